@@ -1,0 +1,73 @@
+/** What kind of fault a {@link PlaceholderError} reports. */
+export type ErrorCode =
+  | 'unresolved'
+  | 'circular'
+  | 'malformed'
+  | 'ambiguous'
+  | 'missing-required'
+  | 'invalid-value'
+  | 'unsafe-value'
+  | 'secret'
+  | 'source-not-found'
+  | 'invalid-source'
+  | 'invalid-option'
+  | 'limit'
+  | 'unsupported'
+
+/** A place in one of the user's files. */
+export interface Location {
+  /** The path from the project's root, with forward slashes. */
+  file: string
+  /** 1-based. */
+  line?: number
+  /** 1-based. */
+  column?: number
+}
+
+export interface ErrorDetails {
+  key?: string
+  chain?: readonly string[]
+  location?: Location
+  faults?: readonly PlaceholderError[]
+}
+
+/** A fault in the user's files, values or options. Its message never shows a secret's value. */
+export class PlaceholderError extends Error {
+  override readonly name = 'PlaceholderError'
+  /** The kind of fault. */
+  readonly code: ErrorCode
+  /** The key at fault. */
+  readonly key?: string
+  /** The references that lead to the key, outermost first. */
+  readonly chain?: readonly string[]
+  /** Where the fault stands. */
+  readonly location?: Location
+  /** Every fault, when this error reports several. The fields above are then those of the first. */
+  readonly faults?: readonly PlaceholderError[]
+
+  constructor(code: ErrorCode, message: string, details: ErrorDetails = {}) {
+    super(message)
+    this.code = code
+    this.key = details.key
+    this.chain = details.chain
+    this.location = details.location
+    this.faults = details.faults
+    // The mistake is the user's, so our call stack would only bury the message.
+    this.stack = `${this.name}: ${message}`
+  }
+}
+
+export function formatLocation({ file, line, column }: Location): string {
+  return [file, line, column].filter((part) => part !== undefined).join(':')
+}
+
+/** `(a -> b)` after a space, or nothing where no reference was followed. */
+export function formatChain(chain: readonly string[]): string {
+  if (chain.length < 2) return ''
+  const shown = chain.length > 12 ? [...chain.slice(0, 6), '…', ...chain.slice(-5)] : chain
+  return ` (${shown.join(' -> ')})`
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error)
+}

@@ -1,0 +1,109 @@
+import { PlaceholderError } from './error.ts'
+import { LIMITS } from './limits.ts'
+import { escapeOf, type Syntax } from './syntax.ts'
+
+export interface Placeholder {
+  /** All that stands between the delimiters, where it holds no placeholder: Spring tries it as a key first. */
+  whole?: string
+  key: Part[]
+  fallback?: Part[]
+}
+
+export type Part = string | Placeholder
+
+const OPENING_BRACKETS: Record<string, string> = { '>': '<', '}': '{', ']': '[', ')': '(' }
+
+/** Spring's grammar over one text, in time linear in its length. */
+export class Grammar {
+  readonly #text: string
+  readonly #syntax: Syntax
+  readonly #escape: string
+  /** What deepens the nesting inside a placeholder: `<` for `$<`, so that `<` and `>` balance. */
+  readonly #opener: string
+  /** From the offset after an opener to that of its suffix, or -1. One scan answers for all that it passes. */
+  readonly #closers = new Map<number, number>()
+
+  constructor(text: string, syntax: Syntax) {
+    this.#text = text
+    this.#syntax = syntax
+    this.#escape = escapeOf(syntax)
+    const bracket = OPENING_BRACKETS[syntax.suffix]
+    this.#opener = bracket && syntax.prefix.endsWith(bracket) ? bracket : syntax.prefix
+  }
+
+  /** The offset after the placeholder whose prefix stands at `start`, or -1 if it is left open. */
+  endOf(start: number): number {
+    if (this.#text.startsWith(this.#escape, start)) return start + this.#escape.length
+    const inside = start + this.#syntax.prefix.length
+    if (!this.#closers.has(inside)) this.#pair(inside)
+    const closer = this.#closers.get(inside) ?? -1
+    return closer < 0 ? -1 : closer + this.#syntax.suffix.length
+  }
+
+  /** The parts of a range. A prefix that is left open is text. */
+  parts(from = 0, to = this.#text.length, depth = 0): Part[] {
+    const { prefix } = this.#syntax
+    const range = this.#text.slice(from, to)
+    const parts: Part[] = []
+    let done = 0
+    for (let at = range.indexOf(prefix); at >= 0; ) {
+      const end = this.endOf(from + at)
+      const closed = end >= 0 && end <= to
+      if (closed) {
+        if (at > done) parts.push(range.slice(done, at))
+        parts.push(this.partAt(from + at, end, depth))
+        done = end - from
+      }
+      at = range.indexOf(prefix, closed ? done : at + prefix.length)
+    }
+    if (done < range.length) parts.push(range.slice(done))
+    return parts
+  }
+
+  /** The placeholder from `start` to `end`, or the character that the escape stands for. */
+  partAt(start: number, end: number, depth = 0): Part {
+    const { prefix, suffix, separator } = this.#syntax
+    if (this.#text.startsWith(this.#escape, start)) return prefix.charAt(0)
+    if (depth >= LIMITS.depth) throw tooDeep()
+
+    const [from, to] = [start + prefix.length, end - suffix.length]
+    const parts = this.parts(from, to, depth + 1)
+    const inside = this.#text.slice(from, to)
+    const whole = parts.length === 1 && parts[0] === inside ? inside : undefined
+    for (const [index, part] of parts.entries()) {
+      if (separator === null || typeof part !== 'string' || !part.includes(separator)) continue
+      const cut = part.indexOf(separator)
+      const key = [...parts.slice(0, index), part.slice(0, cut)]
+      return { whole, key, fallback: [part.slice(cut + separator.length), ...parts.slice(index + 1)] }
+    }
+    return { key: parts }
+  }
+
+  #pair(inside: number): void {
+    const text = this.#text
+    const { suffix } = this.#syntax
+    const open = [inside]
+    let at = inside
+    while (open.length > 0 && at < text.length) {
+      if (text.startsWith(suffix, at)) {
+        this.#closers.set(open.pop()!, at)
+        at += suffix.length
+      } else if (text.startsWith(this.#escape, at)) {
+        at += this.#escape.length
+      } else if (text.startsWith(this.#opener, at)) {
+        at += this.#opener.length
+        open.push(at)
+      } else {
+        at++
+      }
+    }
+    for (const unclosed of open) this.#closers.set(unclosed, -1)
+  }
+}
+
+export function tooDeep(): PlaceholderError {
+  return new PlaceholderError(
+    'limit',
+    `placeholders and their references nest deeper than the limit of ${LIMITS.depth} levels`,
+  )
+}

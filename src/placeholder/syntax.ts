@@ -1,0 +1,20 @@
+/** The delimiters of a placeholder. */
+export interface Syntax {
+  /** Opens a placeholder. Default: `$<`. */
+  prefix: string
+  /** Closes a placeholder. Default: `>`. */
+  suffix: string
+  /** Parts the key from its default; `null` turns defaults off. Default: `:`. */
+  separator: string | null
+}
+
+export const DEFAULT_SYNTAX: Syntax = { prefix: '$<', suffix: '>', separator: ':' }
+
+/** The placeholder that stands for the prefix's first character: `$<$>`. */
+export function escapeOf({ prefix, suffix }: Syntax): string {
+  return prefix + prefix.charAt(0) + suffix
+}
+
+export function escapeRegExp(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&')
+}
