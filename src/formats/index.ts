@@ -1,0 +1,39 @@
+import { decodeSource, type DecodeOptions } from './decode.ts'
+import type { Entry, Format, ReadContext } from './format.ts'
+
+interface Reader {
+  read: Format
+  /** Stands in for `decodeSource` where a format has its own rules for encodings. */
+  decode?: (bytes: Uint8Array, options: DecodeOptions) => string
+}
+
+export type FormatName = 'dotenv' | 'properties' | 'xml' | 'json' | 'yaml'
+
+/** A reader, and the parser behind it, is loaded only when a file needs it. */
+const FORMATS: Record<FormatName, { extension: RegExp; load: () => Promise<Reader> }> = {
+  dotenv: { extension: /\.env$/i, load: () => import('./dotenv.ts') },
+  properties: { extension: /\.properties$/i, load: () => import('./properties.ts') },
+  xml: { extension: /\.xml$/i, load: () => import('./xml.ts') },
+  json: { extension: /\.jsonc?$/i, load: () => import('./json.ts') },
+  yaml: { extension: /\.ya?ml$/i, load: () => import('./yaml.ts') },
+}
+
+export const FORMAT_NAMES = Object.keys(FORMATS) as readonly FormatName[]
+
+/** The format that a file's name implies. `.env.production` is dotenv, but `.env.json` is JSON. */
+export function formatOf(path: string): FormatName | undefined {
+  const name = path.split(/[\\/]/).at(-1) ?? ''
+  const byExtension = FORMAT_NAMES.find((format) => FORMATS[format].extension.test(name))
+  return byExtension ?? (/\.env\./i.test(name) ? 'dotenv' : undefined)
+}
+
+/** A file's entries in order; a later one replaces an earlier one. */
+export async function readEntries(
+  bytes: Uint8Array,
+  format: FormatName,
+  context: ReadContext,
+  encoding?: string,
+): Promise<Entry[]> {
+  const { read, decode = decodeSource } = await FORMATS[format].load()
+  return read(decode(bytes, { file: context.file, encoding }), context)
+}

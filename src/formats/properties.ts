@@ -1,0 +1,80 @@
+import type { Location } from '../placeholder/error.ts'
+import { isActive, profileConditions } from './activation.ts'
+import { Budget } from './budget.ts'
+import { decodeSource, type DecodeOptions } from './decode.ts'
+import { sourceFault } from './fault.ts'
+import type { Entry, Format } from './format.ts'
+import { endOfLine, withLineFeeds } from './line-ends.ts'
+
+/** Spring Boot's mark between documents. To Java it is a comment. */
+const DOCUMENT_MARK = /^[#!]---[ \t\f]*$/
+const INDENT = /^[ \t\f]+/
+const SEPARATOR = /^[ \t\f]*[=:]?[ \t\f]*/
+const KEY_ENDS = new Set(['=', ':', ' ', '\t', '\f'])
+const ESCAPES: Record<string, string> = { t: '\t', n: '\n', r: '\r', f: '\f' }
+
+export function decode(bytes: Uint8Array, options: DecodeOptions): string {
+  return decodeSource(bytes, { ...options, fallback: 'latin1' })
+}
+
+/** Reads what `java.util.Properties.load` reads, less the documents of inactive profiles. */
+export const read: Format = (source, context) => {
+  const { file } = context
+  const budget = new Budget(file)
+  const documents: Entry[][] = [[]]
+  for (const { text, line } of logicalLines(withLineFeeds(source))) {
+    const document = documents.at(-1)!
+    if (!DOCUMENT_MARK.test(text)) document.push(budget.admit(entryOf(text, { file, line })))
+    else if (document.length > 0) documents.push([])
+  }
+  return documents.filter((document) => isActive(profileConditions(document, file), context)).flat()
+}
+
+/** Assignments, each joined with its continuation lines, and document marks. */
+function* logicalLines(source: string): Generator<{ text: string; line: number }> {
+  let text = ''
+  let firstLine = 1
+  for (let start = 0, line = 1; start < source.length; line++) {
+    const written = source.slice(start, endOfLine(source, start))
+    start += written.length + 1
+    const content = written.replace(INDENT, '')
+    if (text === '') {
+      firstLine = line
+      if (DOCUMENT_MARK.test(written)) yield { text: written, line }
+      if (content.startsWith('#') || content.startsWith('!')) continue
+    }
+    const continues = trailingBackslashes(content) % 2 === 1
+    text += continues ? content.slice(0, -1) : content
+    if (continues || text === '') continue
+    yield { text, line: firstLine }
+    text = ''
+  }
+  if (text !== '') yield { text, line: firstLine }
+}
+
+function trailingBackslashes(text: string): number {
+  let count = 0
+  while (text[text.length - 1 - count] === '\\') count++
+  return count
+}
+
+function entryOf(text: string, location: Location & { line: number }): Entry {
+  let keyEnd = 0
+  while (keyEnd < text.length && !KEY_ENDS.has(text.charAt(keyEnd))) keyEnd += text[keyEnd] === '\\' ? 2 : 1
+  return {
+    key: unescaped(text.slice(0, keyEnd), location),
+    value: unescaped(text.slice(keyEnd).replace(SEPARATOR, ''), location),
+    line: location.line,
+  }
+}
+
+function unescaped(text: string, location: Location): string {
+  return text.replace(/\\(?:u[\dA-Fa-f]{4}|.)/gs, (escape) => {
+    const letter = escape.charAt(1)
+    if (letter !== 'u') return ESCAPES[letter] ?? letter
+    if (escape.length > 2) return String.fromCharCode(Number.parseInt(escape.slice(2), 16))
+    const reason =
+      '\\u is not followed by four hexadecimal digits. For a backslash, as in a Windows path, write \\\\.'
+    throw sourceFault('invalid-source', location, reason)
+  })
+}
