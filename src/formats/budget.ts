@@ -3,10 +3,10 @@ import { overLimit } from './fault.ts'
 import type { Entry } from './format.ts'
 
 /** Scalars, lists and maps in one source. Each use of a YAML alias counts all that it stands for. */
-export const MAX_NODES = 2 * LIMITS.properties
+const MAX_NODES = 2 * LIMITS.properties
 
 /** Characters in all keys and values of one source. Flattening repeats a parent's key in every child. */
-export const MAX_CHARACTERS = 4 * LIMITS.sourceSize
+const MAX_CHARACTERS = 4 * LIMITS.sourceSize
 
 const SPLIT = 'Split the file, or repeat less through nesting and aliases.'
 

@@ -4,8 +4,8 @@ import type { Lines } from '../placeholder/lines.ts'
 import { Budget } from './budget.ts'
 import { overLimit, sourceFault } from './fault.ts'
 
-/** The library's time and memory follow the tokens, not the bytes. A `key: value` line is seven. */
-export const MAX_YAML_TOKENS = 1_000_000
+/** Dense YAML costs the library memory by the token, not by the byte. A `key: value` line is seven. */
+const MAX_YAML_TOKENS = 750_000
 
 const QUOTE_IT = 'Check the indentation, and quote a value that holds ": " or starts with a symbol.'
 

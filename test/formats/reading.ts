@@ -1,0 +1,45 @@
+import type { Entry, ReadContext } from '../../src/formats/format.ts'
+import { readEntries, type FormatName } from '../../src/formats/index.ts'
+import { PlaceholderError } from '../../src/placeholder/error.ts'
+import { DEFAULT_SYNTAX } from '../../src/placeholder/syntax.ts'
+
+type Content = string | Uint8Array
+type Settings = Partial<ReadContext> & { encoding?: string }
+
+/** Reads files of one format, named `app`, while the profile `prod` is active. */
+export function reading(format: FormatName) {
+  function entries(content: Content, { encoding, ...settings }: Settings = {}): Promise<Entry[]> {
+    const context: ReadContext = {
+      file: 'app',
+      syntax: DEFAULT_SYNTAX,
+      acceptsProfiles: (...expressions) => expressions.includes('prod'),
+      ...settings,
+    }
+    return readEntries(Buffer.from(content), format, context, encoding)
+  }
+
+  async function values(content: Content, settings?: Settings): Promise<Record<string, string>> {
+    return Object.fromEntries((await entries(content, settings)).map(({ key, value }) => [key, value]))
+  }
+
+  async function lines(content: Content): Promise<Record<string, number>> {
+    return Object.fromEntries((await entries(content)).map(({ key, line }) => [key, line]))
+  }
+
+  /** The message of the `PlaceholderError` that reading gives, or nothing. Any other error is thrown. */
+  async function fault(content: Content, settings?: Settings): Promise<string> {
+    try {
+      await entries(content, settings)
+      return ''
+    } catch (error) {
+      if (error instanceof PlaceholderError) return error.message
+      throw error
+    }
+  }
+
+  return { entries, values, lines, fault }
+}
+
+export function repeated(count: number, part: (index: number) => string): string {
+  return Array.from({ length: count }, (_, index) => part(index)).join('')
+}
