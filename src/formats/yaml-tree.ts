@@ -66,7 +66,8 @@ export class YamlTreeBuilder {
     for (const { key, value } of map.items) {
       const name = this.#nameOf(key)
       const tree = this.#treeOf(value)
-      if (name !== '<<' || !isScalar(key) || key.type !== 'PLAIN') {
+      this.#refuseNoBreakSpace(key, value)
+      if (plainText(key) !== '<<') {
         addField(fields, name, { tree, line: this.#lineOf(key) }, this.#file)
         continue
       }
@@ -105,6 +106,15 @@ export class YamlTreeBuilder {
     return isScalar(key) ? key.source : tree
   }
 
+  /** Text copied from a web page holds U+00A0, which neither indents nor ends a key, yet often parses. */
+  #refuseNoBreakSpace(key: ParsedNode, value: ParsedNode | null): void {
+    const reason = 'a no-break space (U+00A0) stands where YAML needs a plain space. Type the space again.'
+    if (plainText(key).startsWith('\u00A0')) throw this.#invalid(key, reason)
+    if (value && this.#lineOf(value) > this.#lineOf(key) && /^[^\s:]+:\u00A0/.test(plainText(value))) {
+      throw this.#invalid(value, reason)
+    }
+  }
+
   #lineOf(node: ParsedNode): number {
     return this.#lines.lineAt(node.range[0])
   }
@@ -116,4 +126,9 @@ export class YamlTreeBuilder {
 
 function isNull({ type, tag, source }: Scalar.Parsed): boolean {
   return tag ? tag.endsWith(':null') : type === 'PLAIN' && NULL.test(source)
+}
+
+/** The text of an unquoted scalar; empty for any other node. */
+function plainText(node: ParsedNode): string {
+  return isScalar(node) && node.type === 'PLAIN' ? node.source : ''
 }

@@ -49,6 +49,12 @@ test.each([
   expect(message).not.toContain('hunter2')
 })
 
+test('refuses a no-break space that stands for structure, but not one in a value', async () => {
+  expect(await fault('a:\n  b:\u00A01')).toMatch(/^app:2 .*no-break space/)
+  expect(await fault('a:\n\u00A0\u00A0b: 1')).toMatch(/^app:2 .*no-break space/)
+  expect(await values('a: Note:\u00A01')).toEqual({ a: 'Note:\u00A01' })
+})
+
 describe('further documents', () => {
   test.each([
     ['spring.config.activate.on-profile: prod', 'later'],
