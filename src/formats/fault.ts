@@ -1,4 +1,4 @@
-import { formatLocation, PlaceholderError, type Location } from '../placeholder/error.ts'
+import { PlaceholderError, type Location } from '../placeholder/error.ts'
 
 /** A fault in a property source. `reason` never quotes the file, since any part of it may be a secret. */
 export function sourceFault(
@@ -6,7 +6,7 @@ export function sourceFault(
   location: Location,
   reason: string,
 ): PlaceholderError {
-  return new PlaceholderError(code, `${formatLocation(location)}  ${code}: ${reason}`, { location })
+  return new PlaceholderError(code, reason, { location })
 }
 
 /** `unit` is what was counted, in the plural. */

@@ -61,6 +61,29 @@ export function formatLocation({ file, line, column }: Location): string {
   return [file, line, column].filter((part) => part !== undefined).join(':')
 }
 
+/** The place, the code and the message, whose further lines are indented. */
+export function formatFault({
+  code,
+  message,
+  location,
+}: Pick<PlaceholderError, 'code' | 'message' | 'location'>): string {
+  return `${location ? `${formatLocation(location)}  ` : ''}${code}: ${message.replaceAll('\n', '\n  ')}`
+}
+
+/** One error that names every fault once. */
+export function combine(faults: readonly PlaceholderError[], footer = ''): PlaceholderError {
+  const distinct = new Map(faults.map((fault) => [formatFault(fault), fault]))
+  const { code, key, chain, location } = faults[0]!
+  const message = [...distinct.keys()].join('\n\n') + footer
+  return new PlaceholderError(code, message, { key, chain, location, faults: [...distinct.values()] })
+}
+
+/** For `catch`: keeps a user's mistake, and lets a bug of ours through. */
+export function asFaults(error: unknown): readonly PlaceholderError[] {
+  if (error instanceof PlaceholderError) return error.faults ?? [error]
+  throw error
+}
+
 /** `(a -> b)` after a space, or nothing where no reference was followed. */
 export function formatChain(chain: readonly string[]): string {
   if (chain.length < 2) return ''

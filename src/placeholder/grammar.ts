@@ -9,7 +9,8 @@ export interface Placeholder {
   fallback?: Part[]
 }
 
-export type Part = string | Placeholder
+/** Text, a placeholder, or a piece of another grammar that gives its own text when it is reached. */
+export type Part = string | Placeholder | (() => string)
 
 const OPENING_BRACKETS: Record<string, string> = { '>': '<', '}': '{', ']': '[', ')': '(' }
 
@@ -46,7 +47,7 @@ export class Grammar {
     const range = this.#text.slice(from, to)
     const parts: Part[] = []
     let done = 0
-    for (let at = range.indexOf(prefix); at >= 0; ) {
+    for (let at = range.indexOf(prefix); at >= 0;) {
       const end = this.endOf(from + at)
       const closed = end >= 0 && end <= to
       if (closed) {
@@ -61,7 +62,7 @@ export class Grammar {
   }
 
   /** The placeholder from `start` to `end`, or the character that the escape stands for. */
-  partAt(start: number, end: number, depth = 0): Part {
+  partAt(start: number, end: number, depth = 0): string | Placeholder {
     const { prefix, suffix, separator } = this.#syntax
     if (this.#text.startsWith(this.#escape, start)) return prefix.charAt(0)
     if (depth >= LIMITS.depth) throw tooDeep()

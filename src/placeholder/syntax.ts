@@ -8,7 +8,9 @@ export interface Syntax {
   separator: string | null
 }
 
-export const DEFAULT_SYNTAX: Syntax = { prefix: '$<', suffix: '>', separator: ':' }
+export function syntaxFrom({ prefix = '$<', suffix = '>', separator = ':' }: Partial<Syntax> = {}): Syntax {
+  return { prefix, suffix, separator }
+}
 
 /** The placeholder that stands for the prefix's first character: `$<$>`. */
 export function escapeOf({ prefix, suffix }: Syntax): string {

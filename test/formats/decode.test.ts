@@ -24,7 +24,7 @@ test('the fallback serves only an unmarked file that is not UTF-8', () => {
 })
 
 test('an unknown encoding is a wrong option', () => {
-  expect(() => decode([], { encoding: 'utf-9' })).toThrow('app  invalid-option: unknown encoding "utf-9"')
+  expect(() => decode([], { encoding: 'utf-9' })).toThrow('unknown encoding "utf-9"')
 })
 
 test('names the line of the first invalid byte, past a real U+FFFD', () => {

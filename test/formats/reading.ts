@@ -1,7 +1,7 @@
 import type { Entry, ReadContext } from '../../src/formats/format.ts'
 import { readEntries, type FormatName } from '../../src/formats/index.ts'
-import { PlaceholderError } from '../../src/placeholder/error.ts'
-import { DEFAULT_SYNTAX } from '../../src/placeholder/syntax.ts'
+import { formatFault, PlaceholderError } from '../../src/placeholder/error.ts'
+import { syntaxFrom } from '../../src/placeholder/syntax.ts'
 
 type Content = string | Uint8Array
 type Settings = Partial<ReadContext> & { encoding?: string }
@@ -11,7 +11,7 @@ export function reading(format: FormatName) {
   function entries(content: Content, { encoding, ...settings }: Settings = {}): Promise<Entry[]> {
     const context: ReadContext = {
       file: 'app',
-      syntax: DEFAULT_SYNTAX,
+      syntax: syntaxFrom(),
       acceptsProfiles: (...expressions) => expressions.includes('prod'),
       ...settings,
     }
@@ -32,7 +32,7 @@ export function reading(format: FormatName) {
       await entries(content, settings)
       return ''
     } catch (error) {
-      if (error instanceof PlaceholderError) return error.message
+      if (error instanceof PlaceholderError) return formatFault(error)
       throw error
     }
   }

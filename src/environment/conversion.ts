@@ -1,0 +1,71 @@
+import { PlaceholderError } from '../placeholder/error.ts'
+import { didYouMean } from '../placeholder/nearest.ts'
+
+/** Turns a property's text into a value, and throws if it cannot. */
+export type Converter = (text: string) => unknown
+
+/** Turns text into typed values. Replace `env.conversionService` to take over all conversion. */
+export interface ConversionService {
+  /** Throws if the text is not of the type. */
+  convert(text: string, type: string): unknown
+  /** Adds a type, or replaces the converter of one. */
+  addConverter(type: string, converter: Converter): void
+}
+
+export function createConversionService(): ConversionService {
+  const converters = new Map(Object.entries(BUILT_IN))
+  return {
+    addConverter: (type, converter) => void converters.set(type, converter),
+    convert(text, type) {
+      const converter = converters.get(type)
+      if (converter) return converter(text)
+      const message = `there is no type "${type}". ${didYouMean(type, [...converters.keys()])}`
+      throw new PlaceholderError('invalid-option', message)
+    },
+  }
+}
+
+const BOOLEANS = new Map([
+  ...['true', 'on', 'yes', '1'].map((word) => [word, true] as const),
+  ...['false', 'off', 'no', '0'].map((word) => [word, false] as const),
+])
+const MILLISECONDS = new Map(Object.entries({ ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }))
+
+const BUILT_IN: Record<string, Converter> = {
+  string: (text) => text,
+  number(text) {
+    const isNumber = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text.trim()) && Number.isFinite(+text)
+    return isNumber ? Number(text) : expected('a decimal number such as 1.5')
+  },
+  integer(text) {
+    const isExact = /^[+-]?\d+$/.test(text.trim()) && Number.isSafeInteger(+text)
+    return isExact ? Number(text) : expected('a whole number within ±(2^53 - 1)')
+  },
+  boolean: (text) =>
+    BOOLEANS.get(text.trim().toLowerCase()) ?? expected('true, on, yes, 1, false, off, no or 0'),
+  list: (text) => (text.trim() === '' ? [] : text.split(',').map((item) => item.trim())),
+  json(text) {
+    try {
+      return JSON.parse(text)
+    } catch {
+      // The parser's own message quotes the text, which may be a secret.
+      return expected('valid JSON')
+    }
+  },
+  url(text) {
+    // `localhost:3000` parses, with `localhost` as its scheme.
+    const isUrl = URL.canParse(text) && !/^(?!tel:|sms:)[\w.-]+:\d+(\/|$)/.test(text.trim())
+    return isUrl ? text.trim() : expected('an absolute URL such as https://example.com')
+  },
+  duration(text) {
+    const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(ms|[smhd])$/i.exec(text.trim()) ?? []
+    const factor =
+      MILLISECONDS.get(unit.toLowerCase()) ?? expected('a number and a unit: 250ms, 30s, 5m, 2h or 1d')
+    // 1.1 × 1000 is 1100.0000000000002 in floating point.
+    return Number((Number(amount) * factor).toPrecision(15))
+  },
+}
+
+function expected(what: string): never {
+  throw new Error(`expected ${what}`)
+}

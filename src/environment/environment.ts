@@ -1,0 +1,111 @@
+import { combine } from '../placeholder/error.ts'
+import { type Resolver, unresolved } from '../placeholder/resolver.ts'
+import { type Syntax, syntaxFrom } from '../placeholder/syntax.ts'
+import type { Trace } from '../placeholder/trace.ts'
+import { Catalog } from './catalog.ts'
+import { type ConversionService, createConversionService } from './conversion.ts'
+import { explain, type Explanation } from './explain.ts'
+import { convert } from './invalid-value.ts'
+import { matchesProfiles } from './profiles.ts'
+import { PropertySources } from './property-sources.ts'
+import { createSecretTest, type SecretsOptions } from './secrets.ts'
+import type { PlaceholderTypes, TypeName } from './types.ts'
+import { checkRequired } from './validation.ts'
+
+export interface EnvironmentOptions {
+  /** The active profiles; a later one wins. */
+  activeProfiles?: readonly string[]
+  /** The delimiters of a placeholder. */
+  syntax?: Partial<Syntax>
+  /** Which keys are masked in messages and explanations. */
+  secrets?: SecretsOptions
+}
+
+/**
+ * An ordered list of property sources, and the active profiles. The first source that has a key wins, and
+ * references are then resolved against the whole list. `loadEnvironment` fills one from your project.
+ */
+export class Environment {
+  /** The sources, highest first. */
+  readonly propertySources: PropertySources = new PropertySources()
+  /** The mode, then the further profiles. */
+  readonly activeProfiles: readonly string[]
+  /** Turns text into typed values. Add converters to it, or replace it. */
+  conversionService: ConversionService = createConversionService()
+  /** Whether `getProperty` leaves an unresolved placeholder in a value, rather than throw. */
+  ignoreUnresolvableNestedPlaceholders: boolean = false
+  /** @internal */
+  readonly catalog: Catalog
+  /** @internal */
+  readonly requiredProperties: Set<string> = new Set()
+
+  constructor({ activeProfiles = [], syntax, secrets }: EnvironmentOptions = {}) {
+    this.activeProfiles = activeProfiles
+    this.catalog = new Catalog(this, syntaxFrom(syntax), createSecretTest(secrets))
+  }
+
+  /** Whether any source has the key. */
+  containsProperty(key: string): boolean {
+    return this.catalog.winner(key) !== undefined
+  }
+
+  /** The resolved value as the given type, or the fallback if no source has the key. */
+  getProperty<T extends TypeName = 'string'>(key: string, type?: T): PlaceholderTypes[T] | undefined
+  getProperty<T extends TypeName = 'string'>(
+    key: string,
+    type: T | undefined,
+    fallback: PlaceholderTypes[T],
+  ): PlaceholderTypes[T]
+  getProperty(key: string, type: string = 'string', fallback?: unknown): unknown {
+    const strict = !this.ignoreUnresolvableNestedPlaceholders
+    const [text, trace] = this.#resolve((resolver) => resolver.valueOf(key), { strict })
+    return text === undefined ? fallback : convert(this, [text, trace], type)
+  }
+
+  /** Like `getProperty`, but throws `missing-required` if no source has the key. */
+  getRequiredProperty<T extends TypeName = 'string'>(key: string, type?: T): PlaceholderTypes[T] {
+    const value = this.getProperty(key, type)
+    const [fault] = value === undefined ? checkRequired(this.catalog, [key]) : []
+    if (fault) throw fault
+    return value as PlaceholderTypes[T]
+  }
+
+  /** Resolves the placeholders in a text, and leaves those that have no value. */
+  resolvePlaceholders(text: string): string {
+    return this.#resolve((resolver) => resolver.resolveText(text), { strict: false })[0]
+  }
+
+  /** Resolves the placeholders in a text, and throws `unresolved` at the first that has no value. */
+  resolveRequiredPlaceholders(text: string): string {
+    return this.#resolve((resolver) => resolver.resolveText(text), { strict: true })[0]
+  }
+
+  /** Adds keys for `validateRequiredProperties` to check. */
+  setRequiredProperties(...keys: ReadonlyArray<string | readonly string[]>): void {
+    for (const key of keys.flat()) this.requiredProperties.add(key)
+  }
+
+  /** Throws one error that names every required key that does not resolve. */
+  validateRequiredProperties(): void {
+    const faults = checkRequired(this.catalog, this.requiredProperties)
+    if (faults.length > 0) throw combine(faults)
+  }
+
+  /** Whether any of the expressions matches the active profiles, as in `production & (eu | !beta)`. */
+  acceptsProfiles(...expressions: string[]): boolean {
+    return expressions.map((expression) => matchesProfiles(expression, this.activeProfiles)).includes(true)
+  }
+
+  /** The key's value, the source and line that won, what they shadow, and the references followed. */
+  explain(key: string): Explanation {
+    return explain(this.catalog, key)
+  }
+
+  #resolve<T>(run: (resolver: Resolver) => T, { strict }: { strict: boolean }): [T, Trace] {
+    const resolver = this.catalog.resolver({ stopAtMissing: strict })
+    const [result, trace] = resolver.trace(() => run(resolver))
+    // Within a computed property the resolver is the build's own, which does not stop.
+    if (strict && trace.missing[0]) throw unresolved([...resolver.path, ...trace.missing[0]])
+    return [result, trace]
+  }
+}

@@ -1,0 +1,63 @@
+import type { Location } from '../placeholder/error.ts'
+import { MASK } from '../placeholder/resolver.ts'
+import type { Reference } from '../placeholder/trace.ts'
+import type { Catalog, Match } from './catalog.ts'
+
+/** One definition of a key. */
+export interface Origin {
+  /** The name of the source that has it. */
+  source: string
+  /** The key as that source spells it. */
+  name: string
+  /** Its file and line, where the source is a file. */
+  location?: Location
+  /** The value as written, masked if the key is secret. A computed property has none. */
+  raw?: string
+}
+
+/** Where a value came from. Secrets are masked throughout. */
+export interface Explanation extends Partial<Origin> {
+  key: string
+  /** The resolved value, or `undefined` if no source has the key. */
+  value: string | undefined
+  /** Whether the value is a secret, or is made from one. */
+  secret: boolean
+  /** The definitions that lost, highest first. */
+  shadowed: Origin[]
+  /** The keys that the value refers to. A key's own references are listed only where it first appears. */
+  references: Explanation[]
+}
+
+export function explain(catalog: Catalog, key: string): Explanation {
+  const resolver = catalog.resolver()
+  const [, { references }] = resolver.trace(() => resolver.valueOf(key))
+  const redact = catalog.redactor()
+  const seen = new Set<Reference>()
+
+  function describe(reference: Reference): Explanation {
+    const { label, value, trace } = reference
+    const secret = trace.secret !== undefined
+    const isOwnSecret = trace.secret?.length === 0
+    const origin = (match: Match): Origin => ({
+      source: match.source.name,
+      name: label === reference.key ? match.key : label,
+      location: match.location,
+      raw: typeof match.value !== 'string' ? undefined : secret ? MASK : redact(match.value),
+    })
+    const [winner, ...shadowed] = [...catalog.matches(reference.key)].map(origin)
+    // What looks like a reference to nothing may be a part of the secret itself.
+    const followed = [...trace.references].filter((inner) => !isOwnSecret || inner.value !== undefined)
+    const isRepeat = seen.has(reference)
+    seen.add(reference)
+    return {
+      key: label,
+      value: secret ? MASK : value,
+      secret,
+      ...winner,
+      shadowed,
+      references: isRepeat ? [] : followed.map(describe),
+    }
+  }
+
+  return describe([...references][0]!)
+}

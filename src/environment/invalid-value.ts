@@ -1,0 +1,42 @@
+import { formatLocation, PlaceholderError } from '../placeholder/error.ts'
+import { MASK } from '../placeholder/resolver.ts'
+import type { Trace } from '../placeholder/trace.ts'
+import type { Catalog } from './catalog.ts'
+import type { Environment } from './environment.ts'
+
+/** Resolved text, and what went into it. */
+export type Traced = [text: string, trace: Trace]
+
+export function convert(env: Environment, [text, trace]: Traced, type: string): unknown {
+  try {
+    return env.conversionService.convert(text, type)
+  } catch (error) {
+    if (!(error instanceof PlaceholderError))
+      throw invalidValue(env.catalog, [text, trace], `is not a valid ${type}`, error)
+    if (!trace.secret) throw error
+    throw new PlaceholderError(error.code, error.message.replaceAll(text, MASK))
+  }
+}
+
+/** Names the key and where its value stands. The value itself stays out: its name may not mark it as a secret. */
+export function invalidValue(
+  catalog: Catalog,
+  [, trace]: Traced,
+  verdict: string,
+  cause: unknown,
+): PlaceholderError {
+  const used = [...trace.references].filter((reference) => reference.value !== undefined)
+  const subjects = used.map(({ key, label }) => {
+    const { location, source } = catalog.winner(key)!
+    return `"${label}" (${location ? formatLocation(location) : source.name})`
+  })
+  const subject = subjects.length > 0 ? `the value of ${subjects.join(' and ')}` : 'the text'
+  return new PlaceholderError(
+    'invalid-value',
+    `${subject} ${verdict}: ${catalog.foreignMessage(cause, trace)}`,
+    {
+      key: used[0]?.label,
+      location: used[0] && catalog.winner(used[0].key)?.location,
+    },
+  )
+}

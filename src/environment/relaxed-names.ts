@@ -1,0 +1,35 @@
+/** The words of a key, in lower case: it splits at `.`, `_`, `-`, brackets and camel case. */
+export function wordsOf(key: string): string[] {
+  return key
+    .replace(/(?<=[\p{Ll}\d])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})/gu, '_')
+    .toLowerCase()
+    .split(/[._\-[\]/\s]+/)
+    .filter(Boolean)
+}
+
+/** The variable that a user would set for a key: `api.baseUrl` gives `API_BASE_URL`. */
+export function variableName(key: string): string {
+  return wordsOf(key).join('_').toUpperCase()
+}
+
+/** The names under which a variable answers for a key, the closest first. */
+export function relaxedNames(key: string): string[] {
+  const undotted = key.replace(/\[(\d+)\]/g, '_$1').replaceAll('.', '_')
+  const names = [key, undotted, key.replaceAll('-', '_'), undotted.replaceAll('-', '_')]
+  const upper = names.map((name) => name.toUpperCase())
+  // A separator at either end is a slip, and must not be forgiven by splitting into words.
+  const byWords = /^[\p{L}\d]([\p{L}\d_.[\]-]*[\p{L}\d\]])?$/u.test(key) ? [variableName(key)] : []
+  return [...new Set([...names, ...upper, ...byWords, undotted.replaceAll('-', '').toUpperCase()])]
+}
+
+/** Set by the system, the shell or npm rather than for the app, so `$<path:/api>` must not find `PATH`. */
+const SYSTEM_VARIABLES = new Set(
+  `APPDATA BROWSER COLOR COLORTERM COLUMNS COMPUTERNAME COMSPEC DISPLAY EDITOR GROUP HOME HOMEDRIVE HOMEPATH
+  HOST HOSTNAME HOSTTYPE INIT_CWD LANG LANGUAGE LINES LOCALAPPDATA LOGNAME MAIL NAME NODE OLDPWD OS OSTYPE PAGER
+  PATH PATHEXT PROMPT PUBLIC PWD SESSIONNAME SHELL SHLVL SYSTEMROOT TEMP TERM TMP TMPDIR TZ UID USER
+  USERDOMAIN USERNAME USERPROFILE VISUAL WINDIR`.split(/\s+/),
+)
+
+export function isSystemVariable(name: string): boolean {
+  return SYSTEM_VARIABLES.has(name) || /^(LC|XDG)_/.test(name)
+}

@@ -1,0 +1,184 @@
+import { formatChain, PlaceholderError } from './error.ts'
+import { Grammar, type Part, type Placeholder, tooDeep } from './grammar.ts'
+import { LIMITS } from './limits.ts'
+import type { Syntax } from './syntax.ts'
+import { type Chain, type Reference, Trace } from './trace.ts'
+
+export const MASK = '••••••'
+
+export interface Definition {
+  secret: boolean
+  /** The value, with its own placeholders resolved by `resolver`. */
+  evaluate: (resolver: Resolver) => string | undefined
+}
+
+export type Lookup = (key: string) => Definition | undefined
+
+/** Part of a result: text that the author wrote in the placeholder, or a configured value. */
+export interface Piece {
+  text: string
+  authored: boolean
+}
+
+/**
+ * Spring's resolution, through a lookup function. Each key is resolved once, so references that double
+ * at every level stay linear. A key without a value stays as a placeholder and is noted in the trace.
+ */
+export class Resolver {
+  readonly syntax: Syntax
+  readonly #lookup: Lookup
+  readonly #stopAtMissing: boolean
+  readonly #definitions = new Map<string, Definition | undefined>()
+  readonly #resolved = new Map<string, Reference>()
+  readonly #failed = new Map<string, unknown>()
+  /** The keys being resolved, outermost first, with their labels. */
+  readonly #path = new Map<string, string>()
+  #trace = new Trace()
+  #nesting = 0
+  #secretsRead = 0
+  #missed = 0
+
+  constructor(lookup: Lookup, syntax: Syntax, { stopAtMissing = false } = {}) {
+    this.#lookup = lookup
+    this.syntax = syntax
+    this.#stopAtMissing = stopAtMissing
+  }
+
+  get path(): Chain {
+    return [...this.#path.values()]
+  }
+
+  has(key: string): boolean {
+    return key.length <= LIMITS.keyLength && this.#define(key) !== undefined
+  }
+
+  /** Runs some resolution and tells what it came across. What it read counts for an enclosing run too. */
+  trace<T>(run: () => T): [result: T, trace: Trace] {
+    const trace = new Trace()
+    try {
+      return [this.#within(trace, run), trace]
+    } finally {
+      if (this.#path.size > 0) for (const reference of trace.references) this.#trace.addReference(reference)
+    }
+  }
+
+  valueOf(key: string, label = key): string | undefined {
+    const reference = this.#resolved.get(key) ?? this.#resolve(key, label)
+    if (this.#nesting + reference.trace.height > LIMITS.depth) throw tooDeep()
+    this.#trace.addReference(reference)
+    for (const chain of reference.trace.missing) this.#trace.addMissing([reference.label, ...chain])
+    if (reference.trace.secret) this.#secretsRead++
+    this.#missed += reference.trace.missing.length
+    return reference.value
+  }
+
+  noteMissing(key: string): void {
+    // A password such as `a$<b>c` is no reference, and a message must not spell it out.
+    const label = this.#trace.secret?.length === 0 && !/\w[._]\w/.test(key) ? MASK : key
+    if (this.#stopAtMissing) throw unresolved([...this.path, label])
+    this.#trace.addMissing([label])
+    this.#missed++
+  }
+
+  resolveText(text: string): string {
+    return text.includes(this.syntax.prefix) ? this.join(new Grammar(text, this.syntax).parts()) : text
+  }
+
+  join(parts: readonly Part[]): string {
+    let text = ''
+    for (const piece of this.pieces(parts)) {
+      text += piece.text
+      if (text.length > LIMITS.valueLength) throw tooLong(this.path)
+    }
+    return text
+  }
+
+  pieces(parts: readonly Part[]): Piece[] {
+    if (this.#nesting > LIMITS.depth) throw tooDeep()
+    const pieces: Piece[] = []
+    this.#nesting++
+    try {
+      for (const part of parts) {
+        if (typeof part === 'string') pieces.push({ text: part, authored: true })
+        else if (typeof part === 'function') pieces.push({ text: part(), authored: false })
+        else for (const piece of this.#placeholder(part)) pieces.push(piece)
+      }
+      return pieces
+    } finally {
+      this.#nesting--
+    }
+  }
+
+  #placeholder({ whole, key: keyParts, fallback }: Placeholder): Piece[] {
+    const [secretsBefore, missedBefore] = [this.#secretsRead, this.#missed]
+    const keyPieces = this.pieces(keyParts)
+    const spell = (show: (piece: Piece) => string): string => keyPieces.reduce((all, p) => all + show(p), '')
+    const key = whole !== undefined && this.has(whole) ? whole : spell((piece) => piece.text)
+    if (key.length > LIMITS.valueLength) throw tooLong(this.path)
+    const label =
+      this.#secretsRead > secretsBefore ? spell((piece) => (piece.authored ? piece.text : MASK)) : key
+
+    const value = key.length > LIMITS.keyLength ? undefined : this.valueOf(key, label)
+    if (value !== undefined) return [{ text: value, authored: false }]
+    if (fallback) return this.pieces(fallback)
+    // Where the key itself has a gap, that gap is the fault.
+    if (this.#missed === missedBefore) this.noteMissing(label.slice(0, LIMITS.keyLength))
+    const { prefix, suffix } = this.syntax
+    return [{ text: prefix, authored: true }, ...keyPieces, { text: suffix, authored: true }]
+  }
+
+  #resolve(key: string, label: string): Reference {
+    if (this.#path.has(key)) throw circular([...this.path, label])
+    const isOutermost = this.#path.size === 0
+    if (isOutermost && this.#failed.has(key)) throw this.#failed.get(key)
+    if (this.#path.size >= LIMITS.depth) throw tooDeep()
+
+    const definition = this.#define(key)
+    const trace = new Trace()
+    if (definition?.secret) trace.secret = []
+    this.#path.set(key, label)
+    try {
+      const value = this.#within(trace, () => definition?.evaluate(this))
+      if (value !== undefined && value.length > LIMITS.valueLength) throw tooLong(this.path)
+      const reference = { key, label, value, trace }
+      this.#resolved.set(key, reference)
+      return reference
+    } catch (error) {
+      if (isOutermost) this.#failed.set(key, error)
+      throw error
+    } finally {
+      this.#path.delete(key)
+    }
+  }
+
+  #define(key: string): Definition | undefined {
+    if (!this.#definitions.has(key)) this.#definitions.set(key, this.#lookup(key))
+    return this.#definitions.get(key)
+  }
+
+  #within<T>(trace: Trace, run: () => T): T {
+    const outer = this.#trace
+    this.#trace = trace
+    try {
+      return run()
+    } finally {
+      this.#trace = outer
+    }
+  }
+}
+
+export function unresolved(chain: Chain): PlaceholderError {
+  const key = chain.at(-1)
+  return new PlaceholderError('unresolved', `no value for "${key}"${formatChain(chain)}`, { key, chain })
+}
+
+function circular(chain: Chain): PlaceholderError {
+  const key = chain.at(-1)
+  const message = `"${key}" refers to itself${formatChain(chain)}\nGive one of these keys a value of its own.`
+  return new PlaceholderError('circular', message, { key, chain })
+}
+
+function tooLong(chain: Chain): PlaceholderError {
+  const message = `a value grows past the limit of ${LIMITS.valueLength} characters${formatChain(chain)}`
+  return new PlaceholderError('limit', message, { key: chain.at(-1), chain })
+}

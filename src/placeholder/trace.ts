@@ -1,0 +1,37 @@
+/** Keys in the order in which they were followed. */
+export type Chain = readonly string[]
+
+/** Bounds the work where thousands of values share the same gaps. */
+const MOST_MISSING = 20
+
+/** What resolving a text or a key came across. */
+export class Trace {
+  readonly references = new Set<Reference>()
+  /** One chain to each key that has no value. */
+  readonly missing: Chain[] = []
+  /** The chain to the first secret that was read. */
+  secret?: Chain
+  /** How many references deep it went. */
+  height = 0
+
+  addMissing(chain: Chain): void {
+    const isKnown = this.missing.some((known) => known.at(-1) === chain.at(-1))
+    if (!isKnown && this.missing.length < MOST_MISSING) this.missing.push(chain)
+  }
+
+  addReference(reference: Reference): void {
+    const { label, trace } = reference
+    this.references.add(reference)
+    this.height = Math.max(this.height, trace.height + 1)
+    if (trace.secret) this.secret ??= [label, ...trace.secret]
+  }
+}
+
+/** One key that was looked up. */
+export interface Reference {
+  key: string
+  /** The key as a message may show it: a key can be built from a secret. */
+  label: string
+  value: string | undefined
+  trace: Trace
+}
