@@ -1,0 +1,81 @@
+import type { ErrorCode } from '../placeholder/error.ts'
+import type { Chain } from '../placeholder/trace.ts'
+import { nested, type Place } from './place.ts'
+import type { Source } from './source.ts'
+
+export interface Range {
+  start: number
+  end: number
+}
+
+/** Text in which placeholders may stand. Each must end within it. */
+export interface Slot extends Range {
+  kind: 'slot'
+  place: Place
+  /** In the replacement of `String.prototype.replace`: the pattern's text, or `null` if it cannot be seen. */
+  pattern?: string | null
+}
+
+export interface Comment extends Range {
+  kind: 'comment'
+}
+
+/** Text that must be written anew, as a whole, once a value lands in it: an attribute that needs quotes. */
+export interface Wrapper extends Range {
+  kind: 'wrapper'
+  wrap: (text: string) => string
+}
+
+/** A call of `inline()`. */
+export interface Call extends Range {
+  kind: 'call'
+  text: string
+  type: string
+  /** Where its faults are reported. */
+  argument: Range
+  /** Writes the literal that replaces it. */
+  place: Place
+}
+
+export interface Removal extends Range {
+  kind: 'removal'
+}
+
+export interface Problem extends Range {
+  code: ErrorCode
+  message: string
+  key?: string
+  chain?: Chain
+}
+
+export type Mark = Slot | Comment | Wrapper | Call | Removal | (Problem & { kind: 'problem' })
+
+/** Says where in a text a placeholder may stand, and how a value is written there. */
+export type Language = (source: Source) => Mark[] | Promise<Mark[]>
+
+export function slot({ start, end }: Range, place: Place): Slot {
+  return { kind: 'slot', start, end, place }
+}
+
+export function comment({ start, end }: Range): Comment {
+  return { kind: 'comment', start, end }
+}
+
+export function problem({ start, end }: Range, code: ErrorCode, message: string): Mark {
+  return { kind: 'problem', start, end, code, message }
+}
+
+export function rangeOf(match: RegExpExecArray): Range {
+  return { start: match.index, end: match.index + match[0].length }
+}
+
+/** Moves the marks of an inner language to their offsets in the file, and into the place that holds them. */
+export function relocate(marks: Mark[], toOffset: (offset: number) => number, outer?: Place): Mark[] {
+  const move = ({ start, end }: Range): Range => ({ start: toOffset(start), end: toOffset(end) })
+  return marks.map((mark) => ({
+    ...mark,
+    ...move(mark),
+    ...('argument' in mark && { argument: move(mark.argument) }),
+    ...('place' in mark && outer && { place: nested(mark.place, outer) }),
+  }))
+}

@@ -1,0 +1,5 @@
+import type { Language } from '../language.ts'
+import { markTokens } from '../markup/markup.ts'
+import { maskMarkup, tokenize } from '../markup/tokens.ts'
+
+export const html: Language = (source) => markTokens(source, tokenize(maskMarkup(source), false))

@@ -1,0 +1,108 @@
+import { comment, type Language, type Mark, slot } from '../language.ts'
+import { encodable, hex, type Place, unsafe } from '../place.ts'
+
+type Flavour = 'css' | 'scss' | 'less'
+
+const escape = (character: string): string => `\\${hex(character)} `
+
+function escaping(special: RegExp): Place {
+  return {
+    write: (value) => encodable(value, /\0/).replace(special, escape),
+    protect: escape,
+    seams: [
+      [/\\[\da-f]{1,6}$/i, /^[\da-f\s]/i],
+      [/[#@$]$/, /^\{/],
+    ],
+    strayBackslash: '',
+  }
+}
+
+// Sass and Less evaluate `#{…}`, `@{…}` and `${…}` inside strings.
+const STRING = escaping(/["'\\\p{Cc}]|<(?=[/!])|(?<=[#@$])\{/gu)
+const URL = escaping(/["'\\()<{\p{Cc} ]|^[@$]/gu)
+
+/** Outside of strings nothing can be escaped: a value is CSS, and must stay within its declaration. */
+function bare(flavour: Flavour): Place {
+  function write(value: string): string {
+    const code = encodable(value, /\0/).replace(
+      /url\(\s*[^\s"'()\\]*\s*\)|"(?:[^"\\\r\n\f]|\\.)*"|'(?:[^'\\\r\n\f]|\\.)*'|\\[^\r\n\f]/gi,
+      (token) => (/^url\(/i.test(token) && token.includes('/*') ? token : '_'),
+    )
+    const isBroken = /[;{}"'\\]|\/\*|\*\/|url\((?!\s*_\s*\))/i.test(code) || !isBalanced(code)
+    if (isBroken)
+      unsafe(
+        'it holds a semicolon, a brace, a comment, or an unbalanced quote or bracket\nMend the value, or put the placeholder in quotes.',
+      )
+    if (flavour !== 'css' && (/[$@`\r\n]|\/\//.test(code) || /[#@$]\{/.test(value))) {
+      unsafe(
+        'the preprocessor would run a part of it as code\nMend the value, or put the placeholder in quotes.',
+      )
+    }
+    return value
+  }
+  return { write, strayBackslash: '', seams: [[/\/$/, flavour === 'css' ? /^\*/ : /^[*/]/]] }
+}
+
+function isBalanced(code: string): boolean {
+  const open: string[] = []
+  for (const [bracket] of code.matchAll(/[()[\]]/g)) {
+    if (bracket === '(' || bracket === '[') open.push(bracket === '(' ? ')' : ']')
+    else if (open.pop() !== bracket) return false
+  }
+  return open.length === 0
+}
+
+/** CSS tokenizers know neither `//` comments nor strings within interpolation, and little else is needed. */
+export function stylesheet(flavour: Flavour): Language {
+  const BARE = bare(flavour)
+  const lineComment = flavour === 'css' ? '' : '|//.*'
+  const TOKEN = `/\\*[^]*?(?:\\*/|$)${lineComment}|\\\\[^]|["';{}]|(?<![\\w-])url\\(\\s*(?=((?:[^"'()\\\\]|\\\\.)*))\\1\\)`
+
+  return (source) => {
+    // A default may hold quotes and `//`, but not the end of its own declaration or comment.
+    const text = source.masked((placeholder) => {
+      const code = placeholder
+        .slice(source.syntax.prefix.length, -source.syntax.suffix.length)
+        .replace(/(?<![\w.-])("[^"]*"|'[^']*')/g, '')
+      return !/["';{}]|\*\//.test(code) && !/[\r\n]/.test(placeholder) && isBalanced(code)
+    })
+    const marks: Mark[] = []
+    const tokens = new RegExp(TOKEN, 'gi')
+    /** For each open brace, the quote of the Sass string that it interrupts. */
+    const braces: Array<string | undefined> = []
+    let bareStart = 0
+
+    function string(quote: string, start: number): number {
+      const ends = new RegExp(`\\\\\\r?[^]|[${quote}\\r\\n]${flavour === 'scss' ? '|#\\{' : ''}|$`, 'g')
+      ends.lastIndex = start
+      let end = ends.exec(text)!
+      while (end[0].startsWith('\\')) end = ends.exec(text)!
+      if (end[0] === '#{') braces.push(quote)
+      // Less writes the inside of ~"…" out as it is.
+      const isUnquoted = flavour === 'less' && text[start - 2] === '~'
+      marks.push(slot({ start, end: end.index }, isUnquoted ? unquoting(BARE, quote) : STRING))
+      return end.index + end[0].length
+    }
+
+    for (let match = tokens.exec(text); match; match = tokens.exec(text)) {
+      const { 0: token, 1: url, index: start } = match
+      if (token.startsWith('\\')) continue
+      marks.push(slot({ start: bareStart, end: start }, BARE))
+      const end = start + token.length
+      const quote = token === '}' ? braces.pop() : /^["']$/.exec(token)?.[0]
+      if (quote) tokens.lastIndex = string(quote, end)
+      else if (token === '{') braces.push(undefined)
+      else if (url !== undefined) marks.push(slot({ start: end - 1 - url.length, end: end - 1 }, URL))
+      else if (token.startsWith('/')) marks.push(comment({ start, end }))
+      bareStart = tokens.lastIndex
+    }
+    marks.push(slot({ start: bareStart, end: text.length }, BARE))
+    return marks.filter((mark) => mark.kind === 'comment' || source.holds(mark))
+  }
+}
+
+function unquoting(place: Place, quote: string): Place {
+  const write = (value: string): string =>
+    value.includes(quote) ? unsafe(`it holds the ${quote} that would end this string`) : place.write(value)
+  return { ...place, write }
+}

@@ -1,0 +1,44 @@
+import type { Language } from '../language.ts'
+import { ATTRIBUTES, COMMENT, contentOf, elementOf, type Island, markComponent } from '../markup/component.ts'
+import { embed, languageInside } from '../markup/embed.ts'
+import type { Dialect } from '../markup/markup.ts'
+import { RAW_TEXT } from '../markup/places.ts'
+import { maskMarkup } from '../markup/tokens.ts'
+import { readFragment } from '../script/fragment.ts'
+import { TEMPLATE, unicodeEscape } from '../script/places.ts'
+
+const DIALECT: Dialect = {
+  // The compiler trims text and reads `&#10;` as a space, so all but plain values become expressions.
+  // Backticks, because an attribute that gains quotes has its own double quotes escaped.
+  place: (place) => ({
+    ...place,
+    write: (value) =>
+      /^ | $| {2}|[&<>{}"'\p{Cc}\p{Cs}]/u.test(value)
+        ? `{\`${TEMPLATE.write(value).replaceAll('"', unicodeEscape)}\`}`
+        : value,
+  }),
+}
+
+export const svelte: Language = async (source) => {
+  const masked = maskMarkup(source)
+  const islands: Island[] = []
+  // After the brace may come a block's keyword: `{#if`, `{:else`, `{/each`, `{@html`.
+  const notable = new RegExp(
+    `${COMMENT}|<(?:script|style)(?=[\\s>])${ATTRIBUTES}(?<!/)>|\\{(?:[#:/@][a-z]+)?`,
+    'g',
+  )
+
+  for (let match = notable.exec(masked); match; match = notable.exec(masked)) {
+    const { 0: token, index: start } = match
+    if (token.startsWith('{')) {
+      const { marks, end } = readFragment(source.text, start + token.length)
+      islands.push({ start, end: Math.min(end + 1, masked.length), marks })
+    } else if (!token.startsWith('<!--')) {
+      const element = elementOf(token)
+      const content = contentOf(masked, start + token.length, element)
+      islands.push({ ...content, marks: await embed(source, content, languageInside(element)!, RAW_TEXT) })
+    } else continue
+    notable.lastIndex = islands.at(-1)!.end
+  }
+  return markComponent(source, masked, islands, DIALECT)
+}

@@ -1,0 +1,75 @@
+import { CST, parseDocument, Parser } from 'yaml'
+import { comment, type Language, type Mark, problem, type Range, slot } from '../language.ts'
+import { forbidden, type Place } from '../place.ts'
+import type { Source } from '../source.ts'
+import { JSON_STRING } from './json.ts'
+
+type Scalar = CST.FlowScalar | CST.BlockScalar
+
+/** Only double quotes can hold any text. Elsewhere a value travels in a capsule until its scalar is whole. */
+const CAPSULE: Place = {
+  write: (value) => `\0${encodeURIComponent(JSON.stringify(value)).replaceAll("'", '%27')}\0`,
+}
+const NAME = forbidden('it would be the name of an anchor or a tag')
+
+export const yaml: Language = (source) => {
+  const masked = source.masked((text) => !/[\r\n]|["'].*["']|["']\s*[,#]/.test(text))
+  const marks: Mark[] = []
+  const pending: unknown[] = [...new Parser().parse(masked)]
+  while (pending.length > 0) {
+    const token = pending.pop() as CST.Token | null
+    if (typeof token !== 'object' || token === null) continue
+    for (const child of Object.values(token)) pending.push(child)
+    if ('source' in token) marks.push(...markToken(token, source))
+  }
+  return marks
+}
+
+function markToken(token: Extract<CST.Token, { source: string }>, source: Source): Mark[] {
+  const header = token.type === 'block-scalar' ? CST.stringify({ ...token, source: '' }) : ''
+  const whole = { start: token.offset, end: token.offset + header.length + token.source.length }
+  if (token.type === 'comment') return [comment(whole)]
+  if (!source.holds(whole)) return []
+  if (token.type === 'error')
+    return [problem(whole, 'malformed', 'this YAML holds a placeholder and cannot be parsed')]
+  if (!CST.isScalar(token)) return [slot(whole, NAME)]
+
+  const quote = token.type.endsWith('quoted-scalar') ? 1 : 0
+  const inside: Range = { start: whole.start + header.length + quote, end: whole.end - quote }
+  if (token.type === 'double-quoted-scalar') return [slot(inside, JSON_STRING)]
+  return [
+    slot(inside, CAPSULE),
+    { kind: 'wrapper', ...whole, wrap: (text) => respell(token, header, text.slice(header.length)) },
+  ]
+}
+
+/** Keeps the scalar's own style where the values read back from it as the same text, and else quotes it. */
+function respell(token: Scalar, header: string, body: string): string {
+  const read = (source: string): string => CST.resolveAsScalar({ ...token, source }, false, () => {}).value
+  const unpack = (text: string): string =>
+    text
+      .split('\0')
+      .map((part, index) => (index % 2 ? JSON.parse(decodeURIComponent(part)) : part))
+      .join('')
+
+  const [value, direct] = [unpack(read(body)), unpack(body)]
+  const staysInLine = !/[\p{Cc}\p{Cs}\u2028\u2029\ufeff]/u.test(unpack(body.replace(/[\r\n\t]/g, '')))
+  const fits = token.type === 'block-scalar' ? read(direct) === value : readsAs(direct, value)
+  if (staysInLine && fits) return header + direct
+  return `"${JSON_STRING.write(value)}"${token.type === 'block-scalar' ? /\r?\n$|$/.exec(body)![0] : ''}`
+}
+
+/** In a flow list, the strictest place, and for readers of either version: `no` and `1.0` must stay text. */
+function readsAs(scalar: string, value: string): boolean {
+  if (scalar.length > 1000 || /^(---|\.\.\.|<<$|=$)/.test(scalar)) return false
+  return (['1.1', '1.2'] as const).every((version) => {
+    const { errors, contents } = parseDocument(`[${scalar}]`, { version })
+    const items = contents && 'items' in contents ? contents.items : []
+    return (
+      errors.length === 0 &&
+      items.length === 1 &&
+      'source' in items[0]! &&
+      (items[0] as { value?: unknown }).value === value
+    )
+  })
+}

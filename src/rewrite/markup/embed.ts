@@ -1,0 +1,58 @@
+import { type Language, type Mark, type Range, relocate, slot } from '../language.ts'
+import { EXTENSIONS, language, type LanguageName } from '../languages/index.ts'
+import type { Place } from '../place.ts'
+import { INLINE_MODULE } from '../script/places.ts'
+import type { Source } from '../source.ts'
+import type { Element } from './tokens.ts'
+
+/** The other named entities can only be part of a string or a word, where they need no decoding. */
+const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" }
+
+/** Reads a range in another language. Its values are escaped for that language, then for `outer`. */
+export async function embed(source: Source, range: Range, inner: Language, outer?: Place): Promise<Mark[]> {
+  const text = source.slice(range)
+  if (!source.holds(range) && !text.includes(INLINE_MODULE) && !text.includes('placeholders-ignore'))
+    return []
+  return relocate(await inner(source.part(text)), (offset) => range.start + offset, outer)
+}
+
+/** The inner language as it stands in an attribute or in XML, where entities are decoded first. */
+export function withEntities(inner: Language): Language {
+  return async (source) => {
+    const offsets: number[] = []
+    let text = ''
+    for (const { 0: raw, 1: name, 2: code, index } of source.text.matchAll(
+      /&(amp|lt|gt|quot|apos);|&#(\d{1,5}|x[\da-f]{1,4});|[^]/gi,
+    )) {
+      const character = name
+        ? ENTITIES[name.toLowerCase()]
+        : code && String.fromCharCode(Number(code.replace(/^x/i, '0x')))
+      text += character || raw
+      offsets.push(index)
+    }
+    return relocate(await inner(source.part(text)), (offset) => offsets[offset] ?? source.text.length)
+  }
+}
+
+/** The language inside `<script>` or `<style>`. */
+export function languageInside({ name, attributes }: Element): Language | undefined {
+  if (name !== 'script' && name !== 'style') return undefined
+  const lang = attributes.get('lang')?.toLowerCase()
+  const type = attributes.get('type')?.toLowerCase().trim() ?? ''
+  const named = lang && (lang === 'typescript' ? 'ts' : EXTENSIONS.get(lang))
+  if (named) return language(named)
+  // Stylus is close to Less in its comments and strings.
+  if (name === 'style') return language(lang?.startsWith('styl') ? 'less' : 'css')
+  return language(SCRIPT_TYPES.find(([pattern]) => pattern.test(type))?.[1] ?? 'text')
+}
+
+const SCRIPT_TYPES: Array<[RegExp, LanguageName]> = [
+  [/^$|^module$|(java|ecma)script|babel|jsx|partytown/, 'js'],
+  [/typescript/, 'ts'],
+  [/json|importmap|speculationrules/, 'json'],
+  [/html|template/, 'html'],
+]
+
+export function whole(place: Place): Language {
+  return ({ text }) => [slot({ start: 0, end: text.length }, place)]
+}

@@ -1,0 +1,54 @@
+import { encodable, forbidden, type Place, unsafe } from '../place.ts'
+
+const NAMED: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' }
+const numeric = (character: string): string => `&#${character.codePointAt(0)};`
+
+/** Parsers normalise a carriage return everywhere, and XML parsers all white space in an attribute. */
+export function escaping(special: RegExp, refused = /\0/): Place {
+  return {
+    write: (value) =>
+      encodable(value, refused).replace(special, (character) => NAMED[character] ?? numeric(character)),
+    protect: numeric,
+    seams: [
+      [/&#?\w*$/, /^[\w#;]/],
+      [/<$/, /^[a-z/!?]/i],
+      [/\]$/, /^\]?>/],
+      [/\{$/, /^\{/],
+      [/\r$/, /^\n/],
+    ],
+  }
+}
+
+export const TEXT: Place = escaping(/[&<>\r]/g)
+const DOUBLE_QUOTED = escaping(/[&<>"\r\n\t]/g)
+const SINGLE_QUOTED = escaping(/[&<>'\r\n\t]/g)
+
+export function attributeIn(quote: string | undefined): Place {
+  return quote === "'" ? SINGLE_QUOTED : DOUBLE_QUOTED
+}
+
+/** The inside of `<script>` and `<style>`, where there are no entities. */
+export const RAW_TEXT: Place = {
+  write: (value) =>
+    /<\/[a-z]|<!--/i.test(value)
+      ? unsafe('it holds a closing tag or a comment, which could end this element')
+      : encodable(value, /[\0\r]/),
+  seams: [
+    [/<$/, /^[/!]/],
+    [/<\/[a-z]*$/i, /^[a-z]/i],
+    [/<!-?$/, /^-/],
+  ],
+}
+
+const CDATA_BREAK = (text: string): string => `]]>${text}<![CDATA[`
+
+export const CDATA: Place = {
+  write: (value) =>
+    encodable(value, /\0/).replace(/(?<=\]\])>|\r/g, (character) => CDATA_BREAK(numeric(character))),
+  protect: (character) => CDATA_BREAK(numeric(character)),
+  seams: [[/\]$/, /^\]?>/]],
+}
+
+export const NAME: Place = forbidden(
+  'it would be the name of a tag or an attribute\nPut the placeholder in text, or in the value of an attribute.',
+)

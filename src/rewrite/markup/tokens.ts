@@ -1,0 +1,96 @@
+import { QuoteType, Tokenizer } from 'htmlparser2'
+import type { Range } from '../language.ts'
+import type { Source } from '../source.ts'
+
+export interface Element {
+  name: string
+  attributes: Map<string, string>
+}
+
+export interface Token extends Range {
+  kind: 'text' | 'cdata' | 'comment' | 'instruction' | 'name' | 'attribute'
+  /** The attribute's element, or the one that was opened just before the text. */
+  element?: Element
+  /** Whether it stands in XML, or in SVG or MathML within a page. */
+  isXml: boolean
+  attribute?: string
+  quote?: string
+}
+
+const QUOTES = new Map([
+  [QuoteType.Single, "'"],
+  [QuoteType.Double, '"'],
+])
+
+/** A default may hold markup, but no quote or end that belongs to the file around it. */
+export function maskMarkup(source: Source): string {
+  return source.masked((placeholder) => {
+    if (/["']|-->|\]\]>|\?>/.test(placeholder)) return false
+    const closed = Array.from(placeholder.matchAll(/<\/([\w:-]+)/g), (match) => match[1]!)
+    return closed.every((name) => placeholder.includes(`<${name}`, 2))
+  })
+}
+
+export function tokenize(text: string, xmlMode: boolean): Token[] {
+  const tokens: Token[] = []
+  /** The open elements that switch between HTML and XML rules. */
+  const switches: string[] = []
+  let element: Element | undefined
+  let attribute = ''
+  let value: Range | undefined
+
+  const isXml = (): boolean => xmlMode || ['svg', 'math'].includes(switches.at(-1) ?? '')
+  const nameAt = (start: number, end: number): string => text.slice(start, end).toLowerCase()
+
+  function add(kind: Token['kind'], start: number, end: number, more?: Partial<Token>): void {
+    const last = tokens.at(-1)
+    if (kind === 'text' && last?.kind === 'text' && last.end === start) last.end = end
+    else tokens.push({ kind, start, end, element, isXml: isXml(), ...more })
+  }
+
+  function opened(): void {
+    if (/^(svg|math|foreignobject)$/.test(element!.name)) switches.push(element!.name)
+  }
+
+  const tokenizer = new Tokenizer(
+    { xmlMode, decodeEntities: false },
+    {
+      ontext: (start, end) => add('text', start, end),
+      oncdata: (start, end, closing) => add(isXml() ? 'cdata' : 'comment', start, end - closing),
+      oncomment: (start, end) => add('comment', start, end),
+      ondeclaration: (start, end) => add('name', start, end),
+      onprocessinginstruction: (start, end) => add(xmlMode ? 'instruction' : 'comment', start, end),
+      onopentagname(start, end) {
+        element = { name: nameAt(start, end), attributes: new Map() }
+        add('name', start, end)
+      },
+      onattribname(start, end) {
+        ;[attribute, value] = [nameAt(start, end), undefined]
+        add('name', start, end)
+      },
+      onattribdata(start, end) {
+        value = { start: value?.start ?? start, end }
+      },
+      onattribend(quote) {
+        element?.attributes.set(attribute, value ? text.slice(value.start, value.end) : '')
+        if (value) add('attribute', value.start, value.end, { attribute, quote: QUOTES.get(quote) })
+      },
+      onopentagend: opened,
+      onselfclosingtag() {
+        if (isXml()) element = undefined
+      },
+      onclosetag(start, end) {
+        element = undefined
+        if (nameAt(start, end) === switches.at(-1)) switches.pop()
+        add('name', start, end)
+      },
+      isInForeignContext: isXml,
+      onattribentity() {},
+      ontextentity() {},
+      onend() {},
+    },
+  )
+  tokenizer.write(text)
+  tokenizer.end()
+  return tokens
+}

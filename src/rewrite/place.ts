@@ -1,0 +1,48 @@
+import { PlaceholderError } from '../placeholder/error.ts'
+
+/** How a value is written at one kind of place, so that a reader of the file gets it back exactly. */
+export interface Place {
+  /** Throws `unsafe-value` where the value cannot be kept as data. */
+  write: (value: string) => string
+  /** Writes one character as an escape, which nothing around it can give another meaning. */
+  protect?: (character: string) => string
+  /** Endings and beginnings that read as something else once they meet, such as `$` and `{`. */
+  seams?: ReadonlyArray<readonly [before: RegExp, after: RegExp]>
+  /** What a backslash reads as where it would escape a delimiter that is replaced. */
+  strayBackslash?: string
+  /** Why no placeholder may stand here. */
+  refusal?: string
+}
+
+export const VERBATIM: Place = { write: (value) => encodable(value) }
+
+export function forbidden(refusal: string): Place {
+  return { ...VERBATIM, refusal }
+}
+
+/** A place of one language inside a place of another: the inner escapes first. */
+export function nested(inner: Place, outer: Place): Place {
+  const { protect } = inner
+  return {
+    write: (value) => outer.write(inner.write(value)),
+    protect: protect ? (character) => outer.write(protect(character)) : undefined,
+    seams: [...(inner.seams ?? []), ...(outer.seams ?? [])],
+    strayBackslash: inner.strayBackslash,
+    refusal: inner.refusal ?? outer.refusal,
+  }
+}
+
+export function unsafe(reason: string): never {
+  throw new PlaceholderError('unsafe-value', reason)
+}
+
+/** Refuses what a UTF-8 file cannot hold, and what the language at hand cannot. */
+export function encodable(value: string, refused?: RegExp): string {
+  if (!value.isWellFormed()) unsafe('it holds half of a surrogate pair, which UTF-8 cannot encode')
+  if (refused?.test(value)) unsafe('it holds a control character that this kind of file cannot hold')
+  return value
+}
+
+export function hex(character: string, digits = 1): string {
+  return character.codePointAt(0)!.toString(16).padStart(digits, '0')
+}

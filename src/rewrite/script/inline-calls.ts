@@ -1,0 +1,107 @@
+import type { Node } from 'oxc-parser'
+import { type Mark, problem } from '../language.ts'
+import type { Source } from '../source.ts'
+import { INLINE_MODULE } from './places.ts'
+import { declarationOf } from './scope.ts'
+import { literalText, memberName, type Path, walk } from './walk.ts'
+
+const EXAMPLE = `inline('$<server.port>', 'integer')`
+const ONLY_CALLED = `inline() exists only at build time, so it cannot be passed on\nImport it from '${INLINE_MODULE}' in each file, and call it there: ${EXAMPLE}`
+
+/** Marks the imports of `inline` for removal, and every call of it, under whatever name it was imported. */
+export function findInlineCalls(program: Node, source: Source): Mark[] {
+  const marks: Mark[] = []
+  const imported = new Map<string, Node>()
+  const identifiers: Path[] = []
+
+  walk(program, (path) => {
+    const { node } = path
+    if (node.type === 'ImportDeclaration') {
+      if (node.source.value !== INLINE_MODULE) return false
+      marks.push({ kind: 'removal', start: node.start, end: node.end })
+      for (const specifier of node.specifiers) imported.set(specifier.local.name, specifier)
+      return false
+    }
+    if (node.type === 'Identifier' && isReference(path)) identifiers.push(path)
+    if (loadsModule(path)) marks.push(problem(node, 'unsupported', ONLY_CALLED))
+    return true
+  })
+
+  for (const path of identifiers) {
+    const name = path.node.type === 'Identifier' ? path.node.name : ''
+    const specifier = imported.get(name)
+    if (!specifier || declarationOf(name, path) !== specifier) continue
+    const isMember =
+      specifier.type === 'ImportNamespaceSpecifier' && memberName(path.parent!.node) === 'inline'
+    marks.push(markCall(isMember ? path.parent! : path, source))
+  }
+  for (const [name, specifier] of imported) {
+    if (isCalledOutside(name, source)) {
+      const message = `inline() is called outside the script that imports it\nCall it in that script, and use the constant here.`
+      marks.push(problem(specifier, 'unsupported', message))
+    }
+  }
+  return marks
+}
+
+function markCall(callee: Path, source: Source): Mark {
+  const call = callee.parent!.node
+  if (call.type !== 'CallExpression' || callee.field !== 'callee')
+    return problem(callee.node, 'unsupported', ONLY_CALLED)
+  const [text, type] = call.arguments.map(literalText)
+  if (text === undefined || type === undefined || call.arguments.length > 2) {
+    return problem(
+      call,
+      'unsupported',
+      `inline() takes two string literals, as it runs at build time\nFor example: ${EXAMPLE}`,
+    )
+  }
+  const argument = call.arguments[0]!
+  const start = argument.start + Math.max(1, source.slice(argument).indexOf(source.syntax.prefix))
+  // A statement that starts with a parenthesis would continue the line before it.
+  const lead = startsStatement(callee.parent!) ? 'void 0, ' : ''
+  const place = { write: (literal: string) => `${lead}(${literal})` }
+  return {
+    kind: 'call',
+    start: call.start,
+    end: call.end,
+    text,
+    type,
+    argument: { start, end: argument.end - 1 },
+    place,
+  }
+}
+
+function startsStatement({ node, parent }: Path): boolean {
+  return (
+    parent?.node.start === node.start &&
+    (parent.node.type === 'ExpressionStatement' || startsStatement(parent))
+  )
+}
+
+function isReference({ parent, field }: Path): boolean {
+  if (field === 'label' || field === 'exported' || parent?.node.type === 'TSEnumMember')
+    return field === 'initializer'
+  if (field !== 'key' && field !== 'property') return true
+  return parent !== undefined && 'computed' in parent.node && parent.node.computed
+}
+
+/** `export … from`, `import()` and `require()`, whose bindings cannot be followed. */
+function loadsModule({ node, parent, field }: Path): boolean {
+  if (node.type !== 'Literal' || node.value !== INLINE_MODULE || !parent) return false
+  const { node: holder } = parent
+  const isRequire =
+    holder.type === 'CallExpression' &&
+    holder.callee.type === 'Identifier' &&
+    holder.callee.name === 'require'
+  return field === 'source' || isRequire || holder.type === 'TSExternalModuleReference'
+}
+
+/** A component's template and its other script see this script's imports, which we remove. */
+function isCalledOutside(name: string, { text, file }: Source): boolean {
+  const count = (within: string, part: string): number => within.split(part).length
+  if (count(file.text, INLINE_MODULE) > count(text, INLINE_MODULE)) return false
+  return [`'`, '"', '`'].some(
+    (quote) => count(file.text, `${name}(${quote}`) > count(text, `${name}(${quote}`),
+  )
+}

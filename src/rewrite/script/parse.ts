@@ -1,0 +1,46 @@
+import type { Node } from 'oxc-parser'
+import type { Range } from '../language.ts'
+
+export type Dialect = 'js' | 'jsx' | 'ts' | 'tsx' | 'dts'
+
+export type Parsed = { program: Node; comments: Range[] } | { error: string; offset: number }
+
+/** acorn reads plain JavaScript. oxc, a native module and slower to load, reads all the rest. */
+export async function parse(text: string, dialect: Dialect): Promise<Parsed> {
+  if (dialect !== 'js') return parseWithOxc(text, dialect)
+  return (await parseWithAcorn(text)) ?? parseWithOxc(text, 'jsx')
+}
+
+async function parseWithAcorn(text: string): Promise<Parsed | undefined> {
+  const acorn = await import('acorn')
+  const comments: Range[] = []
+  try {
+    // Modules, scripts and event handlers alike: judging the code is the bundler's job.
+    const program = acorn.parse(text, {
+      ecmaVersion: 'latest',
+      allowImportExportEverywhere: true,
+      allowAwaitOutsideFunction: true,
+      allowReturnOutsideFunction: true,
+      checkPrivateFields: false,
+      onComment: (_block, _text, start, end) => void comments.push({ start, end }),
+    })
+    return { program: program as unknown as Node, comments }
+  } catch {
+    return undefined
+  }
+}
+
+async function parseWithOxc(text: string, lang: Dialect): Promise<Parsed> {
+  const { parseSync } = await import('oxc-parser')
+  const attempt = (sourceType: 'unambiguous' | 'module' | 'commonjs') =>
+    parseSync('script', text, { lang, sourceType, preserveParens: false })
+  const first = attempt('unambiguous')
+  // oxc does not throw: after a fatal error it returns an empty program.
+  const [error] = first.errors
+  if (!error) return first
+  for (const sourceType of ['module', 'commonjs'] as const) {
+    const other = attempt(sourceType)
+    if (other.errors.length === 0) return other
+  }
+  return { error: error.message, offset: error.labels[0]?.start ?? 0 }
+}

@@ -1,0 +1,92 @@
+import type { Resolver } from '../placeholder/resolver.ts'
+import { escapeOf, type Syntax } from '../placeholder/syntax.ts'
+import type { Range } from './language.ts'
+import { createLookAlikeTest } from './look-alikes.ts'
+import { type Candidate, Recognition } from './recognition.ts'
+
+/** A file's text, or a part of it in another language, with the offsets where a placeholder may start. */
+export class Source {
+  readonly text: string
+  readonly syntax: Syntax
+  readonly recognition: Recognition
+  /** What a bare name probably is, if not a key. */
+  readonly lookAlike: (name: string) => string | undefined
+  /** In order, nested ones too. */
+  readonly starts: number[] = []
+  /** The whole file, where this is a part of one. */
+  readonly file: Source
+  readonly #resolver: Resolver
+
+  constructor(text: string, resolver: Resolver, file?: Source) {
+    this.text = text
+    this.syntax = resolver.syntax
+    this.recognition = new Recognition(text, resolver)
+    this.lookAlike = file?.lookAlike ?? createLookAlikeTest(text)
+    this.file = file ?? this
+    this.#resolver = resolver
+
+    const { prefix } = this.syntax
+    for (let start = text.indexOf(prefix); start >= 0; start = text.indexOf(prefix, start + 1)) {
+      const candidate = this.recognition.read(start)
+      const name = candidate?.bareName
+      if (name !== undefined && !resolver.has(name) && this.lookAlike(name)) continue
+      if (candidate || this.recognition.couldBeOpen(start)) this.starts.push(start)
+    }
+  }
+
+  part(text: string): Source {
+    return new Source(text, this.#resolver, this.file)
+  }
+
+  slice({ start, end }: Range): string {
+    return this.text.slice(start, end)
+  }
+
+  holds({ start, end }: Range): boolean {
+    return (this.starts[this.#indexFrom(start)] ?? Infinity) < end
+  }
+
+  /** The outermost candidates in a range. None reaches past its end. */
+  *candidates({ start, end }: Range = { start: 0, end: this.text.length }): Generator<Candidate> {
+    let done = start
+    for (let index = this.#indexFrom(start); (this.starts[index] ?? Infinity) < end; index++) {
+      const candidate = this.starts[index]! >= done && this.recognition.read(this.starts[index]!, end)
+      if (!candidate) continue
+      yield candidate
+      done = candidate.end
+    }
+  }
+
+  /**
+   * The text with filler in place of each candidate, for a parser that would stumble over them. Offsets
+   * stay true. One that is not well formed where it stands loses only its prefix, or the filler would
+   * swallow the file's own structure.
+   */
+  masked(isWellFormed: (placeholder: string) => boolean): string {
+    let text = ''
+    for (const start of this.starts) {
+      if (start < text.length) continue
+      const candidate = this.recognition.read(start)
+      if (!candidate) continue
+      const isShort = candidate.end - start <= LONGEST_MASK
+      const placeholder = this.slice(candidate)
+      const isWhole = placeholder === escapeOf(this.syntax) || (isShort && isWellFormed(placeholder))
+      text += this.text.slice(text.length, start)
+      text += 'x'.repeat(isWhole && !candidate.flaw ? placeholder.length : this.syntax.prefix.length)
+    }
+    return text + this.text.slice(text.length)
+  }
+
+  #indexFrom(offset: number): number {
+    let [low, high] = [0, this.starts.length]
+    while (low < high) {
+      const middle = (low + high) >>> 1
+      if (this.starts[middle]! < offset) low = middle + 1
+      else high = middle
+    }
+    return low
+  }
+}
+
+/** Keeps masking linear where thousands of candidates lie within each other. */
+const LONGEST_MASK = 4096

@@ -1,0 +1,163 @@
+import { formatChain, PlaceholderError } from '../placeholder/error.ts'
+import { Grammar, type Part } from '../placeholder/grammar.ts'
+import { LIMITS } from '../placeholder/limits.ts'
+import { type Resolver, unresolved } from '../placeholder/resolver.ts'
+import { escapeOf } from '../placeholder/syntax.ts'
+import type { Chain, Trace } from '../placeholder/trace.ts'
+import type { Edit } from './edits.ts'
+import type { Call, Problem, Range, Slot } from './language.ts'
+import { toLiteral } from './literal.ts'
+import type { Candidate } from './recognition.ts'
+import { SlotWriter } from './slot-writer.ts'
+import type { Source } from './source.ts'
+
+export interface Rules {
+  resolver: Resolver
+  /** Turns the resolved text of an `inline()` call into its value. */
+  convert: (resolved: [text: string, trace: Trace], type: string) => unknown
+  lenient: boolean
+  allowSecrets: boolean
+  /** Captures the single characters of a value that a later tool would interpret. They are escaped. */
+  reserved?: RegExp
+}
+
+/** A placeholder or an `inline()` call, and what resolving it came across. */
+export interface Use extends Range {
+  parts: Part[]
+  /** Absent where resolving it failed outright, as in a cycle. */
+  trace?: Trace
+}
+
+/** Resolves the slots and calls of one file into edits and problems. */
+export class Substitution {
+  readonly edits: Edit[] = []
+  readonly problems: Problem[] = []
+  /** What lenient mode left in place. */
+  readonly left: Problem[] = []
+  readonly uses: Use[] = []
+  readonly #source: Source
+  readonly #rules: Rules
+  #growth = 0
+
+  constructor(source: Source, rules: Rules) {
+    this.#source = source
+    this.#rules = rules
+  }
+
+  fill(slot: Slot, isIgnored: (offset: number) => boolean): void {
+    const { resolver, reserved, lenient } = this.#rules
+    const candidates = [...this.#source.candidates(slot)].filter(
+      (candidate) => !isIgnored(candidate.start) && !this.#isGroupReference(candidate, slot),
+    )
+    const writer = new SlotWriter(this.#source.text, slot, reserved)
+    for (const [index, candidate] of candidates.entries()) {
+      this.#attempt(candidate, candidate, () => {
+        this.#checkMeaning(candidate, slot)
+        const parts = [this.#source.recognition.grammar.partAt(candidate.start, candidate.end)]
+        const [pieces, trace] = this.#resolve(candidate, parts, () => resolver.pieces(parts))
+        if (!this.#accept(candidate, trace, lenient)) return undefined
+        try {
+          return writer.write(candidate, pieces, candidates[index + 1]?.start ?? slot.end)
+        } catch (error) {
+          throw error instanceof PlaceholderError ? cannotWrite(error, trace) : error
+        }
+      })
+    }
+  }
+
+  evaluate(call: Call): void {
+    const { resolver, convert } = this.#rules
+    const { start, end } = call
+    this.#attempt(call.argument, call, () => {
+      for (const { flaw } of this.#source.part(call.text).candidates()) {
+        if (flaw) throw new PlaceholderError('malformed', flaw)
+      }
+      const parts = new Grammar(call.text, resolver.syntax).parts()
+      const resolved = this.#resolve(call.argument, parts, () => resolver.join(parts))
+      // Nothing could resolve it at run time, so even lenient mode cannot leave it.
+      if (!this.#accept(call.argument, resolved[1], false)) return undefined
+      return { start, end, text: call.place.write(toLiteral(convert(resolved, call.type))) }
+    })
+  }
+
+  #attempt(reportAt: Range, replace: Range, run: () => Edit | undefined): void {
+    if (this.#growth > LIMITS.growth) return
+    let edit: Edit | undefined
+    try {
+      edit = run()
+      this.#growth += edit?.text.length ?? 0
+      if (this.#growth > LIMITS.growth) {
+        throw new PlaceholderError(
+          'limit',
+          `the values grow this file past the limit of ${LIMITS.growth} characters`,
+        )
+      }
+    } catch (error) {
+      if (!(error instanceof PlaceholderError)) throw error
+      this.problems.push(problemOf(reportAt, error))
+    }
+    // A harmless word lets the bundler read on, and find the faults in the files that this one imports.
+    this.edits.push(edit ?? { start: replace.start, end: replace.end, text: 'unresolved' })
+  }
+
+  #resolve<T>({ start, end }: Range, parts: Part[], run: () => T): [T, Trace] {
+    const use: Use = { start, end, parts }
+    this.uses.push(use)
+    const resolved = this.#rules.resolver.trace(run)
+    use.trace = resolved[1]
+    return resolved
+  }
+
+  #accept(range: Range, { secret, missing }: Trace, mayLeave: boolean): boolean {
+    const leaks = secret !== undefined && !this.#rules.allowSecrets
+    if (leaks) this.problems.push(problemOf(range, leak(secret)))
+    for (const chain of missing)
+      (mayLeave ? this.left : this.problems).push(problemOf(range, unresolved(chain)))
+    return !leaks && (mayLeave || missing.length === 0)
+  }
+
+  #isGroupReference({ bareName }: Candidate, { pattern }: Slot): boolean {
+    if (bareName === undefined || pattern === undefined) return false
+    if (pattern !== null) return pattern.includes(`(?<${bareName}>`)
+    return this.#couldBeGroup(bareName) && !this.#rules.resolver.has(bareName)
+  }
+
+  #couldBeGroup(name: string): boolean {
+    return this.#source.syntax.prefix === '$<' && /^\p{ID_Continue}+$/u.test(name)
+  }
+
+  #checkMeaning({ flaw, bareName: key }: Candidate, slot: Slot): void {
+    const { syntax } = this.#source
+    const { prefix, suffix, separator } = syntax
+    const asText = escapeOf(syntax) + prefix.slice(1)
+    if (flaw)
+      throw new PlaceholderError('malformed', `${flaw}\nIf it is plain text, write ${asText} for ${prefix}.`)
+    if (key === undefined) return
+
+    const isUnseenGroup = slot.pattern === null && this.#couldBeGroup(key)
+    const other = isUnseenGroup ? 'a named group of the pattern' : this.#source.lookAlike(key)
+    if (!other) return
+    const asValue = separator === null ? 'rename the key' : `write ${prefix}${key}${separator}${suffix}`
+    const message = `"${key}" is a defined key, but this may also be ${other}\nFor the text, write ${asText}${key}${suffix}. For the value, ${asValue}.`
+    throw new PlaceholderError('ambiguous', message, { key })
+  }
+}
+
+function problemOf({ start, end }: Range, { code, message, key, chain }: PlaceholderError): Problem {
+  return { start, end, code, message, key, chain }
+}
+
+function leak(chain: Chain): PlaceholderError {
+  const key = chain.at(-1)
+  const message = `"${key}" is a secret, and this file may reach a browser${formatChain(chain)}\nRead it on the server. If it is safe to publish, add "${key}" to secrets.allow.`
+  return new PlaceholderError('secret', message, { key, chain })
+}
+
+function cannotWrite({ code, message }: PlaceholderError, trace: Trace): PlaceholderError {
+  const key = [...trace.references].at(-1)?.label
+  return new PlaceholderError(
+    code,
+    `cannot write ${key ? `the value of "${key}"` : 'this'} here: ${message}`,
+    { key },
+  )
+}
