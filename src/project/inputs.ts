@@ -1,0 +1,105 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { PlaceholderError } from '../placeholder/error.ts'
+import { LIMITS } from '../placeholder/limits.ts'
+
+/** Long enough to unlock the password manager that feeds the pipe. */
+const PIPE_SECONDS = 30
+
+/** The files that a configuration was read from, and those that would have been read had they existed. */
+export class Inputs implements Iterable<string> {
+  readonly #stamps = new Map<string, string>();
+
+  [Symbol.iterator](): Iterator<string> {
+    return this.#stamps.keys()
+  }
+
+  has(file: string): boolean {
+    return this.#stamps.has(path.normalize(file))
+  }
+
+  /** What a watcher can follow. A folder named `.env` would report every file in it, and a pipe every read. */
+  watchable(): string[] {
+    return [...this].filter((file) => this.#stamps.get(file) !== 'other')
+  }
+
+  exists(file: string): boolean {
+    return this.#stamps.get(file) !== 'missing'
+  }
+
+  haveChanged(): boolean {
+    return [...this.#stamps].some(([file, stamp]) => stampOf(statOf(file)) !== stamp)
+  }
+
+  add(file: string): fs.Stats | undefined {
+    const stats = statOf(file)
+    this.#stamps.set(path.normalize(file), stampOf(stats))
+    return stats
+  }
+
+  /** The bytes of a file or a named pipe. A folder counts as missing: `.env` may be a Python environment. */
+  async read(file: string, name: string): Promise<Buffer | undefined> {
+    return statOf(file)?.isFIFO() && this.add(file) ? readPipe(file, name) : this.readFile(file, name)
+  }
+
+  readFile(file: string, name: string): Buffer | undefined {
+    const stats = this.add(file)
+    if (!stats?.isFile()) return undefined
+    if (stats.size > LIMITS.sourceSize) throw tooLarge(name)
+    try {
+      return fs.readFileSync(file)
+    } catch (error) {
+      throw unreadable(name, error)
+    }
+  }
+}
+
+export function statOf(file: string): fs.Stats | undefined {
+  try {
+    return fs.statSync(file, { throwIfNoEntry: false })
+  } catch {
+    return undefined
+  }
+}
+
+function stampOf(stats: fs.Stats | undefined): string {
+  if (!stats) return 'missing'
+  return stats.isFile() ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : 'other'
+}
+
+/** A plain read would block a thread for ever if nothing writes to the pipe. */
+async function readPipe(file: string, name: string): Promise<Buffer> {
+  const { Socket } = await import('node:net')
+  const chunks: Buffer[] = []
+  let size = 0
+  try {
+    const fd = fs.openSync(file, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK)
+    const pipe = new Socket({
+      fd,
+      readable: true,
+      writable: false,
+      signal: AbortSignal.timeout(PIPE_SECONDS * 1000),
+    })
+    for await (const chunk of pipe as AsyncIterable<Buffer>) {
+      chunks.push(chunk)
+      size += chunk.length
+      if (size > LIMITS.sourceSize) break
+    }
+  } catch (error) {
+    if ((error as Error).name !== 'AbortError') throw unreadable(name, error)
+    const message = `this is a named pipe, and nothing finished writing to it in ${PIPE_SECONDS} seconds\nStart or unlock the program that provides it.`
+    throw new PlaceholderError('limit', message, { location: { file: name } })
+  }
+  if (size > LIMITS.sourceSize) throw tooLarge(name)
+  return Buffer.concat(chunks)
+}
+
+function tooLarge(name: string): PlaceholderError {
+  const message = `the file is over the limit of ${LIMITS.sourceSize / 2 ** 20} MiB\nSplit it, or import it as a module.`
+  return new PlaceholderError('limit', message, { location: { file: name } })
+}
+
+function unreadable(name: string, error: unknown): PlaceholderError {
+  const message = `the file cannot be read (${(error as NodeJS.ErrnoException).code})\nCheck its permissions.`
+  return new PlaceholderError('invalid-source', message, { location: { file: name } })
+}

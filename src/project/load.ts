@@ -1,0 +1,160 @@
+import path from 'node:path'
+import { Environment } from '../environment/environment.ts'
+import { MapPropertySource, type PropertySource, TableSource } from '../environment/property-source.ts'
+import { isPropertySource } from '../environment/property-sources.ts'
+import { checkRequired, checkSchema } from '../environment/validation.ts'
+import { asFaults, combine, messageOf, PlaceholderError } from '../placeholder/error.ts'
+import { loadBuiltIns } from './built-ins.ts'
+import { Inputs } from './inputs.ts'
+import type { Options, SourceOptions } from './options.ts'
+import { resourceConverter } from './resource.ts'
+import { loadSettings, type Settings } from './settings.ts'
+import { SourceFiles } from './source-files.ts'
+
+export interface Loaded {
+  env: Environment
+  /** A line for messages: where keys are looked for. */
+  searched: string
+}
+
+/**
+ * Loads the Environment that the plugin would use with these options, for use outside a bundler. It reads
+ * the config file too, and rejects with a `PlaceholderError` if a source is broken or validation fails.
+ */
+export async function loadEnvironment(options: Options = {}): Promise<Environment> {
+  const inputs = new Inputs()
+  const settings = await loadSettings(options, {}, inputs)
+  const loaded = await loadSources(settings, inputs)
+  await validate(loaded, settings)
+  return loaded.env
+}
+
+export async function loadSources(settings: Settings, inputs: Inputs): Promise<Loaded> {
+  const { options, root, variables, syntax } = settings
+  const env = new Environment({
+    activeProfiles: [...new Set(settings.profiles)],
+    syntax,
+    secrets: options.secrets || undefined,
+  })
+  env.ignoreUnresolvableNestedPlaceholders = options.lenient ?? false
+  env.setRequiredProperties(options.required ?? [])
+  const converters = { resource: resourceConverter(root, inputs), ...options.converters }
+  for (const [type, converter] of Object.entries(converters))
+    env.conversionService.addConverter(type, converter)
+
+  const list = env.propertySources
+  const files = new SourceFiles(root, env, inputs)
+  const faults: PlaceholderError[] = []
+  /** One broken file must not hide the next. */
+  async function attempt(step: () => void | Promise<void>): Promise<void> {
+    try {
+      await step()
+    } catch (error) {
+      faults.push(...asFaults(error))
+    }
+  }
+
+  await attempt(() => list.addLast(new MapPropertySource('overrides', options.overrides)))
+  list.addLast(
+    new TableSource(
+      'process env',
+      Array.from(variables, ([key, value]) => ({ key, value })),
+      'process',
+    ),
+  )
+  for (const file of dotenvFiles(settings)) {
+    await attempt(async () => {
+      const source = await files.atPath(file, { format: 'dotenv', optional: true })
+      if (source) list.addLast(source)
+    })
+  }
+  const lowestDotenv = [...list].at(-1)!
+  await attempt(() => list.addLast(new MapPropertySource('defaults', options.defaults)))
+  await attempt(() => list.addLast(loadBuiltIns(settings, inputs)))
+
+  for (const entry of [options.sources ?? []].flat().flatMap(oneByOne)) {
+    await attempt(async () => {
+      const source = await loadEntry(entry, files, env)
+      if (!source) return
+      if (
+        !list.contains(source.name) ||
+        (!entry.name && list.precedenceOf(source) > list.precedenceOf(lowestDotenv))
+      ) {
+        list.addAfter(lowestDotenv.name, source)
+      } else if (entry.name) {
+        throw new PlaceholderError(
+          'invalid-option',
+          `two sources are named "${source.name}"\nRename one of them.`,
+        )
+      }
+    })
+  }
+  if (faults.length === 0) await attempt(() => configure(env, options))
+  if (faults.length > 0) throw combine(faults)
+  return { env, searched: describeSearch(env, options, files.notFound) }
+}
+
+export async function validate({ env, searched }: Loaded, { options }: Settings): Promise<void> {
+  const faults = [
+    ...checkRequired(env.catalog, env.requiredProperties),
+    ...(await checkSchema(env, options.schema ?? {})),
+  ]
+  if (faults.length > 0)
+    throw combine(faults, faults.some(({ code }) => code === 'missing-required') ? `\n  ${searched}` : '')
+}
+
+/** Highest first. */
+function dotenvFiles({ envDir, profiles }: Settings): string[] {
+  if (!envDir) return []
+  const names = [
+    ...profiles.toReversed().flatMap((name) => [`.env.${name}.local`, `.env.${name}`]),
+    '.env.local',
+    '.env',
+  ]
+  return [...new Set(names)].map((name) => path.join(envDir, name))
+}
+
+type Entry = PropertySource | (SourceOptions & { location: string })
+
+function oneByOne(entry: string | SourceOptions | PropertySource): Entry[] {
+  if (typeof entry === 'string') return [{ location: entry }]
+  if (isPropertySource(entry)) return [entry]
+  const locations = [entry.location].flat()
+  const nameAt = (index: number): string | undefined =>
+    entry.name && locations.length > 1 ? `${entry.name}[${index}]` : entry.name
+  return locations.map((location, index) => ({ ...entry, location, name: nameAt(index) }))
+}
+
+async function loadEntry(
+  entry: Entry,
+  files: SourceFiles,
+  env: Environment,
+): Promise<PropertySource | undefined> {
+  if (isPropertySource(entry)) return entry
+  const expressions = [entry.profiles ?? []].flat()
+  const isActive = expressions.length === 0 || env.acceptsProfiles(...expressions)
+  return isActive ? files.atLocation(entry.location, entry) : undefined
+}
+
+async function configure(env: Environment, options: Options): Promise<void> {
+  try {
+    await options.configure?.(env)
+  } catch (error) {
+    if (error instanceof PlaceholderError) throw error
+    throw new PlaceholderError(
+      'invalid-source',
+      `configure() failed: ${env.catalog.redactor()(messageOf(error))}`,
+    )
+  }
+}
+
+function describeSearch(env: Environment, options: Options, notFound: readonly string[]): string {
+  const unused = [
+    'built-ins',
+    !options.overrides && 'overrides',
+    !options.defaults && 'defaults',
+    options.processEnv === false && 'process env',
+  ]
+  const names = [...env.propertySources].map(({ name }) => name).filter((name) => !unused.includes(name))
+  return `Searched: ${names.join(', ') || 'nothing'}${notFound.length > 0 ? ` (not found: ${notFound.join(', ')})` : ''}`
+}

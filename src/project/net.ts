@@ -1,0 +1,163 @@
+import path from 'node:path'
+import { escapeRegExp } from '../placeholder/syntax.ts'
+import type { Range } from '../rewrite/language.ts'
+import { isScript, languageOf } from '../rewrite/languages/index.ts'
+import { Source } from '../rewrite/source.ts'
+import type { Build, Outcome } from './build.ts'
+import { type Content, readIfPresent } from './content.ts'
+import { type Fault, FileText } from './fault.ts'
+import { slash, withoutQuery } from './paths.ts'
+import { filesIn } from './walk.ts'
+
+export interface OutputFile {
+  name: string
+  content: Content
+}
+
+/** What looks like a placeholder in the output. */
+interface Suspect extends Range {
+  key: string
+  /** The word before it, which tells a mention in a comment from a use. */
+  lead: string
+  source: FileText
+}
+
+const NAME = '[\\p{L}\\p{M}\\p{N}_.\\-[\\]/]+'
+const DATA_URI =
+  /(?<!sourceMappingURL=)data:[\w+./-]*(?:svg|xml|json|text|script|yaml)[\w+./;=-]*?(?:;base64,([\w+/=]+)|,([^"`\n]*))/g
+const CURE =
+  'Another tool reads this file from disk. Import it directly, or move the placeholder to a file that is imported.'
+
+/**
+ * The last check of a strict build: finds placeholders that reached the output by a way that we did not
+ * see. Whatever a file that the bundler read may rightly put there, such as an escape or a dependency's
+ * text, is excused.
+ */
+export async function findLeaks(
+  build: Build,
+  output: Iterable<OutputFile>,
+  filesRead: () => Iterable<string>,
+): Promise<Fault[]> {
+  if (build.settings.options.lenient) return []
+  let suspects = await findSuspects(build, output)
+  if (suspects.length === 0) return []
+
+  const holders: Outcome[] = []
+  const read = new Set([...build.written.keys(), ...Array.from(filesRead(), (id) => slash(withoutQuery(id)))])
+  const mention = mentionPattern(build)
+  const excuses = new Set<string>()
+  for (const file of read) {
+    const content = build.inputs.has(file) && !build.written.has(file) ? undefined : readIfPresent(file)
+    const isCode = isScript(languageOf(file)) || /\.(vue|svelte)$/.test(file)
+    // A stylesheet or an asset can come in twice, and be seen only once.
+    const outcome =
+      content && !(isCode && build.written.has(file)) ? await inspect(build, file, content) : undefined
+    if (outcome) holders.push(outcome)
+    const text = build.written.get(file) ?? outcome?.text ?? content?.toString() ?? ''
+    for (const match of text.matchAll(mention)) excuses.add(`${leadAt(text, match.index)}${match[1]}`)
+  }
+  suspects = suspects.filter(({ key, lead }) => !excuses.has(key) && !excuses.has(lead + key))
+  return suspects.length > 0
+    ? blame(build, suspects, [...holders, ...(await unreadHolders(build, read))])
+    : []
+}
+
+async function findSuspects(build: Build, output: Iterable<OutputFile>): Promise<Suspect[]> {
+  const { resolver } = await build.ready()
+  const { prefix } = resolver.syntax
+  const name = new RegExp(NAME, 'uy')
+  const suspects = new Map<string, Suspect>()
+  for (const { name: file, content } of output) {
+    if (!languageOf(withoutQuery(file)) || !(content.includes(prefix) || content.includes('data:'))) continue
+    const whole = content.toString()
+    for (const text of [whole, ...Array.from(whole.matchAll(DATA_URI), decodeDataUri)]) {
+      if (!text.includes(prefix)) continue
+      const [source, fileText] = [new Source(text, resolver), new FileText(file, text)]
+      for (const start of source.starts) {
+        const candidate = source.recognition.read(start)
+        name.lastIndex = start + prefix.length
+        const [key, lead] = [name.exec(text)?.[0], leadAt(text, start)]
+        if (candidate && !candidate.flaw && key)
+          suspects.set(lead + key, { ...candidate, key, lead, source: fileText })
+      }
+    }
+  }
+  return [...suspects.values()]
+}
+
+async function blame(build: Build, suspects: Suspect[], holders: Outcome[]): Promise<Fault[]> {
+  const { resolver } = await build.ready()
+  const spelling = new RegExp(`${escapeRegExp(resolver.syntax.prefix)}(${NAME})`, 'gu')
+  const places = new Map<string, Array<Range & { source: FileText }>>()
+  for (const { source, uses } of holders) {
+    for (const { start, end } of uses) {
+      for (const [, key = ''] of source.text.slice(start, end).matchAll(spelling)) {
+        if (!places.has(key)) places.set(key, [])
+        places.get(key)!.push({ start, end, source })
+      }
+    }
+  }
+  return suspects.flatMap((suspect): Fault[] => {
+    const { key, source } = suspect
+    const own = places.get(key) ?? []
+    // Of the files that use the key, those that we never saw are the likelier way.
+    const unseen = own.filter(
+      (place) => !build.written.has(slash(path.resolve(build.settings.root, place.source.name))),
+    )
+    const message = `this placeholder reached ${source.name} unresolved\n${CURE}`
+    if (own.length > 0)
+      return (unseen.length > 0 ? unseen : own).map((place) => ({
+        ...place,
+        code: 'unsupported',
+        key,
+        message,
+      }))
+    // With no file of the user's to show for it, only a defined key proves that it is the user's.
+    const generated =
+      'this placeholder reached the output unresolved\nA plugin or an option wrote it. Resolve it there, with loadEnvironment().'
+    return resolver.has(key) ? [{ ...suspect, code: 'unsupported', message: generated }] : []
+  })
+}
+
+/** A plugin may read a file without telling the bundler. */
+async function unreadHolders(build: Build, read: ReadonlySet<string>): Promise<Outcome[]> {
+  const holders: Outcome[] = []
+  const enters = (folder: string): boolean =>
+    !/^(\..*|node_modules|dist|build|out|coverage)$/.test(path.basename(folder))
+  for (const file of filesIn(build.settings.root, enters)) {
+    if (read.has(slash(file)) || build.inputs.has(file) || !build.settings.files.includes(file)) continue
+    // An unread script is far more often a test than a way into the output.
+    const content = isScript(languageOf(file)) ? undefined : readIfPresent(file)
+    const outcome = content && (await inspect(build, file, content))
+    if (outcome) holders.push(outcome)
+  }
+  return holders
+}
+
+async function inspect(build: Build, file: string, content: Buffer): Promise<Outcome | undefined> {
+  return build.concerns(file, content) ? build.inspect(file, content) : undefined
+}
+
+/** The prefix and a name, also where escapes or a concatenation spell them, which a compiler may undo. */
+function mentionPattern({ settings }: Build): RegExp {
+  const characters = settings.syntax.prefix.split('').map((character, index) => {
+    const code = character.charCodeAt(0)
+    const named = index > 0 ? '|&[a-z]+;' : ''
+    return `(?:${escapeRegExp(character)}|&#(?:${code}|x${code.toString(16)});|(?:\\\\[xu]?|%)0*${code.toString(16)} ?${named})`
+  })
+  const joint = '(?:[\\\\\'"`+\\s]|\\$\\{|\\}){0,12}'
+  return new RegExp(`${characters.join(joint)}${joint}(${NAME})`, 'giu')
+}
+
+function leadAt(text: string, start: number): string {
+  return text[start - 1] === ' '
+    ? (/(?<=\s)[a-z]+ $/i.exec(text.slice(Math.max(0, start - 24), start))?.[0] ?? '')
+    : ''
+}
+
+function decodeDataUri([, base64, plain = '']: RegExpExecArray): string {
+  if (base64) return Buffer.from(base64, 'base64').toString()
+  return plain.replace(/%([0-7][\da-f])/gi, (_, code: string) =>
+    String.fromCharCode(Number.parseInt(code, 16)),
+  )
+}

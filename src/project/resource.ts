@@ -1,0 +1,37 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import type { Converter } from '../environment/conversion.ts'
+import { decodeSource } from '../formats/decode.ts'
+import { formatFault, PlaceholderError } from '../placeholder/error.ts'
+import { type Inputs, statOf } from './inputs.ts'
+import { isInside, nameIn } from './paths.ts'
+import { pathOf } from './source-files.ts'
+
+/** The `resource` type: from a location to the text of that file. */
+export function resourceConverter(root: string, inputs: Inputs): Converter {
+  return (location) => {
+    const file = pathOf(location.trim(), root)
+    const real = statOf(file) ? fs.realpathSync(file) : file
+    if (!isInside(root, real))
+      throw new Error('expected a file under the root, also after links are followed')
+    const name = nameIn(root, file)
+    if ([file, real].some((each) => /^\.env(\.(?!example$|sample$).*)?$/.test(path.basename(each)))) {
+      throw new PlaceholderError(
+        'secret',
+        `${name} may hold secrets, so it is no resource\nUse its keys one by one.`,
+      )
+    }
+    try {
+      const bytes = inputs.readFile(file, name)
+      if (bytes) return decodeSource(bytes, { file: name })
+    } catch (error) {
+      throw error instanceof PlaceholderError
+        ? new PlaceholderError(error.code, `the resource ${formatFault(error)}`)
+        : error
+    }
+    throw new PlaceholderError(
+      'source-not-found',
+      `there is no file ${name}\nThe path of a resource starts at the root.`,
+    )
+  }
+}

@@ -1,0 +1,61 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { PlaceholderError } from '../placeholder/error.ts'
+import { type Syntax, syntaxFrom } from '../placeholder/syntax.ts'
+import { checkOptions } from './check-options.ts'
+import { loadConfigFile } from './config-file.ts'
+import { createFileFilter, type FileFilter } from './file-filter.ts'
+import { type Inputs, statOf } from './inputs.ts'
+import type { Options } from './options.ts'
+
+/** What a bundler knows of the project. The user's options outrank it. */
+export type HostDefaults = Pick<Options, 'root' | 'mode' | 'envDir'>
+
+/** The options, with the config file's and the defaults filled in. */
+export interface Settings {
+  options: Options
+  root: string
+  envDir: string | false
+  /** The mode first. */
+  profiles: string[]
+  variables: ReadonlyMap<string, string>
+  syntax: Syntax
+  files: FileFilter
+}
+
+export async function loadSettings(direct: Options, host: HostDefaults, inputs: Inputs): Promise<Settings> {
+  checkOptions(direct)
+  const configFolder = path.resolve(host.root ?? '', direct.root ?? '')
+  const given = Object.entries(direct).filter(([, value]) => value !== undefined)
+  const fromFile = await loadConfigFile(configFolder, inputs)
+  const options: Options = { ...fromFile, ...Object.fromEntries(given) }
+  const root = direct.root === undefined ? path.resolve(configFolder, fromFile.root ?? '') : configFolder
+  if (!statOf(root)?.isDirectory())
+    throw new PlaceholderError('invalid-option', `"root" is not a folder: ${root}`)
+  return settingsFor(root, options, host)
+}
+
+export async function settingsFor(folder: string, options: Options, host: HostDefaults): Promise<Settings> {
+  // Bundlers name a file by its real path.
+  const root = statOf(folder) ? fs.realpathSync(folder) : folder
+  const { processEnv = process.env } = options
+  const entries = processEnv instanceof Map ? [...processEnv] : Object.entries(processEnv || {})
+  const variables = new Map<string, string>(
+    entries.filter(([, value]) => value !== undefined).map(([name, value]) => [name, String(value)]),
+  )
+
+  const mode = options.mode ?? host.mode ?? (variables.get('NODE_ENV') || 'production')
+  const further = variables.get('PLACEHOLDERS_PROFILES')?.split(',') ?? options.profiles ?? []
+  const profiles = [mode, ...further.map((name) => name.trim()).filter(Boolean)]
+  // Vite's `envDir` is its root unless the user set it, and must then follow our `root` option.
+  const envDir = options.envDir ?? (host.envDir === host.root ? undefined : host.envDir) ?? root
+  return {
+    options,
+    root,
+    envDir: envDir && path.resolve(root, envDir),
+    profiles,
+    variables,
+    syntax: syntaxFrom(options.syntax),
+    files: await createFileFilter(root, options),
+  }
+}

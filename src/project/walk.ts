@@ -1,0 +1,25 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { statOf } from './inputs.ts'
+
+/** The files below a folder, through links too. `enters` can keep the walk out of a folder. */
+export function* filesIn(
+  folder: string,
+  enters: (folder: string) => boolean = () => true,
+  above: readonly string[] = [],
+): Generator<string> {
+  let entries: fs.Dirent[]
+  let real: string
+  try {
+    real = fs.realpathSync.native(folder)
+    entries = above.includes(real) ? [] : fs.readdirSync(folder, { withFileTypes: true })
+  } catch {
+    return
+  }
+  for (const entry of entries) {
+    const file = folder + path.sep + entry.name
+    const kind = entry.isSymbolicLink() ? statOf(file) : entry
+    if (kind?.isFile()) yield file
+    else if (kind?.isDirectory() && enters(file)) yield* filesIn(file, enters, [...above, real])
+  }
+}
