@@ -1,0 +1,33 @@
+import { createUnplugin, type UnpluginInstance, type UnpluginOptions } from 'unplugin'
+import type { Compiler } from 'webpack'
+import { PlaceholderError } from '../placeholder/error.ts'
+import type { Options } from '../project/options.ts'
+import { setUpEsbuild } from './esbuild.ts'
+import { rolldownPlugin } from './rolldown.ts'
+import { rollupPlugin } from './rollup.ts'
+import { NAME } from './session.ts'
+import { vitePlugin } from './vite/index.ts'
+import { applyToCompiler } from './webpack/index.ts'
+
+type Host = (options: Options | undefined) => Omit<UnpluginOptions, 'name'>
+
+const HOSTS: Record<string, Host> = {
+  vite: (options) => ({ vite: vitePlugin(options) }),
+  rollup: (options) => ({ rollup: rollupPlugin(options) }),
+  rolldown: (options) => ({ rolldown: rolldownPlugin(options) }),
+  webpack: (options) => ({ webpack: (compiler) => applyToCompiler(compiler, options) }),
+  rspack: (options) => ({ rspack: (compiler) => applyToCompiler(compiler as unknown as Compiler, options) }),
+  esbuild: (options) => ({ esbuild: { setup: (build) => setUpEsbuild(build, options) } }),
+}
+
+/** The plugin for each bundler: `unplugin.vite(options)`, `unplugin.webpack(options)` and so on. */
+export const unplugin: UnpluginInstance<Options | undefined, false> = createUnplugin(
+  (options, { framework }) => {
+    const host = HOSTS[framework]
+    if (host) return { name: NAME, ...host(options) }
+    throw new PlaceholderError(
+      'unsupported',
+      `${framework} is not supported. Use one of: ${Object.keys(HOSTS).join(', ')}.`,
+    )
+  },
+)

@@ -1,0 +1,170 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { PlaceholderError } from '../placeholder/error.ts'
+import type { Build, Outcome } from '../project/build.ts'
+import { readIfPresent } from '../project/content.ts'
+import { STAGING_FOLDER } from '../project/file-filter.ts'
+import { nameIn, slash } from '../project/paths.ts'
+import { applyEdits, type Edit } from '../rewrite/edits.ts'
+import { isStylesheet, languageOf } from '../rewrite/languages/index.ts'
+import { type FileReference, inStylesheet } from './references.ts'
+
+export interface StagingHost {
+  cacheFolder: string
+  /** The file that the bundler would read for a reference. */
+  resolve: (reference: FileReference, importer: string) => Promise<string | undefined>
+  /** Whether a `url()` in an imported stylesheet is relative to that file, rather than to the importer. */
+  rebasesUrls: boolean
+}
+
+/** What following the references of one module came across. */
+export class Visit {
+  readonly outcomes: Outcome[] = []
+  /** Each file that was read, and its resolved copy if it needs one. */
+  readonly copies: Map<string, string | undefined> = new Map()
+}
+
+type Link = FileReference & { target?: string }
+
+interface Examined {
+  outcome?: Outcome
+  text: string
+  links: Link[]
+}
+
+/**
+ * Bundlers and preprocessors read some files straight from disk, past every plugin: a Sass partial, a CSS
+ * `@import`, an SVG behind `url()`. Such a file gets a resolved copy in the cache folder, and the reference
+ * is pointed there. Hashing, inlining and errors then stay the bundler's own. Other files are not copied.
+ */
+export class Staging {
+  /** From each copy to the file that it stands for. */
+  readonly originals: Map<string, string> = new Map()
+  readonly #build: Build
+  readonly #host: StagingHost
+  readonly #folder: string
+  readonly #examined = new Map<string, Promise<Examined | undefined>>()
+
+  constructor(build: Build, host: StagingHost) {
+    this.#build = build
+    this.#host = host
+    this.#folder = path.join(host.cacheFolder, STAGING_FOLDER)
+  }
+
+  /** Edits that point the references of a module at resolved copies. */
+  async redirect(file: string, references: FileReference[], visit: Visit): Promise<Edit[]> {
+    const edits: Edit[] = []
+    for (const link of await this.#link(references, file)) {
+      const copy = link.target && (await this.copyOf(link.target, visit, link.kind === 'stylesheet'))
+      if (copy) edits.push(pointAt(link, path.dirname(file), copy))
+    }
+    return edits
+  }
+
+  /** The path of a resolved copy, if the file holds a placeholder or imports a file that does. */
+  async copyOf(file: string, visit: Visit, isImported = false): Promise<string | undefined> {
+    if (visit.copies.has(file) || this.originals.has(slash(file))) return visit.copies.get(file)
+    visit.copies.set(file, undefined)
+    const identity = `${isImported} ${file}`
+    if (!this.#examined.has(identity)) this.#examined.set(identity, this.#examine(file, isImported))
+    const examined = await this.#examined.get(identity)
+    if (!examined) return undefined
+    const { outcome, text, links } = examined
+    if (outcome) visit.outcomes.push(outcome)
+
+    // Every copy lies one folder down, so paths from it are known before its name is.
+    const from = path.join(this.#folder, 'copy')
+    const edits: Edit[] = []
+    let isNeeded = Boolean(outcome?.edits.length)
+    for (const link of links) {
+      const copy = link.target && (await this.copyOf(link.target, visit, link.kind === 'stylesheet'))
+      const target = copy ?? this.#formerTarget(link, file)
+      if (target) edits.push(pointAt(link, from, target))
+      isNeeded ||= Boolean(copy)
+    }
+    if (isNeeded) visit.copies.set(file, await this.#write(file, applyEdits(text, edits), isImported))
+    return visit.copies.get(file)
+  }
+
+  /** For a dev server, whose build outlives edits. */
+  forgetFiles(): void {
+    this.#examined.clear()
+  }
+
+  async #examine(file: string, isImported: boolean): Promise<Examined | undefined> {
+    const { files } = this.#build.settings
+    const isWalked = isImported && isStylesheet(languageOf(file)) && !files.isDependency(file)
+    const content = isWalked || files.includes(file) ? readIfPresent(file) : undefined
+    if (!content) return undefined
+    const outcome = await this.#build.rewrite(file, content)
+    if (!outcome && !isWalked) return undefined
+    const text = outcome?.text ?? content.toString()
+    return { outcome, text, links: isImported ? await this.#link(inStylesheet(text), file) : [] }
+  }
+
+  #link(references: FileReference[], importer: string): Promise<Link[]> {
+    const local = references.filter(({ specifier }) => !/^([a-z][a-z\d+.-]+:|\/\/|#)/i.test(specifier))
+    return Promise.all(
+      local.map(async (reference) => {
+        // What follows `?` or `#` is no part of the path, and stays. `#{` is Sass.
+        const specifier = reference.specifier.replace(/(\?|#(?!\{)).*/, '')
+        const link = { ...reference, specifier, end: reference.start + specifier.length }
+        return {
+          ...link,
+          target: link.kind === 'anchor' ? undefined : await this.#host.resolve(link, importer),
+        }
+      }),
+    )
+  }
+
+  /** Where a reference led from the original, if it would lead elsewhere from the copy. */
+  #formerTarget({ kind, specifier, target }: Link, file: string): string | undefined {
+    if (kind === 'asset' && !this.#host.rebasesUrls) return undefined
+    const beside = path.resolve(path.dirname(file), specifier)
+    if (!target)
+      return specifier.startsWith('.') && (kind !== 'asset' || /[#@]\{/.test(specifier)) ? beside : undefined
+    if (specifier.startsWith('/')) return undefined
+    const folder = path.dirname(path.normalize(target))
+    return specifier.startsWith('.') || folder === path.dirname(beside) || folder === beside
+      ? beside
+      : undefined
+  }
+
+  async #write(file: string, text: string, isImported: boolean): Promise<string> {
+    const { createHash, randomUUID } = await import('node:crypto')
+    const { root } = this.#build.settings
+    const hash = createHash('sha256')
+      .update(`${nameIn(root, file)}\0${text}`)
+      .digest('hex')
+      .slice(0, 16)
+    // Sass names the namespace of `theme/_index.scss` after the last part of the path that leads to it.
+    const name = isImported
+      ? path.basename(file).replace(/^_?index(?=\.s[ac]ss$)/, () => path.basename(path.dirname(file)))
+      : path.basename(file)
+    const copy = path.join(this.#folder, hash, name)
+    this.originals.set(slash(copy), file)
+    if (fs.existsSync(copy)) return copy
+    try {
+      // Another build may read the same copy at this moment.
+      const partial = `${copy}.${randomUUID()}`
+      fs.mkdirSync(path.dirname(copy), { recursive: true })
+      fs.writeFileSync(partial, text)
+      fs.renameSync(partial, copy)
+      return copy
+    } catch (error) {
+      const message = `${nameIn(root, file)} needs a resolved copy in ${nameIn(root, this.#folder)}, which cannot be written (${(error as NodeJS.ErrnoException).code})\nMake that folder writable, or give the bundler another cache folder.`
+      throw new PlaceholderError('unsupported', message)
+    }
+  }
+}
+
+function pointAt({ start, end, isBare }: Link, folder: string, target: string): Edit {
+  const relative = nameIn(folder, target).replace(/^(?!\.\.\/)/, './')
+  return {
+    start,
+    end,
+    text: isBare
+      ? relative.replace(/[\s"'()]/g, (character) => `%${character.charCodeAt(0).toString(16)}`)
+      : relative,
+  }
+}

@@ -1,0 +1,54 @@
+import fs from 'node:fs'
+import type { ViteDevServer } from 'vite'
+import { isConfigFile } from '../../project/config-file.ts'
+import { isInside } from '../../project/paths.ts'
+import { NAME } from '../session.ts'
+import type { ViteSession } from './session.ts'
+
+/** Loads the Environment anew, and reloads the page, whenever one of its files appears, changes or goes. */
+export async function reloadOnChange(server: ViteDevServer, session: ViteSession): Promise<void> {
+  const { root, logger } = server.config
+  const polled = new Set<string>()
+  let queue = Promise.resolve()
+
+  async function load(): Promise<void> {
+    const failure = await session.build.failure()
+    if (failure) logger.error(`[${NAME}] ${failure.message}`, { timestamp: true })
+    if (server.config.server.watch === null) return
+    // Vite watches its root. Adding a missing path to its watcher would stop later events.
+    for (const file of session.build.inputs.watchable()) {
+      if (polled.has(file) || (isInside(root, file) && !file.includes('node_modules'))) continue
+      polled.add(file)
+      fs.watchFile(file, { interval: 200, persistent: false }, onPoll)
+    }
+  }
+
+  async function reload(): Promise<void> {
+    const before = session.build.settings
+    await session.renew()
+    // The bundler holds a filter for the old prefix.
+    if (session.build.settings.syntax.prefix !== before.syntax.prefix) return server.restart()
+    for (const { moduleGraph } of Object.values(server.environments)) moduleGraph.invalidateAll()
+    await load()
+    for (const { hot } of Object.values(server.environments)) hot.send({ type: 'full-reload', path: '*' })
+  }
+
+  function enqueue(): void {
+    queue = queue.then(reload).catch((error: Error) => logger.error(`[${NAME}] ${error.message}`))
+  }
+
+  function onPoll(): void {
+    if (session.build.inputs.haveChanged()) enqueue()
+  }
+
+  server.watcher.on('all', (_event, file) => {
+    session.staging.forgetFiles()
+    if (session.build.inputs.has(file) || isConfigFile(file)) enqueue()
+  })
+  const close = server.watcher.close.bind(server.watcher)
+  server.watcher.close = () => {
+    for (const file of polled) fs.unwatchFile(file, onPoll)
+    return close()
+  }
+  await load()
+}

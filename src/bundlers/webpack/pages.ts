@@ -1,0 +1,83 @@
+import path from 'node:path'
+import type { Compilation, Compiler } from 'webpack'
+import { readIfPresent } from '../../project/content.ts'
+import { type Fault, FileText } from '../../project/fault.ts'
+import { nameIn, withoutQuery } from '../../project/paths.ts'
+import type { Session } from '../session.ts'
+import type { Context } from './module.ts'
+
+interface Page {
+  html: string
+  outputName: string
+  plugin: { options?: { template?: string } }
+}
+
+interface PageHooks {
+  afterTemplateExecution: { tapPromise: (name: string, handler: (page: Page) => Promise<Page>) => void }
+}
+
+type PagePlugin = Partial<Record<'getCompilationHooks' | 'getHooks', (compilation: Compilation) => PageHooks>>
+
+const TEMPLATE_LOADER = /html-(webpack|rspack)-plugin[\\/]lib[\\/]loader/
+
+/** Resolves the pages of html-webpack-plugin and of Rspack's own plugin. */
+export class Pages {
+  /** Templates that other loaders compile, such as html-loader. They are resolved as modules, before those. */
+  readonly #compiled = new Set<string>()
+
+  /** Whether the module is a template that is resolved once it has run, rather than now. */
+  defers(context: Context): boolean {
+    const { loaders, loaderIndex, resourcePath } = context
+    if (!TEMPLATE_LOADER.test(loaders[0]?.path ?? '')) return false
+    if (loaders.length > 2) return !this.#compiled.add(resourcePath)
+    // That loader stands down, and the page fails, unless it takes every other loader for itself.
+    loaders[loaderIndex]!.normal = loaders[0]!.normal
+    return true
+  }
+
+  /** Right after the template has run: later, a minifier has choked on `$<key>`. */
+  tap(compiler: Compiler, compilation: Compilation, name: string, session: Session): void {
+    const classes = new Set(compiler.options.plugins.map((plugin) => plugin && plugin.constructor))
+    for (const owner of classes) {
+      if (!owner || !/^Html\w+Plugin$/.test(owner.name)) continue
+      const { getCompilationHooks, getHooks = getCompilationHooks } = owner as PagePlugin
+      getHooks
+        ?.call(owner, compilation)
+        .afterTemplateExecution.tapPromise(name, (page) => this.#resolve(page, compiler.context, session))
+    }
+  }
+
+  async #resolve(page: Page, folder: string, { build, report }: Session): Promise<Page> {
+    const request = page.plugin.options?.template?.split('!').at(-1)
+    const template = path.resolve(folder, withoutQuery(request ?? page.outputName))
+    // Whatever the template's language, and for the plugin's default one, the result is a page of the user's.
+    const isOwn = !build.settings.files.isDependency(template)
+    const file = isOwn ? template.replace(/\.\w+$/, '.html') : path.resolve(folder, page.outputName)
+    const outcome =
+      this.#compiled.has(template) || (await build.failure())
+        ? undefined
+        : await build.rewrite(file, page.html)
+    if (!outcome) return page
+
+    const source = new FileText(
+      nameIn(build.settings.root, template),
+      readIfPresent(template)?.toString() ?? '',
+    )
+    report.add({ faults: inTemplate(outcome.faults, source), left: inTemplate(outcome.left, source) })
+    build.written.set(template, outcome.text)
+    return Object.assign(page, { html: outcome.text })
+  }
+}
+
+/** Running the template has moved the faults. Each goes back to where the same text stands in it. */
+function inTemplate(faults: readonly Fault[], source: FileText): Fault[] {
+  const lastSeen = new Map<string, number>()
+  return faults.map((fault) => {
+    if (fault.source.text === source.text) return { ...fault, source }
+    const text = fault.source.text.slice(fault.start, fault.end)
+    const start = source.text.indexOf(text, (lastSeen.get(text + fault.key) ?? -1) + 1)
+    if (start < 0) return fault
+    lastSeen.set(text + fault.key, start)
+    return { ...fault, source, start, end: start + text.length }
+  })
+}

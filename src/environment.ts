@@ -1,0 +1,8 @@
+export type { ConversionService, Converter } from './environment/conversion.ts'
+export { Environment } from './environment/environment.ts'
+export type { Explanation } from './environment/explain.ts'
+export { MapPropertySource, type Properties, type PropertySource } from './environment/property-source.ts'
+export type { PlaceholderTypes } from './environment/types.ts'
+export { type ErrorCode, PlaceholderError } from './placeholder/error.ts'
+export { loadEnvironment } from './project/load.ts'
+export { defineConfig, type Options, type SourceOptions } from './project/options.ts'
