@@ -2,7 +2,7 @@ import type { SourceMap } from 'magic-string'
 import type { Plugin, PluginContext } from 'rollup'
 import type { Build, Outcome, RewriteOptions } from '../project/build.ts'
 import { readIfPresent } from '../project/content.ts'
-import { findLeaks, type OutputFile } from '../project/net.ts'
+import { type FilesRead, findLeaks, type OutputFile } from '../project/net.ts'
 import { withoutQuery } from '../project/paths.ts'
 import { sourceMapOf } from '../project/source-map.ts'
 import { isScript, isStylesheet, languageOf } from '../rewrite/languages/index.ts'
@@ -98,11 +98,7 @@ export function lifecycle(session: Session): {
 
 type Bundle = Record<string, { type: 'chunk'; code: string } | { type: 'asset'; source: string | Uint8Array }>
 
-export async function checkBundle(
-  session: Session,
-  bundle: Bundle,
-  filesRead: () => Iterable<string>,
-): Promise<void> {
+export async function checkBundle(session: Session, bundle: Bundle, filesRead: FilesRead): Promise<void> {
   function* output(): Generator<OutputFile> {
     for (const [name, file] of Object.entries(bundle)) {
       if (!languageOf(name)) continue

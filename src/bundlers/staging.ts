@@ -4,10 +4,10 @@ import { PlaceholderError } from '../placeholder/error.ts'
 import type { Build, Outcome } from '../project/build.ts'
 import { readIfPresent } from '../project/content.ts'
 import { STAGING_FOLDER } from '../project/file-filter.ts'
-import { nameIn, slash } from '../project/paths.ts'
+import { nameIn, slash, withoutQuery } from '../project/paths.ts'
 import { applyEdits, type Edit } from '../rewrite/edits.ts'
 import { isStylesheet, languageOf } from '../rewrite/languages/index.ts'
-import { type FileReference, inStylesheet } from './references.ts'
+import { type FileReference, inScript, inStylesheet } from './references.ts'
 
 export interface StagingHost {
   cacheFolder: string
@@ -84,6 +84,22 @@ export class Staging {
     }
     if (isNeeded) visit.copies.set(file, await this.#write(file, applyEdits(text, edits), isImported))
     return visit.copies.get(file)
+  }
+
+  /** The files, and all that dependencies among them refer to. Nothing else follows a dependency's references. */
+  async reachableFrom(ids: Iterable<string>): Promise<Set<string>> {
+    const reached = new Set(Array.from(ids, withoutQuery))
+    for (const file of reached) {
+      const text = this.#build.settings.files.isDependency(file) && readIfPresent(file)?.toString()
+      if (!text) continue
+      const references = isStylesheet(languageOf(file))
+        ? inStylesheet(text)
+        : text.includes('import.meta.url')
+          ? inScript(text)
+          : []
+      for (const { target } of await this.#link(references, file)) if (target) reached.add(target)
+    }
+    return reached
   }
 
   /** For a dev server, whose build outlives edits. */

@@ -56,6 +56,13 @@ export class Build {
     }
   }
 
+  /** A build on an Environment as it is, valid or not. */
+  static on(loaded: Loaded, settings: Settings, inputs: Inputs): Build {
+    const build = new Build(settings, inputs)
+    build.#ready = Promise.resolve({ ...loaded, resolver: loaded.env.catalog.resolver() })
+    return build
+  }
+
   private constructor(settings: Settings, inputs: Inputs, brokenSettings?: PlaceholderError) {
     this.settings = settings
     this.inputs = inputs
@@ -107,8 +114,9 @@ export class Build {
     })
 
     const source = new FileText(nameIn(root, file), decoded.text)
-    const [first] = [...edits, ...problems]
-    if (!decoded.isUtf8 && first) {
+    if (!decoded.isUtf8) {
+      const first = edits[0] ?? problems[0]
+      if (!first) return undefined
       const message = 'this file holds a placeholder, and is not UTF-8\nSave it as UTF-8.'
       const fault: Fault = { start: first.start, end: first.end, code: 'unsupported', message, source }
       return { text: decoded.text, edits: [], uses, source, faults: [fault], left: [] }

@@ -30,6 +30,17 @@ export async function loadEnvironment(options: Options = {}): Promise<Environmen
 }
 
 export async function loadSources(settings: Settings, inputs: Inputs): Promise<Loaded> {
+  const { faults, ...loaded } = await gatherSources(settings, inputs)
+  if (faults.length > 0) throw combine(faults)
+  return loaded
+}
+
+/** Loads what can be loaded, and tells what could not. `highest` outranks even the overrides. */
+export async function gatherSources(
+  settings: Settings,
+  inputs: Inputs,
+  highest?: PropertySource,
+): Promise<Loaded & { faults: PlaceholderError[] }> {
   const { options, root, variables, syntax } = settings
   const env = new Environment({
     activeProfiles: [...new Set(settings.profiles)],
@@ -54,6 +65,7 @@ export async function loadSources(settings: Settings, inputs: Inputs): Promise<L
     }
   }
 
+  if (highest) list.addLast(highest)
   await attempt(() => list.addLast(new MapPropertySource('overrides', options.overrides)))
   list.addLast(
     new TableSource(
@@ -90,8 +102,7 @@ export async function loadSources(settings: Settings, inputs: Inputs): Promise<L
     })
   }
   if (faults.length === 0) await attempt(() => configure(env, options))
-  if (faults.length > 0) throw combine(faults)
-  return { env, searched: describeSearch(env, options, files.notFound) }
+  return { env, searched: describeSearch(env, options, files.notFound), faults }
 }
 
 export async function validate({ env, searched }: Loaded, { options }: Settings): Promise<void> {

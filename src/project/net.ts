@@ -14,6 +14,9 @@ export interface OutputFile {
   content: Content
 }
 
+/** The ids of all that the bundler read. It is asked only if the output holds a suspect. */
+export type FilesRead = () => Iterable<string> | Promise<Iterable<string>>
+
 /** What looks like a placeholder in the output. */
 interface Suspect extends Range {
   key: string
@@ -36,14 +39,17 @@ const CURE =
 export async function findLeaks(
   build: Build,
   output: Iterable<OutputFile>,
-  filesRead: () => Iterable<string>,
+  filesRead: FilesRead,
 ): Promise<Fault[]> {
   if (build.settings.options.lenient) return []
   let suspects = await findSuspects(build, output)
   if (suspects.length === 0) return []
 
   const holders: Outcome[] = []
-  const read = new Set([...build.written.keys(), ...Array.from(filesRead(), (id) => slash(withoutQuery(id)))])
+  const read = new Set([
+    ...build.written.keys(),
+    ...Array.from(await filesRead(), (id) => slash(withoutQuery(id))),
+  ])
   const mention = mentionPattern(build)
   const excuses = new Set<string>()
   for (const file of read) {

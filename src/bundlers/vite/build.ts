@@ -45,7 +45,9 @@ export function buildPlugin(
       async handler(output, bundle) {
         nameOriginals(session, bundle)
         try {
-          await checkBundle(session, bundle, () => [...this.getModuleIds(), ...session.filesRead])
+          await checkBundle(session, bundle, () =>
+            session.staging.reachableFrom([...this.getModuleIds(), ...session.filesRead]),
+          )
         } catch (error) {
           for (const file of publicFiles())
             if (copyOf(file, output) !== file) fs.rmSync(copyOf(file, output), { force: true })

@@ -1,5 +1,7 @@
 import path from 'node:path'
 import type { Compilation } from 'webpack'
+import { mayHoldPlaceholders, readIfPresent } from '../../project/content.ts'
+import { statOf } from '../../project/inputs.ts'
 import { findLeaks, type OutputFile } from '../../project/net.ts'
 import { withoutQuery } from '../../project/paths.ts'
 import { languageOf } from '../../rewrite/languages/index.ts'
@@ -13,7 +15,8 @@ export async function resolveCopiedAssets(
   const { compiler } = compilation
   for (const { name, source, info } of compilation.getAssets()) {
     if (!info.copied || !info.sourceFilename) continue
-    const file = path.resolve(compiler.context, info.sourceFilename)
+    if (!mayHoldPlaceholders(source.buffer(), build.settings.syntax)) continue
+    const file = originOf(compilation, info.sourceFilename, source.buffer())
     const outcome = build.settings.files.includes(file)
       ? await build.rewrite(file, source.buffer())
       : undefined
@@ -36,6 +39,19 @@ export async function resolveCopiedAssets(
     compilation.renameAsset(name, renamed)
     if (info.contenthash) compilation.updateAsset(renamed, (same) => same, { contenthash: fresh })
   }
+}
+
+/** webpack gives the path from the project, and Rspack from the folder that was copied. */
+function originOf(compilation: Compilation, name: string, content: Buffer): string {
+  const fromProject = path.resolve(compilation.compiler.context, name)
+  const candidates = [
+    fromProject,
+    ...Array.from(compilation.contextDependencies, (folder) => path.resolve(folder, name)),
+    ...[...compilation.fileDependencies].filter((file) => file.endsWith(path.sep + path.normalize(name))),
+  ]
+  return (
+    candidates.find((file) => readIfPresent(file)?.equals(content)) ?? candidates.find(statOf) ?? fromProject
+  )
 }
 
 export async function checkAssets(compilation: Compilation, { build, report }: Session): Promise<void> {

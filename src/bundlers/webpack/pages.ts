@@ -30,8 +30,8 @@ export class Pages {
     const { loaders, loaderIndex, resourcePath } = context
     if (!TEMPLATE_LOADER.test(loaders[0]?.path ?? '')) return false
     if (loaders.length > 2) return !this.#compiled.add(resourcePath)
-    // That loader stands down, and the page fails, unless it takes every other loader for itself.
-    loaders[loaderIndex]!.normal = loaders[0]!.normal
+    // That loader stands down, and the page fails, if it finds any other in the list. So we leave the list.
+    loaders[loaderIndex] = loaders[0]!
     return true
   }
 

@@ -1,0 +1,143 @@
+import path from 'node:path'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { createApp, type Files, writeFiles } from '../support/app.ts'
+import {
+  build,
+  type Bundler,
+  BUNDLERS,
+  compilerFor,
+  esbuildConfig,
+  failure,
+  load,
+  Output,
+  rollupConfig,
+  viteConfig,
+  webpackConfig,
+} from '../support/bundlers.ts'
+
+const FILES = {
+  'src/main.js': `import { inline } from 'unplugin-placeholders/inline'\nimport other from './other.js'\nexport default ['$<a>', '$<b:none>', inline('note.txt', 'resource'), other].join()`,
+  'src/other.js': `export default '{{a}}'`,
+  'note.txt': 'note',
+  '.env': 'A=1',
+}
+
+describe.each(['webpack', 'rspack', 'rollup'] as const)("%s's cache", (bundler) => {
+  test('never serves an old value, and never forgets a fault', async () => {
+    const dir = createApp({ ...FILES, '.env.eu': 'A=eu' })
+    const directory = path.join(dir, '.cache')
+    let rollupCache: unknown
+    const job = (options: Record<string, unknown>) => ({
+      options,
+      config: {
+        webpack: { cache: { type: 'filesystem', cacheDirectory: directory } },
+        rspack: { cache: { type: 'persistent', storage: { type: 'filesystem', directory } } },
+        rollup: { cache: rollupCache },
+      }[bundler],
+    })
+    async function gives(options = {}) {
+      const value = await (await build(bundler, dir, job(options))).run()
+      if (bundler === 'rollup')
+        rollupCache = (await load('rollup').rollup(rollupConfig(bundler, dir, job(options)))).cache
+      return value
+    }
+
+    expect(await gives()).toBe('1,none,note,{{a}}')
+    writeFiles(dir, { '.env': 'A=2', 'note.txt': 'new' })
+    expect(await gives()).toBe('2,none,new,{{a}}')
+    writeFiles(dir, { '.env.local': 'B=3' })
+    expect(await gives()).toBe('2,3,new,{{a}}')
+    expect(await gives({ processEnv: { B: '4' } })).toBe('2,4,new,{{a}}')
+    expect(await gives({ profiles: ['eu'] })).toBe('eu,3,new,{{a}}')
+    expect(await gives({ syntax: { prefix: '{{', suffix: '}}' } })).toBe('$<a>,$<b:none>,new,2')
+    expect(await gives({ syntax: { prefix: '{{', suffix: '}}' }, exclude: 'other.js' })).toBe(
+      '$<a>,$<b:none>,new,{{a}}',
+    )
+    writeFiles(dir, { '.env': null })
+    expect(await failure(bundler, dir, job({}))).toContain('src/main.js:3:18')
+    expect(await failure(bundler, dir, job({}))).toContain('src/main.js:3:18')
+  })
+})
+
+/** Starts a watcher that tells each build's error, or the empty string. Gives a way to stop it. */
+async function watch(
+  bundler: Bundler,
+  dir: string,
+  onBuild: (error: string) => void,
+): Promise<() => unknown> {
+  if (bundler === 'esbuild') {
+    const setup = (hooks: any) =>
+      hooks.onEnd(({ errors }: any) => onBuild(errors.map(({ text }: any) => text).join()))
+    const context = await load('esbuild').context(
+      esbuildConfig(dir, { plugins: [{ name: 'observer', setup }] }),
+    )
+    await context.watch()
+    return () => context.dispose()
+  }
+  if (bundler === 'webpack' || bundler === 'rspack') {
+    const compiler = compilerFor(bundler, webpackConfig(bundler, dir, { config: { mode: 'development' } }))
+    const watching = compiler.watch({}, (error: Error, stats: any) =>
+      onBuild(error?.message ?? (stats.hasErrors() ? stats.toString('errors-only') : '')),
+    )
+    return () => new Promise((resolve) => watching.close(resolve))
+  }
+  const watcher =
+    bundler === 'vite'
+      ? await load('vite').build(viteConfig(dir, { config: { build: { watch: {} } } }))
+      : load(bundler).watch(rollupConfig(bundler, dir, {}))
+  watcher.on(
+    'event',
+    ({ code, error }: any) => (code === 'ERROR' || code === 'BUNDLE_END') && onBuild(error?.message ?? ''),
+  )
+  return () => watcher.close()
+}
+
+describe.each(BUNDLERS)('%s in watch mode', (bundler) => {
+  test('follows every input, shows a fault, and recovers', { timeout: 120_000 }, async () => {
+    const config = (b: string) =>
+      `import { file } from './shared.js'\nexport default { sources: [file], defaults: { b: '${b}' } }`
+    const dir = createApp({
+      ...FILES,
+      'placeholders.config.js': config('default'),
+      'shared.js': `export const file = 'app.yaml'`,
+      'app.yaml': 'c: 1',
+      'other.yaml': 'b: other',
+    })
+    let state = ''
+    const stop = await watch(bundler, dir, (error) => {
+      state = error
+      if (!error)
+        void new Output(dir).run().then(
+          (value) => (state = value),
+          () => {},
+        )
+    })
+    onTestFinished(async () => void (await stop()))
+
+    async function after(files: Files, expected: string) {
+      // A watcher that has just finished a build may not be listening yet.
+      for (let tries = 0; !state.includes(expected) && tries < 10; tries++) {
+        if (tries === 0 || !Object.values(files).includes(null)) writeFiles(dir, files)
+        await expect
+          .poll(() => state, { timeout: 3000 })
+          .toContain(expected)
+          .catch(() => {})
+      }
+      expect(state).toContain(expected)
+    }
+
+    await after({}, '1,default,note')
+    await after({ '.env': 'A=2' }, '2,default,note')
+    await after({ 'note.txt': 'new' }, '2,default,new')
+    await after({ 'placeholders.config.js': config('changed') }, '2,changed,new')
+    await after({ 'app.yaml': 'b: yaml' }, '2,yaml,new')
+    await after({ 'shared.js': `export const file = 'other.yaml'` }, '2,other,new')
+    await after({ '.env': '' }, 'src/main.js:3:18  unresolved')
+    await after({ '.env': 'not an assignment' }, '.env:1  invalid-source')
+    await after({ '.env': 'A=3' }, '3,other,new')
+    // Rolldown cannot watch a file that does not exist yet. The next rebuild finds it.
+    const seesNewFiles = bundler !== 'rolldown' && bundler !== 'vite'
+    await after({ '.env.local': 'A=4', ...(!seesNewFiles && { '.env': 'A=3\n' }) }, '4,other,new')
+    await after({ '.env.local': null }, '3,other,new')
+  })
+})
