@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { PlaceholderError } from '../placeholder/error.ts'
+import { asFaults, combine, PlaceholderError } from '../placeholder/error.ts'
 import { type Syntax, syntaxFrom } from '../placeholder/syntax.ts'
 import { checkOptions } from './check-options.ts'
 import { loadConfigFile } from './config-file.ts'
@@ -27,7 +27,9 @@ export async function loadSettings(direct: Options, host: HostDefaults, inputs: 
   checkOptions(direct)
   const configFolder = path.resolve(host.root ?? '', direct.root ?? '')
   const given = Object.entries(direct).filter(([, value]) => value !== undefined)
-  const fromFile = await loadConfigFile(configFolder, inputs)
+  const fromFile = await loadConfigFile(configFolder, inputs).catch((error: unknown) => {
+    throw combine(asFaults(error))
+  })
   const options: Options = { ...fromFile, ...Object.fromEntries(given) }
   const root = direct.root === undefined ? path.resolve(configFolder, fromFile.root ?? '') : configFolder
   if (!statOf(root)?.isDirectory())

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import type { ViteDevServer } from 'vite'
 import { isConfigFile } from '../../project/config-file.ts'
-import { isInside } from '../../project/paths.ts'
+import { isInside, slash } from '../../project/paths.ts'
 import { NAME } from '../session.ts'
 import type { ViteSession } from './session.ts'
 
@@ -17,7 +17,8 @@ export async function reloadOnChange(server: ViteDevServer, session: ViteSession
     if (server.config.server.watch === null) return
     // Vite watches its root. Adding a missing path to its watcher would stop later events.
     for (const file of session.build.inputs.watchable()) {
-      if (polled.has(file) || (isInside(root, file) && !file.includes('node_modules'))) continue
+      const isWatched = restartsFor(file) || (isInside(root, file) && !file.includes('node_modules'))
+      if (isWatched || polled.has(file)) continue
       polled.add(file)
       fs.watchFile(file, { interval: 200, persistent: false }, onPoll)
     }
@@ -33,6 +34,20 @@ export async function reloadOnChange(server: ViteDevServer, session: ViteSession
     for (const { hot } of Object.values(server.environments)) hot.send({ type: 'full-reload', path: '*' })
   }
 
+  /** A reload just before Vite's own restart would leave the page without a client that reconnects. */
+  function restartsFor(file: string): boolean {
+    const {
+      envDir,
+      mode,
+      configFileDependencies,
+      server: { hmr },
+    } = server.config
+    const own = envDir
+      ? ['', '.local', `.${mode}`, `.${mode}.local`].map((ending) => `${envDir}/.env${ending}`)
+      : []
+    return hmr !== false && [...own, ...configFileDependencies].includes(slash(file))
+  }
+
   function enqueue(): void {
     queue = queue.then(reload).catch((error: Error) => logger.error(`[${NAME}] ${error.message}`))
   }
@@ -43,7 +58,7 @@ export async function reloadOnChange(server: ViteDevServer, session: ViteSession
 
   server.watcher.on('all', (_event, file) => {
     session.staging.forgetFiles()
-    if (session.build.inputs.has(file) || isConfigFile(file)) enqueue()
+    if ((session.build.inputs.has(file) || isConfigFile(file)) && !restartsFor(file)) enqueue()
   })
   const close = server.watcher.close.bind(server.watcher)
   server.watcher.close = () => {

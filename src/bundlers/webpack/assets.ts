@@ -12,7 +12,6 @@ export async function resolveCopiedAssets(
   compilation: Compilation,
   { build, report }: Session,
 ): Promise<void> {
-  const { compiler } = compilation
   for (const { name, source, info } of compilation.getAssets()) {
     if (!info.copied || !info.sourceFilename) continue
     if (!mayHoldPlaceholders(source.buffer(), build.settings.syntax)) continue
@@ -23,22 +22,21 @@ export async function resolveCopiedAssets(
     if (!outcome) continue
     report.add(outcome)
     if (outcome.edits.length === 0) continue
-    compilation.updateAsset(name, new compiler.webpack.sources.RawSource(outcome.text))
+    compilation.updateAsset(name, new compilation.compiler.webpack.sources.RawSource(outcome.text))
 
-    // The name's hash is that of the unresolved file. Rspack does not say which part of the name it is.
-    const [hash] = info.contenthash
-      ? [info.contenthash].flat()
-      : (path
-          .basename(name)
-          .replace(path.parse(file).name, '')
-          .match(/[\da-f]{8,}/) ?? [])
-    if (!hash || !name.includes(hash) || path.basename(name) === path.basename(file)) continue
-    const { createHash } = await import('node:crypto')
-    const fresh = createHash('sha256').update(outcome.text).digest('hex').slice(0, hash.length)
-    const renamed = name.replace(hash, fresh)
-    compilation.renameAsset(name, renamed)
-    if (info.contenthash) compilation.updateAsset(renamed, (same) => same, { contenthash: fresh })
+    await rehash(compilation, name, file, outcome.text)
   }
+}
+
+/** The hash in a copy's name is that of the unresolved file. Rspack does not say which part of the name it is. */
+async function rehash(compilation: Compilation, name: string, file: string, text: string): Promise<void> {
+  const [known] = [compilation.getAsset(name)!.info.contenthash ?? []].flat()
+  const hash = known ?? name.match(/[\da-f]{8,}/g)?.findLast((part) => !file.includes(part))
+  if (!hash || !name.includes(hash)) return
+  const { createHash } = await import('node:crypto')
+  const fresh = createHash('sha256').update(text).digest('hex').slice(0, hash.length)
+  if (known) compilation.updateAsset(name, (same) => same, { contenthash: fresh })
+  compilation.renameAsset(name, name.replace(hash, fresh))
 }
 
 /** webpack gives the path from the project, and Rspack from the folder that was copied. */

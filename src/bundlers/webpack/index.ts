@@ -5,7 +5,7 @@ import type { Settings } from '../../project/settings.ts'
 import { NAME, Session } from '../session.ts'
 import { checkAssets, resolveCopiedAssets } from './assets.ts'
 import type { Delegation } from './loader.ts'
-import { dependOnInputs, loadModule, needsWork } from './module.ts'
+import { dependOnInputs, loadModule, needsWork, PREPROCESSED } from './module.ts'
 import { Pages } from './pages.ts'
 
 /** The plugin for webpack, and for Rspack, which has the same hooks. */
@@ -94,7 +94,7 @@ function conditionsFor({ files }: Settings): RuleSetRule {
   return {
     test: extensions
       ? new RegExp(`\\.(${extensions.join('|')})$`, 'i')
-      : (file) => includes(file) || /\.(s[ac]ss|less)$/.test(file),
+      : (file) => includes(file) || PREPROCESSED.test(file),
   }
 }
 

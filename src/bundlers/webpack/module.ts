@@ -3,9 +3,9 @@ import type { LoaderContext } from 'webpack'
 import type { Build } from '../../project/build.ts'
 import type { Report } from '../../project/report.ts'
 import { sourceMapOf } from '../../project/source-map.ts'
-import { applyEdits } from '../../rewrite/edits.ts'
-import { isScript, languageOf } from '../../rewrite/languages/index.ts'
-import { inStylesheet } from '../references.ts'
+import { applyEdits, type Edit } from '../../rewrite/edits.ts'
+import { isScript, isStylesheet, languageOf } from '../../rewrite/languages/index.ts'
+import { inStyleElements, inStylesheet } from '../references.ts'
 import { Staging, Visit } from '../staging.ts'
 
 export type Context = LoaderContext<unknown>
@@ -17,7 +17,8 @@ export interface Pass {
   isServer: boolean
 }
 
-const PREPROCESSED = /\.(scss|sass|less)$/
+/** Files that can hold Sass or Less. */
+export const PREPROCESSED: RegExp = /\.(scss|sass|less|vue|svelte)$/
 
 export function needsWork(build: Build, file: string, content: Buffer): boolean {
   return (
@@ -43,11 +44,7 @@ export async function loadModule(
       isParsedLater: !isAsset,
     })
     const text = outcome?.text ?? content.toString()
-    const imports = PREPROCESSED.test(file)
-      ? inStylesheet(text).filter(({ kind }) => kind === 'stylesheet')
-      : []
-    const redirects =
-      imports.length > 0 ? await stagingFor(context, build).redirect(file, imports, visit) : []
+    const redirects = PREPROCESSED.test(file) ? await redirectPartials(context, build, text, visit) : []
     isOurs ||= visit.outcomes.length > 0
 
     for (const each of outcome ? [outcome, ...visit.outcomes] : visit.outcomes) report.add(each)
@@ -82,8 +79,19 @@ export function dependOnInputs(context: Context, { inputs }: Build): void {
 }
 
 /** sass-loader and less-loader read partials themselves. What `url()` names becomes a module, and needs no help. */
-function stagingFor(context: Context, build: Build): Staging {
-  const isLess = context.resourcePath.endsWith('.less')
+async function redirectPartials(context: Context, build: Build, text: string, visit: Visit): Promise<Edit[]> {
+  const file = context.resourcePath
+  const isComponent = !isStylesheet(languageOf(file))
+  const language = isComponent ? /<style[^>]*\slang=["']?(s[ac]ss|less)/.exec(text)?.[1] : languageOf(file)
+  const imports = (isComponent ? inStyleElements : inStylesheet)(text).filter(
+    ({ kind }) => kind === 'stylesheet',
+  )
+  return language && imports.length > 0
+    ? stagingFor(context, build, language === 'less').redirect(file, imports, visit)
+    : []
+}
+
+function stagingFor(context: Context, build: Build, isLess: boolean): Staging {
   const resolve = context.getResolve({
     extensions: isLess ? ['.less', '.css'] : ['.scss', '.sass', '.css'],
     mainFiles: ['_index', 'index'],

@@ -1,0 +1,85 @@
+import { execFileSync } from 'node:child_process'
+import fs from 'node:fs'
+import path from 'node:path'
+import { expect, test } from 'vitest'
+import { createApp, PACKAGE_ROOT } from './support/app.ts'
+import { BUNDLERS, load } from './support/bundlers.ts'
+
+const PLUGIN = ['default', 'module.exports']
+
+test('the exported names are these, and no others', async () => {
+  const names: Record<string, string[]> = {}
+  for (const [entry, file] of Object.entries<string>(load('./package.json').exports)) {
+    if (file.endsWith('.mjs'))
+      names[entry] = Object.keys(await import(path.join(PACKAGE_ROOT, file))).toSorted()
+  }
+  expect(names).toEqual({
+    '.': ['default'],
+    ...Object.fromEntries(BUNDLERS.map((bundler) => [`./${bundler}`, PLUGIN])),
+    './loader': [...PLUGIN, 'raw'],
+    './environment': [
+      'Environment',
+      'MapPropertySource',
+      'PlaceholderError',
+      'defineConfig',
+      'loadEnvironment',
+    ],
+    './inline': ['inline'],
+  })
+})
+
+test('the exported types are these, and no others', () => {
+  const typesOf = (entry: string) =>
+    [
+      ...fs
+        .readFileSync(path.join(PACKAGE_ROOT, `src/${entry}.ts`), 'utf8')
+        .matchAll(/export type \{([^}]*)\}|\btype (\w+)[, ]/g),
+    ]
+      .flatMap(([, list, one]) => (list ?? one).match(/\w+/g)!)
+      .toSorted()
+      .join(' ')
+  expect(typesOf('index')).toBe('LoaderOptions Options SecretsOptions SourceOptions Syntax')
+  expect(typesOf('environment')).toBe(
+    'ConversionService Converter ErrorCode Explanation Options PlaceholderTypes Properties PropertySource SourceOptions',
+  )
+  expect(typesOf('inline')).toBe('PlaceholderTypes')
+})
+
+test('inline() imports nothing, and says so when it runs without the plugin', () => {
+  expect(fs.readFileSync(path.join(PACKAGE_ROOT, 'dist/inline.mjs'), 'utf8')).not.toMatch(/^import /m)
+  expect(() => load('unplugin-placeholders/inline').inline('$<port>', 'integer')).toThrow(
+    'ran without the plugin',
+  )
+})
+
+test.each([
+  ['environment', 'loadEnvironment()', ['dotenv']],
+  ['vite', 'default()', ['@jridgewell/remapping', 'unplugin']],
+])('/%s loads no parser until a file needs it', (entry, call, expected) => {
+  const dir = createApp({
+    '.env': 'A="1"',
+    'hooks.mjs': `import fs from 'node:fs'
+      export const resolve = (specifier, context, next) => (fs.writeSync(1, specifier + '\\n'), next(specifier, context))`,
+    'main.mjs': `import { register } from 'node:module'
+      register('./hooks.mjs', import.meta.url)
+      await (await import('unplugin-placeholders/${entry}')).${call}`,
+  })
+  const imported = execFileSync(process.execPath, ['--no-warnings', 'main.mjs'], {
+    cwd: dir,
+    encoding: 'utf8',
+  }).split('\n')
+  expect(imported).toEqual(expect.arrayContaining(expected))
+  const heavy = [
+    'acorn',
+    'oxc-parser',
+    'htmlparser2',
+    'yaml',
+    'jsonc-parser',
+    'jiti',
+    'magic-string',
+    ...BUNDLERS,
+  ]
+  expect(imported.filter((name) => [...heavy, entry === 'environment' && 'unplugin'].includes(name))).toEqual(
+    [],
+  )
+})
