@@ -53,7 +53,8 @@ export class PlaceholderError extends Error {
     this.location = details.location
     this.faults = details.faults
     // The mistake is the user's, so our call stack would only bury the message.
-    this.stack = `${this.name}: ${message}`
+    // Rollup prints the message twice unless a line break ends it here.
+    this.stack = `${this.name}: ${message}\n`
   }
 }
 

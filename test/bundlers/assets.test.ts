@@ -386,6 +386,21 @@ describe.each(['vite', 'webpack', 'rspack'] as const)('a site on %s', (bundler) 
 })
 
 describe.each(packs)('html-webpack-plugin on %s', (bundler) => {
+  test('with html-loader, the template is resolved once, before its URLs are read', async () => {
+    const dir = createSite({
+      'index.html': '<img src="./src/$<word>.png"><p title="$<$><word>">$<word></p>',
+      'src/zebra.png': Buffer.alloc(9),
+      '.env': 'WORD=zebra',
+    })
+    const output = await build(bundler, dir, {
+      plugins: [new (load('html-webpack-plugin'))({ template: 'index.html' })],
+      config: { module: { rules: [{ test: /\.html$/, loader: 'html-loader' }] } },
+    })
+    expect(output.text('.html')).toContain(
+      `<img src="/${output.names('.png')[0]}"><p title="$<word>">zebra</p>`,
+    )
+  })
+
   test('the template runs first, and faults keep their place in it', async () => {
     const dir = createSite({ 'page.ejs': '<%= "<meta>\\n".repeat(3) %>\n<title>$<word></title>' })
     const job = () => ({ plugins: [new (load('html-webpack-plugin'))({ template: 'page.ejs' })] })

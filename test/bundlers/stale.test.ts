@@ -112,7 +112,7 @@ describe.each(BUNDLERS)('%s in watch mode', (bundler) => {
           () => {},
         )
     })
-    onTestFinished(async () => void (await stop()))
+    onTestFinished(() => stop() as Promise<void>)
 
     async function after(files: Files, expected: string) {
       // A watcher that has just finished a build may not be listening yet.
@@ -141,3 +141,43 @@ describe.each(BUNDLERS)('%s in watch mode', (bundler) => {
     await after({ '.env.local': null }, '3,other,new')
   })
 })
+
+test.each([
+  ['webpack', 'html-webpack-plugin'],
+  ['rspack', 'html-webpack-plugin'],
+  ['rspack', 'its own plugin'],
+] as const)(
+  'a page and a copied file follow the values in watch mode: %s with %s',
+  async (bundler, pages) => {
+    const dir = createApp({
+      'src/main.js': '',
+      'index.html': '<title>$<a></title>',
+      'public/a.txt': '$<a>',
+      '.env': 'A=one',
+    })
+    const { rspack } = load('@rspack/core')
+    const Html = pages === 'its own plugin' ? rspack.HtmlRspackPlugin : load(pages)
+    const Copy = bundler === 'rspack' ? rspack.CopyRspackPlugin : load('copy-webpack-plugin')
+    const plugins = [new Html({ template: 'index.html' }), new Copy({ patterns: [{ from: 'public' }] })]
+    let state = ''
+    const watching = compilerFor(
+      bundler,
+      webpackConfig(bundler, dir, { plugins, config: { mode: 'development' } }),
+    ).watch({}, (_: unknown, stats: any) => {
+      const output = new Output(dir)
+      state = stats.hasErrors()
+        ? stats.toString('errors-only')
+        : `${output.text('.html')} copy:${output.text('.txt')}`
+    })
+    onTestFinished(() => new Promise((resolve) => watching.close(resolve)))
+    const shows = (expected: RegExp) => expect.poll(() => state, { timeout: 30_000 }).toMatch(expected)
+
+    await shows(/<title>one<[^]*copy:one/)
+    writeFiles(dir, { '.env': 'A=two' })
+    await shows(/<title>two<[^]*copy:two/)
+    writeFiles(dir, { '.env': '' })
+    await shows(/index\.html:1:8[^]*public\/a\.txt:1:1/)
+    writeFiles(dir, { '.env': 'A=three' })
+    await shows(/<title>three<[^]*copy:three/)
+  },
+)

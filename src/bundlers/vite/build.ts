@@ -1,6 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import type { Plugin, ResolvedConfig, Rollup } from 'vite'
+import type { Plugin, ResolvedConfig, Rollup, ViteBuilder } from 'vite'
+import { PlaceholderError } from '../../placeholder/error.ts'
 import { readIfPresent } from '../../project/content.ts'
 import { nameIn } from '../../project/paths.ts'
 import { filesIn } from '../../project/walk.ts'
@@ -79,6 +80,18 @@ export function workerPlugin(session: ViteSession): Plugin {
       if (session.config.build.watch) await throwFaults(session)
     },
   }
+}
+
+/** Rolldown wraps our error in one of its own, and `vite build` would print that one's stack and fields. */
+export function withoutStackTraces(builder: ViteBuilder): void {
+  const build = builder.build.bind(builder)
+  builder.build = (environment) =>
+    build(environment).catch((error: Error & { errors?: Error[] }) => {
+      const causes = error.errors ?? [error]
+      if (!causes.every((cause) => cause instanceof PlaceholderError)) throw error
+      const text = causes.map(({ message }) => message).join('\n\n')
+      throw Object.defineProperty(error, Symbol.for('nodejs.util.inspect.custom'), { value: () => text })
+    })
 }
 
 /** Servers look assets up in the manifest by their source path, which must not be that of our copy. */

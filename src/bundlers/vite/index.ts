@@ -1,7 +1,7 @@
 import type { Plugin, ResolvedConfig } from 'vite'
 import type { Options } from '../../project/options.ts'
 import { NAME } from '../session.ts'
-import { buildPlugin, workerPlugin } from './build.ts'
+import { buildPlugin, withoutStackTraces, workerPlugin } from './build.ts'
 import { resolveServedFiles } from './dev-files.ts'
 import { reloadOnChange } from './dev-reload.ts'
 import { modulePlugins, PAGE_VARIABLE, settle } from './modules.ts'
@@ -36,6 +36,7 @@ export function vitePlugin(options: Options | undefined): Plugin {
     applyToEnvironment,
     // A build bundles its workers with these plugins alone.
     config: () => ({ worker: { plugins: () => [{ name: NAME, enforce: 'pre', applyToEnvironment }] } }),
+    buildApp: { order: 'pre', handler: async (builder) => withoutStackTraces(builder) },
     async configureServer(server) {
       const session = await sessionOf(server.config)
       await reloadOnChange(server, session)

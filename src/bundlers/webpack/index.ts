@@ -46,13 +46,10 @@ export function applyToCompiler(compiler: Compiler, options: Options | undefined
   compiler.hooks.watchRun.tapPromise(NAME, start)
 
   // css-loader starts the request for an `@import` with `-!`, which drops every `pre` loader.
-  compiler.hooks.normalModuleFactory.tap(NAME, (factory) => {
-    factory.hooks.beforeResolve.tap(NAME, (data) => {
-      if (data.request.startsWith('-!') && !data.request.includes('??placeholders-')) {
-        data.request = data.request.replace(/!(?=[^!]*$)/, () => `!${request}!`)
-      }
-    })
-  })
+  new compiler.webpack.NormalModuleReplacementPlugin(/^-!/, (data) => {
+    if (!data.request.includes('??placeholders-'))
+      data.request = data.request.replace(/!(?=[^!]*$)/, () => `!${request}!`)
+  }).apply(compiler)
 
   async function finish(compilation: Compilation): Promise<void> {
     const { build, report } = session

@@ -9,7 +9,7 @@ import type { Context } from './module.ts'
 interface Page {
   html: string
   outputName: string
-  plugin: { options?: { template?: string } }
+  plugin: { options?: { template?: string; cache?: boolean } }
 }
 
 interface PageHooks {
@@ -53,10 +53,10 @@ export class Pages {
     // Whatever the template's language, and for the plugin's default one, the result is a page of the user's.
     const isOwn = !build.settings.files.isDependency(template)
     const file = isOwn ? template.replace(/\.\w+$/, '.html') : path.resolve(folder, page.outputName)
-    const outcome =
-      this.#compiled.has(template) || (await build.failure())
-        ? undefined
-        : await build.rewrite(file, page.html)
+    if (this.#compiled.has(template) || !build.concerns(file, page.html)) return page
+    // While the template is unchanged, a watcher would emit the page of the build before.
+    if (page.plugin.options) page.plugin.options.cache = false
+    const outcome = (await build.failure()) ? undefined : await build.rewrite(file, page.html)
     if (!outcome) return page
 
     const source = new FileText(
