@@ -44,19 +44,34 @@ function edit(dir: string, name: string, from: string, to: string): () => void {
 describeInBrowser('a running dev server', (open) => {
   async function start({ command, overlay }: Server) {
     const dir = copyPlayground()
-    const page = await open(await startDevServer(dir, command))
-    await expectShown(page, STAGING)
-    const pollOverlay = () => expect.poll(() => overlay(page), PATIENCE)
-    return { dir, page, pollOverlay }
+    const page = await open('about:blank')
+    let isConnected = false
+    page.on('framenavigated', (frame) => (isConnected &&= frame !== page.mainFrame()))
+    page.on('websocket', (socket) => socket.on('framereceived', () => (isConnected = true)))
+    await page.goto(await startDevServer(dir, command))
+
+    // A page that is not yet connected would miss the next change.
+    const connected = () => expect.poll(() => isConnected, PATIENCE).toBe(true)
+    async function shows(values: typeof STAGING): Promise<void> {
+      await expectShown(page, values)
+      await expect.poll(() => overlay(page), PATIENCE).toEqual([])
+      await connected()
+    }
+    async function showsFault(message: RegExp): Promise<void> {
+      await expect.poll(() => overlay(page), PATIENCE).toEqual([expect.stringMatching(message)])
+      await connected()
+    }
+    await shows(STAGING)
+    return { dir, shows, showsFault }
   }
 
   test('Vite follows a dotenv file that is edited, created or deleted', async () => {
-    const { dir, page } = await start(VITE)
+    const { dir, shows } = await start(VITE)
     edit(dir, '.env.staging', '#c2410c', '#047857')
-    await expectShown(page, { ...STAGING, accent: '#047857' })
+    await shows({ ...STAGING, accent: '#047857' })
 
     writeFiles(dir, { '.env.staging.local': 'APP_NAME=Beacon\nTHEME_ACCENT="#be185d"\nREGION_CODE=ap\n' })
-    await expectShown(page, {
+    await shows({
       ...STAGING,
       name: 'Beacon',
       accent: '#be185d',
@@ -64,32 +79,32 @@ describeInBrowser('a running dev server', (open) => {
     })
 
     writeFiles(dir, { '.env.staging.local': null })
-    await expectShown(page, { ...STAGING, accent: '#047857' })
+    await shows({ ...STAGING, accent: '#047857' })
   })
 
   // Vite restarts itself for the dotenv files of its mode. It knows nothing of the files below.
   test('Vite follows the config file, and the dotenv files of a profile', async () => {
-    const { dir, page } = await start(VITE)
+    const { dir, shows } = await start(VITE)
     edit(dir, 'placeholders.config.ts', 'sources:', `profiles: ['eu'], sources:`)
-    await expectShown(page, STAGING_EU)
+    await shows(STAGING_EU)
 
     writeFiles(dir, { '.env.eu.local': 'APP_NAME=Beacon\nTHEME_ACCENT="#be185d"\n' })
-    await expectShown(page, { ...STAGING_EU, name: 'Beacon', accent: '#be185d' })
+    await shows({ ...STAGING_EU, name: 'Beacon', accent: '#be185d' })
 
     edit(dir, '.env.eu.local', '#be185d', '#047857')
-    await expectShown(page, { ...STAGING_EU, name: 'Beacon', accent: '#047857' })
+    await shows({ ...STAGING_EU, name: 'Beacon', accent: '#047857' })
 
     writeFiles(dir, { '.env.eu.local': null })
-    await expectShown(page, STAGING_EU)
+    await shows(STAGING_EU)
   })
 
   test('Vite follows the YAML source', async () => {
-    const { dir, page } = await start(VITE)
+    const { dir, shows } = await start(VITE)
     edit(dir, 'config/application.yaml', 'Oregon', 'Ohio & Iowa')
-    await expectShown(page, { ...STAGING, region: 'Ohio & Iowa' })
+    await shows({ ...STAGING, region: 'Ohio & Iowa' })
 
     edit(dir, 'config/application.yaml', '30s', '2m')
-    await expectShown(page, { ...STAGING, region: 'Ohio & Iowa', timeout: 120_000 })
+    await shows({ ...STAGING, region: 'Ohio & Iowa', timeout: 120_000 })
   })
 
   const FAULTS = [
@@ -140,25 +155,21 @@ describeInBrowser('a running dev server', (open) => {
   test.for(FAULTS)(
     'Vite shows $name in its overlay until it is mended',
     async ({ file, from, to, message }) => {
-      const { dir, page, pollOverlay } = await start(VITE)
+      const { dir, shows, showsFault } = await start(VITE)
       const mend = edit(dir, file, from, to)
-      await pollOverlay().toEqual([expect.stringMatching(message)])
+      await showsFault(message)
 
       mend()
-      await pollOverlay().toEqual([])
-      await expectShown(page, STAGING)
+      await shows(STAGING)
     },
   )
 
   test('webpack shows a fault in its overlay until it is mended', async () => {
-    const { dir, page, pollOverlay } = await start(WEBPACK)
+    const { dir, shows, showsFault } = await start(WEBPACK)
     edit(dir, '.env.staging', 'API_HOST=example.dev', '')
-    await pollOverlay().toEqual([
-      expect.stringMatching(/src\/main\.js:\d+:\d+ +unresolved.*api\.url -> api\.host/),
-    ])
+    await showsFault(/src\/main\.js:\d+:\d+ +unresolved.*api\.url -> api\.host/)
 
     writeFiles(dir, { '.env.local': 'API_HOST=example.test\nAPP_NAME=Beacon\n' })
-    await pollOverlay().toEqual([])
-    await expectShown(page, { ...STAGING, name: 'Beacon', url: 'https://us.example.test/v2' })
+    await shows({ ...STAGING, name: 'Beacon', url: 'https://us.example.test/v2' })
   })
 })

@@ -44,7 +44,8 @@ export function describeInBrowser(
     define(async (url) => {
       const page = await browser!.newPage()
       onTestFinished(() => page.close())
-      await page.goto(url, { timeout: PATIENCE.timeout })
+      page.setDefaultTimeout(PATIENCE.timeout)
+      await page.goto(url)
       return page
     })
   })
