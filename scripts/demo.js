@@ -36,10 +36,8 @@ function readValues(folder) {
     names.filter((name) => pattern.test(name)).map((name) => fs.readFileSync(path.join(folder, name), 'utf8'))
   const scripts = read(/\.js$/)
   // Vite inlines a small SVG as a data URI.
-  const [svg] = [
-    ...read(/\.svg$/),
-    decodeURIComponent(/data:image\/svg\+xml,[^"`]+/.exec(scripts.join())?.[0] ?? ''),
-  ]
+  const inlined = /data:image\/svg\+xml;base64,([\w+/=]+)/.exec(scripts.join())?.[1] ?? ''
+  const svg = read(/\.svg$/)[0] ?? Buffer.from(inlined, 'base64').toString()
   let message
   const worker = scripts.find((script) => script.includes('postMessage'))
   vm.runInNewContext(worker, { self: { postMessage: (data) => (message = data) } })
@@ -47,7 +45,7 @@ function readValues(folder) {
   return {
     'HTML title': /<title>(.*?)<\/title>/.exec(read(/\.html$/).join())?.[1],
     'CSS @import': /--accent: *(#\w+)/.exec(read(/\.css$/).join())?.[1],
-    'SVG text': /id=.region.[^>]*>([^<]+)/.exec(svg)?.[1],
+    'SVG text': /id="region"[^>]*>([^<]+)/.exec(svg)?.[1],
     'manifest name': JSON.parse(read(/\.webmanifest$/)[0]).name,
     'worker URL': message['api.url'],
     'worker timeout': message['api.timeout'],

@@ -1,5 +1,5 @@
 export function showBeta() {
   const card = document.querySelector('#beta')
   card.className = 'on'
-  card.innerHTML = '<b>Beta is on</b> This code ships only where the flag is true.'
+  card.innerHTML = '<b>Beta is on</b> This code is in the bundle only when the flag is true.'
 }
