@@ -94,11 +94,10 @@ function showEnvironment(title, mode, profiles) {
 function showFailure() {
   console.log(`\n${paint('bold', '3. A build that must fail: nothing sets API_HOST for the mode "qa"')}\n`)
   const { isBuilt, stderr } = build('vite', 'qa')
-  console.log(
-    stripVTControlCharacters(stderr)
-      .trim()
-      .replace(/^(?=.)/gm, '  '),
-  )
+  const [message, ...frames] = stripVTControlCharacters(stderr).split(/^ +at /m)
+  console.log(message.trim().replace(/^(?=.)/gm, '  '))
+  if (frames.length > 0)
+    console.log(paint('dim', `\n  (${frames.length} frames of Vite's own stack left out)`))
   if (isBuilt || !stderr.includes('no value for "api.host"')) fail('the missing value was not reported.')
 }
 
