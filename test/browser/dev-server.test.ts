@@ -130,6 +130,13 @@ describeInBrowser('a running dev server', (open) => {
       message: /src\/theme\.css:2:13 +unresolved.*"theme\.acent"/,
     },
     {
+      name: 'a typo in an SVG',
+      file: 'src/badge.svg',
+      from: '$<region.name>',
+      to: '$<region.nmae>',
+      message: /src\/badge\.svg:\d+:\d+ +unresolved.*"region\.nmae"/,
+    },
+    {
       name: 'a variable that is gone',
       file: '.env.staging',
       from: 'API_HOST',
