@@ -94,11 +94,9 @@ function showEnvironment(title, mode, profiles) {
 function showFailure() {
   console.log(`\n${paint('bold', '3. A build that must fail: nothing sets API_HOST for the mode "qa"')}\n`)
   const { isBuilt, stderr } = build('vite', 'qa')
-  const [message, ...frames] = stripVTControlCharacters(stderr).split(/^ +at /m)
-  console.log(message.trim().replace(/^(?=.)/gm, '  '))
-  if (frames.length > 0)
-    console.log(paint('dim', `\n  (${frames.length} frames of Vite's own stack left out)`))
+  console.log(stripVTControlCharacters(stderr).trim().replace(/^(?=.)/gm, '  '))
   if (isBuilt || !stderr.includes('no value for "api.host"')) fail('the missing value was not reported.')
+  if (/^ +at /m.test(stderr)) fail('the report holds a stack trace.')
 }
 
 const production = showEnvironment('1. Production, read from the built files', 'production')
