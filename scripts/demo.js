@@ -94,7 +94,11 @@ function showEnvironment(title, mode, profiles) {
 function showFailure() {
   console.log(`\n${paint('bold', '3. A build that must fail: nothing sets API_HOST for the mode "qa"')}\n`)
   const { isBuilt, stderr } = build('vite', 'qa')
-  console.log(stripVTControlCharacters(stderr).trim().replace(/^(?=.)/gm, '  '))
+  console.log(
+    stripVTControlCharacters(stderr)
+      .trim()
+      .replace(/^(?=.)/gm, '  '),
+  )
   if (isBuilt || !stderr.includes('no value for "api.host"')) fail('the missing value was not reported.')
   if (/^ +at /m.test(stderr)) fail('the report holds a stack trace.')
 }

@@ -7,7 +7,8 @@ import { rolldownPlugin } from './rolldown.ts'
 import { rollupPlugin } from './rollup.ts'
 import { NAME } from './session.ts'
 import { vitePlugin } from './vite/index.ts'
-import { applyToCompiler } from './webpack/index.ts'
+import { applyToRspack } from './webpack/rspack.ts'
+import { applyToWebpack } from './webpack/webpack.ts'
 
 type Host = (options: Options | undefined) => Omit<UnpluginOptions, 'name'>
 
@@ -15,8 +16,8 @@ const HOSTS: Record<string, Host> = {
   vite: (options) => ({ vite: vitePlugin(options) }),
   rollup: (options) => ({ rollup: rollupPlugin(options) }),
   rolldown: (options) => ({ rolldown: rolldownPlugin(options) }),
-  webpack: (options) => ({ webpack: (compiler) => applyToCompiler(compiler, options) }),
-  rspack: (options) => ({ rspack: (compiler) => applyToCompiler(compiler as unknown as Compiler, options) }),
+  webpack: (options) => ({ webpack: (compiler) => applyToWebpack(compiler, options) }),
+  rspack: (options) => ({ rspack: (compiler) => applyToRspack(compiler as unknown as Compiler, options) }),
   esbuild: (options) => ({ esbuild: { setup: (build) => setUpEsbuild(build, options) } }),
 }
 

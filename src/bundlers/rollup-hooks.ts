@@ -1,3 +1,4 @@
+import path from 'node:path'
 import type { SourceMap } from 'magic-string'
 import type { Plugin, PluginContext } from 'rollup'
 import type { Build, Outcome, RewriteOptions } from '../project/build.ts'
@@ -73,7 +74,7 @@ export function lifecycle(session: Session): {
   watchChange: () => void
   buildStart: (this: Context) => Promise<void>
   shouldTransformCachedModule: Plugin['shouldTransformCachedModule']
-  buildEnd: (this: Context) => Promise<void>
+  buildEnd: (this: Context, error?: Error) => Promise<void>
 } {
   let isStale = false
   return {
@@ -88,7 +89,15 @@ export function lifecycle(session: Session): {
     // Rollup's cache would keep an old value, and forget a fault. `code` is what all plugins made of the module.
     shouldTransformCachedModule: ({ id, code, meta }) =>
       NAME in meta || session.build.concerns(withoutQuery(id), code) || null,
-    async buildEnd() {
+    async buildEnd(error) {
+      // Rolldown refuses such a file before any plugin sees it.
+      if (error?.message.includes('valid UTF-8'))
+        await session.reexamine(
+          Array.from(error.message.matchAll(/Could not load (.+?)(?: - |$)/gm), ([, file]) => [
+            path.resolve(file!),
+            path.resolve(session.build.settings.root, file!),
+          ]).flat(),
+        )
       await throwFaults(session)
       const warning = session.report.takeWarning()
       if (warning) this.warn(warning)

@@ -1,4 +1,5 @@
 import { Build } from '../project/build.ts'
+import { readIfPresent } from '../project/content.ts'
 import type { Options } from '../project/options.ts'
 import { Report } from '../project/report.ts'
 import type { HostDefaults } from '../project/settings.ts'
@@ -22,5 +23,17 @@ export class Session {
     this.build = build
     this.report = new Report(build)
     return this
+  }
+
+  /** After the bundler has rejected some file: reads these closely, to tell the cause in our own terms. */
+  async reexamine(files: Iterable<string>): Promise<void> {
+    for (const file of files) {
+      const content = readIfPresent(file)
+      const outcome =
+        content &&
+        this.build.concerns(file, content) &&
+        (await this.build.inspect(file, content, { server: true }))
+      if (outcome) this.report.add({ faults: outcome.faults })
+    }
   }
 }

@@ -8,13 +8,15 @@ import { slash } from './paths.ts'
 export const STAGING_FOLDER = 'placeholders-resolved'
 
 /** When this package is linked, its files lie outside `node_modules`. The build keeps chunks one folder down. */
-const OWN_FOLDER = `${slash(path.dirname(fileURLToPath(import.meta.url))).replace(/\/(shared|chunks)$/, '')}/`
+const OWN_FOLDER = `${normalize(path.dirname(fileURLToPath(import.meta.url))).replace(/\/(shared|chunks)$/, '')}/`
 
 export interface FileFilter {
   includes: (file: string) => boolean
   isDependency: (file: string) => boolean
   /** Where they alone decide what can be included: for bundlers that filter outside JavaScript. */
   extensions?: string[]
+  /** Whether any path with `node_modules` in it can be included. */
+  canIncludeDependencies: boolean
 }
 
 export async function createFileFilter(folder: string, { include, exclude }: Options): Promise<FileFilter> {
@@ -24,17 +26,19 @@ export async function createFileFilter(folder: string, { include, exclude }: Opt
   const isExcluded = await matcher(list(exclude), root)
   // `**/*.js` must not hand the environment to every dependency, so a pattern has to name the folder.
   const named = list(include).filter((pattern) => String(pattern).includes('node_modules'))
-  const isWelcome = Array.isArray(exclude) && exclude.length === 0 ? isIncluded : await matcher(named, root)
+  const excludesNothing = Array.isArray(exclude) && exclude.length === 0
+  const isWelcome = excludesNothing ? isIncluded : await matcher(named, root)
   const isDependency = (file: string): boolean =>
     (file.includes('node_modules') || file.includes('.yarn')) &&
     /(^|\/)(node_modules|\.yarn)\//.test(relative(root, normalize(file)))
 
   return {
     isDependency,
+    canIncludeDependencies: excludesNothing || named.length > 0 || root.includes('node_modules'),
     extensions: include === undefined ? [...EXTENSIONS.keys()] : undefined,
     includes(given) {
       const file = normalize(given)
-      if (file.startsWith(normalize(OWN_FOLDER)) || file.includes(`/${STAGING_FOLDER}/`)) return false
+      if (file.startsWith(OWN_FOLDER) || file.includes(`/${STAGING_FOLDER}/`)) return false
       return (isDependency(file) ? isWelcome : isIncluded)(file) && !isExcluded(file)
     },
   }

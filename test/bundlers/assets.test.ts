@@ -113,6 +113,13 @@ const ways: Way[] = [
     place: 'src/parts/c.css:1:11',
   },
   {
+    name: 'CSS @import of a public file',
+    on: ['vite'],
+    files: { ...importing('a.css'), 'src/a.css': '@import "/b.css";', 'public/b.css': 'a { font: $<word> }' },
+    place: 'public/b.css:1:11',
+    hashed: '.css',
+  },
+  {
     name: 'CSS @import with Lightning CSS',
     on: ['vite'],
     files: {
@@ -411,6 +418,18 @@ describe.each(packs)('html-webpack-plugin on %s', (bundler) => {
     })
     expect(output.text('.html')).toMatch(/2<title>&lt;%= 1 %&gt;<\/title>/)
   })
+})
+
+test("webpack's own CSS and HTML support stays on", async () => {
+  const dir = createSite({
+    'index.html': '<title>$<word></title><link rel="stylesheet" href="./src/a.css">',
+    'src/a.css': '@import "./b.css";',
+    'src/b.css': 'a { font: $<word> }',
+    '.env': 'WORD=zebra',
+  })
+  const output = await build('webpack', dir, { config: { entry: './index.html' } })
+  expect(output.text('.html')).toContain('<title>zebra</title>')
+  expect(output.text('.css')).toContain('font: zebra')
 })
 
 describe('on Vite', () => {

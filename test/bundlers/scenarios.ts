@@ -197,8 +197,13 @@ export const scenarios: Scenario[] = [
     lacks: ['unused-example'],
   },
   {
+    name: 'a script that does not parse',
+    except: ['vite', 'rollup', 'rolldown', 'esbuild'],
+    files: main(`export default '$<a:1>' +* 2`),
+    fails: ['src/main.js:1:26  malformed'],
+  },
+  {
     name: 'a script in Latin-1',
-    except: ['vite', 'rolldown'],
     files: { 'src/main.js': Buffer.from(`export default 'é $<a:1>'`, 'latin1') },
     fails: ['src/main.js:1:19  unsupported'],
   },

@@ -54,14 +54,9 @@ function createResolver(config: ResolvedConfig): StagingHost['resolve'] {
   const loadPaths = [scss?.loadPaths, less?.paths].flat().filter((folder) => typeof folder === 'string')
 
   return async ({ kind, specifier }, importer) => {
-    // A public file is not bundled: it is resolved where it is served or copied.
-    if (
-      kind === 'asset' &&
-      specifier.startsWith('/') &&
-      config.publicDir &&
-      statOf(config.publicDir + specifier)
-    )
-      return undefined
+    // An `@import` takes a public file into the bundle. As an asset, it is resolved where it is served or copied.
+    const publicFile = config.publicDir && specifier.startsWith('/') && config.publicDir + specifier
+    if (publicFile && statOf(publicFile)) return kind === 'asset' ? undefined : publicFile
     const language = languageOf(importer)
     const byLanguage =
       language === 'css' || language === 'less' || language === 'scss'

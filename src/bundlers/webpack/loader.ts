@@ -22,7 +22,12 @@ export function loader(this: Context, content: Buffer, map?: string): void {
   loading.then(([text, ownMap]) => done(null, text, ownMap ?? map), done)
 }
 
-function delegate(context: Context, content: Buffer, { load }: Delegation): Promise<Loaded> | undefined {
+function delegate(
+  context: Context & { loadPlaceholders?: Delegation['load'] },
+  content: Buffer,
+  options: Delegation,
+): Promise<Loaded> | undefined {
+  const { load = context.loadPlaceholders } = options
   if (load) return load(context, content)
   const message = `the plugin cannot reach modules that load in another thread\nDrop thread-loader, or use 'unplugin-placeholders/loader' in place of the plugin.`
   throw new PlaceholderError('unsupported', message)

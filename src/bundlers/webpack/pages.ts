@@ -1,10 +1,9 @@
 import path from 'node:path'
-import type { Compilation, Compiler } from 'webpack'
+import type { Compilation } from 'webpack'
 import { readIfPresent } from '../../project/content.ts'
 import { type Fault, FileText } from '../../project/fault.ts'
 import { nameIn, withoutQuery } from '../../project/paths.ts'
-import type { Session } from '../session.ts'
-import type { Context } from './module.ts'
+import { NAME, type Session } from '../session.ts'
 
 interface Page {
   html: string
@@ -26,24 +25,22 @@ export class Pages {
   readonly #compiled = new Set<string>()
 
   /** Whether the module is a template that is resolved once it has run, rather than now. */
-  defers(context: Context): boolean {
-    const { loaders, loaderIndex, resourcePath } = context
-    if (!TEMPLATE_LOADER.test(loaders[0]?.path ?? '')) return false
-    if (loaders.length > 2) return !this.#compiled.add(resourcePath)
-    // That loader stands down, and the page fails, if it finds any other in the list. So we leave the list.
-    loaders[loaderIndex] = loaders[0]!
-    return true
+  defers(file: string, otherLoaders: readonly string[]): boolean {
+    if (!TEMPLATE_LOADER.test(otherLoaders[0] ?? '')) return false
+    if (otherLoaders.length > 1) this.#compiled.add(file)
+    return otherLoaders.length === 1
   }
 
   /** Right after the template has run: later, a minifier has choked on `$<key>`. */
-  tap(compiler: Compiler, compilation: Compilation, name: string, session: Session): void {
+  tap(compilation: Compilation, session: Session): void {
+    const { compiler } = compilation
     const classes = new Set(compiler.options.plugins.map((plugin) => plugin && plugin.constructor))
     for (const owner of classes) {
       if (!owner || !/^Html\w+Plugin$/.test(owner.name)) continue
       const { getCompilationHooks, getHooks = getCompilationHooks } = owner as PagePlugin
       getHooks
         ?.call(owner, compilation)
-        .afterTemplateExecution.tapPromise(name, (page) => this.#resolve(page, compiler.context, session))
+        .afterTemplateExecution.tapPromise(NAME, (page) => this.#resolve(page, compiler.context, session))
     }
   }
 
