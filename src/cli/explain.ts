@@ -1,0 +1,73 @@
+import { adviseOnMissing } from '../environment/advice.ts'
+import type { Explanation, Origin } from '../environment/explain.ts'
+import { PlaceholderError } from '../placeholder/error.ts'
+import { unresolved } from '../placeholder/resolver.ts'
+import { type Command, json } from './command.ts'
+import { faultAsJson, printFaults } from './faults.ts'
+import { originAsJson, printOrigin } from './origin.ts'
+import { loadProject, loadSetup, type Project, whole } from './project.ts'
+import { align, lines, type Palette, paletteFor, visible } from './terminal.ts'
+
+export const explain: Command = async (args) => {
+  const { modes, inputs } = await loadSetup(args)
+  const project = whole(await loadProject(modes[0], inputs, args))
+  const key = args.operands[0]!
+  const explanation = project.env.explain(key)
+  const faults = gapsIn(key, project)
+  const status = faults.length > 0 ? 1 : 0
+  if (args.json) return { status, stdout: json({ ...asJson(explanation), faults: faults.map(faultAsJson) }) }
+  return {
+    status,
+    stdout: explanation.source ? lines(align(rowsOf(explanation, paletteFor(process.stdout)))) : '',
+    stderr: printFaults(faults, paletteFor(process.stderr)),
+  }
+}
+
+/** The key itself if it has no value, else the references that have none and no default. */
+function gapsIn(key: string, { env, resolver, searched, build }: Project): PlaceholderError[] {
+  const [value, { missing }] = resolver.trace(() => resolver.valueOf(key))
+  const chains = value === undefined ? [[key]] : build.settings.options.lenient ? [] : missing
+  return chains.map(unresolved).map((gap) => {
+    const message = `${gap.message}\n${adviseOnMissing(env.catalog, gap.key!)}.\n${searched}`
+    return new PlaceholderError(gap.code, message, gap)
+  })
+}
+
+function asJson(explanation: Explanation): object {
+  const { key, value, secret, shadowed, references } = explanation
+  const definition = (origin: Origin): object => ({ ...originAsJson(origin), raw: origin.raw ?? null })
+  const winner = winnerOf(explanation)
+  return {
+    key,
+    value: value ?? null,
+    secret,
+    origin: winner ? definition(winner) : null,
+    shadowed: shadowed.map(definition),
+    references: references.map(asJson),
+  }
+}
+
+function winnerOf({ source, name, location, raw }: Explanation): Origin | undefined {
+  return source === undefined || name === undefined ? undefined : { source, name, location, raw }
+}
+
+function rowsOf(explanation: Explanation, palette: Palette, branch = '', trunk = ''): string[][] {
+  const { bold, cyan, dim, green, yellow } = palette
+  const { key, value, secret, shadowed, references } = explanation
+  const winner = winnerOf(explanation)
+  const shown = value === undefined ? yellow('is not set') : `= ${green(visible(value))}`
+  const definition = (verb: string, origin: Origin): string[] => [
+    dim(`${trunk}${references.length > 0 ? '│' : ' '} ${verb} `) + cyan(printOrigin(origin)),
+    origin.raw === undefined ? `${origin.name} ${dim('(computed)')}` : `${origin.name}=${visible(origin.raw)}`,
+  ]
+  return [
+    [`${dim(branch)}${bold(visible(key))} ${shown}${secret ? dim(' (secret)') : ''}`],
+    ...(winner ? [definition('from   ', winner)] : []),
+    ...shadowed.map((origin) => definition('shadows', origin)),
+    ...references.flatMap((reference, index) =>
+      index < references.length - 1
+        ? rowsOf(reference, palette, `${trunk}├─ `, `${trunk}│  `)
+        : rowsOf(reference, palette, `${trunk}└─ `, `${trunk}   `),
+    ),
+  ]
+}

@@ -1,0 +1,80 @@
+import { COMMAND_NAMES, type CommandName } from './command.ts'
+import { align, paletteFor } from './terminal.ts'
+
+type Rows = Array<[string, string]>
+
+const COMMANDS: Record<CommandName, { operands: string; purpose: string; flags: Rows; examples: Rows }> = {
+  check: {
+    operands: '[paths…]',
+    purpose: 'Find every fault in the project, without a bundler',
+    flags: [],
+    examples: [
+      ['check --mode staging --mode production', 'will both build?'],
+      ['check src/server --server', 'one folder, which may hold secrets'],
+    ],
+  },
+  explain: {
+    operands: 'KEY',
+    purpose: 'Show a value, its origin, what it shadows and refers to',
+    flags: [],
+    examples: [
+      ['explain api.url --mode staging', 'where is it from?'],
+      ['explain api.url --set api.host=localhost', 'what if?'],
+    ],
+  },
+  list: {
+    operands: '[paths…]',
+    purpose: 'Show the keys in use, and those that nothing uses',
+    flags: [['--format FORMAT', 'table (default), dotenv or inputs']],
+    examples: [
+      ['list --format dotenv > .env.example', 'a template without values'],
+      ['list --format inputs', 'what a build cache must hash'],
+    ],
+  },
+  render: {
+    operands: 'FILE',
+    purpose: 'Resolve one file, with the escaping of its language',
+    flags: [['--out FILE', 'Write there, not to standard output']],
+    examples: [
+      ['render config.json --out dist/config.json', 'when a container starts'],
+      ['render nginx.conf.template --server', 'any text file'],
+    ],
+  },
+}
+
+const FLAGS: Rows = [
+  ['--root DIR', 'The project, and the base of paths (default: here)'],
+  ['--mode NAME', 'Default: NODE_ENV, else production. "check" takes several'],
+  ['--profile NAME', 'Replaces the further profiles; repeatable, later wins'],
+  ['--set KEY=VALUE', 'A value above every source; repeatable'],
+  ['--lenient', 'Leave unresolved placeholders in place, and warn'],
+  ['--server', 'The files are for a server, and may hold secrets'],
+  ['--json', 'Answer in JSON'],
+  ['-h, --help', 'Show help, also for one command'],
+  ['-v, --version', 'Show the version'],
+]
+
+export function help(name?: CommandName): string {
+  const { bold, dim, cyan } = paletteFor(process.stdout)
+  const section = (title: string, rows: string[][]): string =>
+    [bold(title), ...align(rows).map((line) => `  ${line}`)].join('\n')
+  const terms = (rows: Rows): string[][] => rows.map(([term, meaning]) => [cyan(term), meaning])
+
+  const command = name && COMMANDS[name]
+  const commands: Rows = COMMAND_NAMES.map((each) => [
+    `${each} ${COMMANDS[each].operands}`,
+    COMMANDS[each].purpose,
+  ])
+  const examples = command?.examples ?? COMMAND_NAMES.map((each) => COMMANDS[each].examples[0]!)
+  const parts = [
+    `${bold('Usage:')} placeholders ${command ? `${name} ${command.operands}` : 'COMMAND'} [flags]`,
+    command ? `${command.purpose}.` : section('Commands', terms(commands)),
+    section('Flags', terms([...(command?.flags ?? []), ...FLAGS])),
+    section(
+      'Examples',
+      examples.map(([line, why]) => [`placeholders ${line}`, dim(`# ${why}`)]),
+    ),
+    'Exit status: 0 for success, 1 for a fault or an unknown key, 2 for wrong usage.',
+  ]
+  return `${parts.join('\n\n')}\n`
+}

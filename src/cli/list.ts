@@ -1,0 +1,52 @@
+import { combine } from '../placeholder/error.ts'
+import type { Outcome } from '../project/build.ts'
+import { describeFaults } from '../project/report.ts'
+import { type Arguments, type Command, json } from './command.ts'
+import { faultAsJson, printFaults } from './faults.ts'
+import { buildInputs } from './list/build-inputs.ts'
+import { watchConfigure } from './list/configure-reads.ts'
+import { dotenvExample } from './list/dotenv-example.ts'
+import { keyTable } from './list/key-table.ts'
+import { KeyUses } from './list/key-uses.ts'
+import type { Listing } from './list/listing.ts'
+import { loadProject, loadSetup, whole } from './project.ts'
+import { sourceLocations } from './source-locations.ts'
+import { survey } from './survey.ts'
+import { paletteFor } from './terminal.ts'
+
+const FORMATS: Record<Arguments['format'], Listing> = {
+  table: keyTable,
+  dotenv: dotenvExample,
+  inputs: buildInputs,
+}
+
+export const list: Command = async (args) => {
+  const setup = await loadSetup(args)
+  const { settings, reads } = watchConfigure(setup.modes[0])
+  const project = whole(await loadProject(settings, setup.inputs, args))
+  const { files, faults: unread } = survey(setup, args)
+  if (unread.length > 0) throw combine(unread)
+
+  const uses = new KeyUses(project)
+  const outcomes: Outcome[] = []
+  for (const [file, content] of files) {
+    const outcome = await project.build.inspect(file, content, { server: true })
+    if (!outcome) continue
+    outcomes.push(outcome)
+    for (const { parts, start } of outcome.uses) uses.addParts(parts, { location: outcome.source.locate(start) })
+  }
+  for (const key of project.env.requiredProperties) uses.addKey(key, { option: 'required' })
+  for (const key of Object.keys(settings.options.schema ?? {})) uses.addKey(key, { option: 'schema' })
+  for (const parts of sourceLocations(settings)) uses.addParts(parts, { option: 'sources' })
+  for (const parts of reads) uses.addParts(parts, { option: 'configure' })
+
+  // Other faults are for `check` to tell. These hide keys, so the list cannot be trusted to be whole.
+  const hiding = outcomes
+    .flatMap((outcome) => outcome.faults)
+    .filter(({ code }) => code === 'malformed' || code === 'unsupported')
+  const faults = describeFaults(hiding, project)
+  const status = faults.length > 0 ? 1 : 0
+  const { data, text } = FORMATS[args.format](uses, project)
+  if (args.json) return { status, stdout: json({ ...data, faults: faults.map(faultAsJson) }) }
+  return { status, stdout: text, stderr: printFaults(faults, paletteFor(process.stderr)) }
+}

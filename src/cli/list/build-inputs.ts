@@ -1,0 +1,23 @@
+import { isSystemVariable, relaxedNames } from '../../environment/relaxed-names.ts'
+import { nameIn } from '../../project/paths.ts'
+import { sourceGlobs } from '../source-locations.ts'
+import { lines } from '../terminal.ts'
+import type { Listing } from './listing.ts'
+
+/** They choose the profiles, and so the files. */
+const ALWAYS = ['NODE_ENV', 'PLACEHOLDERS_PROFILES']
+/** What a shell can export, with `*` where a nested placeholder stands. */
+const VARIABLE = /^[A-Za-z_*][\w*]*$/
+
+/** What a build cache has to hash, besides the code. A variable or file that is absent today counts too. */
+export const buildInputs: Listing = (uses, { build: { inputs, settings } }) => {
+  const keys = [...uses.inOrder().map(([key]) => key), ...uses.globs]
+  const names = keys.flatMap((key) => relaxedNames(key).filter((name) => name === key || !isSystemVariable(name)))
+  const variables = inOrder([...ALWAYS, ...names, ...uses.dormant].filter((name) => VARIABLE.test(name)))
+  const files = inOrder([...[...inputs].map((file) => nameIn(settings.root, file)), ...sourceGlobs(settings)])
+  return { data: { variables, files }, text: lines(['# variables', ...variables, '', '# files', ...files]) }
+}
+
+function inOrder(names: string[]): string[] {
+  return [...new Set(names)].toSorted()
+}

@@ -1,0 +1,59 @@
+import type { Match } from '../../environment/catalog.ts'
+import { isSystemVariable, relaxedNames, variableName } from '../../environment/relaxed-names.ts'
+import { formatOf } from '../../formats/index.ts'
+import { MASK } from '../../placeholder/resolver.ts'
+import { visible } from '../terminal.ts'
+import type { Site } from './key-uses.ts'
+import type { Listing } from './listing.ts'
+
+const MOST_PLACES = 3
+
+/** A `.env.example`. Its only values are the defaults that the code itself holds. */
+export const dotenvExample: Listing = (uses, { env: { catalog } }) => {
+  const variables = new Map<string, { sites: Site[]; matches: Match[] }>()
+  for (const [key, sites] of uses.inOrder()) {
+    const matches = [...catalog.matches(key)]
+    const name = nameFor(key)
+    if (!name || matches.some(({ source }) => source.name === 'built-ins')) continue
+    const known = variables.get(name) ?? { sites: [], matches: [] }
+    variables.set(name, { sites: known.sites.concat(sites), matches: known.matches.concat(matches) })
+  }
+
+  const blocks = Array.from(variables, ([name, { sites, matches }]) => {
+    const value = sharedDefault(sites, catalog.syntax.prefix)
+    // An empty value is a value: in a copy of this file, the line would hide what answers now.
+    const wouldHide =
+      matches.some(isPartOfProject) ||
+      (value === undefined && sites.every((site) => site.fallback !== undefined || site.isInDefault))
+    return `# ${placesOf(sites)}\n${wouldHide ? '# ' : ''}${name}=${value ?? ''}\n`
+  })
+  const text = blocks.join('\n')
+  return { data: { text }, text }
+}
+
+/** Nothing, if a dotenv file cannot hold the key. */
+function nameFor(key: string): string | undefined {
+  const usual = variableName(key)
+  const name = relaxedNames(key).includes(usual) && !isSystemVariable(usual) ? usual : key
+  return /^[\p{L}\p{M}\p{N}_.\-[\]/]+$/u.test(name) ? name : undefined
+}
+
+/** Whether the definition stays when someone starts afresh with their own variables and dotenv files. */
+function isPartOfProject({ source, location }: Match): boolean {
+  return !['process env', '--set'].includes(source.name) && formatOf(location?.file ?? '') !== 'dotenv'
+}
+
+/** The default in dotenv's quoting, if all uses have the same one, and it is plain text from the code. */
+function sharedDefault(sites: Site[], prefix: string): string | undefined {
+  const value = sites[0]!.fallback
+  if (value === undefined || sites.some(({ fallback, via }) => fallback !== value || via)) return undefined
+  if (value.includes(MASK) || value.includes(prefix) || /['\\\p{Cc}]|&#?\w+;/u.test(value)) return undefined
+  return /^[\w.,:/@+=-]*$/.test(value) ? value : `'${value}'`
+}
+
+/** Without lines, so that the file does not change with every edit. */
+function placesOf(sites: Site[]): string {
+  const places = [...new Set(sites.map(({ via, location, option }) => via ?? location?.file ?? `option ${option}`))]
+  const more = places.length > MOST_PLACES ? ' and more' : ''
+  return `Used in ${places.slice(0, MOST_PLACES).map(visible).join(', ')}${more}`
+}

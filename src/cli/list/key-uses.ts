@@ -1,0 +1,151 @@
+import type { Catalog, Match } from '../../environment/catalog.ts'
+import { asFaults, type Location } from '../../placeholder/error.ts'
+import { Grammar, type Part, type Placeholder } from '../../placeholder/grammar.ts'
+import { MASK, type Resolver } from '../../placeholder/resolver.ts'
+import type { Trace } from '../../placeholder/trace.ts'
+import type { Project } from '../project.ts'
+import { globOf } from '../source-locations.ts'
+
+/** One place that asks for a key. */
+export interface Site {
+  location?: Location
+  /** The key whose value refers to it. */
+  via?: string
+  /** The option that names it. */
+  option?: string
+  /** As written, with secrets masked. */
+  fallback?: string
+  /** It stands in a default, and is needed only if that default is. */
+  isInDefault?: boolean
+  /** It stands in a secret's value, and may be no reference but a part of the secret. */
+  isInSecret?: boolean
+}
+
+/** `${NAME}`, `${NAME:-default}` or `$NAME`. */
+const VARIABLE = /(?<!\\)\$(?:\{([\w.]+)(?::?-([^${}]*)(?=\})|(:?[-+])|(?=:?\?|\}))|([A-Za-z_]\w*))/g
+
+/**
+ * The keys that a build may ask for. A trace tells only what one Environment did ask for, so this also reads
+ * unused defaults and shadowed definitions, which another machine's variables would bring into play.
+ */
+export class KeyUses {
+  /** Keys that a nested placeholder could spell, such as `db.*`. */
+  readonly globs: Set<string> = new Set()
+  /** The names after a bare `$`, which become references once they are defined. */
+  readonly dormant: Set<string> = new Set()
+  /** Keys that are spelled with a secret, and cannot be shown. */
+  readonly hidden: Set<string> = new Set()
+  readonly #sites = new Map<string, Site[]>()
+  /** Keys whose definitions are still to be read. A queue, as references can run deeper than the stack. */
+  readonly #pending: string[] = []
+  readonly #catalog: Catalog
+  readonly #resolver: Resolver
+  readonly #redact: (text: string) => string
+
+  constructor({ env, resolver }: Project) {
+    this.#catalog = env.catalog
+    this.#resolver = resolver
+    this.#redact = env.catalog.redactor()
+  }
+
+  inOrder(): Array<[key: string, sites: Site[]]> {
+    return [...this.#sites].toSorted(([a], [b]) => (a < b ? -1 : 1))
+  }
+
+  addKey(key: string, site: Site): void {
+    this.addParts([{ key: [key] }], site)
+  }
+
+  addParts(parts: readonly Part[], site: Site): void {
+    this.#readParts(parts, site)
+    while (this.#pending.length > 0) this.#readDefinitions(this.#pending.pop()!)
+  }
+
+  #note(key: string, site: Site): void {
+    // As in messages: `a$<b>c` in a password must not be spelled out.
+    if (site.isInSecret && !this.#resolver.has(key) && !/\w[._]\w/.test(key)) return
+    if (!this.#sites.has(key)) {
+      this.#sites.set(key, [])
+      this.#pending.push(key)
+    }
+    const isMasked = site.fallback && (site.isInSecret || this.#catalog.isSecret(key))
+    this.#sites.get(key)!.push({ ...site, fallback: isMasked ? MASK : site.fallback && this.#redact(site.fallback) })
+  }
+
+  #readParts(parts: readonly Part[], site: Site): void {
+    for (const part of parts) if (typeof part === 'object') this.#readPlaceholder(part, site)
+  }
+
+  #readPlaceholder({ whole, key: keyParts, fallback }: Placeholder, site: Site): void {
+    if (whole !== undefined && this.#resolver.has(whole)) return this.#note(whole, site)
+    this.#readParts(keyParts, site)
+    // In a dotenv value, a variable can be a part of a key.
+    const glob = globOf(keyParts).replace(/\$\{[^}]*\}|\$\w+/g, '*')
+    const isNested = glob.includes('*')
+    if (isNested && /[\p{L}\d]/u.test(glob) && !site.isInSecret) this.globs.add(glob)
+
+    const [key, trace] = this.#attempt(() => this.#resolver.join(keyParts)) ?? []
+    if (key && trace?.secret) this.hidden.add(key)
+    else if (key && !(isNested && (key.includes('$') || trace?.missing.length)))
+      this.#note(key, { ...site, fallback: fallback && this.#spell(fallback) })
+    if (fallback) this.#readParts(fallback, { ...site, isInDefault: true })
+  }
+
+  #readDefinitions(key: string): void {
+    const matches = [...this.#catalog.matches(key)]
+    const siteIn = (match: Match): Site => ({
+      location: match.location,
+      via: key,
+      isInSecret: this.#catalog.isSecret(key, match),
+    })
+    for (const match of matches) {
+      if (typeof match.value !== 'string') continue
+      const text = match.interpolated ? this.#readVariables(match, match.value, siteIn(match)) : match.value
+      const [parts = []] = this.#attempt(() => new Grammar(text, this.#resolver.syntax).parts()) ?? []
+      this.#readParts(parts, siteIn(match))
+    }
+
+    // What a function reads, and a key that a variable spells, show only when they are resolved.
+    const [reference] = this.#attempt(() => this.#resolver.valueOf(key))?.[1].references ?? []
+    for (const inner of reference?.trace.references ?? []) {
+      if (inner.label !== inner.key) this.hidden.add(inner.key)
+      else if (!this.#sites.get(inner.key)?.some(({ via }) => via === key))
+        this.#note(inner.key, siteIn(matches[0]!))
+    }
+  }
+
+  /** Returns the text that is left to read for placeholders. */
+  #readVariables(match: Match, value: string, site: Site): string {
+    return value.replace(VARIABLE, (text, braced?: string, plain?: string, operator?: string, bare?: string) => {
+      const name = braced ?? bare!
+      const isSpring = this.#resolver.syntax.prefix === '${'
+      // Under Spring's own delimiters, `${api-url}` is a placeholder and no `${api}` with a default.
+      if (isSpring && braced && !/^\$\{\w+:/.test(text)) return text
+      if (bare && ![...this.#catalog.matches(name)].some((other) => other.key === name)) {
+        if (!site.isInSecret) this.dormant.add(name)
+      } else if (name !== match.key) {
+        this.#note(name, { ...site, fallback: plain ?? (operator && '…') })
+      }
+      return isSpring && braced ? '' : text
+    })
+  }
+
+  #spell(parts: readonly Part[]): string {
+    const { prefix, suffix, separator } = this.#resolver.syntax
+    const spellOne = ({ key, fallback }: Placeholder): string => {
+      const name = this.#spell(key)
+      const rest = fallback && (this.#catalog.isSecret(name) ? MASK : this.#spell(fallback))
+      return `${prefix}${name}${rest === undefined ? '' : `${separator}${rest}`}${suffix}`
+    }
+    return parts.map((part) => (typeof part === 'object' ? spellOne(part) : String(part))).join('')
+  }
+
+  /** A cycle is for `check` to report. Its keys are in use all the same. */
+  #attempt<T>(run: () => T): [T, Trace] | undefined {
+    try {
+      return this.#resolver.trace(run)
+    } catch (error) {
+      return asFaults(error) && undefined
+    }
+  }
+}

@@ -1,0 +1,93 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { PlaceholderError } from '../placeholder/error.ts'
+import { isConfigFile } from '../project/config-file.ts'
+import { mayHoldPlaceholders } from '../project/content.ts'
+import { statOf } from '../project/inputs.ts'
+import { nameIn } from '../project/paths.ts'
+import { filesIn } from '../project/walk.ts'
+import type { Arguments } from './command.ts'
+import { GitIgnore } from './git-ignore.ts'
+import type { Setup } from './project.ts'
+import { globTest, sourceGlobs } from './source-locations.ts'
+
+const NEVER_ENTERED = new Set(['node_modules', '.git'])
+
+export interface Survey {
+  /** The files that may hold placeholders, by path, in order. */
+  files: Array<[file: string, content: Buffer]>
+  /** Paths that are missing or cannot be read. */
+  faults: PlaceholderError[]
+}
+
+/** Stands in for a bundler's module graph. Call it once the sources are loaded, so that it can skip them. */
+export function survey({ modes: [settings], inputs }: Setup, args: Arguments): Survey {
+  const { root, syntax, files: filter } = settings
+  const isSourceName = globTest(sourceGlobs(settings))
+  const isSetup = (file: string): boolean =>
+    inputs.has(file) || isConfigFile(file) || isSourceName(nameIn(root, file))
+  const read = createReader()
+  const files = new Map<string, Buffer>()
+  const faults: PlaceholderError[] = []
+
+  function visit(file: string, rules?: GitIgnore): void {
+    if (!filter.includes(file)) return
+    try {
+      const content = read(file)
+      // Few files hold the prefix, and matching git's rules costs more than reading.
+      if (mayHoldPlaceholders(content, syntax) && !rules?.ignoresFile(file) && !isSetup(file))
+        files.set(file, Buffer.from(content))
+    } catch (error) {
+      if (!rules?.ignoresFile(file)) faults.push(cannotRead(nameIn(root, file), error))
+    }
+  }
+
+  for (const operand of args.operands.length > 0 ? args.operands : [root]) {
+    try {
+      const start = fs.realpathSync(pathFrom(args, operand))
+      if (!statOf(start)?.isDirectory()) {
+        visit(start)
+        continue
+      }
+      const rules = new GitIgnore(start, root)
+      const enters = (folder: string): boolean =>
+        !NEVER_ENTERED.has(path.basename(folder)) && !rules.ignoresFolder(folder)
+      for (const file of filesIn(start, enters)) visit(file, rules)
+    } catch (error) {
+      faults.push(cannotRead(operand, error))
+    }
+  }
+  return { files: [...files].toSorted(([a], [b]) => (a < b ? -1 : 1)), faults }
+}
+
+export function pathFrom({ root = '' }: Arguments, operand: string): string {
+  return path.resolve(root, operand)
+}
+
+export function cannotRead(name: string, error: unknown): PlaceholderError {
+  const { code } = error as NodeJS.ErrnoException
+  if (code === 'ENOENT' || code === 'ENOTDIR') {
+    const message = `there is no file or folder ${name}\nA path starts at --root, else at the working directory.`
+    return new PlaceholderError('source-not-found', message)
+  }
+  const reason = code === 'EISDIR' ? 'this is a folder, not a file' : `the file cannot be read (${code})`
+  return new PlaceholderError('invalid-source', reason, { location: { file: name } })
+}
+
+/** Reads every file into one buffer, which saves a `stat` and an allocation each. The next read overwrites it. */
+function createReader(): (file: string) => Buffer {
+  let buffer = Buffer.allocUnsafe(2 ** 16)
+  return (file) => {
+    const descriptor = fs.openSync(file, 'r')
+    try {
+      for (let size = 0; ; ) {
+        if (size === buffer.length) buffer = Buffer.concat([buffer], size * 2)
+        const added = fs.readSync(descriptor, buffer, size, buffer.length - size, null)
+        if (added === 0) return buffer.subarray(0, size)
+        size += added
+      }
+    } finally {
+      fs.closeSync(descriptor)
+    }
+  }
+}
