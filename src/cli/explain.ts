@@ -58,7 +58,9 @@ function rowsOf(explanation: Explanation, palette: Palette, branch = '', trunk =
   const shown = value === undefined ? yellow('is not set') : `= ${green(visible(value))}`
   const definition = (verb: string, origin: Origin): string[] => [
     dim(`${trunk}${references.length > 0 ? '│' : ' '} ${verb} `) + cyan(printOrigin(origin)),
-    origin.raw === undefined ? `${origin.name} ${dim('(computed)')}` : `${origin.name}=${visible(origin.raw)}`,
+    origin.raw === undefined
+      ? `${origin.name} ${dim('(computed)')}`
+      : `${origin.name}=${visible(origin.raw)}`,
   ]
   return [
     [`${dim(branch)}${bold(visible(key))} ${shown}${secret ? dim(' (secret)') : ''}`],

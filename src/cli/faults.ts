@@ -6,7 +6,9 @@ const CARETS = /^\s+\| +\^+$/
 
 /** In JSON every field is present, so that a reader needs no tests for absence. */
 export function locationAsJson(location: Location | undefined): object | null {
-  return location ? { file: location.file, line: location.line ?? null, column: location.column ?? null } : null
+  return location
+    ? { file: location.file, line: location.line ?? null, column: location.column ?? null }
+    : null
 }
 
 export function faultAsJson({ code, message, key, chain, location }: PlaceholderError): object {

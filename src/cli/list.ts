@@ -33,7 +33,8 @@ export const list: Command = async (args) => {
     const outcome = await project.build.inspect(file, content, { server: true })
     if (!outcome) continue
     outcomes.push(outcome)
-    for (const { parts, start } of outcome.uses) uses.addParts(parts, { location: outcome.source.locate(start) })
+    for (const { parts, start } of outcome.uses)
+      uses.addParts(parts, { location: outcome.source.locate(start) })
   }
   for (const key of project.env.requiredProperties) uses.addKey(key, { option: 'required' })
   for (const key of Object.keys(settings.options.schema ?? {})) uses.addKey(key, { option: 'schema' })

@@ -80,7 +80,7 @@ function createReader(): (file: string) => Buffer {
   return (file) => {
     const descriptor = fs.openSync(file, 'r')
     try {
-      for (let size = 0; ; ) {
+      for (let size = 0; ;) {
         if (size === buffer.length) buffer = Buffer.concat([buffer], size * 2)
         const added = fs.readSync(descriptor, buffer, size, buffer.length - size, null)
         if (added === 0) return buffer.subarray(0, size)

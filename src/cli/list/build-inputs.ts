@@ -12,7 +12,9 @@ const VARIABLE = /^[A-Za-z_*][\w*]*$/
 /** What a build cache has to hash, besides the code. A variable or file that is absent today counts too. */
 export const buildInputs: Listing = (uses, { build: { inputs, settings } }) => {
   const keys = [...uses.inOrder().map(([key]) => key), ...uses.globs]
-  const names = keys.flatMap((key) => relaxedNames(key).filter((name) => name === key || !isSystemVariable(name)))
+  const names = keys.flatMap((key) =>
+    relaxedNames(key).filter((name) => name === key || !isSystemVariable(name)),
+  )
   const variables = inOrder([...ALWAYS, ...names, ...uses.dormant].filter((name) => VARIABLE.test(name)))
   const files = inOrder([...[...inputs].map((file) => nameIn(settings.root, file)), ...sourceGlobs(settings)])
   return { data: { variables, files }, text: lines(['# variables', ...variables, '', '# files', ...files]) }

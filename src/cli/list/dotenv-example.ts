@@ -53,7 +53,9 @@ function sharedDefault(sites: Site[], prefix: string): string | undefined {
 
 /** Without lines, so that the file does not change with every edit. */
 function placesOf(sites: Site[]): string {
-  const places = [...new Set(sites.map(({ via, location, option }) => via ?? location?.file ?? `option ${option}`))]
+  const places = [
+    ...new Set(sites.map(({ via, location, option }) => via ?? location?.file ?? `option ${option}`)),
+  ]
   const more = places.length > MOST_PLACES ? ' and more' : ''
   return `Used in ${places.slice(0, MOST_PLACES).map(visible).join(', ')}${more}`
 }

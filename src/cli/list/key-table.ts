@@ -23,7 +23,10 @@ export const keyTable: Listing = (uses, project) => {
     return { key, secret: catalog.isSecret(key, match), origin, sites }
   })
   const unused = unusedDefinitions(uses, project)
-  return { data: { keys: entries.map(asJson), unused: unused.map(originAsJson) }, text: print(entries, unused) }
+  return {
+    data: { keys: entries.map(asJson), unused: unused.map(originAsJson) },
+    text: print(entries, unused),
+  }
 }
 
 function asJson({ key, secret, origin, sites }: Entry): object {
@@ -49,7 +52,11 @@ function print(entries: Entry[], unused: Origin[]): string {
     return green(printOrigin(origin)) + (origin.name === key ? '' : dim(` ${origin.name}`))
   }
   function usedIn({ location, via, option }: Site): string {
-    const words = [location && cyan(formatLocation(location)), via && dim(`via ${via}`), option && `option ${option}`]
+    const words = [
+      location && cyan(formatLocation(location)),
+      via && dim(`via ${via}`),
+      option && `option ${option}`,
+    ]
     return words.filter(Boolean).join(' ')
   }
 

@@ -62,14 +62,16 @@ export class KeyUses {
   }
 
   #note(key: string, site: Site): void {
-    // As in messages: `a$<b>c` in a password must not be spelled out.
-    if (site.isInSecret && !this.#resolver.has(key) && !/\w[._]\w/.test(key)) return
+    // `a$<b>c` in a password must not be spelled out, so the name has to look like a key or a variable.
+    if (site.isInSecret && !this.#resolver.has(key) && !/\w[._]\w|^[A-Z]{3,}$/.test(key)) return
     if (!this.#sites.has(key)) {
       this.#sites.set(key, [])
       this.#pending.push(key)
     }
     const isMasked = site.fallback && (site.isInSecret || this.#catalog.isSecret(key))
-    this.#sites.get(key)!.push({ ...site, fallback: isMasked ? MASK : site.fallback && this.#redact(site.fallback) })
+    this.#sites
+      .get(key)!
+      .push({ ...site, fallback: isMasked ? MASK : site.fallback && this.#redact(site.fallback) })
   }
 
   #readParts(parts: readonly Part[], site: Site): void {
@@ -116,18 +118,21 @@ export class KeyUses {
 
   /** Returns the text that is left to read for placeholders. */
   #readVariables(match: Match, value: string, site: Site): string {
-    return value.replace(VARIABLE, (text, braced?: string, plain?: string, operator?: string, bare?: string) => {
-      const name = braced ?? bare!
-      const isSpring = this.#resolver.syntax.prefix === '${'
-      // Under Spring's own delimiters, `${api-url}` is a placeholder and no `${api}` with a default.
-      if (isSpring && braced && !/^\$\{\w+:/.test(text)) return text
-      if (bare && ![...this.#catalog.matches(name)].some((other) => other.key === name)) {
-        if (!site.isInSecret) this.dormant.add(name)
-      } else if (name !== match.key) {
-        this.#note(name, { ...site, fallback: plain ?? (operator && '…') })
-      }
-      return isSpring && braced ? '' : text
-    })
+    return value.replace(
+      VARIABLE,
+      (text, braced?: string, plain?: string, operator?: string, bare?: string) => {
+        const name = braced ?? bare!
+        const isSpring = this.#resolver.syntax.prefix === '${'
+        // Under Spring's own delimiters, `${api-url}` is a placeholder and no `${api}` with a default.
+        if (isSpring && braced && !/^\$\{\w+:/.test(text)) return text
+        if (bare && ![...this.#catalog.matches(name)].some((other) => other.key === name)) {
+          if (!site.isInSecret) this.dormant.add(name)
+        } else if (name !== match.key) {
+          this.#note(name, { ...site, fallback: plain ?? (operator && '…') })
+        }
+        return isSpring && braced ? '' : text
+      },
+    )
   }
 
   #spell(parts: readonly Part[]): string {
