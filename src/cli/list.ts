@@ -1,6 +1,7 @@
 import { combine } from '../placeholder/error.ts'
 import type { Outcome } from '../project/build.ts'
 import { describeFaults } from '../project/report.ts'
+import { byStart } from '../rewrite/edits.ts'
 import { type Arguments, type Command, json } from './command.ts'
 import { faultAsJson, printFaults } from './faults.ts'
 import { buildInputs } from './list/build-inputs.ts'
@@ -33,7 +34,7 @@ export const list: Command = async (args) => {
     const outcome = await project.build.inspect(file, content, { server: true })
     if (!outcome) continue
     outcomes.push(outcome)
-    for (const { parts, start } of outcome.uses)
+    for (const { parts, start } of outcome.uses.toSorted(byStart))
       uses.addParts(parts, { location: outcome.source.locate(start) })
   }
   for (const key of project.env.requiredProperties) uses.addKey(key, { option: 'required' })
