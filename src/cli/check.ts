@@ -7,7 +7,7 @@ import { type Arguments, type Command, json } from './command.ts'
 import { faultAsJson, printFault } from './faults.ts'
 import { type Finding, Findings } from './findings.ts'
 import { loadProject, loadSetup, type Project } from './project.ts'
-import { type Survey, survey } from './survey.ts'
+import { inspectAll, survey } from './survey.ts'
 import { count, lines, paletteFor } from './terminal.ts'
 
 interface Verdict {
@@ -50,14 +50,14 @@ async function examine(args: Arguments): Promise<Verdict> {
   const projects: Project[] = []
   for (const settings of setup.modes) projects.push(await loadProject(settings, setup.inputs, args))
   const modes = setup.modes.map(({ profiles }) => profiles[0]!)
-  const { files, faults: unread } = survey(setup, args)
-  findings.add(unread, modes)
+  const found = survey(setup, args)
+  findings.add(found.faults, modes)
 
   const uses = new Map<string, number>()
   const notes: string[] = []
   for (const [index, project] of projects.entries()) {
     const mode = modes[index]!
-    const outcomes = await inspect(project, files, args)
+    const outcomes = await inspectAll(project.build, found, args)
     for (const outcome of outcomes)
       if (outcome.uses.length > 0) uses.set(outcome.source.name, outcome.uses.length)
     const { faults, warnings, note } = await judge(project, outcomes)
@@ -70,23 +70,14 @@ async function examine(args: Arguments): Promise<Verdict> {
   return { root, modes, files: uses.size, placeholders, findings: findings.inOrder(), notes }
 }
 
-async function inspect({ build }: Project, files: Survey['files'], args: Arguments): Promise<Outcome[]> {
-  const outcomes: Outcome[] = []
-  for (const [file, content] of files) {
-    const outcome = await build.inspect(file, content, { server: args.server })
-    if (outcome) outcomes.push(outcome)
-  }
-  return outcomes
-}
-
 async function judge(
   project: Project,
   outcomes: Outcome[],
 ): Promise<{ faults: PlaceholderError[]; warnings: PlaceholderError[]; note?: string }> {
   const { broken, build, searched } = project
   const described = (kind: 'faults' | 'left'): PlaceholderError[] => {
-    const found = outcomes.flatMap((outcome) => outcome[kind])
-    return found.length > 0 ? describeFaults(found, project) : []
+    const all = outcomes.flatMap((outcome) => outcome[kind])
+    return describeFaults(all, project)
   }
   const inFiles = described('faults')
   if (broken.length > 0) {

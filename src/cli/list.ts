@@ -1,5 +1,4 @@
 import { combine } from '../placeholder/error.ts'
-import type { Outcome } from '../project/build.ts'
 import { describeFaults } from '../project/report.ts'
 import { byStart } from '../rewrite/edits.ts'
 import { type Arguments, type Command, json } from './command.ts'
@@ -12,7 +11,7 @@ import { KeyUses } from './list/key-uses.ts'
 import type { Listing } from './list/listing.ts'
 import { loadProject, loadSetup, whole } from './project.ts'
 import { sourceLocations } from './source-locations.ts'
-import { survey } from './survey.ts'
+import { inspectAll, survey } from './survey.ts'
 import { paletteFor } from './terminal.ts'
 
 const FORMATS: Record<Arguments['format'], Listing> = {
@@ -25,15 +24,12 @@ export const list: Command = async (args) => {
   const setup = await loadSetup(args)
   const { settings, reads } = watchConfigure(setup.modes[0])
   const project = whole(await loadProject(settings, setup.inputs, args))
-  const { files, faults: unread } = survey(setup, args)
-  if (unread.length > 0) throw combine(unread)
+  const found = survey(setup, args)
+  if (found.faults.length > 0) throw combine(found.faults)
 
   const uses = new KeyUses(project)
-  const outcomes: Outcome[] = []
-  for (const [file, content] of files) {
-    const outcome = await project.build.inspect(file, content, { server: true })
-    if (!outcome) continue
-    outcomes.push(outcome)
+  const outcomes = await inspectAll(project.build, found, { server: true })
+  for (const outcome of outcomes) {
     for (const { parts, start } of outcome.uses.toSorted(byStart))
       uses.addParts(parts, { location: outcome.source.locate(start) })
   }

@@ -1,11 +1,14 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { PlaceholderError } from '../placeholder/error.ts'
+import type { Build, Outcome } from '../project/build.ts'
 import { isConfigFile } from '../project/config-file.ts'
 import { mayHoldPlaceholders } from '../project/content.ts'
 import { statOf } from '../project/inputs.ts'
 import { nameIn } from '../project/paths.ts'
 import { filesIn } from '../project/walk.ts'
+import { languageOf } from '../rewrite/languages/index.ts'
+import { parse } from '../rewrite/script/parse.ts'
 import type { Arguments } from './command.ts'
 import { GitIgnore } from './git-ignore.ts'
 import type { Setup } from './project.ts'
@@ -15,7 +18,7 @@ const NEVER_ENTERED = new Set(['node_modules', '.git'])
 
 export interface Survey {
   /** The files that may hold placeholders, by path, in order. */
-  files: Array<[file: string, content: Buffer]>
+  files: Array<[file: string, content: string]>
   /** Paths that are missing or cannot be read. */
   faults: PlaceholderError[]
 }
@@ -26,17 +29,16 @@ export function survey({ modes: [settings], inputs }: Setup, args: Arguments): S
   const isSourceName = globTest(sourceGlobs(settings))
   const isSetup = (file: string): boolean =>
     inputs.has(file) || isConfigFile(file) || isSourceName(nameIn(root, file))
-  const read = createReader()
-  const files = new Map<string, Buffer>()
+  const files = new Map<string, string>()
   const faults: PlaceholderError[] = []
 
   function visit(file: string, rules?: GitIgnore): void {
     if (!filter.includes(file)) return
     try {
-      const content = read(file)
+      const content = fs.readFileSync(file, 'utf8')
       // Few files hold the prefix, and matching git's rules costs more than reading.
       if (mayHoldPlaceholders(content, syntax) && !rules?.ignoresFile(file) && !isSetup(file))
-        files.set(file, Buffer.from(content))
+        files.set(file, content)
     } catch (error) {
       if (!rules?.ignoresFile(file)) faults.push(cannotRead(nameIn(root, file), error))
     }
@@ -60,6 +62,21 @@ export function survey({ modes: [settings], inputs }: Setup, args: Arguments): S
   return { files: [...files].toSorted(([a], [b]) => (a < b ? -1 : 1)), faults }
 }
 
+export async function inspectAll(
+  build: Build,
+  { files }: Survey,
+  { server }: { server: boolean },
+): Promise<Outcome[]> {
+  const outcomes: Outcome[] = []
+  for (const [file, content] of files) {
+    // The native parser's verdict is cheap as long as nobody asks for its tree, and then a scan will do.
+    const isParsedLater = languageOf(file) === 'js' && !('error' in (await parse(content, 'jsx')))
+    const outcome = await build.inspect(file, content, { server, isParsedLater })
+    if (outcome) outcomes.push(outcome)
+  }
+  return outcomes
+}
+
 export function pathFrom({ root = '' }: Arguments, operand: string): string {
   return path.resolve(root, operand)
 }
@@ -72,22 +89,4 @@ export function cannotRead(name: string, error: unknown): PlaceholderError {
   }
   const reason = code === 'EISDIR' ? 'this is a folder, not a file' : `the file cannot be read (${code})`
   return new PlaceholderError('invalid-source', reason, { location: { file: name } })
-}
-
-/** Reads every file into one buffer, which saves a `stat` and an allocation each. The next read overwrites it. */
-function createReader(): (file: string) => Buffer {
-  let buffer = Buffer.allocUnsafe(2 ** 16)
-  return (file) => {
-    const descriptor = fs.openSync(file, 'r')
-    try {
-      for (let size = 0; ;) {
-        if (size === buffer.length) buffer = Buffer.concat([buffer], size * 2)
-        const added = fs.readSync(descriptor, buffer, size, buffer.length - size, null)
-        if (added === 0) return buffer.subarray(0, size)
-        size += added
-      }
-    } finally {
-      fs.closeSync(descriptor)
-    }
-  }
 }
