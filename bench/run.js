@@ -49,6 +49,10 @@ const rows = [
     { ...LARGE, size: 3000, placeholders: 5000, keys: 5000, countsLoading: true },
     { placeholders: 50_000, keys: 50_000 },
   ),
+  ...[false, true].map((typed) => [
+    `check: 5,000 ${typed ? 'TypeScript ' : ''}files`,
+    against({ kind: 'check', shape: { ...MANY, typed } }, OURS, 'reading and parsing'),
+  ]),
   [
     'dev: from saving .env to the new value',
     against({ kind: 'dev', bundler: 'vite', shape: MANY }, OURS, 'import.meta.env'),
@@ -72,7 +76,7 @@ function measure(jobs, folder) {
     writeProject(
       job.dir,
       { ...job.shape, spelling: job.contender === 'define' ? 'constant' : 'placeholder' },
-      { withModules: job.kind === 'build' },
+      { withModules: job.kind === 'build' || job.kind === 'check' },
     )
   }
   const script = fileURLToPath(new URL('sample.js', import.meta.url))
@@ -110,7 +114,7 @@ for (const [name, jobs] of rows) {
     console.log(name)
     for (const [index, theirs] of others.entries()) {
       console.log(
-        `  against ${jobs[index + 1].label.padEnd(24)}${compare(ours, theirs, 'time', 'ms')}${compare(ours, theirs, 'memory', 'MB').trimEnd()}`,
+        `  against ${jobs[index + 1].label.padEnd(24)}${compare(ours, theirs, 'time', 'ms')}${jobs[0].kind === 'check' ? '' : compare(ours, theirs, 'memory', 'MB').trimEnd()}`,
       )
     }
   } finally {

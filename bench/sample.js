@@ -1,4 +1,5 @@
 // Takes one sample in a process of its own, and prints it as JSON.
+import { execFileSync } from 'node:child_process'
 import fs from 'node:fs'
 import path from 'node:path'
 import { modulesOf, moduleText, valueOf, valuesIn } from './project.js'
@@ -116,6 +117,25 @@ const kinds = {
   async import() {
     const start = performance.now()
     await (contender === 'placeholders' ? startHook() : plugins())
+    return { time: performance.now() - start }
+  },
+
+  async check() {
+    const parse = shape.typed
+      ? `(await import('oxc-parser')).parseSync(name, text).program`
+      : `(await import('acorn')).parse(text, { ecmaVersion: 'latest', sourceType: 'module' })`
+    const bare = `import fs from 'node:fs'
+      const folder = ${JSON.stringify(path.join(dir, 'src/'))}
+      for (const name of fs.readdirSync(folder)) {
+        const text = fs.readFileSync(folder + name, 'utf8')
+        if (text.includes('$<')) ${parse}
+      }`
+    const args =
+      contender === 'placeholders'
+        ? ['../dist/cli.mjs', 'check', '--root', dir]
+        : ['--input-type=module', '--eval', bare]
+    const start = performance.now()
+    execFileSync(process.execPath, args, { cwd: new URL('.', import.meta.url) })
     return { time: performance.now() - start }
   },
 

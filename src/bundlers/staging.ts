@@ -13,8 +13,8 @@ export interface StagingHost {
   cacheFolder: string
   /** The file that the bundler would read for a reference. */
   resolve: (reference: FileReference, importer: string) => Promise<string | undefined>
-  /** Whether a `url()` in an imported stylesheet is relative to that file, rather than to the importer. */
-  rebasesUrls: boolean
+  /** How a copy in `folder` names an asset. Without it, `url()` is not relative to an imported file, and stays. */
+  urlOf?: (folder: string, asset: string) => string
 }
 
 /** What following the references of one module came across. */
@@ -56,7 +56,7 @@ export class Staging {
     const edits: Edit[] = []
     for (const link of await this.#link(references, file)) {
       const copy = link.target && (await this.copyOf(link.target, visit, link.kind === 'stylesheet'))
-      if (copy) edits.push(pointAt(link, path.dirname(file), copy))
+      if (copy) edits.push(pointAt(link, relativePath(path.dirname(file), copy)))
     }
     return edits
   }
@@ -78,8 +78,9 @@ export class Staging {
     let isNeeded = Boolean(outcome?.edits.length)
     for (const link of links) {
       const copy = link.target && (await this.copyOf(link.target, visit, link.kind === 'stylesheet'))
-      const target = copy ?? this.#formerTarget(link, file)
-      if (target) edits.push(pointAt(link, from, target))
+      const target = copy ?? formerTarget(link, file)
+      const spell = link.kind === 'asset' ? this.#host.urlOf : relativePath
+      if (target && spell) edits.push(pointAt(link, spell(from, target)))
       isNeeded ||= Boolean(copy)
     }
     if (isNeeded) visit.copies.set(file, await this.#write(file, applyEdits(text, edits), isImported))
@@ -133,19 +134,6 @@ export class Staging {
     )
   }
 
-  /** Where a reference led from the original, if it would lead elsewhere from the copy. */
-  #formerTarget({ kind, specifier, target }: Link, file: string): string | undefined {
-    if (kind === 'asset' && !this.#host.rebasesUrls) return undefined
-    const beside = path.resolve(path.dirname(file), specifier)
-    if (!target)
-      return specifier.startsWith('.') && (kind !== 'asset' || /[#@]\{/.test(specifier)) ? beside : undefined
-    if (specifier.startsWith('/')) return undefined
-    const folder = path.dirname(path.normalize(target))
-    return specifier.startsWith('.') || folder === path.dirname(beside) || folder === beside
-      ? beside
-      : undefined
-  }
-
   async #write(file: string, text: string, isImported: boolean): Promise<string> {
     const { createHash, randomUUID } = await import('node:crypto')
     const { root } = this.#build.settings
@@ -174,13 +162,23 @@ export class Staging {
   }
 }
 
-function pointAt({ start, end, isBare }: Link, folder: string, target: string): Edit {
-  const relative = nameIn(folder, target).replace(/^(?!\.\.\/)/, './')
-  return {
-    start,
-    end,
-    text: isBare
-      ? relative.replace(/[\s"'()]/g, (character) => `%${character.charCodeAt(0).toString(16)}`)
-      : relative,
-  }
+/** Where a reference led from the original, if it would lead elsewhere from the copy. */
+function formerTarget({ kind, specifier, target }: Link, file: string): string | undefined {
+  const beside = path.resolve(path.dirname(file), specifier)
+  if (!target)
+    return specifier.startsWith('.') && (kind !== 'asset' || /[#@]\{/.test(specifier)) ? beside : undefined
+  if (specifier.startsWith('/')) return undefined
+  const folder = path.dirname(path.normalize(target))
+  return specifier.startsWith('.') || folder === path.dirname(beside) || folder === beside
+    ? beside
+    : undefined
+}
+
+export function relativePath(folder: string, file: string): string {
+  return nameIn(folder, file).replace(/^(?!\.\.\/)/, './')
+}
+
+function pointAt({ start, end, isBare }: Link, specifier: string): Edit {
+  const encode = (character: string): string => `%${character.charCodeAt(0).toString(16)}`
+  return { start, end, text: isBare ? specifier.replace(/[\s"'()]/g, encode) : specifier }
 }

@@ -469,6 +469,16 @@ describe('on Vite', () => {
     expect(css).toContain('.marked')
   })
 
+  test('a stylesheet outside the root keeps its assets', async () => {
+    const dir = createSite({
+      ...importing('a.css'),
+      'src/a.css': '@import "../../theme/b.css";',
+      '../theme/b.css': 'a { font: $<word:zebra>; background: url(dot.png) }',
+      '../theme/dot.png': Buffer.alloc(5000),
+    })
+    expect((await build('vite', dir)).text('.css')).toMatch(/zebra[^]*\/assets\/dot-[\w-]+\.png/)
+  })
+
   test('a YAML file reaches the plugin that imports it as YAML', async () => {
     const dir = createApp({
       'src/main.js': `export { default } from './a.yaml'`,

@@ -77,6 +77,7 @@ test("a dependency's stylesheet and asset raise no alarm", async () => {
   const dir = createApp({
     'src/main.js': `import './a.css'`,
     'src/a.css': '@import "dep/a.css";\na { font: $<word> }',
+    'node_modules/dep/package.json': '{ "name": "dep" }',
     'node_modules/dep/a.css': '@import "./b.css";',
     'node_modules/dep/b.css': 'b { content: "$<word>"; background: url(./c.svg) }',
     'node_modules/dep/c.svg': '<svg id="$<other>"/>',

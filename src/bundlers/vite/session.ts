@@ -3,7 +3,7 @@ import type { ResolvedConfig } from 'vite'
 import type { Build } from '../../project/build.ts'
 import { statOf } from '../../project/inputs.ts'
 import type { Options } from '../../project/options.ts'
-import { withoutQuery } from '../../project/paths.ts'
+import { isInside, nameIn, slash, withoutQuery } from '../../project/paths.ts'
 import { languageOf } from '../../rewrite/languages/index.ts'
 import { Session } from '../session.ts'
 import { Staging, type StagingHost } from '../staging.ts'
@@ -22,11 +22,11 @@ export class ViteSession extends Session {
 
   get staging(): Staging {
     if (!this.#stagings.has(this.build)) {
-      const host = {
-        cacheFolder: this.config.cacheDir,
-        resolve: createResolver(this.config),
-        rebasesUrls: true,
-      }
+      const { root, cacheDir } = this.config
+      // From the root, because Vite 6 does not rebase the URLs of every Sass partial.
+      const urlOf = (_: string, asset: string): string =>
+        isInside(root, asset) ? `/${nameIn(root, asset)}` : path.posix.join('/@fs', slash(asset))
+      const host = { cacheFolder: cacheDir, resolve: createResolver(this.config), urlOf }
       this.#stagings.set(this.build, new Staging(this.build, host))
     }
     return this.#stagings.get(this.build)!

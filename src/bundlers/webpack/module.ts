@@ -6,7 +6,7 @@ import { sourceMapOf } from '../../project/source-map.ts'
 import { applyEdits, type Edit } from '../../rewrite/edits.ts'
 import { isScript, isStylesheet, languageOf } from '../../rewrite/languages/index.ts'
 import { inStyleElements, inStylesheet } from '../references.ts'
-import { Staging, Visit } from '../staging.ts'
+import { relativePath, Staging, Visit } from '../staging.ts'
 
 export type Context = LoaderContext<unknown>
 export type Loaded = [content: string | Buffer, map?: string]
@@ -97,9 +97,10 @@ function stagingFor(context: Context, build: Build, isLess: boolean): Staging {
     mainFiles: ['_index', 'index'],
     preferRelative: true,
   })
+  const rebasesUrls = isLess || context.loaders.some((loader) => loader.path.includes('resolve-url-loader'))
   return new Staging(build, {
     cacheFolder: path.join(build.settings.root, 'node_modules', '.cache'),
-    rebasesUrls: isLess || context.loaders.some((loader) => loader.path.includes('resolve-url-loader')),
+    urlOf: rebasesUrls ? relativePath : undefined,
     async resolve({ kind, specifier }, importer) {
       if (kind === 'asset')
         return specifier.startsWith('.') ? path.resolve(path.dirname(importer), specifier) : undefined
