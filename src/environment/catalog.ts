@@ -3,6 +3,7 @@ import { MASK, Resolver } from '../placeholder/resolver.ts'
 import type { Syntax } from '../placeholder/syntax.ts'
 import type { Reference, Trace } from '../placeholder/trace.ts'
 import type { Environment } from './environment.ts'
+import { maskSecrets } from './masking.ts'
 import {
   type ComputedProperty,
   findProperty,
@@ -69,22 +70,19 @@ export class Catalog {
 
   /** Masks secrets in text that we did not write, such as a line of code or a validator's message. */
   redactor(): (text: string) => string {
-    const resolver = this.resolver()
     const values = [...new Set(this.keys())]
       .filter((key) => this.#isSecret(key))
       .flatMap((key) => [...this.matches(key)])
       .map((match) => (typeof match.value === 'string' ? match.value : this.#computedValue(match.value)))
       // Masking very short values would garble the text and hide nothing worth hiding.
-      .filter((value) => value.length >= 4 && !value.startsWith(resolver.syntax.prefix))
+      .filter((value) => value.length >= 4 && !value.startsWith(this.syntax.prefix))
       .toSorted((a, b) => b.length - a.length)
     return (text) => values.reduce((masked, value) => masked.replaceAll(value, MASK), text)
   }
 
   /** The message of an error that the user's own code threw while it held the values in `trace`. */
   foreignMessage(error: unknown, trace: Trace): string {
-    const secrets = [...trace.references].filter((reference) => reference.trace.secret && reference.value)
-    const message = secrets.reduce((text, { value }) => hide(text, value!), messageOf(error))
-    return this.redactor()(message)
+    return this.redactor()(maskSecrets(messageOf(error), trace))
   }
 
   #computedValue(compute: ComputedProperty): string {
@@ -108,11 +106,13 @@ export class Catalog {
       throw new PlaceholderError('ambiguous', message, { key, chain, location })
     }
     if (!match.interpolated) return resolver.resolveText(value)
+    let shadowed: { value: string | undefined } | undefined
     return resolver.join(
       parseWithVariables(value, resolver, {
         has: (name) => [...this.matches(name)].some((other) => other.key === name),
         // In `PORT=${PORT:-3000}`, the reference means what the key would be without this line.
-        get: (name) => (name === match.key ? below() : resolver.valueOf(name)),
+        get: (name) =>
+          name === match.key ? (shadowed ??= { value: below() }).value : resolver.valueOf(name),
       }),
     )
   }
@@ -158,10 +158,4 @@ export class Catalog {
     value.catch(() => {})
     return failure('is async\nFetch the value in configure(), which may be async, and add it as a source.')
   }
-}
-
-/** Masks a value in a message, also where the message quotes it as JSON or quotes a long part of it. */
-function hide(message: string, value: string): string {
-  const whole = message.replaceAll(value, MASK).replaceAll(JSON.stringify(value).slice(1, -1), MASK)
-  return whole.replace(/[^\s"'`]{6,}/g, (word) => (value.includes(word.replace(/\.{3}$/, '')) ? MASK : word))
 }

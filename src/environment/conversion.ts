@@ -58,7 +58,7 @@ const BUILT_IN: Record<string, Converter> = {
     return isUrl ? text.trim() : expected('an absolute URL such as https://example.com')
   },
   duration(text) {
-    const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(ms|[smhd])$/i.exec(text.trim()) ?? []
+    const [, amount, unit = ''] = /^(\d{1,16}(?:\.\d+)?) ?(ms|[smhd])$/i.exec(text.trim()) ?? []
     const factor =
       MILLISECONDS.get(unit.toLowerCase()) ?? expected('a number and a unit: 250ms, 30s, 5m, 2h or 1d')
     // 1.1 × 1000 is 1100.0000000000002 in floating point.

@@ -1,6 +1,6 @@
 import type { Location } from '../placeholder/error.ts'
 import { MASK } from '../placeholder/resolver.ts'
-import type { Reference } from '../placeholder/trace.ts'
+import { reachable, type Reference } from '../placeholder/trace.ts'
 import type { Catalog, Match } from './catalog.ts'
 
 /** One definition of a key. */
@@ -20,7 +20,7 @@ export interface Explanation extends Partial<Origin> {
   key: string
   /** The resolved value, or `undefined` if no source has the key. */
   value: string | undefined
-  /** Whether the value is a secret, or is made from one. */
+  /** Whether the value is a secret, is made from one, or is a part of one. */
   secret: boolean
   /** The definitions that lost, highest first. */
   shadowed: Origin[]
@@ -33,10 +33,12 @@ export function explain(catalog: Catalog, key: string): Explanation {
   const [, { references }] = resolver.trace(() => resolver.valueOf(key))
   const redact = catalog.redactor()
   const seen = new Set<Reference>()
+  // In `DB_PASSWORD=${RAW}`, showing `RAW` would show the password.
+  const ingredients = ingredientsOfSecrets(references)
 
   function describe(reference: Reference): Explanation {
     const { label, value, trace } = reference
-    const secret = trace.secret !== undefined
+    const secret = trace.secret !== undefined || ingredients.has(reference)
     const isOwnSecret = trace.secret?.length === 0
     const origin = (match: Match): Origin => ({
       source: match.source.name,
@@ -51,7 +53,7 @@ export function explain(catalog: Catalog, key: string): Explanation {
     seen.add(reference)
     return {
       key: label,
-      value: secret ? MASK : value,
+      value: secret && value !== undefined ? MASK : value,
       secret,
       ...winner,
       shadowed,
@@ -60,4 +62,9 @@ export function explain(catalog: Catalog, key: string): Explanation {
   }
 
   return describe([...references][0]!)
+}
+
+function ingredientsOfSecrets(roots: Iterable<Reference>): Set<Reference> {
+  const secrets = [...reachable(roots)].filter(({ trace }) => trace.secret?.length === 0)
+  return reachable(secrets)
 }

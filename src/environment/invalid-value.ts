@@ -1,5 +1,4 @@
 import { formatLocation, PlaceholderError } from '../placeholder/error.ts'
-import { MASK } from '../placeholder/resolver.ts'
 import type { Trace } from '../placeholder/trace.ts'
 import type { Catalog } from './catalog.ts'
 import type { Environment } from './environment.ts'
@@ -12,16 +11,16 @@ export function convert(env: Environment, [text, trace]: Traced, type: string): 
     return env.conversionService.convert(text, type)
   } catch (error) {
     if (!(error instanceof PlaceholderError))
-      throw invalidValue(env.catalog, [text, trace], `is not a valid ${type}`, error)
+      throw invalidValue(env.catalog, trace, `is not a valid ${type}`, error)
     if (!trace.secret) throw error
-    throw new PlaceholderError(error.code, error.message.replaceAll(text, MASK))
+    throw new PlaceholderError(error.code, env.catalog.foreignMessage(error, trace))
   }
 }
 
 /** Names the key and where its value stands. The value itself stays out: its name may not mark it as a secret. */
 export function invalidValue(
   catalog: Catalog,
-  [, trace]: Traced,
+  trace: Trace,
   verdict: string,
   cause: unknown,
 ): PlaceholderError {

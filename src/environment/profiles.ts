@@ -14,7 +14,12 @@ export function matchesProfiles(expression: string, active: readonly string[]): 
   }
 
   function operand(depth: number): boolean {
-    if (depth > LIMITS.depth) fail('nests too deeply')
+    if (depth > LIMITS.depth) {
+      throw new PlaceholderError(
+        'limit',
+        `a profile expression nests deeper than the limit of ${LIMITS.depth} levels`,
+      )
+    }
     const token = tokens[next++]
     if (token === undefined || '&|)'.includes(token)) return fail('lacks a profile name')
     if (token === '!') return !operand(depth + 1)

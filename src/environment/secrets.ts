@@ -1,7 +1,7 @@
 import { escapeRegExp } from '../placeholder/syntax.ts'
 import { wordsOf } from './relaxed-names.ts'
 
-/** Corrects which keys count as secrets. A glob matches any relaxed spelling; `*` stands for any text. */
+/** Corrects which keys count as secrets. A glob matches any relaxed spelling; it may hold `*`, `?` and `{a,b}`. */
 export interface SecretsOptions {
   /** Keys that may reach a browser, whatever their names suggest. */
   allow?: string | readonly string[]
@@ -15,7 +15,9 @@ export type SecretTest = (...spellings: string[]) => boolean
 export function createSecretTest({ allow = [], deny = [] }: SecretsOptions = {}): SecretTest {
   const [allowed, denied] = [compile(allow), compile(deny)]
   return (...spellings) => {
-    const names = spellings.map((spelling) => wordsOf(spelling).join('_'))
+    // The items of a secret list are secrets too.
+    const keys = new Set(spellings.flatMap((key) => [key, key.replace(/\[\d+\]$/, '')]))
+    const names = Array.from(keys, (key) => wordsOf(key).join('_'))
     const matches = (globs: RegExp[]): boolean => globs.some((glob) => names.some((name) => glob.test(name)))
     if (matches(allowed)) return false
     return matches(denied) || names.some((name) => SECRET.test(name) && !PUBLIC.test(name))
@@ -26,13 +28,21 @@ const SECRET = /(^|_)secret(_|$)|(password|passwd|(^|_)pass|token|credentials|ap
 const PUBLIC = /^vite_|(^|_)public(_|$)/
 
 function compile(globs: string | readonly string[]): RegExp[] {
-  return [globs].flat().map((glob) => {
-    const name = wordsOf(glob).join('_').replace(/\*+/g, '*')
-    // Spellings differ in where words break (`API_BASEURL`, `api.baseUrl`), except next to a wildcard.
-    const pattern = name.replace(/_?\*_?|[^*]/g, (token) => {
-      if (token.includes('*')) return token.replace('*', '.*')
-      return token === '_' ? '' : `_?${token === '?' ? '.' : escapeRegExp(token)}`
+  return [globs]
+    .flat()
+    .flatMap(expandBraces)
+    .map((glob) => {
+      const name = wordsOf(glob).join('_').replace(/\*+/g, '*')
+      // Spellings differ in where words break (`API_BASEURL`, `api.baseUrl`), except next to a wildcard.
+      const pattern = name.replace(/_?\*_?|[^*]/g, (token) => {
+        if (token.includes('*')) return token.replace('*', '.*')
+        return token === '_' ? '' : `_?${token === '?' ? '.' : escapeRegExp(token)}`
+      })
+      return new RegExp(`^${pattern}$`)
     })
-    return new RegExp(`^${pattern}$`)
-  })
+}
+
+function expandBraces(glob: string): string[] {
+  const [, before, choices, after] = /^(.*?)\{([^{}]*)\}(.*)$/.exec(glob) ?? []
+  return choices?.split(',').flatMap((choice) => expandBraces(`${before}${choice}${after}`)) ?? [glob]
 }

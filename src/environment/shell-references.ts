@@ -9,11 +9,15 @@ export interface Variables {
 }
 
 const BRACES = { prefix: '${', suffix: '}', separator: null }
+/** A noncharacter, which Unicode keeps for such internal use. */
+const HIDDEN_COLON = '\uFDD0'
 
 /** Parses a dotenv value, where `${VAR}` and `$VAR` stand beside placeholders, and each may hold the other. */
 export function parseWithVariables(text: string, resolver: Resolver, variables: Variables): Part[] {
   const { prefix } = resolver.syntax
-  const placeholders = new Grammar(text, resolver.syntax)
+  // In `$<db.${REGION:-eu}>`, the colon is the variable's and starts no default.
+  const hidden = prefix === '${' ? text : text.replace(/(\$\{[\w.]+):(?=[-+?])/g, `$1${HIDDEN_COLON}`)
+  const placeholders = new Grammar(hidden, resolver.syntax)
   const braces = new Grammar(text, BRACES)
   // Under Spring's own delimiters, `${api-url}` and `${api.url}` are placeholders.
   const braced = prefix === '${' ? /\$\{(\w+)(:[-+?]|(?=\}))/y : /\$\{([\w.]+)(:?[-+?]|(?=\}))/y
@@ -36,7 +40,8 @@ export function parseWithVariables(text: string, resolver: Resolver, variables: 
   }
 
   function withVariables(part: Part): Part[] {
-    if (typeof part === 'string') return parseWithVariables(part, resolver, variables)
+    if (typeof part === 'string')
+      return parseWithVariables(part.replaceAll(HIDDEN_COLON, ':'), resolver, variables)
     if (typeof part === 'function') return [part]
     return [
       { ...part, key: part.key.flatMap(withVariables), fallback: part.fallback?.flatMap(withVariables) },
@@ -67,13 +72,14 @@ export function parseWithVariables(text: string, resolver: Resolver, variables: 
   function parse(from: number, to: number): Part[] {
     const parts: Part[] = []
     let done = from
-    for (const { index } of text
-      .slice(from, to)
-      .matchAll(new RegExp(`${escapeRegExp(prefix)}|\\\\(?=\\$)|\\$`, 'g'))) {
-      const found = from + index >= done && partAt(from + index, to)
+    const range = text.slice(from, to)
+    const notable = new RegExp(`${escapeRegExp(prefix)}|\\\\(?=\\$)|\\$`, 'g')
+    for (let match = notable.exec(range); match; match = notable.exec(range)) {
+      const found = partAt(from + match.index, to)
       if (!found) continue
-      parts.push(text.slice(done, from + index), ...found[0])
+      parts.push(text.slice(done, from + match.index), ...found[0])
       done = found[1]
+      notable.lastIndex = done - from
     }
     return [...parts, text.slice(done, to)]
   }

@@ -43,7 +43,7 @@ export async function checkSchema(env: Environment, schema: Schema): Promise<Pla
     const problems = await validate(rule, value)
     if (problems.length === 0) return []
     if (value === undefined) return [missingRequired(catalog, [key])]
-    return [invalidValue(catalog, [value, trace], 'does not fit its schema', problems.join('; '))]
+    return [invalidValue(catalog, trace, 'does not fit its schema', problems.join('; '))]
   }
 
   const checks = Object.entries(schema).map(([key, rule]) => check(key, rule).catch(asFaults))

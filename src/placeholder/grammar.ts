@@ -93,7 +93,11 @@ export class Grammar {
         at += this.#escape.length
       } else if (text.startsWith(this.#opener, at)) {
         at += this.#opener.length
+        // Prefixes that overlap, as in `{{{`, start scans of their own, which must not repeat this one.
+        const known = this.#closers.get(at)
+        if (known === -1) break
         open.push(at)
+        at = known ?? at
       } else {
         at++
       }

@@ -4,6 +4,8 @@ const MEBI = 1024 * 1024
 export const LIMITS = {
   /** Placeholders within placeholders, references through values, and levels of nested data. */
   depth: 500,
+  /** Languages within languages, such as a style in a page in a `srcdoc`. */
+  embedding: 8,
   /** Characters in one key. */
   keyLength: 1024,
   /** Characters in one resolved value. */

@@ -85,23 +85,24 @@ export class Resolver {
   }
 
   join(parts: readonly Part[]): string {
-    let text = ''
-    for (const piece of this.pieces(parts)) {
-      text += piece.text
-      if (text.length > LIMITS.valueLength) throw tooLong(this.path)
-    }
-    return text
+    return this.pieces(parts).reduce((text, piece) => text + piece.text, '')
   }
 
   pieces(parts: readonly Part[]): Piece[] {
     if (this.#nesting > LIMITS.depth) throw tooDeep()
     const pieces: Piece[] = []
+    let length = 0
+    const add = (piece: Piece): void => {
+      length += piece.text.length
+      if (length > LIMITS.valueLength) throw tooLong(this.path)
+      pieces.push(piece)
+    }
     this.#nesting++
     try {
       for (const part of parts) {
-        if (typeof part === 'string') pieces.push({ text: part, authored: true })
-        else if (typeof part === 'function') pieces.push({ text: part(), authored: false })
-        else for (const piece of this.#placeholder(part)) pieces.push(piece)
+        if (typeof part === 'string') add({ text: part, authored: true })
+        else if (typeof part === 'function') add({ text: part(), authored: false })
+        else this.#placeholder(part).forEach(add)
       }
       return pieces
     } finally {
@@ -114,7 +115,6 @@ export class Resolver {
     const keyPieces = this.pieces(keyParts)
     const spell = (show: (piece: Piece) => string): string => keyPieces.reduce((all, p) => all + show(p), '')
     const key = whole !== undefined && this.has(whole) ? whole : spell((piece) => piece.text)
-    if (key.length > LIMITS.valueLength) throw tooLong(this.path)
     const label =
       this.#secretsRead > secretsBefore ? spell((piece) => (piece.authored ? piece.text : MASK)) : key
 

@@ -35,3 +35,10 @@ export interface Reference {
   value: string | undefined
   trace: Trace
 }
+
+/** These references, and all that they lead to. */
+export function reachable(references: Iterable<Reference>): Set<Reference> {
+  const found = new Set(references)
+  for (const { trace } of found) for (const inner of trace.references) found.add(inner)
+  return found
+}

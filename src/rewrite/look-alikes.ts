@@ -1,7 +1,15 @@
+import type { Syntax } from '../placeholder/syntax.ts'
+
 const VOID_TAGS = /^(br|hr|wbr)\/?$/
 
+/** Under other delimiters, as in `{{year}}`, a placeholder looks like neither a group nor a tag. */
+export function hasLookAlikes({ prefix, suffix }: Syntax): boolean {
+  return prefix === '$<' && suffix === '>'
+}
+
 /** Finds out, once per file, which bare names are probably not placeholders. */
-export function createLookAlikeTest(text: string): (name: string) => string | undefined {
+export function createLookAlikeTest(text: string, syntax: Syntax): (name: string) => string | undefined {
+  if (!hasLookAlikes(syntax)) return () => undefined
   let groups: Set<string> | undefined
   let unopened: Map<string, number> | undefined
   return (name) => {

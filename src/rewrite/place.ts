@@ -43,6 +43,12 @@ export function encodable(value: string, refused?: RegExp): string {
   return value
 }
 
+/** Escapes each character that `special` matches. Sharing the escapes keeps millions of them in the heap. */
+export function escaper(special: RegExp, escape: (character: string) => string): (value: string) => string {
+  const escapes: Record<string, string> = {}
+  return (value) => value.replace(special, (character) => (escapes[character] ??= escape(character)))
+}
+
 export function hex(character: string, digits = 1): string {
   return character.codePointAt(0)!.toString(16).padStart(digits, '0')
 }

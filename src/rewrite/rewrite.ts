@@ -23,7 +23,7 @@ export async function rewrite(text: string, language: Language, rules: Rules): P
 
   const substitution = new Substitution(source, rules)
   const { problems, left, uses } = substitution
-  for (const mark of marks) {
+  for (const mark of marks.toSorted(byStart)) {
     if (mark.kind === 'slot' && source.holds(mark)) substitution.fill(mark, isIgnored)
     else if (mark.kind === 'call') substitution.evaluate(mark)
     else if (mark.kind === 'removal') substitution.edits.push({ start: mark.start, end: mark.end, text: ';' })

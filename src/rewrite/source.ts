@@ -15,14 +15,17 @@ export class Source {
   readonly starts: number[] = []
   /** The whole file, where this is a part of one. */
   readonly file: Source
+  /** How many parts lie between this and the file. */
+  readonly depth: number
   readonly #resolver: Resolver
 
-  constructor(text: string, resolver: Resolver, file?: Source) {
+  constructor(text: string, resolver: Resolver, parent?: Source) {
     this.text = text
     this.syntax = resolver.syntax
     this.recognition = new Recognition(text, resolver)
-    this.lookAlike = file?.lookAlike ?? createLookAlikeTest(text)
-    this.file = file ?? this
+    this.lookAlike = parent?.lookAlike ?? createLookAlikeTest(text, this.syntax)
+    this.file = parent?.file ?? this
+    this.depth = parent ? parent.depth + 1 : 0
     this.#resolver = resolver
 
     const { prefix } = this.syntax
@@ -35,7 +38,7 @@ export class Source {
   }
 
   part(text: string): Source {
-    return new Source(text, this.#resolver, this.file)
+    return new Source(text, this.#resolver, this)
   }
 
   slice({ start, end }: Range): string {

@@ -7,6 +7,7 @@ import type { Chain, Trace } from '../placeholder/trace.ts'
 import type { Edit } from './edits.ts'
 import type { Call, Problem, Range, Slot } from './language.ts'
 import { toLiteral } from './literal.ts'
+import { hasLookAlikes } from './look-alikes.ts'
 import type { Candidate } from './recognition.ts'
 import { SlotWriter } from './slot-writer.ts'
 import type { Source } from './source.ts'
@@ -56,11 +57,14 @@ export class Substitution {
         const parts = [this.#source.recognition.grammar.partAt(candidate.start, candidate.end)]
         const [pieces, trace] = this.#resolve(candidate, parts, () => resolver.pieces(parts))
         if (!this.#accept(candidate, trace, lenient)) return undefined
-        try {
-          return writer.write(candidate, pieces, candidates[index + 1]?.start ?? slot.end)
-        } catch (error) {
-          throw error instanceof PlaceholderError ? cannotWrite(error, trace) : error
-        }
+        const length = pieces.reduce((sum, piece) => sum + piece.text.length, 0)
+        return this.#write(length, () => {
+          try {
+            return writer.write(candidate, pieces, candidates[index + 1]?.start ?? slot.end)
+          } catch (error) {
+            throw error instanceof PlaceholderError ? cannotWrite(error, trace) : error
+          }
+        })
       })
     }
   }
@@ -76,8 +80,24 @@ export class Substitution {
       const resolved = this.#resolve(call.argument, parts, () => resolver.join(parts))
       // Nothing could resolve it at run time, so even lenient mode cannot leave it.
       if (!this.#accept(call.argument, resolved[1], false)) return undefined
-      return { start, end, text: call.place.write(toLiteral(convert(resolved, call.type))) }
+      const write = (): string => call.place.write(toLiteral(convert(resolved, call.type)))
+      return this.#write(resolved[0].length, () => ({ start, end, text: write() }))
     })
+  }
+
+  /** A value counts before it is written, or refusing a huge one thousands of times would take hours. */
+  #write(valueLength: number, write: () => Edit): Edit {
+    this.#grow(valueLength)
+    const edit = write()
+    this.#grow(Math.max(0, edit.text.length - valueLength))
+    return edit
+  }
+
+  #grow(length: number): void {
+    this.#growth += length
+    if (this.#growth <= LIMITS.growth) return
+    const message = `the values grow this file past the limit of ${LIMITS.growth} characters`
+    throw new PlaceholderError('limit', message)
   }
 
   #attempt(reportAt: Range, replace: Range, run: () => Edit | undefined): void {
@@ -85,13 +105,6 @@ export class Substitution {
     let edit: Edit | undefined
     try {
       edit = run()
-      this.#growth += edit?.text.length ?? 0
-      if (this.#growth > LIMITS.growth) {
-        throw new PlaceholderError(
-          'limit',
-          `the values grow this file past the limit of ${LIMITS.growth} characters`,
-        )
-      }
     } catch (error) {
       if (!(error instanceof PlaceholderError)) throw error
       this.problems.push(problemOf(reportAt, error))
@@ -117,13 +130,12 @@ export class Substitution {
   }
 
   #isGroupReference({ bareName }: Candidate, { pattern }: Slot): boolean {
-    if (bareName === undefined || pattern === undefined) return false
-    if (pattern !== null) return pattern.includes(`(?<${bareName}>`)
-    return this.#couldBeGroup(bareName) && !this.#rules.resolver.has(bareName)
+    if (bareName === undefined || pattern === undefined || !this.#couldBeGroup(bareName)) return false
+    return pattern === null ? !this.#rules.resolver.has(bareName) : pattern.includes(`(?<${bareName}>`)
   }
 
   #couldBeGroup(name: string): boolean {
-    return this.#source.syntax.prefix === '$<' && /^\p{ID_Continue}+$/u.test(name)
+    return hasLookAlikes(this.#source.syntax) && /^\p{ID_Continue}+$/u.test(name)
   }
 
   #checkMeaning({ flaw, bareName: key }: Candidate, slot: Slot): void {

@@ -1,13 +1,14 @@
 import { comment, type Language, type Mark, slot } from '../language.ts'
-import { encodable, hex, type Place, unsafe } from '../place.ts'
+import { encodable, escaper, hex, type Place, unsafe } from '../place.ts'
 
 type Flavour = 'css' | 'scss' | 'less'
 
 const escape = (character: string): string => `\\${hex(character)} `
 
 function escaping(special: RegExp): Place {
+  const escapeAll = escaper(special, escape)
   return {
-    write: (value) => encodable(value, /\0/).replace(special, escape),
+    write: (value) => escapeAll(encodable(value, /\0/)),
     protect: escape,
     seams: [
       [/\\[\da-f]{1,6}$/i, /^[\da-f\s]/i],
@@ -20,15 +21,21 @@ function escaping(special: RegExp): Place {
 // Sass and Less evaluate `#{…}`, `@{…}` and `${…}` inside strings.
 const STRING = escaping(/["'\\\p{Cc}]|<(?=[/!])|(?<=[#@$])\{/gu)
 const URL = escaping(/["'\\()<{\p{Cc} ]|^[@$]/gu)
+// With a dollar sign anywhere in it, Sass reads `url(…)` as a function call.
+const SASS_URL = escaping(/["'\\()<{\p{Cc} $]/gu)
+
+/** Strings and unquoted URLs, in which a semicolon or a brace means nothing. */
+const OPAQUE = /(?<=^|[\s,:(/])url\((?: *[!#-&+-[\]-~\u00a0-\uffff]+ *)?\)|"[^"\\\r\n\f]*"|'[^'\\\r\n\f]*'/gi
 
 /** Outside of strings nothing can be escaped: a value is CSS, and must stay within its declaration. */
 function bare(flavour: Flavour): Place {
   function write(value: string): string {
-    const code = encodable(value, /\0/).replace(
-      /url\(\s*[^\s"'()\\]*\s*\)|"(?:[^"\\\r\n\f]|\\.)*"|'(?:[^'\\\r\n\f]|\\.)*'|\\[^\r\n\f]/gi,
-      (token) => (/^url\(/i.test(token) && token.includes('/*') ? token : '_'),
-    )
-    const isBroken = /[;{}"'\\]|\/\*|\*\/|url\((?!\s*_\s*\))/i.test(code) || !isBalanced(code)
+    const code = encodable(value, /\0/)
+      .replace(/\\[^\r\n\f]/g, '\0')
+      .replace(OPAQUE, '_')
+    // An escape could spell the `url` before a parenthesis.
+    const isBroken =
+      /[;{}"'\\]|\/\*|\*\/|url\((?!\s*_\s*\))|\0\w{0,5}\s?\w{0,2}\(/i.test(code) || !isBalanced(code)
     if (isBroken)
       unsafe(
         'it holds a semicolon, a brace, a comment, or an unbalanced quote or bracket\nMend the value, or put the placeholder in quotes.',
@@ -40,7 +47,15 @@ function bare(flavour: Flavour): Place {
     }
     return value
   }
-  return { write, strayBackslash: '', seams: [[/\/$/, flavour === 'css' ? /^\*/ : /^[*/]/]] }
+  return {
+    write,
+    strayBackslash: '',
+    seams: [
+      [/\/$/, flavour === 'css' ? /^\*/ : /^[*/]/],
+      // At the end of a name, `url(` opens a function, in which a brace counts.
+      [/[\w#@\u0080-\uffff-]$/, /^url\(/i],
+    ],
+  }
 }
 
 function isBalanced(code: string): boolean {
@@ -55,8 +70,9 @@ function isBalanced(code: string): boolean {
 /** CSS tokenizers know neither `//` comments nor strings within interpolation, and little else is needed. */
 export function stylesheet(flavour: Flavour): Language {
   const BARE = bare(flavour)
+  const url = flavour === 'scss' ? SASS_URL : URL
   const lineComment = flavour === 'css' ? '' : '|//.*'
-  const TOKEN = `/\\*[^]*?(?:\\*/|$)${lineComment}|\\\\[^]|["';{}]|(?<![\\w-])url\\(\\s*(?=((?:[^"'()\\\\]|\\\\.)*))\\1\\)`
+  const TOKEN = `/\\*[^]*?(?:\\*/|$)${lineComment}|\\\\[^]|["';{}]|(?<![\\w-])url\\(([^"'()\\\\]*(?:\\\\.[^"'()\\\\]*)*)\\)`
 
   return (source) => {
     // A default may hold quotes and `//`, but not the end of its own declaration or comment.
@@ -85,14 +101,15 @@ export function stylesheet(flavour: Flavour): Language {
     }
 
     for (let match = tokens.exec(text); match; match = tokens.exec(text)) {
-      const { 0: token, 1: url, index: start } = match
+      const { 0: token, 1: address, index: start } = match
       if (token.startsWith('\\')) continue
       marks.push(slot({ start: bareStart, end: start }, BARE))
       const end = start + token.length
       const quote = token === '}' ? braces.pop() : /^["']$/.exec(token)?.[0]
       if (quote) tokens.lastIndex = string(quote, end)
       else if (token === '{') braces.push(undefined)
-      else if (url !== undefined) marks.push(slot({ start: end - 1 - url.length, end: end - 1 }, URL))
+      else if (address !== undefined)
+        marks.push(slot({ start: start + 4, end: start + 4 + address.trimEnd().length }, url))
       else if (token.startsWith('/')) marks.push(comment({ start, end }))
       bareStart = tokens.lastIndex
     }

@@ -1,4 +1,4 @@
-import { CST, parseDocument, Parser } from 'yaml'
+import { CST, Parser, Schema } from 'yaml'
 import { comment, type Language, type Mark, problem, type Range, slot } from '../language.ts'
 import { forbidden, type Place } from '../place.ts'
 import type { Source } from '../source.ts'
@@ -9,6 +9,11 @@ type Scalar = CST.FlowScalar | CST.BlockScalar
 /** Only double quotes can hold any text. Elsewhere a value travels in a capsule until its scalar is whole. */
 const CAPSULE: Place = {
   write: (value) => `\0${encodeURIComponent(JSON.stringify(value)).replaceAll("'", '%27')}\0`,
+}
+/** Spaces at either end of a line are folded away. */
+const DOUBLE_QUOTED: Place = {
+  ...JSON_STRING,
+  write: (value) => JSON_STRING.write(value).replace(/^ | $/g, '\\x20'),
 }
 const NAME = forbidden('it would be the name of an anchor or a tag')
 
@@ -30,13 +35,13 @@ function markToken(token: Extract<CST.Token, { source: string }>, source: Source
   const whole = { start: token.offset, end: token.offset + header.length + token.source.length }
   if (token.type === 'comment') return [comment(whole)]
   if (!source.holds(whole)) return []
-  if (token.type === 'error')
+  if (token.type === 'error' || token.source.includes('\0'))
     return [problem(whole, 'malformed', 'this YAML holds a placeholder and cannot be parsed')]
   if (!CST.isScalar(token)) return [slot(whole, NAME)]
 
   const quote = token.type.endsWith('quoted-scalar') ? 1 : 0
   const inside: Range = { start: whole.start + header.length + quote, end: whole.end - quote }
-  if (token.type === 'double-quoted-scalar') return [slot(inside, JSON_STRING)]
+  if (token.type === 'double-quoted-scalar') return [slot(inside, DOUBLE_QUOTED)]
   return [
     slot(inside, CAPSULE),
     { kind: 'wrapper', ...whole, wrap: (text) => respell(token, header, text.slice(header.length)) },
@@ -54,22 +59,23 @@ function respell(token: Scalar, header: string, body: string): string {
 
   const [value, direct] = [unpack(read(body)), unpack(body)]
   const staysInLine = !/[\p{Cc}\p{Cs}\u2028\u2029\ufeff]/u.test(unpack(body.replace(/[\r\n\t]/g, '')))
-  const fits = token.type === 'block-scalar' ? read(direct) === value : readsAs(direct, value)
-  if (staysInLine && fits) return header + direct
+  const isEnclosed = {
+    scalar: () => isPlain(value),
+    'single-quoted-scalar': () => !direct.slice(1, -1).replaceAll("''", '').includes("'"),
+    // At the left margin, these would end the document.
+    'block-scalar': () => !/^(---|\.\.\.)/m.test(direct),
+  }[token.type as string]
+  if (staysInLine && isEnclosed?.() && read(direct) === value) return header + direct
   return `"${JSON_STRING.write(value)}"${token.type === 'block-scalar' ? /\r?\n$|$/.exec(body)![0] : ''}`
 }
 
-/** In a flow list, the strictest place, and for readers of either version: `no` and `1.0` must stay text. */
-function readsAs(scalar: string, value: string): boolean {
-  if (scalar.length > 1000 || /^(---|\.\.\.|<<$|=$)/.test(scalar)) return false
-  return (['1.1', '1.2'] as const).every((version) => {
-    const { errors, contents } = parseDocument(`[${scalar}]`, { version })
-    const items = contents && 'items' in contents ? contents.items : []
-    return (
-      errors.length === 0 &&
-      items.length === 1 &&
-      'source' in items[0]! &&
-      (items[0] as { value?: unknown }).value === value
-    )
-  })
+/** For readers of either version, `no` and `1.0` must stay text. */
+const OTHER_TYPES = (['yaml-1.1', 'core'] as const)
+  .flatMap((schema) => new Schema({ schema }).tags)
+  .flatMap((tag) => tag.test ?? [])
+
+/** Whether the text can stand without quotes even in a flow list, the strictest place. */
+function isPlain(text: string): boolean {
+  const hasSyntax = /^[\s?:#&*!|>'"%@`=-]|^\.{3}|[,[\]{}\t]|:\s|\s#|[\s:]$/.test(text)
+  return !hasSyntax && !OTHER_TYPES.some((type) => type.test(text))
 }

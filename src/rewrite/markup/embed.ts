@@ -1,5 +1,7 @@
-import { type Language, type Mark, type Range, relocate, slot } from '../language.ts'
+import { LIMITS } from '../../placeholder/limits.ts'
+import { type Language, type Mark, problem, type Range, relocate, slot } from '../language.ts'
 import { EXTENSIONS, language, type LanguageName } from '../languages/index.ts'
+import { OPT_OUT } from '../opt-outs.ts'
 import type { Place } from '../place.ts'
 import { INLINE_MODULE } from '../script/places.ts'
 import type { Source } from '../source.ts'
@@ -11,14 +13,17 @@ const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"'
 /** Reads a range in another language. Its values are escaped for that language, then for `outer`. */
 export async function embed(source: Source, range: Range, inner: Language, outer?: Place): Promise<Mark[]> {
   const text = source.slice(range)
-  if (!source.holds(range) && !text.includes(INLINE_MODULE) && !text.includes('placeholders-ignore'))
-    return []
+  if (!source.holds(range) && !text.includes(INLINE_MODULE) && !text.includes(OPT_OUT)) return []
+  if (source.depth >= LIMITS.embedding) {
+    return [problem(range, 'limit', `languages nest deeper than the limit of ${LIMITS.embedding} levels`)]
+  }
   return relocate(await inner(source.part(text)), (offset) => range.start + offset, outer)
 }
 
 /** The inner language as it stands in an attribute or in XML, where entities are decoded first. */
 export function withEntities(inner: Language): Language {
   return async (source) => {
+    if (!source.text.includes('&')) return inner(source)
     const offsets: number[] = []
     let text = ''
     for (const { 0: raw, 1: name, 2: code, index } of source.text.matchAll(

@@ -17,7 +17,10 @@ export interface Dialect {
 const RAW_ELEMENTS = /^(script|style|xmp|iframe|noembed|noframes|plaintext)$/
 const INSTRUCTION = escaping(/[&<>"'\r\n\t]/g)
 /** A browser decodes `%` in a `javascript:` URL before it runs the rest. */
-const SCRIPT_URL: Place = { write: (code) => code.replaceAll('%', '%25') }
+const SCRIPT_URL: Place = {
+  write: (code) => code.replaceAll('%', '%25'),
+  seams: [[/%[\da-f]?$/i, /^[\da-f]/i]],
+}
 
 export async function markTokens(source: Source, tokens: Token[], dialect: Dialect = {}): Promise<Mark[]> {
   const marks: Mark[][] = []
@@ -50,7 +53,8 @@ async function markAttribute(source: Source, token: Token, place: Place, dialect
   const { attribute: name = '', start, end } = token
   const inner = dialect.attribute?.(name) ?? languageOfAttribute(name)
   let marks: Mark[] = [slot(token, place)]
-  if (inner) marks = await embed(source, token, withEntities(inner), place)
+  if (inner)
+    marks = await embed(source, token, withEntities(inner), name === 'srcdoc' ? nestingPage(place) : place)
   else if (
     /^(href|src|action|formaction|xlink:href)$/.test(name) &&
     /^\s*javascript:/i.test(source.slice(token))
@@ -64,6 +68,11 @@ async function markAttribute(source: Source, token: Token, place: Place, dialect
   )
   if (token.quote) return marks
   return [...marks, { kind: 'wrapper', start, end, wrap: (text) => `"${text.replaceAll('"', '&quot;')}"` }]
+}
+
+/** In `srcdoc`, an entity of the inner page starts with `&amp;`. */
+function nestingPage(place: Place): Place {
+  return { ...place, seams: [...(place.seams ?? []), [/&amp;#?\w*$/, /^[\w#;]/]] }
 }
 
 function languageOfAttribute(name: string): Language | undefined {

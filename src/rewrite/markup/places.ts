@@ -1,13 +1,13 @@
-import { encodable, forbidden, type Place, unsafe } from '../place.ts'
+import { encodable, escaper, forbidden, type Place, unsafe } from '../place.ts'
 
 const NAMED: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' }
 const numeric = (character: string): string => `&#${character.codePointAt(0)};`
 
 /** Parsers normalise a carriage return everywhere, and XML parsers all white space in an attribute. */
 export function escaping(special: RegExp, refused = /\0/): Place {
+  const escape = escaper(special, (character) => NAMED[character] ?? numeric(character))
   return {
-    write: (value) =>
-      encodable(value, refused).replace(special, (character) => NAMED[character] ?? numeric(character)),
+    write: (value) => escape(encodable(value, refused)),
     protect: numeric,
     seams: [
       [/&#?\w*$/, /^[\w#;]/],

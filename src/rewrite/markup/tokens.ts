@@ -43,6 +43,8 @@ export function tokenize(text: string, xmlMode: boolean): Token[] {
   const nameAt = (start: number, end: number): string => text.slice(start, end).toLowerCase()
 
   function add(kind: Token['kind'], start: number, end: number, more?: Partial<Token>): void {
+    // The tokenizer reports this for a tag that the end of the file cuts off.
+    if (start < 0) return
     const last = tokens.at(-1)
     if (kind === 'text' && last?.kind === 'text' && last.end === start) last.end = end
     else tokens.push({ kind, start, end, element, isXml: isXml(), ...more })
@@ -57,7 +59,11 @@ export function tokenize(text: string, xmlMode: boolean): Token[] {
     {
       ontext: (start, end) => add('text', start, end),
       oncdata: (start, end, closing) => add(isXml() ? 'cdata' : 'comment', start, end - closing),
-      oncomment: (start, end) => add('comment', start, end),
+      oncomment(start, end) {
+        add('comment', start, end)
+        // A parser drops a line break only right after the tag.
+        if (element?.name === 'pre') element = undefined
+      },
       ondeclaration: (start, end) => add('name', start, end),
       onprocessinginstruction: (start, end) => add(xmlMode ? 'instruction' : 'comment', start, end),
       onopentagname(start, end) {

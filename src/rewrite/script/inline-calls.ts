@@ -73,10 +73,10 @@ function markCall(callee: Path, source: Source): Mark {
 }
 
 function startsStatement({ node, parent }: Path): boolean {
-  return (
-    parent?.node.start === node.start &&
-    (parent.node.type === 'ExpressionStatement' || startsStatement(parent))
-  )
+  for (let path = parent; path?.node.start === node.start; path = path.parent) {
+    if (path.node.type === 'ExpressionStatement') return true
+  }
+  return false
 }
 
 function isReference({ parent, field }: Path): boolean {

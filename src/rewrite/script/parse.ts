@@ -1,9 +1,16 @@
 import type { Node } from 'oxc-parser'
 import type { Range } from '../language.ts'
+import { findExcessDepth } from './depth.ts'
 
 export type Dialect = 'js' | 'jsx' | 'ts' | 'tsx' | 'dts'
 
-export type Parsed = { program: Node; comments: Range[] } | { error: string; offset: number }
+export interface Unparsed {
+  code: 'malformed' | 'limit'
+  error: string
+  offset: number
+}
+
+export type Parsed = { program: Node; comments: Range[] } | Unparsed
 
 /** acorn reads plain JavaScript. oxc, a native module and slower to load, reads all the rest. */
 export async function parse(text: string, dialect: Dialect): Promise<Parsed> {
@@ -31,6 +38,8 @@ async function parseWithAcorn(text: string): Promise<Parsed | undefined> {
 }
 
 async function parseWithOxc(text: string, lang: Dialect): Promise<Parsed> {
+  const excess = findExcessDepth(text)
+  if (excess !== undefined) return { code: 'limit', error: 'it nests deeper than the limit', offset: excess }
   const { parseSync } = await import('oxc-parser')
   const attempt = (sourceType: 'unambiguous' | 'module' | 'commonjs') =>
     parseSync('script', text, { lang, sourceType, preserveParens: false })
@@ -42,5 +51,5 @@ async function parseWithOxc(text: string, lang: Dialect): Promise<Parsed> {
     const other = attempt(sourceType)
     if (other.errors.length === 0) return other
   }
-  return { error: error.message, offset: error.labels[0]?.start ?? 0 }
+  return { code: 'malformed', error: error.message, offset: error.labels[0]?.start ?? 0 }
 }

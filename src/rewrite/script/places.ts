@@ -1,4 +1,4 @@
-import { hex, type Place } from '../place.ts'
+import { escaper, hex, type Place } from '../place.ts'
 
 export const INLINE_MODULE = 'unplugin-placeholders/inline'
 
@@ -8,14 +8,17 @@ export function unicodeEscape(character: string): string {
   return `\\u${hex(character, 4)}`
 }
 
+function escape(character: string): string {
+  return /[\\"'`$]/.test(character)
+    ? `\\${character}`
+    : (SHORT_ESCAPES[character] ?? unicodeEscape(character))
+}
+
 function stringPlace(special: string, seams: Place['seams'] = []): Place {
   // `</script` and `<!--` are escaped everywhere, as any script may end up inside a page.
-  const pattern = new RegExp(`(\\\\|${special})|[\\p{Cc}\\p{Cs}\\u2028\\u2029]|<(?=[/!])`, 'gu')
+  const pattern = new RegExp(`\\\\|${special}|[\\p{Cc}\\p{Cs}\\u2028\\u2029]|<(?=[/!])`, 'gu')
   return {
-    write: (value) =>
-      value.replace(pattern, (character, plain) =>
-        plain ? `\\${character}` : (SHORT_ESCAPES[character] ?? unicodeEscape(character)),
-      ),
+    write: escaper(pattern, escape),
     protect: unicodeEscape,
     seams: [[/\\\d{1,2}$/, /^\d/], ...seams],
     strayBackslash: '',

@@ -4,6 +4,8 @@ import { literalText, memberName, type Path, withoutTypes } from './walk.ts'
 
 /** Expressions that hand a string on, whole or as a part of a longer one. */
 const CARRIERS = /^(Binary|Conditional|Logical|TSAs|TSSatisfies|TSNonNull)Expression$|^TemplateLiteral$/
+/** Keeps a sum of thousands of strings linear. */
+const MOST_CARRIERS = 100
 
 /**
  * Where a string is the replacement in `text.replace(pattern, …)`: the text of the pattern, or `null` if
@@ -11,7 +13,9 @@ const CARRIERS = /^(Binary|Conditional|Logical|TSAs|TSSatisfies|TSNonNull)Expres
  */
 export function patternFor(string: Path, text: string): string | null | undefined {
   let argument = string
-  while (argument.parent && CARRIERS.test(argument.parent.node.type)) argument = argument.parent
+  for (let step = 0; step < MOST_CARRIERS && CARRIERS.test(argument.parent?.node.type ?? ''); step++) {
+    argument = argument.parent!
+  }
   const call = argument.parent?.node
   if (call?.type !== 'CallExpression' || call.arguments[1] !== argument.node) return undefined
   if (!/^replace(All)?$/.test(memberName(withoutTypes(call.callee)) ?? '')) return undefined

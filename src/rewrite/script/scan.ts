@@ -9,15 +9,15 @@ export interface Scan {
   isCertain: boolean
 }
 
-const NOTABLE = /["'`/<{}()]/g
+const NOTABLE = /["'`/<{}()]|-->/g
 const STRING = { '"': /(?:[^"\\\r\n]+|\\\r?[^]){0,1000}/y, "'": /(?:[^'\\\r\n]+|\\\r?[^]){0,1000}/y }
 const TEMPLATE_TEXT = /(?:[^`\\$]+|\\[^]|\$(?!\{)){0,1000}/y
 const COMMENT = /\/\/.*|\/\*[^]*?(?:\*\/|$)/y
 const REGEX = /\/(?:[^/\\[\r\n]|\\.|\[(?:[^\]\\\r\n]|\\.){0,5000}\]){1,5000}\//y
 const BEFORE_OPERAND =
-  /(?:^|[^\w$.#])(?:case|default|delete|do|else|extends|in|instanceof|new|return|throw|typeof|void)$/
-const UNDECIDED = /(?:[}./]|\+\+|--|(?<![\w$])(?:await|of|yield)|[.#]\s+\w+|\.{3}\w+)$/
-const BEFORE_CONDITION = /(?:^|[^\w$.#])(?:if|for|while|with|for\s+await)$/
+  /(?<![\w$.#])(?:case|default|delete|do|else|extends|in|instanceof|new|return|throw|typeof|void)$/
+const UNDECIDED = /(?:[}./]|\+\+|--|(?<![\w$])(?:await|of|yield)|\.{3}\w+)$/
+const BEFORE_CONDITION = /(?<![\w$.#])(?:if|for|while|with|for\s+await)$/
 
 /**
  * Finds the strings and comments of JavaScript without parsing it, from `start` until a `}` that closes
@@ -49,12 +49,21 @@ export function scanScript(text: string, start = 0, stopAfter = text.length): Sc
     return { start: end, end: at, code: text.slice(Math.max(start, end - 16), end) }
   }
 
+  function endsInKeyword(keywords: RegExp, at: number): boolean {
+    const gap = codeBefore(at)
+    const keyword = keywords.exec(gap.code)?.[0]
+    if (!keyword) return false
+    // After a dot it is a property, and after a letter of another script the end of a name.
+    if (/[.#\P{ASCII}]$/u.test(codeBefore(gap.start - keyword.length).code)) isCertain = false
+    return true
+  }
+
   function expectsOperand(at: number): boolean {
     const gap = codeBefore(at)
     if (UNDECIDED.test(gap.code)) isCertain = false
     const followsOperand = gap.code.endsWith(')')
-      ? !BEFORE_CONDITION.test(codeBefore(lastClosedParen).code)
-      : /(?:[\w$\]}"'`\u0080-\uffff]|\+\+|--)$/.test(gap.code) && !BEFORE_OPERAND.test(gap.code)
+      ? !endsInKeyword(BEFORE_CONDITION, lastClosedParen)
+      : /(?:[\w$\]}"'`\u0080-\uffff]|\+\+|--)$/.test(gap.code) && !endsInKeyword(BEFORE_OPERAND, at)
     // A line break may have ended the statement.
     if (followsOperand && /[\r\n\u2028\u2029]/.test(text.slice(gap.start, gap.end))) isCertain = false
     return !followsOperand
@@ -104,6 +113,8 @@ export function scanScript(text: string, start = 0, stopAfter = text.length): Sc
       if (text[next] === '<') next++
       else if (expectsOperand(at) || text.startsWith('!--', next)) isCertain = false
     } else if (character === '/') next = slash(at)
+    // In a classic script, `-->` at the start of a line opens a comment.
+    else if (character === '>') isCertain = false
     else if (character === '{') braces.push(undefined)
     else if (character === '(') parens.push(at)
     else lastClosedParen = parens.pop() ?? start

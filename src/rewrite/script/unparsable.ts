@@ -1,14 +1,14 @@
 import { comment, type Mark, problem, rangeOf } from '../language.ts'
 import { OPT_OUT_COMMENT } from '../opt-outs.ts'
 import type { Source } from '../source.ts'
-import { type Dialect, parse } from './parse.ts'
+import { type Dialect, parse, type Unparsed } from './parse.ts'
 import { walk } from './walk.ts'
 
 /** Says why a script that holds a candidate does not parse. Often the placeholder itself is the reason. */
 export async function explainUnparsable(
   source: Source,
   dialect: Dialect,
-  { error, offset }: { error: string; offset: number },
+  { code, error, offset }: Unparsed,
 ): Promise<Mark[]> {
   const optOuts = Array.from(source.text.matchAll(OPT_OUT_COMMENT))
     .filter((match) => match[0].endsWith('file'))
@@ -16,7 +16,7 @@ export async function explainUnparsable(
   const misplaced = await findMisplaced(source, dialect)
   if (misplaced.length > 0) return [...optOuts, ...misplaced]
   const message = `this script holds a placeholder and cannot be parsed: ${error}\nMend the syntax, or exempt the file with a comment: // placeholders-ignore-file`
-  return [...optOuts, problem({ start: offset, end: offset + 1 }, 'malformed', message)]
+  return [...optOuts, problem({ start: offset, end: offset + 1 }, code, message)]
 }
 
 async function findMisplaced(source: Source, dialect: Dialect): Promise<Mark[]> {
