@@ -104,7 +104,7 @@ export class Environment {
   #resolve<T>(run: (resolver: Resolver) => T, { strict }: { strict: boolean }): [T, Trace] {
     const resolver = this.catalog.resolver({ stopAtMissing: strict })
     const [result, trace] = resolver.trace(() => run(resolver))
-    // Within a computed property the resolver is the build's own, which does not stop.
+    // Within a computed property the resolver does not stop.
     if (strict && trace.missing[0]) throw unresolved([...resolver.path, ...trace.missing[0]])
     return [result, trace]
   }

@@ -27,7 +27,7 @@ export interface Piece {
 export class Resolver {
   readonly syntax: Syntax
   readonly #lookup: Lookup
-  readonly #stopAtMissing: boolean
+  #stopAtMissing: boolean
   readonly #definitions = new Map<string, Definition | undefined>()
   readonly #resolved = new Map<string, Reference>()
   readonly #failed = new Map<string, unknown>()
@@ -55,9 +55,13 @@ export class Resolver {
   /** Runs some resolution and tells what it came across. What it read counts for an enclosing run too. */
   trace<T>(run: () => T): [result: T, trace: Trace] {
     const trace = new Trace()
+    const stops = this.#stopAtMissing
+    // A run within a value, such as a computed property's, judges its own gaps.
+    if (this.#path.size > 0) this.#stopAtMissing = false
     try {
       return [this.#within(trace, run), trace]
     } finally {
+      this.#stopAtMissing = stops
       if (this.#path.size > 0) for (const reference of trace.references) this.#trace.addReference(reference)
     }
   }

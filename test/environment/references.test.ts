@@ -51,7 +51,10 @@ describe('shell references', () => {
   })
 
   test('any value gives a result or a PlaceholderError', () => {
-    const value = fc.string({ unit: fc.constantFrom('${', '$<', ':-', ...'$\\}>:+?AVN'), maxLength: 12 })
+    const value = fc.string({
+      unit: fc.constantFrom('${', '$<', ':-', ...'$\\}>:+?AVN'.split('')),
+      maxLength: 12,
+    })
     fc.assert(
       fc.property(value, (text) => typeof read(text) === 'string'),
       { seed: 1, numRuns: 1000 },
@@ -67,6 +70,7 @@ describe('computed properties', () => {
     ['leaves the key to the source below', () => undefined, 'below'],
     ['reads itself', (env: Environment) => env.getProperty('v'), '!circular'],
     ['reads a gap', (env: Environment) => env.getProperty('gap'), '!unresolved'],
+    ['allows a gap', (env: Environment) => env.resolvePlaceholders('$<gap>').length, '7'],
     ['needs an absent key', (env: Environment) => env.getRequiredProperty('none'), '!missing-required'],
     ['throws', () => JSON.parse('{'), '!invalid-value'],
     ['is async', () => Promise.reject(new Error('late')), '!invalid-value'],

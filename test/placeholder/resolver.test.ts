@@ -81,7 +81,7 @@ test.each([{}, ...Object.values(SYNTAXES)])(
   (partial) => {
     const { prefix, suffix } = syntaxFrom(partial)
     const text = fc.string({
-      unit: fc.constantFrom(prefix, prefix, suffix, suffix, ...prefix, ...'ab:?\\'),
+      unit: fc.constantFrom(prefix, prefix, suffix, suffix, ...`${prefix}ab:?\\`.split('')),
       maxLength: 12,
     })
     const resolves = fc.property(text, text, text, (input, a, b) => {

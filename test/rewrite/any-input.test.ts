@@ -4,7 +4,7 @@ import { run } from './setup.ts'
 
 const RUNS = Number(process.env.PROPERTY_RUNS ?? 100) * 3
 const PIECES = [
-  ...'"\'`\\/<>{}[]():;,=#&*|!-% \t\n\r\0a',
+  ...'"\'`\\/<>{}[]():;,=#&*|!-% \t\n\r\0a'.split(''),
   ...'$< $<a> $<a> $<a> $<a: $<no.key> $<$> ${ #{ /* */ // <!-- --> <![CDATA[ ]]> <? url( &quot; ---'.split(
     ' ',
   ),

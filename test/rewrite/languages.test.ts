@@ -68,7 +68,7 @@ const CASES: Partial<Record<LanguageName, Row[]>> = {
   ],
   scss: [
     ['// $<no>\n$a: $<k>; b { c: "#{f("$<k>")} $<k>" }', '// $<no>\n$a: v; b { c: "#{f("v")} v" }'],
-    ...['$a', '"#{1}"', 'a // b'].map((k): Row => ['a { b: $<k> }', UNSAFE, { k }]),
+    ...['$a', 'url($a)', '"#{1}"', 'a // b'].map((k): Row => ['a { b: $<k> }', UNSAFE, { k }]),
   ],
   less: [
     ['// $<no>\n@a: ~"$<k>";', '// $<no>\n@a: ~"v";'],

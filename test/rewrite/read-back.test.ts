@@ -8,7 +8,8 @@ import { output } from './setup.ts'
 
 const RUNS = Number(process.env.PROPERTY_RUNS ?? 100)
 const DELIMITERS = [
-  ...'"\'`\\/$#@{}()[]<>&;:,=!?*%|~-. \t\n\r\f\0\x01\x7f\x85\xa0\u2028\ufeff01aeé😀\ud800',
+  ...'"\'`\\/$#@{}()[]<>&;:,=!?*%|~-. \t\n\r\f\0\x01\x7f\x85\xa0\u2028\ufeff01aeé\ud800'.split(''),
+  '😀',
   ...'${ #{ @{ {{ /* */ // <!-- --> ]]> ]] </script> </style> </title> /script> &amp; amp; &#10; url( --- ... no 1.0 22 \r\n'.split(
     ' ',
   ),
@@ -201,7 +202,14 @@ test.each(PLACES)(
 )
 
 test.each(['css', 'scss', 'less'] as const)('%s: a bare value stays within its declaration', async (name) => {
-  const unit = fc.constantFrom(...`"'\\/*;{}()[] \nx`, 'url(', '\\75rl(', 'url(a;})', '"a;}"', '(")")')
+  const unit = fc.constantFrom(
+    ...`"'\\/*;{}()[] \nx`.split(''),
+    'url(',
+    '\\75rl(',
+    'url(a;})',
+    '"a;}"',
+    '(")")',
+  )
   const staysInside = fc.asyncProperty(
     fc.constantFrom('', 'x', '/'),
     fc.string({ unit, maxLength: 5 }),

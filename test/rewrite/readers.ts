@@ -1,5 +1,6 @@
 import { isTokenString, isTokenURL, tokenize } from '@csstools/css-tokenizer'
 import { transformSync } from 'esbuild'
+// @ts-expect-error -- less ships no types
 import less from 'less'
 import { type DefaultTreeAdapterTypes as Tree, parse } from 'parse5'
 import { compileString } from 'sass'

@@ -44,7 +44,7 @@ test('nor on scripts that are put together at random', async () => {
     ...String.raw`a é 1 1. . ... ( ) (a) {} [] / / /'/ /a/ '/' '$<k>' /**/ ; = => < > ++ ! in if(a) do else typeof while(a) case a: #a`.split(
       ' ',
     ),
-    ...[' ', '\n', '//\n', '`${', '}`', '`/`', 'String.raw', '-->'],
+    ...' ,\n,//\n,`${,}`,`/`,String.raw,-->'.split(','),
   )
   const agrees = fc.asyncProperty(
     fc.string({ unit, maxLength: 7 }),

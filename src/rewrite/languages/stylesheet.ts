@@ -26,6 +26,10 @@ const SASS_URL = escaping(/["'\\()<{\p{Cc} $]/gu)
 
 /** Strings and unquoted URLs, in which a semicolon or a brace means nothing. */
 const OPAQUE = /(?<=^|[\s,:(/])url\((?: *[!#-&+-[\]-~\u00a0-\uffff]+ *)?\)|"[^"\\\r\n\f]*"|'[^'\\\r\n\f]*'/gi
+/** In the rest, with `\0` for each escape: one before a parenthesis could spell `url`. */
+const BREAKS_OUT = /[;{}"'\\]|\/\*|\*\/|url\((?!\s*_\s*\))|\0\w{0,5}\s?\w{0,2}\(/i
+/** What Sass or Less evaluates even in a string or a URL. */
+const INTERPOLATION = /[#@$]\{|url\( *@|url\([^"'()]*\$/i
 
 /** Outside of strings nothing can be escaped: a value is CSS, and must stay within its declaration. */
 function bare(flavour: Flavour): Place {
@@ -33,14 +37,11 @@ function bare(flavour: Flavour): Place {
     const code = encodable(value, /\0/)
       .replace(/\\[^\r\n\f]/g, '\0')
       .replace(OPAQUE, '_')
-    // An escape could spell the `url` before a parenthesis.
-    const isBroken =
-      /[;{}"'\\]|\/\*|\*\/|url\((?!\s*_\s*\))|\0\w{0,5}\s?\w{0,2}\(/i.test(code) || !isBalanced(code)
-    if (isBroken)
+    if (BREAKS_OUT.test(code) || !isBalanced(code))
       unsafe(
         'it holds a semicolon, a brace, a comment, or an unbalanced quote or bracket\nMend the value, or put the placeholder in quotes.',
       )
-    if (flavour !== 'css' && (/[$@`\r\n]|\/\//.test(code) || /[#@$]\{/.test(value))) {
+    if (flavour !== 'css' && (/[$@`\r\n]|\/\//.test(code) || INTERPOLATION.test(value))) {
       unsafe(
         'the preprocessor would run a part of it as code\nMend the value, or put the placeholder in quotes.',
       )
@@ -72,7 +73,7 @@ export function stylesheet(flavour: Flavour): Language {
   const BARE = bare(flavour)
   const url = flavour === 'scss' ? SASS_URL : URL
   const lineComment = flavour === 'css' ? '' : '|//.*'
-  const TOKEN = `/\\*[^]*?(?:\\*/|$)${lineComment}|\\\\[^]|["';{}]|(?<![\\w-])url\\(([^"'()\\\\]*(?:\\\\.[^"'()\\\\]*)*)\\)`
+  const TOKEN = `/\\*[^]*?(?:\\*/|$)${lineComment}|\\\\[^]|["';{}]|(?<![\\w-])url\\(([^"'()\\\\]*(?:\\\\.[^"'()\\\\]*){0,100000})\\)`
 
   return (source) => {
     // A default may hold quotes and `//`, but not the end of its own declaration or comment.

@@ -1,4 +1,5 @@
-import { CST, Parser, Schema } from 'yaml'
+import { CST, Lexer, Parser, Schema } from 'yaml'
+import { LIMITS } from '../../placeholder/limits.ts'
 import { comment, type Language, type Mark, problem, type Range, slot } from '../language.ts'
 import { forbidden, type Place } from '../place.ts'
 import type { Source } from '../source.ts'
@@ -20,7 +21,16 @@ const NAME = forbidden('it would be the name of an anchor or a tag')
 export const yaml: Language = (source) => {
   const masked = source.masked((text) => !/[\r\n]|["'].*["']|["']\s*[,#]/.test(text))
   const marks: Mark[] = []
-  const pending: unknown[] = [...new Parser().parse(masked)]
+  const parser = new Parser()
+  const pending: unknown[] = []
+  for (const lexeme of new Lexer().lex(masked)) {
+    pending.push(...parser.next(lexeme))
+    // The parser closes its open levels by recursion.
+    if (parser.stack.length <= LIMITS.depth) continue
+    const message = `this YAML nests deeper than the limit of ${LIMITS.depth} levels`
+    return [problem({ start: parser.offset - 1, end: parser.offset }, 'limit', message)]
+  }
+  pending.push(...parser.end())
   while (pending.length > 0) {
     const token = pending.pop() as CST.Token | null
     if (typeof token !== 'object' || token === null) continue
@@ -59,14 +69,14 @@ function respell(token: Scalar, header: string, body: string): string {
 
   const [value, direct] = [unpack(read(body)), unpack(body)]
   const staysInLine = !/[\p{Cc}\p{Cs}\u2028\u2029\ufeff]/u.test(unpack(body.replace(/[\r\n\t]/g, '')))
-  const isEnclosed = {
-    scalar: () => isPlain(value),
-    'single-quoted-scalar': () => !direct.slice(1, -1).replaceAll("''", '').includes("'"),
-    // At the left margin, these would end the document.
-    'block-scalar': () => !/^(---|\.\.\.)/m.test(direct),
-  }[token.type as string]
-  if (staysInLine && isEnclosed?.() && read(direct) === value) return header + direct
+  if (staysInLine && staysInside(token, direct) && read(direct) === value) return header + direct
   return `"${JSON_STRING.write(value)}"${token.type === 'block-scalar' ? /\r?\n$|$/.exec(body)![0] : ''}`
+}
+
+function staysInside({ type }: Scalar, text: string): boolean {
+  if (type === 'single-quoted-scalar') return !text.slice(1, -1).replaceAll("''", '').includes("'")
+  // At the left margin, these would end the document.
+  return type === 'block-scalar' ? !/^(---|\.{3})/m.test(text) : isPlain(text)
 }
 
 /** For readers of either version, `no` and `1.0` must stay text. */
@@ -76,6 +86,6 @@ const OTHER_TYPES = (['yaml-1.1', 'core'] as const)
 
 /** Whether the text can stand without quotes even in a flow list, the strictest place. */
 function isPlain(text: string): boolean {
-  const hasSyntax = /^[\s?:#&*!|>'"%@`=-]|^\.{3}|[,[\]{}\t]|:\s|\s#|[\s:]$/.test(text)
+  const hasSyntax = /^[\s?:#&*!|>'"%@`=-]|^\.{3}|[,[\]{}\t\r\n]|:\s|\s#|[\s:]$/.test(text)
   return !hasSyntax && !OTHER_TYPES.some((type) => type.test(text))
 }

@@ -14,6 +14,8 @@ export type Parsed = { program: Node; comments: Range[] } | Unparsed
 
 /** acorn reads plain JavaScript. oxc, a native module and slower to load, reads all the rest. */
 export async function parse(text: string, dialect: Dialect): Promise<Parsed> {
+  const excess = findExcessDepth(text)
+  if (excess !== undefined) return { code: 'limit', error: 'it nests deeper than the limit', offset: excess }
   if (dialect !== 'js') return parseWithOxc(text, dialect)
   return (await parseWithAcorn(text)) ?? parseWithOxc(text, 'jsx')
 }
@@ -38,8 +40,6 @@ async function parseWithAcorn(text: string): Promise<Parsed | undefined> {
 }
 
 async function parseWithOxc(text: string, lang: Dialect): Promise<Parsed> {
-  const excess = findExcessDepth(text)
-  if (excess !== undefined) return { code: 'limit', error: 'it nests deeper than the limit', offset: excess }
   const { parseSync } = await import('oxc-parser')
   const attempt = (sourceType: 'unambiguous' | 'module' | 'commonjs') =>
     parseSync('script', text, { lang, sourceType, preserveParens: false })
