@@ -59,7 +59,7 @@ const CASES: Partial<Record<LanguageName, Row[]>> = {
     ['a { b: url(//h/$<k>) $<k> }', 'a { b: url(//h/v) v }'],
     ['a { b: $<k> }', 'a { b: url(data:a;b) url("*") "a;\\"" }', { k: 'url(data:a;b) url("*") "a;\\""' }],
     ['a { b: $<k> }', 'a { b: calc(2 * (1px)) url() }', { k: 'calc(2 * (1px)) url()' }],
-    ...['a;b', 'a}', '/* */', '"a', '(a', '[a)', 'a\\', 'myurl({)'].map((k): Row => [
+    ...['a;b', 'a}', '/* */', '"a', '(a', '[a)', 'a\\', 'myurl({)', 'url(url(;))'].map((k): Row => [
       'a { b: $<k> }',
       UNSAFE,
       { k },

@@ -164,7 +164,7 @@ const PLACES: Array<[LanguageName, string, Neighbours, (output: string) => unkno
     yaml,
   ],
   ['yaml', 'a: "§"\nz: 1', JSON_, yaml],
-  ['yaml', 'a: "x\n  .§\n  y"\nz: 1', WORDS, yaml],
+  ['yaml', 'a: "x\n  .§\n  y"\nz: 1', [['a'], ['b']], yaml],
   ['yaml', 'a: |\n  §\n  y\nz: 1', WORDS, yaml],
   ['yaml', 'a: >-\r\n  x\r\n  §\r\nz: 1', WORDS, yaml],
   ['yaml', 'a: |+ # note\n  §\n\nz: 1', WORDS, yaml],

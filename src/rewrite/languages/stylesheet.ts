@@ -26,7 +26,7 @@ const SASS_URL = escaping(/["'\\()<{\p{Cc} $]/gu)
 
 /** Strings and unquoted URLs, in which a semicolon or a brace means nothing. */
 const OPAQUE = /(?<=^|[\s,:(/])url\((?: *[!#-&+-[\]-~\u00a0-\uffff]+ *)?\)|"[^"\\\r\n\f]*"|'[^'\\\r\n\f]*'/gi
-/** In the rest, with `\0` for each escape: one before a parenthesis could spell `url`. */
+/** In the rest, with `_` for a string and `\0` for an escape, which before a parenthesis could spell `url`. */
 const BREAKS_OUT = /[;{}"'\\]|\/\*|\*\/|url\((?!\s*_\s*\))|\0\w{0,5}\s?\w{0,2}\(/i
 /** What Sass or Less evaluates even in a string or a URL. */
 const INTERPOLATION = /[#@$]\{|url\( *@|url\([^"'()]*\$/i
@@ -36,7 +36,7 @@ function bare(flavour: Flavour): Place {
   function write(value: string): string {
     const code = encodable(value, /\0/)
       .replace(/\\[^\r\n\f]/g, '\0')
-      .replace(OPAQUE, '_')
+      .replace(OPAQUE, (token) => (token.endsWith(')') ? '0' : '_'))
     if (BREAKS_OUT.test(code) || !isBalanced(code))
       unsafe(
         'it holds a semicolon, a brace, a comment, or an unbalanced quote or bracket\nMend the value, or put the placeholder in quotes.',
