@@ -27,7 +27,7 @@ export interface Piece {
 export class Resolver {
   readonly syntax: Syntax
   readonly #lookup: Lookup
-  readonly #stopAtMissing: boolean
+  #stopAtMissing: boolean
   readonly #definitions = new Map<string, Definition | undefined>()
   readonly #resolved = new Map<string, Reference>()
   readonly #failed = new Map<string, unknown>()
@@ -55,9 +55,13 @@ export class Resolver {
   /** Runs some resolution and tells what it came across. What it read counts for an enclosing run too. */
   trace<T>(run: () => T): [result: T, trace: Trace] {
     const trace = new Trace()
+    const stops = this.#stopAtMissing
+    // A run within a value, such as a computed property's, judges its own gaps.
+    if (this.#path.size > 0) this.#stopAtMissing = false
     try {
       return [this.#within(trace, run), trace]
     } finally {
+      this.#stopAtMissing = stops
       if (this.#path.size > 0) for (const reference of trace.references) this.#trace.addReference(reference)
     }
   }
@@ -85,23 +89,24 @@ export class Resolver {
   }
 
   join(parts: readonly Part[]): string {
-    let text = ''
-    for (const piece of this.pieces(parts)) {
-      text += piece.text
-      if (text.length > LIMITS.valueLength) throw tooLong(this.path)
-    }
-    return text
+    return this.pieces(parts).reduce((text, piece) => text + piece.text, '')
   }
 
   pieces(parts: readonly Part[]): Piece[] {
     if (this.#nesting > LIMITS.depth) throw tooDeep()
     const pieces: Piece[] = []
+    let length = 0
+    const add = (piece: Piece): void => {
+      length += piece.text.length
+      if (length > LIMITS.valueLength) throw tooLong(this.path)
+      pieces.push(piece)
+    }
     this.#nesting++
     try {
       for (const part of parts) {
-        if (typeof part === 'string') pieces.push({ text: part, authored: true })
-        else if (typeof part === 'function') pieces.push({ text: part(), authored: false })
-        else for (const piece of this.#placeholder(part)) pieces.push(piece)
+        if (typeof part === 'string') add({ text: part, authored: true })
+        else if (typeof part === 'function') add({ text: part(), authored: false })
+        else this.#placeholder(part).forEach(add)
       }
       return pieces
     } finally {
@@ -114,7 +119,6 @@ export class Resolver {
     const keyPieces = this.pieces(keyParts)
     const spell = (show: (piece: Piece) => string): string => keyPieces.reduce((all, p) => all + show(p), '')
     const key = whole !== undefined && this.has(whole) ? whole : spell((piece) => piece.text)
-    if (key.length > LIMITS.valueLength) throw tooLong(this.path)
     const label =
       this.#secretsRead > secretsBefore ? spell((piece) => (piece.authored ? piece.text : MASK)) : key
 
