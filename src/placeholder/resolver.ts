@@ -128,7 +128,9 @@ export class Resolver {
     // Where the key itself has a gap, that gap is the fault.
     if (this.#missed === missedBefore) this.noteMissing(label.slice(0, LIMITS.keyLength))
     const { prefix, suffix } = this.syntax
-    return [{ text: prefix, authored: true }, ...keyPieces, { text: suffix, authored: true }]
+    // The prefix and the name stay one piece, so that no writer escapes the seam between them.
+    const name = keyPieces[0]?.authored ? keyPieces.shift()!.text : ''
+    return [{ text: prefix + name, authored: true }, ...keyPieces, { text: suffix, authored: true }]
   }
 
   #resolve(key: string, label: string): Reference {

@@ -479,6 +479,31 @@ describe('on Vite', () => {
     expect((await build('vite', dir)).text('.css')).toMatch(/zebra[^]*\/assets\/dot-[\w-]+\.png/)
   })
 
+  test('a style attribute whose URL Vite rewrites keeps its values', async () => {
+    const dir = createSite({
+      'index.html': page('', `<p style="font: $<font>; content: '$<text>'; background: url(/a.png)">`),
+    })
+    const output = await build('vite', dir, {
+      options: { overrides: { font: '"A B", serif', text: '&amp;' } },
+    })
+    expect(output.text('.html')).toContain(`style="font: 'A B', serif; content: '\\26 amp;'; background`)
+  })
+
+  test('lenient mode leaves a placeholder in a page as it is written', async () => {
+    const output = await build('vite', createSite({ 'index.html': page('<title>$<a.b></title>') }), {
+      options: { lenient: true },
+    })
+    expect(output.text('.html')).toContain('<title>$<a.b></title>')
+  })
+
+  test('XML that is no SVG holds no code', async () => {
+    const output = await build(
+      'vite',
+      createSite({ 'public/a.xml': '<job><script>$<run></script></job>', '.env': 'RUN="a; b"' }),
+    )
+    expect(output.text('.xml')).toBe('<job><script>a; b</script></job>')
+  })
+
   test('a YAML file reaches the plugin that imports it as YAML', async () => {
     const dir = createApp({
       'src/main.js': `export { default } from './a.yaml'`,

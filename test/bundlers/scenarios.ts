@@ -100,7 +100,6 @@ export const scenarios: Scenario[] = [
   },
   {
     name: 'JSON',
-    except: ['rollup'],
     options: { overrides: { v: AWKWARD } },
     files: main(`export { default } from './data.json'`, { 'src/data.json': '{ "$<k:name>": "$<v>" }' }),
     gives: { name: AWKWARD },

@@ -41,7 +41,12 @@ export function rollupConfig(bundler: 'rollup' | 'rolldown', dir: string, job: J
   return {
     input: path.join(dir, entryOf(dir)),
     ...(bundler === 'rolldown' && { cwd: dir }),
-    plugins: [pluginFor(bundler, dir, job.options), job.plugins],
+    // Listed first, and still after ours.
+    plugins: [
+      bundler === 'rollup' && load('@rollup/plugin-json')(),
+      pluginFor(bundler, dir, job.options),
+      job.plugins,
+    ],
     output: {
       dir: path.join(dir, 'dist'),
       entryFileNames: 'main.mjs',

@@ -15,5 +15,9 @@ export const xml: Language = (source) => {
       return isUtf8 ? text : text.replace(/\P{ASCII}/gu, base.protect!)
     },
   })
-  return markTokens(source, tokenize(maskMarkup(source), true), { place })
+  const tokens = tokenize(maskMarkup(source), true)
+  // Elsewhere than in SVG and XHTML, `<script>` and `style=` are names like any other.
+  const holdsCode = tokens.some(({ element }) => element?.name === 'svg' || element?.name === 'html')
+  const asData = tokens.map((token) => ({ ...token, element: undefined, attribute: undefined }))
+  return markTokens(source, holdsCode ? tokens : asData, { place })
 }

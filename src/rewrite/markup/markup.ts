@@ -53,8 +53,9 @@ async function markAttribute(source: Source, token: Token, place: Place, dialect
   const { attribute: name = '', start, end } = token
   const inner = dialect.attribute?.(name) ?? languageOfAttribute(name)
   let marks: Mark[] = [slot(token, place)]
-  if (inner)
-    marks = await embed(source, token, withEntities(inner), name === 'srcdoc' ? nestingPage(place) : place)
+  const outer =
+    name === 'srcdoc' ? nestingPage(place) : name === 'style' ? nestingStyle(place, token.quote) : place
+  if (inner) marks = await embed(source, token, withEntities(inner), outer)
   else if (
     /^(href|src|action|formaction|xlink:href)$/.test(name) &&
     /^\s*javascript:/i.test(source.slice(token))
@@ -73,6 +74,14 @@ async function markAttribute(source: Source, token: Token, place: Place, dialect
 /** In `srcdoc`, an entity of the inner page starts with `&amp;`. */
 function nestingPage(place: Place): Place {
   return { ...place, seams: [...(place.seams ?? []), [/&amp;#?\w*$/, /^[\w#;]/]] }
+}
+
+/** Tools that rewrite the URLs in a style decode its entities for good, so CSS's own means are used first. */
+function nestingStyle(place: Place, quote = '"'): Place {
+  const other = quote === '"' ? "'" : '"'
+  const requote = (css: string): string =>
+    css.includes(other) || css.includes('\\') ? css : css.replaceAll(quote, other)
+  return { ...place, write: (css) => place.write(requote(css).replace(/&(?=#?\w+;)/g, '\\26 ')) }
 }
 
 function languageOfAttribute(name: string): Language | undefined {
