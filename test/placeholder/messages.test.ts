@@ -23,7 +23,7 @@ test('a combined error names each fault once, and has no stack', () => {
   const fault = (line: number) =>
     new PlaceholderError('unresolved', 'oops', { location: { file: 'a.ts', line, column: 2 } })
   const error = combine([fault(1), fault(1), fault(3)])
-  expect(error.stack).toBe('PlaceholderError: a.ts:1:2  unresolved: oops\n\na.ts:3:2  unresolved: oops')
+  expect(error.stack).toBe('PlaceholderError: a.ts:1:2  unresolved: oops\n\na.ts:3:2  unresolved: oops\n')
   expect(error.faults).toHaveLength(2)
 })
 
