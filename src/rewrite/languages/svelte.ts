@@ -2,21 +2,30 @@ import type { Language } from '../language.ts'
 import { ATTRIBUTES, COMMENT, contentOf, elementOf, type Island, markComponent } from '../markup/component.ts'
 import { embed, languageInside } from '../markup/embed.ts'
 import type { Dialect } from '../markup/markup.ts'
-import { RAW_TEXT } from '../markup/places.ts'
+import { escaping, RAW_TEXT } from '../markup/places.ts'
 import { maskMarkup } from '../markup/tokens.ts'
 import { readFragment } from '../script/fragment.ts'
 import { TEMPLATE, unicodeEscape } from '../script/places.ts'
 
-const DIALECT: Dialect = {
-  // The compiler trims text and reads `&#10;` as a space, so all but plain values become expressions.
+const STATIC = escaping(/[&<>{}"']/g)
+
+function asExpression(value: string): string {
   // Backticks, because an attribute that gains quotes has its own double quotes escaped.
-  place: (place) => ({
-    ...place,
-    write: (value) =>
-      /^ | $| {2}|[&<>{}"'\p{Cc}\p{Cs}]/u.test(value)
-        ? `{\`${TEMPLATE.write(value).replaceAll('"', unicodeEscape)}\`}`
-        : value,
-  }),
+  const literal = `\`${TEMPLATE.write(value).replaceAll('"', unicodeEscape)}\``
+  // The compiler folds a constant into a template of its own, where a carriage return is lost.
+  return value.includes('\r') ? `{[${literal}][0]}` : `{${literal}}`
+}
+
+const DIALECT: Dialect = {
+  // The compiler trims text and reads `&#10;` as a space, so what it would change becomes an expression.
+  // An attribute stays static if it can: a quoted expression on a component draws a warning.
+  place(place, { kind }) {
+    const needsExpression = kind === 'attribute' ? /(?![\n\t])[\p{Cc}\p{Cs}]/u : /^ | $| {2}|[\p{Cc}\p{Cs}]/u
+    return {
+      ...place,
+      write: (value) => (needsExpression.test(value) ? asExpression(value) : STATIC.write(value)),
+    }
+  },
 }
 
 export const svelte: Language = async (source) => {
