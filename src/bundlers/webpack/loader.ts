@@ -1,8 +1,9 @@
 import { PlaceholderError } from '../../placeholder/error.ts'
 import { Build } from '../../project/build.ts'
-import type { LoaderOptions } from '../../project/options.ts'
+import type { LoaderOptions, Options } from '../../project/options.ts'
 import { Report } from '../../project/report.ts'
-import { type Context, type Loaded, loadModule, needsWork, plainError } from './module.ts'
+import { type Context, dependOnInputs, type Loaded, loadModule, needsWork, plainError } from './module.ts'
+import { compiledFrom, isNext, staysOnServer, variablesOfNext } from './next.ts'
 
 /** How the webpack and Rspack plugins run their modules through this loader. */
 export interface Delegation {
@@ -33,37 +34,63 @@ function delegate(
   throw new PlaceholderError('unsupported', message)
 }
 
+interface Known {
+  build: Build
+  /** The process env that it was made from. */
+  variables: string
+}
+
 /** A loader has no start of a build to wait for, so a build lasts until one of its inputs changes. */
-const builds = new Map<string, Promise<Build>>()
+const builds = new Map<string, Promise<Known>>()
 
 async function loadAlone(
   context: Context,
   content: Buffer,
   { server = false, ...options }: LoaderOptions,
 ): Promise<Loaded> {
-  const host = { root: context.rootContext, mode: context.mode === 'none' ? undefined : context.mode }
-  const identity = JSON.stringify([options, host], (_, value) =>
-    value instanceof RegExp || typeof value === 'function' ? String(value) : value,
-  )
-  const known = builds.get(identity)
-  const isFresh = known && isCurrent(await known)
-  if (!isFresh && builds.get(identity) === known) builds.set(identity, Build.create(options, host))
-  const build = await builds.get(identity)!
-  if (!needsWork(build, context.resourcePath, content)) return [content]
+  const file = context.resourcePath
+  const build = await currentBuild(context, options)
+  // Before the file is looked at: under a broken config file, even the prefix is unknown.
+  const failure = await build.failure()
+  if (failure) {
+    dependOnInputs(context, build)
+    throw plainError(failure.message)
+  }
+  const source = isNext() ? compiledFrom(file) : undefined
+  const isResolved = source !== undefined && build.settings.files.includes(source)
+  if (isResolved || !needsWork(build, file, content)) {
+    // The config file may yet include it.
+    for (const input of build.inputs.watchable())
+      context[build.inputs.exists(input) ? 'addDependency' : 'addMissingDependency'](input)
+    return [content]
+  }
 
   const report = new Report(build)
-  const loaded = await loadModule(context, content, { build, report, isServer: server })
+  const isServer = server && (!isNext() || staysOnServer(file))
+  const loaded = await loadModule(context, content, { build, report, isServer })
   const warning = report.takeWarning()
   if (warning) context.emitWarning(plainError(warning))
   return loaded
 }
 
-function isCurrent({ inputs, settings }: Build): boolean {
-  if (inputs.haveChanged()) return false
-  if (settings.options.processEnv !== undefined) return true
-  const now = Object.entries(process.env)
-  return (
-    now.length === settings.variables.size &&
-    now.every(([name, value]) => settings.variables.get(name) === value)
+async function currentBuild(context: Context, options: Options): Promise<Build> {
+  const host = { root: context.rootContext, mode: context.mode === 'none' ? undefined : context.mode }
+  const identity = JSON.stringify([options, host], (_, value) =>
+    value instanceof RegExp || typeof value === 'function' ? String(value) : value,
   )
+  const processEnv = isNext() ? variablesOfNext(context) : undefined
+  const variables = JSON.stringify(processEnv ?? process.env)
+
+  async function create(): Promise<Known> {
+    const build = await Build.create(options, host)
+    // Only the loaded settings tell whether the config file has a `processEnv` of its own.
+    if (!processEnv || build.settings.options.processEnv !== undefined) return { build, variables }
+    return { build: await Build.create({ ...options, processEnv }, host), variables }
+  }
+
+  const pending = builds.get(identity)
+  const known = await pending
+  const isCurrent = known?.variables === variables && !known.build.inputs.haveChanged()
+  if (!isCurrent && builds.get(identity) === pending) builds.set(identity, create())
+  return (await builds.get(identity)!).build
 }
