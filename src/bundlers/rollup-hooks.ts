@@ -90,19 +90,20 @@ export function lifecycle(session: Session): {
     shouldTransformCachedModule: ({ id, code, meta }) =>
       NAME in meta || session.build.concerns(withoutQuery(id), code) || null,
     async buildEnd(error) {
-      // Rolldown refuses such a file before any plugin sees it.
-      if (error?.message.includes('valid UTF-8'))
-        await session.reexamine(
-          Array.from(error.message.matchAll(/Could not load (.+?)(?: - |$)/gm), ([, file]) => [
-            path.resolve(file!),
-            path.resolve(session.build.settings.root, file!),
-          ]).flat(),
-        )
+      if (error) await session.reexamine(refusedFiles(error, session.build.settings.root))
       await throwFaults(session)
       const warning = session.report.takeWarning()
       if (warning) this.warn(warning)
     },
   }
+}
+
+/** Rolldown refuses a file that is not UTF-8 before any plugin sees it, and names it from its working folder. */
+function refusedFiles({ message }: Error, root: string): string[] {
+  const names = message.includes('valid UTF-8')
+    ? [...message.matchAll(/Could not load (.+?)(?: - |$)/gm)]
+    : []
+  return names.flatMap(([, name]) => [path.resolve(name!), path.resolve(root, name!)])
 }
 
 type Bundle = Record<string, { type: 'chunk'; code: string } | { type: 'asset'; source: string | Uint8Array }>

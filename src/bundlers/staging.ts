@@ -19,9 +19,13 @@ export interface StagingHost {
 
 /** What following the references of one module came across. */
 export class Visit {
-  readonly outcomes: Outcome[] = []
+  readonly outcomes: Outcome[]
   /** Each file that was read, and its resolved copy if it needs one. */
   readonly copies: Map<string, string | undefined> = new Map()
+
+  constructor(outcomes: Outcome[] = []) {
+    this.outcomes = outcomes
+  }
 }
 
 type Link = FileReference & { target?: string }

@@ -86,7 +86,7 @@ export function describeFaults(faults: readonly Fault[], { env }: Ready): Placeh
   })
 }
 
-export function byPlace(a: Fault, b: Fault): number {
+function byPlace(a: Fault, b: Fault): number {
   if (a.source.name === b.source.name) return a.start - b.start
   return a.source.name < b.source.name ? -1 : 1
 }

@@ -139,6 +139,25 @@ describe('Vite', () => {
     expectStyles(output)
   })
 
+  test('a hot update of the style alone is resolved too', async () => {
+    const component = (width: number) =>
+      `<template><p /></template><style>p { color: $<brand>; width: ${width}px }</style>`
+    const script = `import fs from 'node:fs'
+      import { createServer } from 'vite'
+      const server = await createServer({ server: { middlewareMode: true, ws: false }, optimizeDeps: { noDiscovery: true } })
+      const client = server.environments.client
+      const [, style] = /import "(.*type=style.*)"/.exec((await client.transformRequest('/App.vue')).code)
+      await client.transformRequest(style)
+      await new Promise((resolve) => {
+        client.hot.send = resolve
+        setInterval(() => fs.writeFileSync('App.vue', '${component(2)}'), 1000)
+      })
+      console.log((await client.transformRequest(style)).code)
+      process.exit()`
+    const dir = createApp({ 'vite.config.js': APP['vite.config.js'], 'App.vue': component(1) })
+    expect(await succeed(evaluate(dir, script))).toContain('color: #123456; width: 2px')
+  })
+
   test('a build reports each fault once, at its place', async () => {
     expect(faultsOf(await viteBuild(createApp(FAULTY)))).toEqual(FAULTS)
   })

@@ -1,8 +1,8 @@
 import type { ServerResponse } from 'node:http'
 import path from 'node:path'
 import type { Connect, ViteDevServer } from 'vite'
-import { settle } from './modules.ts'
-import { safeDecode, type ViteSession } from './session.ts'
+import { safeDecode } from './resolver.ts'
+import type { ViteSession } from './session.ts'
 
 /**
  * Resolves the files that the dev server sends as they are. We only amend what Vite's own middlewares have
@@ -33,7 +33,7 @@ export function resolveServedFiles(server: ViteDevServer, session: ViteSession):
       request.headers = unconditional
       const release = intercept(response, next, async (content) => {
         const outcome = await session.build.rewrite(file, content)
-        await settle(session, outcome ? [outcome] : [])
+        await session.settle(outcome ? [outcome] : [])
         return outcome?.edits.length ? Buffer.from(outcome.text) : content
       })
       serve(request, response, (error?: unknown) => {

@@ -1,10 +1,12 @@
 import type { Plugin, ResolvedConfig } from 'vite'
 import type { Options } from '../../project/options.ts'
 import { NAME } from '../session.ts'
+import { assetPlugin } from './assets.ts'
 import { buildPlugin, withoutStackTraces, workerPlugin } from './build.ts'
 import { resolveServedFiles } from './dev-files.ts'
 import { reloadOnChange } from './dev-reload.ts'
-import { modulePlugins, PAGE_VARIABLE, settle } from './modules.ts'
+import { modulePlugin, PAGE_VARIABLE } from './modules.ts'
+import { redirectPlugins } from './redirects.ts'
 import { ViteSession } from './session.ts'
 
 type Environment = Parameters<NonNullable<Plugin['applyToEnvironment']>>[0]
@@ -24,8 +26,16 @@ export function vitePlugin(options: Options | undefined): Plugin {
   async function applyToEnvironment(environment: Environment): Promise<Plugin[]> {
     const { command, consumer, isWorker, build } = environment.config
     const session = await sessionOf(environment.getTopLevelConfig())
-    const hasSourceMaps = command === 'serve' || Boolean(build.sourcemap)
-    const plugins = modulePlugins(session, { isServer: consumer === 'server', hasSourceMaps })
+    const target = {
+      isServer: consumer === 'server',
+      hasSourceMaps: command === 'serve' || Boolean(build.sourcemap),
+    }
+    // References are followed in text that is resolved, since they may hold placeholders too.
+    const plugins = [
+      modulePlugin(session, target),
+      assetPlugin(session, target),
+      ...redirectPlugins(session, target),
+    ]
     if (command === 'serve') return plugins
     return [...plugins, isWorker ? workerPlugin(session) : buildPlugin(session, build)]
   }
@@ -52,7 +62,7 @@ export function vitePlugin(options: Options | undefined): Plugin {
         // A server of the user's own may name the page by its route.
         const file = filename.endsWith('.html') ? filename : `${server.config.root}/index.html`
         const outcome = await session.build.rewrite(file, html, { reserved: PAGE_VARIABLE })
-        await settle(session, outcome ? [outcome] : [])
+        await session.settle(outcome ? [outcome] : [])
         return outcome?.text
       },
     },

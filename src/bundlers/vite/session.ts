@@ -1,12 +1,19 @@
 import path from 'node:path'
 import type { ResolvedConfig } from 'vite'
-import type { Build } from '../../project/build.ts'
-import { statOf } from '../../project/inputs.ts'
+import type { Build, Outcome } from '../../project/build.ts'
 import type { Options } from '../../project/options.ts'
-import { isInside, nameIn, slash, withoutQuery } from '../../project/paths.ts'
-import { languageOf } from '../../rewrite/languages/index.ts'
-import { Session } from '../session.ts'
-import { Staging, type StagingHost } from '../staging.ts'
+import { isInside, nameIn, slash } from '../../project/paths.ts'
+import { Report } from '../../project/report.ts'
+import { type Context, watchInputs } from '../rollup-hooks.ts'
+import { NAME, Session } from '../session.ts'
+import { Staging, type Visit } from '../staging.ts'
+import { createResolver } from './resolver.ts'
+
+/** What one of Vite's environments builds for. */
+export interface Target {
+  isServer: boolean
+  hasSourceMaps: boolean
+}
 
 /** The session of one resolved config, which its environments and its workers share. */
 export class ViteSession extends Session {
@@ -31,55 +38,30 @@ export class ViteSession extends Session {
     }
     return this.#stagings.get(this.build)!
   }
-}
 
-/** Finds files as Vite's own CSS and asset plugins do. */
-function createResolver(config: ResolvedConfig): StagingHost['resolve'] {
-  const styles = (field: string, extensions: string[], more?: object) =>
-    config.createResolver({
-      extensions,
-      mainFields: [field, 'style'],
-      conditions: [field, 'style'],
-      tryIndex: false,
-      preferRelative: true,
-      ...more,
-    })
-  const resolvers = {
-    asset: config.createResolver({ extensions: [], tryIndex: false, preferRelative: true }),
-    css: styles('style', ['.css']),
-    less: styles('less', ['.less', '.css']),
-    scss: styles('sass', ['.scss', '.sass', '.css'], { tryIndex: true, tryPrefix: '_' }),
-  }
-  const { scss, less } = config.css.preprocessorOptions ?? {}
-  const loadPaths = [scss?.loadPaths, less?.paths].flat().filter((folder) => typeof folder === 'string')
-
-  return async ({ kind, specifier }, importer) => {
-    // An `@import` takes a public file into the bundle. As an asset, it is resolved where it is served or copied.
-    const publicFile = config.publicDir && specifier.startsWith('/') && config.publicDir + specifier
-    if (publicFile && statOf(publicFile)) return kind === 'asset' ? undefined : publicFile
-    const language = languageOf(importer)
-    const byLanguage =
-      language === 'css' || language === 'less' || language === 'scss'
-        ? [resolvers[language]]
-        : [resolvers.scss, resolvers.less]
-    const requests =
-      kind === 'asset'
-        ? [safeDecode(specifier)]
-        : [specifier, ...loadPaths.map((folder) => path.resolve(folder, specifier))]
-    for (const request of requests) {
-      for (const resolve of kind === 'asset' ? [resolvers.asset] : byLanguage) {
-        const file = await resolve(request, importer).catch(() => undefined)
-        if (file && path.isAbsolute(file)) return withoutQuery(file)
-      }
+  /** Ends a module's hook: watches what it read, and settles its faults. */
+  async finish(context: Context, { copies, outcomes }: Visit): Promise<void> {
+    for (const [file, copy] of copies) {
+      this.filesRead.add(file)
+      // Vite watches the copy, which never changes.
+      if (copy) context.addWatchFile(file)
     }
-    return undefined
+    // In dev, watching a missing file breaks the module, so the server has a watcher of its own.
+    if (this.config.command === 'build' && this.config.build.watch && outcomes.length > 0)
+      watchInputs(context, this.build)
+    await this.settle(outcomes)
   }
-}
 
-export function safeDecode(url: string): string {
-  try {
-    return decodeURI(url)
-  } catch {
-    return url
+  /** A build gathers its faults. In dev, a module fails alone, and again on each request until it is mended. */
+  async settle(outcomes: readonly Outcome[]): Promise<void> {
+    if (this.config.command === 'build') return outcomes.forEach((outcome) => this.report.add(outcome))
+    const own = new Report(this.build)
+    for (const { faults, left } of outcomes) {
+      own.add({ faults })
+      this.report.add({ faults: [], left })
+    }
+    const [error, warning] = [await own.takeError(), this.report.takeWarning()]
+    if (warning) this.config.logger.warn(`[${NAME}] ${warning}`)
+    if (error) throw error
   }
 }

@@ -2,7 +2,15 @@ import { PlaceholderError } from '../../placeholder/error.ts'
 import { Build } from '../../project/build.ts'
 import type { LoaderOptions, Options } from '../../project/options.ts'
 import { Report } from '../../project/report.ts'
-import { type Context, dependOnInputs, type Loaded, loadModule, needsWork, plainError } from './module.ts'
+import {
+  type Context,
+  dependOnInputs,
+  type Loaded,
+  loadModule,
+  needsWork,
+  plainError,
+  watchInputs,
+} from './module.ts'
 import { compiledFrom, isNext, staysOnServer, variablesOfNext } from './next.ts'
 
 /** How the webpack and Rspack plugins run their modules through this loader. */
@@ -60,8 +68,7 @@ async function loadAlone(
   const isResolved = source !== undefined && build.settings.files.includes(source)
   if (isResolved || !needsWork(build, file, content)) {
     // The config file may yet include it.
-    for (const input of build.inputs.watchable())
-      context[build.inputs.exists(input) ? 'addDependency' : 'addMissingDependency'](input)
+    watchInputs(context, build)
     return [content]
   }
 

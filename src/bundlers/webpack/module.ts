@@ -69,9 +69,13 @@ export function plainError(message: string): Error {
   return Object.assign(new Error(message), { stack: '' })
 }
 
-export function dependOnInputs(context: Context, { inputs }: Build): void {
+export function dependOnInputs(context: Context, build: Build): void {
   // No cache knows of variables, profiles or options, and a cached module would also forget its faults.
   context.cacheable(false)
+  watchInputs(context, build)
+}
+
+export function watchInputs(context: Context, { inputs }: Build): void {
   for (const file of inputs.watchable()) {
     if (inputs.exists(file)) context.addDependency(file)
     else context.addMissingDependency(file)
