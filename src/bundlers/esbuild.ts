@@ -10,7 +10,7 @@ import type {
   PluginBuild,
 } from 'esbuild'
 import { readIfPresent } from '../project/content.ts'
-import { findLeaks } from '../project/net.ts'
+import { findLeaks } from '../project/net/index.ts'
 import type { Options } from '../project/options.ts'
 import { sourceMapOf } from '../project/source-map.ts'
 import { Session } from './session.ts'
@@ -35,7 +35,10 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
   const config = esbuild.initialOptions
   const root = config.absWorkingDir ?? process.cwd()
   const session = await new Session(options, { root }).renew()
-  const loaders = { ...DEFAULT_LOADERS, ...config.loader }
+  // As in esbuild, the longest ending wins: `.module.css` over `.css`.
+  const loaders = Object.entries({ ...DEFAULT_LOADERS, ...config.loader }).toSorted(
+    ([a], [b]) => b.length - a.length,
+  )
   // Only the metafile names what a build read and wrote.
   config.metafile = true
   let hasBuilt = false
@@ -50,7 +53,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
 
   async function load({ path: file, with: attributes }: OnLoadArgs): Promise<OnLoadResult | undefined> {
     const { build, report } = session
-    const loader = attributes.type ? 'default' : loaders[path.extname(file)]
+    const loader = attributes.type ? 'default' : loaders.find(([ending]) => file.endsWith(ending))?.[1]
     // A file that esbuild cannot load is another plugin's, and the first answer wins.
     const content =
       loader && !failure && build.settings.files.includes(file) ? readIfPresent(file) : undefined
@@ -58,7 +61,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
 
     const isCode = CODE_LOADERS.has(loader)
     const outcome = await build.rewrite(file, content, {
-      server: isCode && config.platform === 'node',
+      server: config.platform === 'node' && !/file|copy|css/.test(loader),
       isParsedLater: isCode,
     })
     if (!outcome) return undefined
@@ -75,7 +78,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
 
   const { extensions } = session.build.settings.files
   esbuild.onLoad(
-    { filter: new RegExp(extensions ? `\\.(${extensions.join('|')})$` : '.'), namespace: 'file' },
+    { filter: new RegExp(extensions ? `\\.(${extensions.join('|')})$` : '.', 'i'), namespace: 'file' },
     async (args) => {
       const result = await load(args)
       if (result || isWatching) return result

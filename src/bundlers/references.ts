@@ -1,30 +1,36 @@
 import type { Range } from '../rewrite/language.ts'
+import { scanScript } from '../rewrite/script/scan.ts'
 
 /** A path in a file, by which a bundler goes on to read another file. */
 export interface FileReference extends Range {
   /** `anchor` is only a path to keep true when the file moves, such as Tailwind's `@source`. */
   kind: 'stylesheet' | 'asset' | 'anchor'
   specifier: string
-  /** Whether it stands without quotes. */
-  isBare?: boolean
+  /** Whether it is percent-encoded, as URLs are in pages and stylesheets. */
+  isEncoded: boolean
 }
 
-const STRING = `"[^"\\n]*"|'[^'\\n]*'`
-const URL = `url\\(\\s*(?:${STRING}|[^\\s"'()]+)\\s*\\)`
-const RULE = `@(?:import|use|forward|reference|source|plugin|config)\\s*(?:not\\s*|\\([\\w\\s,-]*\\)\\s*)?(?:${URL}|(?:${STRING})(?:\\s*,\\s*(?:${STRING}))*|[\\w./-]+$)`
+const STRING = `"(?:[^"\\\\\\n]|\\\\.){0,4096}"|'(?:[^'\\\\\\n]|\\\\.){0,4096}'`
+const BARE = `(?:[^\\s"'()\\\\]|\\\\.){1,4096}`
+const URL = `url\\(\\s*(?:${STRING}|${BARE})\\s*\\)`
+/** In indented Sass, paths may stand without quotes. */
+const PATHS = `(?:${STRING})(?:\\s*,\\s*(?:${STRING}))*|[\\w./-]+(?: *, *[\\w./-]+)*(?= *$)`
+const IMPORT = `@(?:import|use|forward|reference)\\s*(?:\\([\\w\\s,-]*\\)\\s*)?(?:${URL}|${PATHS})`
 const FROM = `(?:composes\\s*:|@value\\s)[^;{}"']*\\sfrom\\s+(?:${STRING})|load-css\\(\\s*(?:${STRING})`
-const STYLESHEET = new RegExp(
-  `/\\*[^]*?(?:\\*/|$(?![^]))|(?<![:\\w])//.*|(${RULE}|${FROM})|(${URL}|image-set\\((?:[^()]|\\([^()]*\\))*\\))|${STRING}`,
-  'gim',
+const ANCHOR = `@(?:source|plugin|config)\\s*(?:not\\s*)?(?:${STRING})|data-uri\\([^()]*\\)`
+const ASSET = `${URL}|image-set\\((?:[^()]|\\([^()]*\\)){0,4096}\\)`
+const COMMENT = `/\\*[^]*?(?:\\*/|$(?![^]))|(?<![:\\w])//.*`
+const STYLESHEET = new RegExp(`${COMMENT}|(${IMPORT}|${FROM})|(${ASSET})|(${ANCHOR})|${STRING}`, 'gim')
+const PATH = new RegExp(
+  `(?:type|format)\\([^)]*\\)|"([^"]*)"|'([^']*)'|url\\(\\s*(${BARE})|(?<=^@import [\\w./, -]*)([\\w./-]+)(?= *(?:,|$))`,
+  'dgi',
 )
-const PATH =
-  /(?:type|format)\([^)]*\)|"([^"]*)"|'([^']*)'|url\(\s*([^\s"'()]+)|(?<=^@import\s+)([\w./-]+)$/dgi
 
 export function inStylesheet(text: string): FileReference[] {
-  return [...text.matchAll(STYLESHEET)].flatMap(({ 1: rule, 2: url, index }) => {
-    const kind = url ? 'asset' : /^@(source|plugin|config)/.test(rule ?? '') ? 'anchor' : 'stylesheet'
-    return [...(rule ?? url ?? '').matchAll(PATH)].flatMap((path) =>
-      referenceAt(path, index, kind, path[3] !== undefined),
+  return [...text.matchAll(STYLESHEET)].flatMap(({ 1: rule, 2: url, 3: anchor, index }) => {
+    const kind = rule ? 'stylesheet' : url ? 'asset' : 'anchor'
+    return [...(rule ?? url ?? anchor ?? '').matchAll(PATH)].flatMap((path) =>
+      referenceAt(path, index, kind, kind === 'asset' || path[3] !== undefined),
     )
   })
 }
@@ -47,21 +53,25 @@ export function inPage(text: string): FileReference[] {
     const isModule = /\srel=["']?stylesheet/.test(tag) && !/\s(media|disabled)\b/.test(tag)
     if (!name || isModule || tag.includes('vite-ignore')) return []
     return [...tag.matchAll(ATTRIBUTE)].flatMap((attribute) => {
-      const [whole] = referenceAt(attribute, index, 'asset')
+      const [whole] = referenceAt(attribute, index, 'asset', true)
       if (!whole || !attribute[1]!.endsWith('srcset')) return whole ?? []
       return [...whole.specifier.matchAll(/(?:^|,)\s*([^\s,]+)/dg)].flatMap((url) =>
-        referenceAt(url, whole.start, 'asset'),
+        referenceAt(url, whole.start, 'asset', true),
       )
     })
   })
 }
 
 const NEW_URL =
-  /^\s*(?:\/\/|\/?\*).*|\bnew\s+(?:Shared)?Worker\s*\(\s*new\s+URL|\bnew\s+URL\s*\(\s*(?:"([^"\n]+)"|'([^'\n]+)'|`([^`$]+)`)\s*,\s*import\.meta\.url/dgm
+  /\bnew\s+(?:Shared)?Worker\s*\(\s*new\s+URL|\bnew\s+URL\s*\(\s*(?:"([^"\n]+)"|'([^'\n]+)'|`([^`$]+)`)\s*,\s*import\.meta\.url/dgm
 
 /** `new URL('./logo.svg', import.meta.url)`. A worker is bundled as a module, and needs no help. */
 export function inScript(text: string): FileReference[] {
-  return [...text.matchAll(NEW_URL)].flatMap((match) => referenceAt(match, 0, 'asset'))
+  const matches = [...text.matchAll(NEW_URL)]
+  const { marks } = scanScript(text, 0, matches.at(-1)?.index ?? 0)
+  const isCode = ({ index }: RegExpExecArray): boolean =>
+    !marks.some(({ start, end }) => start <= index && index < end)
+  return matches.filter(isCode).flatMap((match) => referenceAt(match, 0, 'asset', false))
 }
 
 /** The last group that matched is the path. */
@@ -69,12 +79,12 @@ function referenceAt(
   match: RegExpExecArray,
   offset: number,
   kind: FileReference['kind'],
-  isBare = false,
+  isEncoded: boolean,
 ): FileReference[] {
   const group = match.findLastIndex((text) => text !== undefined)
   const [start, end] = match.indices![group]!
   return group > 0 && end > start
-    ? [shifted({ start, end, kind, isBare, specifier: match[group]! }, offset)]
+    ? [shifted({ start, end, kind, isEncoded, specifier: match[group]! }, offset)]
     : []
 }
 

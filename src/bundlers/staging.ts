@@ -7,6 +7,7 @@ import { STAGING_FOLDER } from '../project/file-filter.ts'
 import { nameIn, slash, withoutQuery } from '../project/paths.ts'
 import { applyEdits, type Edit } from '../rewrite/edits.ts'
 import { isStylesheet, languageOf } from '../rewrite/languages/index.ts'
+import { formerTarget, type Link, linkOf, pathToCopy, pointAt, relativePath } from './links.ts'
 import { type FileReference, inScript, inStylesheet } from './references.ts'
 
 export interface StagingHost {
@@ -27,8 +28,6 @@ export class Visit {
     this.outcomes = outcomes
   }
 }
-
-type Link = FileReference & { target?: string }
 
 interface Examined {
   outcome?: Outcome
@@ -60,7 +59,7 @@ export class Staging {
     const edits: Edit[] = []
     for (const link of await this.#link(references, file)) {
       const copy = link.target && (await this.copyOf(link.target, visit, link.kind === 'stylesheet'))
-      if (copy) edits.push(pointAt(link, relativePath(path.dirname(file), copy)))
+      if (copy) edits.push(pointAt(link, relativePath(path.dirname(file), pathToCopy(link, copy))))
     }
     return edits
   }
@@ -76,18 +75,18 @@ export class Staging {
     const { outcome, text, links } = examined
     if (outcome) visit.outcomes.push(outcome)
 
-    // Every copy lies one folder down, so paths from it are known before its name is.
-    const from = path.join(this.#folder, 'copy')
+    // Every copy lies two folders down, so paths from it are known before its name is.
+    const from = path.join(this.#folder, 'hash', 'folder')
     const edits: Edit[] = []
     let isNeeded = Boolean(outcome?.edits.length)
     for (const link of links) {
       const copy = link.target && (await this.copyOf(link.target, visit, link.kind === 'stylesheet'))
-      const target = copy ?? formerTarget(link, file)
+      const target = copy ? pathToCopy(link, copy) : formerTarget(link, file)
       const spell = link.kind === 'asset' ? this.#host.urlOf : relativePath
       if (target && spell) edits.push(pointAt(link, spell(from, target)))
       isNeeded ||= Boolean(copy)
     }
-    if (isNeeded) visit.copies.set(file, await this.#write(file, applyEdits(text, edits), isImported))
+    if (isNeeded) visit.copies.set(file, await this.#write(file, applyEdits(text, edits)))
     return visit.copies.get(file)
   }
 
@@ -124,32 +123,21 @@ export class Staging {
   }
 
   #link(references: FileReference[], importer: string): Promise<Link[]> {
-    const local = references.filter(({ specifier }) => !/^([a-z][a-z\d+.-]+:|\/\/|#)/i.test(specifier))
-    return Promise.all(
-      local.map(async (reference) => {
-        // What follows `?` or `#` is no part of the path, and stays. `#{` is Sass.
-        const specifier = reference.specifier.replace(/(\?|#(?!\{)).*/, '')
-        const link = { ...reference, specifier, end: reference.start + specifier.length }
-        return {
-          ...link,
-          target: link.kind === 'anchor' ? undefined : await this.#host.resolve(link, importer),
-        }
-      }),
-    )
+    const resolve = async (link: Link): Promise<Link> =>
+      link.kind === 'anchor' ? link : { ...link, target: await this.#host.resolve(link, importer) }
+    return Promise.all(references.flatMap((reference) => linkOf(reference) ?? []).map(resolve))
   }
 
-  async #write(file: string, text: string, isImported: boolean): Promise<string> {
+  async #write(file: string, text: string): Promise<string> {
     const { createHash, randomUUID } = await import('node:crypto')
     const { root } = this.#build.settings
     const hash = createHash('sha256')
       .update(`${nameIn(root, file)}\0${text}`)
       .digest('hex')
       .slice(0, 16)
-    // Sass names the namespace of `theme/_index.scss` after the last part of the path that leads to it.
-    const name = isImported
-      ? path.basename(file).replace(/^_?index(?=\.s[ac]ss$)/, () => path.basename(path.dirname(file)))
-      : path.basename(file)
-    const copy = path.join(this.#folder, hash, name)
+    // Sass names the namespace of `theme/_index.scss` after its folder.
+    const folder = path.dirname(file) === root ? 'root' : path.basename(path.dirname(file))
+    const copy = path.join(this.#folder, hash, folder, path.basename(file))
     this.originals.set(slash(copy), file)
     if (fs.existsSync(copy)) return copy
     try {
@@ -164,25 +152,4 @@ export class Staging {
       throw new PlaceholderError('unsupported', message)
     }
   }
-}
-
-/** Where a reference led from the original, if it would lead elsewhere from the copy. */
-function formerTarget({ kind, specifier, target }: Link, file: string): string | undefined {
-  const beside = path.resolve(path.dirname(file), specifier)
-  if (!target)
-    return specifier.startsWith('.') && (kind !== 'asset' || /[#@]\{/.test(specifier)) ? beside : undefined
-  if (specifier.startsWith('/')) return undefined
-  const folder = path.dirname(path.normalize(target))
-  return specifier.startsWith('.') || folder === path.dirname(beside) || folder === beside
-    ? beside
-    : undefined
-}
-
-export function relativePath(folder: string, file: string): string {
-  return nameIn(folder, file).replace(/^(?!\.\.\/)/, './')
-}
-
-function pointAt({ start, end, isBare }: Link, specifier: string): Edit {
-  const encode = (character: string): string => `%${character.charCodeAt(0).toString(16)}`
-  return { start, end, text: isBare ? specifier.replace(/[\s"'()]/g, encode) : specifier }
 }

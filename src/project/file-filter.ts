@@ -13,6 +13,8 @@ const OWN_FOLDER = `${normalize(path.dirname(fileURLToPath(import.meta.url))).re
 export interface FileFilter {
   includes: (file: string) => boolean
   isDependency: (file: string) => boolean
+  /** Whether the `exclude` option names the file. */
+  isExcluded: (file: string) => boolean
   /** Where they alone decide what can be included: for bundlers that filter outside JavaScript. */
   extensions?: string[]
   /** Whether any path with `node_modules` in it can be included. */
@@ -25,21 +27,24 @@ export async function createFileFilter(folder: string, { include, exclude }: Opt
   const isIncluded = include === undefined ? hasKnownExtension : await matcher(list(include), root)
   const isExcluded = await matcher(list(exclude), root)
   // `**/*.js` must not hand the environment to every dependency, so a pattern has to name the folder.
-  const named = list(include).filter((pattern) => String(pattern).includes('node_modules'))
+  const named = list(include).filter((pattern) => /^(?!!).*node_modules/.test(String(pattern)))
   const excludesNothing = Array.isArray(exclude) && exclude.length === 0
-  const isWelcome = excludesNothing ? isIncluded : await matcher(named, root)
+  const isNamed = await matcher(named, root)
   const isDependency = (file: string): boolean =>
     (file.includes('node_modules') || file.includes('.yarn')) &&
     /(^|\/)(node_modules|\.yarn)\//.test(relative(root, normalize(file)))
 
   return {
     isDependency,
+    isExcluded: (file) => isExcluded(normalize(file)),
     canIncludeDependencies: excludesNothing || named.length > 0 || root.includes('node_modules'),
     extensions: include === undefined ? [...EXTENSIONS.keys()] : undefined,
     includes(given) {
       const file = normalize(given)
       if (file.startsWith(OWN_FOLDER) || file.includes(`/${STAGING_FOLDER}/`)) return false
-      return (isDependency(file) ? isWelcome : isIncluded)(file) && !isExcluded(file)
+      return (
+        isIncluded(file) && !isExcluded(file) && (excludesNothing || !isDependency(file) || isNamed(file))
+      )
     },
   }
 }

@@ -149,7 +149,7 @@ describe('Vite', () => {
       const [, style] = /import "(.*type=style.*)"/.exec((await client.transformRequest('/App.vue')).code)
       await client.transformRequest(style)
       await new Promise((resolve) => {
-        client.hot.send = resolve
+        client.hot.send = ({ type }) => type === 'update' && resolve()
         setInterval(() => fs.writeFileSync('App.vue', '${component(2)}'), 1000)
       })
       console.log((await client.transformRequest(style)).code)

@@ -15,6 +15,7 @@ test.each([
   [{ include: '**/*.js', exclude: /^legacy\//g }, ['a.js', '../lib/a.js'], ['legacy/a.js', 'legacy/b.js']],
   [{ include: /node_modules\/d\// }, ['node_modules/d/a.js'], ['node_modules/e/a.js']],
   [{ exclude: 'docs/**' }, ['a.md'], ['docs/a.md', 'node_modules/d/a.js']],
+  [{ include: ['**/*.js', '!**/node_modules/e/**'] }, ['a.js'], ['node_modules/d/a.js']],
   [{ exclude: [] }, ['node_modules/d/a.js'], ['a.png']],
 ])('%o', async (options, included, excluded) => {
   const { includes } = await createFileFilter(ROOT, options)

@@ -3,7 +3,7 @@ import path from 'node:path'
 import type { Plugin, ResolvedConfig, Rollup, ViteBuilder } from 'vite'
 import { PlaceholderError } from '../../placeholder/error.ts'
 import { readIfPresent } from '../../project/content.ts'
-import { nameIn } from '../../project/paths.ts'
+import { nameIn, slash } from '../../project/paths.ts'
 import { filesIn } from '../../project/walk.ts'
 import { checkBundle, type Context, lifecycle, throwFaults } from '../rollup-hooks.ts'
 import { NAME } from '../session.ts'
@@ -41,6 +41,7 @@ export function buildPlugin(
       // Vite copies them once the modules are built, and a fault must stop it before that.
       await resolvePublicFiles(this)
     },
+    outputOptions: (output) => withOriginalNames(session, output),
     generateBundle: {
       order: 'post',
       async handler(output, bundle) {
@@ -92,6 +93,27 @@ export function withoutStackTraces(builder: ViteBuilder): void {
       const text = causes.map(({ message }) => message).join('\n\n')
       throw Object.defineProperty(error, Symbol.for('nodejs.util.inspect.custom'), { value: () => text })
     })
+}
+
+/** A user's `assetFileNames` may lay assets out by their source path. */
+function withOriginalNames(
+  session: ViteSession,
+  output: Rollup.OutputOptions,
+): Rollup.OutputOptions | undefined {
+  const { assetFileNames } = output
+  if (typeof assetFileNames !== 'function') return undefined
+  const { root } = session.config
+  const original = (name: string): string => {
+    const file = session.staging.originals.get(slash(path.resolve(root, name)))
+    return file ? nameIn(root, file) : name
+  }
+  return {
+    ...output,
+    assetFileNames(asset) {
+      const originalFileNames = asset.originalFileNames.map(original)
+      return assetFileNames({ ...asset, originalFileNames, originalFileName: originalFileNames[0] })
+    },
+  }
 }
 
 /** Servers look assets up in the manifest by their source path, which must not be that of our copy. */

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http'
 import path from 'node:path'
 import type { Connect, ViteDevServer } from 'vite'
-import { safeDecode } from './resolver.ts'
+import { safeDecode } from '../links.ts'
 import type { ViteSession } from './session.ts'
 
 /**

@@ -1,7 +1,7 @@
 import type { Plugin } from 'vite'
 import { contentFilter, readIfPresent } from '../../project/content.ts'
 import { withoutQuery } from '../../project/paths.ts'
-import { languageOf } from '../../rewrite/languages/index.ts'
+import { isStylesheet, languageOf } from '../../rewrite/languages/index.ts'
 import { rewriteModule, toTransformed } from '../rollup-hooks.ts'
 import { NAME } from '../session.ts'
 import { Visit } from '../staging.ts'
@@ -19,8 +19,9 @@ export function modulePlugin(session: ViteSession, { isServer, hasSourceMaps }: 
       order: 'pre',
       filter: { code: contentFilter(session.build.settings.syntax) },
       async handler(code, id) {
+        const language = languageOf(withoutQuery(id))
         const options =
-          languageOf(withoutQuery(id)) === 'html' ? { reserved: PAGE_VARIABLE } : { server: isServer }
+          language === 'html' ? { reserved: PAGE_VARIABLE } : { server: isServer && !isStylesheet(language) }
         const outcome = await rewriteModule(session.build, code, id, options)
         if (!outcome) return undefined
         await session.finish(this, new Visit([outcome]))

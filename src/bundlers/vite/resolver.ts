@@ -36,7 +36,7 @@ export function createResolver(config: ResolvedConfig): StagingHost['resolve'] {
         : [resolvers.scss, resolvers.less]
     const requests =
       kind === 'asset'
-        ? [safeDecode(specifier)]
+        ? [specifier]
         : [specifier, ...loadPaths.map((folder) => path.resolve(folder, specifier))]
     for (const request of requests) {
       for (const resolve of kind === 'asset' ? [resolvers.asset] : byLanguage) {
@@ -45,13 +45,5 @@ export function createResolver(config: ResolvedConfig): StagingHost['resolve'] {
       }
     }
     return undefined
-  }
-}
-
-export function safeDecode(url: string): string {
-  try {
-    return decodeURI(url)
-  } catch {
-    return url
   }
 }

@@ -1,6 +1,7 @@
 import path from 'node:path'
 import type { ResolvedConfig } from 'vite'
 import type { Build, Outcome } from '../../project/build.ts'
+import { statOf } from '../../project/inputs.ts'
 import type { Options } from '../../project/options.ts'
 import { isInside, nameIn, slash } from '../../project/paths.ts'
 import { Report } from '../../project/report.ts'
@@ -29,10 +30,14 @@ export class ViteSession extends Session {
 
   get staging(): Staging {
     if (!this.#stagings.has(this.build)) {
-      const { root, cacheDir } = this.config
+      const { root, cacheDir, publicDir } = this.config
+      const isShadowed = (asset: string): boolean =>
+        Boolean(publicDir && statOf(path.join(publicDir, nameIn(root, asset))))
       // From the root, because Vite 6 does not rebase the URLs of every Sass partial.
       const urlOf = (_: string, asset: string): string =>
-        isInside(root, asset) ? `/${nameIn(root, asset)}` : path.posix.join('/@fs', slash(asset))
+        isInside(root, asset) && !isShadowed(asset)
+          ? `/${nameIn(root, asset)}`
+          : path.posix.join('/@fs', slash(asset))
       const host = { cacheFolder: cacheDir, resolve: createResolver(this.config), urlOf }
       this.#stagings.set(this.build, new Staging(this.build, host))
     }

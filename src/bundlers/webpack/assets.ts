@@ -2,30 +2,43 @@ import path from 'node:path'
 import type { Compilation } from 'webpack'
 import { mayHoldPlaceholders, readIfPresent } from '../../project/content.ts'
 import { statOf } from '../../project/inputs.ts'
-import { findLeaks, type OutputFile } from '../../project/net.ts'
+import { findLeaks, type OutputFile } from '../../project/net/index.ts'
 import { withoutQuery } from '../../project/paths.ts'
 import { languageOf } from '../../rewrite/languages/index.ts'
 import type { Session } from '../session.ts'
 
 /** What the copy plugins add passes through no loader. */
-export async function resolveCopiedAssets(
+export async function resolveCopiedAssets(compilation: Compilation, session: Session): Promise<void> {
+  for (const { name, source, info } of compilation.getAssets()) {
+    if (
+      !info.copied ||
+      !info.sourceFilename ||
+      !mayHoldPlaceholders(source.buffer(), session.build.settings.syntax)
+    )
+      continue
+    await resolveAsset(
+      compilation,
+      session,
+      name,
+      originOf(compilation, info.sourceFilename, source.buffer()),
+    )
+  }
+}
+
+/** Resolves an asset that is a copy of `file`. */
+export async function resolveAsset(
   compilation: Compilation,
   { build, report }: Session,
+  name: string,
+  file: string,
 ): Promise<void> {
-  for (const { name, source, info } of compilation.getAssets()) {
-    if (!info.copied || !info.sourceFilename) continue
-    if (!mayHoldPlaceholders(source.buffer(), build.settings.syntax)) continue
-    const file = originOf(compilation, info.sourceFilename, source.buffer())
-    const outcome = build.settings.files.includes(file)
-      ? await build.rewrite(file, source.buffer())
-      : undefined
-    if (!outcome) continue
-    report.add(outcome)
-    if (outcome.edits.length === 0) continue
-    compilation.updateAsset(name, new compilation.compiler.webpack.sources.RawSource(outcome.text))
-
-    await rehash(compilation, name, file, outcome.text)
-  }
+  const asset = compilation.getAsset(name)
+  const outcome = asset && (await build.rewrite(file, asset.source.buffer()))
+  if (!outcome) return
+  report.add(outcome)
+  if (outcome.edits.length === 0) return
+  compilation.updateAsset(name, new compilation.compiler.webpack.sources.RawSource(outcome.text))
+  await rehash(compilation, name, file, outcome.text)
 }
 
 /** The hash in a copy's name is that of the unresolved file. Rspack does not say which part of the name it is. */

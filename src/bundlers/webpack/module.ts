@@ -1,12 +1,11 @@
-import path from 'node:path'
 import type { LoaderContext } from 'webpack'
 import type { Build } from '../../project/build.ts'
 import type { Report } from '../../project/report.ts'
 import { sourceMapOf } from '../../project/source-map.ts'
-import { applyEdits, type Edit } from '../../rewrite/edits.ts'
+import { applyEdits } from '../../rewrite/edits.ts'
 import { isScript, isStylesheet, languageOf } from '../../rewrite/languages/index.ts'
-import { inStyleElements, inStylesheet } from '../references.ts'
-import { relativePath, Staging, Visit } from '../staging.ts'
+import { Visit } from '../staging.ts'
+import { redirectPartials } from './partials.ts'
 
 export type Context = LoaderContext<unknown>
 export type Loaded = [content: string | Buffer, map?: string]
@@ -40,7 +39,7 @@ export async function loadModule(
   let isOurs = build.concerns(file, content)
   try {
     const outcome = await build.rewrite(file, content, {
-      server: isServer && !isAsset,
+      server: isServer && !isAsset && !isStylesheet(language),
       isParsedLater: !isAsset,
     })
     const text = outcome?.text ?? content.toString()
@@ -80,40 +79,4 @@ export function watchInputs(context: Context, { inputs }: Build): void {
     if (inputs.exists(file)) context.addDependency(file)
     else context.addMissingDependency(file)
   }
-}
-
-/** sass-loader and less-loader read partials themselves. What `url()` names becomes a module, and needs no help. */
-async function redirectPartials(context: Context, build: Build, text: string, visit: Visit): Promise<Edit[]> {
-  const file = context.resourcePath
-  const isComponent = !isStylesheet(languageOf(file))
-  const language = isComponent ? /<style[^>]*\slang=["']?(s[ac]ss|less)/.exec(text)?.[1] : languageOf(file)
-  const imports = (isComponent ? inStyleElements : inStylesheet)(text).filter(
-    ({ kind }) => kind === 'stylesheet',
-  )
-  return language && imports.length > 0
-    ? stagingFor(context, build, language === 'less').redirect(file, imports, visit)
-    : []
-}
-
-function stagingFor(context: Context, build: Build, isLess: boolean): Staging {
-  const resolve = context.getResolve({
-    extensions: isLess ? ['.less', '.css'] : ['.scss', '.sass', '.css'],
-    mainFiles: ['_index', 'index'],
-    preferRelative: true,
-  })
-  const rebasesUrls = isLess || context.loaders.some((loader) => loader.path.includes('resolve-url-loader'))
-  return new Staging(build, {
-    cacheFolder: path.join(build.settings.root, 'node_modules', '.cache'),
-    urlOf: rebasesUrls ? relativePath : undefined,
-    async resolve({ kind, specifier }, importer) {
-      if (kind === 'asset')
-        return specifier.startsWith('.') ? path.resolve(path.dirname(importer), specifier) : undefined
-      const request = specifier.replace(/^~/, '')
-      for (const each of [request.replace(/[^/]+$/, '_$&'), request]) {
-        const file = await Promise.resolve(resolve(path.dirname(importer), each)).catch(() => undefined)
-        if (file) return file
-      }
-      return undefined
-    },
-  })
 }

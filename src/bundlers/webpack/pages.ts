@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { Compilation } from 'webpack'
-import { readIfPresent } from '../../project/content.ts'
+import { mayHoldPlaceholders, readIfPresent } from '../../project/content.ts'
 import { type Fault, FileText } from '../../project/fault.ts'
 import { nameIn, withoutQuery } from '../../project/paths.ts'
 import { NAME, type Session } from '../session.ts'
@@ -8,7 +8,7 @@ import { NAME, type Session } from '../session.ts'
 interface Page {
   html: string
   outputName: string
-  plugin: { options?: { template?: string; cache?: boolean } }
+  plugin: { options?: { template?: string; favicon?: string | false; cache?: boolean } }
 }
 
 interface PageHooks {
@@ -21,6 +21,8 @@ const TEMPLATE_LOADER = /html-(webpack|rspack)-plugin[\\/]lib[\\/]loader/
 
 /** Resolves the pages of html-webpack-plugin and of Rspack's own plugin. */
 export class Pages {
+  /** The files that these plugins copy as icons, by their name in the output. */
+  readonly favicons: Map<string, string> = new Map()
   /** Templates that other loaders compile, such as html-loader. They are resolved as modules, before those. */
   readonly #compiled = new Set<string>()
 
@@ -47,13 +49,20 @@ export class Pages {
   async #resolve(page: Page, folder: string, { build, report }: Session): Promise<Page> {
     const request = page.plugin.options?.template?.split('!').at(-1)
     const template = path.resolve(folder, withoutQuery(request ?? page.outputName))
+    const favicon = page.plugin.options?.favicon
+    if (favicon) this.favicons.set(path.basename(favicon), path.resolve(folder, favicon))
     // Whatever the template's language, and for the plugin's default one, the result is a page of the user's.
-    const isOwn = !build.settings.files.isDependency(template)
-    const file = isOwn ? template.replace(/\.\w+$/, '.html') : path.resolve(folder, page.outputName)
-    if (this.#compiled.has(template) || !build.concerns(file, page.html)) return page
+    const { files, syntax } = build.settings
+    const file = files.isDependency(template) ? path.resolve(folder, page.outputName) : template
+    const isIncluded =
+      files.includes(file) || (files.includes(file.replace(/\.\w+$/, '.html')) && !files.isExcluded(file))
+    if (!isIncluded) build.written.set(file, page.html)
+    if (!isIncluded || this.#compiled.has(template) || !mayHoldPlaceholders(page.html, syntax)) return page
     // While the template is unchanged, a watcher would emit the page of the build before.
     if (page.plugin.options) page.plugin.options.cache = false
-    const outcome = (await build.failure()) ? undefined : await build.rewrite(file, page.html)
+    const outcome = (await build.failure())
+      ? undefined
+      : await build.inspect(file, page.html, { language: 'html' })
     if (!outcome) return page
 
     const source = new FileText(

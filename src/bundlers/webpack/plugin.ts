@@ -1,9 +1,10 @@
 import { createRequire } from 'node:module'
 import type { Compilation, Compiler } from 'webpack'
 import type { Build } from '../../project/build.ts'
+import { readIfPresent } from '../../project/content.ts'
 import type { Options } from '../../project/options.ts'
 import { NAME, Session } from '../session.ts'
-import { checkAssets, resolveCopiedAssets } from './assets.ts'
+import { checkAssets, resolveAsset, resolveCopiedAssets } from './assets.ts'
 import { type Context, dependOnInputs, type Loaded, loadModule, needsWork } from './module.ts'
 import { Pages } from './pages.ts'
 
@@ -70,6 +71,13 @@ export class CompilerPlugin {
     const { build, report } = this.#session
     for (const file of build.inputs.watchable()) {
       compilation[build.inputs.exists(file) ? 'fileDependencies' : 'missingDependencies'].add(file)
+    }
+    for (const [name, file] of this.#failure ? [] : this.pages.favicons) {
+      // A copy plugin may have put the same file there, and then it is resolved already.
+      const isUnresolved = readIfPresent(file)?.equals(
+        compilation.getAsset(name)?.source.buffer() ?? Buffer.alloc(0),
+      )
+      if (isUnresolved) await resolveAsset(compilation, this.#session, name, file)
     }
     if (!this.#failure && !report.hasFaults) {
       // The bundler's own message for a syntax error shows resolved text, and has no place.

@@ -40,9 +40,9 @@ export function applyToRspack(compiler: Compiler, options: Options | undefined):
   compiler.hooks.beforeRun.tap(NAME, addRule)
   compiler.hooks.watchRun.tap(NAME, addRule)
 
-  // css-loader starts the request for an `@import` with `-!`, which drops every `pre` loader.
-  new compiler.webpack.NormalModuleReplacementPlugin(/^-!/, (data) => {
-    if (!data.request.includes(request))
+  // A request that starts with `!!`, or with `-!` as css-loader's for an `@import` does, drops every `pre` loader.
+  new compiler.webpack.NormalModuleReplacementPlugin(/^[-!]!/, (data) => {
+    if (!data.request.includes('??placeholders-'))
       data.request = data.request.replace(/!(?=[^!]*$)/, () => `!${request}!`)
   }).apply(compiler)
 }

@@ -1,33 +1,20 @@
 import path from 'node:path'
-import { escapeRegExp } from '../placeholder/syntax.ts'
-import type { Range } from '../rewrite/language.ts'
-import { isScript, languageOf } from '../rewrite/languages/index.ts'
-import { Source } from '../rewrite/source.ts'
-import type { Build, Outcome } from './build.ts'
-import { type Content, readIfPresent } from './content.ts'
-import { type Fault, FileText } from './fault.ts'
-import { slash, withoutQuery } from './paths.ts'
-import { filesIn } from './walk.ts'
+import { escapeRegExp } from '../../placeholder/syntax.ts'
+import type { Range } from '../../rewrite/language.ts'
+import { isScript, languageOf } from '../../rewrite/languages/index.ts'
+import type { Build, Outcome } from '../build.ts'
+import { readIfPresent } from '../content.ts'
+import type { Fault, FileText } from '../fault.ts'
+import { slash, withoutQuery } from '../paths.ts'
+import { filesIn } from '../walk.ts'
+import { Excuses } from './excuses.ts'
+import { findSuspects, KEY, type OutputFile, type Suspect } from './suspects.ts'
 
-export interface OutputFile {
-  name: string
-  content: Content
-}
+export type { OutputFile }
 
 /** The ids of all that the bundler read. It is asked only if the output holds a suspect. */
 export type FilesRead = () => Iterable<string> | Promise<Iterable<string>>
 
-/** What looks like a placeholder in the output. */
-interface Suspect extends Range {
-  key: string
-  /** The word before it, which tells a mention in a comment from a use. */
-  lead: string
-  source: FileText
-}
-
-const NAME = '[\\p{L}\\p{M}\\p{N}_.\\-[\\]/]+'
-const DATA_URI =
-  /(?<!sourceMappingURL=)data:[\w+./-]*(?:svg|xml|json|text|script|yaml)[\w+./;=-]*?(?:;base64,([\w+/=]+)|,([^"`\n]*))/g
 const CURE =
   'Another tool reads this file from disk. Import it directly, or move the placeholder to a file that is imported.'
 
@@ -42,7 +29,8 @@ export async function findLeaks(
   filesRead: FilesRead,
 ): Promise<Fault[]> {
   if (build.settings.options.lenient) return []
-  let suspects = await findSuspects(build, output)
+  const { resolver } = await build.ready()
+  const suspects = [...findSuspects(output, resolver)]
   if (suspects.length === 0) return []
 
   const holders: Outcome[] = []
@@ -50,8 +38,7 @@ export async function findLeaks(
     ...build.written.keys(),
     ...Array.from(await filesRead(), (id) => slash(withoutQuery(id))),
   ])
-  const mention = mentionPattern(build)
-  const excuses = new Set<string>()
+  const excuses = new Excuses(resolver.syntax.prefix)
   for (const file of read) {
     const content = build.inputs.has(file) && !build.written.has(file) ? undefined : readIfPresent(file)
     const isCode = isScript(languageOf(file)) || /\.(vue|svelte)$/.test(file)
@@ -59,41 +46,15 @@ export async function findLeaks(
     const outcome =
       content && !(isCode && build.written.has(file)) ? await inspect(build, file, content) : undefined
     if (outcome) holders.push(outcome)
-    const text = build.written.get(file) ?? outcome?.text ?? content?.toString() ?? ''
-    for (const match of text.matchAll(mention)) excuses.add(`${leadAt(text, match.index)}${match[1]}`)
+    excuses.learn(build.written.get(file) ?? outcome?.text ?? content?.toString() ?? '')
   }
-  suspects = suspects.filter(({ key, lead }) => !excuses.has(key) && !excuses.has(lead + key))
-  return suspects.length > 0
-    ? blame(build, suspects, [...holders, ...(await unreadHolders(build, read))])
-    : []
-}
-
-async function findSuspects(build: Build, output: Iterable<OutputFile>): Promise<Suspect[]> {
-  const { resolver } = await build.ready()
-  const { prefix } = resolver.syntax
-  const name = new RegExp(NAME, 'uy')
-  const suspects = new Map<string, Suspect>()
-  for (const { name: file, content } of output) {
-    if (!languageOf(withoutQuery(file)) || !(content.includes(prefix) || content.includes('data:'))) continue
-    const whole = content.toString()
-    for (const text of [whole, ...Array.from(whole.matchAll(DATA_URI), decodeDataUri)]) {
-      if (!text.includes(prefix)) continue
-      const [source, fileText] = [new Source(text, resolver), new FileText(file, text)]
-      for (const start of source.starts) {
-        const candidate = source.recognition.read(start)
-        name.lastIndex = start + prefix.length
-        const [key, lead] = [name.exec(text)?.[0], leadAt(text, start)]
-        if (candidate && !candidate.flaw && key)
-          suspects.set(lead + key, { ...candidate, key, lead, source: fileText })
-      }
-    }
-  }
-  return [...suspects.values()]
+  const leaks = suspects.filter((suspect) => !excuses.covers(suspect))
+  return leaks.length > 0 ? blame(build, leaks, [...holders, ...(await unreadHolders(build, read))]) : []
 }
 
 async function blame(build: Build, suspects: Suspect[], holders: Outcome[]): Promise<Fault[]> {
   const { resolver } = await build.ready()
-  const spelling = new RegExp(`${escapeRegExp(resolver.syntax.prefix)}(${NAME})`, 'gu')
+  const spelling = new RegExp(`${escapeRegExp(resolver.syntax.prefix)}(${KEY})`, 'gu')
   const places = new Map<string, Array<Range & { source: FileText }>>()
   for (const { source, uses } of holders) {
     for (const { start, end } of uses) {
@@ -142,28 +103,4 @@ async function unreadHolders(build: Build, read: ReadonlySet<string>): Promise<O
 
 async function inspect(build: Build, file: string, content: Buffer): Promise<Outcome | undefined> {
   return build.concerns(file, content) ? build.inspect(file, content) : undefined
-}
-
-/** The prefix and a name, also where escapes or a concatenation spell them, which a compiler may undo. */
-function mentionPattern({ settings }: Build): RegExp {
-  const characters = settings.syntax.prefix.split('').map((character, index) => {
-    const code = character.charCodeAt(0)
-    const named = index > 0 ? '|&[a-z]+;' : ''
-    return `(?:${escapeRegExp(character)}|&#(?:${code}|x${code.toString(16)});|(?:\\\\[xu]?|%)0*${code.toString(16)} ?${named})`
-  })
-  const joint = '(?:[\\\\\'"`+\\s]|\\$\\{|\\}){0,12}'
-  return new RegExp(`${characters.join(joint)}${joint}(${NAME})`, 'giu')
-}
-
-function leadAt(text: string, start: number): string {
-  return text[start - 1] === ' '
-    ? (/(?<=\s)[a-z]+ $/i.exec(text.slice(Math.max(0, start - 24), start))?.[0] ?? '')
-    : ''
-}
-
-function decodeDataUri([, base64, plain = '']: RegExpExecArray): string {
-  if (base64) return Buffer.from(base64, 'base64').toString()
-  return plain.replace(/%([0-7][\da-f])/gi, (_, code: string) =>
-    String.fromCharCode(Number.parseInt(code, 16)),
-  )
 }

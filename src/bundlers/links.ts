@@ -1,0 +1,66 @@
+import path from 'node:path'
+import { statOf } from '../project/inputs.ts'
+import { nameIn } from '../project/paths.ts'
+import type { Edit } from '../rewrite/edits.ts'
+import type { FileReference } from './references.ts'
+
+/** The path in a reference to a local file, and the file that it leads to. */
+export type Link = FileReference & { target?: string }
+
+export function linkOf(reference: FileReference): Link | undefined {
+  if (/^([a-z][a-z\d+.-]+:|\/\/|#)/i.test(reference.specifier)) return undefined
+  // What follows `?` or `#` is no part of the path, and stays. `#{` is Sass.
+  const written = reference.specifier.replace(/(\?|#(?!\{)).*/, '')
+  const specifier = written.replace(/\\(\W)/g, '$1')
+  return {
+    ...reference,
+    specifier: reference.isEncoded ? safeDecode(specifier) : specifier,
+    end: reference.start + written.length,
+  }
+}
+
+export function safeDecode(url: string): string {
+  try {
+    return decodeURI(url)
+  } catch {
+    return url
+  }
+}
+
+/** Where a link of a file leads, if it is relative and would lead elsewhere from a copy of that file. */
+export function formerTarget({ kind, specifier, target }: Link, file: string): string | undefined {
+  if (specifier.startsWith('/')) return undefined
+  const beside = path.resolve(path.dirname(file), specifier)
+  if (target) {
+    const folder = path.dirname(path.normalize(target))
+    return specifier.startsWith('.') || folder === path.dirname(beside) || folder === beside
+      ? beside
+      : undefined
+  }
+  // The bundler leaves a URL that leads nowhere as it is. Of a computed path, only the start can be seen.
+  const [fixed = '', computed] = specifier.split(/[#@]\{/)
+  if (computed !== undefined)
+    return fixed && statOf(path.resolve(path.dirname(file), fixed.replace(/[^/]*$/, ''))) ? beside : undefined
+  return kind !== 'asset' && (specifier.startsWith('.') || statOf(beside)) ? beside : undefined
+}
+
+/** Names a copy as the link named the original: to Sass, `theme`, `theme/index` and `theme.css` all differ. */
+export function pathToCopy({ kind, specifier }: Link, copy: string): string {
+  if (kind !== 'stylesheet') return copy
+  const isIndex = /^_?index\.s[ac]ss$/.test(path.basename(copy)) && !/(^|\/)_?index(\.\w+)?$/.test(specifier)
+  if (isIndex) return path.dirname(copy)
+  return specifier.endsWith('.css') ? copy : copy.replace(/\.css$/, '')
+}
+
+export function relativePath(folder: string, file: string): string {
+  return nameIn(folder, file).replace(/^(?!\.\.\/)/, './')
+}
+
+export function pointAt({ start, end, isEncoded }: Link, specifier: string): Edit {
+  const encode = (character: string): string => `%${character.charCodeAt(0).toString(16)}`
+  // An interpolation is code, and stays as it is.
+  const text = isEncoded
+    ? specifier.replace(/([#@]\{[^}]*\})|[ "'()%]/g, (found, code) => code ?? encode(found))
+    : specifier
+  return { start, end, text }
+}
