@@ -10,12 +10,14 @@ export interface FileReference extends Range {
   isEncoded: boolean
 }
 
+/** White space and comments. */
+const GAP = `\\s*(?:(?:/\\*[^*]*\\*/|//.*\\n)\\s*){0,20}`
 const STRING = `"(?:[^"\\\\\\n]|\\\\.){0,4096}"|'(?:[^'\\\\\\n]|\\\\.){0,4096}'`
 const BARE = `(?:[^\\s"'()\\\\]|\\\\.){1,4096}`
 const URL = `url\\(\\s*(?:${STRING}|${BARE})\\s*\\)`
 /** In indented Sass, paths may stand without quotes. */
 const PATHS = `(?:${STRING})(?:\\s*,\\s*(?:${STRING}))*|[\\w./-]+(?: *, *[\\w./-]+)*(?= *$)`
-const IMPORT = `@(?:import|use|forward|reference)\\s*(?:\\([\\w\\s,-]*\\)\\s*)?(?:${URL}|${PATHS})`
+const IMPORT = `@(?:import|use|forward|reference)${GAP}(?:\\([\\w\\s,-]*\\)\\s*)?(?:${URL}|${PATHS})`
 const FROM = `(?:composes\\s*:|@value\\s)[^;{}"']*\\sfrom\\s+(?:${STRING})|load-css\\(\\s*(?:${STRING})`
 const ANCHOR = `@(?:source|plugin|config)\\s*(?:not\\s*)?(?:${STRING})|data-uri\\([^()]*\\)`
 const ASSET = `${URL}|image-set\\((?:[^()]|\\([^()]*\\)){0,4096}\\)`
@@ -62,8 +64,10 @@ export function inPage(text: string): FileReference[] {
   })
 }
 
-const NEW_URL =
-  /\bnew\s+(?:Shared)?Worker\s*\(\s*new\s+URL|\bnew\s+URL\s*\(\s*(?:"([^"\n]+)"|'([^'\n]+)'|`([^`$]+)`)\s*,\s*import\.meta\.url/dgm
+const NEW_URL = new RegExp(
+  `\\bnew\\s+(?:Shared)?Worker\\s*\\(\\s*new\\s+URL|\\bnew\\s+URL\\s*\\((?![^"'\`]{0,80}@vite-ignore)${GAP}(?:"([^"\\n]+)"|'([^'\\n]+)'|\`([^\`$]+)\`)${GAP},${GAP}import\\.meta\\.url`,
+  'dg',
+)
 
 /** `new URL('./logo.svg', import.meta.url)`. A worker is bundled as a module, and needs no help. */
 export function inScript(text: string): FileReference[] {

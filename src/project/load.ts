@@ -49,7 +49,7 @@ export async function gatherSources(
   })
   env.ignoreUnresolvableNestedPlaceholders = options.lenient ?? false
   env.setRequiredProperties(options.required ?? [])
-  const converters = { resource: resourceConverter(root, inputs), ...options.converters }
+  const converters = { resource: resourceConverter(root, inputs, env.catalog), ...options.converters }
   for (const [type, converter] of Object.entries(converters))
     env.conversionService.addConverter(type, converter)
 

@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import type { Catalog } from '../environment/catalog.ts'
 import type { Converter } from '../environment/conversion.ts'
 import { decodeSource } from '../formats/decode.ts'
 import { formatFault, PlaceholderError } from '../placeholder/error.ts'
@@ -8,14 +9,23 @@ import { isInside, nameIn } from './paths.ts'
 import { pathOf } from './source-files.ts'
 
 /** The `resource` type: from a location to the text of that file. */
-export function resourceConverter(root: string, inputs: Inputs): Converter {
+export function resourceConverter(root: string, inputs: Inputs, catalog: Catalog): Converter {
+  const definesSecret = (name: string): boolean =>
+    [...catalog.keys()].some(
+      (key) =>
+        catalog.isSecret(key) && [...catalog.matches(key)].some(({ location }) => location?.file === name),
+    )
+
   return (location) => {
     const file = pathOf(location.trim(), root)
     const real = statOf(file) ? fs.realpathSync(file) : file
     if (!isInside(root, real))
       throw new Error('expected a file under the root, also after links are followed')
     const name = nameIn(root, file)
-    if ([file, real].some((each) => /^\.env(\.(?!example$|sample$).*)?$/.test(path.basename(each)))) {
+    const isDotenv = [file, real].some((each) =>
+      /^\.env(\.(?!example$|sample$).*)?$/.test(path.basename(each)),
+    )
+    if (isDotenv || definesSecret(nameIn(root, real))) {
       throw new PlaceholderError(
         'secret',
         `${name} may hold secrets, so it is no resource\nUse its keys one by one.`,

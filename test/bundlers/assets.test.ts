@@ -218,6 +218,12 @@ const ways: Way[] = [
     hashed: '.json',
   },
   {
+    name: 'a request that turns loaders off',
+    on: packs,
+    files: { 'src/main.js': `import '!!./a.js'`, 'src/a.js': `alert('$<word>')` },
+    place: 'src/a.js:1:8',
+  },
+  {
     name: '?raw',
     on: ['vite', ...packs],
     files: { ...logging('a.svg?raw'), 'src/a.svg': svg() },
@@ -393,6 +399,18 @@ describe.each(['vite', 'webpack', 'rspack'] as const)('a site on %s', (bundler) 
 })
 
 describe.each(packs)('html-webpack-plugin on %s', (bundler) => {
+  test('include and exclude go by the name of the template, and the icon is resolved', async () => {
+    const dir = createSite({ 'page.ejs': '<title>$<word></title>', 'icon.svg': svg(), '.env': 'WORD=zebra' })
+    const withOptions = (options: Job['options']) =>
+      build(bundler, dir, {
+        options,
+        plugins: [new (load('html-webpack-plugin'))({ template: 'page.ejs', favicon: 'icon.svg' })],
+      })
+    const output = await withOptions({ include: ['*.ejs', '*.svg'] })
+    for (const ending of ['.html', '.svg']) expect(output.text(ending)).toContain('>zebra<')
+    expect((await withOptions({ exclude: '*.ejs' })).text('.html')).not.toContain('zebra')
+  })
+
   test('with html-loader, the template is resolved once, before its URLs are read', async () => {
     const dir = createSite({
       'index.html': '<img src="./src/$<word>.png"><p title="$<$><word>">$<word></p>',

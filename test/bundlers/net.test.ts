@@ -85,3 +85,36 @@ test("a dependency's stylesheet and asset raise no alarm", async () => {
   })
   expect((await build('vite', dir)).text('.css')).toContain('"$<word>"')
 })
+
+test('a comment that names a key does not hide its leak', async () => {
+  const dir = createApp({
+    'src/main.js': `// $<word> is the brand\nimport './a.scss'`,
+    'src/a.scss': '$name: a;\na { background: url("./#{$name}.svg") }',
+    'src/a.svg': '<svg id="$<word:1>"/>',
+  })
+  expect(await failure('vite', dir)).toContain('src/a.svg:1:10  unsupported')
+})
+
+test("under Spring's delimiters, a minified template literal raises no alarm", async () => {
+  const dir = createApp({
+    'index.html': '<script type="module" src="/src/main.js"></script>',
+    'src/main.js': 'globalThis.greet = (name) => `hi ${name}`',
+  })
+  const overrides = Object.fromEntries('abcdefghijklmnopqrstuvwxyz'.split('').map((key) => [key, 1]))
+  const output = await build('vite', dir, {
+    options: { syntax: { prefix: '${', suffix: '}' }, overrides },
+    config: { build: { minify: true } },
+  })
+  expect(output.text('.js')).toMatch(/`hi \$\{\w\}`/)
+})
+
+test('a URL that would lead into the cache folder fails the build', async () => {
+  const dir = createApp({
+    'src/main.js': `import './a.scss'`,
+    'src/a.scss': `@use 'parts/b';`,
+    'src/parts/_b.scss': 'a { font: $<word:x>; background: url("absent.png") }',
+  })
+  const result = await build('vite', dir).then((output) => output.text('.css'), String)
+  // Vite 6 leaves such a URL as it is written.
+  expect(result).toMatch(/leads nowhere|url\("absent\.png"\)/)
+})

@@ -145,6 +145,15 @@ describe('sources', () => {
 })
 
 describe('resource', () => {
+  test('is never a source that defines a secret', async () => {
+    const env = await load(
+      { 'a.yaml': 'db.password: x', 'b.yaml': 'b: 1' },
+      { sources: ['a.yaml', 'b.yaml'], overrides: { one: 'a.yaml', two: 'b.yaml' } },
+    )
+    expect(() => env.getProperty('one', 'resource')).toThrow('may hold secrets')
+    expect(env.getProperty('two', 'resource')).toBe('b: 1')
+  })
+
   test('gives the text of a file under the root, and of no other', async () => {
     const root = createApp({ 'a.txt': '\uFEFF$<raw>', '../outside.txt': 'x', '.env': 'A=1' })
     fs.symlinkSync(path.join(root, '../outside.txt'), path.join(root, 'link.txt'))

@@ -1,5 +1,5 @@
 import path from 'node:path'
-import type { Plugin } from 'vite'
+import type { Plugin, Rollup } from 'vite'
 import { readIfPresent } from '../../project/content.ts'
 import { statOf } from '../../project/inputs.ts'
 import { slash, withoutQuery } from '../../project/paths.ts'
@@ -10,7 +10,7 @@ import type { Target, ViteSession } from './session.ts'
 
 /** Resolves imported assets and `?raw` files, which Vite reads from disk without a `transform`. */
 export function assetPlugin(session: ViteSession, { isServer }: Target): Plugin {
-  const { assetsInclude, publicDir } = session.config
+  const { assetsInclude, build, command, publicDir } = session.config
 
   async function rawModule(file: string, visit: Visit): Promise<string | undefined> {
     const outcome = await session.build.rewrite(file, readIfPresent(file) ?? '', { server: isServer })
@@ -20,10 +20,18 @@ export function assetPlugin(session: ViteSession, { isServer }: Target): Plugin 
     return `export default ${JSON.stringify(outcome.text)}`
   }
 
-  async function assetModule(file: string, query: string, visit: Visit): Promise<string | undefined> {
+  async function assetModule(
+    context: Rollup.PluginContext,
+    file: string,
+    query: string,
+    visit: Visit,
+  ): Promise<string | undefined> {
     const copy = await session.staging.copyOf(file, visit)
-    const specifier = copy && JSON.stringify(slash(copy) + query)
-    return specifier && `export * from ${specifier}\nexport { default } from ${specifier}`
+    if (!copy) return undefined
+    const id = slash(copy) + query
+    // A library that preserves its modules would get a file at the copy's path. Its assets are data URIs.
+    if (command === 'build' && build.lib && !query) return (await context.load({ id })).code ?? undefined
+    return `export * from ${JSON.stringify(id)}\nexport { default } from ${JSON.stringify(id)}`
   }
 
   return {
@@ -45,7 +53,7 @@ export function assetPlugin(session: ViteSession, { isServer }: Target): Plugin 
         if (!session.build.settings.files.includes(file)) return undefined
 
         const visit = new Visit()
-        const code = await (flags.has('raw') ? rawModule(file, visit) : assetModule(file, query, visit))
+        const code = await (flags.has('raw') ? rawModule(file, visit) : assetModule(this, file, query, visit))
         await session.finish(this, visit)
         return code && { code, map: { mappings: '' }, moduleType: 'js', meta: { [NAME]: true } }
       },

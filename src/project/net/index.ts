@@ -1,10 +1,11 @@
 import path from 'node:path'
 import { escapeRegExp } from '../../placeholder/syntax.ts'
-import type { Range } from '../../rewrite/language.ts'
+import { type Range, rangeOf } from '../../rewrite/language.ts'
 import { isScript, languageOf } from '../../rewrite/languages/index.ts'
 import type { Build, Outcome } from '../build.ts'
 import { readIfPresent } from '../content.ts'
-import type { Fault, FileText } from '../fault.ts'
+import { type Fault, FileText } from '../fault.ts'
+import { STAGING_FOLDER } from '../file-filter.ts'
 import { slash, withoutQuery } from '../paths.ts'
 import { filesIn } from '../walk.ts'
 import { Excuses } from './excuses.ts'
@@ -28,9 +29,11 @@ export async function findLeaks(
   output: Iterable<OutputFile>,
   filesRead: FilesRead,
 ): Promise<Fault[]> {
-  if (build.settings.options.lenient) return []
+  const files = [...output]
+  const deadLinks = files.flatMap(findDeadLink)
+  if (build.settings.options.lenient || deadLinks.length > 0) return deadLinks
   const { resolver } = await build.ready()
-  const suspects = [...findSuspects(output, resolver)]
+  const suspects = [...findSuspects(files, resolver)]
   if (suspects.length === 0) return []
 
   const holders: Outcome[] = []
@@ -50,6 +53,16 @@ export async function findLeaks(
   }
   const leaks = suspects.filter((suspect) => !excuses.covers(suspect))
   return leaks.length > 0 ? blame(build, leaks, [...holders, ...(await unreadHolders(build, read))]) : []
+}
+
+/** A URL in a resolved copy that we failed to keep true still leads into the cache folder. */
+function findDeadLink({ name, content }: OutputFile): Fault[] {
+  if (!/\.(css|html)$/.test(withoutQuery(name)) || !content.includes(STAGING_FOLDER)) return []
+  const source = new FileText(name, content.toString())
+  const link = new RegExp(`(?:url\\(|@import|=) ?["']?[./\\w-]{0,200}/${STAGING_FOLDER}/`).exec(source.text)
+  const message =
+    'this URL comes from an imported stylesheet that holds a placeholder, and leads nowhere\nWrite it as a plain url("./path") to a file that exists.'
+  return link ? [{ ...rangeOf(link), code: 'unsupported', message, source }] : []
 }
 
 async function blame(build: Build, suspects: Suspect[], holders: Outcome[]): Promise<Fault[]> {
