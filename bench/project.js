@@ -44,7 +44,8 @@ export function modulesOf({ modules, size, holders, placeholders, keys, typed, s
     const own = Array.from({ length: isHolder ? placeholders : 0 }, () => next++ % keys)
     return [
       `src/m${index}.${typed ? 'ts' : 'js'}`,
-      `// module ${index}\n${moduleText({ size, keys: own, typed, spelling })}`,
+      // Names that clash would make Rollup's renaming the whole benchmark.
+      moduleText({ size, keys: own, typed, spelling }).replace(/\b(all|total\d+)\b/g, `$1_${index}`),
     ]
   })
 }
@@ -60,12 +61,10 @@ export function writeProject(dir, shape, { withModules = true } = {}) {
 
   const modules = modulesOf(shape)
   for (const [name, text] of modules) write(name, text)
-  const imports = modules.map(
-    ([name], index) => `import { all as m${index} } from './${path.basename(name)}'`,
-  )
+  const imports = modules.map(([name], index) => `import { all_${index} } from './${path.basename(name)}'`)
   write(
     'src/main.js',
-    `${imports.join('\n')}\nglobalThis.modules = [${modules.map((_, index) => `m${index}`).join()}]`,
+    `${imports.join('\n')}\nglobalThis.modules = [${modules.map((_, index) => `all_${index}`).join()}]`,
   )
 }
 

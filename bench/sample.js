@@ -52,7 +52,9 @@ const builds = {
       build: { rollupOptions: { input } },
     }),
   rollup: async () =>
-    (await (await import('rollup')).rollup({ input, plugins: await plugins() })).write(output),
+    (await (await import('rollup')).rollup({ input, treeshake: false, plugins: await plugins() })).write(
+      output,
+    ),
   rolldown: async () =>
     (
       await (await import('rolldown')).rolldown({ input, transform: { define }, plugins: await plugins() })

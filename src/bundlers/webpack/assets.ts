@@ -68,7 +68,7 @@ function originOf(compilation: Compilation, name: string, content: Buffer): stri
 export async function checkAssets(compilation: Compilation, { build, report }: Session): Promise<void> {
   function* output(): Generator<OutputFile> {
     for (const { name, source } of compilation.getAssets()) {
-      if (languageOf(withoutQuery(name))) yield { name, content: source.source() as string | Buffer }
+      if (languageOf(withoutQuery(name))) yield { name, content: source.buffer() }
     }
   }
   report.add({ faults: await findLeaks(build, output(), () => compilation.fileDependencies) })

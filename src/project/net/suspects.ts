@@ -28,7 +28,8 @@ export function* findSuspects(output: Iterable<OutputFile>, resolver: Resolver):
     if (!language) continue
     if (content.includes(resolver.syntax.prefix))
       yield* suspectsIn(new FileText(name, content.toString()), resolver, isScript(language))
-    if (!content.includes('data:')) continue
+    // On a long string, a pattern is several times faster than `includes` with so common a first letter.
+    if (!(typeof content === 'string' ? /data:/.test(content) : content.includes('data:'))) continue
     for (const uri of content.toString().matchAll(DATA_URI))
       yield* suspectsIn(new FileText(name, decodeDataUri(uri)), resolver, false)
   }
