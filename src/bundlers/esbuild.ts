@@ -57,7 +57,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     // A file that esbuild cannot load is another plugin's, and the first answer wins.
     const content =
       loader && !failure && build.settings.files.includes(file) ? readIfPresent(file) : undefined
-    if (!loader || !content || !build.concerns(file, content)) return undefined
+    if (!loader || !content) return undefined
 
     const isCode = CODE_LOADERS.has(loader)
     const outcome = await build.rewrite(file, content, {
@@ -77,16 +77,13 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
   }
 
   const { extensions } = session.build.settings.files
-  esbuild.onLoad(
-    { filter: new RegExp(extensions ? `\\.(${extensions.join('|')})$` : '.', 'i'), namespace: 'file' },
-    async (args) => {
-      const result = await load(args)
-      if (result || isWatching) return result
-      // Files can be watched only from here, and the inputs matter even if no module holds a placeholder.
-      isWatching = true
-      return { watchFiles: session.build.inputs.watchable() }
-    },
-  )
+  esbuild.onLoad({ filter: extensions ?? /./, namespace: 'file' }, async (args) => {
+    const result = await load(args)
+    if (result || isWatching) return result
+    // Files can be watched only from here, and the inputs matter even if no module holds a placeholder.
+    isWatching = true
+    return { watchFiles: session.build.inputs.watchable() }
+  })
 
   esbuild.onEnd(async (result) => {
     if (result.errors.length === 0) await checkOutput(session, result, root, config)

@@ -29,10 +29,7 @@ export class Session {
   async reexamine(files: Iterable<string>): Promise<void> {
     for (const file of files) {
       const content = readIfPresent(file)
-      const outcome =
-        content &&
-        this.build.concerns(file, content) &&
-        (await this.build.inspect(file, content, { server: true }))
+      const outcome = content && (await this.build.preview(file, content, { server: true }))
       if (outcome) this.report.add({ faults: outcome.faults })
     }
   }

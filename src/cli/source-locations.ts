@@ -4,7 +4,7 @@ import { escapeRegExp } from '../placeholder/syntax.ts'
 import { nameIn } from '../project/paths.ts'
 import type { Settings } from '../project/settings.ts'
 import { pathOf } from '../project/source-files.ts'
-import { asFaults } from '../placeholder/error.ts'
+import { asUserError } from '../placeholder/error.ts'
 
 /** The parts of every location in `sources`, whether or not its profiles are active. */
 export function sourceLocations({ options, syntax }: Settings): Part[][] {
@@ -22,7 +22,8 @@ export function sourceGlobs(settings: Settings): string[] {
       return nameIn(root, pathOf(globOf(parts), root))
     } catch (error) {
       // Loading reports a location that is no path.
-      return asFaults(error) && []
+      asUserError(error)
+      return []
     }
   })
   return globs.filter((glob) => /[^*/]/.test(glob))

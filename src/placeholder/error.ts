@@ -80,9 +80,15 @@ export function combine(faults: readonly PlaceholderError[], footer = ''): Place
 }
 
 /** For `catch`: keeps a user's mistake, and lets a bug of ours through. */
-export function asFaults(error: unknown): readonly PlaceholderError[] {
-  if (error instanceof PlaceholderError) return error.faults ?? [error]
+export function asUserError(error: unknown): PlaceholderError {
+  if (error instanceof PlaceholderError) return error
   throw error
+}
+
+/** The same, with an error that reports several faults taken apart. */
+export function asFaults(error: unknown): readonly PlaceholderError[] {
+  const fault = asUserError(error)
+  return fault.faults ?? [fault]
 }
 
 /** `(a -> b)` after a space, or nothing where no reference was followed. */

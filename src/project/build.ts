@@ -1,5 +1,5 @@
 import { convert } from '../environment/invalid-value.ts'
-import { asFaults, PlaceholderError } from '../placeholder/error.ts'
+import { asUserError, type PlaceholderError } from '../placeholder/error.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { language, type LanguageName, languageOf } from '../rewrite/languages/index.ts'
 import { rewrite, type Rewritten } from '../rewrite/rewrite.ts'
@@ -47,12 +47,8 @@ export class Build {
     try {
       return new Build(await loadSettings(options, host, inputs), inputs)
     } catch (error) {
-      asFaults(error)
-      return new Build(
-        await settingsFor(host.root ?? process.cwd(), {}, host),
-        inputs,
-        error as PlaceholderError,
-      )
+      const fault = asUserError(error)
+      return new Build(await settingsFor(host.root ?? process.cwd(), {}, host), inputs, fault)
     }
   }
 
@@ -76,10 +72,7 @@ export class Build {
 
   /** What keeps anything from being built, if something does. */
   failure(): Promise<PlaceholderError | undefined> {
-    return this.ready().then(
-      () => undefined,
-      (error: unknown) => asFaults(error) && (error as PlaceholderError),
-    )
+    return this.ready().then(() => undefined, asUserError)
   }
 
   concerns(file: string, content: Content): boolean {
@@ -88,9 +81,14 @@ export class Build {
 
   /** Resolves a file for the output. Nothing means that the file is not ours to change. */
   async rewrite(file: string, content: Content, options?: RewriteOptions): Promise<Outcome | undefined> {
-    const outcome = this.concerns(file, content) ? await this.inspect(file, content, options) : undefined
+    const outcome = await this.preview(file, content, options)
     if (outcome) this.written.set(slash(file), outcome.text)
     return outcome
+  }
+
+  /** What `rewrite` would give, without counting the file as a part of the output. */
+  async preview(file: string, content: Content, options?: RewriteOptions): Promise<Outcome | undefined> {
+    return this.concerns(file, content) ? this.inspect(file, content, options) : undefined
   }
 
   /** Resolves any text file, included or not, without counting it as a part of the output. */

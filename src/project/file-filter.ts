@@ -15,8 +15,8 @@ export interface FileFilter {
   isDependency: (file: string) => boolean
   /** Whether the `exclude` option names the file. */
   isExcluded: (file: string) => boolean
-  /** Where they alone decide what can be included: for bundlers that filter outside JavaScript. */
-  extensions?: string[]
+  /** The extensions, where they alone decide what can be included: for bundlers that filter outside JavaScript. */
+  extensions?: RegExp
   /** Whether any path with `node_modules` in it can be included. */
   canIncludeDependencies: boolean
 }
@@ -38,7 +38,8 @@ export async function createFileFilter(folder: string, { include, exclude }: Opt
     isDependency,
     isExcluded: (file) => isExcluded(normalize(file)),
     canIncludeDependencies: excludesNothing || named.length > 0 || root.includes('node_modules'),
-    extensions: include === undefined ? [...EXTENSIONS.keys()] : undefined,
+    extensions:
+      include === undefined ? new RegExp(`\\.(${[...EXTENSIONS.keys()].join('|')})$`, 'i') : undefined,
     includes(given) {
       const file = normalize(given)
       if (file.startsWith(OWN_FOLDER) || file.includes(`/${STAGING_FOLDER}/`)) return false

@@ -29,9 +29,7 @@ export function applyToRspack(compiler: Compiler, options: Options | undefined):
     const ident = `placeholders-${plugin.fingerprint}`
     if (compiler.options.module.rules.includes(rule)) return
     request = `${plugin.loaderPath}??${ident}`
-    rule.test = extensions
-      ? new RegExp(`\\.(${extensions.join('|')})$`, 'i')
-      : (file) => includes(file) || PREPROCESSED.test(file)
+    rule.test = extensions ?? ((file) => includes(file) || PREPROCESSED.test(file))
     rule.exclude = canIncludeDependencies ? undefined : /[\\/]node_modules[\\/]/
     rule.use = [{ loader: plugin.loaderPath, ident, options: delegation }]
     // The last rule's loader runs first.

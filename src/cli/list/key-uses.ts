@@ -1,5 +1,5 @@
 import type { Catalog, Match } from '../../environment/catalog.ts'
-import { asFaults, type Location } from '../../placeholder/error.ts'
+import { asUserError, type Location } from '../../placeholder/error.ts'
 import { Grammar, type Part, type Placeholder } from '../../placeholder/grammar.ts'
 import { MASK, type Resolver } from '../../placeholder/resolver.ts'
 import type { Trace } from '../../placeholder/trace.ts'
@@ -150,7 +150,8 @@ export class KeyUses {
     try {
       return this.#resolver.trace(run)
     } catch (error) {
-      return asFaults(error) && undefined
+      asUserError(error)
+      return undefined
     }
   }
 }

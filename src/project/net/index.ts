@@ -47,7 +47,7 @@ export async function findLeaks(
     const isCode = isScript(languageOf(file)) || /\.(vue|svelte)$/.test(file)
     // A stylesheet or an asset can come in twice, and be seen only once.
     const outcome =
-      content && !(isCode && build.written.has(file)) ? await inspect(build, file, content) : undefined
+      content && !(isCode && build.written.has(file)) ? await build.preview(file, content) : undefined
     if (outcome) holders.push(outcome)
     excuses.learn(build.written.get(file) ?? outcome?.text ?? content?.toString() ?? '')
   }
@@ -108,12 +108,8 @@ async function unreadHolders(build: Build, read: ReadonlySet<string>): Promise<O
     if (read.has(slash(file)) || build.inputs.has(file) || !build.settings.files.includes(file)) continue
     // An unread script is far more often a test than a way into the output.
     const content = isScript(languageOf(file)) ? undefined : readIfPresent(file)
-    const outcome = content && (await inspect(build, file, content))
+    const outcome = content && (await build.preview(file, content))
     if (outcome) holders.push(outcome)
   }
   return holders
-}
-
-async function inspect(build: Build, file: string, content: Buffer): Promise<Outcome | undefined> {
-  return build.concerns(file, content) ? build.inspect(file, content) : undefined
 }
