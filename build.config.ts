@@ -1,22 +1,12 @@
+import fs from 'node:fs'
 import { defineBuildConfig } from 'unbuild'
 
-const entries = [
-  'index',
-  'vite',
-  'rollup',
-  'rolldown',
-  'webpack',
-  'rspack',
-  'esbuild',
-  'loader',
-  'environment',
-  'inline',
-  'cli',
-]
+/** Each file at the top of `src` is an entry point. */
+const entries = fs.readdirSync('src').filter((name) => name.endsWith('.ts'))
 
 export default defineBuildConfig({
   // With its extension, an entry builds in less than half the time.
-  entries: entries.map((name) => `src/${name}.ts`),
+  entries: entries.map((name) => `src/${name}`),
   declaration: 'node16',
   rollup: { esbuild: { target: 'es2022' } },
 })

@@ -5,8 +5,8 @@ import { hash } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
 import { Lines } from '../src/placeholder/lines.ts'
-import { language, type LanguageName, languageOf } from '../src/rewrite/languages/index.ts'
-import { Source } from '../src/rewrite/source.ts'
+import { language, type LanguageName, languageOf } from '../src/rewrite/file-types.ts'
+import { InputText } from '../src/rewrite/input-text.ts'
 import { environment } from '../test/environment/setup.ts'
 import { compareScanner } from '../test/rewrite/agreement.ts'
 import { run } from '../test/rewrite/setup.ts'
@@ -43,15 +43,15 @@ if (scanner.differs || Object.values(counts).some((row) => row.changed)) process
 
 async function judge(name: LanguageName, text: string, report: (message: string) => void): Promise<string> {
   const result = await run(name, text)
-  // A build would not read a file without a candidate, so there a problem is no fault.
-  const source = new Source(text, environment().catalog.resolver())
+  // A build would not read a file without a candidate, so there a fault is no fault.
+  const source = new InputText(text, environment().catalog.resolver())
   const forced = source.starts.length > 0 ? [] : await language(name)(source)
-  const problems = [...result.problems, ...forced.filter((mark) => mark.kind === 'problem')]
-  const [first] = [...problems, ...result.edits]
+  const faults = [...result.faults, ...forced.filter((mark) => mark.kind === 'fault')]
+  const [first] = [...faults, ...result.edits]
   if (!first) return 'unchanged'
 
-  const what = problems[0] ? `${problems[0].code}: ${problems[0].message.split('\n')[0]}` : 'changed'
+  const what = faults[0] ? `${faults[0].code}: ${faults[0].message.split('\n')[0]}` : 'changed'
   const excerpt = JSON.stringify(text.slice(first.start, first.start + 30))
   report(`:${new Lines(text).lineAt(first.start)}  ${what}  ${excerpt}`)
-  return result.problems.length > 0 ? 'faulty' : problems.length > 0 ? 'unreadable' : 'changed'
+  return result.faults.length > 0 ? 'faulty' : faults.length > 0 ? 'unreadable' : 'changed'
 }

@@ -61,7 +61,9 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
 
     const isCode = CODE_LOADERS.has(loader)
     const outcome = await build.rewrite(file, content, {
-      server: config.platform === 'node' && !/file|copy|css/.test(loader),
+      audience: config.platform === 'node' ? 'server' : 'browser',
+      isEmitted: /file|copy/.test(loader),
+      isString: !isCode,
       isParsedLater: isCode,
     })
     if (!outcome) return undefined

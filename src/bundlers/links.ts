@@ -2,7 +2,7 @@ import path from 'node:path'
 import { statOf } from '../project/inputs.ts'
 import { nameIn } from '../project/paths.ts'
 import type { Edit } from '../rewrite/edits.ts'
-import type { FileReference } from './references.ts'
+import type { FileReference } from '../rewrite/references.ts'
 
 /** The path in a reference to a local file, and the file that it leads to. */
 export type Link = FileReference & { target?: string }

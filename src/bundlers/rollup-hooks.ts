@@ -1,12 +1,12 @@
 import path from 'node:path'
 import type { SourceMap } from 'magic-string'
 import type { Plugin, PluginContext } from 'rollup'
-import type { Build, Outcome, RewriteOptions } from '../project/build.ts'
+import type { Project, ResolvedFile, FileFacts } from '../project/project.ts'
 import { readIfPresent } from '../project/content.ts'
 import { type FilesRead, findLeaks, type OutputFile } from '../project/net/index.ts'
 import { withoutQuery } from '../project/paths.ts'
 import { sourceMapOf } from '../project/source-map.ts'
-import { isScript, isStylesheet, languageOf } from '../rewrite/languages/index.ts'
+import { isScript, isStylesheet, languageOf } from '../rewrite/file-types.ts'
 import { NAME, type Session } from './session.ts'
 
 /** What Rollup, Rolldown and Vite share of a plugin's context. */
@@ -19,11 +19,11 @@ export interface Transformed {
 }
 
 export async function rewriteModule(
-  build: Build,
+  build: Project,
   code: string,
   id: string,
-  options?: RewriteOptions,
-): Promise<Outcome | undefined> {
+  options?: FileFacts,
+): Promise<ResolvedFile | undefined> {
   const file = withoutQuery(id)
   if (id.startsWith('\0') || !build.concerns(file, code) || !isOwnText(build, code, id)) return undefined
   return build.rewrite(file, code, { isParsedLater: true, ...options })
@@ -33,7 +33,7 @@ export async function rewriteModule(
  * False for what another plugin has made of the file: a component's `?vue&type=style`, a page's inline
  * script, or a module that wraps an asset. That is in another language, or is resolved already.
  */
-function isOwnText(build: Build, code: string, id: string): boolean {
+function isOwnText(build: Project, code: string, id: string): boolean {
   const file = withoutQuery(id)
   const language = languageOf(file)
   if (file === id && (isScript(language) || isStylesheet(language) || /\.(vue|svelte|html)$/.test(file)))
@@ -52,7 +52,7 @@ function isOwnText(build: Build, code: string, id: string): boolean {
 export async function toTransformed(
   id: string,
   original: string,
-  { text, edits }: Pick<Outcome, 'text' | 'edits'>,
+  { text, edits }: Pick<ResolvedFile, 'text' | 'edits'>,
   hasMap = true,
 ): Promise<Transformed | undefined> {
   if (edits.length === 0) return undefined
@@ -60,7 +60,7 @@ export async function toTransformed(
   return { code: text, map, meta: { [NAME]: true } }
 }
 
-export function watchInputs(context: Context, { inputs }: Build): void {
+export function watchInputs(context: Context, { inputs }: Project): void {
   for (const file of inputs.watchable()) context.addWatchFile(file)
 }
 

@@ -27,7 +27,9 @@ export function buildPlugin(session: Session, server: boolean): Plugin {
       order: 'pre',
       filter: { code: contentFilter(session.build.settings.syntax) },
       async handler(code, id) {
-        const outcome = await rewriteModule(session.build, code, id, { server })
+        const outcome = await rewriteModule(session.build, code, id, {
+          audience: server ? 'server' : 'browser',
+        })
         if (!outcome) return undefined
         session.report.add(outcome)
         // A resource joins the inputs only when a module asks for it.

@@ -1,25 +1,25 @@
-import { Build } from '../project/build.ts'
+import { Project } from '../project/project.ts'
 import { readIfPresent } from '../project/content.ts'
 import type { Options } from '../project/options.ts'
 import { Report } from '../project/report.ts'
-import type { HostDefaults } from '../project/settings.ts'
+import type { Host } from '../project/settings.ts'
 
 export const NAME = 'unplugin-placeholders'
 
 /** One bundler's current build. Each rebuild starts from nothing, so no value can outlive its file. */
 export class Session {
-  build!: Build
+  build!: Project
   report!: Report
   readonly #options: Options | undefined
-  readonly #host: HostDefaults
+  readonly #host: Host
 
-  constructor(options: Options | undefined, host: HostDefaults) {
+  constructor(options: Options | undefined, host: Host) {
     this.#options = options
     this.#host = host
   }
 
   async renew(): Promise<this> {
-    const build = await Build.create(this.#options, this.#host)
+    const build = await Project.create(this.#options, this.#host)
     this.build = build
     this.report = new Report(build)
     return this
@@ -29,7 +29,7 @@ export class Session {
   async reexamine(files: Iterable<string>): Promise<void> {
     for (const file of files) {
       const content = readIfPresent(file)
-      const outcome = content && (await this.build.preview(file, content, { server: true }))
+      const outcome = content && (await this.build.preview(file, content, { audience: 'operator' }))
       if (outcome) this.report.add({ faults: outcome.faults })
     }
   }

@@ -1,14 +1,14 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { PlaceholderError } from '../placeholder/error.ts'
-import type { Build, Outcome } from '../project/build.ts'
+import type { Project, ResolvedFile } from '../project/project.ts'
 import { readIfPresent } from '../project/content.ts'
 import { STAGING_FOLDER } from '../project/file-filter.ts'
 import { nameIn, slash, withoutQuery } from '../project/paths.ts'
 import { applyEdits, type Edit } from '../rewrite/edits.ts'
-import { isStylesheet, languageOf } from '../rewrite/languages/index.ts'
+import { isStylesheet, languageOf } from '../rewrite/file-types.ts'
 import { formerTarget, type Link, linkOf, pathToCopy, pointAt, relativePath } from './links.ts'
-import { type FileReference, inScript, inStylesheet } from './references.ts'
+import { type FileReference, inScript, inStylesheet } from '../rewrite/references.ts'
 
 export interface StagingHost {
   cacheFolder: string
@@ -20,17 +20,17 @@ export interface StagingHost {
 
 /** What following the references of one module came across. */
 export class Visit {
-  readonly outcomes: Outcome[]
+  readonly outcomes: ResolvedFile[]
   /** Each file that was read, and its resolved copy if it needs one. */
   readonly copies: Map<string, string | undefined> = new Map()
 
-  constructor(outcomes: Outcome[] = []) {
+  constructor(outcomes: ResolvedFile[] = []) {
     this.outcomes = outcomes
   }
 }
 
 interface Examined {
-  outcome?: Outcome
+  outcome?: ResolvedFile
   text: string
   links: Link[]
 }
@@ -43,12 +43,12 @@ interface Examined {
 export class Staging {
   /** From each copy to the file that it stands for. */
   readonly originals: Map<string, string> = new Map()
-  readonly #build: Build
+  readonly #build: Project
   readonly #host: StagingHost
   readonly #folder: string
   readonly #examined = new Map<string, Promise<Examined | undefined>>()
 
-  constructor(build: Build, host: StagingHost) {
+  constructor(build: Project, host: StagingHost) {
     this.#build = build
     this.#host = host
     this.#folder = path.join(host.cacheFolder, STAGING_FOLDER)

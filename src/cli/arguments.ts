@@ -22,8 +22,8 @@ const OWNERS = { format: 'list', out: 'render' } as const
 const OPERANDS: Partial<Record<CommandName, string>> = { explain: 'KEY', render: 'FILE' }
 
 export class UsageError extends Error {
-  constructor(problem: string, command?: CommandName) {
-    super(`${problem}\nSee: placeholders ${command ? `${command} ` : ''}--help`)
+  constructor(reason: string, command?: CommandName) {
+    super(`${reason}\nSee: placeholders ${command ? `${command} ` : ''}--help`)
   }
 }
 

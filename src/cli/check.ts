@@ -1,12 +1,12 @@
 import { asFaults, type PlaceholderError } from '../placeholder/error.ts'
-import type { Outcome } from '../project/build.ts'
+import type { ResolvedFile } from '../project/project.ts'
 import { validate } from '../project/load.ts'
 import { describeFaults } from '../project/report.ts'
 import { annotation } from './annotations.ts'
 import { type Arguments, type Command, json } from './command.ts'
 import { faultAsJson, printFault } from './faults.ts'
 import { type Finding, Findings } from './findings.ts'
-import { loadProject, loadSetup, type Project } from './project.ts'
+import { loadMode, loadSetup, type Mode } from './mode.ts'
 import { inspectAll, survey } from './survey.ts'
 import { count, lines, paletteFor } from './terminal.ts'
 
@@ -47,20 +47,19 @@ async function examine(args: Arguments): Promise<Verdict> {
     return { ...nothing, root: args.root ?? '', modes: args.modes, findings: findings.inOrder() }
   }
 
-  const projects: Project[] = []
-  for (const settings of setup.modes) projects.push(await loadProject(settings, setup.inputs, args))
+  const loadedModes: Mode[] = []
+  for (const settings of setup.modes) loadedModes.push(await loadMode(settings, setup.inputs, args))
   const modes = setup.modes.map(({ profiles }) => profiles[0]!)
   const found = survey(setup, args)
   findings.add(found.faults, modes)
 
   const uses = new Map<string, number>()
   const notes: string[] = []
-  for (const [index, project] of projects.entries()) {
+  for (const [index, loaded] of loadedModes.entries()) {
     const mode = modes[index]!
-    const outcomes = await inspectAll(project.build, found, args)
-    for (const outcome of outcomes)
-      if (outcome.uses.length > 0) uses.set(outcome.source.name, outcome.uses.length)
-    const { faults, warnings, note } = await judge(project, outcomes)
+    const results = await inspectAll(loaded.project, found, args)
+    for (const result of results) if (result.uses.length > 0) uses.set(result.source.name, result.uses.length)
+    const { faults, warnings, note } = await judge(loaded, results)
     findings.add(faults, [mode])
     findings.add(warnings, [mode], { isWarning: true })
     if (note) notes.push(modes.length > 1 ? `[${mode}] ${note}` : note)
@@ -71,13 +70,13 @@ async function examine(args: Arguments): Promise<Verdict> {
 }
 
 async function judge(
-  project: Project,
-  outcomes: Outcome[],
+  loaded: Mode,
+  results: ResolvedFile[],
 ): Promise<{ faults: PlaceholderError[]; warnings: PlaceholderError[]; note?: string }> {
-  const { broken, build, searched } = project
-  const described = (kind: 'faults' | 'left'): PlaceholderError[] => {
-    const all = outcomes.flatMap((outcome) => outcome[kind])
-    return describeFaults(all, project)
+  const { broken, project, searched } = loaded
+  const described = (kind: 'faults' | 'warnings'): PlaceholderError[] => {
+    const all = results.flatMap((result) => result[kind])
+    return describeFaults(all, loaded)
   }
   const inFiles = described('faults')
   if (broken.length > 0) {
@@ -85,10 +84,10 @@ async function judge(
     const faults = [...broken, ...inFiles.filter(({ code }) => code !== 'unresolved')]
     return { faults, warnings: [], note: 'Keys without a value are not reported until every source loads.' }
   }
-  const invalid = await validate(project, build.settings).then(() => [], asFaults)
+  const invalid = await validate(loaded, project.settings).then(() => [], asFaults)
   const faults = [...invalid, ...inFiles]
   const isMissing = faults.some(({ code }) => code === 'unresolved' || code === 'missing-required')
-  return { faults, warnings: described('left'), note: isMissing ? searched : undefined }
+  return { faults, warnings: described('warnings'), note: isMissing ? searched : undefined }
 }
 
 function modesOf(finding: Finding, { modes }: Verdict): string {

@@ -5,15 +5,15 @@ import { unresolved } from '../placeholder/resolver.ts'
 import { type Command, json } from './command.ts'
 import { faultAsJson, printFaults } from './faults.ts'
 import { originAsJson, printOrigin } from './origin.ts'
-import { loadProject, loadSetup, type Project, whole } from './project.ts'
+import { loadMode, loadSetup, type Mode, whole } from './mode.ts'
 import { align, lines, type Palette, paletteFor, visible } from './terminal.ts'
 
 export const explain: Command = async (args) => {
   const { modes, inputs } = await loadSetup(args)
-  const project = whole(await loadProject(modes[0], inputs, args))
+  const loaded = whole(await loadMode(modes[0], inputs, args))
   const key = args.operands[0]!
-  const explanation = project.env.explain(key)
-  const faults = gapsIn(key, project)
+  const explanation = loaded.env.explain(key)
+  const faults = gapsIn(key, loaded)
   const status = faults.length > 0 ? 1 : 0
   if (args.json) return { status, stdout: json({ ...asJson(explanation), faults: faults.map(faultAsJson) }) }
   return {
@@ -24,9 +24,9 @@ export const explain: Command = async (args) => {
 }
 
 /** The key itself if it has no value, else the references that have none and no default. */
-function gapsIn(key: string, { env, resolver, searched, build }: Project): PlaceholderError[] {
+function gapsIn(key: string, { env, resolver, searched, project }: Mode): PlaceholderError[] {
   const [value, { missing }] = resolver.trace(() => resolver.valueOf(key))
-  const chains = value === undefined ? [[key]] : build.settings.options.lenient ? [] : missing
+  const chains = value === undefined ? [[key]] : project.settings.options.lenient ? [] : missing
   return chains.map(unresolved).map((gap) => {
     const message = `${gap.message}\n${adviseOnMissing(env.catalog, gap.key!)}.\n${searched}`
     return new PlaceholderError(gap.code, message, gap)

@@ -3,10 +3,10 @@ import path from 'node:path'
 import { asFaults, combine, PlaceholderError } from '../placeholder/error.ts'
 import { validate } from '../project/load.ts'
 import { describeFaults, Report } from '../project/report.ts'
-import { type LanguageName, languageOf } from '../rewrite/languages/index.ts'
+import { type LanguageName, languageOf } from '../rewrite/file-types.ts'
 import { type Command, json } from './command.ts'
 import { faultAsJson } from './faults.ts'
-import { loadProject, loadSetup, whole } from './project.ts'
+import { loadMode, loadSetup, whole } from './mode.ts'
 import { cannotRead, pathFrom } from './survey.ts'
 
 export const render: Command = async (args) => {
@@ -14,24 +14,27 @@ export const render: Command = async (args) => {
   const file = pathFrom(args, name)
   const content = read(file, name)
   const { modes, inputs } = await loadSetup(args)
-  const project = whole(await loadProject(modes[0], inputs, args))
-  const invalid = await validate(project, modes[0]).then(() => [], asFaults)
+  const loaded = whole(await loadMode(modes[0], inputs, args))
+  const invalid = await validate(loaded, modes[0]).then(() => [], asFaults)
 
-  const options = { server: args.server, language: languageFor(file, args.out) }
-  const outcome = await project.build.inspect(file, content, options)
-  const faults = [...invalid, ...describeFaults(outcome?.faults ?? [], project)]
+  const options = {
+    audience: args.server ? 'operator' : 'browser',
+    language: languageFor(file, args.out),
+  } as const
+  const result = await loaded.project.inspect(file, content, options)
+  const faults = [...invalid, ...describeFaults(result?.faults ?? [], loaded)]
   if (faults.length > 0) throw combine(faults)
 
   // Without an edit the bytes pass as they are, whatever their encoding.
-  const result = outcome?.edits.length ? Buffer.from(outcome.text) : content
-  if (args.out) write(pathFrom(args, args.out), args.out, result)
+  const bytes = result?.edits.length ? Buffer.from(result.text) : content
+  if (args.out) write(pathFrom(args, args.out), args.out, bytes)
   if (args.json) {
-    const warnings = describeFaults(outcome?.left ?? [], project).map(faultAsJson)
-    const text = args.out ? null : result.toString()
+    const warnings = describeFaults(result?.warnings ?? [], loaded).map(faultAsJson)
+    const text = args.out ? null : bytes.toString()
     return { status: 0, stdout: json({ file: name, out: args.out ?? null, text, faults: [], warnings }) }
   }
-  const warning = outcome && new Report(project.build).add(outcome).takeWarning()
-  return { status: 0, stdout: args.out ? '' : result, stderr: warning && `${warning}\n` }
+  const warning = result && new Report(loaded.project).add(result).takeWarning()
+  return { status: 0, stdout: args.out ? '' : bytes, stderr: warning && `${warning}\n` }
 }
 
 /** `config.json.template` is JSON, and so is a template that is written to `config.json`. */

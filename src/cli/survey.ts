@@ -1,17 +1,17 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { PlaceholderError } from '../placeholder/error.ts'
-import type { Build, Outcome } from '../project/build.ts'
+import type { Project, ResolvedFile } from '../project/project.ts'
 import { isConfigFile } from '../project/config-file.ts'
 import { mayHoldPlaceholders } from '../project/content.ts'
 import { statOf } from '../project/inputs.ts'
 import { nameIn } from '../project/paths.ts'
 import { filesIn } from '../project/walk.ts'
-import { languageOf } from '../rewrite/languages/index.ts'
+import { languageOf } from '../rewrite/file-types.ts'
 import { parse } from '../rewrite/script/parse.ts'
 import type { Arguments } from './command.ts'
 import { GitIgnore } from './git-ignore.ts'
-import type { Setup } from './project.ts'
+import type { Setup } from './mode.ts'
 import { globTest, sourceGlobs } from './source-locations.ts'
 
 const NEVER_ENTERED = new Set(['node_modules', '.git'])
@@ -63,18 +63,21 @@ export function survey({ modes: [settings], inputs }: Setup, args: Arguments): S
 }
 
 export async function inspectAll(
-  build: Build,
+  project: Project,
   { files }: Survey,
   { server }: { server: boolean },
-): Promise<Outcome[]> {
-  const outcomes: Outcome[] = []
+): Promise<ResolvedFile[]> {
+  const results: ResolvedFile[] = []
   for (const [file, content] of files) {
     // The native parser's verdict is cheap as long as nobody asks for its tree, and then a scan will do.
     const isParsedLater = languageOf(file) === 'js' && !('error' in (await parse(content, 'jsx')))
-    const outcome = await build.inspect(file, content, { server, isParsedLater })
-    if (outcome) outcomes.push(outcome)
+    const result = await project.inspect(file, content, {
+      audience: server ? 'operator' : 'browser',
+      isParsedLater,
+    })
+    if (result) results.push(result)
   }
-  return outcomes
+  return results
 }
 
 export function pathFrom({ root = '' }: Arguments, operand: string): string {

@@ -1,5 +1,12 @@
-import { formatChain, formatLocation, messageOf, PlaceholderError } from '../placeholder/error.ts'
-import { MASK, Resolver } from '../placeholder/resolver.ts'
+import {
+  asUserError,
+  formatChain,
+  formatLocation,
+  messageOf,
+  PlaceholderError,
+} from '../placeholder/error.ts'
+import { Grammar, type Piece } from '../placeholder/grammar.ts'
+import { type Definition, MASK, Resolver } from '../placeholder/resolver.ts'
 import type { Syntax } from '../placeholder/syntax.ts'
 import type { Reference, Trace } from '../placeholder/trace.ts'
 import type { Environment } from './environment.ts'
@@ -19,14 +26,20 @@ export interface Match extends Property {
   source: PropertySource
 }
 
-type Outcome = { value: string | undefined; read: Reference[] } | { error: unknown }
+interface ResolverOptions {
+  stopAtMissing?: boolean
+  /** Tells the keys whose values come at deployment. */
+  isDeferred?: (key: string) => boolean
+}
+
+type Computed = { value: string | undefined; read: Reference[] } | { error: unknown }
 
 /** The inside of an Environment: it finds the definitions of a key, and hands them to a resolver. */
 export class Catalog {
   readonly syntax: Syntax
   readonly #env: Environment
   readonly #isSecret: SecretTest
-  readonly #computed = new Map<ComputedProperty, Outcome>()
+  readonly #computed = new Map<ComputedProperty, Computed>()
   /** The resolver that is running a computed property: what the function reads joins its trace. */
   #computing?: Resolver
 
@@ -57,15 +70,43 @@ export class Catalog {
   }
 
   /** A resolver remembers its answers, so take a new one after the sources have changed. */
-  resolver(options?: { stopAtMissing: boolean }): Resolver {
+  resolver({ stopAtMissing, isDeferred }: ResolverOptions = {}): Resolver {
     if (this.#computing) return this.#computing
     const lookup = (key: string) => {
+      if (isDeferred?.(key)) return this.#deferred(key)
       const match = this.winner(key)
       if (!match) return undefined
-      const evaluate = (resolver: Resolver): string | undefined => this.#evaluate(key, match, resolver)
+      const evaluate: Definition['evaluate'] = (resolver) => this.#evaluate(key, match, resolver)
       return { secret: this.isSecret(key, match), evaluate }
     }
-    return new Resolver(lookup, this.syntax, options)
+    return new Resolver(lookup, this.syntax, { stopAtMissing })
+  }
+
+  /** A deferred key takes nothing from this machine. Only a plain value of the `defaults` option travels. */
+  #deferred(key: string): Definition {
+    const match = [...this.matches(key)].find(({ source }) => source.name === 'defaults')
+    return {
+      secret: this.#isSecret(key),
+      isDeferred: true,
+      evaluate: (resolver) =>
+        typeof match?.value === 'string' ? this.#evaluate(key, match, resolver) : undefined,
+    }
+  }
+
+  /** The values that give a secret away wherever they stand, each with its key. */
+  tellingValues(): Map<string, string> {
+    const resolver = this.resolver()
+    const values = new Map<string, string>()
+    for (const key of this.keys()) {
+      if (!this.isSecret(key)) continue
+      try {
+        const value = resolver.valueOf(key)
+        if (value !== undefined && value.length >= 12) values.set(value, key)
+      } catch (error) {
+        asUserError(error)
+      }
+    }
+    return values
   }
 
   /** Masks secrets in text that we did not write, such as a line of code or a validator's message. */
@@ -86,16 +127,17 @@ export class Catalog {
   }
 
   #computedValue(compute: ComputedProperty): string {
-    const outcome = this.#computed.get(compute)
-    return (outcome && 'value' in outcome && outcome.value) || ''
+    const computed = this.#computed.get(compute)
+    return (computed && 'value' in computed && computed.value) || ''
   }
 
-  #evaluate(key: string, match: Match, resolver: Resolver): string | undefined {
+  #evaluate(key: string, match: Match, resolver: Resolver): string | Piece[] | undefined {
     const { value, location } = match
     const below = (): string | undefined => {
       const all = [...this.matches(key)]
       const next = all[all.findIndex((other) => other.source === match.source) + 1]
-      return next && this.#evaluate(key, next, resolver)
+      const result = next && this.#evaluate(key, next, resolver)
+      return typeof result === 'object' ? resolver.join([() => result]) : result
     }
 
     if (typeof value === 'function') return this.#compute(value, resolver) ?? below()
@@ -105,9 +147,9 @@ export class Catalog {
       const message = `"${match.key}"${place} is ambiguous${formatChain(chain)}\n${match.doubt}`
       throw new PlaceholderError('ambiguous', message, { key, chain, location })
     }
-    if (!match.interpolated) return resolver.resolveText(value)
+    if (!match.interpolated) return resolver.pieces(new Grammar(value, this.syntax).parts())
     let shadowed: { value: string | undefined } | undefined
-    return resolver.join(
+    return resolver.pieces(
       parseWithVariables(value, resolver, {
         has: (name) => [...this.matches(name)].some((other) => other.key === name),
         // In `PORT=${PORT:-3000}`, the reference means what the key would be without this line.
@@ -118,17 +160,17 @@ export class Catalog {
   }
 
   #compute(compute: ComputedProperty, resolver: Resolver): string | undefined {
-    const outcome = this.#computed.get(compute) ?? this.#run(compute, resolver)
-    this.#computed.set(compute, outcome)
-    if ('error' in outcome) throw outcome.error
+    const computed = this.#computed.get(compute) ?? this.#run(compute, resolver)
+    this.#computed.set(compute, computed)
+    if ('error' in computed) throw computed.error
     // The function runs once, but each use must learn which secrets it read.
-    for (const { key, label } of outcome.read) resolver.trace(() => resolver.valueOf(key, label))
+    for (const { key, label } of computed.read) resolver.trace(() => resolver.valueOf(key, label))
     // What it read is resolved already, and must not be scanned again.
-    const isFinal = outcome.read.some(({ value }) => value?.includes(this.syntax.prefix))
-    return outcome.value === undefined || isFinal ? outcome.value : resolver.resolveText(outcome.value)
+    const isFinal = computed.read.some(({ value }) => value?.includes(this.syntax.prefix))
+    return computed.value === undefined || isFinal ? computed.value : resolver.resolveText(computed.value)
   }
 
-  #run(compute: ComputedProperty, resolver: Resolver): Outcome {
+  #run(compute: ComputedProperty, resolver: Resolver): Computed {
     const outer = this.#computing
     this.#computing = resolver
     const [result, trace] = resolver.trace((): { value: unknown } | { error: unknown } => {
@@ -141,7 +183,7 @@ export class Catalog {
     this.#computing = outer
 
     const chain = resolver.path
-    const failure = (reason: string): Outcome => {
+    const failure = (reason: string): Computed => {
       const message = `the function that computes "${chain.at(-1)}" ${reason}`
       return { error: new PlaceholderError('invalid-value', message, { key: chain.at(-1), chain }) }
     }

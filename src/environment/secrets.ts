@@ -27,6 +27,12 @@ export function createSecretTest({ allow = [], deny = [] }: SecretsOptions = {})
 const SECRET = /(^|_)secret(_|$)|(password|passwd|(^|_)pass|token|credentials|api_?key|private_?key)$/
 const PUBLIC = /^vite_|(^|_)public(_|$)/
 
+/** Tells whether a key matches one of the globs, in any relaxed spelling. */
+export function createKeyTest(globs: string | readonly string[]): (key: string) => boolean {
+  const patterns = compile(globs)
+  return (key) => patterns.some((pattern) => pattern.test(wordsOf(key).join('_')))
+}
+
 function compile(globs: string | readonly string[]): RegExp[] {
   return [globs]
     .flat()

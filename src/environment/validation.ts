@@ -40,10 +40,10 @@ export async function checkSchema(env: Environment, schema: Schema): Promise<Pla
       convert(env, [value, trace], rule)
       return []
     }
-    const problems = await validate(rule, value)
-    if (problems.length === 0) return []
+    const issues = await validate(rule, value)
+    if (issues.length === 0) return []
     if (value === undefined) return [missingRequired(catalog, [key])]
-    return [invalidValue(catalog, trace, 'does not fit its schema', problems.join('; '))]
+    return [invalidValue(catalog, trace, 'does not fit its schema', issues.join('; '))]
   }
 
   const checks = Object.entries(schema).map(([key, rule]) => check(key, rule).catch(asFaults))
@@ -61,7 +61,7 @@ async function validate(schema: StandardSchema, value: string | undefined): Prom
 
 function missingRequired(catalog: Catalog, chain: Chain): PlaceholderError {
   const missing = chain.at(-1)!
-  const problem = chain.length > 1 ? `needs "${missing}", which has no value` : 'has no value'
-  const message = `the required key "${chain[0]}" ${problem}${formatChain(chain)}\n${adviseOnMissing(catalog, missing)}.`
+  const reason = chain.length > 1 ? `needs "${missing}", which has no value` : 'has no value'
+  const message = `the required key "${chain[0]}" ${reason}${formatChain(chain)}\n${adviseOnMissing(catalog, missing)}.`
   return new PlaceholderError('missing-required', message, { key: chain[0], chain })
 }

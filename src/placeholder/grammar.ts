@@ -9,8 +9,16 @@ export interface Placeholder {
   fallback?: Part[]
 }
 
-/** Text, a placeholder, or a piece of another grammar that gives its own text when it is reached. */
-export type Part = string | Placeholder | (() => string)
+/** Text, a placeholder, or a part of another grammar that gives its own result when it is reached. */
+export type Part = string | Placeholder | (() => string | readonly Piece[])
+
+/** Part of a result: text that the author wrote in the placeholder, a configured value, or a deferred key. */
+export interface Piece {
+  text: string
+  authored: boolean
+  /** The value comes at deployment, and `text` only shows the placeholder. */
+  deferred?: { key: string; fallback?: readonly Piece[] }
+}
 
 const OPENING_BRACKETS: Record<string, string> = { '>': '<', '}': '{', ']': '[', ')': '(' }
 

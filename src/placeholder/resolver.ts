@@ -1,5 +1,5 @@
 import { formatChain, PlaceholderError } from './error.ts'
-import { Grammar, type Part, type Placeholder, tooDeep } from './grammar.ts'
+import { Grammar, type Part, type Piece, type Placeholder, tooDeep } from './grammar.ts'
 import { LIMITS } from './limits.ts'
 import type { Syntax } from './syntax.ts'
 import { type Chain, type Reference, Trace } from './trace.ts'
@@ -9,16 +9,12 @@ export const MASK = '••••••'
 export interface Definition {
   secret: boolean
   /** The value, with its own placeholders resolved by `resolver`. */
-  evaluate: (resolver: Resolver) => string | undefined
+  evaluate: (resolver: Resolver) => string | readonly Piece[] | undefined
+  /** The value comes at deployment. `evaluate` then gives only a default that travels with the build. */
+  isDeferred?: boolean
 }
 
 export type Lookup = (key: string) => Definition | undefined
-
-/** Part of a result: text that the author wrote in the placeholder, or a configured value. */
-export interface Piece {
-  text: string
-  authored: boolean
-}
 
 /**
  * Spring's resolution, through a lookup function. Each key is resolved once, so references that double
@@ -66,14 +62,31 @@ export class Resolver {
     }
   }
 
+  /** For a reader that needs the text now. It fails if the value comes at deployment. */
   valueOf(key: string, label = key): string | undefined {
+    const { value, pieces } = this.#read(key, label)
+    return pieces ? this.#textOf(pieces) : value
+  }
+
+  /** The value, with the deferred keys in it kept apart. */
+  piecesOf(key: string, label = key): readonly Piece[] | undefined {
+    const { value, pieces } = this.#read(key, label)
+    return pieces ?? (value === undefined ? undefined : [{ text: value, authored: false }])
+  }
+
+  /** Notes what may be a mistake in the value that is being resolved. */
+  warn(warning: PlaceholderError): void {
+    this.#trace.warnings.add(warning)
+  }
+
+  #read(key: string, label: string): Reference {
     const reference = this.#resolved.get(key) ?? this.#resolve(key, label)
     if (this.#nesting + reference.trace.height > LIMITS.depth) throw tooDeep()
     this.#trace.addReference(reference)
     for (const chain of reference.trace.missing) this.#trace.addMissing([reference.label, ...chain])
     if (reference.trace.secret) this.#secretsRead++
     this.#missed += reference.trace.missing.length
-    return reference.value
+    return reference
   }
 
   noteMissing(key: string): void {
@@ -89,7 +102,13 @@ export class Resolver {
   }
 
   join(parts: readonly Part[]): string {
-    return this.pieces(parts).reduce((text, piece) => text + piece.text, '')
+    return this.#textOf(this.pieces(parts))
+  }
+
+  #textOf(pieces: readonly Piece[]): string {
+    const key = pieces.find((piece) => piece.deferred)?.deferred?.key
+    if (key !== undefined) throw neededNow([...this.path, key])
+    return joined(pieces)
   }
 
   pieces(parts: readonly Part[]): Piece[] {
@@ -105,7 +124,7 @@ export class Resolver {
     try {
       for (const part of parts) {
         if (typeof part === 'string') add({ text: part, authored: true })
-        else if (typeof part === 'function') add({ text: part(), authored: false })
+        else if (typeof part === 'function') asValue(part()).forEach(add)
         else this.#placeholder(part).forEach(add)
       }
       return pieces
@@ -114,21 +133,24 @@ export class Resolver {
     }
   }
 
-  #placeholder({ whole, key: keyParts, fallback }: Placeholder): Piece[] {
+  #placeholder({ whole, key: keyParts, fallback }: Placeholder): readonly Piece[] {
     const [secretsBefore, missedBefore] = [this.#secretsRead, this.#missed]
     const keyPieces = this.pieces(keyParts)
     const spell = (show: (piece: Piece) => string): string => keyPieces.reduce((all, p) => all + show(p), '')
-    const key = whole !== undefined && this.has(whole) ? whole : spell((piece) => piece.text)
+    const key = whole !== undefined && this.has(whole) ? whole : this.#textOf(keyPieces)
     const label =
       this.#secretsRead > secretsBefore ? spell((piece) => (piece.authored ? piece.text : MASK)) : key
 
-    const value = key.length > LIMITS.keyLength ? undefined : this.valueOf(key, label)
-    if (value !== undefined) return [{ text: value, authored: false }]
+    const value = key.length > LIMITS.keyLength ? undefined : this.piecesOf(key, label)
+    // A default in the configuration outranks the one in the code.
+    if (value && fallback && this.#define(key)?.isDeferred && !value[0]!.deferred!.fallback)
+      return [this.#deferred(key, this.pieces(fallback))]
+    if (value) return value
     if (fallback) return this.pieces(fallback)
     // Where the key itself has a gap, that gap is the fault.
     if (this.#missed === missedBefore) this.noteMissing(label.slice(0, LIMITS.keyLength))
     const { prefix, suffix } = this.syntax
-    // The prefix and the name stay one piece, so that no writer escapes the seam between them.
+    // The prefix and the name stay one piece, so that no writer escapes where they meet.
     const name = keyPieces[0]?.authored ? keyPieces.shift()!.text : ''
     return [{ text: prefix + name, authored: true }, ...keyPieces, { text: suffix, authored: true }]
   }
@@ -144,9 +166,18 @@ export class Resolver {
     if (definition?.secret) trace.secret = []
     this.#path.set(key, label)
     try {
-      const value = this.#within(trace, () => definition?.evaluate(this))
+      const result = this.#within(trace, () => definition?.evaluate(this))
+      const own = result === undefined ? undefined : asValue(result)
+      const all = definition?.isDeferred ? [this.#deferred(key, own)] : own
+      const value = all && joined(all)
       if (value !== undefined && value.length > LIMITS.valueLength) throw tooLong(this.path)
-      const reference = { key, label, value, trace }
+      const reference = {
+        key,
+        label,
+        value,
+        trace,
+        pieces: all?.some((piece) => piece.deferred) ? all : undefined,
+      }
       this.#resolved.set(key, reference)
       return reference
     } catch (error) {
@@ -154,6 +185,14 @@ export class Resolver {
       throw error
     } finally {
       this.#path.delete(key)
+    }
+  }
+
+  #deferred(key: string, fallback: readonly Piece[] | undefined): Piece {
+    return {
+      text: this.syntax.prefix + key + this.syntax.suffix,
+      authored: false,
+      deferred: { key, fallback },
     }
   }
 
@@ -171,6 +210,22 @@ export class Resolver {
       this.#trace = outer
     }
   }
+}
+
+/** The text of a value is data wherever it lands, whoever wrote it. */
+function asValue(result: string | readonly Piece[]): Piece[] {
+  if (typeof result === 'string') return [{ text: result, authored: false }]
+  return result.map((piece) => ({ ...piece, authored: false }))
+}
+
+function joined(pieces: readonly Piece[]): string {
+  return pieces.reduce((text, piece) => text + piece.text, '')
+}
+
+function neededNow(chain: Chain): PlaceholderError {
+  const key = chain.at(-1)
+  const message = `"${key}" is deferred, and its value is needed at build time${formatChain(chain)}\nA key's name and a computed property cannot wait for deployment. Defer the key that is made from it instead.`
+  return new PlaceholderError('unsupported', message, { key, chain })
 }
 
 export function unresolved(chain: Chain): PlaceholderError {

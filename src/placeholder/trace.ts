@@ -1,3 +1,6 @@
+import type { PlaceholderError } from './error.ts'
+import type { Piece } from './grammar.ts'
+
 /** Keys in the order in which they were followed. */
 export type Chain = readonly string[]
 
@@ -11,6 +14,8 @@ export class Trace {
   readonly missing: Chain[] = []
   /** The chain to the first secret that was read. */
   secret?: Chain
+  /** What may be a mistake in the values that were read. */
+  readonly warnings = new Set<PlaceholderError>()
   /** How many references deep it went. */
   height = 0
 
@@ -23,6 +28,7 @@ export class Trace {
     const { label, trace } = reference
     this.references.add(reference)
     this.height = Math.max(this.height, trace.height + 1)
+    for (const warning of trace.warnings) this.warnings.add(warning)
     if (trace.secret) this.secret ??= [label, ...trace.secret]
   }
 }
@@ -33,6 +39,8 @@ export interface Reference {
   /** The key as a message may show it: a key can be built from a secret. */
   label: string
   value: string | undefined
+  /** Only where the value holds a deferred key, which `value` then shows as a placeholder. */
+  pieces?: readonly Piece[]
   trace: Trace
 }
 

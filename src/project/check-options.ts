@@ -89,6 +89,8 @@ const options = shape({
   ),
   converters: record('an object', () => callback),
   secrets: orFalse(shape({ allow: oneOrMany(text), deny: oneOrMany(text) })),
+  deferred: oneOrMany(text),
+  dts: text,
   syntax: shape({
     prefix: text,
     suffix: text,

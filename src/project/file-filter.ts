@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { EXTENSIONS } from '../rewrite/languages/index.ts'
+import { languageOf, pathPattern } from '../rewrite/file-types.ts'
 import type { FilePatterns, Options } from './options.ts'
 import { slash } from './paths.ts'
 
@@ -38,8 +38,7 @@ export async function createFileFilter(folder: string, { include, exclude }: Opt
     isDependency,
     isExcluded: (file) => isExcluded(normalize(file)),
     canIncludeDependencies: excludesNothing || named.length > 0 || root.includes('node_modules'),
-    extensions:
-      include === undefined ? new RegExp(`\\.(${[...EXTENSIONS.keys()].join('|')})$`, 'i') : undefined,
+    extensions: include === undefined ? pathPattern() : undefined,
     includes(given) {
       const file = normalize(given)
       if (file.startsWith(OWN_FOLDER) || file.includes(`/${STAGING_FOLDER}/`)) return false
@@ -51,7 +50,7 @@ export async function createFileFilter(folder: string, { include, exclude }: Opt
 }
 
 function hasKnownExtension(file: string): boolean {
-  return EXTENSIONS.has(file.slice(file.lastIndexOf('.') + 1).toLowerCase())
+  return languageOf(file) !== undefined
 }
 
 /** Bundlers disagree on the case of a drive letter. */

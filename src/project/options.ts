@@ -67,6 +67,10 @@ export interface Options {
   converters?: Readonly<Record<string, Converter>>
   /** Corrects which keys are secrets, or lets them all into browser code with `false`. */
   secrets?: SecretsOptions | false
+  /** Globs over the keys whose values come at deployment, from `placeholders fill` or `fill.sh`. */
+  deferred?: string | readonly string[]
+  /** The path of a declaration file of the project's keys, which builds and the dev server keep fresh. */
+  dts?: string
   /** The delimiters. Default: `$<`, `>` and `:`. */
   syntax?: Partial<Syntax>
   /**

@@ -1,27 +1,27 @@
 import { adviseOnMissing } from '../environment/advice.ts'
 import { combine, formatLocation, PlaceholderError } from '../placeholder/error.ts'
-import type { Build, Outcome, Ready } from './build.ts'
-import type { Fault } from './fault.ts'
+import type { Project, ResolvedFile, Ready } from './project.ts'
+import type { FileFault } from './file-text.ts'
 
 /** Further faults are counted, not printed. */
 const MOST_PRINTED = 100
 
 /** Gathers the faults of many files. Each is told once, however many ways its file took into the build. */
 export class Report {
-  readonly #build: Build
+  readonly #build: Project
   readonly #seen = new Set<string>()
-  #faults: Fault[] = []
-  #left: Fault[] = []
+  #faults: FileFault[] = []
+  #left: FileFault[] = []
 
   /** Whether a fault was ever added. */
   hasFaults = false
 
-  constructor(build: Build) {
+  constructor(build: Project) {
     this.#build = build
   }
 
-  add({ faults, left = [] }: Partial<Outcome> & Pick<Outcome, 'faults'>): this {
-    const isNew = ({ source, start, code, key }: Fault): boolean => {
+  add({ faults, warnings: left = [] }: Partial<ResolvedFile> & Pick<ResolvedFile, 'faults'>): this {
+    const isNew = ({ source, start, code, key }: FileFault): boolean => {
       const identity = `${source.name} ${start} ${code} ${key}`
       return !this.#seen.has(identity) && Boolean(this.#seen.add(identity))
     }
@@ -64,7 +64,7 @@ export class Report {
 }
 
 /** Adds the place, the code frame and the advice. */
-export function describeFaults(faults: readonly Fault[], { env }: Ready): PlaceholderError[] {
+export function describeFaults(faults: readonly FileFault[], { env }: Ready): PlaceholderError[] {
   const { catalog } = env
   const { prefix, suffix, separator } = catalog.syntax
   const redact = catalog.redactor()
@@ -86,7 +86,7 @@ export function describeFaults(faults: readonly Fault[], { env }: Ready): Placeh
   })
 }
 
-function byPlace(a: Fault, b: Fault): number {
+function byPlace(a: FileFault, b: FileFault): number {
   if (a.source.name === b.source.name) return a.start - b.start
   return a.source.name < b.source.name ? -1 : 1
 }

@@ -8,12 +8,22 @@ import { createFileFilter, type FileFilter } from './file-filter.ts'
 import { type Inputs, statOf } from './inputs.ts'
 import type { Options } from './options.ts'
 
-/** What a bundler knows of the project. The user's options outrank it. */
-export type HostDefaults = Pick<Options, 'root' | 'mode' | 'envDir'>
+/** What a bundler or a framework knows of the project. The user's options outrank it. */
+export interface Host extends Pick<Options, 'root' | 'mode' | 'envDir'> {
+  /** The tool that runs us, where its entry knows it. Some tools copy dotenv files into the process env. */
+  name?: 'vite' | 'vitest' | 'nuxt' | 'next' | 'astro' | 'sveltekit' | 'react-router' | 'rsbuild' | 'jest'
+  /** Further starts of names that declare a key public, such as Vite's `envPrefix`. */
+  publicPrefixes?: readonly string[]
+  /** Where a secret belongs in this host, as a sentence. */
+  secretCure?: string
+  /** Its output is deployed later, so deferred keys wait. Dev servers and tests resolve them like any other. */
+  canDefer?: boolean
+}
 
 /** The options, with the config file's and the defaults filled in. */
 export interface Settings {
   options: Options
+  host: Host
   root: string
   envDir: string | false
   /** The mode first. */
@@ -23,7 +33,7 @@ export interface Settings {
   files: FileFilter
 }
 
-export async function loadSettings(direct: Options, host: HostDefaults, inputs: Inputs): Promise<Settings> {
+export async function loadSettings(direct: Options, host: Host, inputs: Inputs): Promise<Settings> {
   checkOptions(direct)
   const configFolder = path.resolve(host.root ?? '', direct.root ?? '')
   const given = Object.entries(direct).filter(([, value]) => value !== undefined)
@@ -37,7 +47,7 @@ export async function loadSettings(direct: Options, host: HostDefaults, inputs: 
   return settingsFor(root, options, host)
 }
 
-export async function settingsFor(folder: string, options: Options, host: HostDefaults): Promise<Settings> {
+export async function settingsFor(folder: string, options: Options, host: Host): Promise<Settings> {
   // Bundlers name a file by its real path.
   const root = statOf(folder) ? fs.realpathSync(folder) : folder
   const { processEnv = process.env } = options
@@ -53,6 +63,7 @@ export async function settingsFor(folder: string, options: Options, host: HostDe
   const envDir = options.envDir ?? (host.envDir === host.root ? undefined : host.envDir) ?? root
   return {
     options,
+    host,
     root,
     envDir: envDir && path.resolve(root, envDir),
     profiles,

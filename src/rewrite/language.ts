@@ -1,7 +1,7 @@
 import type { ErrorCode } from '../placeholder/error.ts'
 import type { Chain } from '../placeholder/trace.ts'
 import { nested, type Place } from './place.ts'
-import type { Source } from './source.ts'
+import type { InputText } from './input-text.ts'
 
 export interface Range {
   start: number
@@ -41,17 +41,17 @@ export interface Removal extends Range {
   kind: 'removal'
 }
 
-export interface Problem extends Range {
+export interface Fault extends Range {
   code: ErrorCode
   message: string
   key?: string
   chain?: Chain
 }
 
-export type Mark = Slot | Comment | Wrapper | Call | Removal | (Problem & { kind: 'problem' })
+export type Mark = Slot | Comment | Wrapper | Call | Removal | (Fault & { kind: 'fault' })
 
 /** Says where in a text a placeholder may stand, and how a value is written there. */
-export type Language = (source: Source) => Mark[] | Promise<Mark[]>
+export type Language = (input: InputText) => Mark[] | Promise<Mark[]>
 
 export function slot({ start, end }: Range, place: Place): Slot {
   return { kind: 'slot', start, end, place }
@@ -61,8 +61,8 @@ export function comment({ start, end }: Range): Comment {
   return { kind: 'comment', start, end }
 }
 
-export function problem({ start, end }: Range, code: ErrorCode, message: string): Mark {
-  return { kind: 'problem', start, end, code, message }
+export function fault({ start, end }: Range, code: ErrorCode, message: string): Mark {
+  return { kind: 'fault', start, end, code, message }
 }
 
 export function rangeOf(match: RegExpExecArray): Range {

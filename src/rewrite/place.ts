@@ -7,7 +7,7 @@ export interface Place {
   /** Writes one character as an escape, which nothing around it can give another meaning. */
   protect?: (character: string) => string
   /** Endings and beginnings that read as something else once they meet, such as `$` and `{`. */
-  seams?: ReadonlyArray<readonly [before: RegExp, after: RegExp]>
+  clashes?: ReadonlyArray<readonly [before: RegExp, after: RegExp]>
   /** What a backslash reads as where it would escape a delimiter that is replaced. */
   strayBackslash?: string
   /** Why no placeholder may stand here. */
@@ -26,7 +26,7 @@ export function nested(inner: Place, outer: Place): Place {
   return {
     write: (value) => outer.write(inner.write(value)),
     protect: protect ? (character) => outer.write(protect(character)) : undefined,
-    seams: [...(inner.seams ?? []), ...(outer.seams ?? [])],
+    clashes: [...(inner.clashes ?? []), ...(outer.clashes ?? [])],
     strayBackslash: inner.strayBackslash,
     refusal: inner.refusal ?? outer.refusal,
   }

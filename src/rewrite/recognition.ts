@@ -10,7 +10,7 @@ export interface Candidate {
   /** The key, where it stands alone between the delimiters. */
   bareName?: string
   /** What is wrong, if it is meant as a placeholder and is none. */
-  flaw?: string
+  fault?: string
 }
 
 /** Resolving a nested key only to learn whether it is defined is kept to short ones. */
@@ -40,8 +40,8 @@ export class Recognition {
     if (isTight && stop && (name ? isKeyLike(name) : stop === syntax.prefix)) {
       if (isClosed) return { start, end, bareName: stop === syntax.suffix ? name : undefined }
       if (stop === syntax.separator) {
-        const flaw = `the default of "${name}" is left open\nClose it with ${syntax.suffix}, within the same string. Brackets in a default must balance.`
-        return { start, end: nameEnd + stop.length, flaw }
+        const fault = `the default of "${name}" is left open\nClose it with ${syntax.suffix}, within the same string. Brackets in a default must balance.`
+        return { start, end: nameEnd + stop.length, fault }
       }
     }
     if (isClosed && this.#namesDefinedKey(start, end)) return { start, end }
@@ -52,16 +52,16 @@ export class Recognition {
       return {
         start,
         end: isClosed ? end : nameEnd,
-        flaw: `"${name}" is padded with spaces\nWrite ${written}.`,
+        fault: `"${name}" is padded with spaces\nWrite ${written}.`,
       }
     }
     const rest = this.#text.slice(nameEnd, Math.min(isClosed ? end : limit, nameEnd + LONGEST_PROBE))
     const isTag = /^\s+[\w:-]+=/.test(rest)
     if (before || isTag || (isClosed && !/^["'`]|[\r\n]/.test(rest))) return undefined
-    const flaw = this.#text.startsWith('${', nameEnd)
+    const fault = this.#text.startsWith('${', nameEnd)
       ? `"${name}" is cut by \${…}\nA key must be known at build time. Nest a placeholder instead, or choose between whole ones.`
       : `"${name}" is left open\nClose it with ${syntax.suffix}, within the same string.`
-    return { start, end: nameEnd, flaw }
+    return { start, end: nameEnd, fault }
   }
 
   /** Whether some string or attribute around this prefix could make a candidate of it. */

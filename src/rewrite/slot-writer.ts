@@ -1,10 +1,10 @@
-import type { Piece } from '../placeholder/resolver.ts'
+import type { Piece } from '../placeholder/grammar.ts'
 import type { Edit } from './edits.ts'
 import type { Range, Slot } from './language.ts'
 import { type Place, unsafe } from './place.ts'
 
-/** No seam is recognised by more than this many characters on either side. */
-const SEAM_REACH = 40
+/** No clash is recognised by more than this many characters on either side. */
+const CLASH_REACH = 40
 
 /** Writes the placeholders of one slot, in order, and keeps what it writes from fusing with its neighbours. */
 export class SlotWriter {
@@ -33,14 +33,14 @@ export class SlotWriter {
       start--
       pieces = [{ text: place.strayBackslash!, authored: false }, ...pieces]
     }
-    this.#tail = (this.#tail + this.#text.slice(Math.max(this.#done, start - SEAM_REACH), start)).slice(
-      -SEAM_REACH,
+    this.#tail = (this.#tail + this.#text.slice(Math.max(this.#done, start - CLASH_REACH), start)).slice(
+      -CLASH_REACH,
     )
     this.#done = end
 
     let text = ''
     for (const piece of pieces) text += this.#append(this.#spell(piece))
-    if (this.#fuses(this.#text.slice(end, Math.min(next, end + SEAM_REACH)))) {
+    if (this.#fuses(this.#text.slice(end, Math.min(next, end + CLASH_REACH)))) {
       text += this.#append(this.#protect(this.#text[end]!))
       this.#done = ++end
     }
@@ -60,13 +60,15 @@ export class SlotWriter {
   }
 
   #append(text: string): string {
-    const safe = this.#fuses(text.slice(0, SEAM_REACH)) ? this.#protect(text[0]!) + text.slice(1) : text
-    this.#tail = (this.#tail + safe.slice(-SEAM_REACH)).slice(-SEAM_REACH)
+    const safe = this.#fuses(text.slice(0, CLASH_REACH)) ? this.#protect(text[0]!) + text.slice(1) : text
+    this.#tail = (this.#tail + safe.slice(-CLASH_REACH)).slice(-CLASH_REACH)
     return safe
   }
 
   #fuses(after: string): boolean {
-    return this.#slot.place.seams?.some(([end, start]) => start.test(after) && end.test(this.#tail)) ?? false
+    return (
+      this.#slot.place.clashes?.some(([end, start]) => start.test(after) && end.test(this.#tail)) ?? false
+    )
   }
 
   #protect(character: string): string {

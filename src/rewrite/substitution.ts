@@ -4,20 +4,27 @@ import { LIMITS } from '../placeholder/limits.ts'
 import { type Resolver, unresolved } from '../placeholder/resolver.ts'
 import { escapeOf } from '../placeholder/syntax.ts'
 import type { Chain, Trace } from '../placeholder/trace.ts'
+import type { Deferral } from './deferral.ts'
 import type { Edit } from './edits.ts'
-import type { Call, Problem, Range, Slot } from './language.ts'
+import type { Call, Fault, Range, Slot } from './language.ts'
 import { toLiteral } from './literal.ts'
 import { hasLookAlikes } from './look-alikes.ts'
 import type { Candidate } from './recognition.ts'
 import { SlotWriter } from './slot-writer.ts'
-import type { Source } from './source.ts'
+import type { InputText } from './input-text.ts'
 
 export interface Rules {
   resolver: Resolver
   /** Turns the resolved text of an `inline()` call into its value. */
   convert: (resolved: [text: string, trace: Trace], type: string) => unknown
   lenient: boolean
-  allowSecrets: boolean
+  secrets: 'allow' | 'warn' | 'refuse'
+  /** Where a secret belongs in this host, as a sentence. */
+  secretCure?: string
+  /** A bundler parses this script next, so we need not prove that it parses. */
+  isParsedLater?: boolean
+  /** Absent where the file cannot take a deferred key. */
+  deferral?: Deferral
   /** Captures the single characters of a value that a later tool would interpret. They are escaped. */
   reserved?: RegExp
 }
@@ -29,32 +36,31 @@ export interface Use extends Range {
   trace?: Trace
 }
 
-/** Resolves the slots and calls of one file into edits and problems. */
+/** Resolves the slots and calls of one file into edits and faults. */
 export class Substitution {
   readonly edits: Edit[] = []
-  readonly problems: Problem[] = []
-  /** What lenient mode left in place. */
-  readonly left: Problem[] = []
+  readonly faults: Fault[] = []
+  readonly warnings: Fault[] = []
   readonly uses: Use[] = []
-  readonly #source: Source
+  readonly #input: InputText
   readonly #rules: Rules
   #growth = 0
 
-  constructor(source: Source, rules: Rules) {
-    this.#source = source
+  constructor(input: InputText, rules: Rules) {
+    this.#input = input
     this.#rules = rules
   }
 
   fill(slot: Slot, isIgnored: (offset: number) => boolean): void {
     const { resolver, reserved, lenient } = this.#rules
-    const candidates = [...this.#source.candidates(slot)].filter(
+    const candidates = [...this.#input.candidates(slot)].filter(
       (candidate) => !isIgnored(candidate.start) && !this.#isGroupReference(candidate, slot),
     )
-    const writer = new SlotWriter(this.#source.text, slot, reserved)
+    const writer = new SlotWriter(this.#input.text, slot, reserved)
     for (const [index, candidate] of candidates.entries()) {
       this.#attempt(candidate, candidate, () => {
         this.#checkMeaning(candidate, slot)
-        const parts = [this.#source.recognition.grammar.partAt(candidate.start, candidate.end)]
+        const parts = [this.#input.recognition.grammar.partAt(candidate.start, candidate.end)]
         const [pieces, trace] = this.#resolve(candidate, parts, () => resolver.pieces(parts))
         if (!this.#accept(candidate, trace, lenient)) return undefined
         const length = pieces.reduce((sum, piece) => sum + piece.text.length, 0)
@@ -73,8 +79,8 @@ export class Substitution {
     const { resolver, convert } = this.#rules
     const { start, end } = call
     this.#attempt(call.argument, call, () => {
-      for (const { flaw } of this.#source.part(call.text).candidates()) {
-        if (flaw) throw new PlaceholderError('malformed', flaw)
+      for (const { fault } of this.#input.part(call.text).candidates()) {
+        if (fault) throw new PlaceholderError('malformed', fault)
       }
       const parts = new Grammar(call.text, resolver.syntax).parts()
       const resolved = this.#resolve(call.argument, parts, () => resolver.join(parts))
@@ -107,7 +113,7 @@ export class Substitution {
       edit = run()
     } catch (error) {
       if (!(error instanceof PlaceholderError)) throw error
-      this.problems.push(problemOf(reportAt, error))
+      this.faults.push(faultOf(reportAt, error))
     }
     // A harmless word lets the bundler read on, and find the faults in the files that this one imports.
     this.edits.push(edit ?? { start: replace.start, end: replace.end, text: 'unresolved' })
@@ -121,11 +127,18 @@ export class Substitution {
     return resolved
   }
 
-  #accept(range: Range, { secret, missing }: Trace, mayLeave: boolean): boolean {
-    const leaks = secret !== undefined && !this.#rules.allowSecrets
-    if (leaks) this.problems.push(problemOf(range, leak(secret)))
+  #accept(range: Range, { secret, missing, warnings }: Trace, mayLeave: boolean): boolean {
+    const { secrets, secretCure = 'Read it on the server.' } = this.#rules
+    const leaks = secret !== undefined && secrets === 'refuse'
+    if (leaks) this.faults.push(faultOf(range, leak(secret, 'this file may reach a browser', secretCure)))
+    if (secret && secrets === 'warn') {
+      const cure = 'Read it from process.env at run time.'
+      this.warnings.push(faultOf(range, leak(secret, 'whoever installs this package gets it', cure)))
+    }
+    for (const warning of warnings)
+      if (warning.code !== 'secret' || secrets !== 'allow') this.warnings.push(faultOf(range, warning))
     for (const chain of missing)
-      (mayLeave ? this.left : this.problems).push(problemOf(range, unresolved(chain)))
+      (mayLeave ? this.warnings : this.faults).push(faultOf(range, unresolved(chain)))
     return !leaks && (mayLeave || missing.length === 0)
   }
 
@@ -135,19 +148,19 @@ export class Substitution {
   }
 
   #couldBeGroup(name: string): boolean {
-    return hasLookAlikes(this.#source.syntax) && /^\p{ID_Continue}+$/u.test(name)
+    return hasLookAlikes(this.#input.syntax) && /^\p{ID_Continue}+$/u.test(name)
   }
 
-  #checkMeaning({ flaw, bareName: key }: Candidate, slot: Slot): void {
-    const { syntax } = this.#source
+  #checkMeaning({ fault, bareName: key }: Candidate, slot: Slot): void {
+    const { syntax } = this.#input
     const { prefix, suffix, separator } = syntax
     const asText = escapeOf(syntax) + prefix.slice(1)
-    if (flaw)
-      throw new PlaceholderError('malformed', `${flaw}\nIf it is plain text, write ${asText} for ${prefix}.`)
+    if (fault)
+      throw new PlaceholderError('malformed', `${fault}\nIf it is plain text, write ${asText} for ${prefix}.`)
     if (key === undefined) return
 
     const isUnseenGroup = slot.pattern === null && this.#couldBeGroup(key)
-    const other = isUnseenGroup ? 'a named group of the pattern' : this.#source.lookAlike(key)
+    const other = isUnseenGroup ? 'a named group of the pattern' : this.#input.lookAlike(key)
     if (!other) return
     const asValue = separator === null ? 'rename the key' : `write ${prefix}${key}${separator}${suffix}`
     const message = `"${key}" is a defined key, but this may also be ${other}\nFor the text, write ${asText}${key}${suffix}. For the value, ${asValue}.`
@@ -155,13 +168,13 @@ export class Substitution {
   }
 }
 
-function problemOf({ start, end }: Range, { code, message, key, chain }: PlaceholderError): Problem {
+function faultOf({ start, end }: Range, { code, message, key, chain }: PlaceholderError): Fault {
   return { start, end, code, message, key, chain }
 }
 
-function leak(chain: Chain): PlaceholderError {
+function leak(chain: Chain, reason: string, cure: string): PlaceholderError {
   const key = chain.at(-1)
-  const message = `"${key}" is a secret, and this file may reach a browser${formatChain(chain)}\nRead it on the server. If it is safe to publish, add "${key}" to secrets.allow.`
+  const message = `"${key}" is a secret, and ${reason}${formatChain(chain)}\n${cure} If it is safe to publish, add "${key}" to secrets.allow.`
   return new PlaceholderError('secret', message, { key, chain })
 }
 

@@ -79,10 +79,10 @@ describe.each([
   test('is refused for a browser, on every use, and allowed on a server', async () => {
     const resolver = holdingSecrets().catalog.resolver()
     const client = await run('text', `$<${key}> $<${key}>`, {}, { resolver, lenient: true })
-    expect(client.problems).toMatchObject([{ code: 'secret' }, { code: 'secret' }])
-    expect(client.problems[0]!.chain![0]).toBe(key)
-    expect(JSON.stringify([client.text, client.problems])).not.toMatch(TRACES)
-    expect((await run('text', `$<${key}>`, {}, { resolver, allowSecrets: true })).problems).toEqual([])
+    expect(client.faults).toMatchObject([{ code: 'secret' }, { code: 'secret' }])
+    expect(client.faults[0]!.chain![0]).toBe(key)
+    expect(JSON.stringify([client.text, client.faults])).not.toMatch(TRACES)
+    expect((await run('text', `$<${key}>`, {}, { resolver, secrets: 'allow' })).faults).toEqual([])
   })
 
   test('is masked in an explanation', () => {

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module'
 import path from 'node:path'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { Build } from '../../src/project/build.ts'
+import { Build } from '../../src/project/project.ts'
 import { readPage } from './support.ts'
 
 // Required, so that the linter and the type checker pass where the frameworks are not installed.

@@ -1,12 +1,12 @@
 import path from 'node:path'
 import { expect, test } from 'vitest'
-import { Build } from '../../src/project/build.ts'
+import { Project } from '../../src/project/project.ts'
 import { Report } from '../../src/project/report.ts'
 import { createApp } from '../support/app.ts'
 
 async function errorFor(code: string, dotenv = '') {
   const root = createApp({ '.env': dotenv, '.env.production': '' })
-  const build = await Build.create({ root, processEnv: {} })
+  const build = await Project.create({ root, processEnv: {} })
   const outcome = (await build.rewrite(path.join(root, 'src/api.ts'), code))!
   return (await new Report(build).add(outcome).add(outcome).takeError())!
 }

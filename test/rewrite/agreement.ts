@@ -1,11 +1,11 @@
 import type { Mark } from '../../src/rewrite/language.ts'
 import { script, scanIfCertain } from '../../src/rewrite/languages/script.ts'
 import { scanScript } from '../../src/rewrite/script/scan.ts'
-import { Source } from '../../src/rewrite/source.ts'
+import { InputText } from '../../src/rewrite/input-text.ts'
 import { environment } from '../environment/setup.ts'
 
 /** As if a placeholder stood everywhere, so that a language reports all its slots. */
-export class Saturated extends Source {
+export class Saturated extends InputText {
   override holds(): boolean {
     return true
   }
@@ -17,7 +17,7 @@ export async function compareScanner(
 ): Promise<'agrees' | 'differs' | 'uncertain' | 'unparsable'> {
   const resolver = environment().catalog.resolver()
   const scan = scanScript(text)
-  const source = new Source(text, resolver)
+  const source = new InputText(text, resolver)
   const quick = source.starts.length > 0 ? scanIfCertain(source) : undefined
   const isCertain = scan.isCertain && !text.startsWith('#!')
   if (!isCertain && !quick) return 'uncertain'

@@ -40,7 +40,7 @@ const LANGUAGES = [
   'text',
 ] as const
 
-test.each(LANGUAGES)('%s: any text gives problems, or edits that are in order', async (name) => {
+test.each(LANGUAGES)('%s: any text gives faults, or edits that are in order', async (name) => {
   const isOrderly = fc.asyncProperty(anyText, fc.constantFrom('1', '', '"\n'), async (text, a) => {
     const { edits } = await run(name, text, { a })
     const offsets = [0, ...edits.flatMap(({ start, end }) => [start, end]), text.length]

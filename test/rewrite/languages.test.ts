@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { type LanguageName, languageOf } from '../../src/rewrite/languages/index.ts'
+import { type LanguageName, languageOf } from '../../src/rewrite/file-types.ts'
 import { output, type Row, run, SAME } from './setup.ts'
 
 const UNSAFE = '!unsafe-value'
@@ -108,8 +108,8 @@ describe.each(Object.keys(CASES) as LanguageName[])('%s', (name) => {
 })
 
 test('a placeholder in JSX text is shown its cure', async () => {
-  const { problems } = await run('jsx', '<p>$<app.name></p>')
-  expect(problems).toMatchObject([{ start: 3, message: expect.stringContaining(`{'$<app.name>'}`) }])
+  const { faults } = await run('jsx', '<p>$<app.name></p>')
+  expect(faults).toMatchObject([{ start: 3, message: expect.stringContaining(`{'$<app.name>'}`) }])
 })
 
 test('characters that a later tool reserves are escaped in values only', async () => {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { LIMITS } from '../../src/placeholder/limits.ts'
-import type { LanguageName } from '../../src/rewrite/languages/index.ts'
+import type { LanguageName } from '../../src/rewrite/file-types.ts'
 import { chain } from '../environment/setup.ts'
 import { output, run } from './setup.ts'
 
@@ -31,7 +31,7 @@ describe.each<[LanguageName, string]>([
   })
 
   test('many faults are all counted', async () => {
-    expect((await run(name, holding('$<none>'.repeat(3000)))).problems).toHaveLength(3000)
+    expect((await run(name, holding('$<none>'.repeat(3000)))).faults).toHaveLength(3000)
   })
 
   test('deep nesting and doubling references meet the limit', async () => {
@@ -62,7 +62,7 @@ test.each<[LanguageName, string, item: string]>([
   ['ts', 'interface A {\n§}', `  'a': B<C>\n`],
 ])('%s that is only long is not deep: %j', async (name, template, item) => {
   const text = template.replace('§', () => item.repeat(6000))
-  expect((await run(name, `${text};'$<k>'`, VALUES)).problems).toEqual([])
+  expect((await run(name, `${text};'$<k>'`, VALUES)).faults).toEqual([])
 })
 
 test('a file cannot grow without end, nor a huge value be refused without end', async () => {

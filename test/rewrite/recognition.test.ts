@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import type { LanguageName } from '../../src/rewrite/languages/index.ts'
+import type { LanguageName } from '../../src/rewrite/file-types.ts'
 import { output, type Row, run, SAME } from './setup.ts'
 
 const VALUES = { k: 'v', 'api.url': 'u', 'two words': 'w' }
@@ -44,15 +44,15 @@ describe.each(['js', 'quickJs', 'ts'] as const)('in %s', (name) => {
 })
 
 test('an ambiguity shows both cures', async () => {
-  const { problems } = await run('text', 'a $<br>', { br: 1 })
-  expect(problems).toMatchObject([
+  const { faults } = await run('text', 'a $<br>', { br: 1 })
+  expect(faults).toMatchObject([
     { start: 2, end: 7, key: 'br', message: expect.stringMatching(/\$<\$><br>.*\$<br:>/) },
   ])
 })
 
 test('lenient mode leaves what has no value, and nothing else', async () => {
-  const { text, left, problems } = await run('js', `'$<db.$<k>> $<k>'`, VALUES, { lenient: true })
-  expect([text, left.map(({ key }) => key), problems]).toEqual([`'$<db.v> v'`, ['db.v'], []])
+  const { text, warnings, faults } = await run('js', `'$<db.$<k>> $<k>'`, VALUES, { lenient: true })
+  expect([text, warnings.map(({ key }) => key), faults]).toEqual([`'$<db.v> v'`, ['db.v'], []])
   expect(await output('js', `'$<a.b:'`, {}, { lenient: true })).toBe('!malformed')
 })
 

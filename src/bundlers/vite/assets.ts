@@ -3,7 +3,7 @@ import type { Plugin, Rollup } from 'vite'
 import { readIfPresent } from '../../project/content.ts'
 import { statOf } from '../../project/inputs.ts'
 import { slash, withoutQuery } from '../../project/paths.ts'
-import { isStylesheet, languageOf } from '../../rewrite/languages/index.ts'
+import { isStylesheet, languageOf } from '../../rewrite/file-types.ts'
 import { NAME } from '../session.ts'
 import { Visit } from '../staging.ts'
 import type { Target, ViteSession } from './session.ts'
@@ -13,7 +13,10 @@ export function assetPlugin(session: ViteSession, { isServer }: Target): Plugin 
   const { assetsInclude, build, command, publicDir } = session.config
 
   async function rawModule(file: string, visit: Visit): Promise<string | undefined> {
-    const outcome = await session.build.rewrite(file, readIfPresent(file) ?? '', { server: isServer })
+    const outcome = await session.build.rewrite(file, readIfPresent(file) ?? '', {
+      audience: isServer ? 'server' : 'browser',
+      isString: true,
+    })
     if (!outcome) return undefined
     visit.outcomes.push(outcome)
     visit.copies.set(file, file)

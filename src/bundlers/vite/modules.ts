@@ -1,7 +1,7 @@
 import type { Plugin } from 'vite'
 import { contentFilter, readIfPresent } from '../../project/content.ts'
 import { withoutQuery } from '../../project/paths.ts'
-import { isStylesheet, languageOf } from '../../rewrite/languages/index.ts'
+import { languageOf } from '../../rewrite/file-types.ts'
 import { rewriteModule, toTransformed } from '../rollup-hooks.ts'
 import { NAME } from '../session.ts'
 import { Visit } from '../staging.ts'
@@ -21,7 +21,9 @@ export function modulePlugin(session: ViteSession, { isServer, hasSourceMaps }: 
       async handler(code, id) {
         const language = languageOf(withoutQuery(id))
         const options =
-          language === 'html' ? { reserved: PAGE_VARIABLE } : { server: isServer && !isStylesheet(language) }
+          language === 'html'
+            ? { reserved: PAGE_VARIABLE }
+            : { audience: isServer ? ('server' as const) : undefined }
         const outcome = await rewriteModule(session.build, code, id, options)
         if (!outcome) return undefined
         await session.finish(this, new Visit([outcome]))

@@ -2,7 +2,13 @@ import path from 'node:path'
 import type { Plugin } from 'vite'
 import { slash, withoutQuery } from '../../project/paths.ts'
 import { applyEdits } from '../../rewrite/edits.ts'
-import { type FileReference, inPage, inScript, inStyleElements, inStylesheet } from '../references.ts'
+import {
+  type FileReference,
+  inPage,
+  inScript,
+  inStyleElements,
+  inStylesheet,
+} from '../../rewrite/references.ts'
 import { type Context, toTransformed, type Transformed } from '../rollup-hooks.ts'
 import { NAME } from '../session.ts'
 import { Visit } from '../staging.ts'

@@ -2,7 +2,7 @@ import path from 'node:path'
 import type { ResolvedConfig } from 'vite'
 import { statOf } from '../../project/inputs.ts'
 import { withoutQuery } from '../../project/paths.ts'
-import { languageOf } from '../../rewrite/languages/index.ts'
+import { languageOf } from '../../rewrite/file-types.ts'
 import type { StagingHost } from '../staging.ts'
 
 /** Finds files as Vite's own CSS and asset plugins do. */

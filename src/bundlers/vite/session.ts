@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { ResolvedConfig } from 'vite'
-import type { Build, Outcome } from '../../project/build.ts'
+import type { Project, ResolvedFile } from '../../project/project.ts'
 import { statOf } from '../../project/inputs.ts'
 import type { Options } from '../../project/options.ts'
 import { isInside, nameIn, slash } from '../../project/paths.ts'
@@ -21,7 +21,7 @@ export class ViteSession extends Session {
   readonly config: ResolvedConfig
   /** What the build read beyond its own modules: stylesheet imports, assets, and the modules of workers. */
   readonly filesRead: Set<string> = new Set()
-  readonly #stagings = new WeakMap<Build, Staging>()
+  readonly #stagings = new WeakMap<Project, Staging>()
 
   constructor(options: Options | undefined, config: ResolvedConfig) {
     super(options, { root: config.root, mode: config.mode, envDir: config.envDir })
@@ -58,12 +58,12 @@ export class ViteSession extends Session {
   }
 
   /** A build gathers its faults. In dev, a module fails alone, and again on each request until it is mended. */
-  async settle(outcomes: readonly Outcome[]): Promise<void> {
+  async settle(outcomes: readonly ResolvedFile[]): Promise<void> {
     if (this.config.command === 'build') return outcomes.forEach((outcome) => this.report.add(outcome))
     const own = new Report(this.build)
-    for (const { faults, left } of outcomes) {
+    for (const { faults, warnings } of outcomes) {
       own.add({ faults })
-      this.report.add({ faults: [], left })
+      this.report.add({ faults: [], warnings })
     }
     const [error, warning] = [await own.takeError(), this.report.takeWarning()]
     if (warning) this.config.logger.warn(`[${NAME}] ${warning}`)

@@ -4,7 +4,7 @@ import { mayHoldPlaceholders, readIfPresent } from '../../project/content.ts'
 import { statOf } from '../../project/inputs.ts'
 import { findLeaks, type OutputFile } from '../../project/net/index.ts'
 import { withoutQuery } from '../../project/paths.ts'
-import { languageOf } from '../../rewrite/languages/index.ts'
+import { languageOf } from '../../rewrite/file-types.ts'
 import type { Session } from '../session.ts'
 
 /** What the copy plugins add passes through no loader. */

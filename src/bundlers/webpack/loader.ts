@@ -1,5 +1,5 @@
 import { PlaceholderError } from '../../placeholder/error.ts'
-import { Build } from '../../project/build.ts'
+import { Project } from '../../project/project.ts'
 import type { LoaderOptions, Options } from '../../project/options.ts'
 import { Report } from '../../project/report.ts'
 import {
@@ -43,7 +43,7 @@ function delegate(
 }
 
 interface Known {
-  build: Build
+  build: Project
   /** The process env that it was made from. */
   variables: string
 }
@@ -80,7 +80,7 @@ async function loadAlone(
   return loaded
 }
 
-async function currentBuild(context: Context, options: Options): Promise<Build> {
+async function currentBuild(context: Context, options: Options): Promise<Project> {
   const host = { root: context.rootContext, mode: context.mode === 'none' ? undefined : context.mode }
   const identity = JSON.stringify([options, host], (_, value) =>
     value instanceof RegExp || typeof value === 'function' ? String(value) : value,
@@ -89,10 +89,10 @@ async function currentBuild(context: Context, options: Options): Promise<Build> 
   const variables = JSON.stringify(processEnv ?? process.env)
 
   async function create(): Promise<Known> {
-    const build = await Build.create(options, host)
+    const build = await Project.create(options, host)
     // Only the loaded settings tell whether the config file has a `processEnv` of its own.
     if (!processEnv || build.settings.options.processEnv !== undefined) return { build, variables }
-    return { build: await Build.create({ ...options, processEnv }, host), variables }
+    return { build: await Project.create({ ...options, processEnv }, host), variables }
   }
 
   const pending = builds.get(identity)

@@ -1,9 +1,9 @@
 import type { LoaderContext } from 'webpack'
-import type { Build } from '../../project/build.ts'
+import type { Project } from '../../project/project.ts'
 import type { Report } from '../../project/report.ts'
 import { sourceMapOf } from '../../project/source-map.ts'
 import { applyEdits } from '../../rewrite/edits.ts'
-import { isScript, isStylesheet, languageOf } from '../../rewrite/languages/index.ts'
+import { isScript, isStylesheet, languageOf } from '../../rewrite/file-types.ts'
 import { Visit } from '../staging.ts'
 import { redirectPartials } from './partials.ts'
 
@@ -11,7 +11,7 @@ export type Context = LoaderContext<unknown>
 export type Loaded = [content: string | Buffer, map?: string]
 
 export interface Pass {
-  build: Build
+  build: Project
   report: Report
   isServer: boolean
 }
@@ -19,7 +19,7 @@ export interface Pass {
 /** Files that can hold Sass or Less. */
 export const PREPROCESSED: RegExp = /\.(scss|sass|less|vue|svelte)$/
 
-export function needsWork(build: Build, file: string, content: Buffer): boolean {
+export function needsWork(build: Project, file: string, content: Buffer): boolean {
   return (
     build.concerns(file, content) || (PREPROCESSED.test(file) && !build.settings.files.isDependency(file))
   )
@@ -39,7 +39,9 @@ export async function loadModule(
   let isOurs = build.concerns(file, content)
   try {
     const outcome = await build.rewrite(file, content, {
-      server: isServer && !isAsset && !isStylesheet(language),
+      audience: isServer ? 'server' : 'browser',
+      isEmitted: isAsset,
+      isString: !isStylesheet(language),
       isParsedLater: !isAsset,
     })
     const text = outcome?.text ?? content.toString()
@@ -68,13 +70,13 @@ export function plainError(message: string): Error {
   return Object.assign(new Error(message), { stack: '' })
 }
 
-export function dependOnInputs(context: Context, build: Build): void {
+export function dependOnInputs(context: Context, build: Project): void {
   // No cache knows of variables, profiles or options, and a cached module would also forget its faults.
   context.cacheable(false)
   watchInputs(context, build)
 }
 
-export function watchInputs(context: Context, { inputs }: Build): void {
+export function watchInputs(context: Context, { inputs }: Project): void {
   for (const file of inputs.watchable()) {
     if (inputs.exists(file)) context.addDependency(file)
     else context.addMissingDependency(file)

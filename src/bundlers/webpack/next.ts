@@ -3,7 +3,7 @@ import path from 'node:path'
 import { parse } from 'dotenv'
 import { readIfPresent } from '../../project/content.ts'
 import { statOf } from '../../project/inputs.ts'
-import { isScript, languageOf } from '../../rewrite/languages/index.ts'
+import { isScript, languageOf } from '../../rewrite/file-types.ts'
 import type { Context } from './module.ts'
 
 const REFERENCE = /(?<!\\)\$\{?(\w+)(?::-([^}\\]*))?\}?/

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { Compilation } from 'webpack'
 import { mayHoldPlaceholders, readIfPresent } from '../../project/content.ts'
-import { type Fault, FileText } from '../../project/fault.ts'
+import { type FileFault, FileText } from '../../project/file-text.ts'
 import { nameIn, withoutQuery } from '../../project/paths.ts'
 import { NAME, type Session } from '../session.ts'
 
@@ -69,14 +69,14 @@ export class Pages {
       nameIn(build.settings.root, template),
       readIfPresent(template)?.toString() ?? '',
     )
-    report.add({ faults: inTemplate(outcome.faults, source), left: inTemplate(outcome.left, source) })
+    report.add({ faults: inTemplate(outcome.faults, source), warnings: inTemplate(outcome.warnings, source) })
     build.written.set(template, outcome.text)
     return Object.assign(page, { html: outcome.text })
   }
 }
 
 /** Running the template has moved the faults. Each goes back to where the same text stands in it. */
-function inTemplate(faults: readonly Fault[], source: FileText): Fault[] {
+function inTemplate(faults: readonly FileFault[], source: FileText): FileFault[] {
   const lastSeen = new Map<string, number>()
   return faults.map((fault) => {
     if (fault.source.text === source.text) return { ...fault, source }

@@ -1,11 +1,11 @@
 import path from 'node:path'
 import type { LoaderContext } from 'webpack'
-import type { Build } from '../../project/build.ts'
+import type { Project } from '../../project/project.ts'
 import { statOf } from '../../project/inputs.ts'
 import type { Edit } from '../../rewrite/edits.ts'
-import { isStylesheet, languageOf } from '../../rewrite/languages/index.ts'
+import { isStylesheet, languageOf } from '../../rewrite/file-types.ts'
 import { relativePath } from '../links.ts'
-import { inStyleElements, inStylesheet } from '../references.ts'
+import { inStyleElements, inStylesheet } from '../../rewrite/references.ts'
 import { Staging, type Visit } from '../staging.ts'
 
 type Context = LoaderContext<unknown>
@@ -13,7 +13,7 @@ type Context = LoaderContext<unknown>
 /** sass-loader and less-loader read partials themselves. What `url()` names becomes a module, and needs no help. */
 export async function redirectPartials(
   context: Context,
-  build: Build,
+  build: Project,
   text: string,
   visit: Visit,
 ): Promise<Edit[]> {
@@ -28,7 +28,7 @@ export async function redirectPartials(
     : []
 }
 
-function stagingFor(context: Context, build: Build, isLess: boolean): Staging {
+function stagingFor(context: Context, build: Project, isLess: boolean): Staging {
   const resolve = context.getResolve({
     extensions: isLess ? ['.less', '.css'] : ['.scss', '.sass', '.css'],
     mainFiles: ['_index', 'index'],

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module'
 import type { Compilation, Compiler } from 'webpack'
-import type { Build } from '../../project/build.ts'
+import type { Project } from '../../project/project.ts'
 import { readIfPresent } from '../../project/content.ts'
 import type { Options } from '../../project/options.ts'
 import { NAME, Session } from '../session.ts'
@@ -40,7 +40,7 @@ export class CompilerPlugin {
     )
   }
 
-  get build(): Build {
+  get build(): Project {
     return this.#session.build
   }
 

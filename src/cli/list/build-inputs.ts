@@ -10,7 +10,7 @@ const ALWAYS = ['NODE_ENV', 'PLACEHOLDERS_PROFILES']
 const VARIABLE = /^[A-Za-z_*][\w*]*$/
 
 /** What a build cache has to hash, besides the code. A variable or file that is absent today counts too. */
-export const buildInputs: Listing = (uses, { build: { inputs, settings } }) => {
+export const buildInputs: Listing = (uses, { project: { inputs, settings } }) => {
   const keys = [...uses.inOrder().map(([key]) => key), ...uses.globs]
   const names = keys.flatMap((key) =>
     relaxedNames(key).filter((name) => name === key || !isSystemVariable(name)),

@@ -15,14 +15,14 @@ interface Entry {
 }
 
 /** Shows where each value comes from, and never the value. */
-export const keyTable: Listing = (uses, project) => {
-  const { catalog } = project.env
+export const keyTable: Listing = (uses, loaded) => {
+  const { catalog } = loaded.env
   const entries = uses.inOrder().map(([key, sites]): Entry => {
     const match = catalog.winner(key)
     const origin = match && { source: match.source.name, name: match.key, location: match.location }
     return { key, secret: catalog.isSecret(key, match), origin, sites }
   })
-  const unused = unusedDefinitions(uses, project)
+  const unused = unusedDefinitions(uses, loaded)
   return {
     data: { keys: entries.map(asJson), unused: unused.map(originAsJson) },
     text: print(entries, unused),

@@ -3,7 +3,7 @@ import { asUserError, type Location } from '../../placeholder/error.ts'
 import { Grammar, type Part, type Placeholder } from '../../placeholder/grammar.ts'
 import { MASK, type Resolver } from '../../placeholder/resolver.ts'
 import type { Trace } from '../../placeholder/trace.ts'
-import type { Project } from '../project.ts'
+import type { Mode } from '../mode.ts'
 import { globOf } from '../source-locations.ts'
 
 /** One place that asks for a key. */
@@ -42,7 +42,7 @@ export class KeyUses {
   readonly #resolver: Resolver
   readonly #redact: (text: string) => string
 
-  constructor({ env, resolver }: Project) {
+  constructor({ env, resolver }: Mode) {
     this.#catalog = env.catalog
     this.#resolver = resolver
     this.#redact = env.catalog.redactor()

@@ -2,12 +2,12 @@ import path from 'node:path'
 import type { Origin } from '../../environment/explain.ts'
 import { findProperty } from '../../environment/property-source.ts'
 import { relaxedNames } from '../../environment/relaxed-names.ts'
-import type { Project } from '../project.ts'
+import type { Mode } from '../mode.ts'
 import { globTest } from '../source-locations.ts'
 import type { KeyUses } from './key-uses.ts'
 
 /** The definitions in files that answer no key in use. A shadowed one is in use: elsewhere it wins. */
-export function unusedDefinitions(uses: KeyUses, { env, build }: Project): Origin[] {
+export function unusedDefinitions(uses: KeyUses, { env, project }: Mode): Origin[] {
   const keys = [...uses.inOrder().map(([key]) => key), ...uses.hidden]
   const couldBeSpelled = globTest([...uses.globs].flatMap(relaxedNames))
   // A list is defined whole and item by item, and to read it either way is to use it.
@@ -15,7 +15,7 @@ export function unusedDefinitions(uses: KeyUses, { env, build }: Project): Origi
 
   return [...env.propertySources].flatMap((source) => {
     if (source.name === 'built-ins') return []
-    const isFile = build.inputs.has(path.resolve(build.settings.root, source.name))
+    const isFile = project.inputs.has(path.resolve(project.settings.root, source.name))
     const used = new Set(keys.flatMap((key) => findProperty(source, key)?.key ?? []))
     const listsRead = new Set([...used].map(listOf))
     return [...(source.keys?.() ?? [])]

@@ -1,10 +1,10 @@
 import path from 'node:path'
 import { escapeRegExp } from '../../placeholder/syntax.ts'
 import { type Range, rangeOf } from '../../rewrite/language.ts'
-import { isScript, languageOf } from '../../rewrite/languages/index.ts'
-import type { Build, Outcome } from '../build.ts'
+import { isScript, languageOf } from '../../rewrite/file-types.ts'
+import type { Project, ResolvedFile } from '../project.ts'
 import { readIfPresent } from '../content.ts'
-import { type Fault, FileText } from '../fault.ts'
+import { type FileFault, FileText } from '../file-text.ts'
 import { STAGING_FOLDER } from '../file-filter.ts'
 import { slash, withoutQuery } from '../paths.ts'
 import { filesIn } from '../walk.ts'
@@ -25,10 +25,10 @@ const CURE =
  * text, is excused.
  */
 export async function findLeaks(
-  build: Build,
+  build: Project,
   output: Iterable<OutputFile>,
   filesRead: FilesRead,
-): Promise<Fault[]> {
+): Promise<FileFault[]> {
   const files = [...output]
   const deadLinks = files.flatMap(findDeadLink)
   if (build.settings.options.lenient || deadLinks.length > 0) return deadLinks
@@ -36,7 +36,7 @@ export async function findLeaks(
   const suspects = [...findSuspects(files, resolver)]
   if (suspects.length === 0) return []
 
-  const holders: Outcome[] = []
+  const holders: ResolvedFile[] = []
   const read = new Set([
     ...build.written.keys(),
     ...Array.from(await filesRead(), (id) => slash(withoutQuery(id))),
@@ -56,7 +56,7 @@ export async function findLeaks(
 }
 
 /** A URL in a resolved copy that we failed to keep true still leads into the cache folder. */
-function findDeadLink({ name, content }: OutputFile): Fault[] {
+function findDeadLink({ name, content }: OutputFile): FileFault[] {
   if (!/\.(css|html)$/.test(withoutQuery(name)) || !content.includes(STAGING_FOLDER)) return []
   const source = new FileText(name, content.toString())
   const link = new RegExp(`(?:url\\(|@import|=) ?["']?[./\\w-]{0,200}/${STAGING_FOLDER}/`).exec(source.text)
@@ -65,7 +65,7 @@ function findDeadLink({ name, content }: OutputFile): Fault[] {
   return link ? [{ ...rangeOf(link), code: 'unsupported', message, source }] : []
 }
 
-async function blame(build: Build, suspects: Suspect[], holders: Outcome[]): Promise<Fault[]> {
+async function blame(build: Project, suspects: Suspect[], holders: ResolvedFile[]): Promise<FileFault[]> {
   const { resolver } = await build.ready()
   const spelling = new RegExp(`${escapeRegExp(resolver.syntax.prefix)}(${KEY})`, 'gu')
   const places = new Map<string, Array<Range & { source: FileText }>>()
@@ -77,7 +77,7 @@ async function blame(build: Build, suspects: Suspect[], holders: Outcome[]): Pro
       }
     }
   }
-  return suspects.flatMap((suspect): Fault[] => {
+  return suspects.flatMap((suspect): FileFault[] => {
     const { key, source } = suspect
     const own = places.get(key) ?? []
     // Of the files that use the key, those that we never saw are the likelier way.
@@ -100,8 +100,8 @@ async function blame(build: Build, suspects: Suspect[], holders: Outcome[]): Pro
 }
 
 /** A plugin may read a file without telling the bundler. */
-async function unreadHolders(build: Build, read: ReadonlySet<string>): Promise<Outcome[]> {
-  const holders: Outcome[] = []
+async function unreadHolders(build: Project, read: ReadonlySet<string>): Promise<ResolvedFile[]> {
+  const holders: ResolvedFile[] = []
   const enters = (folder: string): boolean =>
     !/^(\..*|node_modules|dist|build|out|coverage)$/.test(path.basename(folder))
   for (const file of filesIn(build.settings.root, enters)) {

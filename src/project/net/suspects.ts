@@ -1,10 +1,10 @@
 import type { Resolver } from '../../placeholder/resolver.ts'
 import type { Range } from '../../rewrite/language.ts'
-import { isScript, languageOf } from '../../rewrite/languages/index.ts'
+import { isScript, languageOf } from '../../rewrite/file-types.ts'
 import { scanScript } from '../../rewrite/script/scan.ts'
-import { Source } from '../../rewrite/source.ts'
+import { InputText } from '../../rewrite/input-text.ts'
 import type { Content } from '../content.ts'
-import { FileText } from '../fault.ts'
+import { FileText } from '../file-text.ts'
 import { withoutQuery } from '../paths.ts'
 
 export interface OutputFile {
@@ -37,17 +37,17 @@ export function* findSuspects(output: Iterable<OutputFile>, resolver: Resolver):
 
 /** One for each key. In a script only strings and comments count: minified code is full of `$<a>b` and `${c}`. */
 function suspectsIn(file: FileText, resolver: Resolver, isCode: boolean): Iterable<Suspect> {
-  const source = new Source(file.text, resolver)
+  const input = new InputText(file.text, resolver)
   const ranges = isCode
-    ? scanScript(file.text, 0, source.starts.at(-1) ?? 0).marks
+    ? scanScript(file.text, 0, input.starts.at(-1) ?? 0).marks
     : [{ start: 0, end: file.text.length }]
   const name = new RegExp(KEY, 'uy')
   const suspects = new Map<string, Suspect>()
   for (const range of ranges) {
-    for (const { start, end, flaw } of source.candidates(range)) {
+    for (const { start, end, fault } of input.candidates(range)) {
       name.lastIndex = start + resolver.syntax.prefix.length
       const key = name.exec(file.text)?.[0]
-      if (key && !flaw && !suspects.has(key)) suspects.set(key, { start, end, key, source: file })
+      if (key && !fault && !suspects.has(key)) suspects.set(key, { start, end, key, source: file })
     }
   }
   return suspects.values()

@@ -1,33 +1,33 @@
 import { createScanner } from 'jsonc-parser'
-import { comment, type Language, type Mark, problem, slot } from '../language.ts'
+import { comment, type Language, type Mark, fault, slot } from '../language.ts'
 import type { Place } from '../place.ts'
 import { DOUBLE_QUOTED, unicodeEscape } from '../script/places.ts'
 
 // What JavaScript's double quotes get is valid JSON too, and is a valid double-quoted YAML scalar.
 export const JSON_STRING: Place = { write: DOUBLE_QUOTED.write, protect: unicodeEscape, strayBackslash: '' }
 
-export const json: Language = (source) => {
+export const json: Language = (input) => {
   const marks: Mark[] = []
-  const scanner = createScanner(source.text)
+  const scanner = createScanner(input.text)
   let bareStart = 0
 
   function endBareText(end: number): void {
-    for (const candidate of source.candidates({ start: bareStart, end })) {
-      const message = `in JSON, a placeholder stands in a string\nWrite "${source.slice(candidate)}". The value stays text.`
-      marks.push(problem(candidate, 'malformed', message))
+    for (const candidate of input.candidates({ start: bareStart, end })) {
+      const message = `in JSON, a placeholder stands in a string\nWrite "${input.slice(candidate)}". The value stays text.`
+      marks.push(fault(candidate, 'malformed', message))
     }
   }
 
-  while (scanner.getPosition() < source.text.length) {
+  while (scanner.getPosition() < input.text.length) {
     scanner.scan()
     const [start, end] = [scanner.getTokenOffset(), scanner.getPosition()]
-    const isString = source.text[start] === '"'
-    if (!isString && !/^\/[/*]/.test(source.text.slice(start, start + 2))) continue
+    const isString = input.text[start] === '"'
+    if (!isString && !/^\/[/*]/.test(input.text.slice(start, start + 2))) continue
     endBareText(start)
     bareStart = end
     if (!isString) marks.push(comment({ start, end }))
-    else if (source.holds({ start, end })) marks.push(slot({ start: start + 1, end: end - 1 }, JSON_STRING))
+    else if (input.holds({ start, end })) marks.push(slot({ start: start + 1, end: end - 1 }, JSON_STRING))
   }
-  endBareText(source.text.length)
+  endBareText(input.text.length)
   return marks
 }

@@ -10,7 +10,7 @@ function escaping(special: RegExp): Place {
   return {
     write: (value) => escapeAll(encodable(value, /\0/)),
     protect: escape,
-    seams: [
+    clashes: [
       [/\\[\da-f]{1,6}$/i, /^[\da-f\s]/i],
       [/[#@$]$/, /^\{/],
     ],
@@ -51,7 +51,7 @@ function bare(flavour: Flavour): Place {
   return {
     write,
     strayBackslash: '',
-    seams: [
+    clashes: [
       [/\/$/, flavour === 'css' ? /^\*/ : /^[*/]/],
       // At the end of a name, `url(` opens a function, in which a brace counts.
       [/[\w#@\u0080-\uffff-]$/, /^url\(/i],
@@ -75,11 +75,11 @@ export function stylesheet(flavour: Flavour): Language {
   const lineComment = flavour === 'css' ? '' : '|//.*'
   const TOKEN = `/\\*[^]*?(?:\\*/|$)${lineComment}|\\\\[^]|["';{}]|(?<![\\w-])url\\(([^"'()\\\\]*(?:\\\\.[^"'()\\\\]*){0,100000})\\)`
 
-  return (source) => {
+  return (input) => {
     // A default may hold quotes and `//`, but not the end of its own declaration or comment.
-    const text = source.masked((placeholder) => {
+    const text = input.masked((placeholder) => {
       const code = placeholder
-        .slice(source.syntax.prefix.length, -source.syntax.suffix.length)
+        .slice(input.syntax.prefix.length, -input.syntax.suffix.length)
         .replace(/(?<![\w.-])("[^"]*"|'[^']*')/g, '')
       return !/["';{}]|\*\//.test(code) && !/[\r\n]/.test(placeholder) && isBalanced(code)
     })
@@ -115,7 +115,7 @@ export function stylesheet(flavour: Flavour): Language {
       bareStart = tokens.lastIndex
     }
     marks.push(slot({ start: bareStart, end: text.length }, BARE))
-    return marks.filter((mark) => mark.kind === 'comment' || source.holds(mark))
+    return marks.filter((mark) => mark.kind === 'comment' || input.holds(mark))
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Language } from '../language.ts'
-import { ATTRIBUTES, COMMENT, contentOf, elementOf, type Island, markComponent } from '../markup/component.ts'
+import { ATTRIBUTES, COMMENT, contentOf, elementOf, type Block, markComponent } from '../markup/component.ts'
 import { embed, languageInside } from '../markup/embed.ts'
 import type { Dialect } from '../markup/markup.ts'
 import { escaping, RAW_TEXT } from '../markup/places.ts'
@@ -28,9 +28,9 @@ const DIALECT: Dialect = {
   },
 }
 
-export const svelte: Language = async (source) => {
-  const masked = maskMarkup(source)
-  const islands: Island[] = []
+export const svelte: Language = async (input) => {
+  const masked = maskMarkup(input)
+  const blocks: Block[] = []
   // After the brace may come a block's keyword: `{#if`, `{:else`, `{/each`, `{@html`.
   const notable = new RegExp(
     `${COMMENT}|<(?:script|style)(?=[\\s>])${ATTRIBUTES}(?<!/)>|\\{(?:[#:/@][a-z]+)?`,
@@ -40,14 +40,14 @@ export const svelte: Language = async (source) => {
   for (let match = notable.exec(masked); match; match = notable.exec(masked)) {
     const { 0: token, index: start } = match
     if (token.startsWith('{')) {
-      const { marks, end } = readFragment(source.text, start + token.length)
-      islands.push({ start, end: Math.min(end + 1, masked.length), marks })
+      const { marks, end } = readFragment(input.text, start + token.length)
+      blocks.push({ start, end: Math.min(end + 1, masked.length), marks })
     } else if (!token.startsWith('<!--')) {
       const element = elementOf(token)
       const content = contentOf(masked, start + token.length, element)
-      islands.push({ ...content, marks: await embed(source, content, languageInside(element)!, RAW_TEXT) })
+      blocks.push({ ...content, marks: await embed(input, content, languageInside(element)!, RAW_TEXT) })
     } else continue
-    notable.lastIndex = islands.at(-1)!.end
+    notable.lastIndex = blocks.at(-1)!.end
   }
-  return markComponent(source, masked, islands, DIALECT)
+  return markComponent(input, masked, blocks, DIALECT)
 }

@@ -1,5 +1,5 @@
 import type { Language, Range } from '../language.ts'
-import { ATTRIBUTES, COMMENT, contentOf, elementOf, type Island, markComponent } from '../markup/component.ts'
+import { ATTRIBUTES, COMMENT, contentOf, elementOf, type Block, markComponent } from '../markup/component.ts'
 import { embed, languageInside, whole, withEntities } from '../markup/embed.ts'
 import type { Dialect } from '../markup/markup.ts'
 import { escaping, RAW_TEXT } from '../markup/places.ts'
@@ -7,7 +7,7 @@ import { type Element, maskMarkup } from '../markup/tokens.ts'
 import { forbidden, type Place, unsafe } from '../place.ts'
 import { readFragment } from '../script/fragment.ts'
 import { quoted } from '../script/places.ts'
-import { EXTENSIONS, language } from './index.ts'
+import { language, languageOf } from '../file-types.ts'
 
 const expression = withEntities(({ text }) => readFragment(text).marks)
 /** A brace would open an interpolation, or close one. */
@@ -68,9 +68,9 @@ function dialectWith(uncompiled: Regions, preformatted: Regions): Dialect {
   }
 }
 
-export const vue: Language = async (source) => {
-  const masked = maskMarkup(source)
-  const islands: Island[] = []
+export const vue: Language = async (input) => {
+  const masked = maskMarkup(input)
+  const blocks: Block[] = []
   const notable = new RegExp(
     `${COMMENT}|<(/?)([a-z][\\w-]*)(?=[\\s/>])${ATTRIBUTES}>|\\{\\{[^]*?(?:\\}\\}|$)`,
     'gi',
@@ -84,10 +84,10 @@ export const vue: Language = async (source) => {
     if (token.startsWith('{{') && uncompiled.isOpen) {
       notable.lastIndex = start + 2
     } else if (token.startsWith('{{')) {
-      islands.push({
+      blocks.push({
         start,
         end,
-        marks: await embed(source, { start: start + 2, end: end - 2 }, expression, TEXT),
+        marks: await embed(input, { start: start + 2, end: end - 2 }, expression, TEXT),
       })
     }
     if (!name || token.endsWith('/>')) continue
@@ -101,13 +101,13 @@ export const vue: Language = async (source) => {
     const inner = openTemplates === 0 && !closing ? languageOfBlock(elementOf(token)) : undefined
     if (inner) {
       const content = contentOf(masked, end, elementOf(token))
-      islands.push({ ...content, marks: await embed(source, content, inner, RAW_TEXT) })
+      blocks.push({ ...content, marks: await embed(input, content, inner, RAW_TEXT) })
       notable.lastIndex = content.end
     } else if (name === 'template') {
       openTemplates = Math.max(0, openTemplates + (closing ? -1 : 1))
     }
   }
-  return markComponent(source, masked, islands, dialectWith(uncompiled, preformatted))
+  return markComponent(input, masked, blocks, dialectWith(uncompiled, preformatted))
 }
 
 /** The language of a top-level block. The template has none of its own. */
@@ -115,8 +115,7 @@ function languageOfBlock(block: Element): Language | undefined {
   const lang = block.attributes.get('lang')
   if (block.name !== 'template') {
     return (
-      languageInside(block) ??
-      language(EXTENSIONS.get(lang ?? '') ?? (block.name === 'i18n' ? 'json' : 'text'))
+      languageInside(block) ?? language(languageOf(`.${lang}`) ?? (block.name === 'i18n' ? 'json' : 'text'))
     )
   }
   if (!lang || lang === 'html') return undefined

@@ -6,8 +6,8 @@ import { encodable, type Place } from '../place.ts'
 /** Not even an entity can stand for these. */
 const NOT_XML = /(?![\t\n\r\x7f-\x9f])\p{Cc}|[\ufffe\uffff]/u
 
-export const xml: Language = (source) => {
-  const isUtf8 = !/^\W?<\?xml[^>]*encoding=["'](?!utf-?8)/i.test(source.text)
+export const xml: Language = (input) => {
+  const isUtf8 = !/^\W?<\?xml[^>]*encoding=["'](?!utf-?8)/i.test(input.text)
   const place = (base: Place): Place => ({
     ...base,
     write(value) {
@@ -15,9 +15,9 @@ export const xml: Language = (source) => {
       return isUtf8 ? text : text.replace(/\P{ASCII}/gu, base.protect!)
     },
   })
-  const tokens = tokenize(maskMarkup(source), true)
+  const tokens = tokenize(maskMarkup(input), true)
   // Elsewhere than in SVG and XHTML, `<script>` and `style=` are names like any other.
   const holdsCode = tokens.some(({ element }) => element?.name === 'svg' || element?.name === 'html')
   const asData = tokens.map((token) => ({ ...token, element: undefined, attribute: undefined }))
-  return markTokens(source, holdsCode ? tokens : asData, { place })
+  return markTokens(input, holdsCode ? tokens : asData, { place })
 }

@@ -1,14 +1,14 @@
 import { CST, Lexer, Parser, Schema } from 'yaml'
 import { LIMITS } from '../../placeholder/limits.ts'
-import { comment, type Language, type Mark, problem, type Range, slot } from '../language.ts'
+import { comment, type Language, type Mark, fault, type Range, slot } from '../language.ts'
 import { forbidden, type Place } from '../place.ts'
-import type { Source } from '../source.ts'
+import type { InputText } from '../input-text.ts'
 import { JSON_STRING } from './json.ts'
 
 type Scalar = CST.FlowScalar | CST.BlockScalar
 
-/** Only double quotes can hold any text. Elsewhere a value travels in a capsule until its scalar is whole. */
-const CAPSULE: Place = {
+/** Only double quotes can hold any text. Elsewhere a value is kept encoded until its scalar is whole. */
+const ENCODED: Place = {
   write: (value) => `\0${encodeURIComponent(JSON.stringify(value)).replaceAll("'", '%27')}\0`,
 }
 /** Spaces at either end of a line are folded away. */
@@ -18,8 +18,8 @@ const DOUBLE_QUOTED: Place = {
 }
 const NAME = forbidden('it would be the name of an anchor or a tag')
 
-export const yaml: Language = (source) => {
-  const masked = source.masked((text) => !/[\r\n]|["'].*["']|["']\s*[,#]/.test(text))
+export const yaml: Language = (input) => {
+  const masked = input.masked((text) => !/[\r\n]|["'].*["']|["']\s*[,#]/.test(text))
   const marks: Mark[] = []
   const parser = new Parser()
   const pending: unknown[] = []
@@ -28,32 +28,32 @@ export const yaml: Language = (source) => {
     // The parser closes its open levels by recursion.
     if (parser.stack.length <= LIMITS.depth) continue
     const message = `this YAML nests deeper than the limit of ${LIMITS.depth} levels`
-    return [problem({ start: parser.offset - 1, end: parser.offset }, 'limit', message)]
+    return [fault({ start: parser.offset - 1, end: parser.offset }, 'limit', message)]
   }
   pending.push(...parser.end())
   while (pending.length > 0) {
     const token = pending.pop() as CST.Token | null
     if (typeof token !== 'object' || token === null) continue
     for (const child of Object.values(token)) pending.push(child)
-    if ('source' in token) marks.push(...markToken(token, source))
+    if ('source' in token) marks.push(...markToken(token, input))
   }
   return marks
 }
 
-function markToken(token: Extract<CST.Token, { source: string }>, source: Source): Mark[] {
+function markToken(token: Extract<CST.Token, { source: string }>, input: InputText): Mark[] {
   const header = token.type === 'block-scalar' ? CST.stringify({ ...token, source: '' }) : ''
   const whole = { start: token.offset, end: token.offset + header.length + token.source.length }
   if (token.type === 'comment') return [comment(whole)]
-  if (!source.holds(whole)) return []
+  if (!input.holds(whole)) return []
   if (token.type === 'error' || token.source.includes('\0'))
-    return [problem(whole, 'malformed', 'this YAML holds a placeholder and cannot be parsed')]
+    return [fault(whole, 'malformed', 'this YAML holds a placeholder and cannot be parsed')]
   if (!CST.isScalar(token)) return [slot(whole, NAME)]
 
   const quote = token.type.endsWith('quoted-scalar') ? 1 : 0
   const inside: Range = { start: whole.start + header.length + quote, end: whole.end - quote }
   if (token.type === 'double-quoted-scalar') return [slot(inside, DOUBLE_QUOTED)]
   return [
-    slot(inside, CAPSULE),
+    slot(inside, ENCODED),
     { kind: 'wrapper', ...whole, wrap: (text) => respell(token, header, text.slice(header.length)) },
   ]
 }

@@ -1,10 +1,10 @@
 import type { Mark, Range } from '../language.ts'
-import type { Source } from '../source.ts'
+import type { InputText } from '../input-text.ts'
 import { type Dialect, markTokens } from './markup.ts'
 import { type Element, tokenize } from './tokens.ts'
 
 /** A part of a component that is not markup: a script, a style or an expression. */
-export interface Island extends Range {
+export interface Block extends Range {
   marks: Mark[]
 }
 
@@ -22,33 +22,33 @@ export function contentOf(text: string, start: number, { name }: Element): Range
   return { start, end: closing.exec(text)?.index ?? text.length }
 }
 
-/** Reads the markup around the islands. A component's tags are its own, so XML's rules fit it best. */
+/** Reads the markup around the blocks. A component's tags are its own, so XML's rules fit it best. */
 export async function markComponent(
-  source: Source,
+  input: InputText,
   masked: string,
-  islands: Island[],
+  blocks: Block[],
   dialect: Dialect,
 ): Promise<Mark[]> {
-  const around = source.part(blank(source.text, islands))
-  const marks = await markTokens(around, tokenize(blank(masked, islands), true), dialect)
+  const around = input.part(blank(input.text, blocks))
+  const marks = await markTokens(around, tokenize(blank(masked, blocks), true), dialect)
 
-  // A placeholder ends before the next island, as it ends before `${…}` in a template.
-  const isIsland = new Uint8Array(source.text.length)
-  for (const { start, end } of islands) isIsland.fill(1, start, end)
+  // A placeholder ends before the next block, as it ends before `${…}` in a template.
+  const isInBlock = new Uint8Array(input.text.length)
+  for (const { start, end } of blocks) isInBlock.fill(1, start, end)
   function cut(mark: Mark): Mark[] {
     if (mark.kind !== 'slot') return [mark]
     const pieces: Mark[] = []
     for (let start = mark.start, end = start; start < mark.end; start = ++end) {
-      while (end < mark.end && !isIsland[end]) end++
+      while (end < mark.end && !isInBlock[end]) end++
       if (end > start) pieces.push({ ...mark, start, end })
     }
     return pieces
   }
-  return [...marks.flatMap(cut), ...islands.flatMap((island) => island.marks)]
+  return [...marks.flatMap(cut), ...blocks.flatMap((block) => block.marks)]
 }
 
-function blank(text: string, islands: readonly Range[]): string {
+function blank(text: string, blocks: readonly Range[]): string {
   let result = ''
-  for (const { start, end } of islands) result += text.slice(result.length, start) + '_'.repeat(end - start)
+  for (const { start, end } of blocks) result += text.slice(result.length, start) + '_'.repeat(end - start)
   return result + text.slice(result.length)
 }

@@ -1,32 +1,32 @@
 import { LIMITS } from '../../placeholder/limits.ts'
-import { type Language, type Mark, problem, type Range, relocate, slot } from '../language.ts'
-import { EXTENSIONS, language, type LanguageName } from '../languages/index.ts'
+import { type Language, type Mark, fault, type Range, relocate, slot } from '../language.ts'
+import { language, type LanguageName, languageOf } from '../file-types.ts'
 import { OPT_OUT } from '../opt-outs.ts'
 import type { Place } from '../place.ts'
 import { INLINE_MODULE } from '../script/places.ts'
-import type { Source } from '../source.ts'
+import type { InputText } from '../input-text.ts'
 import type { Element } from './tokens.ts'
 
 /** The other named entities can only be part of a string or a word, where they need no decoding. */
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" }
 
 /** Reads a range in another language. Its values are escaped for that language, then for `outer`. */
-export async function embed(source: Source, range: Range, inner: Language, outer?: Place): Promise<Mark[]> {
-  const text = source.slice(range)
-  if (!source.holds(range) && !text.includes(INLINE_MODULE) && !text.includes(OPT_OUT)) return []
-  if (source.depth >= LIMITS.embedding) {
-    return [problem(range, 'limit', `languages nest deeper than the limit of ${LIMITS.embedding} levels`)]
+export async function embed(input: InputText, range: Range, inner: Language, outer?: Place): Promise<Mark[]> {
+  const text = input.slice(range)
+  if (!input.holds(range) && !text.includes(INLINE_MODULE) && !text.includes(OPT_OUT)) return []
+  if (input.depth >= LIMITS.embedding) {
+    return [fault(range, 'limit', `languages nest deeper than the limit of ${LIMITS.embedding} levels`)]
   }
-  return relocate(await inner(source.part(text)), (offset) => range.start + offset, outer)
+  return relocate(await inner(input.part(text)), (offset) => range.start + offset, outer)
 }
 
 /** The inner language as it stands in an attribute or in XML, where entities are decoded first. */
 export function withEntities(inner: Language): Language {
-  return async (source) => {
-    if (!source.text.includes('&')) return inner(source)
+  return async (input) => {
+    if (!input.text.includes('&')) return inner(input)
     const offsets: number[] = []
     let text = ''
-    for (const { 0: raw, 1: name, 2: code, index } of source.text.matchAll(
+    for (const { 0: raw, 1: name, 2: code, index } of input.text.matchAll(
       /&(amp|lt|gt|quot|apos);|&#(\d{1,5}|x[\da-f]{1,4});|[^]/gi,
     )) {
       const character = name
@@ -35,7 +35,7 @@ export function withEntities(inner: Language): Language {
       text += character || raw
       offsets.push(index)
     }
-    return relocate(await inner(source.part(text)), (offset) => offsets[offset] ?? source.text.length)
+    return relocate(await inner(input.part(text)), (offset) => offsets[offset] ?? input.text.length)
   }
 }
 
@@ -44,7 +44,7 @@ export function languageInside({ name, attributes }: Element): Language | undefi
   if (name !== 'script' && name !== 'style') return undefined
   const lang = attributes.get('lang')?.toLowerCase()
   const type = attributes.get('type')?.toLowerCase().trim() ?? ''
-  const named = lang && (lang === 'typescript' ? 'ts' : EXTENSIONS.get(lang))
+  const named = lang && (lang === 'typescript' ? 'ts' : languageOf(`.${lang}`))
   if (named) return language(named)
   // Stylus is close to Less in its comments and strings.
   if (name === 'style') return language(lang?.startsWith('styl') ? 'less' : 'css')

@@ -1,7 +1,7 @@
-import { comment, type Language, type Mark, problem, slot } from '../language.ts'
-import { language } from '../languages/index.ts'
+import { comment, type Language, type Mark, fault, slot } from '../language.ts'
+import { language } from '../file-types.ts'
 import { nested, type Place } from '../place.ts'
-import type { Source } from '../source.ts'
+import type { InputText } from '../input-text.ts'
 import { embed, languageInside, withEntities } from './embed.ts'
 import { attributeIn, CDATA, escaping, NAME, RAW_TEXT, TEXT } from './places.ts'
 import type { Token } from './tokens.ts'
@@ -19,53 +19,58 @@ const INSTRUCTION = escaping(/[&<>"'\r\n\t]/g)
 /** A browser decodes `%` in a `javascript:` URL before it runs the rest. */
 const SCRIPT_URL: Place = {
   write: (code) => code.replaceAll('%', '%25'),
-  seams: [[/%[\da-f]?$/i, /^[\da-f]/i]],
+  clashes: [[/%[\da-f]?$/i, /^[\da-f]/i]],
 }
 
-export async function markTokens(source: Source, tokens: Token[], dialect: Dialect = {}): Promise<Mark[]> {
+export async function markTokens(input: InputText, tokens: Token[], dialect: Dialect = {}): Promise<Mark[]> {
   const marks: Mark[][] = []
   for (const token of tokens) {
     const adapt = (place: Place): Place => dialect.place?.(place, token) ?? place
     if (token.kind === 'comment') marks.push([comment(token)])
-    else if (token.kind === 'text' || token.kind === 'cdata') marks.push(await markText(source, token, adapt))
-    else if (!source.holds(token)) continue
+    else if (token.kind === 'text' || token.kind === 'cdata') marks.push(await markText(input, token, adapt))
+    else if (!input.holds(token)) continue
     else if (token.kind === 'attribute')
-      marks.push(await markAttribute(source, token, adapt(attributeIn(token.quote)), dialect))
+      marks.push(await markAttribute(input, token, adapt(attributeIn(token.quote)), dialect))
     else marks.push([slot(token, token.kind === 'name' ? NAME : adapt(INSTRUCTION))])
   }
   return marks.flat()
 }
 
-function markText(source: Source, token: Token, adapt: (place: Place) => Place): Mark[] | Promise<Mark[]> {
+function markText(input: InputText, token: Token, adapt: (place: Place) => Place): Mark[] | Promise<Mark[]> {
   const { kind, element, isXml, start, end } = token
   const isRaw = !isXml && RAW_ELEMENTS.test(element?.name ?? '')
   const place = isRaw ? RAW_TEXT : adapt(kind === 'cdata' ? CDATA : TEXT)
   const inner = element && languageInside(element)
-  if (inner) return embed(source, token, isRaw || kind === 'cdata' ? inner : withEntities(inner), place)
-  if (!source.holds(token)) return []
+  if (inner) return embed(input, token, isRaw || kind === 'cdata' ? inner : withEntities(inner), place)
+  if (!input.holds(token)) return []
   const dropsFirstLineBreak = !isXml && /^(pre|textarea|listing)$/.test(element?.name ?? '')
-  if (!dropsFirstLineBreak || source.text[start - 1] !== '>' || /[\r\n]/.test(source.text[start]!))
+  if (!dropsFirstLineBreak || input.text[start - 1] !== '>' || /[\r\n]/.test(input.text[start]!))
     return [slot(token, place)]
   return [slot(token, place), { kind: 'wrapper', start, end, wrap: (text) => text.replace(/^\n/, '\n\n') }]
 }
 
-async function markAttribute(source: Source, token: Token, place: Place, dialect: Dialect): Promise<Mark[]> {
+async function markAttribute(
+  input: InputText,
+  token: Token,
+  place: Place,
+  dialect: Dialect,
+): Promise<Mark[]> {
   const { attribute: name = '', start, end } = token
   const inner = dialect.attribute?.(name) ?? languageOfAttribute(name)
   let marks: Mark[] = [slot(token, place)]
   const outer =
     name === 'srcdoc' ? nestingPage(place) : name === 'style' ? nestingStyle(place, token.quote) : place
-  if (inner) marks = await embed(source, token, withEntities(inner), outer)
+  if (inner) marks = await embed(input, token, withEntities(inner), outer)
   else if (
     /^(href|src|action|formaction|xlink:href)$/.test(name) &&
-    /^\s*javascript:/i.test(source.slice(token))
+    /^\s*javascript:/i.test(input.slice(token))
   ) {
     // As a script, `javascript:` is a label.
-    marks = await embed(source, token, withEntities(language('js')), nested(SCRIPT_URL, place))
+    marks = await embed(input, token, withEntities(language('js')), nested(SCRIPT_URL, place))
   }
   // Quotes that an inner page needs could end this attribute.
   marks = marks.map((mark) =>
-    mark.kind === 'wrapper' ? problem(mark, 'unsafe-value', 'put this inner attribute in quotes') : mark,
+    mark.kind === 'wrapper' ? fault(mark, 'unsafe-value', 'put this inner attribute in quotes') : mark,
   )
   if (token.quote) return marks
   return [...marks, { kind: 'wrapper', start, end, wrap: (text) => `"${text.replaceAll('"', '&quot;')}"` }]
@@ -73,7 +78,7 @@ async function markAttribute(source: Source, token: Token, place: Place, dialect
 
 /** In `srcdoc`, an entity of the inner page starts with `&amp;`. */
 function nestingPage(place: Place): Place {
-  return { ...place, seams: [...(place.seams ?? []), [/&amp;#?\w*$/, /^[\w#;]/]] }
+  return { ...place, clashes: [...(place.clashes ?? []), [/&amp;#?\w*$/, /^[\w#;]/]] }
 }
 
 /** Tools that rewrite the URLs in a style decode its entities for good, so CSS's own means are used first. */

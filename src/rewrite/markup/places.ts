@@ -9,7 +9,7 @@ export function escaping(special: RegExp, refused = /\0/): Place {
   return {
     write: (value) => escape(encodable(value, refused)),
     protect: numeric,
-    seams: [
+    clashes: [
       [/&#?\w*$/, /^[\w#;]/],
       [/<$/, /^[a-z/!?]/i],
       [/\]$/, /^\]?>/],
@@ -33,7 +33,7 @@ export const RAW_TEXT: Place = {
     /<\/[a-z]|<!--/i.test(value)
       ? unsafe('it holds a closing tag or a comment, which could end this element')
       : encodable(value, /[\0\r]/),
-  seams: [
+  clashes: [
     [/<$/, /^[/!]/],
     [/<\/[a-z]*$/i, /^[a-z]/i],
     [/<!-?$/, /^-/],
@@ -46,7 +46,7 @@ export const CDATA: Place = {
   write: (value) =>
     encodable(value, /\0/).replace(/(?<=\]\])>|\r/g, (character) => CDATA_BREAK(numeric(character))),
   protect: (character) => CDATA_BREAK(numeric(character)),
-  seams: [[/\]$/, /^\]?>/]],
+  clashes: [[/\]$/, /^\]?>/]],
 }
 
 export const NAME: Place = forbidden(

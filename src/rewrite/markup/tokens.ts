@@ -1,6 +1,6 @@
 import { QuoteType, Tokenizer } from 'htmlparser2'
 import type { Range } from '../language.ts'
-import type { Source } from '../source.ts'
+import type { InputText } from '../input-text.ts'
 
 export interface Element {
   name: string
@@ -23,8 +23,8 @@ const QUOTES = new Map([
 ])
 
 /** A default may hold markup, but no quote or end that belongs to the file around it. */
-export function maskMarkup(source: Source): string {
-  return source.masked((placeholder) => {
+export function maskMarkup(input: InputText): string {
+  return input.masked((placeholder) => {
     if (/["']|-->|\]\]>|\?>/.test(placeholder)) return false
     const closed = Array.from(placeholder.matchAll(/<\/([\w:-]+)/g), (match) => match[1]!)
     return closed.every((name) => placeholder.includes(`<${name}`, 2))

@@ -1,6 +1,6 @@
 import type { Node } from 'oxc-parser'
-import { type Mark, problem } from '../language.ts'
-import type { Source } from '../source.ts'
+import { type Mark, fault } from '../language.ts'
+import type { InputText } from '../input-text.ts'
 import { INLINE_MODULE } from './places.ts'
 import { declarationOf } from './scope.ts'
 import { literalText, memberName, type Path, walk } from './walk.ts'
@@ -9,7 +9,7 @@ const EXAMPLE = `inline('$<server.port>', 'integer')`
 const ONLY_CALLED = `inline() exists only at build time, so it cannot be passed on\nImport it from '${INLINE_MODULE}' in each file, and call it there: ${EXAMPLE}`
 
 /** Marks the imports of `inline` for removal, and every call of it, under whatever name it was imported. */
-export function findInlineCalls(program: Node, source: Source): Mark[] {
+export function findInlineCalls(program: Node, input: InputText): Mark[] {
   const marks: Mark[] = []
   const imported = new Map<string, Node>()
   const identifiers: Path[] = []
@@ -23,7 +23,7 @@ export function findInlineCalls(program: Node, source: Source): Mark[] {
       return false
     }
     if (node.type === 'Identifier' && isReference(path)) identifiers.push(path)
-    if (loadsModule(path)) marks.push(problem(node, 'unsupported', ONLY_CALLED))
+    if (loadsModule(path)) marks.push(fault(node, 'unsupported', ONLY_CALLED))
     return true
   })
 
@@ -33,31 +33,31 @@ export function findInlineCalls(program: Node, source: Source): Mark[] {
     if (!specifier || declarationOf(name, path) !== specifier) continue
     const isMember =
       specifier.type === 'ImportNamespaceSpecifier' && memberName(path.parent!.node) === 'inline'
-    marks.push(markCall(isMember ? path.parent! : path, source))
+    marks.push(markCall(isMember ? path.parent! : path, input))
   }
   for (const [name, specifier] of imported) {
-    if (isCalledOutside(name, source)) {
+    if (isCalledOutside(name, input)) {
       const message = `inline() is called outside the script that imports it\nCall it in that script, and use the constant here.`
-      marks.push(problem(specifier, 'unsupported', message))
+      marks.push(fault(specifier, 'unsupported', message))
     }
   }
   return marks
 }
 
-function markCall(callee: Path, source: Source): Mark {
+function markCall(callee: Path, input: InputText): Mark {
   const call = callee.parent!.node
   if (call.type !== 'CallExpression' || callee.field !== 'callee')
-    return problem(callee.node, 'unsupported', ONLY_CALLED)
+    return fault(callee.node, 'unsupported', ONLY_CALLED)
   const [text, type] = call.arguments.map(literalText)
   if (text === undefined || type === undefined || call.arguments.length > 2) {
-    return problem(
+    return fault(
       call,
       'unsupported',
       `inline() takes two string literals, as it runs at build time\nFor example: ${EXAMPLE}`,
     )
   }
   const argument = call.arguments[0]!
-  const start = argument.start + Math.max(1, source.slice(argument).indexOf(source.syntax.prefix))
+  const start = argument.start + Math.max(1, input.slice(argument).indexOf(input.syntax.prefix))
   // A statement that starts with a parenthesis would continue the line before it.
   const lead = startsStatement(callee.parent!) ? 'void 0, ' : ''
   const place = { write: (literal: string) => `${lead}(${literal})` }
@@ -98,7 +98,7 @@ function loadsModule({ node, parent, field }: Path): boolean {
 }
 
 /** A component's template and its other script see this script's imports, which we remove. */
-function isCalledOutside(name: string, { text, file }: Source): boolean {
+function isCalledOutside(name: string, { text, file }: InputText): boolean {
   const count = (within: string, part: string): number => within.split(part).length
   if (count(file.text, INLINE_MODULE) > count(text, INLINE_MODULE)) return false
   return [`'`, '"', '`'].some(

@@ -1,24 +1,24 @@
 import type { Node, TemplateLiteral } from 'oxc-parser'
 import { type Mark, type Range, slot } from '../language.ts'
 import { attributeIn } from '../markup/places.ts'
-import type { Source } from '../source.ts'
+import type { InputText } from '../input-text.ts'
 import { RAW_TEMPLATE, stringIn, TEMPLATE } from './places.ts'
 import { patternFor } from './replacement.ts'
 import { memberName, type Path, walk } from './walk.ts'
 
 /** The strings and template texts that hold a candidate, except within the given ranges. */
-export function findLiterals(program: Node, source: Source, except: readonly Range[]): Mark[] {
+export function findLiterals(program: Node, input: InputText, except: readonly Range[]): Mark[] {
   const marks: Mark[] = []
   const taken = new Set(except.map(({ start, end }) => `${start}-${end}`))
   walk(program, (path) => {
     const { node } = path
     // A decorator may stand before the node that holds it.
-    if (!source.holds(node)) return node.type.startsWith('Export') || 'decorators' in node
+    if (!input.holds(node)) return node.type.startsWith('Export') || 'decorators' in node
     if (node.type === 'CallExpression' && taken.has(`${node.start}-${node.end}`)) return false
-    if (node.type === 'Literal' && typeof node.value === 'string') marks.push(...markString(path, source))
+    if (node.type === 'Literal' && typeof node.value === 'string') marks.push(...markString(path, input))
     if (node.type === 'TemplateLiteral') {
       const place = isRaw(path) ? RAW_TEMPLATE : TEMPLATE
-      const pattern = patternFor(path, source.text)
+      const pattern = patternFor(path, input.text)
       for (const range of textsOf(node)) marks.push({ ...slot(range, place), pattern })
     }
     return true
@@ -26,15 +26,15 @@ export function findLiterals(program: Node, source: Source, except: readonly Ran
   return marks
 }
 
-function markString(path: Path, source: Source): Mark[] {
+function markString(path: Path, input: InputText): Mark[] {
   const { start, end } = path.node
   const inside = { start: start + 1, end: end - 1 }
-  const quote = source.text[start]
+  const quote = input.text[start]
   if (path.parent?.node.type !== 'JSXAttribute') {
-    return [{ ...slot(inside, stringIn(quote)), pattern: patternFor(path, source.text) }]
+    return [{ ...slot(inside, stringIn(quote)), pattern: patternFor(path, input.text) }]
   }
   // Compilers fold line breaks in an attribute, so it becomes an expression if its text reads the same there.
-  if (/[&\\\r\n]/.test(source.slice(inside))) return [slot(inside, attributeIn(quote))]
+  if (/[&\\\r\n]/.test(input.slice(inside))) return [slot(inside, attributeIn(quote))]
   return [slot(inside, stringIn(quote)), { kind: 'wrapper', start, end, wrap: (text) => `{${text}}` }]
 }
 

@@ -2,7 +2,7 @@ import type { Node } from 'oxc-parser'
 import type { Range } from '../language.ts'
 import { findExcessDepth } from './depth.ts'
 
-export type Dialect = 'js' | 'jsx' | 'ts' | 'tsx' | 'dts'
+export type ScriptLanguage = 'js' | 'jsx' | 'ts' | 'tsx' | 'dts'
 
 export interface Unparsed {
   code: 'malformed' | 'limit'
@@ -13,10 +13,10 @@ export interface Unparsed {
 export type Parsed = { program: Node; comments: Range[] } | Unparsed
 
 /** acorn reads plain JavaScript. oxc, a native module and slower to load, reads all the rest. */
-export async function parse(text: string, dialect: Dialect): Promise<Parsed> {
+export async function parse(text: string, lang: ScriptLanguage): Promise<Parsed> {
   const excess = findExcessDepth(text)
   if (excess !== undefined) return { code: 'limit', error: 'it nests deeper than the limit', offset: excess }
-  if (dialect !== 'js') return parseWithOxc(text, dialect)
+  if (lang !== 'js') return parseWithOxc(text, lang)
   return (await parseWithAcorn(text)) ?? parseWithOxc(text, 'jsx')
 }
 
@@ -39,7 +39,7 @@ async function parseWithAcorn(text: string): Promise<Parsed | undefined> {
   }
 }
 
-async function parseWithOxc(text: string, lang: Dialect): Promise<Parsed> {
+async function parseWithOxc(text: string, lang: ScriptLanguage): Promise<Parsed> {
   const { parseSync } = await import('oxc-parser')
   const attempt = (sourceType: 'unambiguous' | 'module' | 'commonjs') =>
     parseSync('script', text, { lang, sourceType, preserveParens: false })

@@ -14,13 +14,13 @@ function escape(character: string): string {
     : (SHORT_ESCAPES[character] ?? unicodeEscape(character))
 }
 
-function stringPlace(special: string, seams: Place['seams'] = []): Place {
+function stringPlace(special: string, clashes: Place['clashes'] = []): Place {
   // `</script` and `<!--` are escaped everywhere, as any script may end up inside a page.
   const pattern = new RegExp(`\\\\|${special}|[\\p{Cc}\\p{Cs}\\u2028\\u2029]|<(?=[/!])`, 'gu')
   return {
     write: escaper(pattern, escape),
     protect: unicodeEscape,
-    seams: [[/\\\d{1,2}$/, /^\d/], ...seams],
+    clashes: [[/\\\d{1,2}$/, /^\d/], ...clashes],
     strayBackslash: '',
   }
 }
@@ -46,6 +46,6 @@ const interpolate = (value: string): string => `\${${quoted(value)}}`
 export const RAW_TEMPLATE: Place = {
   write: (value) => (/[\\`$<\p{Cc}\p{Cs}]/u.test(value) ? interpolate(value) : value),
   protect: (character) => `\${"${unicodeEscape(character)}"}`,
-  seams: TEMPLATE.seams,
+  clashes: TEMPLATE.clashes,
   strayBackslash: '\\',
 }

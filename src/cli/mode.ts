@@ -1,6 +1,6 @@
 import { MapPropertySource } from '../environment/property-source.ts'
 import { combine, type PlaceholderError } from '../placeholder/error.ts'
-import { Build, type Ready } from '../project/build.ts'
+import { Project, type Ready } from '../project/project.ts'
 import { Inputs } from '../project/inputs.ts'
 import { gatherSources } from '../project/load.ts'
 import { loadSettings, type Settings } from '../project/settings.ts'
@@ -13,8 +13,8 @@ export interface Setup {
 }
 
 /** One mode's Environment, not validated: the commands are needed most when it is not valid. */
-export interface Project extends Ready {
-  build: Build
+export interface Mode extends Ready {
+  project: Project
   /** The faults of the sources that did not load. */
   broken: PlaceholderError[]
 }
@@ -28,15 +28,15 @@ export async function loadSetup({ root, modes, profiles, lenient }: Arguments): 
   return { modes: [inMode(modes[0] ?? usual!), ...modes.slice(1).map(inMode)], inputs }
 }
 
-export async function loadProject(settings: Settings, inputs: Inputs, { set }: Arguments): Promise<Project> {
+export async function loadMode(settings: Settings, inputs: Inputs, { set }: Arguments): Promise<Mode> {
   const highest = set.size > 0 ? new MapPropertySource('--set', set) : undefined
   const { faults, ...loaded } = await gatherSources(settings, inputs, highest)
-  const build = Build.on(loaded, settings, inputs)
-  return { ...(await build.ready()), build, broken: faults }
+  const project = Project.on(loaded, settings, inputs)
+  return { ...(await project.ready()), project, broken: faults }
 }
 
 /** For a command whose answer would be wrong without one of the sources. */
-export function whole(project: Project): Project {
-  if (project.broken.length > 0) throw combine(project.broken)
-  return project
+export function whole(loaded: Mode): Mode {
+  if (loaded.broken.length > 0) throw combine(loaded.broken)
+  return loaded
 }

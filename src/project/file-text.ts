@@ -1,9 +1,9 @@
 import type { Location } from '../placeholder/error.ts'
 import { Lines } from '../placeholder/lines.ts'
-import type { Problem, Range } from '../rewrite/language.ts'
+import type { Fault, Range } from '../rewrite/language.ts'
 
-/** A problem, and the file that it is in. */
-export interface Fault extends Problem {
+/** A fault or a warning, and the file that it is in. */
+export interface FileFault extends Fault {
   source: FileText
 }
 

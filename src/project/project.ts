@@ -1,31 +1,29 @@
 import { convert } from '../environment/invalid-value.ts'
+import { createKeyTest } from '../environment/secrets.ts'
 import { asUserError, type PlaceholderError } from '../placeholder/error.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
-import { language, type LanguageName, languageOf } from '../rewrite/languages/index.ts'
+import { language, type LanguageName, languageOf } from '../rewrite/file-types.ts'
 import { rewrite, type Rewritten } from '../rewrite/rewrite.ts'
+import type { Rules } from '../rewrite/substitution.ts'
+import { type Destination, secretRule } from './audience.ts'
 import { type Content, decode, mayHoldPlaceholders } from './content.ts'
-import { type Fault, FileText } from './fault.ts'
+import { type FileFault, FileText } from './file-text.ts'
 import { Inputs } from './inputs.ts'
 import { type Loaded, loadSources, validate } from './load.ts'
 import type { Options } from './options.ts'
 import { nameIn, slash } from './paths.ts'
-import { type HostDefaults, loadSettings, type Settings, settingsFor } from './settings.ts'
+import { type Host, loadSettings, type Settings, settingsFor } from './settings.ts'
 
-export interface RewriteOptions {
-  /** The output runs on a server, and may hold secrets. */
-  server?: boolean
-  /** The bundler parses this script next, so we need not prove that it parses. */
-  isParsedLater?: boolean
-  /** Default: what the extension says. */
+/** What a host knows of a file. */
+export interface FileFacts extends Destination, Pick<Rules, 'isParsedLater' | 'reserved' | 'deferral'> {
+  /** Default: what the file's name says. */
   language?: LanguageName
-  reserved?: RegExp
 }
 
-export interface Outcome extends Pick<Rewritten, 'text' | 'edits' | 'uses'> {
+export interface ResolvedFile extends Pick<Rewritten, 'text' | 'edits' | 'uses'> {
   source: FileText
-  faults: Fault[]
-  /** What lenient mode left in place. */
-  left: Fault[]
+  faults: FileFault[]
+  warnings: FileFault[]
 }
 
 export interface Ready extends Loaded {
@@ -33,7 +31,7 @@ export interface Ready extends Loaded {
 }
 
 /** The state of one build: its settings, its Environment, and what it has read and written. */
-export class Build {
+export class Project {
   readonly settings: Settings
   readonly inputs: Inputs
   /** The resolved text of each file, by its path with forward slashes. */
@@ -42,20 +40,20 @@ export class Build {
   #ready?: Promise<Ready>
 
   /** Wrong options surface in `ready()`, so that a dev server lives on and watches the file to be mended. */
-  static async create(options: Options = {}, host: HostDefaults = {}): Promise<Build> {
+  static async create(options: Options = {}, host: Host = {}): Promise<Project> {
     const inputs = new Inputs()
     try {
-      return new Build(await loadSettings(options, host, inputs), inputs)
+      return new Project(await loadSettings(options, host, inputs), inputs)
     } catch (error) {
       const fault = asUserError(error)
-      return new Build(await settingsFor(host.root ?? process.cwd(), {}, host), inputs, fault)
+      return new Project(await settingsFor(host.root ?? process.cwd(), {}, host), inputs, fault)
     }
   }
 
   /** A build on an Environment as it is, valid or not. */
-  static on(loaded: Loaded, settings: Settings, inputs: Inputs): Build {
-    const build = new Build(settings, inputs)
-    build.#ready = Promise.resolve({ ...loaded, resolver: loaded.env.catalog.resolver() })
+  static on(loaded: Loaded, settings: Settings, inputs: Inputs): Project {
+    const build = new Project(settings, inputs)
+    build.#ready = Promise.resolve(build.#withResolver(loaded))
     return build
   }
 
@@ -80,53 +78,58 @@ export class Build {
   }
 
   /** Resolves a file for the output. Nothing means that the file is not ours to change. */
-  async rewrite(file: string, content: Content, options?: RewriteOptions): Promise<Outcome | undefined> {
+  async rewrite(file: string, content: Content, options?: FileFacts): Promise<ResolvedFile | undefined> {
     const outcome = await this.preview(file, content, options)
     if (outcome) this.written.set(slash(file), outcome.text)
     return outcome
   }
 
   /** What `rewrite` would give, without counting the file as a part of the output. */
-  async preview(file: string, content: Content, options?: RewriteOptions): Promise<Outcome | undefined> {
+  async preview(file: string, content: Content, options?: FileFacts): Promise<ResolvedFile | undefined> {
     return this.concerns(file, content) ? this.inspect(file, content, options) : undefined
   }
 
   /** Resolves any text file, included or not, without counting it as a part of the output. */
-  async inspect(file: string, content: Content, options: RewriteOptions = {}): Promise<Outcome | undefined> {
-    const known = options.language ?? languageOf(file)
+  async inspect(file: string, content: Content, facts: FileFacts = {}): Promise<ResolvedFile | undefined> {
+    const known = facts.language ?? languageOf(file)
     const decoded = decode(file, content, known !== undefined)
     if (!decoded) return undefined
 
     const { env, resolver } = await this.ready()
-    const {
-      root,
-      options: { lenient = false, secrets },
-    } = this.settings
-    const name = known === 'js' && options.isParsedLater ? 'quickJs' : (known ?? 'text')
-    const { text, edits, uses, problems, left } = await rewrite(decoded.text, language(name), {
+    const { root, host, options } = this.settings
+    const { text, edits, uses, faults, warnings } = await rewrite(decoded.text, language(known ?? 'text'), {
       resolver,
       convert: (resolved, type) => convert(env, resolved, type),
-      lenient,
-      allowSecrets: options.server === true || secrets === false,
-      reserved: options.reserved,
+      lenient: options.lenient ?? false,
+      secrets: options.secrets === false ? 'allow' : secretRule(known, facts),
+      secretCure: host.secretCure,
+      isParsedLater: facts.isParsedLater,
+      reserved: facts.reserved,
+      deferral: facts.deferral,
     })
 
     const source = new FileText(nameIn(root, file), decoded.text)
     if (!decoded.isUtf8) {
-      const first = edits[0] ?? problems[0]
+      const first = edits[0] ?? faults[0]
       if (!first) return undefined
       const message = 'this file holds a placeholder, and is not UTF-8\nSave it as UTF-8.'
-      const fault: Fault = { start: first.start, end: first.end, code: 'unsupported', message, source }
-      return { text: decoded.text, edits: [], uses, source, faults: [fault], left: [] }
+      const fault: FileFault = { start: first.start, end: first.end, code: 'unsupported', message, source }
+      return { text: decoded.text, edits: [], uses, source, faults: [fault], warnings: [] }
     }
-    const locate = (found: typeof problems): Fault[] => found.map((problem) => ({ ...problem, source }))
-    return { text, edits, uses, source, faults: locate(problems), left: locate(left) }
+    const locate = (found: typeof faults): FileFault[] => found.map((fault) => ({ ...fault, source }))
+    return { text, edits, uses, source, faults: locate(faults), warnings: locate(warnings) }
   }
 
   async #load(): Promise<Ready> {
     if (this.#brokenSettings) throw this.#brokenSettings
     const loaded = await loadSources(this.settings, this.inputs)
     await validate(loaded, this.settings)
-    return { ...loaded, resolver: loaded.env.catalog.resolver() }
+    return this.#withResolver(loaded)
+  }
+
+  #withResolver(loaded: Loaded): Ready {
+    const { options, host } = this.settings
+    const isDeferred = host.canDefer && options.deferred ? createKeyTest(options.deferred) : undefined
+    return { ...loaded, resolver: loaded.env.catalog.resolver({ isDeferred }) }
   }
 }

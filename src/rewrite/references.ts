@@ -1,5 +1,5 @@
-import type { Range } from '../rewrite/language.ts'
-import { scanScript } from '../rewrite/script/scan.ts'
+import type { Range } from './language.ts'
+import { scanScript } from './script/scan.ts'
 
 /** A path in a file, by which a bundler goes on to read another file. */
 export interface FileReference extends Range {

@@ -5,7 +5,7 @@ import { createLookAlikeTest } from './look-alikes.ts'
 import { type Candidate, Recognition } from './recognition.ts'
 
 /** A file's text, or a part of it in another language, with the offsets where a placeholder may start. */
-export class Source {
+export class InputText {
   readonly text: string
   readonly syntax: Syntax
   readonly recognition: Recognition
@@ -14,12 +14,14 @@ export class Source {
   /** In order, nested ones too. */
   readonly starts: number[] = []
   /** The whole file, where this is a part of one. */
-  readonly file: Source
+  readonly file: InputText
   /** How many parts lie between this and the file. */
   readonly depth: number
+  /** A bundler parses this script next, so we need not prove that it parses. */
+  isParsedLater = false
   readonly #resolver: Resolver
 
-  constructor(text: string, resolver: Resolver, parent?: Source) {
+  constructor(text: string, resolver: Resolver, parent?: InputText) {
     this.text = text
     this.syntax = resolver.syntax
     this.recognition = new Recognition(text, resolver)
@@ -37,8 +39,8 @@ export class Source {
     }
   }
 
-  part(text: string): Source {
-    return new Source(text, this.#resolver, this)
+  part(text: string): InputText {
+    return new InputText(text, this.#resolver, this)
   }
 
   slice({ start, end }: Range): string {
@@ -75,7 +77,7 @@ export class Source {
       const placeholder = this.slice(candidate)
       const isWhole = placeholder === escapeOf(this.syntax) || (isShort && isWellFormed(placeholder))
       text += this.text.slice(text.length, start)
-      text += 'x'.repeat(isWhole && !candidate.flaw ? placeholder.length : this.syntax.prefix.length)
+      text += 'x'.repeat(isWhole && !candidate.fault ? placeholder.length : this.syntax.prefix.length)
     }
     return text + this.text.slice(text.length)
   }

@@ -1,0 +1,91 @@
+import type { Language } from './language.ts'
+
+/** What a file is for. A component holds script, markup and styles, and is compiled to a script. */
+export type FileKind = 'script' | 'component' | 'page' | 'stylesheet' | 'data' | 'text'
+
+interface FileType {
+  kind: FileKind
+  /** With the dot. Files with these endings are included by default. */
+  endings: readonly string[]
+  /** The language is imported when a file first needs it. */
+  load: () => Promise<Language>
+}
+
+export type LanguageName = keyof typeof FILE_TYPES
+
+const script = (name: 'js' | 'jsx' | 'ts' | 'tsx' | 'dts', ...endings: string[]): FileType => ({
+  kind: 'script',
+  endings,
+  load: async () => (await import('./languages/script.ts')).script(name),
+})
+
+const stylesheet = (name: 'css' | 'scss' | 'less', ...endings: string[]): FileType => ({
+  kind: 'stylesheet',
+  endings,
+  load: async () => (await import('./languages/stylesheet.ts')).stylesheet(name),
+})
+
+const type = (kind: FileKind, endings: string[], load: FileType['load']): FileType => ({
+  kind,
+  endings,
+  load,
+})
+
+/** All that is known of each file type. No other file names an extension. */
+const FILE_TYPES = {
+  js: script('js', '.js', '.mjs', '.cjs'),
+  jsx: script('jsx', '.jsx'),
+  ts: script('ts', '.ts', '.mts', '.cts'),
+  tsx: script('tsx', '.tsx'),
+  dts: script('dts'),
+  css: stylesheet('css', '.css', '.pcss', '.postcss'),
+  scss: stylesheet('scss', '.scss', '.sass'),
+  less: stylesheet('less', '.less'),
+  json: type('data', ['.json', '.webmanifest'], async () => (await import('./languages/json.ts')).json),
+  yaml: type('data', ['.yaml', '.yml'], async () => (await import('./languages/yaml.ts')).yaml),
+  html: type('page', ['.html', '.htm'], async () => (await import('./languages/html.ts')).html),
+  xml: type('text', ['.svg', '.xml'], async () => (await import('./languages/xml.ts')).xml),
+  vue: type('component', ['.vue'], async () => (await import('./languages/vue.ts')).vue),
+  svelte: type('component', ['.svelte'], async () => (await import('./languages/svelte.ts')).svelte),
+  markdown: type('text', ['.md'], async () => (await import('./languages/text.ts')).markdown),
+  text: type('text', ['.txt'], async () => (await import('./languages/text.ts')).plainText),
+}
+
+const NAMES = Object.keys(FILE_TYPES) as LanguageName[]
+const BY_ENDING = new Map(NAMES.flatMap((name) => FILE_TYPES[name].endings.map((ending) => [ending, name])))
+
+/** A file without an extension, such as `_headers`, goes by its whole name. */
+export function languageOf(path: string): LanguageName | undefined {
+  const name = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1)
+  if (/\.d\.[cm]?ts$/.test(name)) return 'dts'
+  const dot = name.lastIndexOf('.')
+  return BY_ENDING.get(dot < 0 ? name : name.slice(dot).toLowerCase())
+}
+
+export function kindOf(name: LanguageName | undefined): FileKind | undefined {
+  return name && FILE_TYPES[name].kind
+}
+
+/** Matches the paths of these file types, by default of all, for bundlers that filter outside JavaScript. */
+export function pathPattern(isWanted: (name: LanguageName) => boolean = () => true): RegExp {
+  const endings = NAMES.filter(isWanted).flatMap((name) => FILE_TYPES[name].endings)
+  const spell = (ending: string): string => (ending.startsWith('.') ? `\\${ending}` : `[\\\\/]${ending}`)
+  return new RegExp(`(${endings.map(spell).join('|')})$`, 'i')
+}
+
+const loaded = new Map<LanguageName, Promise<Language>>()
+
+export function language(name: LanguageName): Language {
+  return async (input) => {
+    if (!loaded.has(name)) loaded.set(name, FILE_TYPES[name].load())
+    return (await loaded.get(name)!)(input)
+  }
+}
+
+export function isScript(name: LanguageName | undefined): boolean {
+  return kindOf(name) === 'script'
+}
+
+export function isStylesheet(name: LanguageName | undefined): boolean {
+  return kindOf(name) === 'stylesheet'
+}
