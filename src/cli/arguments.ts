@@ -1,6 +1,7 @@
 import { parseArgs } from 'node:util'
 import { didYouMean } from '../placeholder/nearest.ts'
-import { type Arguments, COMMAND_NAMES, type CommandName, LIST_FORMATS } from './command.ts'
+import { type Arguments, LIST_FORMATS } from './command.ts'
+import { COMMANDS } from './commands.ts'
 
 const FLAGS = {
   root: { type: 'string' },
@@ -10,27 +11,26 @@ const FLAGS = {
   lenient: { type: 'boolean' },
   server: { type: 'boolean' },
   json: { type: 'boolean' },
+  strict: { type: 'boolean' },
+  'dry-run': { type: 'boolean' },
   format: { type: 'string' },
   out: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const
 
-/** The flags that belong to one command. */
-const OWNERS = { format: 'list', out: 'render' } as const
-/** The commands that take exactly one operand. */
-const OPERANDS: Partial<Record<CommandName, string>> = { explain: 'KEY', render: 'FILE' }
+const COMMAND_NAMES = Object.keys(COMMANDS)
 
 export class UsageError extends Error {
-  constructor(reason: string, command?: CommandName) {
+  constructor(reason: string, command?: string) {
     super(`${reason}\nSee: placeholders ${command ? `${command} ` : ''}--help`)
   }
 }
 
 export type Request =
   | { wants: 'version' }
-  | { wants: 'help'; command?: CommandName }
-  | ({ wants: 'run'; command: CommandName } & Arguments)
+  | { wants: 'help'; command?: string }
+  | ({ wants: 'run'; command: string } & Arguments)
 
 export function parseArguments(args: string[]): Request {
   checkFlags(args)
@@ -42,14 +42,10 @@ export function parseArguments(args: string[]): Request {
   if (wantsHelp || values.help) return { wants: 'help', command }
   if (!command) throw new UsageError(`name a command: ${COMMAND_NAMES.join(', ')}.`)
 
-  for (const [flag, owner] of Object.entries(OWNERS)) {
-    if (flag in values && owner !== command)
-      throw new UsageError(`--${flag} belongs to "${owner}", not to "${command}".`, command)
-  }
-  if (OPERANDS[command] && (operands.length !== 1 || !operands[0]))
-    throw new UsageError(`"${command}" takes one ${OPERANDS[command]}.`, command)
+  for (const flag of Object.keys(values)) checkOwner(flag, command)
+  checkOperands(operands, command)
   const modes = [...new Set(values.mode)]
-  if (modes.length > 1 && command !== 'check')
+  if (modes.length > 1 && !COMMANDS[command]!.takesSeveralModes)
     throw new UsageError('only "check" takes --mode several times.', command)
 
   return {
@@ -63,9 +59,32 @@ export function parseArguments(args: string[]): Request {
     lenient: values.lenient,
     server: values.server ?? false,
     json: values.json ?? false,
+    strict: values.strict ?? false,
+    dryRun: values['dry-run'] ?? false,
     format: oneOf(LIST_FORMATS, values.format ?? 'table', 'format'),
     out: values.out,
   }
+}
+
+function checkOwner(flag: string, command: string): void {
+  const owners = COMMAND_NAMES.filter((name) =>
+    COMMANDS[name]!.flags?.some(([usage]) => usage.split(' ')[0] === `--${flag}`),
+  )
+  if (owners.length === 0 || owners.includes(command)) return
+  const names = new Intl.ListFormat('en-GB').format(owners.map((name) => `"${name}"`))
+  throw new UsageError(`--${flag} belongs to ${names}, not to "${command}".`, command)
+}
+
+function checkOperands(given: string[], command: string): void {
+  const { operands } = COMMANDS[command]!
+  if (operands.startsWith('[')) return
+  const [least, most, words] = !operands
+    ? [0, 0, 'only flags']
+    : operands.endsWith('…')
+      ? [1, Infinity, `at least one ${operands.slice(0, -1)}`]
+      : [1, 1, `one ${operands}`]
+  if (given.length < least || given.length > most || given.includes(''))
+    throw new UsageError(`"${command}" takes ${words}.`, command)
 }
 
 /** Node's own messages suggest nothing, and may quote a value, which may be a secret. */

@@ -1,7 +1,6 @@
-export const COMMAND_NAMES = ['check', 'explain', 'list', 'render'] as const
-export const LIST_FORMATS = ['table', 'dotenv', 'inputs'] as const
+import path from 'node:path'
 
-export type CommandName = (typeof COMMAND_NAMES)[number]
+export const LIST_FORMATS = ['table', 'dotenv', 'inputs'] as const
 
 export interface Arguments {
   /** What follows the command: paths, or the key. */
@@ -14,6 +13,8 @@ export interface Arguments {
   lenient?: boolean
   server: boolean
   json: boolean
+  strict: boolean
+  dryRun: boolean
   format: (typeof LIST_FORMATS)[number]
   out?: string
 }
@@ -25,7 +26,13 @@ export interface Result {
   stderr?: string
 }
 
+/** A `PlaceholderError` that it throws is printed as text or as JSON, and gives the status 1. */
 export type Command = (args: Arguments) => Promise<Result>
+
+/** A path on the command line starts at `--root`. */
+export function pathFrom({ root = '' }: Arguments, operand: string): string {
+  return path.resolve(root, operand)
+}
 
 export function json(value: unknown): string {
   return `${JSON.stringify(value, null, 2)}\n`

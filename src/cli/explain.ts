@@ -2,34 +2,31 @@ import { adviseOnMissing } from '../environment/advice.ts'
 import type { Explanation, Origin } from '../environment/explain.ts'
 import { PlaceholderError } from '../placeholder/error.ts'
 import { unresolved } from '../placeholder/resolver.ts'
-import { type Command, json } from './command.ts'
-import { faultAsJson, printFaults } from './faults.ts'
-import { originAsJson, printOrigin } from './origin.ts'
-import { loadMode, loadSetup, type Mode, whole } from './mode.ts'
+import { answer, originAsJson, printOrigin } from './answer.ts'
+import type { Command } from './command.ts'
+import { loadMode, type Mode, warningsOf } from './mode.ts'
 import { align, lines, type Palette, paletteFor, visible } from './terminal.ts'
 
 export const explain: Command = async (args) => {
-  const { modes, inputs } = await loadSetup(args)
-  const loaded = whole(await loadMode(modes[0], inputs, args))
+  const mode = await loadMode(args)
   const key = args.operands[0]!
-  const explanation = loaded.env.explain(key)
-  const faults = gapsIn(key, loaded)
-  const status = faults.length > 0 ? 1 : 0
-  if (args.json) return { status, stdout: json({ ...asJson(explanation), faults: faults.map(faultAsJson) }) }
-  return {
-    status,
-    stdout: explanation.source ? lines(align(rowsOf(explanation, paletteFor(process.stdout)))) : '',
-    stderr: printFaults(faults, paletteFor(process.stderr)),
-  }
+  const explanation = mode.env.explain(key)
+  const [, trace] = mode.resolver.trace(() => mode.resolver.valueOf(key))
+  return answer(args, {
+    data: asJson(explanation),
+    text: explanation.source ? lines(align(rowsOf(explanation, paletteFor(process.stdout)))) : '',
+    faults: missingKeys(key, mode),
+    warnings: [...warningsOf(mode, []), ...trace.warnings],
+  })
 }
 
 /** The key itself if it has no value, else the references that have none and no default. */
-function gapsIn(key: string, { env, resolver, searched, project }: Mode): PlaceholderError[] {
+function missingKeys(key: string, { env, resolver, searched, project }: Mode): PlaceholderError[] {
   const [value, { missing }] = resolver.trace(() => resolver.valueOf(key))
   const chains = value === undefined ? [[key]] : project.settings.options.lenient ? [] : missing
-  return chains.map(unresolved).map((gap) => {
-    const message = `${gap.message}\n${adviseOnMissing(env.catalog, gap.key!)}.\n${searched}`
-    return new PlaceholderError(gap.code, message, gap)
+  return chains.map(unresolved).map((fault) => {
+    const message = `${fault.message}\n${adviseOnMissing(env.catalog, fault.key!)}.\n${searched}`
+    return new PlaceholderError(fault.code, message, fault)
   })
 }
 

@@ -1,40 +1,35 @@
 import fs from 'node:fs'
-import path from 'node:path'
-import { asFaults, combine, PlaceholderError } from '../placeholder/error.ts'
-import { validate } from '../project/load.ts'
-import { describeFaults, Report } from '../project/report.ts'
+import { combine } from '../placeholder/error.ts'
+import { cannotRead } from '../project/keys/files.ts'
+import { describeFaults } from '../project/report.ts'
+import { writeFile } from '../project/write-file.ts'
 import { type LanguageName, languageOf } from '../rewrite/file-types.ts'
-import { type Command, json } from './command.ts'
-import { faultAsJson } from './faults.ts'
-import { loadMode, loadSetup, whole } from './mode.ts'
-import { cannotRead, pathFrom } from './survey.ts'
+import { answer } from './answer.ts'
+import { type Command, pathFrom } from './command.ts'
+import { loadMode, validationFaults, warningsOf } from './mode.ts'
 
 export const render: Command = async (args) => {
-  const name = args.operands[0]!
+  const { operands, out } = args
+  const name = operands[0]!
   const file = pathFrom(args, name)
   const content = read(file, name)
-  const { modes, inputs } = await loadSetup(args)
-  const loaded = whole(await loadMode(modes[0], inputs, args))
-  const invalid = await validate(loaded, modes[0]).then(() => [], asFaults)
-
-  const options = {
+  const mode = await loadMode(args)
+  const invalid = await validationFaults(mode)
+  const resolved = await mode.project.inspect(file, content, {
     audience: args.server ? 'operator' : 'browser',
-    language: languageFor(file, args.out),
-  } as const
-  const result = await loaded.project.inspect(file, content, options)
-  const faults = [...invalid, ...describeFaults(result?.faults ?? [], loaded)]
+    language: languageFor(file, out),
+  })
+  const faults = [...invalid, ...describeFaults(resolved?.faults ?? [], mode)]
   if (faults.length > 0) throw combine(faults)
 
   // Without an edit the bytes pass as they are, whatever their encoding.
-  const bytes = result?.edits.length ? Buffer.from(result.text) : content
-  if (args.out) write(pathFrom(args, args.out), args.out, bytes)
-  if (args.json) {
-    const warnings = describeFaults(result?.warnings ?? [], loaded).map(faultAsJson)
-    const text = args.out ? null : bytes.toString()
-    return { status: 0, stdout: json({ file: name, out: args.out ?? null, text, faults: [], warnings }) }
-  }
-  const warning = result && new Report(loaded.project).add(result).takeWarning()
-  return { status: 0, stdout: args.out ? '' : bytes, stderr: warning && `${warning}\n` }
+  const bytes = resolved?.edits.length ? Buffer.from(resolved.text) : content
+  if (out) writeFile(pathFrom(args, out), bytes, { name: out })
+  return answer(args, {
+    data: { file: name, out: out ?? null, text: out ? null : bytes.toString() },
+    text: out ? '' : bytes,
+    warnings: warningsOf(mode, resolved ? [resolved] : []),
+  })
 }
 
 /** `config.json.template` is JSON, and so is a template that is written to `config.json`. */
@@ -47,16 +42,5 @@ function read(file: string, name: string): Buffer {
     return fs.readFileSync(file)
   } catch (error) {
     throw cannotRead(name, error)
-  }
-}
-
-/** In place, not by a rename: a container's file may be a mount of its own. */
-function write(file: string, name: string, content: Buffer): void {
-  try {
-    fs.mkdirSync(path.dirname(file), { recursive: true })
-    fs.writeFileSync(file, content)
-  } catch (error) {
-    const message = `cannot write ${name} (${(error as NodeJS.ErrnoException).code})\nGive --out a file that you may write.`
-    throw new PlaceholderError('invalid-option', message)
   }
 }

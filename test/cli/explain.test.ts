@@ -28,6 +28,7 @@ test('its JSON has every field', () => {
     shadowed: [{ source: '.env', name: 'A', location: { file: '.env', line: 1, column: null }, raw: '1' }],
     references: [],
     faults: [],
+    warnings: [],
   })
 })
 

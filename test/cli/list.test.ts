@@ -43,6 +43,7 @@ test('its JSON has every field', () => {
     ],
     unused: [{ source: '.env', name: 'B', location: at(2) }],
     faults: [],
+    warnings: [],
   })
 })
 

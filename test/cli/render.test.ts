@@ -46,7 +46,7 @@ test('lenient mode warns beside the output', () => {
   const app = createApp({ 'a.txt': '$<no.value>' })
   const { stdout, stderr } = placeholders(app, 'render a.txt --lenient')
   expect(stdout).toBe('$<no.value>')
-  expect(stderr).toContain('left 1 unresolved')
+  expect(stderr).toContain('a.txt:1:1  warning: unresolved')
   expect(placeholders(app, 'render a.txt --lenient --json').json()).toEqual({
     file: 'a.txt',
     out: null,

@@ -1,8 +1,10 @@
 import { isSystemVariable, relaxedNames } from '../../environment/relaxed-names.ts'
 import { nameIn } from '../../project/paths.ts'
-import { sourceGlobs } from '../source-locations.ts'
+import type { KeyUses } from '../../project/keys/key-uses.ts'
+import { sourceGlobs } from '../../project/keys/source-locations.ts'
+import type { Answer } from '../answer.ts'
+import type { Mode } from '../mode.ts'
 import { lines } from '../terminal.ts'
-import type { Listing } from './listing.ts'
 
 /** They choose the profiles, and so the files. */
 const ALWAYS = ['NODE_ENV', 'PLACEHOLDERS_PROFILES']
@@ -10,7 +12,7 @@ const ALWAYS = ['NODE_ENV', 'PLACEHOLDERS_PROFILES']
 const VARIABLE = /^[A-Za-z_*][\w*]*$/
 
 /** What a build cache has to hash, besides the code. A variable or file that is absent today counts too. */
-export const buildInputs: Listing = (uses, { project: { inputs, settings } }) => {
+export function buildInputs(uses: KeyUses, { project: { inputs, settings } }: Mode): Answer {
   const keys = [...uses.inOrder().map(([key]) => key), ...uses.globs]
   const names = keys.flatMap((key) =>
     relaxedNames(key).filter((name) => name === key || !isSystemVariable(name)),

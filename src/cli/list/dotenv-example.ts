@@ -2,14 +2,15 @@ import type { Match } from '../../environment/catalog.ts'
 import { isSystemVariable, relaxedNames, variableName } from '../../environment/relaxed-names.ts'
 import { formatOf } from '../../formats/index.ts'
 import { MASK } from '../../placeholder/resolver.ts'
+import type { KeyUses, Site } from '../../project/keys/key-uses.ts'
+import type { Answer } from '../answer.ts'
+import type { Mode } from '../mode.ts'
 import { visible } from '../terminal.ts'
-import type { Site } from './key-uses.ts'
-import type { Listing } from './listing.ts'
 
 const MOST_PLACES = 3
 
 /** A `.env.example`. Its only values are the defaults that the code itself holds. */
-export const dotenvExample: Listing = (uses, { env: { catalog } }) => {
+export function dotenvExample(uses: KeyUses, { env: { catalog } }: Mode): Answer {
   const variables = new Map<string, { sites: Site[]; matches: Match[] }>()
   for (const [key, sites] of uses.inOrder()) {
     const matches = [...catalog.matches(key)]

@@ -1,11 +1,10 @@
 import type { Origin } from '../../environment/explain.ts'
 import { formatLocation } from '../../placeholder/error.ts'
-import { locationAsJson } from '../faults.ts'
-import { originAsJson, printOrigin } from '../origin.ts'
+import type { KeyUses, Site } from '../../project/keys/key-uses.ts'
+import { unusedDefinitions } from '../../project/keys/unused.ts'
+import { type Answer, locationAsJson, originAsJson, printOrigin } from '../answer.ts'
+import type { Mode } from '../mode.ts'
 import { align, lines, paletteFor, visible } from '../terminal.ts'
-import type { Site } from './key-uses.ts'
-import type { Listing } from './listing.ts'
-import { unusedDefinitions } from './unused.ts'
 
 interface Entry {
   key: string
@@ -15,14 +14,14 @@ interface Entry {
 }
 
 /** Shows where each value comes from, and never the value. */
-export const keyTable: Listing = (uses, loaded) => {
-  const { catalog } = loaded.env
+export function keyTable(uses: KeyUses, mode: Mode): Answer {
+  const { catalog } = mode.env
   const entries = uses.inOrder().map(([key, sites]): Entry => {
     const match = catalog.winner(key)
     const origin = match && { source: match.source.name, name: match.key, location: match.location }
     return { key, secret: catalog.isSecret(key, match), origin, sites }
   })
-  const unused = unusedDefinitions(uses, loaded)
+  const unused = unusedDefinitions(uses, mode, mode.project)
   return {
     data: { keys: entries.map(asJson), unused: unused.map(originAsJson) },
     text: print(entries, unused),

@@ -2,12 +2,12 @@ import path from 'node:path'
 import type { Origin } from '../../environment/explain.ts'
 import { findProperty } from '../../environment/property-source.ts'
 import { relaxedNames } from '../../environment/relaxed-names.ts'
-import type { Mode } from '../mode.ts'
-import { globTest } from '../source-locations.ts'
+import type { Project, Ready } from '../project.ts'
+import { globTest } from './source-locations.ts'
 import type { KeyUses } from './key-uses.ts'
 
 /** The definitions in files that answer no key in use. A shadowed one is in use: elsewhere it wins. */
-export function unusedDefinitions(uses: KeyUses, { env, project }: Mode): Origin[] {
+export function unusedDefinitions(uses: KeyUses, { env }: Ready, project: Project): Origin[] {
   const keys = [...uses.inOrder().map(([key]) => key), ...uses.hidden]
   const couldBeSpelled = globTest([...uses.globs].flatMap(relaxedNames))
   // A list is defined whole and item by item, and to read it either way is to use it.

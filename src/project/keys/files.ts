@@ -1,22 +1,21 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { PlaceholderError } from '../placeholder/error.ts'
-import type { Project, ResolvedFile } from '../project/project.ts'
-import { isConfigFile } from '../project/config-file.ts'
-import { mayHoldPlaceholders } from '../project/content.ts'
-import { statOf } from '../project/inputs.ts'
-import { nameIn } from '../project/paths.ts'
-import { filesIn } from '../project/walk.ts'
-import { languageOf } from '../rewrite/file-types.ts'
-import { parse } from '../rewrite/script/parse.ts'
-import type { Arguments } from './command.ts'
+import { PlaceholderError } from '../../placeholder/error.ts'
+import type { Destination } from '../audience.ts'
+import type { Project, ResolvedFile } from '../project.ts'
+import { isConfigFile } from '../config-file.ts'
+import { mayHoldPlaceholders } from '../content.ts'
+import { statOf } from '../inputs.ts'
+import { nameIn } from '../paths.ts'
+import { filesIn } from '../walk.ts'
+import { languageOf } from '../../rewrite/file-types.ts'
+import { parse } from '../../rewrite/script/parse.ts'
 import { GitIgnore } from './git-ignore.ts'
-import type { Setup } from './mode.ts'
 import { globTest, sourceGlobs } from './source-locations.ts'
 
 const NEVER_ENTERED = new Set(['node_modules', '.git'])
 
-export interface Survey {
+export interface FoundFiles {
   /** The files that may hold placeholders, by path, in order. */
   files: Array<[file: string, content: string]>
   /** Paths that are missing or cannot be read. */
@@ -24,7 +23,11 @@ export interface Survey {
 }
 
 /** Stands in for a bundler's module graph. Call it once the sources are loaded, so that it can skip them. */
-export function survey({ modes: [settings], inputs }: Setup, args: Arguments): Survey {
+export function findFiles(
+  { settings, inputs }: Project,
+  paths: readonly string[] = [],
+  base = '',
+): FoundFiles {
   const { root, syntax, files: filter } = settings
   const isSourceName = globTest(sourceGlobs(settings))
   const isSetup = (file: string): boolean =>
@@ -44,9 +47,9 @@ export function survey({ modes: [settings], inputs }: Setup, args: Arguments): S
     }
   }
 
-  for (const operand of args.operands.length > 0 ? args.operands : [root]) {
+  for (const operand of paths.length > 0 ? paths : [root]) {
     try {
-      const start = fs.realpathSync(pathFrom(args, operand))
+      const start = fs.realpathSync(path.resolve(base, operand))
       if (!statOf(start)?.isDirectory()) {
         visit(start)
         continue
@@ -62,26 +65,19 @@ export function survey({ modes: [settings], inputs }: Setup, args: Arguments): S
   return { files: [...files].toSorted(([a], [b]) => (a < b ? -1 : 1)), faults }
 }
 
-export async function inspectAll(
+export async function inspectFiles(
   project: Project,
-  { files }: Survey,
-  { server }: { server: boolean },
+  { files }: FoundFiles,
+  audience: Destination['audience'],
 ): Promise<ResolvedFile[]> {
   const results: ResolvedFile[] = []
   for (const [file, content] of files) {
-    // The native parser's verdict is cheap as long as nobody asks for its tree, and then a scan will do.
+    // The native parser's answer is cheap as long as nobody asks for its tree, and then a scan will do.
     const isParsedLater = languageOf(file) === 'js' && !('error' in (await parse(content, 'jsx')))
-    const result = await project.inspect(file, content, {
-      audience: server ? 'operator' : 'browser',
-      isParsedLater,
-    })
+    const result = await project.inspect(file, content, { audience, isParsedLater })
     if (result) results.push(result)
   }
   return results
-}
-
-export function pathFrom({ root = '' }: Arguments, operand: string): string {
-  return path.resolve(root, operand)
 }
 
 export function cannotRead(name: string, error: unknown): PlaceholderError {

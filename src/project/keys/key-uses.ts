@@ -3,8 +3,8 @@ import { asUserError, type Location } from '../../placeholder/error.ts'
 import { Grammar, type Part, type Placeholder } from '../../placeholder/grammar.ts'
 import { MASK, type Resolver } from '../../placeholder/resolver.ts'
 import type { Trace } from '../../placeholder/trace.ts'
-import type { Mode } from '../mode.ts'
-import { globOf } from '../source-locations.ts'
+import type { Ready } from '../project.ts'
+import { globOf } from './source-locations.ts'
 
 /** One place that asks for a key. */
 export interface Site {
@@ -42,7 +42,7 @@ export class KeyUses {
   readonly #resolver: Resolver
   readonly #redact: (text: string) => string
 
-  constructor({ env, resolver }: Mode) {
+  constructor({ env, resolver }: Ready) {
     this.#catalog = env.catalog
     this.#resolver = resolver
     this.#redact = env.catalog.redactor()

@@ -1,10 +1,10 @@
-import { isPropertySource } from '../environment/property-sources.ts'
-import { Grammar, type Part } from '../placeholder/grammar.ts'
-import { escapeRegExp } from '../placeholder/syntax.ts'
-import { nameIn } from '../project/paths.ts'
-import type { Settings } from '../project/settings.ts'
-import { pathOf } from '../project/source-files.ts'
-import { asUserError } from '../placeholder/error.ts'
+import { isPropertySource } from '../../environment/property-sources.ts'
+import { Grammar, type Part } from '../../placeholder/grammar.ts'
+import { escapeRegExp } from '../../placeholder/syntax.ts'
+import { nameIn } from '../paths.ts'
+import type { Settings } from '../settings.ts'
+import { pathOf } from '../source-files.ts'
+import { asUserError } from '../../placeholder/error.ts'
 
 /** The parts of every location in `sources`, whether or not its profiles are active. */
 export function sourceLocations({ options, syntax }: Settings): Part[][] {

@@ -1,26 +1,40 @@
-import { COMMAND_NAMES, type CommandName } from './command.ts'
+import type { Command } from './command.ts'
 import { align, paletteFor } from './terminal.ts'
 
 type Rows = Array<[string, string]>
 
-const COMMANDS: Record<CommandName, { operands: string; purpose: string; flags: Rows; examples: Rows }> = {
+export interface CommandEntry {
+  /** `NAME` is exactly one, `NAME…` is one or more, and `[name…]` is any number. */
+  operands: string
+  purpose: string
+  /** The flags that only some commands take, as the help shows them. */
+  flags?: Rows
+  takesSeveralModes?: boolean
+  /** The first is also shown in the general help. */
+  examples: Rows
+  load: () => Promise<Command>
+}
+
+export const COMMANDS: Record<string, CommandEntry> = {
   check: {
     operands: '[paths…]',
     purpose: 'Find every fault in the project, without a bundler',
-    flags: [],
+    flags: [['--strict', 'Fail on a warning too']],
+    takesSeveralModes: true,
     examples: [
       ['check --mode staging --mode production', 'will both build?'],
       ['check src/server --server', 'one folder, which may hold secrets'],
     ],
+    load: async () => (await import('./check.ts')).check,
   },
   explain: {
     operands: 'KEY',
     purpose: 'Show a value, its origin, what it shadows and refers to',
-    flags: [],
     examples: [
       ['explain api.url --mode staging', 'where is it from?'],
       ['explain api.url --set api.host=localhost', 'what if?'],
     ],
+    load: async () => (await import('./explain.ts')).explain,
   },
   list: {
     operands: '[paths…]',
@@ -30,6 +44,7 @@ const COMMANDS: Record<CommandName, { operands: string; purpose: string; flags: 
       ['list --format dotenv > .env.example', 'a template without values'],
       ['list --format inputs', 'what a build cache must hash'],
     ],
+    load: async () => (await import('./list.ts')).list,
   },
   render: {
     operands: 'FILE',
@@ -39,10 +54,11 @@ const COMMANDS: Record<CommandName, { operands: string; purpose: string; flags: 
       ['render config.json --out dist/config.json', 'when a container starts'],
       ['render nginx.conf.template --server', 'any text file'],
     ],
+    load: async () => (await import('./render.ts')).render,
   },
 }
 
-const FLAGS: Rows = [
+const COMMON_FLAGS: Rows = [
   ['--root DIR', 'The project, and the base of paths (default: here)'],
   ['--mode NAME', 'Default: NODE_ENV, else production. "check" takes several'],
   ['--profile NAME', 'Replaces the further profiles; repeatable, later wins'],
@@ -54,22 +70,21 @@ const FLAGS: Rows = [
   ['-v, --version', 'Show the version'],
 ]
 
-export function help(name?: CommandName): string {
+export function help(name?: string): string {
   const { bold, dim, cyan } = paletteFor(process.stdout)
   const section = (title: string, rows: string[][]): string =>
     [bold(title), ...align(rows).map((line) => `  ${line}`)].join('\n')
   const terms = (rows: Rows): string[][] => rows.map(([term, meaning]) => [cyan(term), meaning])
 
-  const command = name && COMMANDS[name]
-  const commands: Rows = COMMAND_NAMES.map((each) => [
-    `${each} ${COMMANDS[each].operands}`,
-    COMMANDS[each].purpose,
-  ])
-  const examples = command?.examples ?? COMMAND_NAMES.map((each) => COMMANDS[each].examples[0]!)
+  const command = name === undefined ? undefined : COMMANDS[name]
+  const all = Object.entries(COMMANDS)
+  const commands: Rows = all.map(([each, { operands, purpose }]) => [`${each} ${operands}`, purpose])
+  const examples = command?.examples ?? all.map(([, each]) => each.examples[0]!)
+  const usage = command ? `${name} ${command.operands}`.trim() : 'COMMAND'
   const parts = [
-    `${bold('Usage:')} placeholders ${command ? `${name} ${command.operands}` : 'COMMAND'} [flags]`,
+    `${bold('Usage:')} placeholders ${usage} [flags]`,
     command ? `${command.purpose}.` : section('Commands', terms(commands)),
-    section('Flags', terms([...(command?.flags ?? []), ...FLAGS])),
+    section('Flags', terms([...(command?.flags ?? []), ...COMMON_FLAGS])),
     section(
       'Examples',
       examples.map(([line, why]) => [`placeholders ${line}`, dim(`# ${why}`)]),

@@ -1,9 +1,9 @@
 import { createRequire } from 'node:module'
 import path from 'node:path'
 import type ignore from 'ignore'
-import { readIfPresent } from '../project/content.ts'
-import { statOf } from '../project/inputs.ts'
-import { isInside, slash } from '../project/paths.ts'
+import { readIfPresent } from '../content.ts'
+import { statOf } from '../inputs.ts'
+import { isInside, slash } from '../paths.ts'
 
 /** One file of rules, and the folder that its patterns start from, with a separator at its end. */
 interface Rules {
