@@ -4,27 +4,14 @@ import { nameIn } from '../project/paths.ts'
 import type { Edit } from '../rewrite/edits.ts'
 import type { FileReference } from '../rewrite/references.ts'
 
-/** The path in a reference to a local file, and the file that it leads to. */
+export { safeDecode } from '../rewrite/references/percent-encoding.ts'
+
+/** A reference to a local file, and the file that it leads to. */
 export type Link = FileReference & { target?: string }
 
+/** Nothing, if the reference names a host or has a scheme. One letter before a colon is a Windows drive. */
 export function linkOf(reference: FileReference): Link | undefined {
-  if (/^([a-z][a-z\d+.-]+:|\/\/|#)/i.test(reference.specifier)) return undefined
-  // What follows `?` or `#` is no part of the path, and stays. `#{` is Sass.
-  const written = reference.specifier.replace(/(\?|#(?!\{)).*/, '')
-  const specifier = written.replace(/\\(\W)/g, '$1')
-  return {
-    ...reference,
-    specifier: reference.isEncoded ? safeDecode(specifier) : specifier,
-    end: reference.start + written.length,
-  }
-}
-
-export function safeDecode(url: string): string {
-  try {
-    return decodeURI(url)
-  } catch {
-    return url
-  }
+  return /^([a-z][a-z\d+.-]+:|\/\/)/i.test(reference.specifier) ? undefined : reference
 }
 
 /** Where a link of a file leads, if it is relative and would lead elsewhere from a copy of that file. */
@@ -56,11 +43,6 @@ export function relativePath(folder: string, file: string): string {
   return nameIn(folder, file).replace(/^(?!\.\.\/)/, './')
 }
 
-export function pointAt({ start, end, isEncoded }: Link, specifier: string): Edit {
-  const encode = (character: string): string => `%${character.charCodeAt(0).toString(16)}`
-  // An interpolation is code, and stays as it is.
-  const text = isEncoded
-    ? specifier.replace(/([#@]\{[^}]*\})|[ "'()%]/g, (found, code) => code ?? encode(found))
-    : specifier
-  return { start, end, text }
+export function pointAt({ start, end, spell }: Link, specifier: string): Edit {
+  return { start, end, text: spell(specifier) }
 }

@@ -1,4 +1,5 @@
 import type { Language } from './language.ts'
+import type { ReferenceFinder } from './references.ts'
 
 /** What a file is for. A component holds script, markup and styles, and is compiled to a script. */
 export type FileKind = 'script' | 'component' | 'page' | 'stylesheet' | 'data' | 'text'
@@ -9,6 +10,8 @@ interface FileType {
   endings: readonly string[]
   /** The language is imported when a file first needs it. */
   load: () => Promise<Language>
+  /** Absent where bundlers follow no path in such a file. */
+  loadReferenceFinder?: () => Promise<ReferenceFinder>
 }
 
 export type LanguageName = keyof typeof FILE_TYPES
@@ -17,12 +20,27 @@ const script = (name: 'js' | 'jsx' | 'ts' | 'tsx' | 'dts', ...endings: string[])
   kind: 'script',
   endings,
   load: async () => (await import('./languages/script.ts')).script(name),
+  async loadReferenceFinder() {
+    const { inScript } = await import('./references/script.ts')
+    return (text) => inScript(text, name)
+  },
 })
 
 const stylesheet = (name: 'css' | 'scss' | 'less', ...endings: string[]): FileType => ({
   kind: 'stylesheet',
   endings,
   load: async () => (await import('./languages/stylesheet.ts')).stylesheet(name),
+  async loadReferenceFinder() {
+    const { inStylesheet } = await import('./references/stylesheet.ts')
+    return (text) => inStylesheet(text, name)
+  },
+})
+
+const component = (ending: string, load: FileType['load']): FileType => ({
+  kind: 'component',
+  endings: [ending],
+  load,
+  loadReferenceFinder: async () => (await import('./references/markup.ts')).inComponent,
 })
 
 const type = (kind: FileKind, endings: string[], load: FileType['load']): FileType => ({
@@ -43,10 +61,13 @@ const FILE_TYPES = {
   less: stylesheet('less', '.less'),
   json: type('data', ['.json', '.webmanifest'], async () => (await import('./languages/json.ts')).json),
   yaml: type('data', ['.yaml', '.yml'], async () => (await import('./languages/yaml.ts')).yaml),
-  html: type('page', ['.html', '.htm'], async () => (await import('./languages/html.ts')).html),
+  html: {
+    ...type('page', ['.html', '.htm'], async () => (await import('./languages/html.ts')).html),
+    loadReferenceFinder: async () => (await import('./references/markup.ts')).inPage,
+  },
   xml: type('text', ['.svg', '.xml'], async () => (await import('./languages/xml.ts')).xml),
-  vue: type('component', ['.vue'], async () => (await import('./languages/vue.ts')).vue),
-  svelte: type('component', ['.svelte'], async () => (await import('./languages/svelte.ts')).svelte),
+  vue: component('.vue', async () => (await import('./languages/vue.ts')).vue),
+  svelte: component('.svelte', async () => (await import('./languages/svelte.ts')).svelte),
   markdown: type('text', ['.md'], async () => (await import('./languages/text.ts')).markdown),
   text: type('text', ['.txt'], async () => (await import('./languages/text.ts')).plainText),
 }
@@ -60,6 +81,24 @@ export function languageOf(path: string): LanguageName | undefined {
   if (/\.d\.[cm]?ts$/.test(name)) return 'dts'
   const dot = name.lastIndexOf('.')
   return BY_ENDING.get(dot < 0 ? name : name.slice(dot).toLowerCase())
+}
+
+const SCRIPT_TYPES: Array<[type: RegExp, language: LanguageName]> = [
+  [/^$|^module$|(java|ecma)script|babel|jsx|partytown/, 'js'],
+  [/typescript/, 'ts'],
+  [/json|importmap|speculationrules/, 'json'],
+  [/html|template/, 'html'],
+]
+
+/** The language inside `<script>` or `<style>`. */
+export function languageOfElement(name: 'script' | 'style', attributes: Map<string, string>): LanguageName {
+  const lang = attributes.get('lang')?.toLowerCase()
+  const named = lang && (lang === 'typescript' ? 'ts' : languageOf(`.${lang}`))
+  if (named) return named
+  // Stylus is close to Less in its comments and strings.
+  if (name === 'style') return lang?.startsWith('styl') ? 'less' : 'css'
+  const scriptType = attributes.get('type')?.toLowerCase().trim() ?? ''
+  return SCRIPT_TYPES.find(([pattern]) => pattern.test(scriptType))?.[1] ?? 'text'
 }
 
 export function kindOf(name: LanguageName | undefined): FileKind | undefined {
@@ -80,6 +119,11 @@ export function language(name: LanguageName): Language {
     if (!loaded.has(name)) loaded.set(name, FILE_TYPES[name].load())
     return (await loaded.get(name)!)(input)
   }
+}
+
+export function loadReferenceFinder(name: LanguageName): Promise<ReferenceFinder> | undefined {
+  const fileType: FileType = FILE_TYPES[name]
+  return fileType.loadReferenceFinder?.()
 }
 
 export function isScript(name: LanguageName | undefined): boolean {

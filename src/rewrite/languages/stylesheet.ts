@@ -1,7 +1,6 @@
-import { comment, type Language, type Mark, slot } from '../language.ts'
+import { comment, type Language, type Mark, type Range, slot } from '../language.ts'
 import { encodable, escaper, hex, type Place, unsafe } from '../place.ts'
-
-type Flavour = 'css' | 'scss' | 'less'
+import { type Flavour, scanStylesheet } from '../stylesheet/scan.ts'
 
 const escape = (character: string): string => `\\${hex(character)} `
 
@@ -68,12 +67,9 @@ function isBalanced(code: string): boolean {
   return open.length === 0
 }
 
-/** CSS tokenizers know neither `//` comments nor strings within interpolation, and little else is needed. */
 export function stylesheet(flavour: Flavour): Language {
   const BARE = bare(flavour)
   const url = flavour === 'scss' ? SASS_URL : URL
-  const lineComment = flavour === 'css' ? '' : '|//.*'
-  const TOKEN = `/\\*[^]*?(?:\\*/|$)${lineComment}|\\\\[^]|["';{}]|(?<![\\w-])url\\(([^"'()\\\\]*(?:\\\\.[^"'()\\\\]*){0,100000})\\)`
 
   return (input) => {
     // A default may hold quotes and `//`, but not the end of its own declaration or comment.
@@ -84,38 +80,23 @@ export function stylesheet(flavour: Flavour): Language {
       return !/["';{}]|\*\//.test(code) && !/[\r\n]/.test(placeholder) && isBalanced(code)
     })
     const marks: Mark[] = []
-    const tokens = new RegExp(TOKEN, 'gi')
-    /** For each open brace, the quote of the Sass string that it interrupts. */
-    const braces: Array<string | undefined> = []
+    const add = (range: Range, place: Place): void => {
+      if (input.holds(range)) marks.push(slot(range, place))
+    }
     let bareStart = 0
-
-    function string(quote: string, start: number): number {
-      const ends = new RegExp(`\\\\\\r?[^]|[${quote}\\r\\n]${flavour === 'scss' ? '|#\\{' : ''}|$`, 'g')
-      ends.lastIndex = start
-      let end = ends.exec(text)!
-      while (end[0].startsWith('\\')) end = ends.exec(text)!
-      if (end[0] === '#{') braces.push(quote)
-      // Less writes the inside of ~"…" out as it is.
-      const isUnquoted = flavour === 'less' && text[start - 2] === '~'
-      marks.push(slot({ start, end: end.index }, isUnquoted ? unquoting(BARE, quote) : STRING))
-      return end.index + end[0].length
+    for (const token of scanStylesheet(text, flavour)) {
+      add({ start: bareStart, end: token.start }, BARE)
+      bareStart = token.end
+      if (token.kind === 'comment') marks.push(comment(token))
+      else if (token.kind === 'url') add(token.inside, url)
+      else if (token.quote) {
+        // Less writes the inside of ~"…" out as it is.
+        const isUnquoted = flavour === 'less' && text[token.start - 1] === '~'
+        add(token.inside, isUnquoted ? unquoting(BARE, token.quote) : STRING)
+      }
     }
-
-    for (let match = tokens.exec(text); match; match = tokens.exec(text)) {
-      const { 0: token, 1: address, index: start } = match
-      if (token.startsWith('\\')) continue
-      marks.push(slot({ start: bareStart, end: start }, BARE))
-      const end = start + token.length
-      const quote = token === '}' ? braces.pop() : /^["']$/.exec(token)?.[0]
-      if (quote) tokens.lastIndex = string(quote, end)
-      else if (token === '{') braces.push(undefined)
-      else if (address !== undefined)
-        marks.push(slot({ start: start + 4, end: start + 4 + address.trimEnd().length }, url))
-      else if (token.startsWith('/')) marks.push(comment({ start, end }))
-      bareStart = tokens.lastIndex
-    }
-    marks.push(slot({ start: bareStart, end: text.length }, BARE))
-    return marks.filter((mark) => mark.kind === 'comment' || input.holds(mark))
+    add({ start: bareStart, end: text.length }, BARE)
+    return marks
   }
 }
 

@@ -15,7 +15,7 @@ export const xml: Language = (input) => {
       return isUtf8 ? text : text.replace(/\P{ASCII}/gu, base.protect!)
     },
   })
-  const tokens = tokenize(maskMarkup(input), true)
+  const tokens = tokenize(maskMarkup(input), 'xml')
   // Elsewhere than in SVG and XHTML, `<script>` and `style=` are names like any other.
   const holdsCode = tokens.some(({ element }) => element?.name === 'svg' || element?.name === 'html')
   const asData = tokens.map((token) => ({ ...token, element: undefined, attribute: undefined }))

@@ -12,7 +12,7 @@ export const COMMENT: string = '<!--[^]*?(?:-->|$)'
 export const ATTRIBUTES: string = `(?:"[^"]*"|'[^']*'|[^"'<>])*`
 
 export function elementOf(tag: string): Element {
-  return tokenize(tag, true)[0]!.element!
+  return tokenize(tag, 'xml')[0]!.element!
 }
 
 /** The text from `start` up to the element's closing tag. */
@@ -30,7 +30,7 @@ export async function markComponent(
   dialect: Dialect,
 ): Promise<Mark[]> {
   const around = input.part(blank(input.text, blocks))
-  const marks = await markTokens(around, tokenize(blank(masked, blocks), true), dialect)
+  const marks = await markTokens(around, tokenize(blank(masked, blocks), 'xml'), dialect)
 
   // A placeholder ends before the next block, as it ends before `${…}` in a template.
   const isInBlock = new Uint8Array(input.text.length)

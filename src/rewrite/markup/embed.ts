@@ -1,6 +1,6 @@
 import { LIMITS } from '../../placeholder/limits.ts'
 import { type Language, type Mark, fault, type Range, relocate, slot } from '../language.ts'
-import { language, type LanguageName, languageOf } from '../file-types.ts'
+import { language, languageOfElement } from '../file-types.ts'
 import { OPT_OUT } from '../opt-outs.ts'
 import type { Place } from '../place.ts'
 import { INLINE_MODULE } from '../script/places.ts'
@@ -41,22 +41,8 @@ export function withEntities(inner: Language): Language {
 
 /** The language inside `<script>` or `<style>`. */
 export function languageInside({ name, attributes }: Element): Language | undefined {
-  if (name !== 'script' && name !== 'style') return undefined
-  const lang = attributes.get('lang')?.toLowerCase()
-  const type = attributes.get('type')?.toLowerCase().trim() ?? ''
-  const named = lang && (lang === 'typescript' ? 'ts' : languageOf(`.${lang}`))
-  if (named) return language(named)
-  // Stylus is close to Less in its comments and strings.
-  if (name === 'style') return language(lang?.startsWith('styl') ? 'less' : 'css')
-  return language(SCRIPT_TYPES.find(([pattern]) => pattern.test(type))?.[1] ?? 'text')
+  return name === 'script' || name === 'style' ? language(languageOfElement(name, attributes)) : undefined
 }
-
-const SCRIPT_TYPES: Array<[RegExp, LanguageName]> = [
-  [/^$|^module$|(java|ecma)script|babel|jsx|partytown/, 'js'],
-  [/typescript/, 'ts'],
-  [/json|importmap|speculationrules/, 'json'],
-  [/html|template/, 'html'],
-]
 
 export function whole(place: Place): Language {
   return ({ text }) => [slot({ start: 0, end: text.length }, place)]

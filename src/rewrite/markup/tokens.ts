@@ -1,4 +1,4 @@
-import { QuoteType, Tokenizer } from 'htmlparser2'
+import { Parser, QuoteType, Tokenizer } from 'htmlparser2'
 import type { Range } from '../language.ts'
 import type { InputText } from '../input-text.ts'
 
@@ -31,7 +31,16 @@ export function maskMarkup(input: InputText): string {
   })
 }
 
-export function tokenize(text: string, xmlMode: boolean): Token[] {
+export function decodeEntities(text: string): string {
+  if (!text.includes('&')) return text
+  let decoded = ''
+  new Parser({ ontext: (part) => (decoded += part) }).end(text.replaceAll('<', '&lt;'))
+  return decoded
+}
+
+/** A component is read as HTML in which any tag may close itself. */
+export function tokenize(text: string, rules: 'html' | 'component' | 'xml'): Token[] {
+  const xmlMode = rules === 'xml'
   const tokens: Token[] = []
   /** The open elements that switch between HTML and XML rules. */
   const switches: string[] = []
@@ -55,7 +64,7 @@ export function tokenize(text: string, xmlMode: boolean): Token[] {
   }
 
   const tokenizer = new Tokenizer(
-    { xmlMode, decodeEntities: false },
+    { xmlMode, decodeEntities: false, recognizeSelfClosing: rules === 'component' },
     {
       ontext: (start, end) => add('text', start, end),
       oncdata: (start, end, closing) => add(isXml() ? 'cdata' : 'comment', start, end - closing),
@@ -83,7 +92,7 @@ export function tokenize(text: string, xmlMode: boolean): Token[] {
       },
       onopentagend: opened,
       onselfclosingtag() {
-        if (isXml()) element = undefined
+        if (isXml() || rules === 'component') element = undefined
       },
       onclosetag(start, end) {
         element = undefined
