@@ -1,17 +1,23 @@
-import type { PlaceholderTypes } from './environment/types.ts'
+import type { InlineText, TypedValues } from './environment/key-types.ts'
 
-export type { PlaceholderTypes }
+export type { PlaceholderKeys, PlaceholderNames, PlaceholderSyntax } from './environment/key-types.ts'
+export type { PlaceholderTypes } from './environment/types.ts'
 
 /**
- * A configured value with a type. The build replaces the call with a literal, so both arguments must be
- * string literals, and a `false` flag drops its branch.
+ * A configured value with a type, which is `string` unless you name another. The build replaces the call
+ * with a literal, so the arguments must be string literals, and a `false` flag drops its branch.
  *
  * ```ts
  * const port = inline('$<server.port:3000>', 'integer')
+ * const dsn = inline('$<sentry.dsn:>', 'url?') // undefined where the text is empty
  * ```
  */
-export function inline<T extends keyof PlaceholderTypes>(text: string, type: T): PlaceholderTypes[T] {
+export function inline<Type extends keyof TypedValues = 'string', Text extends string = string>(
+  text: InlineText<Text, Type>,
+  type?: Type,
+): TypedValues[Type] {
+  const call = [text, type].flatMap((argument) => JSON.stringify(argument) ?? []).join(', ')
   throw new Error(
-    `inline(${JSON.stringify(text)}, "${type}") ran without the plugin, which replaces it at build time. Add unplugin-placeholders to the bundler or test runner that handles this file, and do not exclude the file.`,
+    `inline(${call}) ran without the plugin, which replaces it at build time. Add unplugin-placeholders to the bundler or test runner that handles this file, and do not exclude the file.`,
   )
 }
