@@ -10,6 +10,7 @@ import { type Definition, MASK, Resolver } from '../placeholder/resolver.ts'
 import type { Syntax } from '../placeholder/syntax.ts'
 import type { Reference, Trace } from '../placeholder/trace.ts'
 import type { Environment } from './environment.ts'
+import { readGroup } from './groups.ts'
 import { maskSecrets } from './masking.ts'
 import {
   type ComputedProperty,
@@ -79,7 +80,10 @@ export class Catalog {
       const evaluate: Definition['evaluate'] = (resolver) => this.#evaluate(key, match, resolver)
       return { secret: this.isSecret(key, match), evaluate }
     }
-    return new Resolver(lookup, this.syntax, { stopAtMissing })
+    return new Resolver(lookup, this.syntax, {
+      stopAtMissing,
+      readGroup: (key, resolver) => readGroup(key, this.#env.propertySources, resolver),
+    })
   }
 
   /** A deferred key takes nothing from this machine. Only a plain value of the `defaults` option travels. */

@@ -10,18 +10,22 @@ export interface ConversionService {
   convert(text: string, type: string): unknown
   /** Adds a type, or replaces the converter of one. */
   addConverter(type: string, converter: Converter): void
+  /** Throws if there is no such type. It lets a slip in `ulr?` show while the value is empty. */
+  checkType?(type: string): void
 }
 
 export function createConversionService(): ConversionService {
   const converters = new Map(Object.entries(BUILT_IN))
+  function converterOf(type: string): Converter {
+    const converter = converters.get(type)
+    if (converter) return converter
+    const message = `there is no type "${type}". ${didYouMean(type, [...converters.keys()])}`
+    throw new PlaceholderError('invalid-option', message)
+  }
   return {
     addConverter: (type, converter) => void converters.set(type, converter),
-    convert(text, type) {
-      const converter = converters.get(type)
-      if (converter) return converter(text)
-      const message = `there is no type "${type}". ${didYouMean(type, [...converters.keys()])}`
-      throw new PlaceholderError('invalid-option', message)
-    },
+    checkType: (type) => void converterOf(type),
+    convert: (text, type) => converterOf(type)(text),
   }
 }
 
@@ -58,12 +62,43 @@ const BUILT_IN: Record<string, Converter> = {
     return isUrl ? text.trim() : expected('an absolute URL such as https://example.com')
   },
   duration(text) {
-    const [, amount, unit = ''] = /^(\d{1,16}(?:\.\d+)?) ?(ms|[smhd])$/i.exec(text.trim()) ?? []
-    const factor =
-      MILLISECONDS.get(unit.toLowerCase()) ?? expected('a number and a unit: 250ms, 30s, 5m, 2h or 1d')
+    const milliseconds =
+      simpleDuration(text.trim()) ??
+      isoDuration(text.trim()) ??
+      expected('a number and a unit (250ms, 30s, 5m, 2h or 1d), or an ISO duration such as PT1.5S')
     // 1.1 × 1000 is 1100.0000000000002 in floating point.
-    return Number((Number(amount) * factor).toPrecision(15))
+    return Number(milliseconds.toPrecision(15))
   },
+  // The resolver writes the keys below a key as JSON.
+  object(text) {
+    const refuse = (): never => expected('a key that has keys below it, as "db" has "db.host"')
+    if (text === '') return {}
+    if (!/^[{[]/.test(text)) return refuse()
+    try {
+      return JSON.parse(text, (_, value: unknown) =>
+        typeof value === 'string' || (typeof value === 'object' && value) ? value : refuse(),
+      )
+    } catch {
+      return refuse()
+    }
+  },
+}
+
+function simpleDuration(text: string): number | undefined {
+  const [, amount, unit] = /^(\d{1,16}(?:\.\d+)?) ?(ms|[smhd])$/i.exec(text) ?? []
+  return unit ? Number(amount) * MILLISECONDS.get(unit.toLowerCase())! : undefined
+}
+
+/** Days, hours, minutes and seconds, as Java reads them. Months and years have no fixed length. */
+function isoDuration(text: string): number | undefined {
+  const pattern =
+    /^P(?!$)(?:(\d{1,16})D)?(?:T(?!$)(?:(\d{1,16})H)?(?:(\d{1,16})M)?(?:(\d{1,16}(?:[.,]\d+)?)S)?)?$/i
+  const amounts = pattern.exec(text)?.slice(1)
+  return amounts?.reduce(
+    (sum, amount: string | undefined, index) =>
+      sum + Number(amount?.replace(',', '.') ?? 0) * MILLISECONDS.get('dhms'[index]!)!,
+    0,
+  )
 }
 
 function expected(what: string): never {

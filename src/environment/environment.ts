@@ -9,7 +9,7 @@ import { convert } from './invalid-value.ts'
 import { matchesProfiles } from './profiles.ts'
 import { PropertySources } from './property-sources.ts'
 import { createSecretTest, type SecretsOptions } from './secrets.ts'
-import type { PlaceholderTypes, TypeName } from './types.ts'
+import type { TypeName, ValueOfType } from './types.ts'
 import { checkRequired } from './validation.ts'
 
 export interface EnvironmentOptions {
@@ -50,24 +50,25 @@ export class Environment {
   }
 
   /** The resolved value as the given type, or the fallback if no source has the key. */
-  getProperty<T extends TypeName = 'string'>(key: string, type?: T): PlaceholderTypes[T] | undefined
+  getProperty<T extends TypeName = 'string'>(key: string, type?: T): ValueOfType<T> | undefined
   getProperty<T extends TypeName = 'string'>(
     key: string,
     type: T | undefined,
-    fallback: PlaceholderTypes[T],
-  ): PlaceholderTypes[T]
+    fallback: ValueOfType<T>,
+  ): ValueOfType<T>
   getProperty(key: string, type: string = 'string', fallback?: unknown): unknown {
     const strict = !this.ignoreUnresolvableNestedPlaceholders
-    const [text, trace] = this.#resolve((resolver) => resolver.valueOf(key), { strict })
-    return text === undefined ? fallback : convert(this, [text, trace], type)
+    const [text, trace] = this.#resolve((resolver) => resolver.valueAs(key, type), { strict })
+    const value = text === undefined ? undefined : convert(this, [text, trace], type)
+    return value === undefined ? fallback : value
   }
 
   /** Like `getProperty`, but throws `missing-required` if no source has the key. */
-  getRequiredProperty<T extends TypeName = 'string'>(key: string, type?: T): PlaceholderTypes[T] {
+  getRequiredProperty<T extends TypeName = 'string'>(key: string, type?: T): ValueOfType<T> {
     const value = this.getProperty(key, type)
     const [fault] = value === undefined ? checkRequired(this.catalog, [key]) : []
     if (fault) throw fault
-    return value as PlaceholderTypes[T]
+    return value as ValueOfType<T>
   }
 
   /** Resolves the placeholders in a text, and leaves those that have no value. */

@@ -7,11 +7,14 @@ import type { Environment } from './environment.ts'
 export type Traced = [text: string, trace: Trace]
 
 export function convert(env: Environment, [text, trace]: Traced, type: string): unknown {
+  const name = type.replace(/\?$/, '')
   try {
-    return env.conversionService.convert(text, type)
+    if (name === type || text !== '') return env.conversionService.convert(text, name)
+    env.conversionService.checkType?.(name)
+    return undefined
   } catch (error) {
     if (!(error instanceof PlaceholderError))
-      throw invalidValue(env.catalog, trace, `is not a valid ${type}`, error)
+      throw invalidValue(env.catalog, trace, `is not a valid ${name}`, error)
     if (!trace.secret) throw error
     throw new PlaceholderError(error.code, env.catalog.foreignMessage(error, trace))
   }

@@ -27,6 +27,11 @@ export function createSecretTest({ allow = [], deny = [] }: SecretsOptions = {})
 const SECRET = /(^|_)secret(_|$)|(password|passwd|(^|_)pass|token|credentials|api_?key|private_?key)$/
 const PUBLIC = /^vite_|(^|_)public(_|$)/
 
+/** Whether a value is a secret by its form: a URL with a password, or a PEM private key. */
+export function hasSecretForm(value: string): boolean {
+  return /:\/\/[^\s/?#:]*:[^\s/?#@]+@|-----BEGIN [A-Z\d ]{0,30}PRIVATE KEY/.test(value)
+}
+
 /** Tells whether a key matches one of the globs, in any relaxed spelling. */
 export function createKeyTest(globs: string | readonly string[]): (key: string) => boolean {
   const patterns = compile(globs)

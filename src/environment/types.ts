@@ -1,6 +1,13 @@
 /** What the `json` type gives. */
 export type Json = string | number | boolean | null | Json[] | { [key: string]: Json }
 
+/** What the `object` type gives: nested objects and arrays of text. */
+export interface Group {
+  [key: string]: GroupValue
+}
+
+export type GroupValue = string | Group | GroupValue[]
+
 /**
  * The TypeScript type that each type name gives. Add your own converters by declaration merging:
  *
@@ -22,10 +29,20 @@ export interface PlaceholderTypes {
   json: Json
   /** An absolute URL, as it was written. */
   url: string
-  /** Milliseconds, from `250ms`, `30s`, `5m`, `2h` or `1d`. */
+  /** Milliseconds, from `250ms`, `30s`, `5m`, `2h`, `1d` or `PT1.5S`. */
   duration: number
+  /** The keys below one key. Where that key is a list, this is an array. */
+  object: Group
   /** The text of the file at this path under the root. */
   resource: string
 }
 
-export type TypeName = keyof PlaceholderTypes
+/** A `?` after a type gives `undefined` for empty text. */
+export type TypeName = keyof PlaceholderTypes | `${keyof PlaceholderTypes}?`
+
+/** The TypeScript type that a type name gives, with or without a `?`. */
+export type ValueOfType<T extends TypeName> = T extends keyof PlaceholderTypes
+  ? PlaceholderTypes[T]
+  : T extends `${infer Name extends keyof PlaceholderTypes}?`
+    ? PlaceholderTypes[Name] | undefined
+    : never

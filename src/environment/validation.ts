@@ -33,11 +33,13 @@ export async function checkSchema(env: Environment, schema: Schema): Promise<Pla
   const resolver = catalog.resolver()
 
   async function check(key: string, rule: Schema[string]): Promise<PlaceholderError[]> {
-    const [value, trace] = resolver.trace(() => resolver.valueOf(key))
+    const [value, trace] = resolver.trace(() =>
+      resolver.valueAs(key, typeof rule === 'string' ? rule : 'string'),
+    )
     if (trace.missing.length > 0) return trace.missing.map((chain) => missingRequired(catalog, chain))
     if (typeof rule === 'string') {
-      if (value === undefined) return [missingRequired(catalog, [key])]
-      convert(env, [value, trace], rule)
+      if (value === undefined && !rule.endsWith('?')) return [missingRequired(catalog, [key])]
+      convert(env, [value ?? '', trace], rule)
       return []
     }
     const issues = await validate(rule, value)

@@ -17,7 +17,12 @@ export interface Piece {
   text: string
   authored: boolean
   /** The value comes at deployment, and `text` only shows the placeholder. */
-  deferred?: { key: string; fallback?: readonly Piece[] }
+  deferred?: {
+    key: string
+    fallback?: readonly Piece[]
+    /** An empty value gives way to the fallback too, as in `${NAME:-fallback}`. */
+    replacesEmpty?: boolean
+  }
 }
 
 const OPENING_BRACKETS: Record<string, string> = { '>': '<', '}': '{', ']': '[', ')': '(' }

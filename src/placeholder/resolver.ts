@@ -16,6 +16,13 @@ export interface Definition {
 
 export type Lookup = (key: string) => Definition | undefined
 
+export interface ResolverOptions {
+  /** Throws at the first key that has no value. */
+  stopAtMissing?: boolean
+  /** The keys below a key and their values, as JSON, if there are any. */
+  readGroup?: (key: string, resolver: Resolver) => string | undefined
+}
+
 /**
  * Spring's resolution, through a lookup function. Each key is resolved once, so references that double
  * at every level stay linear. A key without a value stays as a placeholder and is noted in the trace.
@@ -23,6 +30,7 @@ export type Lookup = (key: string) => Definition | undefined
 export class Resolver {
   readonly syntax: Syntax
   readonly #lookup: Lookup
+  readonly #options: ResolverOptions
   #stopAtMissing: boolean
   readonly #definitions = new Map<string, Definition | undefined>()
   readonly #resolved = new Map<string, Reference>()
@@ -34,10 +42,11 @@ export class Resolver {
   #secretsRead = 0
   #missed = 0
 
-  constructor(lookup: Lookup, syntax: Syntax, { stopAtMissing = false } = {}) {
+  constructor(lookup: Lookup, syntax: Syntax, options: ResolverOptions = {}) {
     this.#lookup = lookup
     this.syntax = syntax
-    this.#stopAtMissing = stopAtMissing
+    this.#options = options
+    this.#stopAtMissing = options.stopAtMissing ?? false
   }
 
   get path(): Chain {
@@ -66,6 +75,18 @@ export class Resolver {
   valueOf(key: string, label = key): string | undefined {
     const { value, pieces } = this.#read(key, label)
     return pieces ? this.#textOf(pieces) : value
+  }
+
+  /** The text that the converter of a type takes. For `object`, that is the keys below the key. */
+  valueAs(key: string, type: string): string | undefined {
+    return (isGroupType(type) ? this.#options.readGroup?.(key, this) : undefined) ?? this.valueOf(key)
+  }
+
+  /** The same for the parts of a text. For `object`, they are one placeholder. */
+  joinAs(parts: readonly Part[], type: string): string {
+    const [part] = parts
+    const isGroup = isGroupType(type) && parts.length === 1 && typeof part === 'object'
+    return (isGroup ? this.#options.readGroup?.(this.join(part.key), this) : undefined) ?? this.join(parts)
   }
 
   /** The value, with the deferred keys in it kept apart. */
@@ -210,6 +231,10 @@ export class Resolver {
       this.#trace = outer
     }
   }
+}
+
+function isGroupType(type: string): boolean {
+  return type === 'object' || type === 'object?'
 }
 
 /** The text of a value is data wherever it lands, whoever wrote it. */

@@ -8,6 +8,16 @@ export interface Syntax {
   separator: string | null
 }
 
+/** What a key is made of, as a character class for a RegExp with the `u` flag. */
+export const KEY_CHARACTER: string = String.raw`[\p{L}\p{M}\p{N}_.\-[\]/]`
+
+const KEY = new RegExp(`^${KEY_CHARACTER}+$`, 'u')
+
+/** Whether a name holds only what a key is made of. */
+export function isKey(name: string): boolean {
+  return KEY.test(name)
+}
+
 export function syntaxFrom({ prefix = '$<', suffix = '>', separator = ':' }: Partial<Syntax> = {}): Syntax {
   return { prefix, suffix, separator }
 }

@@ -15,6 +15,8 @@ export interface Loaded {
   env: Environment
   /** A line for messages: where keys are looked for. */
   searched: string
+  /** What may be a mistake in the sources as a whole, such as a `.env` that cannot be read. */
+  warnings: PlaceholderError[]
 }
 
 /**
@@ -102,7 +104,7 @@ export async function gatherSources(
     })
   }
   if (faults.length === 0) await attempt(() => configure(env, options))
-  return { env, searched: describeSearch(env, options, files.notFound), faults }
+  return { env, searched: describeSearch(env, options, files.notFound), warnings: [], faults }
 }
 
 export async function validate({ env, searched }: Loaded, { options }: Settings): Promise<void> {
