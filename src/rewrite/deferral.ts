@@ -1,11 +1,44 @@
+import { PlaceholderError } from '../placeholder/error.ts'
 import type { Piece } from '../placeholder/grammar.ts'
 
-/** What a build writes in place of a value that comes at deployment. */
+/** What a build writes in place of a value that comes at deployment. Both functions may throw a fault. */
 export interface Deferral {
   /** Whether a bundler compiles the file's scripts. If not, their strings take markers, as all other text does. */
   isBundled: boolean
-  /** A word of letters and digits, which stands for a deferred piece until deployment. */
-  marker: (piece: Piece) => string
-  /** A JavaScript call that gives the joined pieces as this type at run time. No minifier can fold it. */
+  /** Every script within the page takes lookups, bundled or not, because a minifier would fold a marker. */
+  inlineScripts?: boolean
+  /**
+   * A word of letters and digits, which stands for a deferred piece until deployment. With `hasSlashes` it
+   * opens with `//`, so that no bundler looks for a file and no minifier drops the quotes around it.
+   * Absent if the file's text cannot change later.
+   */
+  marker?: (piece: Piece, hasSlashes: boolean) => string
+  /**
+   * A JavaScript call that gives the joined pieces as this type at run time. No minifier can fold it. It must
+   * start with a global that Vue's templates can reach.
+   */
   lookup: (pieces: readonly Piece[], type: string) => string
+}
+
+/** `reason` completes the sentence "it is deferred, and…", and gives the cure on a line of its own. */
+export function cannotDefer(reason: string): never {
+  throw new PlaceholderError('unsupported', `it is deferred, and ${reason}`)
+}
+
+/** Why a place takes no deferred key, unless its language knows better. */
+export const HASHED: string = `this file is bundled or has a hash in its name, so it cannot change at deployment
+In a stylesheet, use var(--name), and set that custom property in the page or in a public stylesheet. Any other file can move to the public folder, or leave the placeholder to a script.`
+
+/** The deferred pieces, with those that stand in their defaults. */
+export function deferredIn(pieces: readonly Piece[]): Piece[] {
+  return pieces.flatMap((piece) =>
+    piece.deferred ? [piece, ...deferredIn(piece.deferred.fallback ?? [])] : [],
+  )
+}
+
+/** Turns what the author wrote, in defaults too, into the text that it spells. */
+export function decoded(piece: Piece, read: (authored: string) => string): Piece {
+  if (!piece.deferred) return piece.authored ? { text: read(piece.text), authored: false } : piece
+  const fallback = piece.deferred.fallback?.map((inner) => decoded(inner, read))
+  return { ...piece, deferred: { ...piece.deferred, fallback } }
 }

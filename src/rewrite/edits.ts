@@ -2,6 +2,8 @@ import type { Range, Wrapper } from './language.ts'
 
 export interface Edit extends Range {
   text: string
+  /** The text holds a marker, whose value is not known yet. */
+  hasMarker?: boolean
 }
 
 /** Applies edits that are in order and do not overlap. */
@@ -30,7 +32,9 @@ export function applyWrappers(text: string, edits: readonly Edit[], wrappers: re
       ;(edit.start < wrapper.start ? result : inside).push(edit)
     }
     const { start, end, wrap } = wrapper
-    if (inside.length > 0) result.push({ start, end, text: wrap(applyEdits(text, inside, wrapper)) })
+    if (inside.length === 0) continue
+    const hasMarker = inside.some((edit) => edit.hasMarker)
+    result.push({ start, end, text: wrap(applyEdits(text, inside, wrapper), hasMarker) })
   }
   return result.concat(pending.toReversed())
 }

@@ -1,5 +1,8 @@
+import { asUserError } from '../placeholder/error.ts'
+import type { Part, Piece } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { escapeOf, type Syntax } from '../placeholder/syntax.ts'
+import type { Deferral } from './deferral.ts'
 import type { Range } from './language.ts'
 import { createLookAlikeTest } from './look-alikes.ts'
 import { type Candidate, Recognition } from './recognition.ts'
@@ -19,6 +22,12 @@ export class InputText {
   readonly depth: number
   /** A bundler parses this script next, so we need not prove that it parses. */
   isParsedLater = false
+  /** A bundler compiles this text, so its scripts take lookups for deferred keys. */
+  isBundled = false
+  /** Of a file: what it takes in place of deferred keys. */
+  deferral?: Deferral
+  /** Of a file: its scripts must be free of all that a bundler could reject, and not only parse. */
+  isStrict = false
   readonly #resolver: Resolver
 
   constructor(text: string, resolver: Resolver, parent?: InputText) {
@@ -60,6 +69,40 @@ export class InputText {
       yield candidate
       done = candidate.end
     }
+  }
+
+  /** What a range comes to, for a language whose marks depend on it. A fault gives nothing here: it is reported later. */
+  peek(range: Range): Piece[] {
+    const parts: Part[] = []
+    let done = range.start
+    try {
+      for (const { start, end, fault } of this.candidates(range)) {
+        if (fault) continue
+        parts.push(this.text.slice(done, start), this.recognition.grammar.partAt(start, end))
+        done = end
+      }
+      parts.push(this.text.slice(done, range.end))
+      return this.#resolver.trace(() => this.#resolver.pieces(parts))[0]
+    } catch (error) {
+      asUserError(error)
+      return []
+    }
+  }
+
+  /** Whether a value in the range comes at deployment. */
+  defers(range: Range): boolean {
+    if (!this.file.deferral) return false
+    for (const candidate of this.candidates(range))
+      if (this.peek(candidate).some((piece) => piece.deferred)) return true
+    return false
+  }
+
+  get takesLookups(): boolean {
+    return this.isBundled || this.file.deferral?.inlineScripts === true
+  }
+
+  needsLookup(range: Range): boolean {
+    return this.takesLookups && this.defers(range)
   }
 
   /**

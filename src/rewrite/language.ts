@@ -1,5 +1,6 @@
 import type { ErrorCode } from '../placeholder/error.ts'
 import type { Chain } from '../placeholder/trace.ts'
+import type { Edit } from './edits.ts'
 import { nested, type Place } from './place.ts'
 import type { InputText } from './input-text.ts'
 
@@ -14,6 +15,8 @@ export interface Slot extends Range {
   place: Place
   /** In the replacement of `String.prototype.replace`: the pattern's text, or `null` if it cannot be seen. */
   pattern?: string | null
+  /** Changes around the slot that are made once a value lands in it, such as brackets around a key. */
+  edits?: Edit[]
 }
 
 export interface Comment extends Range {
@@ -23,7 +26,8 @@ export interface Comment extends Range {
 /** Text that must be written anew, as a whole, once a value lands in it: an attribute that needs quotes. */
 export interface Wrapper extends Range {
   kind: 'wrapper'
-  wrap: (text: string) => string
+  /** With `hasMarker`, the result must have room for any value. */
+  wrap: (text: string, hasMarker: boolean) => string
 }
 
 /** A call of `inline()`. */
@@ -33,7 +37,7 @@ export interface Call extends Range {
   type: string
   /** Where its faults are reported. */
   argument: Range
-  /** Writes the literal that replaces it. */
+  /** Writes the literal or the lookup that replaces it. */
   place: Place
 }
 
@@ -48,7 +52,7 @@ export interface Fault extends Range {
   chain?: Chain
 }
 
-export type Mark = Slot | Comment | Wrapper | Call | Removal | (Fault & { kind: 'fault' })
+export type Mark = Slot | Comment | Wrapper | Call | Removal | (Fault & { kind: 'fault' | 'warning' })
 
 /** Says where in a text a placeholder may stand, and how a value is written there. */
 export type Language = (input: InputText) => Mark[] | Promise<Mark[]>
@@ -65,6 +69,18 @@ export function fault({ start, end }: Range, code: ErrorCode, message: string): 
   return { kind: 'fault', start, end, code, message }
 }
 
+export function warning({ start, end }: Range, code: ErrorCode, message: string): Mark {
+  return { kind: 'warning', start, end, code, message }
+}
+
+/** For a script within a file, which the bundler compiles if it compiles the file. It may take lookups. */
+export function bundled(inner: Language): Language {
+  return (input) => {
+    input.isBundled = input.file.isBundled
+    return inner(input)
+  }
+}
+
 export function rangeOf(match: RegExpExecArray): Range {
   return { start: match.index, end: match.index + match[0].length }
 }
@@ -72,10 +88,12 @@ export function rangeOf(match: RegExpExecArray): Range {
 /** Moves the marks of an inner language to their offsets in the file, and into the place that holds them. */
 export function relocate(marks: Mark[], toOffset: (offset: number) => number, outer?: Place): Mark[] {
   const move = ({ start, end }: Range): Range => ({ start: toOffset(start), end: toOffset(end) })
+  const moveEdit = (edit: Edit): Edit => ({ ...move(edit), text: outer?.write(edit.text) ?? edit.text })
   return marks.map((mark) => ({
     ...mark,
     ...move(mark),
     ...('argument' in mark && { argument: move(mark.argument) }),
+    ...('edits' in mark && { edits: mark.edits?.map(moveEdit) }),
     ...('place' in mark && outer && { place: nested(mark.place, outer) }),
   }))
 }

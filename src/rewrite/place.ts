@@ -12,6 +12,16 @@ export interface Place {
   strayBackslash?: string
   /** Why no placeholder may stand here. */
   refusal?: string
+  /** Why this value may not be read back as it is, if it may not. */
+  warning?: (value: string) => string | undefined
+  /** The text that the author's own spelling stands for. Without it, a deferred key's default stays as it is spelled. */
+  read?: (authored: string) => string
+  /** Writes the author's text anew, where the slot becomes another kind of place. */
+  respell?: (authored: string) => string
+  /** Writes the call that gives a deferred value, or throws `unsupported`. Without it, the place takes a marker. */
+  lookup?: (call: () => string) => string
+  /** Of a nested place: the innermost one, and all that lies around that. */
+  layers?: readonly [inner: Place, outer: Place]
 }
 
 export const VERBATIM: Place = { write: (value) => encodable(value) }
@@ -22,13 +32,18 @@ export function forbidden(refusal: string): Place {
 
 /** A place of one language inside a place of another: the inner escapes first. */
 export function nested(inner: Place, outer: Place): Place {
-  const { protect } = inner
+  const { protect, read, respell, lookup, layers } = inner
   return {
     write: (value) => outer.write(inner.write(value)),
     protect: protect ? (character) => outer.write(protect(character)) : undefined,
     clashes: [...(inner.clashes ?? []), ...(outer.clashes ?? [])],
     strayBackslash: inner.strayBackslash,
     refusal: inner.refusal ?? outer.refusal,
+    warning: inner.warning,
+    read: read && ((authored) => read(outer.read?.(authored) ?? authored)),
+    respell: respell && ((authored) => outer.write(respell(outer.read?.(authored) ?? authored))),
+    lookup: lookup && ((call) => outer.write(lookup(call))),
+    layers: layers ? [layers[0], nested(layers[1], outer)] : [inner, outer],
   }
 }
 

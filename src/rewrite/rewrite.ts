@@ -1,5 +1,5 @@
 import { applyEdits, applyWrappers, byStart, type Edit } from './edits.ts'
-import type { Language, Fault } from './language.ts'
+import type { Fault, Language, Mark } from './language.ts'
 import { readOptOuts } from './opt-outs.ts'
 import { INLINE_MODULE } from './script/places.ts'
 import { InputText } from './input-text.ts'
@@ -19,9 +19,22 @@ export interface Rewritten {
 export async function rewrite(text: string, language: Language, rules: Rules): Promise<Rewritten> {
   const input = new InputText(text, rules.resolver)
   input.isParsedLater = rules.isParsedLater ?? false
+  input.deferral = rules.deferral
+  input.isBundled = rules.deferral?.isBundled ?? false
   const marks = input.starts.length > 0 || text.includes(INLINE_MODULE) ? await language(input) : []
-  const isIgnored = readOptOuts(text, marks)
+  const result = substitute(input, marks, rules)
+  if (!rules.isParsedLater || rules.secrets === 'refuse' || !result.uses.some((use) => use.trace?.secret))
+    return result
 
+  // A bundler shows the lines around a syntax error, and so would print the secret.
+  input.isParsedLater = false
+  input.isStrict = true
+  return substitute(input, await language(input), rules)
+}
+
+function substitute(input: InputText, marks: Mark[], rules: Rules): Rewritten {
+  const { text } = input
+  const isIgnored = readOptOuts(text, marks)
   const substitution = new Substitution(input, rules)
   const { faults, warnings, uses } = substitution
   for (const mark of marks.toSorted(byStart)) {
@@ -29,12 +42,10 @@ export async function rewrite(text: string, language: Language, rules: Rules): P
     else if (mark.kind === 'call') substitution.evaluate(mark)
     else if (mark.kind === 'removal') substitution.edits.push({ start: mark.start, end: mark.end, text: ';' })
     else if (mark.kind === 'fault' && !isIgnored(mark.start)) faults.push(mark)
+    else if (mark.kind === 'warning' && !isIgnored(mark.start)) warnings.push(mark)
   }
 
-  const edits = applyWrappers(
-    text,
-    substitution.edits,
-    marks.filter((mark) => mark.kind === 'wrapper'),
-  )
+  const wrappers = marks.filter((mark) => mark.kind === 'wrapper')
+  const edits = applyWrappers(text, substitution.edits, wrappers)
   return { text: applyEdits(text, edits), edits, faults: faults.toSorted(byStart), warnings, uses }
 }

@@ -1,19 +1,19 @@
-import { formatChain, PlaceholderError } from '../placeholder/error.ts'
-import { Grammar, type Part } from '../placeholder/grammar.ts'
+import { asUserError, formatChain, PlaceholderError } from '../placeholder/error.ts'
+import { Grammar, type Part, type Piece } from '../placeholder/grammar.ts'
 import { LIMITS } from '../placeholder/limits.ts'
 import { type Resolver, unresolved } from '../placeholder/resolver.ts'
 import { escapeOf } from '../placeholder/syntax.ts'
-import type { Chain, Trace } from '../placeholder/trace.ts'
-import type { Deferral } from './deferral.ts'
+import { type Chain, reachable, type Trace } from '../placeholder/trace.ts'
+import { cannotDefer, decoded, deferredIn, HASHED } from './deferral.ts'
 import type { Edit } from './edits.ts'
 import type { Call, Fault, Range, Slot } from './language.ts'
 import { toLiteral } from './literal.ts'
 import { hasLookAlikes } from './look-alikes.ts'
 import type { Candidate } from './recognition.ts'
-import { SlotWriter } from './slot-writer.ts'
+import { SlotWriter, type WriterRules } from './slot-writer.ts'
 import type { InputText } from './input-text.ts'
 
-export interface Rules {
+export interface Rules extends WriterRules {
   resolver: Resolver
   /** Turns the resolved text of an `inline()` call into its value. */
   convert: (resolved: [text: string, trace: Trace], type: string) => unknown
@@ -23,10 +23,6 @@ export interface Rules {
   secretCure?: string
   /** A bundler parses this script next, so we need not prove that it parses. */
   isParsedLater?: boolean
-  /** Absent where the file cannot take a deferred key. */
-  deferral?: Deferral
-  /** Captures the single characters of a value that a later tool would interpret. They are escaped. */
-  reserved?: RegExp
 }
 
 /** A placeholder or an `inline()` call, and what resolving it came across. */
@@ -34,6 +30,10 @@ export interface Use extends Range {
   parts: Part[]
   /** Absent where resolving it failed outright, as in a cycle. */
   trace?: Trace
+  /** The type that `inline()` asks for. */
+  type?: string
+  /** The pieces of its value that come at deployment, if any do. */
+  deferred?: Piece[]
 }
 
 /** Resolves the slots and calls of one file into edits and faults. */
@@ -52,47 +52,90 @@ export class Substitution {
   }
 
   fill(slot: Slot, isIgnored: (offset: number) => boolean): void {
-    const { resolver, reserved, lenient } = this.#rules
     const candidates = [...this.#input.candidates(slot)].filter(
       (candidate) => !isIgnored(candidate.start) && !this.#isGroupReference(candidate, slot),
     )
-    const writer = new SlotWriter(this.#input.text, slot, reserved)
+    if (candidates.length === 0) return
+    const writer = new SlotWriter(this.#input.text, slot, this.#rules)
     for (const [index, candidate] of candidates.entries()) {
       this.#attempt(candidate, candidate, () => {
         this.#checkMeaning(candidate, slot)
         const parts = [this.#input.recognition.grammar.partAt(candidate.start, candidate.end)]
-        const [pieces, trace] = this.#resolve(candidate, parts, () => resolver.pieces(parts))
-        if (!this.#accept(candidate, trace, lenient)) return undefined
-        const length = pieces.reduce((sum, piece) => sum + piece.text.length, 0)
-        return this.#write(length, () => {
-          try {
-            return writer.write(candidate, pieces, candidates[index + 1]?.start ?? slot.end)
-          } catch (error) {
-            throw error instanceof PlaceholderError ? cannotWrite(error, trace) : error
-          }
-        })
+        const [pieces, trace] = this.#resolve({ start: candidate.start, end: candidate.end, parts })
+        if (!this.#accept(candidate, trace, this.#rules.lenient)) return undefined
+        if (slot.place.warning) this.#warnOfValues(candidate, pieces, trace, slot.place.warning)
+        const next = candidates[index + 1]?.start ?? slot.end
+        return this.#write(pieces, () =>
+          namingKey(pieces, trace, () => {
+            keepSecretsOut(
+              pieces.filter((piece) => piece.deferred),
+              trace,
+            )
+            return writer.write(candidate, pieces, next)
+          }),
+        )
       })
     }
+    if (slot.edits) this.edits.push(...slot.edits)
+    if (slot.place.respell) this.#respellAround(candidates, slot)
   }
 
   evaluate(call: Call): void {
     const { resolver, convert } = this.#rules
-    const { start, end } = call
-    this.#attempt(call.argument, call, () => {
+    const { start, end, argument, type, place } = call
+    this.#attempt(argument, call, () => {
       for (const { fault } of this.#input.part(call.text).candidates()) {
         if (fault) throw new PlaceholderError('malformed', fault)
       }
       const parts = new Grammar(call.text, resolver.syntax).parts()
-      const resolved = this.#resolve(call.argument, parts, () => resolver.join(parts))
+      const isGroup = /^object\??$/.test(type)
+      const read = isGroup ? () => [{ text: resolver.joinAs(parts, type), authored: false }] : undefined
+      const [pieces, trace] = this.#resolve({ ...argument, parts, type }, read)
       // Nothing could resolve it at run time, so even lenient mode cannot leave it.
-      if (!this.#accept(call.argument, resolved[1], false)) return undefined
-      const write = (): string => call.place.write(toLiteral(convert(resolved, call.type)))
-      return this.#write(resolved[0].length, () => ({ start, end, text: write() }))
+      if (!this.#accept(argument, trace, false)) return undefined
+      const write = (): string =>
+        pieces.some((piece) => piece.deferred)
+          ? namingKey(pieces, trace, () => this.#lookUp(call, pieces, trace))
+          : place.write(toLiteral(convert([textOf(pieces), trace], type)))
+      return this.#write(pieces, () => ({ start, end, text: write() }))
     })
   }
 
+  #lookUp({ type, place }: Call, pieces: Piece[], trace: Trace): string {
+    const { deferral } = this.#rules
+    if (!deferral) cannotDefer(HASHED)
+    if (/^resource\??$/.test(type))
+      cannotDefer('a resource is read at build time\nDefer the text itself, or fetch the file by its URL.')
+    keepSecretsOut(pieces, trace)
+    const values = pieces.map((piece) => decoded(piece, (text) => text))
+    return place.lookup!(() => deferral.lookup(values, type))
+  }
+
+  #respellAround(candidates: Range[], { start, end, place }: Slot): void {
+    for (const [index, next] of [...candidates, { start: end }].entries()) {
+      const gap = { start: candidates[index - 1]?.end ?? start, end: next.start }
+      const written = this.#input.slice(gap)
+      const text = place.respell!(written)
+      if (text !== written) this.edits.push({ ...gap, text })
+    }
+  }
+
+  #warnOfValues(
+    range: Range,
+    pieces: Piece[],
+    trace: Trace,
+    test: (value: string) => string | undefined,
+  ): void {
+    const reason = test(textOf(pieces.filter((piece) => !piece.authored && !piece.deferred)))
+    if (reason === undefined) return
+    const key = keyOf(pieces, trace)
+    const message = `the value of "${key}" may change here: ${reason}`
+    this.warnings.push(faultOf(range, new PlaceholderError('unsafe-value', message, { key })))
+  }
+
   /** A value counts before it is written, or refusing a huge one thousands of times would take hours. */
-  #write(valueLength: number, write: () => Edit): Edit {
+  #write(pieces: Piece[], write: () => Edit): Edit {
+    const valueLength = pieces.reduce((sum, piece) => sum + piece.text.length, 0)
     this.#grow(valueLength)
     const edit = write()
     this.#grow(Math.max(0, edit.text.length - valueLength))
@@ -119,11 +162,12 @@ export class Substitution {
     this.edits.push(edit ?? { start: replace.start, end: replace.end, text: 'unresolved' })
   }
 
-  #resolve<T>({ start, end }: Range, parts: Part[], run: () => T): [T, Trace] {
-    const use: Use = { start, end, parts }
+  #resolve(use: Use, read = (): Piece[] => this.#rules.resolver.pieces(use.parts)): [Piece[], Trace] {
     this.uses.push(use)
-    const resolved = this.#rules.resolver.trace(run)
-    use.trace = resolved[1]
+    const resolved = this.#rules.resolver.trace(read)
+    const [pieces, trace] = resolved
+    use.trace = trace
+    if (pieces.some((piece) => piece.deferred)) use.deferred = deferredIn(pieces)
     return resolved
   }
 
@@ -178,11 +222,35 @@ function leak(chain: Chain, reason: string, cure: string): PlaceholderError {
   return new PlaceholderError('secret', message, { key, chain })
 }
 
-function cannotWrite({ code, message }: PlaceholderError, trace: Trace): PlaceholderError {
-  const key = [...trace.references].at(-1)?.label
-  return new PlaceholderError(
-    code,
-    `cannot write ${key ? `the value of "${key}"` : 'this'} here: ${message}`,
-    { key },
-  )
+function textOf(pieces: readonly Piece[]): string {
+  return pieces.reduce((text, piece) => text + piece.text, '')
+}
+
+/** What waits for deployment is stored in a plan, which may be served. */
+function keepSecretsOut(stored: readonly Piece[], trace: Trace): void {
+  if (!trace.secret) return
+  const texts = [stored, ...deferredIn(stored).map((piece) => piece.deferred!.fallback ?? [])].map(textOf)
+  for (const { label, value, pieces, trace: own } of reachable(trace.references)) {
+    if (own.secret?.length === 0 && !pieces && value && texts.some((text) => text.includes(value)))
+      cannotDefer(`the secret "${label}" would be stored with it in the output\nDefer "${label}" too.`)
+  }
+}
+
+function keyOf(pieces: readonly Piece[], trace: Trace): string | undefined {
+  return pieces.find((piece) => piece.deferred)?.deferred!.key ?? [...trace.references].at(-1)?.label
+}
+
+/** A place says why it refuses a value, and does not know whose value it is. */
+function namingKey<T>(pieces: readonly Piece[], trace: Trace, write: () => T): T {
+  try {
+    return write()
+  } catch (error) {
+    const { code, message } = asUserError(error)
+    const key = keyOf(pieces, trace)
+    throw new PlaceholderError(
+      code,
+      `cannot write ${key ? `the value of "${key}"` : 'this'} here: ${message}`,
+      { key },
+    )
+  }
 }

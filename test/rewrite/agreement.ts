@@ -31,7 +31,7 @@ export async function compareScanner(
 
 function areSame(a: Mark[], b: Mark[]): boolean {
   const byStart = new Map(b.map((mark) => [mark.start, mark]))
-  const placeOf = (mark: Mark): unknown => 'place' in mark && mark.place
+  const placeOf = (mark: Mark): unknown => 'place' in mark && (mark.place.warning ?? mark.place.write)
   return (
     a.length === b.length &&
     a.every((mark) => {

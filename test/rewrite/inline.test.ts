@@ -29,7 +29,7 @@ describe.each(['js', 'ts'] as const)('in %s', (name) => {
 
   test.each([
     [`${IMPORT}inline(text, 'string')`, '!unsupported'],
-    [`${IMPORT}inline('$<n>')`, '!unsupported'],
+    [`${IMPORT}inline()`, '!unsupported'],
     [`${IMPORT}f({ inline })`, '!unsupported'],
     [`${IMPORT}export { inline }`, '!unsupported'],
     [`export * ${FROM}`, '!unsupported'],

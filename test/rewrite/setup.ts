@@ -1,24 +1,26 @@
 import { convert } from '../../src/environment/invalid-value.ts'
 import type { Properties } from '../../src/environment/property-source.ts'
+import type { Piece } from '../../src/placeholder/grammar.ts'
 import type { Syntax } from '../../src/placeholder/syntax.ts'
 import { language, type LanguageName } from '../../src/rewrite/file-types.ts'
+import type { MarkerPlace } from '../../src/rewrite/marker-places.ts'
 import { rewrite, type Rewritten } from '../../src/rewrite/rewrite.ts'
 import type { Rules } from '../../src/rewrite/substitution.ts'
 import { environment } from '../environment/setup.ts'
 
-export type Settings = Partial<Rules> & { syntax?: Partial<Syntax> }
+export type Settings = Partial<Rules> & { syntax?: Partial<Syntax>; isDeferred?: (key: string) => boolean }
 
 /** `quickJs` is JavaScript that a bundler parses next, so that the scanner may read it. */
 export function run(
   name: LanguageName | 'quickJs',
   text: string,
   values: Properties = {},
-  { syntax, ...rules }: Settings = {},
+  { syntax, isDeferred, ...rules }: Settings = {},
 ): Promise<Rewritten> {
   const env = environment(values, { syntax })
   return rewrite(text, language(name === 'quickJs' ? 'js' : name), {
     isParsedLater: name === 'quickJs',
-    resolver: env.catalog.resolver(),
+    resolver: env.catalog.resolver({ isDeferred }),
     convert: (resolved, type) => convert(env, resolved, type),
     lenient: false,
     secrets: 'refuse',
@@ -36,3 +38,32 @@ export async function output(...input: Parameters<typeof run>): Promise<string> 
 export const SAME = undefined
 
 export type Row = [text: string, expected: string | typeof SAME, values?: Properties]
+
+export const MARKER = { prefix: 'zq', suffix: 'qz' }
+
+/** Defers the keys `v` and `d`. `deploy` gives the lookups their values. */
+export function deferring(isBundled: boolean) {
+  const lookups: Array<readonly Piece[]> = []
+  const settings: Settings = {
+    isDeferred: (key) => key === 'v' || key === 'd',
+    deferral: {
+      isBundled,
+      marker: isBundled ? undefined : (_, hasSlashes) => `${hasSlashes ? '//zqs' : 'zqk'}qz`,
+      lookup: (pieces) => `Object(JSON).lookUp("${lookups.push(pieces) - 1}")`,
+    },
+  }
+  function deploy(values: Record<string, string>): void {
+    const join = (pieces: readonly Piece[]): string =>
+      pieces
+        .map(({ text, deferred }) => (deferred ? (values[deferred.key] ?? join(deferred.fallback!)) : text))
+        .join('')
+    Object.assign(JSON, { lookUp: (index: number) => join(lookups[index]!) })
+  }
+  return { settings, deploy }
+}
+
+export function fill(text: string, { start, end, escapes, refused }: MarkerPlace, value: string): string {
+  const write = (character: string): string =>
+    refused.includes(character) ? '<refused>' : (escapes[character] ?? character)
+  return text.slice(0, start) + Array.from(value, write).join('') + text.slice(end)
+}

@@ -1,5 +1,6 @@
 import { comment, type Language, type Mark } from '../language.ts'
 import { OPT_OUT } from '../opt-outs.ts'
+import { isSpecialKey } from '../script/expression.ts'
 import { findInlineCalls } from '../script/inline-calls.ts'
 import { findLiterals } from '../script/literals.ts'
 import { type ScriptLanguage, parse } from '../script/parse.ts'
@@ -12,10 +13,10 @@ export function script(lang: ScriptLanguage): Language {
   return async (input) => {
     const scanned = lang === 'js' && input.isParsedLater ? scanIfCertain(input) : undefined
     if (scanned) return scanned
-    const parsed = await parse(input.text, lang)
+    const parsed = await parse(input.text, lang, input.file.isStrict)
     if ('error' in parsed) return explainUnparsable(input, lang, parsed)
     const inline = input.text.includes(INLINE_MODULE) ? findInlineCalls(parsed.program, input) : []
-    const literals = findLiterals(parsed.program, input, inline)
+    const literals = await findLiterals(parsed.program, input, inline)
     return [...parsed.comments.map(comment), ...inline, ...literals]
   }
 }
@@ -32,5 +33,10 @@ export function scanIfCertain(input: InputText): Mark[] | undefined {
   const marks = scan.marks.filter((mark) => mark.kind === 'comment' || input.holds(mark))
   let covered = 0
   for (const { start, end } of marks) while (starts[covered]! >= start && starts[covered]! < end) covered++
-  return scan.isCertain && covered === starts.length ? marks : undefined
+  // Only the syntax tree tells a key from a value, and where a lookup can stand.
+  const needsTree = (mark: Mark): boolean =>
+    mark.kind === 'slot' &&
+    (input.defers(mark) ||
+      (/^\s*[:(/]/.test(text.slice(mark.end + 1, mark.end + 80)) && isSpecialKey(mark, input)))
+  return scan.isCertain && covered === starts.length && !marks.some(needsTree) ? marks : undefined
 }

@@ -1,9 +1,11 @@
-import type { Language } from '../language.ts'
+import { readDefault } from '../entities.ts'
+import { bundled, type Language, type Mark } from '../language.ts'
 import { ATTRIBUTES, COMMENT, contentOf, elementOf, type Block, markComponent } from '../markup/component.ts'
 import { embed, languageInside } from '../markup/embed.ts'
 import type { Dialect } from '../markup/markup.ts'
 import { escaping, RAW_TEXT } from '../markup/places.ts'
 import { maskMarkup } from '../markup/tokens.ts'
+import { refusingTheRest } from '../script/expression.ts'
 import { readFragment } from '../script/fragment.ts'
 import { TEMPLATE, unicodeEscape } from '../script/places.ts'
 
@@ -24,8 +26,31 @@ const DIALECT: Dialect = {
     return {
       ...place,
       write: (value) => (needsExpression.test(value) ? asExpression(value) : STATIC.write(value)),
+      read: (authored) => readDefault(authored, kind === 'attribute' ? 'attribute' : 'text'),
+      // Beside a second expression, one in quotes draws no warning.
+      lookup: (call) => (kind === 'attribute' ? `{${call()}}{''}` : `{${call()}}`),
     }
   },
+}
+
+const CURE = `Keep the value in a constant of the script, and use it in an expression: {value}, style:color={value}, or style:--name={value} for a <style>.`
+
+/** Only a script outside of all elements is compiled. Any other is a part of the page. */
+function isWithinElement(following: string): boolean {
+  const opened = new Set<string>()
+  for (const { 2: closing, 3: name } of following.matchAll(
+    /<(script|style)[\s>][^]*?<\/\1|<(\/?)([a-z][\w:.-]*)/gi,
+  )) {
+    if (!name) continue
+    if (closing && !opened.has(name)) return true
+    opened.add(name)
+  }
+  return false
+}
+
+/** An attribute without quotes cannot hold one, so those in it belong to an expression. */
+function keepingQuotes(mark: Mark): Mark {
+  return mark.kind === 'wrapper' ? { ...mark, wrap: (text) => `"${text}"` } : mark
 }
 
 export const svelte: Language = async (input) => {
@@ -40,14 +65,20 @@ export const svelte: Language = async (input) => {
   for (let match = notable.exec(masked); match; match = notable.exec(masked)) {
     const { 0: token, index: start } = match
     if (token.startsWith('{')) {
-      const { marks, end } = readFragment(input.text, start + token.length)
+      const { marks, end } = readFragment(input, start + token.length)
       blocks.push({ start, end: Math.min(end + 1, masked.length), marks })
     } else if (!token.startsWith('<!--')) {
       const element = elementOf(token)
       const content = contentOf(masked, start + token.length, element)
-      blocks.push({ ...content, marks: await embed(input, content, languageInside(element)!, RAW_TEXT) })
+      const inner = languageInside(element)!
+      const isCompiled = input.isBundled && !isWithinElement(masked.slice(content.end + 2))
+      blocks.push({
+        ...content,
+        marks: await embed(input, content, isCompiled ? bundled(inner) : inner, RAW_TEXT),
+      })
     } else continue
     notable.lastIndex = blocks.at(-1)!.end
   }
-  return markComponent(input, masked, blocks, DIALECT)
+  const marks = await markComponent(input, masked, blocks, DIALECT)
+  return refusingTheRest(marks.map(keepingQuotes), input, CURE)
 }

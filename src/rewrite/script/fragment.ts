@@ -1,14 +1,47 @@
-import type { Mark } from '../language.ts'
-import { scanScript } from './scan.ts'
+import type { InputText } from '../input-text.ts'
+import type { Mark, Slot } from '../language.ts'
+import { asString, asTemplate, REFUSALS, type Role } from './expression.ts'
+import { RAW_TEMPLATE, stringIn, TEMPLATE } from './places.ts'
+import { scanScript, type SkipElement } from './scan.ts'
 
-/** Reads an expression of a component's template. With its `v-for` or `{#each}`, no parser would. */
-export function readFragment(text: string, start = 0): { marks: Mark[]; end: number } {
-  const { marks, end } = scanScript(text, start)
-  const withPattern = (mark: Mark): Mark => {
-    if (mark.kind !== 'slot') return mark
-    const before = text.slice(Math.max(start, mark.start - 300), mark.start - 1)
-    const [, pattern] = /^[^]*\.replace(?:All)?\(\s*([^]+),\s*$/.exec(before) ?? []
-    return pattern ? { ...mark, pattern: /^["'`/]/.test(pattern) ? pattern : null } : mark
+/** How much of the code on either side of a string is looked at. */
+const REACH = 300
+
+/**
+ * Reads an expression of a component's template. With its `v-for` or `{#each}` no parser would, so what a
+ * string stands for is read from the text around it.
+ */
+export function readFragment(
+  input: InputText,
+  start = 0,
+  skipElement?: SkipElement,
+): { marks: Mark[]; end: number } {
+  const { text } = input
+  const { marks, end } = scanScript(text, start, text.length, skipElement)
+
+  function inContext(plain: Slot): Slot {
+    const before = text.slice(Math.max(start, plain.start - REACH), plain.start - 1)
+    const after = text.slice(plain.end + 1, plain.end + REACH)
+    const slot = { ...plain, pattern: patternIn(before) }
+    const role = roleBetween(before, after)
+    if (slot.place === stringIn(text[slot.start - 1])) return asString(slot, input, role)
+    const isTagged = slot.place !== TEMPLATE && slot.place !== RAW_TEMPLATE
+    return asTemplate(slot, input, isTagged ? { refusal: REFUSALS.tag } : role)
   }
-  return { marks: marks.map(withPattern), end }
+  return {
+    marks: marks.map((mark) => (mark.kind === 'slot' && input.holds(mark) ? inContext(mark) : mark)),
+    end,
+  }
+}
+
+function patternIn(before: string): Slot['pattern'] {
+  const [, pattern] = /^[^]*\.replace(?:All)?\(\s*([^]+),\s*$/.exec(before) ?? []
+  if (!pattern) return undefined
+  return /^["'`/]/.test(pattern) ? pattern : null
+}
+
+function roleBetween(before: string, after: string): Role {
+  if (/(?<![\w$.])(?:import|require)\([^(),]*$/.test(before)) return { refusal: REFUSALS.path }
+  if (/^\s*,\s*import\.meta\.url/.test(after)) return { refusal: REFUSALS.asset }
+  return /[{,]\s*$/.test(before) && /^\s*[:(]/.test(after) ? { key: 'property' } : {}
 }

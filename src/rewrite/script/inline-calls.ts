@@ -1,12 +1,17 @@
 import type { Node } from 'oxc-parser'
 import { type Mark, fault } from '../language.ts'
 import type { InputText } from '../input-text.ts'
+import type { Place } from '../place.ts'
+import { roleOf } from './context.ts'
+import { refusing } from './expression.ts'
 import { INLINE_MODULE } from './places.ts'
 import { declarationOf } from './scope.ts'
 import { literalText, memberName, type Path, walk } from './walk.ts'
 
 const EXAMPLE = `inline('$<server.port>', 'integer')`
 const ONLY_CALLED = `inline() exists only at build time, so it cannot be passed on\nImport it from '${INLINE_MODULE}' in each file, and call it there: ${EXAMPLE}`
+
+const NOT_BUNDLED = `inline() can wait for deployment only in a script that is bundled\nWrite the placeholder in a plain string.`
 
 /** Marks the imports of `inline` for removal, and every call of it, under whatever name it was imported. */
 export function findInlineCalls(program: Node, input: InputText): Mark[] {
@@ -48,19 +53,21 @@ function markCall(callee: Path, input: InputText): Mark {
   const call = callee.parent!.node
   if (call.type !== 'CallExpression' || callee.field !== 'callee')
     return fault(callee.node, 'unsupported', ONLY_CALLED)
-  const [text, type] = call.arguments.map(literalText)
-  if (text === undefined || type === undefined || call.arguments.length > 2) {
+  const [text, type] = [...call.arguments.map(literalText), 'string']
+  if (text === undefined || type === undefined || ![1, 2].includes(call.arguments.length)) {
     return fault(
       call,
       'unsupported',
-      `inline() takes two string literals, as it runs at build time\nFor example: ${EXAMPLE}`,
+      `inline() takes a string literal and the name of a type, as it runs at build time\nFor example: ${EXAMPLE}`,
     )
   }
   const argument = call.arguments[0]!
   const start = argument.start + Math.max(1, input.slice(argument).indexOf(input.syntax.prefix))
   // A statement that starts with a parenthesis would continue the line before it.
   const lead = startsStatement(callee.parent!) ? 'void 0, ' : ''
-  const place = { write: (literal: string) => `${lead}(${literal})` }
+  const write = (expression: string): string => `${lead}(${expression})`
+  const { refusal } = input.takesLookups ? roleOf(callee.parent!) : { refusal: NOT_BUNDLED }
+  const place: Place = refusal ? refusing({ write }, refusal) : { write, lookup: (lookup) => write(lookup()) }
   return {
     kind: 'call',
     start: call.start,

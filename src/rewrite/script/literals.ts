@@ -1,48 +1,68 @@
 import type { Node, TemplateLiteral } from 'oxc-parser'
-import { type Mark, type Range, slot } from '../language.ts'
-import { attributeIn } from '../markup/places.ts'
 import type { InputText } from '../input-text.ts'
-import { RAW_TEMPLATE, stringIn, TEMPLATE } from './places.ts'
-import { patternFor } from './replacement.ts'
+import { type Mark, type Range, type Slot, slot } from '../language.ts'
+import { attributeIn } from '../markup/places.ts'
+import type { Place } from '../place.ts'
+import { patternFor, roleOf } from './context.ts'
+import { asString, asTemplate, REFUSALS, refusing, requote } from './expression.ts'
+import { RAW_TEMPLATE, stringIn, TEMPLATE, templateWith } from './places.ts'
 import { memberName, type Path, walk } from './walk.ts'
 
-/** The strings and template texts that hold a candidate, except within the given ranges. */
-export function findLiterals(program: Node, input: InputText, except: readonly Range[]): Mark[] {
+/** The strings and template texts that hold a candidate, except within the given calls. */
+export async function findLiterals(
+  program: Node,
+  input: InputText,
+  except: readonly Range[],
+): Promise<Mark[]> {
   const marks: Mark[] = []
+  const attributes: Range[] = []
   const taken = new Set(except.map(({ start, end }) => `${start}-${end}`))
   walk(program, (path) => {
     const { node } = path
     // A decorator may stand before the node that holds it.
     if (!input.holds(node)) return node.type.startsWith('Export') || 'decorators' in node
     if (node.type === 'CallExpression' && taken.has(`${node.start}-${node.end}`)) return false
-    if (node.type === 'Literal' && typeof node.value === 'string') marks.push(...markString(path, input))
-    if (node.type === 'TemplateLiteral') {
-      const place = isRaw(path) ? RAW_TEMPLATE : TEMPLATE
-      const pattern = patternFor(path, input.text)
-      for (const range of textsOf(node)) marks.push({ ...slot(range, place), pattern })
-    }
-    return true
+    if (node.type === 'TemplateLiteral') for (const mark of markTemplate(node, path, input)) marks.push(mark)
+    if (node.type !== 'Literal' || typeof node.value !== 'string') return true
+    if (path.parent?.node.type === 'JSXAttribute') attributes.push(node)
+    else marks.push(markString(path, input))
+    return false
   })
+  for (const attribute of attributes) marks.push(await markAttribute(attribute, input))
   return marks
 }
 
-function markString(path: Path, input: InputText): Mark[] {
-  const { start, end } = path.node
-  const inside = { start: start + 1, end: end - 1 }
-  const quote = input.text[start]
-  if (path.parent?.node.type !== 'JSXAttribute') {
-    return [{ ...slot(inside, stringIn(quote)), pattern: patternFor(path, input.text) }]
-  }
-  // Compilers fold line breaks in an attribute, so it becomes an expression if its text reads the same there.
-  if (/[&\\\r\n]/.test(input.slice(inside))) return [slot(inside, attributeIn(quote))]
-  return [slot(inside, stringIn(quote)), { kind: 'wrapper', start, end, wrap: (text) => `{${text}}` }]
+function inside({ start, end }: Range): Range {
+  return { start: start + 1, end: end - 1 }
 }
 
-function isRaw({ parent, field }: Path): boolean {
-  if (parent?.node.type !== 'TaggedTemplateExpression' || field !== 'quasi') return false
-  const { tag } = parent.node
-  if (tag.type !== 'MemberExpression' || memberName(tag) !== 'raw') return false
-  return (tag.object.type === 'Identifier' ? tag.object.name : memberName(tag.object)) === 'String'
+function markString(path: Path, input: InputText): Slot {
+  const plain = slot(inside(path.node), stringIn(input.text[path.node.start]))
+  const string = asString({ ...plain, pattern: patternFor(path, input.text) }, input, roleOf(path))
+  const holder = path.parent?.node
+  const type =
+    holder?.type === 'TSAsExpression' || holder?.type === 'TSTypeAssertion'
+      ? holder.typeAnnotation
+      : undefined
+  // TypeScript allows `as const` only on a literal.
+  if (type && input.slice(type) === 'const')
+    string.edits?.push({ start: type.start, end: type.end, text: 'string' })
+  return string
+}
+
+function markTemplate(node: TemplateLiteral, path: Path, input: InputText): Slot[] {
+  const holder = path.parent?.node
+  const isTagged = holder?.type === 'TaggedTemplateExpression' && path.field === 'quasi'
+  const place = isTagged ? templateWith(nameOfTag(holder.tag)) : TEMPLATE
+  const role = isTagged && place !== RAW_TEMPLATE ? { refusal: REFUSALS.tag } : roleOf(path)
+  const pattern = patternFor(path, input.text)
+  return textsOf(node).map((range) => asTemplate({ ...slot(range, place), pattern }, input, role))
+}
+
+/** The last two names of a tag such as `globalThis.String.raw`. */
+function nameOfTag(tag: Node): string {
+  const last = (node: Node): string => (node.type === 'Identifier' ? node.name : (memberName(node) ?? ''))
+  return tag.type === 'MemberExpression' ? `${last(tag.object)}.${last(tag)}` : last(tag)
 }
 
 function textsOf({ start, quasis }: TemplateLiteral): Range[] {
@@ -50,3 +70,24 @@ function textsOf({ start, quasis }: TemplateLiteral): Range[] {
   if (quasis[0]?.start !== start) return quasis
   return quasis.map((quasi) => ({ start: quasi.start + 1, end: quasi.end - (quasi.tail ? 1 : 2) }))
 }
+
+/** Compilers fold the line breaks of a JSX attribute, so it becomes an expression where it can. */
+async function markAttribute(node: Range, input: InputText): Promise<Slot> {
+  const range = inside(node)
+  const [quote, text] = [input.text[node.start]!, input.slice(range)]
+  let place: Place = stringIn(quote)
+  if (/[&\\\r\n]/.test(text)) {
+    const plain = attributeIn(quote)
+    if (!input.needsLookup(range)) return slot(range, plain)
+    if (/[\r\n]/.test(text)) return slot(range, refusing(plain, LINE_BREAK))
+    const { decodeEntities } = await import('../entities.ts')
+    const { write } = place
+    const read = (authored: string): string => decodeEntities(authored, 'jsx')
+    place = { write, read, respell: (authored) => write(read(authored)) }
+  }
+  const string = asString(slot(range, place), input, {})
+  const [open, close] = string.edits?.map((edit) => edit.text) ?? [quote, quote]
+  return { ...string, edits: requote(string, `{${open}`, `${close}}`) }
+}
+
+const LINE_BREAK = `compilers differ on a line break in a JSX attribute\nKeep the attribute on one line, or write it as a template: name={\`…\`}.`

@@ -12,12 +12,15 @@ export interface Unparsed {
 
 export type Parsed = { program: Node; comments: Range[] } | Unparsed
 
-/** acorn reads plain JavaScript. oxc, a native module and slower to load, reads all the rest. */
-export async function parse(text: string, lang: ScriptLanguage): Promise<Parsed> {
+/**
+ * acorn reads plain JavaScript. oxc, a native module and slower to load, reads all the rest.
+ * With `isStrict`, errors beyond the grammar count too, such as a name that is declared twice.
+ */
+export async function parse(text: string, lang: ScriptLanguage, isStrict = false): Promise<Parsed> {
   const excess = findExcessDepth(text)
   if (excess !== undefined) return { code: 'limit', error: 'it nests deeper than the limit', offset: excess }
-  if (lang !== 'js') return parseWithOxc(text, lang)
-  return (await parseWithAcorn(text)) ?? parseWithOxc(text, 'jsx')
+  const plain = lang === 'js' && !isStrict ? await parseWithAcorn(text) : undefined
+  return plain ?? parseWithOxc(text, lang === 'js' ? 'jsx' : lang, isStrict)
 }
 
 async function parseWithAcorn(text: string): Promise<Parsed | undefined> {
@@ -39,10 +42,14 @@ async function parseWithAcorn(text: string): Promise<Parsed | undefined> {
   }
 }
 
-async function parseWithOxc(text: string, lang: ScriptLanguage): Promise<Parsed> {
+async function parseWithOxc(
+  text: string,
+  lang: ScriptLanguage,
+  showSemanticErrors: boolean,
+): Promise<Parsed> {
   const { parseSync } = await import('oxc-parser')
   const attempt = (sourceType: 'unambiguous' | 'module' | 'commonjs') =>
-    parseSync('script', text, { lang, sourceType, preserveParens: false })
+    parseSync('script', text, { lang, sourceType, preserveParens: false, showSemanticErrors })
   const first = attempt('unambiguous')
   // oxc does not throw: after a fatal error it returns an empty program.
   const [error] = first.errors

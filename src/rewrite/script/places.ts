@@ -5,13 +5,31 @@ export const INLINE_MODULE = 'unplugin-placeholders/inline'
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' }
 
 export function unicodeEscape(character: string): string {
-  return `\\u${hex(character, 4)}`
+  return character.replace(/[^]/g, (unit) => `\\u${hex(unit, 4)}`)
 }
 
 function escape(character: string): string {
   return /[\\"'`$]/.test(character)
     ? `\\${character}`
     : (SHORT_ESCAPES[character] ?? unicodeEscape(character))
+}
+
+const ESCAPE =
+  /\\(?:u\{([\da-f]+)\}|u([\da-f]{4})|x([\da-f]{2})|([0-3][0-7]{0,2}|[4-7][0-7]?)|(\r\n|[^])|$)|\r\n?/gi
+const CONTROLS: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' }
+
+/** The text that the inside of a string or a template spells. */
+function unescape(written: string): string {
+  return written.replace(
+    ESCAPE,
+    (all, ...[point, unit, byte, octal, other = '']: Array<string | undefined>) => {
+      const digits = point ?? unit ?? byte
+      if (digits) return String.fromCodePoint(Math.min(Number.parseInt(digits, 16), 0x10ffff))
+      if (octal) return String.fromCharCode(Number.parseInt(octal, 8))
+      if (all.startsWith('\r')) return '\n'
+      return /[\r\n\u2028\u2029]/.test(other) ? '' : (CONTROLS[other] ?? other)
+    },
+  )
 }
 
 function stringPlace(special: string, clashes: Place['clashes'] = []): Place {
@@ -22,6 +40,7 @@ function stringPlace(special: string, clashes: Place['clashes'] = []): Place {
     protect: unicodeEscape,
     clashes: [[/\\\d{1,2}$/, /^\d/], ...clashes],
     strayBackslash: '',
+    read: unescape,
   }
 }
 
@@ -48,4 +67,31 @@ export const RAW_TEMPLATE: Place = {
   protect: (character) => `\${"${unicodeEscape(character)}"}`,
   clashes: TEMPLATE.clashes,
   strayBackslash: '\\',
+  read: (authored) => authored.replace(/\r\n?/g, '\n'),
+}
+
+/** Most tags read the cooked text, and so get the value as it is. */
+const TAGGED: Place = { ...TEMPLATE }
+
+const READS_RAW: Place = {
+  ...TEMPLATE,
+  warning: (value) =>
+    /[\\\p{Cc}\u2028\u2029]|<[/!]/u.test(value)
+      ? 'this tag reads the escapes in the value as text\nCall it as a function, as in dedent(`…`).'
+      : undefined,
+}
+
+const READS_MARKUP: Place = {
+  ...TEMPLATE,
+  warning: (value) =>
+    /["'<>]|&#?\w+;/.test(value)
+      ? 'this tag reads a quote, an angle bracket or an entity in the value as markup\nPut the placeholder in a string within ${…}, so that the tag gets it as a value.'
+      : undefined,
+}
+
+/** The place of a template's text, by the last one or two names of its tag. */
+export function templateWith(tag: string): Place {
+  if (tag === 'String.raw') return RAW_TEMPLATE
+  if (/(^|\.)dedent$/.test(tag)) return READS_RAW
+  return /(^|\.)(html|svg)$/.test(tag) ? READS_MARKUP : TAGGED
 }

@@ -1,5 +1,5 @@
 import { comment, type Mark, type Range, slot } from '../language.ts'
-import { RAW_TEMPLATE, stringIn, TEMPLATE } from './places.ts'
+import { stringIn, TEMPLATE, templateWith } from './places.ts'
 
 export interface Scan {
   marks: Mark[]
@@ -8,6 +8,9 @@ export interface Scan {
   /** False if it had to guess, as it must at JSX and at a slash after `}`. */
   isCertain: boolean
 }
+
+/** Reads the JSX element at an offset, and gives its end. */
+export type SkipElement = (start: number) => number | undefined
 
 const NOTABLE = /["'`/<{}()]|-->/g
 const STRING = { '"': /(?:[^"\\\r\n]+|\\\r?[^]){0,1000}/y, "'": /(?:[^'\\\r\n]+|\\\r?[^]){0,1000}/y }
@@ -23,7 +26,12 @@ const BEFORE_CONDITION = /(?<![\w$.#])(?:if|for|while|with|for\s+await)$/
  * Finds the strings and comments of JavaScript without parsing it, from `start` until a `}` that closes
  * nothing, or until the first token after `stopAfter`. It only tells a division from a regex literal.
  */
-export function scanScript(text: string, start = 0, stopAfter = text.length): Scan {
+export function scanScript(
+  text: string,
+  start = 0,
+  stopAfter = text.length,
+  skipElement?: SkipElement,
+): Scan {
   const marks: Mark[] = []
   const commentStarts = new Map<number, number>()
   /** For each open brace, the template that it interrupts. */
@@ -104,14 +112,19 @@ export function scanScript(text: string, start = 0, stopAfter = text.length): Sc
     } else if (character === '`') {
       const { code } = codeBefore(at)
       if (/\braw\W*$/.test(code) && !code.endsWith('String.raw')) isCertain = false
-      next = templateText(next, /(?<![\w$])String\.raw$/.test(code) ? RAW_TEMPLATE : TEMPLATE)
+      const tag = /(?:[\w$]+\.)?[\w$]+$|[)\]]$/.exec(code)?.[0]
+      const isTagged = tag !== undefined && !BEFORE_OPERAND.test(code) && !/\b(?:await|of|yield)$/.test(code)
+      next = templateText(next, isTagged ? templateWith(tag) : TEMPLATE)
     } else if (character === '}') {
       if (braces.length === 0) return { marks, end: at, isCertain: false }
       const template = braces.pop()
       if (template) next = templateText(next, template)
     } else if (character === '<') {
       if (text[next] === '<') next++
-      else if (expectsOperand(at) || text.startsWith('!--', next)) isCertain = false
+      else if (expectsOperand(at) || text.startsWith('!--', next)) {
+        isCertain = false
+        next = skipElement?.(at) ?? next
+      }
     } else if (character === '/') next = slash(at)
     // In a classic script, `-->` at the start of a line opens a comment.
     else if (character === '>') isCertain = false

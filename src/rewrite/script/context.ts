@@ -1,0 +1,93 @@
+import type { Node } from 'oxc-parser'
+import { REFUSALS, type Role } from './expression.ts'
+import { declarationOf } from './scope.ts'
+import { literalText, memberName, type Path, withoutTypes } from './walk.ts'
+
+/** Expressions that hand a string on, whole or as a part of a longer one. */
+const CARRIERS = /^(Binary|Conditional|Logical|TSAs|TSSatisfies|TSNonNull)Expression$|^TemplateLiteral$/
+/** Keeps a sum of thousands of strings linear. */
+const MOST_CARRIERS = 100
+
+/**
+ * Where a string is the replacement in `text.replace(pattern, …)`: the text of the pattern, or `null` if
+ * this file does not show it.
+ */
+export function patternFor(string: Path, text: string): string | null | undefined {
+  let argument = string
+  for (let step = 0; step < MOST_CARRIERS && CARRIERS.test(argument.parent?.node.type ?? ''); step++) {
+    argument = argument.parent!
+  }
+  const call = argument.parent?.node
+  if (call?.type !== 'CallExpression' || call.arguments[1] !== argument.node) return undefined
+  if (!/^replace(All)?$/.test(memberName(withoutTypes(call.callee)) ?? '')) return undefined
+
+  function spell(expression: Node | undefined, steps: number): string | null {
+    if (!expression || steps > 20) return null
+    const node = withoutTypes(expression)
+    if (node.type === 'Identifier') {
+      const declaration = declarationOf(node.name, argument)
+      const isPlain = declaration?.type === 'VariableDeclarator' && declaration.id.type === 'Identifier'
+      return isPlain ? spell(declaration.init ?? undefined, steps + 1) : null
+    }
+    const written = text.slice(node.start, node.end)
+    if (node.type === 'Literal' || literalText(node) !== undefined) return written
+    if (node.type !== 'NewExpression' && node.type !== 'CallExpression') return groupsIn(written)
+    const isRegExp = node.callee.type === 'Identifier' && node.callee.name === 'RegExp'
+    return isRegExp ? spell(node.arguments[0], steps + 1) : groupsIn(written)
+  }
+  return spell(call.arguments[0], 0)
+}
+
+/** A pattern that is put together at run time counts as seen only where its groups are. */
+function groupsIn(written: string): string | null {
+  return /\(\?<[^=!]/.test(written) ? written : null
+}
+
+/** What a string, a template or a call of `inline()` stands for in the code around it. */
+export function roleOf(path: Path): Role {
+  const { node, parent, field } = path
+  const holder = parent?.node
+  if (!holder) return {}
+  if (NAMES.test(holder.type) || (holder.type === 'ExpressionStatement' && holder.directive))
+    return { refusal: REFUSALS.name }
+  const isKey = field === 'key' && 'computed' in holder && !holder.computed
+  const opensMember = holder.type !== 'Property' && holder.start === node.start
+  return { key: isKey ? (opensMember ? 'member' : 'property') : undefined, refusal: refusalOf(path) }
+}
+
+/** Where the grammar wants a string literal, and no other expression. */
+const NAMES = /^(ImportAttribute|ImportSpecifier|ExportSpecifier|TSModuleDeclaration)$/
+/** Expressions that a bundler looks into, to learn a path. */
+const TRANSPARENT =
+  /^(Binary|Conditional|Logical|Unary|Array|Object|TS\w+)Expression$|^(TemplateLiteral|Property)$/
+
+function refusalOf(path: Path): string | undefined {
+  let outer = path
+  for (let step = 0; step < MOST_CARRIERS && TRANSPARENT.test(outer.parent?.node.type ?? ''); step++) {
+    // The condition that chooses between two paths is no part of either.
+    if (outer.field === 'test') return undefined
+    outer = outer.parent!
+  }
+  const holder = outer.parent?.node
+  if (holder?.type === 'TSEnumMember') return REFUSALS.enum
+  if (holder?.type === 'ExportAllDeclaration' || holder?.type === 'TSExternalModuleReference')
+    return REFUSALS.path
+  if (outer.field === 'source') return REFUSALS.path
+  if ((holder?.type !== 'CallExpression' && holder?.type !== 'NewExpression') || outer.field !== 'arguments')
+    return undefined
+
+  const callee = dottedName(holder.callee)
+  if (/^(require(\.\w+)?|import\.meta\.(glob|webpackContext))$/.test(callee)) return REFUSALS.path
+  if (callee === 'defineModel' && path === outer) return REFUSALS.name
+  const base = holder.arguments[1]
+  return callee === 'URL' && base && dottedName(base) === 'import.meta.url' ? REFUSALS.asset : undefined
+}
+
+function dottedName(expression: Node, depth = 0): string {
+  const node = withoutTypes(expression)
+  if (node.type === 'Identifier') return node.name
+  if (node.type === 'MetaProperty') return `${node.meta.name}.${node.property.name}`
+  return node.type === 'MemberExpression' && depth < 2
+    ? `${dottedName(node.object, depth + 1)}.${memberName(node)}`
+    : ''
+}
