@@ -1,19 +1,22 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type {
-  BuildOptions,
   BuildResult,
   Loader,
+  OnEndResult,
   OnLoadArgs,
   OnLoadResult,
   PartialMessage,
   PluginBuild,
 } from 'esbuild'
 import { readIfPresent } from '../project/content.ts'
-import { findLeaks } from '../project/net/index.ts'
+import { checkOutput } from '../project/output/check.ts'
+import { asText, type Output, readText } from '../project/output/files.ts'
+import { Report } from '../project/report.ts'
 import type { Options } from '../project/options.ts'
 import { sourceMapOf } from '../project/source-map.ts'
 import { Session } from './session.ts'
+import { requireVersion } from './versions.ts'
 
 const CODE_LOADERS = new Set<Loader>(['js', 'jsx', 'ts', 'tsx', 'css', 'local-css'])
 const DEFAULT_LOADERS: Record<string, Loader> = {
@@ -34,86 +37,103 @@ const DEFAULT_LOADERS: Record<string, Loader> = {
 export async function setUpEsbuild(esbuild: PluginBuild, options: Options | undefined): Promise<void> {
   const config = esbuild.initialOptions
   const root = config.absWorkingDir ?? process.cwd()
-  const session = await new Session(options, { root }).renew()
+  requireVersion('esbuild', esbuild.esbuild?.version ?? '0.13')
+  const session = new Session(options, { root, canDefer: true })
+  const audience = config.platform === 'node' ? 'server' : 'browser'
+  const folder = path.resolve(root, config.outdir ?? path.dirname(config.outfile ?? '.'))
   // As in esbuild, the longest ending wins: `.module.css` over `.css`.
   const loaders = Object.entries({ ...DEFAULT_LOADERS, ...config.loader }).toSorted(
     ([a], [b]) => b.length - a.length,
   )
-  // Only the metafile names what a build read and wrote.
-  config.metafile = true
+  // Only the metafile names what a build read and wrote. This is the user's own object, so the field is hidden.
+  if (!config.metafile)
+    Object.defineProperty(config, 'metafile', { value: true, writable: true, configurable: true })
+  let run = await session.looseRun()
   let hasBuilt = false
   let isWatching = false
   let failure: Error | undefined
 
   esbuild.onStart(async () => {
-    if (hasBuilt) await session.renew()
-    ;[hasBuilt, isWatching, failure] = [true, false, await session.build.failure()]
+    // By now every other plugin has added its own callback, which may write files.
+    if (hasBuilt) await session.reload()
+    else esbuild.onEnd(checkWritten)
+    run = await session.startRun()
+    ;[hasBuilt, isWatching, failure] = [true, false, await run.project.failure()]
     return { errors: messages(failure?.message) }
   })
 
   async function load({ path: file, with: attributes }: OnLoadArgs): Promise<OnLoadResult | undefined> {
-    const { build, report } = session
+    const { settings, inputs } = run.project
     const loader = attributes.type ? 'default' : loaders.find(([ending]) => file.endsWith(ending))?.[1]
     // A file that esbuild cannot load is another plugin's, and the first answer wins.
-    const content =
-      loader && !failure && build.settings.files.includes(file) ? readIfPresent(file) : undefined
+    const content = loader && !failure && settings.files.includes(file) ? readIfPresent(file) : undefined
     if (!loader || !content) return undefined
 
     const isCode = CODE_LOADERS.has(loader)
-    const outcome = await build.rewrite(file, content, {
-      audience: config.platform === 'node' ? 'server' : 'browser',
-      isEmitted: /file|copy/.test(loader),
+    const isEmitted = loader === 'file' || loader === 'copy'
+    const facts = {
+      audience,
+      isEmitted,
+      isHashed: isEmitted,
       isString: !isCode,
       isParsedLater: isCode,
-    })
-    if (!outcome) return undefined
-    const errors = messages((await report.add(outcome).takeError())?.message)
-    const watchFiles = [file, ...build.inputs.watchable()]
-    if (outcome.edits.length === 0) return { errors, watchFiles }
+    } as const
+    const resolved = await run.resolve(file, content, facts)
+    if (!resolved) return undefined
+    // Only an error from here keeps esbuild from writing.
+    const errors = messages((await new Report(run.project).add(resolved).error())?.message)
+    const watchFiles = [file, ...inputs.watchable()]
+    if (resolved.edits.length === 0) return { errors, watchFiles }
     const map =
       isCode &&
       config.sourcemap &&
-      (await sourceMapOf(path.basename(file), outcome.source.text, outcome.edits))
-    const contents = map ? `${outcome.text}\n/*# sourceMappingURL=${map.toUrl()} */` : outcome.text
+      (await sourceMapOf(path.basename(file), resolved.source.text, resolved.edits))
+    const contents = map ? `${resolved.text}\n/*# sourceMappingURL=${map.toUrl()} */` : resolved.text
     return { contents, loader: 'default', errors, watchFiles }
   }
 
-  const { extensions } = session.build.settings.files
+  const { extensions } = run.project.settings.files
   esbuild.onLoad({ filter: extensions ?? /./, namespace: 'file' }, async (args) => {
     const result = await load(args)
     if (result || isWatching) return result
     // Files can be watched only from here, and the inputs matter even if no module holds a placeholder.
     isWatching = true
-    return { watchFiles: session.build.inputs.watchable() }
+    return { watchFiles: run.project.inputs.watchable(), watchDirs: run.project.inputs.folders() }
   })
 
-  esbuild.onEnd(async (result) => {
-    if (result.errors.length === 0) await checkOutput(session, result, root, config)
-    const { report } = session
-    return { errors: messages((await report.takeError())?.message), warnings: messages(report.takeWarning()) }
+  esbuild.onEnd(async ({ errors, warnings, metafile, outputFiles }) => {
+    for (const { location } of [...errors, ...warnings])
+      if (location) location.lineText = run.maskSecrets(location.lineText)
+    if (errors.length > 0) return { warnings: messages(...(await run.report.takeWarnings())) }
+    const { inputs = {}, outputs = {} } = metafile ?? {}
+    const written = Object.keys(outputs)
+      .filter((name) => !(name in inputs))
+      .map((name) => path.resolve(root, name))
+    const files =
+      outputFiles?.map(({ path, contents }) => ({ path, text: () => asText(contents) })) ??
+      written.map((file) => ({ path: file, text: () => readText(file) }))
+    run.addFilesRead(() => Object.keys(inputs).map((name) => path.resolve(root, name)))
+    const result = await check({ folder, audience, files })
+    // esbuild has written its output by now, and a failed build must leave none.
+    if (run.report.hasFaults && config.write !== false)
+      for (const file of written) fs.rmSync(file, { force: true })
+    return result
   })
+
+  async function checkWritten({ errors }: BuildResult): Promise<OnEndResult> {
+    return errors.length > 0 || config.write === false ? {} : check(run.newFilesIn(folder, audience))
+  }
+
+  async function check(output: Output): Promise<OnEndResult> {
+    await checkOutput(run, [output])
+    const { report } = run
+    return {
+      errors: messages((await report.error())?.message),
+      warnings: messages(...(await report.takeWarnings())),
+    }
+  }
 }
 
-async function checkOutput(
-  { build, report }: Session,
-  result: BuildResult,
-  root: string,
-  config: BuildOptions,
-): Promise<void> {
-  const { inputs = {}, outputs = {} } = result.metafile ?? {}
-  const output =
-    result.outputFiles?.map((file) => ({ name: path.relative(root, file.path), content: file.text })) ??
-    Object.keys(outputs).map((name) => ({ name, content: readIfPresent(path.resolve(root, name)) ?? '' }))
-  const faults = await findLeaks(build, output, () =>
-    Object.keys(inputs).map((name) => path.resolve(root, name)),
-  )
-  report.add({ faults })
-  // esbuild has written its output by now, and a failed build must leave none.
-  if (faults.length === 0 || config.write === false) return
-  for (const name of Object.keys(outputs))
-    if (!(name in inputs)) fs.rmSync(path.resolve(root, name), { force: true })
-}
-
-function messages(text: string | undefined): PartialMessage[] {
-  return text ? [{ text }] : []
+function messages(...texts: Array<string | undefined>): PartialMessage[] {
+  return texts.flatMap((text) => (text ? [{ text }] : []))
 }

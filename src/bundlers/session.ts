@@ -1,36 +1,53 @@
-import { Project } from '../project/project.ts'
-import { readIfPresent } from '../project/content.ts'
 import type { Options } from '../project/options.ts'
-import { Report } from '../project/report.ts'
+import { Project } from '../project/project.ts'
+import { Run } from '../project/run.ts'
 import type { Host } from '../project/settings.ts'
 
 export const NAME = 'unplugin-placeholders'
 
-/** One bundler's current build. Each rebuild starts from nothing, so no value can outlive its file. */
+/** What the runs of one build share, such as a client's and a server's: the loaded project, and nothing else. */
 export class Session {
-  build!: Project
-  report!: Report
   readonly #options: Options | undefined
   readonly #host: Host
+  /** The latest run of each name. */
+  readonly #runs = new Map<string, Run>()
+  #project?: Promise<Project>
+  /** The process env that the project was loaded from. */
+  #variables = ''
+  /** The warnings that are printed already. */
+  #warned = new Set<string>()
 
   constructor(options: Options | undefined, host: Host) {
     this.#options = options
     this.#host = host
   }
 
-  async renew(): Promise<this> {
-    const build = await Project.create(this.#options, this.#host)
-    this.build = build
-    this.report = new Report(build)
-    return this
+  get runs(): Run[] {
+    return [...this.#runs.values()]
   }
 
-  /** After the bundler has rejected some file: reads these closely, to tell the cause in our own terms. */
-  async reexamine(files: Iterable<string>): Promise<void> {
-    for (const file of files) {
-      const content = readIfPresent(file)
-      const outcome = content && (await this.build.preview(file, content, { audience: 'operator' }))
-      if (outcome) this.report.add({ faults: outcome.faults })
-    }
+  project(): Promise<Project> {
+    return this.#project ?? this.reload()
+  }
+
+  reload(): Promise<Project> {
+    this.#variables = JSON.stringify(process.env)
+    this.#warned = new Set()
+    return (this.#project = Project.create(this.#options, this.#host))
+  }
+
+  /** A run that takes the place of the last one of that name. It never gets a value that is out of date. */
+  async startRun(name = ''): Promise<Run> {
+    const hasNewVariables = this.#runs.has(name) && this.#variables !== JSON.stringify(process.env)
+    if (hasNewVariables || (await this.project()).inputs.haveChanged()) await this.reload()
+    const run = await this.looseRun()
+    this.#runs.set(name, run)
+    await run.start()
+    return run
+  }
+
+  /** A run that the session does not keep, such as one request to a dev server. */
+  async looseRun(): Promise<Run> {
+    return new Run(await this.project(), this.#warned)
   }
 }

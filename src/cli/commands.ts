@@ -56,6 +56,15 @@ export const COMMANDS: Record<string, CommandEntry> = {
     ],
     load: async () => (await import('./render.ts')).render,
   },
+  verify: {
+    operands: 'DIR…',
+    purpose: 'Search built folders for placeholders and secrets',
+    examples: [
+      ['verify dist --mode production', 'may this be shipped?'],
+      ['verify build/server --server', 'only placeholders'],
+    ],
+    load: async () => (await import('./verify.ts')).verify,
+  },
 }
 
 const COMMON_FLAGS: Rows = [

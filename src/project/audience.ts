@@ -10,6 +10,8 @@ export interface Destination {
   audience?: 'browser' | 'server' | 'package' | 'operator'
   /** The file is written to the output as a file of its own, as an asset or a public file is. */
   isEmitted?: boolean
+  /** Its name in the output has a hash of its content, or its content is a data URI, so it can never change. */
+  isHashed?: boolean
   /** The file is bundled as a string, as with `?raw`, and so is neither a page nor a stylesheet. */
   isString?: boolean
 }

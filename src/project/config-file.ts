@@ -10,7 +10,8 @@ import type { Options } from './options.ts'
 import { slash } from './paths.ts'
 
 const NAMES = ['ts', 'mts', 'js', 'mjs', 'json'].map((extension) => `placeholders.config.${extension}`)
-const RELATIVE_IMPORT = /^\s*(?:import|export)\s(?!type\s)(?:[^'";]*?\sfrom\s*)?['"](\.\.?\/[^'"]+)['"]/gm
+
+const ALWAYS_RUN = /^(Program|Variable\w+|ExpressionStatement|CallExpression)$/
 
 export function isConfigFile(file: string): boolean {
   return NAMES.includes(path.basename(file))
@@ -61,19 +62,80 @@ async function evaluate(config: string, inputs: Inputs): Promise<unknown> {
   const jiti = createJiti(config, { moduleCache: false, fsCache: false, interopDefault: false })
   const cache = {}
   const seen = new Set<string>()
+  const run = (file: string): unknown =>
+    jiti.evalModule(readText(file, inputs), {
+      filename: slash(file),
+      async: true,
+      forceTranspile: true,
+      cache,
+    })
 
-  // jiti hands JavaScript and JSON to Node, which never reads a file twice. What we evaluate first stays fresh.
-  async function fresh(file: string): Promise<unknown> {
-    seen.add(file)
-    const text = readText(file, inputs)
-    if (/\.(json|cjs)$/.test(file)) return delete createRequire(file).cache[file]
-    for (const [, specifier] of text.matchAll(RELATIVE_IMPORT)) {
-      const url = jiti.esmResolve(specifier!, { parentURL: pathToFileURL(file), try: true })
-      if (url && !seen.has(fileURLToPath(url))) await fresh(fileURLToPath(url))
+  // jiti hands JavaScript and JSON to Node, which never reads a file twice. What we put into its cache stays fresh.
+  async function prepare(file: string): Promise<void> {
+    const source = readText(file, inputs)
+    delete createRequire(file).cache[file]
+    if (file.endsWith('.json')) return
+    // Compiling drops the imports that only give types, and turns the others into calls.
+    const code = jiti.transform({ source, filename: slash(file), ts: /\.[cm]?ts$/.test(file) })
+    for (const { specifier, when } of await relativeImportsOf(code)) {
+      const url = jiti.esmResolve(specifier, { parentURL: pathToFileURL(file), try: true })
+      const imported = url && fileURLToPath(url)
+      if (!imported || seen.has(imported)) continue
+      seen.add(imported)
+      await prepare(imported)
+      if (!/\.m?js$/.test(imported)) continue
+      if (when === 'always') await run(imported)
+      if (when === 'later') runOnDemand(imported)
     }
-    return jiti.evalModule(text, { filename: slash(file), async: true, forceTranspile: true, cache })
   }
 
-  const exports = (await fresh(config)) as { default?: unknown; __esModule?: boolean }
+  function runOnDemand(file: string): void {
+    const set = (value: unknown): unknown =>
+      Object.defineProperty(cache, slash(file), { value, writable: true })
+    const get = (): unknown => {
+      set(undefined)
+      return { exports: run(file) }
+    }
+    Object.defineProperty(cache, slash(file), { get, set, configurable: true })
+  }
+
+  seen.add(config)
+  await prepare(config)
+  const exports = (await run(config)) as { default?: unknown; __esModule?: boolean }
   return exports.__esModule || 'default' in exports ? exports.default : exports
+}
+
+interface Import {
+  start: number
+  specifier: string
+  /** `later` is `import()`, and `maybe` is a `require()` in a branch or a function. */
+  when: 'always' | 'maybe' | 'later'
+}
+
+/** The relative paths that compiled code loads, in order. */
+async function relativeImportsOf(code: string): Promise<Import[]> {
+  if (!/["'`]\.\.?\//.test(code)) return []
+  const [{ parse }, { literalText, walk }] = await Promise.all([
+    import('../rewrite/script/parse.ts'),
+    import('../rewrite/script/walk.ts'),
+  ])
+  const parsed = await parse(code, 'js')
+  const imports: Import[] = []
+  if ('error' in parsed) return imports
+  walk(parsed.program, (path) => {
+    const { node } = path
+    if (
+      node.type !== 'CallExpression' ||
+      node.callee.type !== 'Identifier' ||
+      !/^require$|Import$/.test(node.callee.name)
+    )
+      return true
+    const specifier = node.arguments[0] && literalText(node.arguments[0])
+    let isStatic = true
+    for (let outer = path.parent; outer; outer = outer.parent) isStatic &&= ALWAYS_RUN.test(outer.node.type)
+    const when = node.callee.name !== 'require' ? 'later' : isStatic ? 'always' : 'maybe'
+    if (specifier && /^\.\.?\//.test(specifier)) imports.push({ start: node.start, specifier, when })
+    return true
+  })
+  return imports.toSorted((a, b) => a.start - b.start)
 }

@@ -1,20 +1,25 @@
+import fs from 'node:fs'
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { languageOf, pathPattern } from '../rewrite/file-types.ts'
+import { statOf } from './inputs.ts'
 import type { FilePatterns, Options } from './options.ts'
 import { slash } from './paths.ts'
 
 /** The name of the folder that holds resolved copies, which must never be resolved again. */
-export const STAGING_FOLDER = 'placeholders-resolved'
+export const COPIES_FOLDER = 'placeholders-resolved'
 
 /** When this package is linked, its files lie outside `node_modules`. The build keeps chunks one folder down. */
 const OWN_FOLDER = `${normalize(path.dirname(fileURLToPath(import.meta.url))).replace(/\/(shared|chunks)$/, '')}/`
 
+/** `left out` is by the user's own `include`. Without that option, only a file of an unknown type is left out. */
+export type FileStatus = 'included' | 'dependency' | 'excluded' | 'left out' | 'unknown type'
+
 export interface FileFilter {
+  statusOf: (file: string) => FileStatus
   includes: (file: string) => boolean
   isDependency: (file: string) => boolean
-  /** Whether the `exclude` option names the file. */
-  isExcluded: (file: string) => boolean
+
   /** The extensions, where they alone decide what can be included: for bundlers that filter outside JavaScript. */
   extensions?: RegExp
   /** Whether any path with `node_modules` in it can be included. */
@@ -23,6 +28,7 @@ export interface FileFilter {
 
 export async function createFileFilter(folder: string, { include, exclude }: Options): Promise<FileFilter> {
   const root = normalize(folder).replace(/\/$/, '')
+  const underRoot = linkFollower(root)
   const list = (patterns: FilePatterns | undefined): Array<string | RegExp> => [patterns ?? []].flat()
   const isIncluded = include === undefined ? hasKnownExtension : await matcher(list(include), root)
   const isExcluded = await matcher(list(exclude), root)
@@ -34,19 +40,45 @@ export async function createFileFilter(folder: string, { include, exclude }: Opt
     (file.includes('node_modules') || file.includes('.yarn')) &&
     /(^|\/)(node_modules|\.yarn)\//.test(relative(root, normalize(file)))
 
+  function statusOf(given: string): FileStatus {
+    const file =
+      include === undefined && exclude === undefined ? normalize(given) : underRoot(normalize(given))
+    if (file.startsWith(OWN_FOLDER) || file.includes(`/${COPIES_FOLDER}/`)) return 'dependency'
+    if (isExcluded(file)) return 'excluded'
+    if (isDependency(file) && !(isIncluded(file) && (excludesNothing || isNamed(file)))) return 'dependency'
+    if (isIncluded(file)) return 'included'
+    return include === undefined ? 'unknown type' : 'left out'
+  }
+
   return {
+    statusOf,
     isDependency,
-    isExcluded: (file) => isExcluded(normalize(file)),
+    includes: (file) => statusOf(file) === 'included',
     canIncludeDependencies: excludesNothing || named.length > 0 || root.includes('node_modules'),
     extensions: include === undefined ? pathPattern() : undefined,
-    includes(given) {
-      const file = normalize(given)
-      if (file.startsWith(OWN_FOLDER) || file.includes(`/${STAGING_FOLDER}/`)) return false
-      return (
-        isIncluded(file) && !isExcluded(file) && (excludesNothing || !isDependency(file) || isNamed(file))
-      )
-    },
   }
+}
+
+/**
+ * The root is a real path, and a bundler may reach it by another: a link, or on Windows a short name or another
+ * case. Gives a file's path with the root spelled as we spell it.
+ */
+function linkFollower(root: string): (file: string) => string {
+  const realPathOf = (folder: string): string =>
+    statOf(folder) ? normalize(fs.realpathSync.native(folder)) : folder
+  const realRoot = realPathOf(root)
+  const folders = new Map([[root, root]])
+  function respell(folder: string): string {
+    if (!folders.has(folder)) {
+      const parent = path.posix.dirname(folder)
+      const isTop = parent === folder || !folder.includes('/')
+      const spelled = isTop ? folder : path.posix.join(respell(parent), path.posix.basename(folder))
+      folders.set(folder, realPathOf(folder) === realRoot ? root : spelled)
+    }
+    return folders.get(folder)!
+  }
+  return (file) =>
+    file.startsWith(`${root}/`) ? file : `${respell(path.posix.dirname(file))}/${path.posix.basename(file)}`
 }
 
 function hasKnownExtension(file: string): boolean {

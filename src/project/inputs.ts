@@ -8,6 +8,10 @@ const PIPE_SECONDS = 30
 
 /** The files that a configuration was read from, and those that would have been read had they existed. */
 export class Inputs implements Iterable<string> {
+  /** For an input that is a link: each further link on the way, and the file at its end. */
+  readonly #targets = new Map<string, string[]>()
+  /** The names that each listed folder held. */
+  readonly #listings = new Map<string, string>()
   readonly #stamps = new Map<string, string>();
 
   [Symbol.iterator](): Iterator<string> {
@@ -15,25 +19,49 @@ export class Inputs implements Iterable<string> {
   }
 
   has(file: string): boolean {
-    return this.#stamps.has(path.normalize(file))
+    return this.#stamps.has(path.normalize(file)) || this.#listings.has(path.dirname(path.normalize(file)))
   }
 
   /** What a watcher can follow. A folder named `.env` would report every file in it, and a pipe every read. */
   watchable(): string[] {
-    return [...this].filter((file) => this.#stamps.get(file) !== 'other')
+    return [...this]
+      .filter((file) => this.#stamps.get(file) !== 'other')
+      .flatMap((file) => [file, ...(this.#targets.get(file) ?? [])])
+  }
+
+  /** Whether a link leads to the file, so that it can change without an event in its own folder. */
+  isLinked(file: string): boolean {
+    return this.#targets.has(file)
   }
 
   exists(file: string): boolean {
-    return this.#stamps.get(file) !== 'missing'
+    return (this.#stamps.get(file) ?? stampOf(statOf(file))) !== 'missing'
   }
 
   haveChanged(): boolean {
-    return [...this.#stamps].some(([file, stamp]) => stampOf(statOf(file)) !== stamp)
+    return (
+      [...this.#stamps].some(([file, stamp]) => stampOf(statOf(file)) !== stamp) ||
+      [...this.#listings].some(([folder, names]) => namesIn(folder).join('/') !== names)
+    )
+  }
+
+  /** The folders in which a new file would be an input. */
+  folders(): string[] {
+    return [...this.#listings.keys()]
+  }
+
+  /** The names in a folder, in order. There are none if it is missing. */
+  list(folder: string): string[] {
+    const names = namesIn(folder)
+    this.#listings.set(path.resolve(folder), names.join('/'))
+    return names
   }
 
   add(file: string): fs.Stats | undefined {
     const stats = statOf(file)
     this.#stamps.set(path.normalize(file), stampOf(stats))
+    const targets = targetsOf(file)
+    if (targets.length > 0) this.#targets.set(path.normalize(file), targets)
     return stats
   }
 
@@ -60,6 +88,35 @@ export function statOf(file: string): fs.Stats | undefined {
   } catch {
     return undefined
   }
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return fs.readdirSync(folder).toSorted()
+  } catch {
+    return []
+  }
+}
+
+/** As many links as the system itself would follow. */
+const MOST_LINKS = 40
+
+function targetsOf(file: string): string[] {
+  const targets: string[] = []
+  try {
+    for (
+      let link = file;
+      targets.length < MOST_LINKS && fs.lstatSync(link, { throwIfNoEntry: false })?.isSymbolicLink();
+    ) {
+      link = path.resolve(fs.realpathSync(path.dirname(link)), fs.readlinkSync(link))
+      targets.push(link)
+    }
+    // Kubernetes swaps a link to a folder on the way, and then deletes the old file.
+    if (targets.length > 0) targets.push(fs.realpathSync(file))
+  } catch {
+    // The link leads nowhere, and its target is watched for appearing.
+  }
+  return [...new Set(targets)]
 }
 
 function stampOf(stats: fs.Stats | undefined): string {

@@ -11,7 +11,7 @@ import { type FileFault, FileText } from './file-text.ts'
 import { Inputs } from './inputs.ts'
 import { type Loaded, loadSources, validate } from './load.ts'
 import type { Options } from './options.ts'
-import { nameIn, slash } from './paths.ts'
+import { nameIn } from './paths.ts'
 import { type Host, loadSettings, type Settings, settingsFor } from './settings.ts'
 
 /** What a host knows of a file. */
@@ -30,12 +30,11 @@ export interface Ready extends Loaded {
   resolver: Resolver
 }
 
-/** The state of one build: its settings, its Environment, and what it has read and written. */
+/** A project's settings and its loaded Environment. It keeps nothing of the files that it resolves. */
 export class Project {
   readonly settings: Settings
   readonly inputs: Inputs
-  /** The resolved text of each file, by its path with forward slashes. */
-  readonly written: Map<string, string> = new Map()
+
   readonly #brokenSettings?: PlaceholderError
   #ready?: Promise<Ready>
 
@@ -50,11 +49,11 @@ export class Project {
     }
   }
 
-  /** A build on an Environment as it is, valid or not. */
+  /** A project on an Environment as it is, valid or not. */
   static on(loaded: Loaded, settings: Settings, inputs: Inputs): Project {
-    const build = new Project(settings, inputs)
-    build.#ready = Promise.resolve(build.#withResolver(loaded))
-    return build
+    const project = new Project(settings, inputs)
+    project.#ready = Promise.resolve(project.#withResolver(loaded))
+    return project
   }
 
   private constructor(settings: Settings, inputs: Inputs, brokenSettings?: PlaceholderError) {
@@ -77,19 +76,12 @@ export class Project {
     return mayHoldPlaceholders(content, this.settings.syntax) && this.settings.files.includes(file)
   }
 
-  /** Resolves a file for the output. Nothing means that the file is not ours to change. */
-  async rewrite(file: string, content: Content, options?: FileFacts): Promise<ResolvedFile | undefined> {
-    const outcome = await this.preview(file, content, options)
-    if (outcome) this.written.set(slash(file), outcome.text)
-    return outcome
+  /** Resolves a file that is included. Nothing means that the file is not ours to change. */
+  async resolve(file: string, content: Content, facts?: FileFacts): Promise<ResolvedFile | undefined> {
+    return this.concerns(file, content) ? this.inspect(file, content, facts) : undefined
   }
 
-  /** What `rewrite` would give, without counting the file as a part of the output. */
-  async preview(file: string, content: Content, options?: FileFacts): Promise<ResolvedFile | undefined> {
-    return this.concerns(file, content) ? this.inspect(file, content, options) : undefined
-  }
-
-  /** Resolves any text file, included or not, without counting it as a part of the output. */
+  /** Resolves any text file, included or not. */
   async inspect(file: string, content: Content, facts: FileFacts = {}): Promise<ResolvedFile | undefined> {
     const known = facts.language ?? languageOf(file)
     const decoded = decode(file, content, known !== undefined)

@@ -7,8 +7,8 @@ import { createApp } from '../support/app.ts'
 async function errorFor(code: string, dotenv = '') {
   const root = createApp({ '.env': dotenv, '.env.production': '' })
   const build = await Project.create({ root, processEnv: {} })
-  const outcome = (await build.rewrite(path.join(root, 'src/api.ts'), code))!
-  return (await new Report(build).add(outcome).add(outcome).takeError())!
+  const outcome = (await build.resolve(path.join(root, 'src/api.ts'), code))!
+  return (await new Report(build).add(outcome).add(outcome).error())!
 }
 
 test('a fault has its place, a frame, the chain, the nearest key, the variable and the files', async () => {

@@ -3,83 +3,122 @@ import path from 'node:path'
 import type { Plugin, ResolvedConfig, Rollup, ViteBuilder } from 'vite'
 import { PlaceholderError } from '../../placeholder/error.ts'
 import { readIfPresent } from '../../project/content.ts'
+import { type OutputFile, readText } from '../../project/output/files.ts'
 import { nameIn, slash } from '../../project/paths.ts'
+import type { Run } from '../../project/run.ts'
 import { filesIn } from '../../project/walk.ts'
-import { checkBundle, type Context, lifecycle, throwFaults } from '../rollup-hooks.ts'
+import { writeFile } from '../../project/write-file.ts'
+import { type HookContext, RollupBuild, tell } from '../rollup/build.ts'
 import { NAME } from '../session.ts'
-import type { ViteSession } from './session.ts'
+import type { ViteEnvironment, ViteSetup } from './setup.ts'
 
-/** The start and the end of one environment's build: public files, the faults, and the net. */
-export function buildPlugin(
-  session: ViteSession,
-  { copyPublicDir, write, outDir }: ResolvedConfig['build'],
-): Plugin {
-  const { root, publicDir } = session.config
-  const hooks = lifecycle(session)
-  const publicFiles = (): string[] => (publicDir && copyPublicDir && write ? [...filesIn(publicDir)] : [])
-  const copyOf = (file: string, output: Rollup.NormalizedOutputOptions): string =>
-    path.resolve(root, output.dir ?? outDir, path.relative(publicDir, file))
-  const resolved = new Map<string, string>()
+/** The hooks that start and end the runs of one environment's build, and its current run. */
+export interface Runs {
+  current: () => Run
+  plugins: Plugin[]
+}
 
-  async function resolvePublicFiles(context: Context): Promise<void> {
-    const { build, report } = session
-    resolved.clear()
-    for (const file of publicFiles().filter(build.settings.files.includes)) {
-      const outcome = await build.rewrite(file, readIfPresent(file) ?? '')
-      if (!outcome) continue
-      report.add(outcome)
-      context.addWatchFile(file)
-      if (outcome.edits.length > 0) resolved.set(file, outcome.text)
-    }
-  }
-
-  return {
-    name: `${NAME}:build`,
-    ...(hooks as Partial<Plugin>),
-    async buildStart() {
-      await hooks.buildStart.call(this)
+export async function buildRuns(setup: ViteSetup, environment: ViteEnvironment): Promise<Runs> {
+  const { root, environments } = setup.config
+  const publicFiles = new PublicFiles(setup.config.publicDir, environment.config.build)
+  const build = await RollupBuild.create(setup.session, {
+    name: environment.name,
+    audience: setup.audienceOf(environment),
+    cwd: root,
+    otherFolders: Object.values(environments).map(({ build }) => path.resolve(root, build.outDir)),
+    copiedFiles: (folder) => publicFiles.outputIn(folder, build.run),
+    innerRuns: () => [...setup.workerRuns.values()],
+    async onStart(context, run) {
+      run.addFilesRead(() => setup.copiesFor(run).referredToBy(context.getModuleIds()))
       // Vite copies them once the modules are built, and a fault must stop it before that.
-      await resolvePublicFiles(this)
+      await publicFiles.resolve(context, run)
     },
-    outputOptions: (output) => withOriginalNames(session, output),
+  })
+
+  let folder: string | undefined
+  const output: Plugin = {
+    name: `${NAME}:output`,
+    outputOptions: (options) => withOriginalNames(setup, options),
     generateBundle: {
       order: 'post',
-      async handler(output, bundle) {
-        nameOriginals(session, bundle)
-        try {
-          await checkBundle(session, bundle, () =>
-            session.staging.reachableFrom([...this.getModuleIds(), ...session.filesRead]),
-          )
-        } catch (error) {
-          for (const file of publicFiles())
-            if (copyOf(file, output) !== file) fs.rmSync(copyOf(file, output), { force: true })
-          throw error
-        }
+      handler(options, bundle) {
+        folder = build.folderOf(options)
+        nameOriginals(setup, bundle)
       },
     },
     // Before other plugins compress or hash the output.
     writeBundle: {
       order: 'pre',
-      handler(output, bundle) {
-        for (const [file, text] of resolved) {
-          const copy = copyOf(file, output)
-          if (copy !== file && !(nameIn(publicDir, file) in bundle) && fs.existsSync(copy))
-            fs.writeFileSync(copy, text)
-        }
+      handler(options, bundle) {
+        publicFiles.write(build.folderOf(options), build.run, bundle)
+        folder = undefined
       },
     },
+    // The check of the output has failed, and Vite had copied them before it.
+    closeBundle: () => (folder && build.run.report.hasFaults ? publicFiles.remove(folder) : undefined),
   }
+  return { current: () => build.run, plugins: [output, build.lifecyclePlugin() as Plugin] }
 }
 
 /** A worker is bundled on its own, within the main build. Its faults wait for that build's end. */
-export function workerPlugin(session: ViteSession): Plugin {
-  return {
+export async function workerRuns(setup: ViteSetup): Promise<Runs> {
+  let run = await setup.session.looseRun()
+  const plugin: Plugin = {
     name: `${NAME}:worker`,
-    async buildEnd() {
-      for (const id of this.getModuleIds()) session.filesRead.add(id)
-      // A watcher keeps a worker that was bundled, and would forget its faults.
-      if (session.config.build.watch) await throwFaults(session)
+    async buildStart({ input }) {
+      run = await setup.session.looseRun()
+      setup.workerRuns.set(JSON.stringify(input), run)
     },
+    async buildEnd() {
+      const ids = [...this.getModuleIds()]
+      const copies = setup.copiesFor(run)
+      run.addFilesRead(() => copies.referredToBy(ids))
+      // A watcher keeps a worker that was bundled, and would forget its faults.
+      if (setup.config.build.watch) await tell(this, run)
+    },
+  }
+  return { current: () => run, plugins: [plugin] }
+}
+
+/** Vite copies the public folder as it is, so the resolved files are written over its copies. */
+class PublicFiles {
+  readonly #folder: string | undefined
+  #files: string[] = []
+
+  constructor(folder: string, { copyPublicDir, write }: ResolvedConfig['build']) {
+    this.#folder = folder && copyPublicDir && write ? folder : undefined
+  }
+
+  async resolve(context: HookContext, run: Run): Promise<void> {
+    this.#files = this.#folder ? [...filesIn(this.#folder)] : []
+    for (const file of this.#files.filter(run.project.settings.files.includes)) {
+      if (await run.resolve(file, readIfPresent(file) ?? '', { isEmitted: true })) context.addWatchFile(file)
+    }
+  }
+
+  outputIn(folder: string, run: Run): OutputFile[] {
+    return this.#copiesIn(folder).map(([file, copy]) => ({
+      path: copy,
+      copyOf: file,
+      text: () => run.resolvedTexts.get(slash(file)) ?? readText(file),
+    }))
+  }
+
+  write(folder: string, run: Run, bundle: Rollup.OutputBundle): void {
+    for (const [file, copy] of this.#copiesIn(folder)) {
+      const text = run.resolvedTexts.get(slash(file))
+      if (text === undefined || nameIn(folder, copy) in bundle || !fs.existsSync(copy)) continue
+      if (text !== readText(copy)) writeFile(copy, text)
+    }
+  }
+
+  remove(folder: string): void {
+    for (const [, copy] of this.#copiesIn(folder)) fs.rmSync(copy, { force: true })
+  }
+
+  #copiesIn(folder: string): Array<[file: string, copy: string]> {
+    if (!this.#folder || path.resolve(this.#folder) === folder) return []
+    return this.#files.map((file) => [file, path.join(folder, path.relative(this.#folder!, file))])
   }
 }
 
@@ -96,15 +135,12 @@ export function withoutStackTraces(builder: ViteBuilder): void {
 }
 
 /** A user's `assetFileNames` may lay assets out by their source path. */
-function withOriginalNames(
-  session: ViteSession,
-  output: Rollup.OutputOptions,
-): Rollup.OutputOptions | undefined {
+function withOriginalNames(setup: ViteSetup, output: Rollup.OutputOptions): Rollup.OutputOptions | undefined {
   const { assetFileNames } = output
   if (typeof assetFileNames !== 'function') return undefined
-  const { root } = session.config
+  const { root } = setup.config
   const original = (name: string): string => {
-    const file = session.staging.originals.get(slash(path.resolve(root, name)))
+    const file = setup.originals.get(slash(path.resolve(root, name)))
     return file ? nameIn(root, file) : name
   }
   return {
@@ -117,8 +153,8 @@ function withOriginalNames(
 }
 
 /** Servers look assets up in the manifest by their source path, which must not be that of our copy. */
-function nameOriginals({ staging, config }: ViteSession, bundle: Rollup.OutputBundle): void {
-  if (staging.originals.size === 0) return
+function nameOriginals({ originals, config }: ViteSetup, bundle: Rollup.OutputBundle): void {
+  if (originals.size === 0) return
   const names = [
     config.build.manifest,
     config.build.ssrManifest,
@@ -129,7 +165,7 @@ function nameOriginals({ staging, config }: ViteSession, bundle: Rollup.OutputBu
     const manifest = typeof name === 'string' ? bundle[name] : undefined
     if (manifest?.type !== 'asset') continue
     let text = Buffer.from(manifest.source).toString()
-    for (const [copy, original] of staging.originals) {
+    for (const [copy, original] of originals) {
       text = text.replaceAll(nameIn(config.root, copy), () => nameIn(config.root, original))
     }
     manifest.source = text

@@ -2,13 +2,13 @@ import type { ServerResponse } from 'node:http'
 import path from 'node:path'
 import type { Connect, ViteDevServer } from 'vite'
 import { safeDecode } from '../links.ts'
-import type { ViteSession } from './session.ts'
+import type { ViteSetup } from './setup.ts'
 
 /**
  * Resolves the files that the dev server sends as they are. We only amend what Vite's own middlewares have
  * chosen to send, so its base, its host check and `server.fs` all hold.
  */
-export function resolveServedFiles(server: ViteDevServer, session: ViteSession): void {
+export function resolveServedFiles(server: ViteDevServer, setup: ViteSetup): void {
   const { root, publicDir } = server.config
   const fileFor = new Map<string, (url: string) => string | undefined>([
     ['viteServePublicMiddleware', (url) => path.join(publicDir, url)],
@@ -23,18 +23,18 @@ export function resolveServedFiles(server: ViteDevServer, session: ViteSession):
     const serve = layer.handle as Connect.NextHandleFunction
     const locate = fileFor.get(serve.name)
     if (!locate) continue
-    const amended: Connect.NextHandleFunction = (request, response, next) => {
+    const amended: Connect.NextHandleFunction = async (request, response, next) => {
+      const { files } = (await setup.session.project()).settings
       const file = locate(safeDecode(request.url!.replace(/[?#].*/, '')))
-      if (!file || !session.build.settings.files.includes(file)) return serve(request, response, next)
+      if (!file || !files.includes(file)) return serve(request, response, next)
 
       // The file's date and length say nothing of the values in it.
       const { headers } = request
       const { range: _range, 'if-none-match': _tag, ...unconditional } = headers
       request.headers = unconditional
       const release = intercept(response, next, async (content) => {
-        const outcome = await session.build.rewrite(file, content)
-        await session.settle(outcome ? [outcome] : [])
-        return outcome?.edits.length ? Buffer.from(outcome.text) : content
+        const resolved = await setup.serve((run) => run.resolve(file, content, { isEmitted: true }))
+        return resolved?.edits.length ? Buffer.from(resolved.text) : content
       })
       serve(request, response, (error?: unknown) => {
         request.headers = headers

@@ -2,33 +2,36 @@ import fs from 'node:fs'
 import type { ViteDevServer } from 'vite'
 import { isConfigFile } from '../../project/config-file.ts'
 import { isInside, slash } from '../../project/paths.ts'
-import { NAME } from '../session.ts'
-import type { ViteSession } from './session.ts'
+import { NAME, type Session } from '../session.ts'
 
 /** Loads the Environment anew, and reloads the page, whenever one of its files appears, changes or goes. */
-export async function reloadOnChange(server: ViteDevServer, session: ViteSession): Promise<void> {
+export async function reloadOnChange(server: ViteDevServer, session: Session): Promise<void> {
   const { root, logger } = server.config
   const polled = new Set<string>()
+  let project = await session.project()
   let queue = Promise.resolve()
 
   async function load(): Promise<void> {
-    const failure = await session.build.failure()
+    const run = await session.startRun('dev server')
+    project = run.project
+    for (const warning of await run.report.takeWarnings()) logger.warn(`[${NAME}] ${warning}`)
+    const failure = await project.failure()
     if (failure) logger.error(`[${NAME}] ${failure.message}`, { timestamp: true })
     if (server.config.server.watch === null) return
     // Vite watches its root. Adding a missing path to its watcher would stop later events.
-    for (const file of session.build.inputs.watchable()) {
+    for (const file of [...project.inputs.watchable(), ...project.inputs.folders()]) {
       const isWatched = restartsFor(file) || (isInside(root, file) && !file.includes('node_modules'))
-      if (isWatched || polled.has(file)) continue
+      if ((isWatched && !project.inputs.isLinked(file)) || polled.has(file)) continue
       polled.add(file)
       fs.watchFile(file, { interval: 200, persistent: false }, onPoll)
     }
   }
 
   async function reload(): Promise<void> {
-    const before = session.build.settings
-    await session.renew()
-    // The bundler holds a filter for the old prefix.
-    if (session.build.settings.syntax.prefix !== before.syntax.prefix) return server.restart()
+    const { settings } = await session.reload()
+    // The bundler holds a filter for the old prefix, and with `bundledDev` a bundle that we cannot reach.
+    const isBundled = server.config.experimental.bundledDev
+    if (isBundled || settings.syntax.prefix !== project.settings.syntax.prefix) return server.restart()
     for (const { moduleGraph } of Object.values(server.environments)) moduleGraph.invalidateAll()
     await load()
     for (const { hot } of Object.values(server.environments)) hot.send({ type: 'full-reload', path: '*' })
@@ -53,12 +56,11 @@ export async function reloadOnChange(server: ViteDevServer, session: ViteSession
   }
 
   function onPoll(): void {
-    if (session.build.inputs.haveChanged()) enqueue()
+    if (project.inputs.haveChanged()) enqueue()
   }
 
   server.watcher.on('all', (_event, file) => {
-    session.staging.forgetFiles()
-    if ((session.build.inputs.has(file) || isConfigFile(file)) && !restartsFor(file)) enqueue()
+    if ((project.inputs.has(file) || isConfigFile(file)) && !restartsFor(file)) enqueue()
   })
   const close = server.watcher.close.bind(server.watcher)
   server.watcher.close = () => {

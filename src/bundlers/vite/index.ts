@@ -1,70 +1,133 @@
+import { createRequire } from 'node:module'
 import type { Plugin, ResolvedConfig } from 'vite'
 import type { Options } from '../../project/options.ts'
+import { mayHoldPlaceholders } from '../../project/content.ts'
+import { withoutQuery } from '../../project/paths.ts'
+import { isScript, languageOf } from '../../rewrite/file-types.ts'
+import { watchInputs } from '../rollup/build.ts'
 import { NAME } from '../session.ts'
-import { assetPlugin } from './assets.ts'
-import { buildPlugin, withoutStackTraces, workerPlugin } from './build.ts'
+import { requireVersion } from '../versions.ts'
+import { buildRuns, withoutStackTraces, workerRuns } from './build.ts'
 import { resolveServedFiles } from './dev-files.ts'
 import { reloadOnChange } from './dev-reload.ts'
-import { modulePlugin, PAGE_VARIABLE } from './modules.ts'
-import { redirectPlugins } from './redirects.ts'
-import { ViteSession } from './session.ts'
+import { assetPlugin, modulePlugin, PAGE_FACTS } from './modules.ts'
+import { copyPreprocessorOptions, referencePlugins } from './references.ts'
+import { type Framework, type Target, type ViteEnvironment, ViteSetup } from './setup.ts'
 
-type Environment = Parameters<NonNullable<Plugin['applyToEnvironment']>>[0]
+/** What Vitest hands to `configureVitest`. */
+interface VitestContext {
+  project: { vite: { config: ResolvedConfig } }
+  experimental_defineCacheKeyGenerator?: (
+    generate: (module: { id: string; sourceCode: string }) => false | undefined,
+  ) => void
+  defineCacheKeyGenerator?: VitestContext['experimental_defineCacheKeyGenerator']
+}
 
-export function vitePlugin(options: Options | undefined): Plugin {
+/** A framework's entry passes what it knows. */
+export function vitePlugin(options: Options | undefined, framework: Framework = {}): Plugin {
   // One plugin object can serve several builds at once, each with a config of its own.
-  const sessions = new WeakMap<ResolvedConfig, Promise<ViteSession>>()
+  const setups = new WeakMap<ResolvedConfig, ViteSetup>()
 
-  function sessionOf(given: ResolvedConfig): Promise<ViteSession> {
-    const { mainConfig } = given as { mainConfig?: ResolvedConfig | null }
-    if (mainConfig) return sessionOf(mainConfig)
-    if (!sessions.has(given)) sessions.set(given, new ViteSession(options, given).renew())
-    return sessions.get(given)!
+  function setupOf(config: ResolvedConfig): ViteSetup {
+    const { mainConfig } = config as { mainConfig?: ResolvedConfig | null }
+    if (mainConfig) return setupOf(mainConfig)
+    if (!setups.has(config)) setups.set(config, new ViteSetup(options, config, framework))
+    return setups.get(config)!
   }
 
-  /** Plugins made for each environment, so that their filters can follow a prefix in the config file. */
-  async function applyToEnvironment(environment: Environment): Promise<Plugin[]> {
-    const { command, consumer, isWorker, build } = environment.config
-    const session = await sessionOf(environment.getTopLevelConfig())
-    const target = {
-      isServer: consumer === 'server',
-      hasSourceMaps: command === 'serve' || Boolean(build.sourcemap),
-    }
-    // References are followed in text that is resolved, since they may hold placeholders too.
-    const plugins = [
-      modulePlugin(session, target),
-      assetPlugin(session, target),
-      ...redirectPlugins(session, target),
-    ]
-    if (command === 'serve') return plugins
-    return [...plugins, isWorker ? workerPlugin(session) : buildPlugin(session, build)]
-  }
+  const applyToEnvironment = (environment: ViteEnvironment): Promise<Plugin[]> =>
+    pluginsFor(setupOf(environment.getTopLevelConfig()), environment)
 
-  return {
+  const plugin: Plugin & { configureVitest: (context: VitestContext) => void } = {
     name: NAME,
     enforce: 'pre',
     applyToEnvironment,
     // A build bundles its workers with these plugins alone.
     config: () => ({ worker: { plugins: () => [{ name: NAME, enforce: 'pre', applyToEnvironment }] } }),
+    configResolved(config) {
+      requireVersion('Vite', this?.meta?.viteVersion ?? olderVersionOf(config))
+      copyPreprocessorOptions(config)
+    },
     buildApp: { order: 'pre', handler: async (builder) => withoutStackTraces(builder) },
     async configureServer(server) {
-      const session = await sessionOf(server.config)
-      await reloadOnChange(server, session)
-      return () => resolveServedFiles(server, session)
+      const setup = setupOf(server.config)
+      await reloadOnChange(server, setup.session)
+      return () => resolveServedFiles(server, setup)
+    },
+    // Vitest's cache on disk knows only a file's text, so it would keep an old value and forget a fault.
+    configureVitest({
+      project,
+      experimental_defineCacheKeyGenerator: experimental,
+      defineCacheKeyGenerator = experimental,
+    }) {
+      const { session } = setupOf(project.vite.config)
+      defineCacheKeyGenerator?.(({ id, sourceCode }) => {
+        const settings = session.runs[0]?.project.settings
+        const file = withoutQuery(id)
+        if (settings?.files.statusOf(file) === 'dependency') return undefined
+        // A stylesheet or an asset may take its values from other files.
+        const isPlain =
+          settings &&
+          id === file &&
+          isScript(languageOf(file)) &&
+          !mayHoldPlaceholders(sourceCode, settings.syntax)
+        return isPlain ? undefined : false
+      })
     },
     // In a build, a page is a module and passes through `transform`.
     transformIndexHtml: {
       order: 'pre',
       async handler(html, { server, filename }) {
         if (!server) return undefined
-        const session = await sessionOf(server.config)
-        await session.build.ready()
         // A server of the user's own may name the page by its route.
-        const file = filename.endsWith('.html') ? filename : `${server.config.root}/index.html`
-        const outcome = await session.build.rewrite(file, html, { reserved: PAGE_VARIABLE })
-        await session.settle(outcome ? [outcome] : [])
-        return outcome?.text
+        const file = languageOf(filename) === 'html' ? filename : `${server.config.root}/index.html`
+        return setupOf(server.config).serve(async (run) => {
+          await run.project.ready()
+          return (await run.resolve(file, html, PAGE_FACTS))?.text
+        })
       },
     },
   }
+  return plugin
+}
+
+/** Plugins are made for each environment, so that their filters can follow a prefix in the config file. */
+async function pluginsFor(setup: ViteSetup, environment: ViteEnvironment): Promise<Plugin[]> {
+  const { command, isWorker, build } = environment.config
+  const runs =
+    command === 'serve' ? undefined : await (isWorker ? workerRuns(setup) : buildRuns(setup, environment))
+  const target: Target = {
+    setup,
+    environment,
+    hasSourceMaps: command === 'serve' || Boolean(build.sourcemap),
+    async inRun(context, work) {
+      if (!runs) return setup.serve(work)
+      const run = runs.current()
+      const before = run.resolvedTexts.size
+      const result = await work(run)
+      // A resource joins the inputs only when a module asks for it.
+      if (setup.config.build.watch && run.resolvedTexts.size > before) watchInputs(context, run.project)
+      return result
+    },
+  }
+  const { syntax } = (await setup.session.project()).settings
+  // References are followed in text that is resolved, since they may hold placeholders too.
+  return [
+    modulePlugin(target, syntax),
+    assetPlugin(target),
+    ...referencePlugins(target),
+    ...(runs?.plugins ?? []),
+  ]
+}
+
+/** Vite tells its version from 7 on. Environments came with 6. */
+function olderVersionOf(config: ResolvedConfig): string {
+  if (!config.environments) return '5 or older'
+  try {
+    const { version } = createRequire(`${config.root}/`)('vite/package.json') as { version: string }
+    if (version.startsWith('6.')) return version
+  } catch {
+    // A framework has brought its own Vite.
+  }
+  return '6.4'
 }

@@ -1,42 +1,102 @@
-import type { Plugin } from 'vite'
+import path from 'node:path'
+import type { Plugin, Rollup } from 'vite'
+import type { Syntax } from '../../placeholder/syntax.ts'
 import { contentFilter, readIfPresent } from '../../project/content.ts'
-import { withoutQuery } from '../../project/paths.ts'
-import { languageOf } from '../../rewrite/file-types.ts'
-import { rewriteModule, toTransformed } from '../rollup-hooks.ts'
+import { statOf } from '../../project/inputs.ts'
+import { slash, withoutQuery } from '../../project/paths.ts'
+import type { FileFacts } from '../../project/project.ts'
+import type { Run } from '../../project/run.ts'
+import { isStylesheet, kindOf, languageOf, pathPattern } from '../../rewrite/file-types.ts'
+import { resolveModule, toTransformed } from '../rollup/modules.ts'
 import { NAME } from '../session.ts'
-import { Visit } from '../staging.ts'
-import type { Target, ViteSession } from './session.ts'
+import type { Target } from './setup.ts'
 
 /** Vite expands `%MODE%` in a page after us, also inside our values. */
-export const PAGE_VARIABLE: RegExp = /(%)(?=[A-Za-z_]\w{2,}%)/
+export const PAGE_FACTS: FileFacts = { isEmitted: true, reserved: /(%)(?=[A-Za-z_]\w{2,}%)/ }
+
+function factsOf({ setup, environment }: Target, file: string): FileFacts {
+  return { audience: setup.audienceOf(environment), ...setup.framework.destinationOf?.(file, environment) }
+}
 
 /** Resolves the modules that pass through `transform`, in dev and in a build alike. */
-export function modulePlugin(session: ViteSession, { isServer, hasSourceMaps }: Target): Plugin {
+export function modulePlugin(target: Target, syntax: Syntax): Plugin {
   return {
     name: `${NAME}:modules`,
     transform: {
       // Also ahead of the plugins that are `enforce: 'pre'` themselves, such as Tailwind's.
       order: 'pre',
-      filter: { code: contentFilter(session.build.settings.syntax) },
+      filter: { code: contentFilter(syntax) },
       async handler(code, id) {
-        const language = languageOf(withoutQuery(id))
-        const options =
-          language === 'html'
-            ? { reserved: PAGE_VARIABLE }
-            : { audience: isServer ? ('server' as const) : undefined }
-        const outcome = await rewriteModule(session.build, code, id, options)
-        if (!outcome) return undefined
-        await session.finish(this, new Visit([outcome]))
-        return toTransformed(id, code, outcome, hasSourceMaps)
+        const file = withoutQuery(id)
+        const facts = kindOf(languageOf(file)) === 'page' ? PAGE_FACTS : factsOf(target, file)
+        const resolved = await target.inRun(this, (run) => resolveModule(run, code, id, facts))
+        return resolved && toTransformed(id, code, resolved, target.hasSourceMaps)
       },
     },
     // After an edit to a style alone, Vue's plugin reads the component from disk, unless it has seen it since.
     hotUpdate: {
       order: 'post',
       async handler({ file }) {
-        const component = file.endsWith('.vue') && this.environment.moduleGraph.getModuleById(file)
-        if (!component || !session.build.concerns(file, readIfPresent(file) ?? '')) return
+        const component = languageOf(file) === 'vue' && this.environment.moduleGraph.getModuleById(file)
+        if (!component || !(await target.setup.session.project()).concerns(file, readIfPresent(file) ?? ''))
+          return
         await this.environment.transformRequest(component.url)
+      },
+    },
+  }
+}
+
+/** Resolves imported assets and `?raw` files, which Vite reads from disk without a `transform`. */
+export function assetPlugin(target: Target): Plugin {
+  const { assetsInclude, build, command, publicDir } = target.setup.config
+
+  async function rawModule(run: Run, file: string): Promise<string | undefined> {
+    const resolved = await run.resolve(file, readIfPresent(file) ?? '', {
+      ...factsOf(target, file),
+      isString: true,
+    })
+    return resolved && `export default ${JSON.stringify(resolved.text)}`
+  }
+
+  async function assetModule(
+    context: Rollup.PluginContext,
+    run: Run,
+    file: string,
+    query: string,
+  ): Promise<string | undefined> {
+    const copy = await target.setup.copiesFor(run).copyOf(file)
+    if (!copy) return undefined
+    const id = slash(copy) + query
+    // A library that preserves its modules would get a file at the copy's path. Its assets are data URIs.
+    if (command === 'build' && build.lib && !query) return (await context.load({ id })).code ?? undefined
+    return `export * from ${JSON.stringify(id)}\nexport { default } from ${JSON.stringify(id)}`
+  }
+
+  const isCode = pathPattern((name) => ['script', 'stylesheet', 'component'].includes(kindOf(name)!))
+  return {
+    name: `${NAME}:assets`,
+    load: {
+      order: 'pre',
+      filter: { id: { exclude: [/^\0/, isCode] } },
+      async handler(id) {
+        const given = withoutQuery(id)
+        const query = id.slice(given.length)
+        const flags = new URLSearchParams(query)
+        const isCompiled = isStylesheet(languageOf(given)) || flags.has('worker') || flags.has('sharedworker')
+        if (!flags.has('raw') && !(flags.has('url') ? !isCompiled : assetsInclude(given))) return undefined
+
+        // Of a public file, Vite only gives the URL, unless it is asked for the content.
+        const isPublic = Boolean(publicDir) && !statOf(given)
+        if (isPublic && !flags.has('raw') && !flags.has('inline')) return undefined
+        const file = isPublic ? path.join(publicDir, given) : given
+
+        return target.inRun(this, async (run) => {
+          if (!run.project.settings.files.includes(file)) return undefined
+          const code = await (flags.has('raw') ? rawModule(run, file) : assetModule(this, run, file, query))
+          if (!code) return undefined
+          this.addWatchFile(file)
+          return { code, map: { mappings: '' }, moduleType: 'js', meta: { [NAME]: true } } as const
+        })
       },
     },
   }

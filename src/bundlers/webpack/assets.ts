@@ -2,50 +2,57 @@ import path from 'node:path'
 import type { Compilation } from 'webpack'
 import { mayHoldPlaceholders, readIfPresent } from '../../project/content.ts'
 import { statOf } from '../../project/inputs.ts'
-import { findLeaks, type OutputFile } from '../../project/net/index.ts'
+import { asText, type Output } from '../../project/output/files.ts'
 import { withoutQuery } from '../../project/paths.ts'
-import { languageOf } from '../../rewrite/file-types.ts'
-import type { Session } from '../session.ts'
+import type { Run } from '../../project/run.ts'
 
 /** What the copy plugins add passes through no loader. */
-export async function resolveCopiedAssets(compilation: Compilation, session: Session): Promise<void> {
+export async function resolveCopiedAssets(compilation: Compilation, run: Run): Promise<void> {
   for (const { name, source, info } of compilation.getAssets()) {
     if (
       !info.copied ||
       !info.sourceFilename ||
-      !mayHoldPlaceholders(source.buffer(), session.build.settings.syntax)
+      !mayHoldPlaceholders(source.buffer(), run.project.settings.syntax)
     )
       continue
-    await resolveAsset(
-      compilation,
-      session,
-      name,
-      originOf(compilation, info.sourceFilename, source.buffer()),
-    )
+    await resolveAsset(compilation, run, name, originOf(compilation, info.sourceFilename, source.buffer()))
   }
 }
 
 /** Resolves an asset that is a copy of `file`. */
 export async function resolveAsset(
   compilation: Compilation,
-  { build, report }: Session,
+  run: Run,
   name: string,
   file: string,
 ): Promise<void> {
   const asset = compilation.getAsset(name)
-  const outcome = asset && (await build.rewrite(file, asset.source.buffer()))
-  if (!outcome) return
-  report.add(outcome)
-  if (outcome.edits.length === 0) return
-  compilation.updateAsset(name, new compilation.compiler.webpack.sources.RawSource(outcome.text))
-  await rehash(compilation, name, file, outcome.text)
+  const resolved =
+    asset &&
+    (await run.resolve(file, asset.source.buffer(), {
+      isEmitted: true,
+      isHashed: hashIn(compilation, name, file) !== undefined,
+    }))
+  if (!resolved?.edits.length) return
+  compilation.updateAsset(name, new compilation.compiler.webpack.sources.RawSource(resolved.text))
+  await rehash(compilation, name, file, resolved.text)
 }
 
-/** The hash in a copy's name is that of the unresolved file. Rspack does not say which part of the name it is. */
+/** Rspack does not say which part of a name is the hash, so it is the part that the file's own name lacks. */
+function hashIn(compilation: Compilation, name: string, file: string): string | undefined {
+  const [known] = [compilation.getAsset(name)!.info.contenthash ?? []].flat()
+  if (known) return name.includes(known) ? known : undefined
+  return path
+    .basename(name)
+    .match(/[\da-f]{4,}/g)
+    ?.findLast((part) => !file.includes(part))
+}
+
+/** The hash in a copy's name is that of the unresolved file. */
 async function rehash(compilation: Compilation, name: string, file: string, text: string): Promise<void> {
   const [known] = [compilation.getAsset(name)!.info.contenthash ?? []].flat()
-  const hash = known ?? name.match(/[\da-f]{8,}/g)?.findLast((part) => !file.includes(part))
-  if (!hash || !name.includes(hash)) return
+  const hash = hashIn(compilation, name, file)
+  if (!hash) return
   const { createHash } = await import('node:crypto')
   const fresh = createHash('sha256').update(text).digest('hex').slice(0, hash.length)
   if (known) compilation.updateAsset(name, (same) => same, { contenthash: fresh })
@@ -65,11 +72,17 @@ function originOf(compilation: Compilation, name: string, content: Buffer): stri
   )
 }
 
-export async function checkAssets(compilation: Compilation, { build, report }: Session): Promise<void> {
-  function* output(): Generator<OutputFile> {
-    for (const { name, source } of compilation.getAssets()) {
-      if (languageOf(withoutQuery(name))) yield { name, content: source.buffer() }
-    }
-  }
-  report.add({ faults: await findLeaks(build, output(), () => compilation.fileDependencies) })
+/** The assets, as the check of the output takes them. */
+export function outputOf(compilation: Compilation, audience: Output['audience']): Output {
+  const folder = compilation.getPath(compilation.outputOptions.path ?? '', {})
+  const files = compilation.getAssets().map(({ name, source, info }) => ({
+    path: path.join(folder, withoutQuery(name)),
+    text: () => asText(source.source()),
+    get copyOf() {
+      return info.copied && info.sourceFilename
+        ? originOf(compilation, info.sourceFilename, source.buffer())
+        : undefined
+    },
+  }))
+  return { folder, audience, files }
 }

@@ -1,9 +1,9 @@
 import { PlaceholderError } from '../../placeholder/error.ts'
 import { Project } from '../../project/project.ts'
 import type { LoaderOptions, Options } from '../../project/options.ts'
-import { Report } from '../../project/report.ts'
+import { Run } from '../../project/run.ts'
 import {
-  type Context,
+  type LoaderContext,
   dependOnInputs,
   type Loaded,
   loadModule,
@@ -17,10 +17,10 @@ import { compiledFrom, isNext, staysOnServer, variablesOfNext } from './next.ts'
 export interface Delegation {
   /** Outlives a trip through JSON, which the function does not. */
   isDelegated: true
-  load?: (context: Context, content: Buffer) => Promise<Loaded> | undefined
+  load?: (context: LoaderContext, content: Buffer) => Promise<Loaded> | undefined
 }
 
-export function loader(this: Context, content: Buffer, map?: string): void {
+export function loader(this: LoaderContext, content: Buffer, map?: string): void {
   const options = this.getOptions() as LoaderOptions | Delegation
   const loading =
     'isDelegated' in options
@@ -32,7 +32,7 @@ export function loader(this: Context, content: Buffer, map?: string): void {
 }
 
 function delegate(
-  context: Context & { loadPlaceholders?: Delegation['load'] },
+  context: LoaderContext & { loadPlaceholders?: Delegation['load'] },
   content: Buffer,
   options: Delegation,
 ): Promise<Loaded> | undefined {
@@ -43,44 +43,49 @@ function delegate(
 }
 
 interface Known {
-  build: Project
+  project: Project
   /** The process env that it was made from. */
   variables: string
 }
 
 /** A loader has no start of a build to wait for, so a build lasts until one of its inputs changes. */
-const builds = new Map<string, Promise<Known>>()
+const projects = new Map<string, Promise<Known>>()
 
 async function loadAlone(
-  context: Context,
+  context: LoaderContext,
   content: Buffer,
   { server = false, ...options }: LoaderOptions,
 ): Promise<Loaded> {
   const file = context.resourcePath
-  const build = await currentBuild(context, options)
+  const project = await currentProject(context, options)
   // Before the file is looked at: under a broken config file, even the prefix is unknown.
-  const failure = await build.failure()
+  const failure = await project.failure()
   if (failure) {
-    dependOnInputs(context, build)
+    dependOnInputs(context, project)
     throw plainError(failure.message)
   }
   const source = isNext() ? compiledFrom(file) : undefined
-  const isResolved = source !== undefined && build.settings.files.includes(source)
-  if (isResolved || !needsWork(build, file, content)) {
+  const isResolved = source !== undefined && project.settings.files.includes(source)
+  if (isResolved || !needsWork(project, file, content)) {
     // The config file may yet include it.
-    watchInputs(context, build)
+    watchInputs(context, project)
     return [content]
   }
 
-  const report = new Report(build)
-  const isServer = server && (!isNext() || staysOnServer(file))
-  const loaded = await loadModule(context, content, { build, report, isServer })
-  const warning = report.takeWarning()
-  if (warning) context.emitWarning(plainError(warning))
+  const run = new Run(project)
+  const isEmitted = isNext() && !staysOnServer(file)
+  const loaded = await loadModule(context, content, run, {
+    audience: server ? 'server' : 'browser',
+    ...(isEmitted && { isEmitted }),
+  })
+  for (const warning of await run.report.takeWarnings()) context.emitWarning(plainError(warning))
+  const error = await run.report.error()
+  // Not thrown: the modules that this one imports may have faults too.
+  if (error) context.emitError(plainError(error.message))
   return loaded
 }
 
-async function currentBuild(context: Context, options: Options): Promise<Project> {
+async function currentProject(context: LoaderContext, options: Options): Promise<Project> {
   const host = { root: context.rootContext, mode: context.mode === 'none' ? undefined : context.mode }
   const identity = JSON.stringify([options, host], (_, value) =>
     value instanceof RegExp || typeof value === 'function' ? String(value) : value,
@@ -89,15 +94,15 @@ async function currentBuild(context: Context, options: Options): Promise<Project
   const variables = JSON.stringify(processEnv ?? process.env)
 
   async function create(): Promise<Known> {
-    const build = await Project.create(options, host)
+    const project = await Project.create(options, host)
     // Only the loaded settings tell whether the config file has a `processEnv` of its own.
-    if (!processEnv || build.settings.options.processEnv !== undefined) return { build, variables }
-    return { build: await Project.create({ ...options, processEnv }, host), variables }
+    if (!processEnv || project.settings.options.processEnv !== undefined) return { project, variables }
+    return { project: await Project.create({ ...options, processEnv }, host), variables }
   }
 
-  const pending = builds.get(identity)
+  const pending = projects.get(identity)
   const known = await pending
-  const isCurrent = known?.variables === variables && !known.build.inputs.haveChanged()
-  if (!isCurrent && builds.get(identity) === pending) builds.set(identity, create())
-  return (await builds.get(identity)!).build
+  const isCurrent = known?.variables === variables && !known.project.inputs.haveChanged()
+  if (!isCurrent && projects.get(identity) === pending) projects.set(identity, create())
+  return (await projects.get(identity)!).project
 }

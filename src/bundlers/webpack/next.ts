@@ -4,7 +4,7 @@ import { parse } from 'dotenv'
 import { readIfPresent } from '../../project/content.ts'
 import { statOf } from '../../project/inputs.ts'
 import { isScript, languageOf } from '../../rewrite/file-types.ts'
-import type { Context } from './module.ts'
+import type { LoaderContext as Context } from './module.ts'
 
 const REFERENCE = /(?<!\\)\$\{?(\w+)(?::-([^}\\]*))?\}?/
 

@@ -3,7 +3,8 @@ import type { Compilation } from 'webpack'
 import { mayHoldPlaceholders, readIfPresent } from '../../project/content.ts'
 import { type FileFault, FileText } from '../../project/file-text.ts'
 import { nameIn, withoutQuery } from '../../project/paths.ts'
-import { NAME, type Session } from '../session.ts'
+import type { Run } from '../../project/run.ts'
+import { NAME } from '../session.ts'
 
 interface Page {
   html: string
@@ -34,7 +35,7 @@ export class Pages {
   }
 
   /** Right after the template has run: later, a minifier has choked on `$<key>`. */
-  tap(compilation: Compilation, session: Session): void {
+  tap(compilation: Compilation, run: Run): void {
     const { compiler } = compilation
     const classes = new Set(compiler.options.plugins.map((plugin) => plugin && plugin.constructor))
     for (const owner of classes) {
@@ -42,36 +43,41 @@ export class Pages {
       const { getCompilationHooks, getHooks = getCompilationHooks } = owner as PagePlugin
       getHooks
         ?.call(owner, compilation)
-        .afterTemplateExecution.tapPromise(NAME, (page) => this.#resolve(page, compiler.context, session))
+        .afterTemplateExecution.tapPromise(NAME, (page) => this.#resolve(page, compiler.context, run))
     }
   }
 
-  async #resolve(page: Page, folder: string, { build, report }: Session): Promise<Page> {
+  async #resolve(page: Page, folder: string, run: Run): Promise<Page> {
+    const { project } = run
     const request = page.plugin.options?.template?.split('!').at(-1)
     const template = path.resolve(folder, withoutQuery(request ?? page.outputName))
     const favicon = page.plugin.options?.favicon
     if (favicon) this.favicons.set(path.basename(favicon), path.resolve(folder, favicon))
     // Whatever the template's language, and for the plugin's default one, the result is a page of the user's.
-    const { files, syntax } = build.settings
+    const { files, syntax } = project.settings
     const file = files.isDependency(template) ? path.resolve(folder, page.outputName) : template
     const isIncluded =
-      files.includes(file) || (files.includes(file.replace(/\.\w+$/, '.html')) && !files.isExcluded(file))
-    if (!isIncluded) build.written.set(file, page.html)
+      files.includes(file) ||
+      (files.includes(file.replace(/\.\w+$/, '.html')) && files.statusOf(file) !== 'excluded')
+
     if (!isIncluded || this.#compiled.has(template) || !mayHoldPlaceholders(page.html, syntax)) return page
     // While the template is unchanged, a watcher would emit the page of the build before.
     if (page.plugin.options) page.plugin.options.cache = false
-    const outcome = (await build.failure())
+    const resolved = (await project.failure())
       ? undefined
-      : await build.inspect(file, page.html, { language: 'html' })
-    if (!outcome) return page
+      : await project.inspect(file, page.html, { language: 'html' })
+    if (!resolved) return page
 
     const source = new FileText(
-      nameIn(build.settings.root, template),
+      nameIn(project.settings.root, template),
       readIfPresent(template)?.toString() ?? '',
     )
-    report.add({ faults: inTemplate(outcome.faults, source), warnings: inTemplate(outcome.warnings, source) })
-    build.written.set(template, outcome.text)
-    return Object.assign(page, { html: outcome.text })
+    run.add(template, {
+      ...resolved,
+      faults: inTemplate(resolved.faults, source),
+      warnings: inTemplate(resolved.warnings, source),
+    })
+    return Object.assign(page, { html: resolved.text })
   }
 }
 

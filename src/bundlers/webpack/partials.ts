@@ -1,34 +1,33 @@
 import path from 'node:path'
 import type { LoaderContext } from 'webpack'
-import type { Project } from '../../project/project.ts'
+import type { Run } from '../../project/run.ts'
 import { statOf } from '../../project/inputs.ts'
 import type { Edit } from '../../rewrite/edits.ts'
 import { isStylesheet, languageOf } from '../../rewrite/file-types.ts'
 import { relativePath } from '../links.ts'
-import { inStyleElements, inStylesheet } from '../../rewrite/references.ts'
-import { Staging, type Visit } from '../staging.ts'
+import { findReferences } from '../../rewrite/references.ts'
+import { ResolvedCopies } from '../copies.ts'
 
 type Context = LoaderContext<unknown>
 
 /** sass-loader and less-loader read partials themselves. What `url()` names becomes a module, and needs no help. */
 export async function redirectPartials(
   context: Context,
-  build: Project,
+  run: Run,
   text: string,
-  visit: Visit,
+  watch: (file: string) => void,
 ): Promise<Edit[]> {
   const file = context.resourcePath
-  const isComponent = !isStylesheet(languageOf(file))
-  const language = isComponent ? /<style[^>]*\slang=["']?(s[ac]ss|less)/.exec(text)?.[1] : languageOf(file)
-  const imports = (isComponent ? inStyleElements : inStylesheet)(text).filter(
-    ({ kind }) => kind === 'stylesheet',
+  const language = languageOf(file)!
+  const imports = (await findReferences(text, language)).filter(
+    ({ kind, lang }) =>
+      kind === 'stylesheet' && (isStylesheet(language) || /^(s[ac]ss|less)$/.test(lang ?? '')),
   )
-  return language && imports.length > 0
-    ? stagingFor(context, build, language === 'less').redirect(file, imports, visit)
-    : []
+  if (imports.length === 0) return []
+  return copiesFor(context, run, (imports[0]!.lang ?? language) === 'less').redirect(file, imports, watch)
 }
 
-function stagingFor(context: Context, build: Project, isLess: boolean): Staging {
+function copiesFor(context: Context, run: Run, isLess: boolean): ResolvedCopies {
   const resolve = context.getResolve({
     extensions: isLess ? ['.less', '.css'] : ['.scss', '.sass', '.css'],
     mainFiles: ['_index', 'index'],
@@ -39,8 +38,8 @@ function stagingFor(context: Context, build: Project, isLess: boolean): Staging 
     const { sassOptions, lessOptions } = (options ?? {}) as Partial<Record<string, Record<string, string[]>>>
     return sassOptions?.loadPaths ?? lessOptions?.paths ?? []
   })
-  return new Staging(build, {
-    cacheFolder: path.join(build.settings.root, 'node_modules', '.cache'),
+  return new ResolvedCopies(run, {
+    cacheFolder: path.join(run.project.settings.root, 'node_modules', '.cache'),
     urlOf: rebasesUrls ? relativePath : undefined,
     async resolve({ kind, specifier }, importer) {
       const beside = path.resolve(path.dirname(importer), specifier)

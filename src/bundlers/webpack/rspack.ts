@@ -1,12 +1,14 @@
 import type { Compiler, RuleSetRule } from 'webpack'
 import type { Options } from '../../project/options.ts'
 import { NAME } from '../session.ts'
+import { requireVersion } from '../versions.ts'
 import type { Delegation } from './loader.ts'
 import { PREPROCESSED } from './module.ts'
 import { CompilerPlugin } from './plugin.ts'
 
 /** Rspack cannot choose loaders by a file's content, so a rule gives ours to every file that may be included. */
 export function applyToRspack(compiler: Compiler, options: Options | undefined): void {
+  requireVersion('Rspack', (compiler.webpack as { rspackVersion?: string }).rspackVersion ?? '0')
   const plugin = new CompilerPlugin(compiler, options)
   const rule: RuleSetRule = { enforce: 'pre' }
   let request = ''
@@ -25,7 +27,7 @@ export function applyToRspack(compiler: Compiler, options: Options | undefined):
 
   // The rule waits for the settings, which may stand in a config file. Rules are read at the first compilation.
   function addRule(): void {
-    const { extensions, includes, canIncludeDependencies } = plugin.build.settings.files
+    const { extensions, includes, canIncludeDependencies } = plugin.project.settings.files
     const ident = `placeholders-${plugin.fingerprint}`
     if (compiler.options.module.rules.includes(rule)) return
     request = `${plugin.loaderPath}??${ident}`

@@ -51,11 +51,11 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     )
   })
 
-  test("text that is nobody's placeholder passes, and so does anything in lenient mode", async () => {
+  test("a bare name that is nobody's key passes, and so does anything in lenient mode", async () => {
     const foreign = await build(bundler, createApp(files), {
-      plugins: [smuggler(bundler, () => '$<their.key>')],
+      plugins: [smuggler(bundler, () => '$<year>')],
     })
-    expect(foreign.text()).toContain('$<their.key>')
+    expect(foreign.text()).toContain('$<year>')
     const lenient = await build(bundler, createApp(files), {
       options: { lenient: true },
       plugins: [smuggler(bundler, () => '$<site.name>')],

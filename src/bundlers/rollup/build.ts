@@ -1,0 +1,185 @@
+import path from 'node:path'
+import type { NormalizedOutputOptions, Plugin, PluginContext, RollupLog } from 'rollup'
+import type { Destination } from '../../project/audience.ts'
+import { contentFilter } from '../../project/content.ts'
+import { checkOutput } from '../../project/output/check.ts'
+import { asText, type Output, type OutputFile } from '../../project/output/files.ts'
+import { withoutQuery } from '../../project/paths.ts'
+import type { Project } from '../../project/project.ts'
+import type { Run } from '../../project/run.ts'
+import { NAME, type Session } from '../session.ts'
+import { resolveModule, toTransformed } from './modules.ts'
+
+/** What Rollup, Rolldown and Vite share of a plugin's context. */
+export type HookContext = Pick<PluginContext, 'addWatchFile' | 'getModuleIds' | 'warn'>
+
+/** What a host tells of one of its builds. */
+export interface BuildFacts {
+  /** Tells it from the session's other builds. */
+  name?: string
+  audience: Destination['audience']
+  /** The base of a relative output folder. Default: the working directory. */
+  cwd?: string
+  /** The output folders of other builds, which may lie within this one's. */
+  otherFolders?: readonly string[]
+  /** Files that the host writes beside the bundle. */
+  copiedFiles?: (folder: string) => OutputFile[]
+  /** Runs at the start of each run. */
+  onStart?: (context: HookContext, run: Run) => Promise<void>
+  /** Further runs whose output is a part of this one's. */
+  innerRuns?: () => Run[]
+}
+
+/** One build of Rollup, Rolldown or Vite. A watcher starts it again, and each start makes a new run. */
+export class RollupBuild {
+  #run: Run
+  readonly #session: Session
+  readonly #facts: BuildFacts
+
+  static async create(session: Session, facts: BuildFacts): Promise<RollupBuild> {
+    return new RollupBuild(session, facts, await session.looseRun())
+  }
+
+  private constructor(session: Session, facts: BuildFacts, run: Run) {
+    this.#session = session
+    this.#facts = facts
+    this.#run = run
+  }
+
+  get run(): Run {
+    return this.#run
+  }
+
+  /** For Rollup and Rolldown. Vite has module hooks of its own. */
+  plugins(): Plugin[] {
+    return [this.#modulePlugin(), this.lifecyclePlugin()]
+  }
+
+  /** The start and the end of each run. A throw in `transform` would hide every later fault, so they wait. */
+  lifecyclePlugin(): Plugin {
+    const build = this
+    const folders = new Set<string>()
+    let hasChanged = false
+
+    return {
+      name: `${NAME}:build`,
+      watchChange: () => void (hasChanged = true),
+      buildStart: {
+        // Another plugin may load a module from its own `buildStart`.
+        order: 'pre',
+        sequential: true,
+        async handler() {
+          if (hasChanged) await build.#session.reload()
+          hasChanged = false
+          folders.clear()
+          await build.#start(this)
+        },
+      },
+      // Rollup's cache would keep an old value, and forget a fault. `code` is what all plugins made of the module.
+      shouldTransformCachedModule: ({ id, code, meta }) =>
+        NAME in meta || this.#run.project.concerns(withoutQuery(id), code) || null,
+      onLog: (_level, log) => maskSecrets(this.#run, log),
+      async buildEnd(error) {
+        const { run } = build
+        for (const inner of build.#facts.innerRuns?.() ?? [])
+          if (inner.project === run.project) run.report.addAll(inner.report)
+        if (error) await run.findSyntaxFaults(refusedFiles(error, run.project.settings.root))
+        if (error) maskSecrets(run, error)
+        await tell(this, run)
+      },
+      generateBundle: {
+        order: 'post',
+        async handler(options, bundle, isWrite) {
+          const folder = build.folderOf(options)
+          const files = Object.entries(bundle).map(([name, file]) => ({
+            path: path.join(folder, name),
+            text: () => asText(file.type === 'chunk' ? file.code : file.source),
+          }))
+          const copied = (build.#facts.copiedFiles?.(folder) ?? []).filter(
+            (file) => !(path.relative(folder, file.path) in bundle),
+          )
+          await build.#check(this, [
+            { folder, audience: build.#facts.audience, files: [...files, ...copied] },
+          ])
+          if (isWrite) folders.add(folder)
+        },
+      },
+      // Plugins write files of their own in these two hooks. A program that drives Rollup may never call the second.
+      writeBundle: { order: 'post', sequential: true, handler: checkWritten },
+      closeBundle: { order: 'post', sequential: true, handler: checkWritten },
+    }
+
+    async function checkWritten(this: HookContext): Promise<void> {
+      const { audience, otherFolders: except } = build.#facts
+      if (folders.size === 0 || build.run.report.hasFaults) return
+      await build.#check(
+        this,
+        [...folders].map((folder) => build.run.newFilesIn(folder, audience, except)),
+      )
+    }
+  }
+
+  folderOf({ dir, file }: Pick<NormalizedOutputOptions, 'dir' | 'file'>): string {
+    return path.resolve(this.#facts.cwd ?? '', dir ?? (file ? path.dirname(file) : 'dist'))
+  }
+
+  async #start(context: HookContext): Promise<void> {
+    const run = (this.#run = await this.#session.startRun(this.#facts.name))
+    run.addFilesRead(() => context.getModuleIds())
+    watchInputs(context, run.project)
+    const failure = await run.project.failure()
+    if (failure) throw failure
+    await this.#facts.onStart?.(context, run)
+  }
+
+  async #check(context: HookContext, outputs: Output[]): Promise<void> {
+    const runs = [...this.#session.runs, ...(this.#facts.innerRuns?.() ?? [])]
+    await checkOutput(this.#run, outputs, { runs })
+    await tell(context, this.#run)
+  }
+
+  #modulePlugin(): Plugin {
+    const build = this
+    return {
+      name: `${NAME}:modules`,
+      transform: {
+        // Rollup ignores `enforce`, and a compiler or minifier would fold `'$<k>' === 'x'`.
+        order: 'pre',
+        filter: { code: contentFilter(this.#run.project.settings.syntax) },
+        async handler(code, id) {
+          const resolved = await resolveModule(build.run, code, id, { audience: build.#facts.audience })
+          if (!resolved) return undefined
+          // A resource joins the inputs only when a module asks for it.
+          if (this.meta.watchMode) watchInputs(this, build.run.project)
+          return toTransformed(id, code, resolved)
+        },
+      },
+    }
+  }
+}
+
+/** Prints a run's new warnings, and throws its faults. */
+export async function tell(context: { warn: (text: string) => void }, { report }: Run): Promise<void> {
+  for (const warning of await report.takeWarnings()) context.warn(warning)
+  const error = await report.error()
+  if (error) throw error
+}
+
+export function watchInputs(context: HookContext, { inputs }: Project): void {
+  for (const file of [...inputs.watchable(), ...inputs.folders()]) context.addWatchFile(file)
+}
+
+/** Rolldown refuses a file that is not UTF-8 before any plugin sees it, and names it from its working folder. */
+function refusedFiles({ message }: Error, root: string): string[] {
+  const names = message.includes('valid UTF-8')
+    ? [...message.matchAll(/Could not load (.+?)(?: - |$)/gm)]
+    : []
+  return names.flatMap(([, name]) => [path.resolve(name!), path.resolve(root, name!)])
+}
+
+/** The bundler goes on to print the same object. */
+function maskSecrets(run: Run, log: RollupLog): void {
+  if (run.secretsWritten.size === 0) return
+  for (const field of ['message', 'frame', 'stack'] as const)
+    if (log[field]) log[field] = run.maskSecrets(log[field])
+}

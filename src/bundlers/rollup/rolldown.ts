@@ -1,0 +1,52 @@
+import path from 'node:path'
+import type { InputOptions, Plugin } from 'rolldown'
+import { escapeRegExp } from '../../placeholder/syntax.ts'
+import { readIfPresent } from '../../project/content.ts'
+import type { Options } from '../../project/options.ts'
+import { nameIn, withoutQuery } from '../../project/paths.ts'
+import { NAME, Session } from '../session.ts'
+import { requireVersion } from '../versions.ts'
+import { RollupBuild } from './build.ts'
+
+export function rolldownPlugin(options: Options | undefined): Plugin {
+  return {
+    name: NAME,
+    async options(input) {
+      requireVersion('Rolldown', this.meta.rolldownVersion)
+      const session = new Session(options, { root: input.cwd, canDefer: true })
+      const audience = input.platform === 'node' ? 'server' : 'browser'
+      const build = await RollupBuild.create(session, { audience, cwd: input.cwd })
+      return { ...input, plugins: [build.plugins() as Plugin[], assetPlugin(build, input), input.plugins] }
+    },
+  }
+}
+
+/** Modules of these types are read as bytes, and never pass through `transform`. */
+function assetPlugin(build: RollupBuild, { moduleTypes = {} }: InputOptions): Plugin | undefined {
+  const types = Object.entries(moduleTypes).filter(([, type]) => /^(asset|base64|dataurl|binary)$/.test(type))
+  if (types.length === 0) return undefined
+  return {
+    name: `${NAME}:assets`,
+    load: {
+      filter: { id: new RegExp(`(${types.map(([extension]) => escapeRegExp(extension)).join('|')})$`) },
+      async handler(id) {
+        const file = withoutQuery(id)
+        const { settings } = build.run.project
+        const content = settings.files.includes(file) ? readIfPresent(file) : undefined
+        const resolved = content && (await build.run.resolve(file, content, { isEmitted: true }))
+        if (!resolved) return undefined
+
+        const [, type] = types.find(([extension]) => file.endsWith(extension))!
+        if (type !== 'asset') return { code: resolved.text, moduleType: type }
+        const originalFileName = nameIn(settings.root, file)
+        const reference = this.emitFile({
+          type: 'asset',
+          name: path.basename(file),
+          originalFileName,
+          source: resolved.text,
+        })
+        return { code: `export default import.meta.ROLLUP_FILE_URL_${reference}`, moduleType: 'js' }
+      },
+    },
+  }
+}

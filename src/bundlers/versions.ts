@@ -1,0 +1,20 @@
+import { PlaceholderError } from '../placeholder/error.ts'
+import { NAME } from './session.ts'
+
+/** The tests run on each of these. npm checks none, since a project may have a bundler that it does not use with us. */
+export const LOWEST_VERSIONS = {
+  Vite: '6.0.15',
+  Rollup: '4.0.0',
+  Rolldown: '1.0.0',
+  webpack: '5.64.4',
+  Rspack: '1.7.0',
+  esbuild: '0.25.0',
+} as const
+
+/** `version` may lack its later parts, where the bundler does not tell them. */
+export function requireVersion(bundler: keyof typeof LOWEST_VERSIONS, version: string): void {
+  const lowest = LOWEST_VERSIONS[bundler]
+  if (version.localeCompare(lowest, 'en', { numeric: true }) >= 0) return
+  const message = `${NAME} needs ${bundler} ${lowest} or later, and this build runs ${bundler} ${version}\nUpgrade ${bundler}, or the tool that brings it along.`
+  throw new PlaceholderError('unsupported', message)
+}

@@ -1,0 +1,80 @@
+import type { Plugin, ResolvedConfig } from 'vite'
+import type { Destination } from '../../project/audience.ts'
+import type { Options } from '../../project/options.ts'
+import type { Run } from '../../project/run.ts'
+import type { Host } from '../../project/settings.ts'
+import { type CopyingHost, ResolvedCopies } from '../copies.ts'
+import { type HookContext, tell } from '../rollup/build.ts'
+import { NAME, Session } from '../session.ts'
+import { copyingHostOf } from './references.ts'
+
+export type ViteEnvironment = Parameters<NonNullable<Plugin['applyToEnvironment']>>[0]
+
+/** What a framework knows better than Vite's config does. */
+export interface Framework {
+  host?: Host
+  /** For a framework that runs several bundlers or configs in one build. It has its own `host`. */
+  session?: Session
+  /** Who gets what an environment builds. Default: a server for a server's environment, else a browser. */
+  audienceOf?: (environment: ViteEnvironment) => Destination['audience']
+  /** What is special about a module, such as that its text becomes a page. */
+  destinationOf?: (file: string, environment: ViteEnvironment) => Destination | undefined
+}
+
+/** What the environments and the workers of one resolved config share. */
+export class ViteSetup {
+  readonly config: ResolvedConfig
+  readonly framework: Framework
+  readonly session: Session
+  /** The latest run of each worker, by its entry. */
+  readonly workerRuns: Map<string, Run> = new Map()
+  /** From each resolved copy to the file that it stands for. */
+  readonly originals: Map<string, string> = new Map()
+  readonly #copies = new WeakMap<Run, ResolvedCopies>()
+  #copyingHost?: CopyingHost
+
+  constructor(options: Options | undefined, config: ResolvedConfig, framework: Framework) {
+    const { root, mode, envDir, envPrefix = [], command } = config
+    const host: Host = {
+      name: 'vite',
+      root,
+      mode,
+      envDir,
+      publicPrefixes: [envPrefix].flat(),
+      canDefer: command === 'build',
+    }
+    this.config = config
+    this.framework = framework
+    this.session = framework.session ?? new Session(options, { ...host, ...framework.host })
+  }
+
+  audienceOf(environment: ViteEnvironment): Destination['audience'] {
+    return (
+      this.framework.audienceOf?.(environment) ??
+      (environment.config.consumer === 'server' ? 'server' : 'browser')
+    )
+  }
+
+  copiesFor(run: Run): ResolvedCopies {
+    this.#copyingHost ??= { ...copyingHostOf(this.config), originals: this.originals }
+    if (!this.#copies.has(run)) this.#copies.set(run, new ResolvedCopies(run, this.#copyingHost))
+    return this.#copies.get(run)!
+  }
+
+  /** In dev, each request is a run of its own. So a file fails alone, and again each time until it is mended. */
+  async serve<T>(work: (run: Run) => Promise<T>): Promise<T> {
+    const run = await this.session.looseRun()
+    const result = await work(run)
+    await tell({ warn: (text) => this.config.logger.warn(`[${NAME}] ${text}`) }, run)
+    return result
+  }
+}
+
+/** What the module hooks know of the environment that they work for. */
+export interface Target {
+  setup: ViteSetup
+  environment: ViteEnvironment
+  hasSourceMaps: boolean
+  /** Does a hook's work within the right run. */
+  inRun: <T>(context: HookContext, work: (run: Run) => Promise<T>) => Promise<T>
+}

@@ -1,0 +1,112 @@
+import path from 'node:path'
+import { PlaceholderError } from '../../placeholder/error.ts'
+import { kindOf, languageOf } from '../../rewrite/file-types.ts'
+import { secretRule } from '../audience.ts'
+import { COPIES_FOLDER } from '../file-filter.ts'
+import { FileText } from '../file-text.ts'
+import { nameIn } from '../paths.ts'
+import type { Run } from '../run.ts'
+import type { Output, OutputFile } from './files.ts'
+import { findStaleIntegrity } from './integrity.ts'
+import { PlaceholderSearch } from './placeholders.ts'
+import { embeddedTexts, spellingsOf } from './spellings.ts'
+
+export interface CheckOptions {
+  /** All runs that had a part in the output, such as a server's that prerendered its pages. */
+  runs?: readonly Run[]
+  /** For a folder that no run of ours has built: the keys to search for. Every secret is then searched for too. */
+  isKnown?: (key: string) => boolean
+}
+
+/** The last step of a build. It searches the output for what must not ship, and adds that to the run's report. */
+export async function checkOutput(
+  run: Run,
+  outputs: readonly Output[],
+  { runs = [run], isKnown }: CheckOptions = {},
+): Promise<void> {
+  const { root, options } = run.project.settings
+  const { env, resolver } = await run.project.ready()
+  const placeholders = options.lenient ? undefined : new PlaceholderSearch(run, resolver)
+  const given = runs.flatMap((each) => [...each.secretsWritten])
+  const secrets = (
+    options.secrets !== false && (isKnown || given.length > 0) ? [...env.catalog.tellingValues()] : []
+  )
+    .filter(([value]) => isKnown || given.some((text) => text.includes(value)))
+    .map(([value, key]) => ({ key, find: finderOf(value) }))
+  const faults: PlaceholderError[] = []
+
+  for (const output of outputs) {
+    const files = [...output.files]
+    for (const file of files) {
+      // A source map holds the sources, with their placeholders.
+      const search = /\.map$/.test(file.path) ? undefined : placeholders
+      const mayHoldSecrets = secrets.length === 0 || isPrivate(file, output)
+      const text = search || !mayHoldSecrets || isPage(file) ? file.text() : undefined
+      if (!text) continue
+      const source = new FileText(nameIn(root, file.path), text)
+      search?.scan(file, text, output)
+      if (!mayHoldSecrets) faults.push(...secrets.flatMap((secret) => findSecret(source, secret)))
+      faults.push(...findDeadLink(source))
+      if (isPage(file)) faults.push(...(await findStaleIntegrity(source, files, runs)))
+    }
+  }
+  run.report.add({ faults })
+  if (placeholders) run.report.add(await placeholders.judge(runs, isKnown))
+  if (run.report.hasFaults && outputs.some(({ isWritten }) => isWritten) && !isKnown)
+    run.report.footer = 'The output is already written, and must not be shipped.'
+}
+
+const isPage = (file: OutputFile): boolean => kindOf(languageOf(file.path)) === 'page'
+
+/** Beside its code, a server's build may write pages, stylesheets and assets, which a browser gets. */
+function isPrivate(file: OutputFile, { audience }: Output): boolean {
+  const language = languageOf(file.path.replace(/\.map$/, ''))
+  const isCode = kindOf(language) === 'script' || (path.extname(file.path) === '.json' && !file.copyOf)
+  return secretRule(language, { audience, isEmitted: !isCode }) !== 'refuse'
+}
+
+interface Secret {
+  key: string
+  find: (text: string) => number
+}
+
+/** The start of a long value, such as a private key, is enough to know it by. */
+const LONGEST_PATTERN = 400
+
+function finderOf(value: string): Secret['find'] {
+  const start = value
+    .slice(0, LONGEST_PATTERN)
+    .toWellFormed()
+    .replace(/\uFFFD$/, '')
+  // Letters and digits have one spelling, so the longest word rules out most files at once.
+  const word = start
+    .split(/[^a-z\d]+/i)
+    .reduce((longest, each) => (each.length > longest.length ? each : longest))
+  const pattern = new RegExp(spellingsOf(start), 'u')
+  return (text) => (text.includes(word) ? text.search(pattern) : -1)
+}
+
+/** The fault has no code frame, which would show the secret. */
+function findSecret(source: FileText, { key, find }: Secret): PlaceholderError[] {
+  const direct = find(source.text)
+  const offset =
+    direct >= 0 ? direct : [...embeddedTexts(source.text)].find(({ text }) => find(text) >= 0)?.offset
+  if (offset === undefined) return []
+  const message = `this file is for a browser, and holds the value of the secret "${key}"\nKeep server code from rendering or returning it. If it is safe to publish, add "${key}" to secrets.allow.`
+  return [new PlaceholderError('secret', message, { key, location: source.locate(offset) })]
+}
+
+const DEAD_LINK = new RegExp(`(?:url\\(|@import|=) ?["']?[./\\w-]{0,200}/${COPIES_FOLDER}/`)
+
+/** A URL in a resolved copy that we failed to keep true still leads into the cache folder. */
+function findDeadLink(source: FileText): PlaceholderError[] {
+  const kind = kindOf(languageOf(source.name))
+  const link =
+    (kind === 'page' || kind === 'stylesheet') &&
+    source.text.includes(COPIES_FOLDER) &&
+    DEAD_LINK.exec(source.text)
+  if (!link) return []
+  const message =
+    'this URL comes from an imported stylesheet that holds a placeholder, and leads nowhere\nWrite it as a plain url("./path") to a file that exists.'
+  return [new PlaceholderError('unsupported', message, { location: source.locate(link.index) })]
+}
