@@ -8,11 +8,8 @@ export type Content = string | Buffer
 /** The cheap test before all others: a file that fails it is never looked at again. */
 export function mayHoldPlaceholders(content: Content, { prefix }: Syntax): boolean {
   if (content.includes(prefix) || content.includes(INLINE_MODULE)) return true
-  // UTF-16 has a zero byte beside every ASCII character, from the start.
-  const hasZero =
-    typeof content === 'string'
-      ? content.slice(0, 8).includes('\0')
-      : content[2] === 0 || content[3] === 0 || content[0]! >= 0xfe
+  // UTF-16 has a zero byte beside every ASCII character. Looking for one is far quicker than for the prefix.
+  const hasZero = typeof content === 'string' ? content.includes('\0') : content.includes(0)
   return hasZero && content.includes(widened(prefix))
 }
 
@@ -40,12 +37,25 @@ export function decode(file: string, content: Content, isTextFormat: boolean): D
   // A bundler has decoded it as UTF-8. Only the bytes tell whether that was right.
   const isSuspect = typeof content === 'string' && (content.includes('\uFFFD') || content.includes('\0'))
   const bytes = typeof content === 'string' ? (isSuspect ? readIfPresent(file) : undefined) : content
+  const utf16 = bytes && utf16Of(bytes)
+  if (utf16) return { text: new TextDecoder(utf16).decode(bytes), isUtf8: false }
   if (!bytes || (isUtf8(bytes) && (isTextFormat || !bytes.includes(0))))
     return { text: content.toString(), isUtf8: true }
+  return bytes.includes(0) ? undefined : { text: new TextDecoder('latin1').decode(bytes), isUtf8: false }
+}
 
-  const utf16 = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)]
-  if (!utf16 && bytes.includes(0)) return undefined
-  return { text: new TextDecoder(utf16 ?? 'latin1').decode(bytes), isUtf8: false }
+const SAMPLE_LENGTH = 4096
+
+/** Without a BOM, a file is UTF-16 if it reads as such with a run of ASCII and no control characters. */
+function utf16Of(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
+  const mark = bytes.toString('hex', 0, 2)
+  if (mark === 'fffe' || mark === 'feff') return mark === 'fffe' ? 'utf-16le' : 'utf-16be'
+  const sample = bytes.subarray(0, SAMPLE_LENGTH)
+  if (!sample.includes(0)) return undefined
+  return (['utf-16le', 'utf-16be'] as const).find((encoding) => {
+    const text = new TextDecoder(encoding).decode(sample)
+    return !/(?!\s)\p{Cc}/u.test(text) && /[ -~]{4}/.test(text)
+  })
 }
 
 export function readIfPresent(file: string): Buffer | undefined {

@@ -65,10 +65,16 @@ const FILE_TYPES = {
     ...type('page', ['.html', '.htm'], async () => (await import('./languages/html.ts')).html),
     loadReferenceFinder: async () => (await import('./references/markup.ts')).inPage,
   },
-  xml: type('text', ['.svg', '.xml'], async () => (await import('./languages/xml.ts')).xml),
+  xml: type('text', ['.svg', '.xml'], async () => (await import('./languages/html.ts')).xml),
   vue: component('.vue', async () => (await import('./languages/vue.ts')).vue),
   svelte: component('.svelte', async () => (await import('./languages/svelte.ts')).svelte),
-  markdown: type('text', ['.md'], async () => (await import('./languages/text.ts')).markdown),
+  astro: component('.astro', async () => (await import('./languages/astro.ts')).astro),
+  mdx: type('component', ['.mdx'], async () => (await import('./languages/mdx.ts')).mdx),
+  markdown: type('text', ['.md'], async () => (await import('./languages/markdown.ts')).markdown),
+  redirects: type('text', ['_redirects'], async () => (await import('./languages/hosting.ts')).redirects),
+  headers: type('text', ['_headers'], async () => (await import('./languages/hosting.ts')).ruleLines),
+  cname: type('text', ['CNAME'], async () => (await import('./languages/hosting.ts')).ruleLines),
+  htaccess: type('text', ['.htaccess'], async () => (await import('./languages/hosting.ts')).htaccess),
   text: type('text', ['.txt'], async () => (await import('./languages/text.ts')).plainText),
 }
 

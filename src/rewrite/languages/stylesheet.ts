@@ -1,107 +1,71 @@
+import { asciiOnly, declaresOtherCharset } from '../charset.ts'
+import type { InputText } from '../input-text.ts'
 import { comment, type Language, type Mark, type Range, slot } from '../language.ts'
-import { encodable, escaper, hex, type Place, unsafe } from '../place.ts'
-import { type Flavour, scanStylesheet } from '../stylesheet/scan.ts'
-
-const escape = (character: string): string => `\\${hex(character)} `
-
-function escaping(special: RegExp): Place {
-  const escapeAll = escaper(special, escape)
-  return {
-    write: (value) => escapeAll(encodable(value, /\0/)),
-    protect: escape,
-    clashes: [
-      [/\\[\da-f]{1,6}$/i, /^[\da-f\s]/i],
-      [/[#@$]$/, /^\{/],
-    ],
-    strayBackslash: '',
-  }
-}
-
-// Sass and Less evaluate `#{…}`, `@{…}` and `${…}` inside strings.
-const STRING = escaping(/["'\\\p{Cc}]|<(?=[/!])|(?<=[#@$])\{/gu)
-const URL = escaping(/["'\\()<{\p{Cc} ]|^[@$]/gu)
-// With a dollar sign anywhere in it, Sass reads `url(…)` as a function call.
-const SASS_URL = escaping(/["'\\()<{\p{Cc} $]/gu)
-
-/** Strings and unquoted URLs, in which a semicolon or a brace means nothing. */
-const OPAQUE = /(?<=^|[\s,:(/])url\((?: *[!#-&+-[\]-~\u00a0-\uffff]+ *)?\)|"[^"\\\r\n\f]*"|'[^'\\\r\n\f]*'/gi
-/** In the rest, with `_` for a string and `\0` for an escape, which before a parenthesis could spell `url`. */
-const BREAKS_OUT = /[;{}"'\\]|\/\*|\*\/|url\((?!\s*_\s*\))|\0\w{0,5}\s?\w{0,2}\(/i
-/** What Sass or Less evaluates even in a string or a URL. */
-const INTERPOLATION = /[#@$]\{|url\( *@|url\([^"'()]*\$/i
-
-/** Outside of strings nothing can be escaped: a value is CSS, and must stay within its declaration. */
-function bare(flavour: Flavour): Place {
-  function write(value: string): string {
-    const code = encodable(value, /\0/)
-      .replace(/\\[^\r\n\f]/g, '\0')
-      .replace(OPAQUE, (token) => (token.endsWith(')') ? '0' : '_'))
-    if (BREAKS_OUT.test(code) || !isBalanced(code))
-      unsafe(
-        'it holds a semicolon, a brace, a comment, or an unbalanced quote or bracket\nMend the value, or put the placeholder in quotes.',
-      )
-    if (flavour !== 'css' && (/[$@`\r\n]|\/\//.test(code) || INTERPOLATION.test(value))) {
-      unsafe(
-        'the preprocessor would run a part of it as code\nMend the value, or put the placeholder in quotes.',
-      )
-    }
-    return value
-  }
-  return {
-    write,
-    strayBackslash: '',
-    clashes: [
-      [/\/$/, flavour === 'css' ? /^\*/ : /^[*/]/],
-      // At the end of a name, `url(` opens a function, in which a brace counts.
-      [/[\w#@\u0080-\uffff-]$/, /^url\(/i],
-    ],
-  }
-}
-
-function isBalanced(code: string): boolean {
-  const open: string[] = []
-  for (const [bracket] of code.matchAll(/[()[\]]/g)) {
-    if (bracket === '(' || bracket === '[') open.push(bracket === '(' ? ')' : ']')
-    else if (open.pop() !== bracket) return false
-  }
-  return open.length === 0
-}
+import type { OptionalWrapper } from '../markup/markup.ts'
+import type { Place } from '../place.ts'
+import { BARE_URL, bare, escapeCss, isBalanced, SASS_URL, STRING, unquoting } from '../stylesheet/places.ts'
+import { type Flavour, scanStylesheet, type Token } from '../stylesheet/scan.ts'
 
 export function stylesheet(flavour: Flavour): Language {
   const BARE = bare(flavour)
-  const url = flavour === 'scss' ? SASS_URL : URL
 
   return (input) => {
-    // A default may hold quotes and `//`, but not the end of its own declaration or comment.
-    const text = input.masked((placeholder) => {
-      const code = placeholder
-        .slice(input.syntax.prefix.length, -input.syntax.suffix.length)
-        .replace(/(?<![\w.-])("[^"]*"|'[^']*')/g, '')
-      return !/["';{}]|\*\//.test(code) && !/[\r\n]/.test(placeholder) && isBalanced(code)
-    })
+    const text = maskStylesheet(input)
+    const isAscii = declaresOtherCharset(input.file.text)
     const marks: Mark[] = []
-    const add = (range: Range, place: Place): void => {
-      if (input.holds(range)) marks.push(slot(range, place))
+    function add(range: Range, place: Place): void {
+      if (input.holds(range)) marks.push(slot(range, isAscii ? asciiOnly(place, escapeCss) : place))
     }
+
     let bareStart = 0
     for (const token of scanStylesheet(text, flavour)) {
-      add({ start: bareStart, end: token.start }, BARE)
+      const { kind, start, inside, quote } = token
+      add({ start: bareStart, end: start }, BARE)
+      if (kind === 'comment') marks.push(comment(token))
+      else if (kind === 'url') add(inside, flavour === 'scss' ? SASS_URL : BARE_URL)
+      else if (quote)
+        add(inside, flavour === 'less' && text[start - 1] === '~' ? unquoting(BARE, quote) : STRING)
+      if (input.holds(token) && isPath(token, text)) marks.push(respellPath(token))
       bareStart = token.end
-      if (token.kind === 'comment') marks.push(comment(token))
-      else if (token.kind === 'url') add(token.inside, url)
-      else if (token.quote) {
-        // Less writes the inside of ~"…" out as it is.
-        const isUnquoted = flavour === 'less' && text[token.start - 1] === '~'
-        add(token.inside, isUnquoted ? unquoting(BARE, token.quote) : STRING)
-      }
     }
     add({ start: bareStart, end: text.length }, BARE)
     return marks
   }
 }
 
-function unquoting(place: Place, quote: string): Place {
-  const write = (value: string): string =>
-    value.includes(quote) ? unsafe(`it holds the ${quote} that would end this string`) : place.write(value)
-  return { ...place, write }
+/** A default may hold quotes and `//`, but not the end of its own declaration or comment. */
+function maskStylesheet(input: InputText): string {
+  return input.masked((placeholder) => {
+    const code = placeholder
+      .slice(input.syntax.prefix.length, -input.syntax.suffix.length)
+      .replace(/(?<![\w.-])("[^"]*"|'[^']*')/g, '')
+    return !/["';{}]|\*\//.test(code) && !/[\r\n]/.test(placeholder) && isBalanced(code)
+  })
+}
+
+const BEFORE_PATH = /(?:url\(|image-set\(|[\dx],|@import|@use|@forward)\s*$/i
+
+function isPath({ kind, start, end, inside, quote }: Token, text: string): boolean {
+  // Sass and Less also take an expression in `url()`.
+  if (kind === 'url') return !/^@|[\s$]/.test(text.slice(inside.start, inside.end))
+  const isWholeString = kind === 'string' && text[start] === quote && text[end - 1] === quote
+  return isWholeString && BEFORE_PATH.test(text.slice(Math.max(0, start - 40), start))
+}
+
+/** The escapes of a space, a quote, a parenthesis, `$` and `@`. A string needs none of them but its own quote's. */
+const NEEDLESS_ESCAPE = /(?<!\\[\da-f]{1,6})\\(2[02789]|(?:24|40)(?! \{)) |\\[^]/gi
+
+/** Vite does not read escapes such as `\20 ` in a path. So a local path gets the quotes in which it needs none. */
+function respellPath(token: Token): OptionalWrapper {
+  const { start, end } = token.quote ? token : token.inside
+  function wrap(text: string): string {
+    const written = token.quote ? text.slice(1, -1) : text
+    const path = written.replace(NEEDLESS_ESCAPE, (escape, code?: string) =>
+      code ? String.fromCharCode(Number.parseInt(code, 16)) : escape,
+    )
+    const quote = [token.quote ?? "'", '"', "'"].find((each) => !path.includes(each))
+    const isRemote = /^(?:[a-z][a-z\d+.-]+:|\/\/)/i.test(path)
+    return path === written || isRemote || !quote ? text : quote + path + quote
+  }
+  return { kind: 'wrapper', start, end, wrap, isOptional: true }
 }

@@ -51,29 +51,38 @@ function markToken(token: Extract<CST.Token, { source: string }>, input: InputTe
 
   const quote = token.type.endsWith('quoted-scalar') ? 1 : 0
   const inside: Range = { start: whole.start + header.length + quote, end: whole.end - quote }
-  if (token.type === 'double-quoted-scalar') return [slot(inside, DOUBLE_QUOTED)]
+  const isDoubleQuoted = token.type === 'double-quoted-scalar'
+  // Where lines are folded, even an empty value can change the spaces around it.
+  if (isDoubleQuoted && !/[\r\n]/.test(token.source)) return [slot(inside, DOUBLE_QUOTED)]
   return [
-    slot(inside, ENCODED),
-    { kind: 'wrapper', ...whole, wrap: (text) => respell(token, header, text.slice(header.length)) },
+    slot(inside, isDoubleQuoted ? { ...ENCODED, strayBackslash: '' } : ENCODED),
+    {
+      kind: 'wrapper',
+      ...whole,
+      wrap: (text, hasMarker) => respell(token, header, text.slice(header.length), hasMarker),
+    },
   ]
 }
 
-/** Keeps the scalar's own style where the values read back from it as the same text, and else quotes it. */
-function respell(token: Scalar, header: string, body: string): string {
+/** Keeps the scalar's own style where the values read back from it as the same text, and else quotes it. Only double quotes have room for whatever a marker stands for. */
+function respell(token: Scalar, header: string, body: string, hasMarker: boolean): string {
   const read = (source: string): string => CST.resolveAsScalar({ ...token, source }, false, () => {}).value
-  const unpack = (text: string): string =>
+  const unpack = (text: string, spell: (value: string) => string = String): string =>
     text
       .split('\0')
-      .map((part, index) => (index % 2 ? JSON.parse(decodeURIComponent(part)) : part))
+      .map((part, index) => (index % 2 ? spell(JSON.parse(decodeURIComponent(part))) : part))
       .join('')
 
-  const [value, direct] = [unpack(read(body)), unpack(body)]
+  const value = unpack(read(body))
+  const direct = unpack(body, token.type === 'double-quoted-scalar' ? DOUBLE_QUOTED.write : undefined)
   const staysInLine = !/[\p{Cc}\p{Cs}\u2028\u2029\ufeff]/u.test(unpack(body.replace(/[\r\n\t]/g, '')))
-  if (staysInLine && staysInside(token, direct) && read(direct) === value) return header + direct
+  if (!hasMarker && staysInLine && staysInside(token, direct) && read(direct) === value)
+    return header + direct
   return `"${JSON_STRING.write(value)}"${token.type === 'block-scalar' ? /\r?\n$|$/.exec(body)![0] : ''}`
 }
 
 function staysInside({ type }: Scalar, text: string): boolean {
+  if (type === 'double-quoted-scalar') return true
   if (type === 'single-quoted-scalar') return !text.slice(1, -1).replaceAll("''", '').includes("'")
   // At the left margin, these would end the document.
   return type === 'block-scalar' ? !/^(---|\.{3})/m.test(text) : isPlain(text)

@@ -1,17 +1,27 @@
-import { comment, type Language, type Mark, fault, slot } from '../language.ts'
+import { decodeEntities } from '../entities.ts'
+import { bundled, comment, type Language, type Mark, fault, slot, type Wrapper } from '../language.ts'
 import { language } from '../file-types.ts'
 import { nested, type Place } from '../place.ts'
 import type { InputText } from '../input-text.ts'
 import { embed, languageInside, withEntities } from './embed.ts'
 import { attributeIn, CDATA, escaping, NAME, RAW_TEXT, TEXT } from './places.ts'
-import type { Token } from './tokens.ts'
+import type { Element, Token } from './tokens.ts'
 
 /** How one kind of markup differs from HTML. */
 export interface Dialect {
   /** Adapts the place of a text or an attribute. */
   place?: (place: Place, token: Token) => Place
   /** The language of an attribute that holds code. */
-  attribute?: (name: string) => Language | undefined
+  attribute?: (name: string, token: Token) => Language | undefined
+  /** Whether a bundler compiles this `<script>` with the file. */
+  isBundled?: (script: Element) => boolean
+  /** Writes an attribute's value anew, with its quotes, once a value has landed in it. */
+  wrapAttribute?: (token: Token) => Wrapper
+}
+
+/** The text is right without it too, so it is left out where it would get in the way. */
+export interface OptionalWrapper extends Wrapper {
+  isOptional: true
 }
 
 const RAW_ELEMENTS = /^(script|style|xmp|iframe|noembed|noframes|plaintext)$/
@@ -22,31 +32,52 @@ const SCRIPT_URL: Place = {
   clashes: [[/%[\da-f]?$/i, /^[\da-f]/i]],
 }
 
+const readAttribute = (authored: string): string => decodeEntities(authored, 'attribute')
+
 export async function markTokens(input: InputText, tokens: Token[], dialect: Dialect = {}): Promise<Mark[]> {
   const marks: Mark[][] = []
   for (const token of tokens) {
     const adapt = (place: Place): Place => dialect.place?.(place, token) ?? place
     if (token.kind === 'comment') marks.push([comment(token)])
-    else if (token.kind === 'text' || token.kind === 'cdata') marks.push(await markText(input, token, adapt))
+    else if (token.kind === 'text' || token.kind === 'cdata')
+      marks.push(await markText(input, token, adapt, dialect))
     else if (!input.holds(token)) continue
     else if (token.kind === 'attribute')
-      marks.push(await markAttribute(input, token, adapt(attributeIn(token.quote)), dialect))
+      marks.push(
+        await markAttribute(
+          input,
+          token,
+          adapt({ ...attributeIn(token.quote), read: readAttribute }),
+          dialect,
+        ),
+      )
     else marks.push([slot(token, token.kind === 'name' ? NAME : adapt(INSTRUCTION))])
   }
   return marks.flat()
 }
 
-function markText(input: InputText, token: Token, adapt: (place: Place) => Place): Mark[] | Promise<Mark[]> {
+function markText(
+  input: InputText,
+  token: Token,
+  adapt: (place: Place) => Place,
+  dialect: Dialect,
+): Mark[] | Promise<Mark[]> {
   const { kind, element, isXml, start, end } = token
   const isRaw = !isXml && RAW_ELEMENTS.test(element?.name ?? '')
   const place = isRaw ? RAW_TEXT : adapt(kind === 'cdata' ? CDATA : TEXT)
   const inner = element && languageInside(element)
+  if (inner && isRaw && dialect.isBundled?.(element)) return embed(input, token, bundled(inner), place)
   if (inner) return embed(input, token, isRaw || kind === 'cdata' ? inner : withEntities(inner), place)
   if (!input.holds(token)) return []
   const dropsFirstLineBreak = !isXml && /^(pre|textarea|listing)$/.test(element?.name ?? '')
   if (!dropsFirstLineBreak || input.text[start - 1] !== '>' || /[\r\n]/.test(input.text[start]!))
     return [slot(token, place)]
-  return [slot(token, place), { kind: 'wrapper', start, end, wrap: (text) => text.replace(/^\n/, '\n\n') }]
+  return [slot(token, place), { kind: 'wrapper', start, end, wrap: keepFirstLineBreak }]
+}
+
+/** A line break of our own is dropped in place of the value's. A marker's value may turn out to start with one. */
+function keepFirstLineBreak(text: string, hasMarker: boolean): string {
+  return hasMarker ? `\n${text}` : text.replace(/^(\n|&#10;)/, '$&$&')
 }
 
 async function markAttribute(
@@ -55,8 +86,8 @@ async function markAttribute(
   place: Place,
   dialect: Dialect,
 ): Promise<Mark[]> {
-  const { attribute: name = '', start, end } = token
-  const inner = dialect.attribute?.(name) ?? languageOfAttribute(name)
+  const { attribute: name = '' } = token
+  const inner = dialect.attribute?.(name, token) ?? languageOfAttribute(name)
   let marks: Mark[] = [slot(token, place)]
   const outer =
     name === 'srcdoc' ? nestingPage(place) : name === 'style' ? nestingStyle(place, token.quote) : place
@@ -68,12 +99,26 @@ async function markAttribute(
     // As a script, `javascript:` is a label.
     marks = await embed(input, token, withEntities(language('js')), nested(SCRIPT_URL, place))
   }
-  // Quotes that an inner page needs could end this attribute.
-  marks = marks.map((mark) =>
-    mark.kind === 'wrapper' ? fault(mark, 'unsafe-value', 'put this inner attribute in quotes') : mark,
-  )
-  if (token.quote) return marks
-  return [...marks, { kind: 'wrapper', start, end, wrap: (text) => `"${text.replaceAll('"', '&quot;')}"` }]
+  const wrapper = dialect.wrapAttribute?.(token) ?? (token.quote ? undefined : inQuotes(token))
+  const inside = marks.flatMap((mark) => {
+    if (mark.kind !== 'wrapper') return mark
+    // Quotes that an inner page needs could end this attribute.
+    if (!('isOptional' in mark)) return fault(mark, 'unsafe-value', 'put this inner attribute in quotes')
+    return wrapper ? [] : withoutQuote(mark, token.quote!)
+  })
+  return wrapper ? [...inside, wrapper] : inside
+}
+
+function inQuotes({ start, end }: Token): Wrapper {
+  return { kind: 'wrapper', start, end, wrap: (text) => `"${text.replaceAll('"', '&quot;')}"` }
+}
+
+function withoutQuote(wrapper: Wrapper, quote: string): Wrapper {
+  function wrap(text: string, hasMarker: boolean): string {
+    const wrapped = requote(wrapper.wrap(text, hasMarker), quote)
+    return wrapped.includes(quote) ? text : wrapped
+  }
+  return { ...wrapper, wrap }
 }
 
 /** In `srcdoc`, an entity of the inner page starts with `&amp;`. */
@@ -83,10 +128,13 @@ function nestingPage(place: Place): Place {
 
 /** Tools that rewrite the URLs in a style decode its entities for good, so CSS's own means are used first. */
 function nestingStyle(place: Place, quote = '"'): Place {
+  return { ...place, write: (css) => place.write(requote(css, quote).replace(/&(?=#?\w+;)/g, '\\26 ')) }
+}
+
+/** Gives the strings of some CSS the other kind of quotes, where that changes nothing. */
+function requote(css: string, quote: string): string {
   const other = quote === '"' ? "'" : '"'
-  const requote = (css: string): string =>
-    css.includes(other) || css.includes('\\') ? css : css.replaceAll(quote, other)
-  return { ...place, write: (css) => place.write(requote(css).replace(/&(?=#?\w+;)/g, '\\26 ')) }
+  return css.includes(other) || css.includes('\\') ? css : css.replaceAll(quote, other)
 }
 
 function languageOfAttribute(name: string): Language | undefined {

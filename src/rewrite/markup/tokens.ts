@@ -1,4 +1,4 @@
-import { Parser, QuoteType, Tokenizer } from 'htmlparser2'
+import { QuoteType, Tokenizer } from 'htmlparser2'
 import type { Range } from '../language.ts'
 import type { InputText } from '../input-text.ts'
 
@@ -29,13 +29,6 @@ export function maskMarkup(input: InputText): string {
     const closed = Array.from(placeholder.matchAll(/<\/([\w:-]+)/g), (match) => match[1]!)
     return closed.every((name) => placeholder.includes(`<${name}`, 2))
   })
-}
-
-export function decodeEntities(text: string): string {
-  if (!text.includes('&')) return text
-  let decoded = ''
-  new Parser({ ontext: (part) => (decoded += part) }).end(text.replaceAll('<', '&lt;'))
-  return decoded
 }
 
 /** A component is read as HTML in which any tag may close itself. */

@@ -1,7 +1,8 @@
 import { byStart } from '../edits.ts'
+import { decodeEntities } from '../entities.ts'
 import { languageOfElement, type LanguageName } from '../file-types.ts'
 import type { Range } from '../language.ts'
-import { decodeEntities, type Element, type Token, tokenize } from '../markup/tokens.ts'
+import { type Element, type Token, tokenize } from '../markup/tokens.ts'
 import { type FileReference, findReferences } from '../references.ts'
 import { scanScript } from '../script/scan.ts'
 import { encodePath, safeDecode } from './percent-encoding.ts'
@@ -58,7 +59,7 @@ function attributeReference(url: string, start: number): FileReference {
     end: start + written.length,
     kind: 'asset',
     within: 'attribute',
-    specifier: safeDecode(decodeEntities(written)),
+    specifier: safeDecode(decodeEntities(written, 'attribute')),
     spell: (path) => encodePath(path).replaceAll('&', '&amp;'),
   }
 }

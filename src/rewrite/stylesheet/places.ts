@@ -1,0 +1,74 @@
+import { encodable, escaper, hex, type Place, unsafe } from '../place.ts'
+import type { Flavour } from './scan.ts'
+
+export const escapeCss = (character: string): string => `\\${hex(character)} `
+
+function escaping(special: RegExp): Place {
+  const escapeAll = escaper(special, escapeCss)
+  return {
+    write: (value) => escapeAll(encodable(value, /\0/)),
+    protect: escapeCss,
+    clashes: [
+      [/\\[\da-f]{1,6}$/i, /^[\da-f\s]/i],
+      [/[#@$]$/, /^\{/],
+    ],
+    strayBackslash: '',
+  }
+}
+
+// Sass and Less evaluate `#{…}`, `@{…}` and `${…}` inside strings.
+export const STRING: Place = escaping(/["'\\\p{Cc}]|<(?=[/!])|(?<=[#@$])\{/gu)
+export const BARE_URL: Place = escaping(/["'\\()<{\p{Cc} ]|^[@$]/gu)
+// With a dollar sign anywhere in it, Sass reads `url(…)` as a function call.
+export const SASS_URL: Place = escaping(/["'\\()<{\p{Cc} $]/gu)
+
+/** Strings and unquoted URLs, in which a semicolon or a brace means nothing. */
+const OPAQUE = /(?<=^|[\s,:(/])url\((?: *[!#-&+-[\]-~\u00a0-\uffff]+ *)?\)|"[^"\\\r\n\f]*"|'[^'\\\r\n\f]*'/gi
+/** In the rest, with `_` for a string and `\0` for an escape, which before a parenthesis could spell `url`. */
+const BREAKS_OUT = /[;{}"'\\]|\/\*|\*\/|url\((?!\s*_\s*\))|\0\w{0,5}\s?\w{0,2}\(/i
+/** What Sass or Less evaluates even in a string or a URL. */
+const INTERPOLATION = /[#@$]\{|url\( *@|url\([^"'()]*\$/i
+
+/** Outside of strings nothing can be escaped: a value is CSS, and must stay within its declaration. */
+export function bare(flavour: Flavour): Place {
+  function write(value: string): string {
+    const code = encodable(value, /\0/)
+      .replace(/\\[^\r\n\f]/g, '\0')
+      .replace(OPAQUE, (token) => (token.endsWith(')') ? '0' : '_'))
+    if (BREAKS_OUT.test(code) || !isBalanced(code))
+      unsafe(
+        'it holds a semicolon, a brace, a comment, or an unbalanced quote or bracket\nMend the value, or put the placeholder in quotes.',
+      )
+    if (flavour !== 'css' && (/[$@`\r\n]|\/\//.test(code) || INTERPOLATION.test(value))) {
+      unsafe(
+        'the preprocessor would run a part of it as code\nMend the value, or put the placeholder in quotes.',
+      )
+    }
+    return value
+  }
+  return {
+    write,
+    strayBackslash: '',
+    clashes: [
+      [/\/$/, flavour === 'css' ? /^\*/ : /^[*/]/],
+      // At the end of a name, `url(` opens a function, in which a brace counts.
+      [/[\w#@\u0080-\uffff-]$/, /^url\(/i],
+    ],
+  }
+}
+
+export function isBalanced(code: string): boolean {
+  const open: string[] = []
+  for (const [bracket] of code.matchAll(/[()[\]]/g)) {
+    if (bracket === '(' || bracket === '[') open.push(bracket === '(' ? ')' : ']')
+    else if (open.pop() !== bracket) return false
+  }
+  return open.length === 0
+}
+
+/** Less writes the inside of `~"…"` out as it is. */
+export function unquoting(place: Place, quote: string): Place {
+  const write = (value: string): string =>
+    value.includes(quote) ? unsafe(`it holds the ${quote} that would end this string`) : place.write(value)
+  return { ...place, write }
+}
