@@ -46,6 +46,19 @@ export const COMMANDS: Record<string, CommandEntry> = {
     ],
     load: async () => (await import('./list.ts')).list,
   },
+  types: {
+    operands: '',
+    purpose: "Declare the project's keys for TypeScript",
+    flags: [
+      ['--out FILE', 'Default: the dts option, else src/placeholders.d.ts'],
+      ['--strict', 'Write nothing, and fail if the file is out of date'],
+    ],
+    examples: [
+      ['types', 'complete keys in the editor'],
+      ['types --strict', 'in CI'],
+    ],
+    load: async () => (await import('./types.ts')).types,
+  },
   render: {
     operands: 'FILE',
     purpose: 'Resolve one file, with the escaping of its language',

@@ -20,14 +20,17 @@ export type TypedValues = PlaceholderTypes & {
   [Name in keyof PlaceholderTypes as `${Name}?`]: PlaceholderTypes[Name] | undefined
 }
 
-/** What `inline()` accepts as its text: the text itself, unless it needs a key that the project lacks. */
+/**
+ * What `inline()` accepts: any string, unless its text needs a key that the project lacks. An editor asks for
+ * completions without the text.
+ */
 export type InlineText<Text extends string, Type> = [keyof PlaceholderKeys] extends [never]
-  ? Text
+  ? string
   : string extends Text
-    ? Suggestion | (string & {})
+    ? Suggestion
     : [UnknownKeys<Text, Type>] extends [never]
-      ? Text
-      : UnknownKey<UnknownKeys<Text, Type>>
+      ? string
+      : Text & UnknownKey<UnknownKeys<Text, Type>>
 
 /** No string is one, and TypeScript's message then names the key. */
 export interface UnknownKey<Name> {
@@ -43,7 +46,7 @@ type Separator = NonNullable<Delimiter<'separator', ':'>>
 /** What stands between the delimiters of the escape. */
 type Escape = Prefix extends `${infer First}${string}` ? First : never
 
-type Suggestion = `${Prefix}${keyof PlaceholderKeys}${Suffix}`
+type Suggestion = `${Prefix}${keyof PlaceholderKeys}${Suffix}` | (string & {})
 
 /** The keys without a default that nothing defines. A default is not searched, as it may never be needed. */
 type UnknownKeys<Text, Type> = Text extends `${string}${Prefix}${infer Rest}`

@@ -1,0 +1,39 @@
+import path from 'node:path'
+import { PlaceholderError } from '../placeholder/error.ts'
+import { Inputs, statOf } from '../project/inputs.ts'
+import { declarationsFor } from '../project/keys/declarations.ts'
+import { nameIn } from '../project/paths.ts'
+import { loadSettings, type Settings } from '../project/settings.ts'
+import { writeFile } from '../project/write-file.ts'
+import { answer } from './answer.ts'
+import { type Command, pathFrom } from './command.ts'
+import { count } from './terminal.ts'
+
+export const types: Command = async (args) => {
+  const settings = await loadSettings({}, { root: args.root }, new Inputs())
+  const file = args.out ? pathFrom(args, args.out) : usualFile(settings)
+  const name = args.out ?? nameIn(settings.root, file)
+  const { text, keyCount, isCurrent } = await declarationsFor(file, settings)
+  const isWritten = !isCurrent && !args.strict
+  const data = { out: name, keys: keyCount, upToDate: isCurrent, written: isWritten }
+
+  if (!isCurrent && args.strict) {
+    const command = `placeholders types${args.out ? ` --out ${args.out}` : ''}`
+    const message = `this file is ${statOf(file) ? 'out of date' : 'missing'}\nRun "${command}", and commit the result.`
+    return answer(args, {
+      data,
+      text: '',
+      faults: [new PlaceholderError('invalid-source', message, { location: { file: name } })],
+    })
+  }
+  if (isWritten) writeFile(file, text, { name })
+  const summary = `${isWritten ? `Wrote ${name}` : `${name} is up to date`} (${count(keyCount, 'key')}).\n`
+  // `--out /dev/stdout` must give the declarations alone.
+  return answer(args, { data, text: file.startsWith('/dev/') ? '' : summary })
+}
+
+/** Most `tsconfig.json` files include only `src`. */
+function usualFile({ root, options: { dts } }: Settings): string {
+  const folder = statOf(path.join(root, 'src'))?.isDirectory() ? 'src' : ''
+  return path.resolve(root, dts ?? path.join(folder, 'placeholders.d.ts'))
+}

@@ -1,0 +1,77 @@
+import path from 'node:path'
+
+import { syntaxFrom } from '../../placeholder/syntax.ts'
+import { readIfPresent } from '../content.ts'
+import { Inputs } from '../inputs.ts'
+import { nameIn } from '../paths.ts'
+import type { Settings } from '../settings.ts'
+import { writeFile } from '../write-file.ts'
+import { definedKeys, squeezed } from './defined.ts'
+
+const HEADER = `// The keys of this project, for inline() and getProperty(). Commit this file, and do not edit it.
+// To bring it up to date, run: placeholders types
+/* eslint-disable */
+import 'unplugin-placeholders/inline'
+
+// prettier-ignore`
+
+export interface Declarations {
+  text: string
+  keyCount: number
+  /** Whether the file holds this text already. */
+  isCurrent: boolean
+}
+
+/** What the declaration file should say. It fills the interfaces of `key-types.ts`, and holds no value. */
+export async function declarationsFor(
+  file: string,
+  settings: Settings,
+  inputs = new Inputs(),
+): Promise<Declarations> {
+  const defined = await definedKeys(settings, inputs)
+  const deferred = [settings.options.deferred ?? []].flat()
+  const globs = deferred.filter((glob) => /[*?]/.test(glob))
+  for (const key of deferred) if (!globs.includes(key)) defined.push({ key, isRelaxed: true })
+
+  const keys = [...new Set(defined.map(({ key }) => `${quote(key)}: true`))]
+  const names = defined.filter(({ isRelaxed }) => isRelaxed).map(({ key }) => `${quote(squeezed(key))}: true`)
+  const patterns = globs.map(
+    (glob) =>
+      `[name: \`${squeezed(glob)
+        .replace(/[`$\\]/g, '\\$&')
+        .replace(/[*?]+/g, '${string}')}\`]: true`,
+  )
+  const syntax = (['prefix', 'suffix', 'separator'] as const)
+    .filter((name) => settings.syntax[name] !== syntaxFrom()[name])
+    .map((name) => `${name}: ${settings.syntax[name] === null ? 'null' : quote(settings.syntax[name])}`)
+
+  const text = [
+    HEADER,
+    `declare module 'unplugin-placeholders/inline' {`,
+    ...printInterface('PlaceholderKeys', keys),
+    ...printInterface('PlaceholderNames', [...names, ...patterns]),
+    ...printInterface('PlaceholderSyntax', syntax),
+    '}\n',
+  ].join('\n')
+  // Git may have checked the file out with other line ends.
+  const present = readIfPresent(file)
+    ?.toString()
+    .replace(/^\uFEFF|\r(?=\n)/g, '')
+  return { text, keyCount: keys.length, isCurrent: present === text }
+}
+
+/** The file of the `dts` option. One that is current is left alone, or every watcher would start again. */
+export async function writeDeclarations(settings: Settings, dts: string, inputs: Inputs): Promise<void> {
+  const file = path.resolve(settings.root, dts)
+  const { text, isCurrent } = await declarationsFor(file, settings, inputs)
+  if (!isCurrent) writeFile(file, text, { name: nameIn(settings.root, file) })
+}
+
+function printInterface(name: string, members: string[]): string[] {
+  const lines = [...new Set(members)].toSorted().map((member) => `    ${member}`)
+  return lines.length > 0 ? [`  interface ${name} {`, ...lines, '  }'] : []
+}
+
+function quote(text: string): string {
+  return `'${JSON.stringify(text).slice(1, -1).replaceAll("'", "\\'")}'`
+}
