@@ -1,15 +1,21 @@
-import { asFaults } from '../placeholder/error.ts'
-import { findFiles, inspectFiles } from '../project/keys/files.ts'
-import type { ResolvedFile } from '../project/project.ts'
+import { asFaults, type PlaceholderError } from '../placeholder/error.ts'
+import { findFiles, type InspectedFile, inspectFiles } from '../project/keys/files.ts'
+import type { FileFacts } from '../project/project.ts'
 import { describeFaults } from '../project/report.ts'
+import { kindOf, languageOf } from '../rewrite/file-types.ts'
 import { CheckReport } from './check/report.ts'
+import { hintOnBundlerConfig, unnamedMode } from './check/setup.ts'
+import { typosBehindDefaults } from './check/typos.ts'
 import type { Command } from './command.ts'
-import { loadModes, type Mode, validationFaults, warningsOf } from './mode.ts'
+import { linkedWarnings, loadModes, type Mode, validationFaults, warningsOf } from './mode.ts'
+
+const PUBLIC_FOLDER = /(^|\/)(public|static)\//
+const SOURCE_FOLDER = /(^|\/)(src|app)\//
 
 export const check: Command = async (args) => {
   let modes: [Mode, ...Mode[]]
   try {
-    modes = await loadModes(args)
+    modes = await loadModes(args, { canDefer: true })
   } catch (error) {
     return new CheckReport(args.root ?? '', args.modes).addFaults(asFaults(error)).toResult(args)
   }
@@ -17,35 +23,64 @@ export const check: Command = async (args) => {
   const { project } = modes[0]
   const found = findFiles(project, args.operands, args.root)
   const report = new CheckReport(project.settings.root, modes.map(nameOf)).addFaults(found.faults)
+  let lacksValues = false
   for (const mode of modes) {
-    const files = await inspectFiles(mode.project, found, args.server ? 'operator' : 'browser')
+    const name = nameOf(mode)
+    const files = await inspectFiles(mode.project, found, args.server ? 'operator' : 'browser', likelyFacts)
     for (const { source, uses } of files) if (uses.length > 0) report.counts.set(source.name, uses.length)
-    const note = await checkMode(mode, files, report)
-    if (note) report.notes.push(modes.length > 1 ? `[${nameOf(mode)}] ${note}` : note)
+    const { faults, warnings, note } = await checkMode(mode, files)
+    report.addFaults(faults, [name]).addWarnings(warnings, [name])
+    if (note) report.notes.push(modes.length > 1 ? `[${name}] ${note}` : note)
+    lacksValues ||= faults.some(isMissingValue)
   }
+  const hint = lacksValues && hintOnBundlerConfig(project)
+  if (hint) report.notes.push(hint)
   return report.toResult(args)
 }
 
-/** Returns a note on the faults, if they need one. */
 async function checkMode(
   mode: Mode,
-  files: ResolvedFile[],
-  report: CheckReport,
-): Promise<string | undefined> {
-  const names = [nameOf(mode)]
+  files: InspectedFile[],
+): Promise<{ faults: PlaceholderError[]; warnings: PlaceholderError[]; note?: string }> {
   const inFiles = describeFaults(
-    files.flatMap((file) => file.faults),
+    files.flatMap((file) => (file.isLinked ? [] : file.faults)),
     mode,
   )
   if (mode.broken.length > 0) {
     // The broken source may well define them, and a hundred false faults would bury the true one.
-    report.addFaults([...mode.broken, ...inFiles.filter(({ code }) => code !== 'unresolved')], names)
-    return 'Keys without a value are not reported until every source loads.'
+    const faults = [...mode.broken, ...inFiles.filter(({ code }) => code !== 'unresolved')]
+    return {
+      faults,
+      warnings: unnamedMode(mode),
+      note: 'Keys without a value are not reported until every source loads.',
+    }
   }
   const faults = [...(await validationFaults(mode)), ...inFiles]
-  report.addFaults(faults, names).addWarnings(warningsOf(mode, files), names)
-  const isMissing = faults.some(({ code }) => code === 'unresolved' || code === 'missing-required')
-  return isMissing ? mode.searched : undefined
+  const warnings = [
+    ...unnamedMode(mode),
+    ...warningsOf(mode, files),
+    ...linkedWarnings(mode, files),
+    ...(await typosBehindDefaults(mode, files)),
+  ]
+  return { faults, warnings, note: [...faults, ...warnings].some(isMissingValue) ? mode.searched : undefined }
+}
+
+/** How a build would take a deferred key in this file. Only the bundler knows, so a doubtful file passes. */
+function likelyFacts(name: string): FileFacts {
+  const language = languageOf(name)
+  const kind = PUBLIC_FOLDER.test(name) && !SOURCE_FOLDER.test(name) ? undefined : kindOf(language)
+  if (
+    kind === 'stylesheet' &&
+    (language !== 'css' || (SOURCE_FOLDER.test(name) && !PUBLIC_FOLDER.test(name)))
+  )
+    return {}
+  const isBundled = kind === 'script' || kind === 'component'
+  const marker = (_: unknown, hasSlashes: boolean): string => (hasSlashes ? '//deferred' : 'deferred')
+  return { deferral: { isBundled, inlineScripts: kind === 'page', marker, lookup: () => 'String()' } }
+}
+
+function isMissingValue({ code }: PlaceholderError): boolean {
+  return code === 'unresolved' || code === 'missing-required'
 }
 
 function nameOf({ project }: Mode): string {

@@ -2,35 +2,47 @@ import { adviseOnMissing } from '../environment/advice.ts'
 import type { Explanation, Origin } from '../environment/explain.ts'
 import { PlaceholderError } from '../placeholder/error.ts'
 import { unresolved } from '../placeholder/resolver.ts'
+import type { Chain } from '../placeholder/trace.ts'
 import { answer, originAsJson, printOrigin } from './answer.ts'
 import type { Command } from './command.ts'
-import { loadMode, type Mode, warningsOf } from './mode.ts'
-import { align, lines, type Palette, paletteFor, visible } from './terminal.ts'
+import { loadMode, type Mode } from './mode.ts'
+import { align, lines, paletteFor, visible } from './terminal.ts'
+
+const ON_DEFERRED =
+  'A deferred key gets its value at deployment. A value here serves dev servers, tests and "placeholders fill".'
 
 export const explain: Command = async (args) => {
   const mode = await loadMode(args)
+  const { env, resolver, project, isDeferred } = mode
   const key = args.operands[0]!
-  const explanation = mode.env.explain(key)
-  const [, trace] = mode.resolver.trace(() => mode.resolver.valueOf(key))
+  const explanation = env.explain(key)
+  const [value, trace] = resolver.trace(() => resolver.valueOf(key))
+  const missing = value === undefined ? [[key]] : project.settings.options.lenient ? [] : trace.missing
+
+  const tree = explanation.source || isDeferred(key) ? align(rowsOf(explanation, mode)) : []
+  const note = hasDeferred(explanation, mode) ? ['', paletteFor(process.stdout).dim(ON_DEFERRED)] : []
   return answer(args, {
-    data: asJson(explanation),
-    text: explanation.source ? lines(align(rowsOf(explanation, paletteFor(process.stdout)))) : '',
-    faults: missingKeys(key, mode),
-    warnings: [...warningsOf(mode, []), ...trace.warnings],
+    data: asJson(explanation, mode),
+    text: lines([...tree, ...note]),
+    faults: missing.filter((chain) => !chain.some(isDeferred)).map((chain) => noValue(chain, mode)),
+    warnings: [...mode.warnings, ...trace.warnings],
   })
 }
 
-/** The key itself if it has no value, else the references that have none and no default. */
-function missingKeys(key: string, { env, resolver, searched, project }: Mode): PlaceholderError[] {
-  const [value, { missing }] = resolver.trace(() => resolver.valueOf(key))
-  const chains = value === undefined ? [[key]] : project.settings.options.lenient ? [] : missing
-  return chains.map(unresolved).map((fault) => {
-    const message = `${fault.message}\n${adviseOnMissing(env.catalog, fault.key!)}.\n${searched}`
-    return new PlaceholderError(fault.code, message, fault)
-  })
+function noValue(chain: Chain, { env, searched }: Mode): PlaceholderError {
+  const fault = unresolved(chain)
+  return new PlaceholderError(
+    fault.code,
+    `${fault.message}\n${adviseOnMissing(env.catalog, fault.key!)}.\n${searched}`,
+    fault,
+  )
 }
 
-function asJson(explanation: Explanation): object {
+function hasDeferred({ key, references }: Explanation, mode: Mode): boolean {
+  return mode.isDeferred(key) || references.some((reference) => hasDeferred(reference, mode))
+}
+
+function asJson(explanation: Explanation, mode: Mode): object {
   const { key, value, secret, shadowed, references } = explanation
   const definition = (origin: Origin): object => ({ ...originAsJson(origin), raw: origin.raw ?? null })
   const winner = winnerOf(explanation)
@@ -38,21 +50,24 @@ function asJson(explanation: Explanation): object {
     key,
     value: value ?? null,
     secret,
+    deferred: mode.isDeferred(key),
     origin: winner ? definition(winner) : null,
     shadowed: shadowed.map(definition),
-    references: references.map(asJson),
+    references: references.map((reference) => asJson(reference, mode)),
   }
 }
 
-function winnerOf({ source, name, location, raw }: Explanation): Origin | undefined {
-  return source === undefined || name === undefined ? undefined : { source, name, location, raw }
+function winnerOf(explanation: Explanation): Origin | undefined {
+  const { source, name } = explanation
+  return source === undefined || name === undefined ? undefined : { ...explanation, source, name }
 }
 
-function rowsOf(explanation: Explanation, palette: Palette, branch = '', trunk = ''): string[][] {
-  const { bold, cyan, dim, green, yellow } = palette
+function rowsOf(explanation: Explanation, mode: Mode, branch = '', trunk = ''): string[][] {
+  const { bold, cyan, dim, green, yellow } = paletteFor(process.stdout)
   const { key, value, secret, shadowed, references } = explanation
   const winner = winnerOf(explanation)
   const shown = value === undefined ? yellow('is not set') : `= ${green(visible(value))}`
+  const marks = [secret && ' (secret)', mode.isDeferred(key) && ' (deferred)'].filter(Boolean).join('')
   const definition = (verb: string, origin: Origin): string[] => [
     dim(`${trunk}${references.length > 0 ? '│' : ' '} ${verb} `) + cyan(printOrigin(origin)),
     origin.raw === undefined
@@ -60,13 +75,13 @@ function rowsOf(explanation: Explanation, palette: Palette, branch = '', trunk =
       : `${origin.name}=${visible(origin.raw)}`,
   ]
   return [
-    [`${dim(branch)}${bold(visible(key))} ${shown}${secret ? dim(' (secret)') : ''}`],
+    [`${dim(branch)}${bold(visible(key))} ${shown}${dim(marks)}`],
     ...(winner ? [definition('from   ', winner)] : []),
     ...shadowed.map((origin) => definition('shadows', origin)),
     ...references.flatMap((reference, index) =>
       index < references.length - 1
-        ? rowsOf(reference, palette, `${trunk}├─ `, `${trunk}│  `)
-        : rowsOf(reference, palette, `${trunk}└─ `, `${trunk}   `),
+        ? rowsOf(reference, mode, `${trunk}├─ `, `${trunk}│  `)
+        : rowsOf(reference, mode, `${trunk}└─ `, `${trunk}   `),
     ),
   ]
 }

@@ -7,7 +7,7 @@ import type { Command } from './command.ts'
 import { buildInputs } from './list/build-inputs.ts'
 import { dotenvExample } from './list/dotenv-example.ts'
 import { keyTable } from './list/key-table.ts'
-import { loadMode, warningsOf } from './mode.ts'
+import { linkedWarnings, loadMode, warningsOf } from './mode.ts'
 
 const FORMATS = { table: keyTable, dotenv: dotenvExample, inputs: buildInputs }
 
@@ -19,12 +19,16 @@ export const list: Command = async (args) => {
   const uses = await keysInUse(mode.project, files, mode.configureReads)
 
   // Other faults are for `check` to tell. These hide keys, so the list cannot be trusted to be whole.
-  const hiding = files
-    .flatMap((file) => file.faults)
-    .filter(({ code }) => code === 'malformed' || code === 'unsupported')
+  const hiding = files.map((file) => ({
+    ...file,
+    faults: file.faults.filter(({ code }) => code === 'malformed' || code === 'unsupported'),
+  }))
+  const own = hiding.flatMap((file) => (file.isLinked ? [] : file.faults))
   return answer(args, {
     ...FORMATS[args.format](uses, mode),
-    faults: describeFaults(hiding, mode),
-    warnings: warningsOf(mode, files),
+    faults: describeFaults(own, mode),
+    warnings: [...warningsOf(mode, files), ...linkedWarnings(mode, hiding)].filter(
+      ({ code, key = '' }) => code !== 'unresolved' || !mode.isDeferred(key),
+    ),
   })
 }

@@ -1,12 +1,16 @@
 import { MapPropertySource } from '../environment/property-source.ts'
-import { asFaults, combine, type PlaceholderError } from '../placeholder/error.ts'
+import { createKeyTest } from '../environment/secrets.ts'
+import { asFaults, combine, PlaceholderError } from '../placeholder/error.ts'
 import type { Part } from '../placeholder/grammar.ts'
 import { Inputs } from '../project/inputs.ts'
+import type { InspectedFile } from '../project/keys/files.ts'
 import { watchConfigure } from '../project/keys/in-use.ts'
 import { gatherSources, validate } from '../project/load.ts'
+import type { Options } from '../project/options.ts'
 import { Project, type Ready, type ResolvedFile } from '../project/project.ts'
 import { describeFaults } from '../project/report.ts'
-import { type Host, loadSettings, type Settings } from '../project/settings.ts'
+import { type Host, loadSettings, type Settings, settingsFor } from '../project/settings.ts'
+import { kindOf, languageOf } from '../rewrite/file-types.ts'
 import type { Arguments } from './command.ts'
 
 /** One mode's Environment, not validated: the commands are needed most when it is not valid. */
@@ -16,19 +20,26 @@ export interface Mode extends Ready {
   broken: PlaceholderError[]
   /** What the `configure` option asked for. */
   configureReads: Part[][]
+  /** Whether the `deferred` option names a key. */
+  isDeferred: (key: string) => boolean
 }
 
 /** The mode that the flags name. It throws if a source is broken, as any answer could then be wrong. */
-export async function loadMode(args: Arguments, host?: Host): Promise<Mode> {
-  const [mode] = await loadModes(args, host)
+export async function loadMode(args: Arguments, host?: Host, fallback?: Options): Promise<Mode> {
+  const [mode] = await loadModes(args, host, fallback)
   if (mode.broken.length > 0) throw combine(mode.broken)
   return mode
 }
 
-/** Each mode that the flags name. The config file runs once for them all. */
-export async function loadModes(args: Arguments, host?: Host): Promise<[Mode, ...Mode[]]> {
+/** Each mode that the flags name. The config file runs once for them all, and `fallback` stands below its options. */
+export async function loadModes(
+  args: Arguments,
+  host?: Host,
+  fallback?: Options,
+): Promise<[Mode, ...Mode[]]> {
   const inputs = new Inputs()
-  const settings = await loadSettings({ lenient: args.lenient }, { ...host, root: args.root }, inputs)
+  const own = await loadSettings({ lenient: args.lenient }, { ...host, root: args.root }, inputs)
+  const settings = fallback ? await settingsFor(own.root, { ...fallback, ...own.options }, own.host) : own
   const [usual, ...further] = settings.profiles
   // Not by the `profiles` option: a flag must outrank PLACEHOLDERS_PROFILES.
   const load = (name: string): Promise<Mode> =>
@@ -52,7 +63,19 @@ export function warningsOf(mode: Mode, files: readonly ResolvedFile[]): Placehol
       const identity = `${code} ${key} ${message}`
       return code === 'unresolved' || (!seen.has(identity) && seen.add(identity))
     })
-  return describeFaults(distinct, mode)
+  return [...mode.warnings, ...describeFaults(distinct, mode)]
+}
+
+/** The faults in the scripts and stylesheets of linked packages. They are warnings, as the build may not import them. */
+export function linkedWarnings(mode: Mode, files: readonly InspectedFile[]): PlaceholderError[] {
+  const isCode = (name: string): boolean =>
+    ['script', 'component', 'stylesheet'].includes(kindOf(languageOf(name)) ?? '')
+  const faults = files.flatMap((file) => (file.isLinked && isCode(file.source.name) ? file.faults : []))
+  const reason =
+    'The build fails if it imports this file of a linked package. If it does not, add the file to "exclude".'
+  return describeFaults(faults, mode).map(
+    (fault) => new PlaceholderError(fault.code, `${fault.message}\n${reason}`, fault),
+  )
 }
 
 async function loadWith(given: Settings, inputs: Inputs, { set }: Arguments): Promise<Mode> {
@@ -60,5 +83,6 @@ async function loadWith(given: Settings, inputs: Inputs, { set }: Arguments): Pr
   const highest = set.size > 0 ? new MapPropertySource('--set', set) : undefined
   const { faults, ...loaded } = await gatherSources(settings, inputs, highest)
   const project = Project.on(loaded, given, inputs)
-  return { ...(await project.ready()), project, broken: faults, configureReads: reads }
+  const isDeferred = createKeyTest(given.options.deferred ?? [])
+  return { ...(await project.ready()), project, broken: faults, configureReads: reads, isDeferred }
 }

@@ -25,7 +25,7 @@ export const verify: Command = async (args) => {
   // The sources tell which keys are in use, and which text is meant to look like a placeholder.
   const run = new Run(project)
   const sources: ResolvedFile[] = []
-  for (const [file, content] of findFiles(project).files) {
+  for (const { path: file, content } of findFiles(project).files) {
     const isOutput = folders.some((folder) => isInside(folder, file))
     const resolved = isOutput ? undefined : await project.inspect(file, content, { audience: 'operator' })
     if (!resolved) continue

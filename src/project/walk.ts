@@ -2,24 +2,30 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { statOf } from './inputs.ts'
 
-/** The files below a folder, through links too. `enters` can keep the walk out of a folder. */
-export function* filesIn(
-  folder: string,
+/**
+ * The files below a folder, through links too. `enters` can keep the walk out of a folder, and `onError`
+ * learns of each folder that cannot be read.
+ */
+export function filesIn(
+  start: string,
   enters: (folder: string) => boolean = () => true,
-  above: readonly string[] = [],
+  onError?: (folder: string, error: unknown) => void,
 ): Generator<string> {
-  let entries: fs.Dirent[]
-  let real: string
-  try {
-    real = fs.realpathSync.native(folder)
-    entries = above.includes(real) ? [] : fs.readdirSync(folder, { withFileTypes: true })
-  } catch {
-    return
+  function* walk(folder: string, above: readonly string[]): Generator<string> {
+    let entries: fs.Dirent[]
+    let real: string
+    try {
+      real = fs.realpathSync.native(folder)
+      entries = above.includes(real) ? [] : fs.readdirSync(folder, { withFileTypes: true })
+    } catch (error) {
+      return onError?.(folder, error)
+    }
+    for (const entry of entries) {
+      const file = folder + path.sep + entry.name
+      const kind = entry.isSymbolicLink() ? statOf(file) : entry
+      if (kind?.isFile()) yield file
+      else if (kind?.isDirectory() && enters(file)) yield* walk(file, [...above, real])
+    }
   }
-  for (const entry of entries) {
-    const file = folder + path.sep + entry.name
-    const kind = entry.isSymbolicLink() ? statOf(file) : entry
-    if (kind?.isFile()) yield file
-    else if (kind?.isDirectory() && enters(file)) yield* filesIn(file, enters, [...above, real])
-  }
+  return walk(start, [])
 }

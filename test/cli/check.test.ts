@@ -22,7 +22,11 @@ test('a clean project gets one line', () => {
 })
 
 test('each fault is told once, with the modes that have it', () => {
-  const app = createApp({ '.env.production': 'API_URL=x', 'a.js': `'$<api.url>'\n${BAD}` })
+  const app = createApp({
+    '.env.production': 'API_URL=x',
+    '.env.staging': '',
+    'a.js': `'$<api.url>'\n${BAD}`,
+  })
   const args = 'check --mode staging --mode production'
   const { status, stdout } = placeholders(app, args)
   expect(status).toBe(1)

@@ -24,6 +24,7 @@ test('its JSON has every field', () => {
     key: 'a',
     value: '2',
     secret: false,
+    deferred: false,
     origin: { source: '--set', name: 'a', location: null, raw: '2' },
     shadowed: [{ source: '.env', name: 'A', location: { file: '.env', line: 1, column: null }, raw: '1' }],
     references: [],

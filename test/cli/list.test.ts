@@ -36,6 +36,7 @@ test('its JSON has every field', () => {
       {
         key: 'a',
         secret: false,
+        deferred: false,
         set: true,
         origin: { source: '.env', name: 'A', location: at(1) },
         uses: [{ location: { file: 'a.js', line: 1, column: 2 }, via: null, option: null, default: '0' }],

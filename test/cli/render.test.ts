@@ -1,8 +1,9 @@
+import { spawnSync } from 'node:child_process'
 import fs from 'node:fs'
 import path from 'node:path'
 import { expect, test } from 'vitest'
 import { createApp } from '../support/app.ts'
-import { config, placeholders } from './bin.ts'
+import { BIN, config, ordinaryUser, placeholders } from './bin.ts'
 
 const env = { A: 'say "hi"\\' }
 
@@ -64,4 +65,56 @@ test.for([
   const { status, stderr } = placeholders(createApp({ 'folder/a': '' }), args!)
   expect(status).toBe(1)
   expect(stderr).toContain(message)
+})
+
+test('--out keeps the mode of a file, and a link stays a link', () => {
+  const app = createApp({ '.env': 'A=1', 'a.txt': '$<a>', 'real/out.txt': 'old' })
+  const [link, real] = [path.join(app, 'out.txt'), path.join(app, 'real/out.txt')]
+  fs.chmodSync(real, 0o764)
+  fs.symlinkSync('real/out.txt', link)
+  expect(placeholders(app, 'render a.txt --out out.txt').status).toBe(0)
+  expect([fs.readlinkSync(link), fs.readFileSync(real, 'utf8')]).toEqual(['real/out.txt', '1'])
+  expect(fs.statSync(real).mode & 0o777).toBe(0o764)
+  expect(fs.readdirSync(path.dirname(real))).toEqual(['out.txt'])
+})
+
+test('--out serves standard output, however long the text is', () => {
+  const app = createApp({ '.env': 'A=1', 'a.txt': `${'x'.repeat(2 ** 20)}$<a>` })
+  expect(placeholders(app, 'render a.txt --out /dev/stdout').stdout).toHaveLength(2 ** 20 + 1)
+})
+
+test.for([
+  ['by a rename', 0o755],
+  ['in place, as for a file that is a mount of its own', 0o555],
+] as const)('a write %s is whole or not at all', ([, folderMode]) => {
+  const app = createApp({
+    '.env': 'A=1',
+    'long.txt': '$<a>\n'.repeat(9000),
+    'short.txt': '$<a>',
+    'etc/out.txt': 'good',
+  })
+  const [folder, out] = [path.join(app, 'etc'), path.join(app, 'etc/out.txt')]
+  const user = ordinaryUser(app)
+  const onFullDisk = (args: string) =>
+    spawnSync('sh', ['-c', `trap '' XFSZ; ulimit -f 4; "$0" "$1" render ${args}`, process.execPath, BIN], {
+      cwd: app,
+      encoding: 'utf8',
+      ...user,
+    })
+  fs.chmodSync(folder, folderMode)
+  try {
+    expect(onFullDisk('long.txt --out etc/out.txt')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('EFBIG'),
+    })
+    expect([fs.readdirSync(folder), fs.readFileSync(out, 'utf8')]).toEqual([['out.txt'], 'good'])
+    expect(onFullDisk('short.txt --out etc/out.txt').status).toBe(0)
+    expect(fs.readFileSync(out, 'utf8')).toBe('1')
+    expect(onFullDisk('long.txt > piped.txt')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('EFBIG'),
+    })
+  } finally {
+    fs.chmodSync(folder, 0o755)
+  }
 })

@@ -12,8 +12,9 @@ const ALWAYS = ['NODE_ENV', 'PLACEHOLDERS_PROFILES']
 const VARIABLE = /^[A-Za-z_*][\w*]*$/
 
 /** What a build cache has to hash, besides the code. A variable or file that is absent today counts too. */
-export function buildInputs(uses: KeyUses, { project: { inputs, settings } }: Mode): Answer {
-  const keys = [...uses.inOrder().map(([key]) => key), ...uses.globs]
+export function buildInputs(uses: KeyUses, { project: { inputs, settings }, isDeferred }: Mode): Answer {
+  // A build takes nothing for a deferred key, so it can be reused whatever that key's value is.
+  const keys = [...uses.inOrder().flatMap(([key]) => (isDeferred(key) ? [] : key)), ...uses.globs]
   const names = keys.flatMap((key) =>
     relaxedNames(key).filter((name) => name === key || !isSystemVariable(name)),
   )

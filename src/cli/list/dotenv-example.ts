@@ -2,6 +2,7 @@ import type { Match } from '../../environment/catalog.ts'
 import { isSystemVariable, relaxedNames, variableName } from '../../environment/relaxed-names.ts'
 import { formatOf } from '../../formats/index.ts'
 import { MASK } from '../../placeholder/resolver.ts'
+import { isKey } from '../../placeholder/syntax.ts'
 import type { KeyUses, Site } from '../../project/keys/key-uses.ts'
 import type { Answer } from '../answer.ts'
 import type { Mode } from '../mode.ts'
@@ -9,34 +10,58 @@ import { visible } from '../terminal.ts'
 
 const MOST_PLACES = 3
 
-/** A `.env.example`. Its only values are the defaults that the code itself holds. */
-export function dotenvExample(uses: KeyUses, { env: { catalog } }: Mode): Answer {
-  const variables = new Map<string, { sites: Site[]; matches: Match[] }>()
+interface Variable {
+  sites: Site[]
+  matches: Match[]
+  deferred: boolean
+}
+
+/** A `.env.example`, and an operator's list of what to set. Its only values are the defaults that the code holds. */
+export function dotenvExample(uses: KeyUses, { env: { catalog }, isDeferred }: Mode): Answer {
+  const variables = new Map<string, Variable>()
   for (const [key, sites] of uses.inOrder()) {
     const matches = [...catalog.matches(key)]
     const name = nameFor(key)
     if (!name || matches.some(({ source }) => source.name === 'built-ins')) continue
-    const known = variables.get(name) ?? { sites: [], matches: [] }
-    variables.set(name, { sites: known.sites.concat(sites), matches: known.matches.concat(matches) })
+    const known = variables.get(name) ?? { sites: [], matches: [], deferred: isDeferred(key) }
+    variables.set(name, {
+      ...known,
+      sites: known.sites.concat(sites),
+      matches: known.matches.concat(matches),
+    })
   }
 
-  const blocks = Array.from(variables, ([name, { sites, matches }]) => {
-    const value = sharedDefault(sites, catalog.syntax.prefix)
-    // An empty value is a value: in a copy of this file, the line would hide what answers now.
-    const wouldHide =
-      matches.some(isPartOfProject) ||
-      (value === undefined && sites.every((site) => site.fallback !== undefined || site.isInDefault))
-    return `# ${placesOf(sites)}\n${wouldHide ? '# ' : ''}${name}=${value ?? ''}\n`
-  })
-  const text = blocks.join('\n')
+  const blocksOf = (deferred: boolean): string[] =>
+    [...variables]
+      .filter(([, variable]) => variable.deferred === deferred)
+      .map(([name, variable]) => printVariable(name, variable, catalog.syntax.prefix))
+  const [atDeployment, atBuild] = [blocksOf(true), blocksOf(false)]
+  if (atDeployment.length > 0) {
+    atDeployment.unshift('# --- Deferred: set these at deployment. ---\n')
+    if (atBuild.length > 0)
+      atBuild.unshift('# --- The build reads these. To set them at deployment changes nothing. ---\n')
+  }
+  const text = [...atDeployment, ...atBuild].join('\n')
   return { data: { text }, text }
+}
+
+function printVariable(name: string, { sites, matches, deferred }: Variable, prefix: string): string {
+  const value = sharedDefault(sites, prefix)
+  // Of all sources, only the `defaults` option travels with a build to its deployment.
+  const isDefined = matches.some((match) =>
+    deferred ? match.source.name === 'defaults' : isPartOfProject(match),
+  )
+  const isOptional = sites.every((site) => site.fallback !== undefined || site.isInDefault)
+  // An empty value is a value: in a copy of this file, the line would hide what answers now.
+  const wouldHide = isDefined || (value === undefined && isOptional)
+  return `# ${placesOf(sites)}\n${wouldHide ? '# ' : ''}${name}=${value ?? ''}\n`
 }
 
 /** Nothing, if a dotenv file cannot hold the key. */
 function nameFor(key: string): string | undefined {
   const usual = variableName(key)
   const name = relaxedNames(key).includes(usual) && !isSystemVariable(usual) ? usual : key
-  return /^[\p{L}\p{M}\p{N}_.\-[\]/]+$/u.test(name) ? name : undefined
+  return isKey(name) ? name : undefined
 }
 
 /** Whether the definition stays when someone starts afresh with their own variables and dotenv files. */

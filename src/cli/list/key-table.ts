@@ -9,6 +9,7 @@ import { align, lines, paletteFor, visible } from '../terminal.ts'
 interface Entry {
   key: string
   secret: boolean
+  deferred: boolean
   origin?: Origin
   sites: Site[]
 }
@@ -19,7 +20,7 @@ export function keyTable(uses: KeyUses, mode: Mode): Answer {
   const entries = uses.inOrder().map(([key, sites]): Entry => {
     const match = catalog.winner(key)
     const origin = match && { source: match.source.name, name: match.key, location: match.location }
-    return { key, secret: catalog.isSecret(key, match), origin, sites }
+    return { key, secret: catalog.isSecret(key, match), deferred: mode.isDeferred(key), origin, sites }
   })
   const unused = unusedDefinitions(uses, mode, mode.project)
   return {
@@ -28,10 +29,11 @@ export function keyTable(uses: KeyUses, mode: Mode): Answer {
   }
 }
 
-function asJson({ key, secret, origin, sites }: Entry): object {
+function asJson({ key, secret, deferred, origin, sites }: Entry): object {
   return {
     key,
     secret,
+    deferred,
     set: origin !== undefined,
     origin: origin ? originAsJson(origin) : null,
     uses: sites.map(({ location, via, option, fallback }) => ({
@@ -46,7 +48,8 @@ function asJson({ key, secret, origin, sites }: Entry): object {
 function print(entries: Entry[], unused: Origin[]): string {
   const { bold, cyan, dim, green, red, yellow } = paletteFor(process.stdout)
 
-  function setBy({ key, origin, sites }: Entry): string {
+  function setBy({ key, deferred, origin, sites }: Entry): string {
+    if (deferred) return yellow('deferred') + (origin ? dim(` (here: ${printOrigin(origin)})`) : '')
     if (!origin) return (sites.some(needsValue) ? red : dim)('not set')
     return green(printOrigin(origin)) + (origin.name === key ? '' : dim(` ${origin.name}`))
   }

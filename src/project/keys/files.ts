@@ -1,28 +1,40 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { PlaceholderError } from '../../placeholder/error.ts'
-import type { Destination } from '../audience.ts'
-import type { Project, ResolvedFile } from '../project.ts'
+import { languageOf } from '../../rewrite/file-types.ts'
+import { parse } from '../../rewrite/script/parse.ts'
 import { isConfigFile } from '../config-file.ts'
 import { mayHoldPlaceholders } from '../content.ts'
 import { statOf } from '../inputs.ts'
-import { nameIn } from '../paths.ts'
+import { isInside, nameIn } from '../paths.ts'
+import type { FileFacts, Project, ResolvedFile } from '../project.ts'
 import { filesIn } from '../walk.ts'
-import { languageOf } from '../../rewrite/file-types.ts'
-import { parse } from '../../rewrite/script/parse.ts'
 import { GitIgnore } from './git-ignore.ts'
+import { linkedPackages } from './linked-packages.ts'
 import { globTest, sourceGlobs } from './source-locations.ts'
 
 const NEVER_ENTERED = new Set(['node_modules', '.git'])
 
+interface FoundFile {
+  path: string
+  content: string
+  /** It belongs to a linked workspace package, and the build may or may not import it. */
+  isLinked: boolean
+}
+
 export interface FoundFiles {
-  /** The files that may hold placeholders, by path, in order. */
-  files: Array<[file: string, content: string]>
+  /** The files that may hold placeholders, in the order of their paths. */
+  files: FoundFile[]
   /** Paths that are missing or cannot be read. */
   faults: PlaceholderError[]
 }
 
-/** Stands in for a bundler's module graph. Call it once the sources are loaded, so that it can skip them. */
+export type InspectedFile = ResolvedFile & Pick<FoundFile, 'isLinked'>
+
+/**
+ * Stands in for a bundler's module graph. `paths` start at `base`; without any, it searches the root and the
+ * linked packages. Call it once the sources are loaded, so that it can skip them.
+ */
 export function findFiles(
   { settings, inputs }: Project,
   paths: readonly string[] = [],
@@ -32,50 +44,63 @@ export function findFiles(
   const isSourceName = globTest(sourceGlobs(settings))
   const isSetup = (file: string): boolean =>
     inputs.has(file) || isConfigFile(file) || isSourceName(nameIn(root, file))
-  const files = new Map<string, string>()
+  const files = new Map<string, FoundFile>()
   const faults: PlaceholderError[] = []
 
-  function visit(file: string, rules?: GitIgnore): void {
-    if (!filter.includes(file)) return
+  function visit(file: string, isLinked: boolean, rules?: GitIgnore): void {
+    // A package's README shows placeholders, and nothing imports it.
+    if (!filter.includes(file) || (isLinked && languageOf(file) === 'markdown')) return
     try {
       const content = fs.readFileSync(file, 'utf8')
       // Few files hold the prefix, and matching git's rules costs more than reading.
       if (mayHoldPlaceholders(content, syntax) && !rules?.ignoresFile(file) && !isSetup(file))
-        files.set(file, content)
+        files.set(file, { path: file, content, isLinked })
     } catch (error) {
-      if (!rules?.ignoresFile(file)) faults.push(cannotRead(nameIn(root, file), error))
+      if (!isLinked && !rules?.ignoresFile(file)) faults.push(cannotRead(nameIn(root, file), error))
     }
   }
 
-  for (const operand of paths.length > 0 ? paths : [root]) {
+  function search(start: string, isLinked: boolean): void {
+    const rules = new GitIgnore(start, root)
+    const enters = (folder: string): boolean =>
+      !NEVER_ENTERED.has(path.basename(folder)) &&
+      !(isLinked && folder === root) &&
+      !rules.ignoresFolder(folder)
+    const onError = (folder: string, error: unknown): void => {
+      if (!isLinked && filter.statusOf(folder) !== 'excluded')
+        faults.push(cannotList(nameIn(root, folder), error))
+    }
+    for (const file of filesIn(start, enters, onError)) visit(file, isLinked, rules)
+  }
+
+  for (const given of paths.length > 0 ? paths : [root]) {
     try {
-      const start = fs.realpathSync(path.resolve(base, operand))
-      if (!statOf(start)?.isDirectory()) {
-        visit(start)
-        continue
-      }
-      const rules = new GitIgnore(start, root)
-      const enters = (folder: string): boolean =>
-        !NEVER_ENTERED.has(path.basename(folder)) && !rules.ignoresFolder(folder)
-      for (const file of filesIn(start, enters)) visit(file, rules)
+      const start = fs.realpathSync(path.resolve(base, given))
+      const packages = start === root ? linkedPackages(settings) : []
+      for (const folder of packages) if (!isInside(root, folder)) search(folder, true)
+      if (statOf(start)?.isDirectory()) search(start, false)
+      else visit(start, false)
     } catch (error) {
-      faults.push(cannotRead(operand, error))
+      faults.push(cannotRead(given, error))
     }
   }
-  return { files: [...files].toSorted(([a], [b]) => (a < b ? -1 : 1)), faults }
+  return { files: [...files.values()].toSorted((a, b) => (a.path < b.path ? -1 : 1)), faults }
 }
 
+/** `factsOf` tells what a build would know of a file, by its path from the root. */
 export async function inspectFiles(
   project: Project,
   { files }: FoundFiles,
-  audience: Destination['audience'],
-): Promise<ResolvedFile[]> {
-  const results: ResolvedFile[] = []
-  for (const [file, content] of files) {
+  audience: FileFacts['audience'],
+  factsOf?: (name: string) => FileFacts,
+): Promise<InspectedFile[]> {
+  const results: InspectedFile[] = []
+  for (const { path: file, content, isLinked } of files) {
     // The native parser's answer is cheap as long as nobody asks for its tree, and then a scan will do.
     const isParsedLater = languageOf(file) === 'js' && !('error' in (await parse(content, 'jsx')))
-    const result = await project.inspect(file, content, { audience, isParsedLater })
-    if (result) results.push(result)
+    const facts = factsOf?.(nameIn(project.settings.root, file))
+    const result = await project.inspect(file, content, { audience, isParsedLater, ...facts })
+    if (result) results.push({ ...result, isLinked })
   }
   return results
 }
@@ -88,4 +113,9 @@ export function cannotRead(name: string, error: unknown): PlaceholderError {
   }
   const reason = code === 'EISDIR' ? 'this is a folder, not a file' : `the file cannot be read (${code})`
   return new PlaceholderError('invalid-source', reason, { location: { file: name } })
+}
+
+function cannotList(name: string, error: unknown): PlaceholderError {
+  const message = `the folder cannot be read (${(error as NodeJS.ErrnoException).code})\nCheck its permissions. If the build does not need it, add it to .gitignore or to "exclude".`
+  return new PlaceholderError('invalid-source', message, { location: { file: name || '.' } })
 }

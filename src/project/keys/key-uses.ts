@@ -1,8 +1,9 @@
 import type { Catalog, Match } from '../../environment/catalog.ts'
 import { asUserError, type Location } from '../../placeholder/error.ts'
-import { Grammar, type Part, type Placeholder } from '../../placeholder/grammar.ts'
+import type { Part, Placeholder } from '../../placeholder/grammar.ts'
 import { MASK, type Resolver } from '../../placeholder/resolver.ts'
 import type { Trace } from '../../placeholder/trace.ts'
+import { parseValue, type Variable } from '../../placeholder/variables.ts'
 import type { Ready } from '../project.ts'
 import { globOf } from './source-locations.ts'
 
@@ -20,9 +21,6 @@ export interface Site {
   /** It stands in a secret's value, and may be no reference but a part of the secret. */
   isInSecret?: boolean
 }
-
-/** `${NAME}`, `${NAME:-default}` or `$NAME`. */
-const VARIABLE = /(?<!\\)\$(?:\{([\w.]+)(?::?-([^${}]*)(?=\})|(:?[-+])|(?=:?\?|\}))|([A-Za-z_]\w*))/g
 
 /**
  * The keys that a build may ask for. A trace tells only what one Environment did ask for, so this also reads
@@ -81,8 +79,8 @@ export class KeyUses {
   #readPlaceholder({ whole, key: keyParts, fallback }: Placeholder, site: Site): void {
     if (whole !== undefined && this.#resolver.has(whole)) return this.#note(whole, site)
     this.#readParts(keyParts, site)
-    // In a dotenv value, a variable can be a part of a key.
-    const glob = globOf(keyParts).replace(/\$\{[^}]*\}|\$\w+/g, '*')
+    // In a dotenv value, a `$NAME` that is not set today can be a part of a key.
+    const glob = globOf(keyParts).replace(/\$\w+/g, '*')
     const isNested = glob.includes('*')
     if (isNested && /[\p{L}\d]/u.test(glob) && !site.isInSecret) this.globs.add(glob)
 
@@ -101,10 +99,13 @@ export class KeyUses {
       isInSecret: this.#catalog.isSecret(key, match),
     })
     for (const match of matches) {
-      if (typeof match.value !== 'string') continue
-      const text = match.interpolated ? this.#readVariables(match, match.value, siteIn(match)) : match.value
-      const [parts = []] = this.#attempt(() => new Grammar(text, this.#resolver.syntax).parts()) ?? []
-      this.#readParts(parts, siteIn(match))
+      const { value } = match
+      if (typeof value !== 'string') continue
+      const site = siteIn(match)
+      const onVariable = (variable: Variable): Part => this.#asPlaceholder(variable, match, site)
+      const [parts = []] =
+        this.#attempt(() => parseValue({ ...match, value }, this.#resolver.syntax, onVariable)) ?? []
+      this.#readParts(parts, site)
     }
 
     // What a function reads, and a key that a variable spells, show only when they are resolved.
@@ -116,23 +117,18 @@ export class KeyUses {
     }
   }
 
-  /** Returns the text that is left to read for placeholders. */
-  #readVariables(match: Match, value: string, site: Site): string {
-    return value.replace(
-      VARIABLE,
-      (text, braced?: string, plain?: string, operator?: string, bare?: string) => {
-        const name = braced ?? bare!
-        const isSpring = this.#resolver.syntax.prefix === '${'
-        // Under Spring's own delimiters, `${api-url}` is a placeholder and no `${api}` with a default.
-        if (isSpring && braced && !/^\$\{\w+:/.test(text)) return text
-        if (bare && ![...this.#catalog.matches(name)].some((other) => other.key === name)) {
-          if (!site.isInSecret) this.dormant.add(name)
-        } else if (name !== match.key) {
-          this.#note(name, { ...site, fallback: plain ?? (operator && '…') })
-        }
-        return isSpring && braced ? '' : text
-      },
-    )
+  /** A variable of a dotenv value, as the placeholder that asks for the same key. */
+  #asPlaceholder({ name, operator, operand, isBare, written }: Variable, match: Match, site: Site): Part {
+    const [first] = name
+    if (isBare && ![...this.#catalog.matches(first as string)].some(({ key }) => key === first)) {
+      if (!site.isInSecret) this.dormant.add(first as string)
+      return written
+    }
+    // In `PORT=${PORT:-3000}`, the name is no further use of the key.
+    const key = name.length === 1 && first === match.key ? [] : name
+    if (operator.endsWith('+'))
+      return { key, fallback: ['…', ...operand.filter((part) => typeof part === 'object')] }
+    return { key, fallback: /[-=]/.test(operator) ? operand : undefined }
   }
 
   #spell(parts: readonly Part[]): string {

@@ -1,0 +1,83 @@
+import path from 'node:path'
+import { wordsOf } from '../../environment/relaxed-names.ts'
+import { formatOf } from '../../formats/index.ts'
+import { PlaceholderError } from '../../placeholder/error.ts'
+import { nearest } from '../../placeholder/nearest.ts'
+import { escapeRegExp } from '../../placeholder/syntax.ts'
+
+import { readIfPresent } from '../../project/content.ts'
+import {
+  dotenvModes,
+  globOfLocation,
+  pathsMatching,
+  patternOf,
+  sourceEntries,
+} from '../../project/keys/source-locations.ts'
+import { nameIn } from '../../project/paths.ts'
+import type { Project } from '../../project/project.ts'
+import type { Settings } from '../../project/settings.ts'
+import type { Mode } from '../mode.ts'
+
+const USUAL_MODES = ['production', 'development', 'test']
+const TEMPLATES = new Set(['example', 'sample', 'template', 'dist', 'defaults', 'schema'])
+const BUNDLER_CONFIG =
+  /^(vite|vitest|rollup|rolldown|webpack|rspack|rsbuild|nuxt|astro|next)\.config\.[cm]?[jt]s$/
+
+/** A misspelled mode loads no file of its own, and so builds with the values that all modes share. */
+export function unnamedMode({ env, project }: Mode): PlaceholderError[] {
+  const mode = project.settings.profiles[0]!
+  if (USUAL_MODES.includes(mode)) return []
+  const others = modesWithFiles(project.settings)
+  if (others.length === 0 || others.includes(mode) || isInSetup(mode, project)) return []
+  // As in `$<api.$<build.mode>.url>`.
+  const words = `.${wordsOf(mode).join('.')}.`
+  const keys = [...env.propertySources]
+    .filter(({ name }) => name !== 'process env')
+    .flatMap((source) => [...(source.keys?.() ?? [])])
+  if (keys.some((key) => `.${wordsOf(key).join('.')}.`.includes(words))) return []
+
+  const near = nearest(mode, [...others, ...USUAL_MODES])
+  const advice = near ? `Did you mean "${near}"?` : `These modes have files: ${others.join(', ')}.`
+  const message = `no file or option names the mode "${mode}"\n${advice} If it needs no values of its own, create an empty .env.${mode}.`
+  return [new PlaceholderError('source-not-found', message)]
+}
+
+function modesWithFiles(settings: Settings): string[] {
+  const globs = sourceEntries(settings).flatMap(({ location, format }) => {
+    const glob = globOfLocation(location, settings)
+    if (String(format) === 'spring-boot' && glob) return path.posix.join(glob, 'application-*.*')
+    return glob && location.includes('build.mode') ? glob : []
+  })
+  const ofSources = globs.flatMap((glob) =>
+    pathsMatching(glob, settings.root).flatMap((name) => patternOf(glob).exec(name)?.[1] ?? []),
+  )
+  const ofDotenv = dotenvModes(settings).map(([mode]) => mode)
+  return [...new Set([...ofDotenv, ...ofSources])].filter((mode) => !TEMPLATES.has(mode))
+}
+
+/** Whether the name of a loaded file has the mode, or the text of one that can hold a profile expression. */
+function isInSetup(mode: string, { inputs, settings }: Project): boolean {
+  const word = new RegExp(`(?<![\\p{L}\\d])${escapeRegExp(mode)}(?![\\p{L}\\d])`, 'u')
+  return [...inputs].some((file) => {
+    // The scripts of package.json would hold the very typo.
+    if (!inputs.exists(file) || path.basename(file) === 'package.json') return false
+    const text = formatOf(file) === 'dotenv' ? '' : readIfPresent(file)
+    return word.test(`${nameIn(settings.root, file)} ${text?.toString()}`)
+  })
+}
+
+/** Why the build may find a key that `check` does not. The config is not run, so this is a guess from its text. */
+export function hintOnBundlerConfig({ settings: { root, options } }: Project): string | undefined {
+  for (const name of pathsMatching('*.config.*', root).filter((each) => BUNDLER_CONFIG.test(each))) {
+    const text = readIfPresent(path.join(root, name))?.toString() ?? ''
+    const candidates = text.includes('unplugin-placeholders')
+      ? (['envDir', 'sources', 'defaults', 'overrides', 'profiles', 'deferred'] as const)
+      : (['envDir'] as const)
+    const option = candidates.find(
+      (each) => options[each] === undefined && new RegExp(`\\b${each}\\s*[:,]`).test(text),
+    )
+    if (option)
+      return `${name} seems to set "${option}", and this command does not read that file. Set "${option}" in placeholders.config.ts, which the build reads too.`
+  }
+  return undefined
+}
