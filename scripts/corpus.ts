@@ -1,19 +1,20 @@
 // Forces every script and text asset under a folder (default: node_modules) through its language, with an
-// empty Environment, and compares the quick scanner with the parser on the JavaScript among them.
+// empty Environment, and compares the quick scanner with the parser on the scripts among them.
 import { isUtf8 } from 'node:buffer'
 import { hash } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
 import { Lines } from '../src/placeholder/lines.ts'
-import { language, type LanguageName, languageOf } from '../src/rewrite/file-types.ts'
+import { isScript, language, type LanguageName, languageOf } from '../src/rewrite/file-types.ts'
 import { InputText } from '../src/rewrite/input-text.ts'
+import type { ScriptLanguage } from '../src/rewrite/script/parse.ts'
 import { environment } from '../test/environment/setup.ts'
 import { compareScanner } from '../test/rewrite/agreement.ts'
 import { run } from '../test/rewrite/setup.ts'
 
 const root = fs.realpathSync(process.argv[2] ?? 'node_modules')
 const counts: Record<string, Record<string, number>> = {}
-const scanner: Record<string, number> = {}
+const scanner: Record<string, Record<string, number>> = {}
 const seen = new Set<string>()
 
 for (const entry of fs.readdirSync(root, { recursive: true, withFileTypes: true })) {
@@ -29,17 +30,16 @@ for (const entry of fs.readdirSync(root, { recursive: true, withFileTypes: true 
   const text = bytes.toString()
   const row = (counts[name] ??= { unchanged: 0, changed: 0, faulty: 0, unreadable: 0 })
   row[await judge(name, text, report)]!++
-  if (name !== 'js') continue
-  const verdict = await compareScanner(text)
-  scanner[verdict] = (scanner[verdict] ?? 0) + 1
-  if (verdict === 'differs') report('  the quick scanner differs from the parser')
+  if (isScript(name)) await compare(name as ScriptLanguage, text, report)
 }
 
 console.log(`\n${seen.size} distinct files`)
 console.table(counts)
-console.log('The quick scanner:', scanner)
+console.log('The scanner against the parser, by files, and the values of which it is certain:')
+console.table(scanner)
 // A fault may be a true one, since a dependency can hold what is a placeholder by the rules: read the list.
-if (scanner.differs || Object.values(counts).some((row) => row.changed)) process.exitCode = 1
+if (Object.values(scanner).some((row) => row.differs) || Object.values(counts).some((row) => row.changed))
+  process.exitCode = 1
 
 async function judge(name: LanguageName, text: string, report: (message: string) => void): Promise<string> {
   const result = await run(name, text)
@@ -54,4 +54,22 @@ async function judge(name: LanguageName, text: string, report: (message: string)
   const excerpt = JSON.stringify(text.slice(first.start, first.start + 30))
   report(`:${new Lines(text).lineAt(first.start)}  ${what}  ${excerpt}`)
   return result.faults.length > 0 ? 'faulty' : faults.length > 0 ? 'unreadable' : 'changed'
+}
+
+async function compare(name: ScriptLanguage, text: string, report: (message: string) => void): Promise<void> {
+  // Declarations are rich in types. Without the keyword, the scanner has to tell them from values.
+  const code = name === 'dts' ? text.replaceAll('declare ', ' '.repeat(8)) : text
+  const { verdict, values = [0, 0], at = 0 } = await compareScanner(code, name)
+  const row = (scanner[name] ??= {
+    agrees: 0,
+    differs: 0,
+    uncertain: 0,
+    unparsable: 0,
+    values: 0,
+    certain: 0,
+  })
+  row[verdict]!++
+  row.values! += values[0]
+  row.certain! += values[1]
+  if (verdict === 'differs') report(`:${new Lines(text).lineAt(at)}  the scanner differs from the parser`)
 }

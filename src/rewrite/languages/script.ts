@@ -1,17 +1,18 @@
+import type { InputText } from '../input-text.ts'
 import { comment, type Language, type Mark } from '../language.ts'
 import { OPT_OUT } from '../opt-outs.ts'
 import { isSpecialKey } from '../script/expression.ts'
 import { findInlineCalls } from '../script/inline-calls.ts'
-import { findLiterals } from '../script/literals.ts'
-import { type ScriptLanguage, parse } from '../script/parse.ts'
+import { findLiterals, markAttribute } from '../script/literals.ts'
+import { parse, type ScriptLanguage } from '../script/parse.ts'
 import { INLINE_MODULE } from '../script/places.ts'
-import { scanScript } from '../script/scan.ts'
+import { Scanner } from '../script/scan.ts'
+import { isValue } from '../script/types.ts'
 import { explainUnparsable } from '../script/unparsable.ts'
-import type { InputText } from '../input-text.ts'
 
 export function script(lang: ScriptLanguage): Language {
   return async (input) => {
-    const scanned = lang === 'js' && input.isParsedLater ? scanIfCertain(input) : undefined
+    const scanned = input.isParsedLater ? scanIfCertain(input, lang) : undefined
     if (scanned) return scanned
     const parsed = await parse(input.text, lang, input.file.isStrict)
     if ('error' in parsed) return explainUnparsable(input, lang, parsed)
@@ -21,22 +22,36 @@ export function script(lang: ScriptLanguage): Language {
   }
 }
 
-/** Enough where a bundler parses the script next, and so rejects it if it is broken. */
-export function scanIfCertain(input: InputText): Mark[] | undefined {
+/** Finds the placeholders without a parse, or gives up. Whoever parses the script next rejects it if it is broken. */
+export function scanIfCertain(input: InputText, lang: ScriptLanguage): Mark[] | undefined {
   const { text, starts } = input
-  if (text.includes(INLINE_MODULE) || text.startsWith('#!')) return undefined
-  // Only the syntax tree tells whether `$<name>` is the replacement in a call of `replace`.
-  const couldBeGroup = (start: number): boolean => /^\$<\p{ID_Continue}+>/u.test(text.slice(start))
-  if (starts.some(couldBeGroup) && text.includes('replace')) return undefined
+  const hasTypes = lang === 'ts' || lang === 'tsx'
+  if (lang === 'dts' || needsTree(input, hasTypes)) return undefined
 
-  const scan = scanScript(text, 0, text.includes(OPT_OUT) ? text.length : starts.at(-1))
-  const marks = scan.marks.filter((mark) => mark.kind === 'comment' || input.holds(mark))
+  const hasOptOuts = text.includes(OPT_OUT)
   let covered = 0
-  for (const { start, end } of marks) while (starts[covered]! >= start && starts[covered]! < end) covered++
-  // Only the syntax tree tells a key from a value, and where a lookup can stand.
-  const needsTree = (mark: Mark): boolean =>
-    mark.kind === 'slot' &&
-    (input.defers(mark) ||
-      (/^\s*[:(/]/.test(text.slice(mark.end + 1, mark.end + 80)) && isSpecialKey(mark, input)))
-  return scan.isCertain && covered === starts.length && !marks.some(needsTree) ? marks : undefined
+  function keeps(start: number, end: number): boolean {
+    const before = covered
+    while (starts[covered]! >= start && starts[covered]! < end) covered++
+    return covered > before || (hasOptOuts && text.slice(start, end).includes(OPT_OUT))
+  }
+  const scanner = new Scanner(text, 0, { hasTypes, hasJsx: lang !== 'ts', keeps })
+  const { marks, isCertain } = scanner.scan(hasOptOuts ? text.length : (starts.at(-1) ?? 0))
+  if (!isCertain || covered < starts.length) return undefined
+  if (!scanner.positions.every((position) => isValue(text, scanner, position))) return undefined
+
+  const mayBeKey = ({ end }: Mark): boolean => /^\s*[:(/]/.test(text.slice(end + 1, end + 80))
+  if (marks.some((mark) => mark.kind === 'slot' && mayBeKey(mark) && isSpecialKey(mark, input)))
+    return undefined
+  return marks.concat(scanner.attributes.map((attribute) => markAttribute(attribute, input)))
+}
+
+function needsTree(input: InputText, hasTypes: boolean): boolean {
+  const { text, starts } = input
+  if (text.includes(INLINE_MODULE) || text.startsWith('#!') || input.defers({ start: 0, end: text.length }))
+    return true
+  if (hasTypes && /\bdeclare\s+(?:[\w#[]|\/[/*])/.test(text)) return true
+  // `$<name>` may be the replacement in a call of `replace`.
+  const couldBeGroup = (start: number): boolean => /^\$<\p{ID_Continue}+>/u.test(text.slice(start))
+  return text.includes('replace') && starts.some(couldBeGroup)
 }

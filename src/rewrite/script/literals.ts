@@ -28,8 +28,12 @@ export async function findLiterals(
     else marks.push(markString(path, input))
     return false
   })
-  for (const attribute of attributes) marks.push(await markAttribute(attribute, input))
-  return marks
+  // The table of entities is large, and only a lookup needs it.
+  const entities = attributes.some((node) => input.needsLookup(node))
+    ? await import('../entities.ts')
+    : undefined
+  const read = entities && ((authored: string): string => entities.decodeEntities(authored, 'jsx'))
+  return marks.concat(attributes.map((node) => markAttribute(node, input, read)))
 }
 
 function inside({ start, end }: Range): Range {
@@ -72,17 +76,17 @@ function textsOf({ start, quasis }: TemplateLiteral): Range[] {
 }
 
 /** Compilers fold the line breaks of a JSX attribute, so it becomes an expression where it can. */
-async function markAttribute(node: Range, input: InputText): Promise<Slot> {
+export function markAttribute(node: Range, input: InputText, read?: Place['read']): Slot {
   const range = inside(node)
   const [quote, text] = [input.text[node.start]!, input.slice(range)]
   let place: Place = stringIn(quote)
   if (/[&\\\r\n]/.test(text)) {
     const plain = attributeIn(quote)
-    if (!input.needsLookup(range)) return slot(range, plain)
+    if (!read || !input.needsLookup(range)) return slot(range, plain)
     if (/[\r\n]/.test(text)) return slot(range, refusing(plain, LINE_BREAK))
-    const { decodeEntities } = await import('../entities.ts')
+
     const { write } = place
-    const read = (authored: string): string => decodeEntities(authored, 'jsx')
+
     place = { write, read, respell: (authored) => write(read(authored)) }
   }
   const string = asString(slot(range, place), input, {})
