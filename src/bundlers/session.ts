@@ -1,3 +1,4 @@
+import type { PlaceholderError } from '../placeholder/error.ts'
 import type { Options } from '../project/options.ts'
 import { Project } from '../project/project.ts'
 import { Run } from '../project/run.ts'
@@ -5,17 +6,22 @@ import type { Host } from '../project/settings.ts'
 
 export const NAME = 'unplugin-placeholders'
 
+/** A project as it was loaded at one time. */
+interface Load {
+  project: Promise<Project>
+  /** The process env that it was loaded from. */
+  variables: string
+  /** The warnings that are printed already. */
+  warned: Set<string>
+  declared?: Promise<{ warnings: readonly PlaceholderError[]; inputs: Iterable<string> }>
+}
+
 /** What the runs of one build share, such as a client's and a server's: the loaded project, and nothing else. */
 export class Session {
   readonly #options: Options | undefined
   readonly #host: Host
-  /** The latest run of each name. */
-  readonly #runs = new Map<string, Run>()
-  #project?: Promise<Project>
-  /** The process env that the project was loaded from. */
-  #variables = ''
-  /** The warnings that are printed already. */
-  #warned = new Set<string>()
+  /** With the latest run of each name. */
+  #shared: { load?: Load; runs: Map<string, Run> } = { runs: new Map() }
 
   constructor(options: Options | undefined, host: Host) {
     this.#options = options
@@ -23,31 +29,58 @@ export class Session {
   }
 
   get runs(): Run[] {
-    return [...this.#runs.values()]
+    return [...this.#shared.runs.values()]
+  }
+
+  /** Makes one session of two, where a host has read its config twice for one build. */
+  join(other: Session): void {
+    this.#shared = other.#shared
   }
 
   project(): Promise<Project> {
-    return this.#project ?? this.reload()
+    return this.#load().project
   }
 
   reload(): Promise<Project> {
-    this.#variables = JSON.stringify(process.env)
-    this.#warned = new Set()
-    return (this.#project = Project.create(this.#options, this.#host))
+    this.#shared.load = undefined
+    return this.project()
   }
 
   /** A run that takes the place of the last one of that name. It never gets a value that is out of date. */
   async startRun(name = ''): Promise<Run> {
-    const hasNewVariables = this.#runs.has(name) && this.#variables !== JSON.stringify(process.env)
-    if (hasNewVariables || (await this.project()).inputs.haveChanged()) await this.reload()
+    const { project, variables } = this.#load()
+    const hasNewVariables = this.#shared.runs.has(name) && variables !== JSON.stringify(process.env)
+    if (hasNewVariables || (await project).inputs.haveChanged()) await this.reload()
     const run = await this.looseRun()
-    this.#runs.set(name, run)
+    this.#shared.runs.set(name, run)
     await run.start()
+    await this.updateDeclarations(run)
     return run
+  }
+
+  /** Keeps the file of the `dts` option fresh. Gives the files that it is made from, which are those of all modes. */
+  async updateDeclarations({ project, report }: Run): Promise<Iterable<string>> {
+    if (!project.settings.options.dts) return []
+    const load = this.#load()
+    load.declared ??= import('../project/keys/dts-option.ts').then(({ updateDeclarations }) =>
+      updateDeclarations(project),
+    )
+    const { warnings, inputs } = await load.declared
+    report.add({ warnings })
+    return inputs
   }
 
   /** A run that the session does not keep, such as one request to a dev server. */
   async looseRun(): Promise<Run> {
-    return new Run(await this.project(), this.#warned)
+    const { project, warned } = this.#load()
+    return new Run(await project, warned)
+  }
+
+  #load(): Load {
+    return (this.#shared.load ??= {
+      project: Project.create(this.#options, this.#host),
+      variables: JSON.stringify(process.env),
+      warned: new Set(),
+    })
   }
 }

@@ -1,7 +1,8 @@
-import type { ServerResponse } from 'node:http'
+import type { IncomingMessage, ServerResponse } from 'node:http'
 import path from 'node:path'
 import type { Connect, ViteDevServer } from 'vite'
 import { safeDecode } from '../links.ts'
+import { NAME } from '../session.ts'
 import type { ViteSetup } from './setup.ts'
 
 /**
@@ -25,19 +26,10 @@ export function resolveServedFiles(server: ViteDevServer, setup: ViteSetup): voi
     if (!locate) continue
     const amended: Connect.NextHandleFunction = async (request, response, next) => {
       const { files } = (await setup.session.project()).settings
-      const file = locate(safeDecode(request.url!.replace(/[?#].*/, '')))
+      const file = locate(pathOf(request))
       if (!file || !files.includes(file)) return serve(request, response, next)
-
-      // The file's date and length say nothing of the values in it.
-      const { headers } = request
-      const { range: _range, 'if-none-match': _tag, ...unconditional } = headers
-      request.headers = unconditional
-      const release = intercept(response, next, async (content) => {
-        const resolved = await setup.serve((run) => run.resolve(file, content, { isEmitted: true }))
-        return resolved?.edits.length ? Buffer.from(resolved.text) : content
-      })
+      const release = amendResponse(request, response, setup, () => file, next)
       serve(request, response, (error?: unknown) => {
-        request.headers = headers
         release()
         next(error)
       })
@@ -47,33 +39,58 @@ export function resolveServedFiles(server: ViteDevServer, setup: ViteSetup): voi
   }
 }
 
-/** Holds back a successful response until `amend` has seen its body. Returns a way to stop doing so. */
-function intercept(
+export function pathOf(request: IncomingMessage): string {
+  return safeDecode(request.url!.replace(/[?#].*/, ''))
+}
+
+/**
+ * Holds back a successful response, and resolves its body as the file that `fileOf` names. Returns a way to
+ * stop doing so. Without `fail`, a fault is logged and sent as the answer.
+ */
+export function amendResponse(
+  request: IncomingMessage,
   response: ServerResponse,
-  fail: (error: unknown) => void,
-  amend: (body: Buffer) => Promise<Buffer>,
+  setup: ViteSetup,
+  fileOf: (body: Buffer) => string | undefined,
+  fail = (error: Error): void => {
+    setup.config.logger.error(`[${NAME}] ${error.message}`)
+    response.writeHead(500, { 'Content-Type': 'text/plain; charset=utf-8' }).end(error.message)
+  },
 ): () => void {
+  // The file's date and length say nothing of the values in it.
+  const { headers } = request
+  const { range: _range, 'if-none-match': _tag, 'if-modified-since': _date, ...unconditional } = headers
+  request.headers = unconditional
   // oxlint-disable-next-line typescript/unbound-method -- they go back onto the same object
   const { writeHead, write, end } = response
-  const release = (): void => void Object.assign(response, { writeHead, write, end })
   const chunks: Buffer[] = []
+  const keep = (chunk?: unknown): boolean =>
+    (typeof chunk === 'string' || chunk instanceof Uint8Array ? chunks.push(Buffer.from(chunk)) : 1) > 0
 
-  async function send(headers: Record<string, string>): Promise<void> {
+  function release(): void {
+    request.headers = headers
+    Object.assign(response, { writeHead, write, end })
+  }
+
+  async function send(): Promise<void> {
     release()
-    const body = await amend(Buffer.concat(chunks))
-    const { ETag: _tag, 'Last-Modified': _date, ...kept } = headers
-    response.writeHead(200, { ...kept, 'Content-Length': body.length }).end(body)
+    const body = Buffer.concat(chunks)
+    const file = response.statusCode === 200 ? fileOf(body) : undefined
+    if (!file) return void response.end(body)
+    for (const name of ['ETag', 'Last-Modified', 'Content-Length']) response.removeHeader(name)
+    const resolved = await setup.serve((run) => run.resolve(file, body, { isEmitted: true }))
+    response.end(resolved?.edits.length ? resolved.text : body)
   }
 
   Object.assign(response, {
-    writeHead(status: number, headers: Record<string, string> = {}) {
-      release()
-      if (status !== 200) return response.writeHead(status, headers)
-      return Object.assign(response, {
-        write: (chunk: Buffer) => chunks.push(chunk) > 0,
-        end: () => void send(headers).catch(fail),
-      })
+    writeHead(status: number, fields: unknown = {}) {
+      response.statusCode = status
+      for (const [name, value] of Object.entries(typeof fields === 'object' ? (fields ?? {}) : {}))
+        response.setHeader(name, value)
+      return response
     },
+    write: keep,
+    end: (chunk?: unknown) => void (keep(chunk) && send().catch(fail)),
   })
   return release
 }

@@ -1,4 +1,5 @@
 import fs from 'node:fs'
+import path from 'node:path'
 import type { ViteDevServer } from 'vite'
 import { isConfigFile } from '../../project/config-file.ts'
 import { isInside, slash } from '../../project/paths.ts'
@@ -9,11 +10,14 @@ export async function reloadOnChange(server: ViteDevServer, session: Session): P
   const { root, logger } = server.config
   const polled = new Set<string>()
   let project = await session.project()
+  /** The files of other modes, which matter to the `dts` option alone. */
+  let declaredFrom = new Set<string>()
   let queue = Promise.resolve()
 
   async function load(): Promise<void> {
     const run = await session.startRun('dev server')
     project = run.project
+    declaredFrom = new Set(await session.updateDeclarations(run))
     for (const warning of await run.report.takeWarnings()) logger.warn(`[${NAME}] ${warning}`)
     const failure = await project.failure()
     if (failure) logger.error(`[${NAME}] ${failure.message}`, { timestamp: true })
@@ -60,7 +64,9 @@ export async function reloadOnChange(server: ViteDevServer, session: Session): P
   }
 
   server.watcher.on('all', (_event, file) => {
-    if ((project.inputs.has(file) || isConfigFile(file)) && !restartsFor(file)) enqueue()
+    const isDeclared =
+      declaredFrom.has(file) || (declaredFrom.size > 0 && /^\.env\b/.test(path.basename(file)))
+    if ((project.inputs.has(file) || isConfigFile(file) || isDeclared) && !restartsFor(file)) enqueue()
   })
   const close = server.watcher.close.bind(server.watcher)
   server.watcher.close = () => {

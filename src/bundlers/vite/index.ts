@@ -1,5 +1,7 @@
 import { createRequire } from 'node:module'
 import type { Plugin, ResolvedConfig } from 'vite'
+import { frameworksIn, refuseOwnEntry } from '../../frameworks/on-vite.ts'
+import type { Run } from '../../project/run.ts'
 import type { Options } from '../../project/options.ts'
 import { mayHoldPlaceholders } from '../../project/content.ts'
 import { withoutQuery } from '../../project/paths.ts'
@@ -7,6 +9,7 @@ import { isScript, languageOf } from '../../rewrite/file-types.ts'
 import { watchInputs } from '../rollup/build.ts'
 import { NAME } from '../session.ts'
 import { requireVersion } from '../versions.ts'
+import { lastPlugin, register, shareSession } from './app.ts'
 import { buildRuns, withoutStackTraces, workerRuns } from './build.ts'
 import { resolveServedFiles } from './dev-files.ts'
 import { reloadOnChange } from './dev-reload.ts'
@@ -24,14 +27,15 @@ interface VitestContext {
 }
 
 /** A framework's entry passes what it knows. */
-export function vitePlugin(options: Options | undefined, framework: Framework = {}): Plugin {
+export function vitePlugin(options: Options | undefined, framework?: Framework): Plugin {
   // One plugin object can serve several builds at once, each with a config of its own.
   const setups = new WeakMap<ResolvedConfig, ViteSetup>()
 
   function setupOf(config: ResolvedConfig): ViteSetup {
     const { mainConfig } = config as { mainConfig?: ResolvedConfig | null }
     if (mainConfig) return setupOf(mainConfig)
-    if (!setups.has(config)) setups.set(config, new ViteSetup(options, config, framework))
+    if (!setups.has(config))
+      setups.set(config, new ViteSetup(options, config, [framework ?? [], frameworksIn(config)].flat()))
     return setups.get(config)!
   }
 
@@ -46,12 +50,22 @@ export function vitePlugin(options: Options | undefined, framework: Framework = 
     config: () => ({ worker: { plugins: () => [{ name: NAME, enforce: 'pre', applyToEnvironment }] } }),
     configResolved(config) {
       requireVersion('Vite', this?.meta?.viteVersion ?? olderVersionOf(config))
+      if (!framework) refuseOwnEntry(config)
       copyPreprocessorOptions(config)
+      // Vite has sorted the plugins by now, so nothing can come after this one.
+      ;(config.plugins as Plugin[]).push(lastPlugin(setupOf(config)))
     },
-    buildApp: { order: 'pre', handler: async (builder) => withoutStackTraces(builder) },
+    buildApp: {
+      order: 'pre',
+      async handler(builder) {
+        shareSession(builder)
+        withoutStackTraces(builder)
+      },
+    },
     async configureServer(server) {
       const setup = setupOf(server.config)
       await reloadOnChange(server, setup.session)
+      for (const each of setup.frameworks) each.configureServer?.(server, setup)
       return () => resolveServedFiles(server, setup)
     },
     // Vitest's cache on disk knows only a file's text, so it would keep an old value and forget a fault.
@@ -96,10 +110,13 @@ async function pluginsFor(setup: ViteSetup, environment: ViteEnvironment): Promi
   const { command, isWorker, build } = environment.config
   const runs =
     command === 'serve' ? undefined : await (isWorker ? workerRuns(setup) : buildRuns(setup, environment))
+  let written: Run | undefined
+  const noteWriting: Plugin = { name: `${NAME}:written`, writeBundle: () => void (written = runs?.current()) }
   const target: Target = {
     setup,
     environment,
     hasSourceMaps: command === 'serve' || Boolean(build.sourcemap),
+    writingRun: () => (written === runs?.current() ? written : undefined),
     async inRun(context, work) {
       if (!runs) return setup.serve(work)
       const run = runs.current()
@@ -110,13 +127,16 @@ async function pluginsFor(setup: ViteSetup, environment: ViteEnvironment): Promi
       return result
     },
   }
+  register(target)
   const { syntax } = (await setup.session.project()).settings
   // References are followed in text that is resolved, since they may hold placeholders too.
   return [
+    ...setup.frameworks.flatMap(({ plugins }) => plugins?.(target) ?? []),
     modulePlugin(target, syntax),
     assetPlugin(target),
     ...referencePlugins(target),
-    ...(runs?.plugins ?? []),
+
+    ...(runs ? [noteWriting, ...runs.plugins] : []),
   ]
 }
 

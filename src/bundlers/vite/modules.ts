@@ -14,10 +14,6 @@ import type { Target } from './setup.ts'
 /** Vite expands `%MODE%` in a page after us, also inside our values. */
 export const PAGE_FACTS: FileFacts = { isEmitted: true, reserved: /(%)(?=[A-Za-z_]\w{2,}%)/ }
 
-function factsOf({ setup, environment }: Target, file: string): FileFacts {
-  return { audience: setup.audienceOf(environment), ...setup.framework.destinationOf?.(file, environment) }
-}
-
 /** Resolves the modules that pass through `transform`, in dev and in a build alike. */
 export function modulePlugin(target: Target, syntax: Syntax): Plugin {
   return {
@@ -28,7 +24,11 @@ export function modulePlugin(target: Target, syntax: Syntax): Plugin {
       filter: { code: contentFilter(syntax) },
       async handler(code, id) {
         const file = withoutQuery(id)
-        const facts = kindOf(languageOf(file)) === 'page' ? PAGE_FACTS : factsOf(target, file)
+        if (target.setup.frameworks.some(({ resolvesItself }) => resolvesItself?.(file))) return undefined
+        const facts =
+          kindOf(languageOf(file)) === 'page'
+            ? PAGE_FACTS
+            : target.setup.destinationOf(file, target.environment)
         const resolved = await target.inRun(this, (run) => resolveModule(run, code, id, facts))
         return resolved && toTransformed(id, code, resolved, target.hasSourceMaps)
       },
@@ -52,7 +52,7 @@ export function assetPlugin(target: Target): Plugin {
 
   async function rawModule(run: Run, file: string): Promise<string | undefined> {
     const resolved = await run.resolve(file, readIfPresent(file) ?? '', {
-      ...factsOf(target, file),
+      ...target.setup.destinationOf(file, target.environment),
       isString: true,
     })
     return resolved && `export default ${JSON.stringify(resolved.text)}`

@@ -16,8 +16,8 @@ const NOT_COMPILED = /[?&](raw|url|worker|sharedworker)(&|$)/
 const STYLE_ID = new RegExp(
   pathPattern((name) => kindOf(name) === 'stylesheet').source.replace(/\$$/, '(\\?|$)'),
 )
-/** Svelte compiles a component's Sass itself, before it becomes a module. */
-const MARKUP_ID = pathPattern((name) => name === 'html' || name === 'svelte')
+/** Svelte and Astro compile a component's Sass themselves, before it becomes a module. */
+const MARKUP_ID = pathPattern((name) => name === 'html' || name === 'svelte' || name === 'astro')
 
 /** Points `@import`, `url()`, a page's links and `new URL()` at resolved copies of the files that they name. */
 export function referencePlugins({ setup, environment, hasSourceMaps, inRun }: Target): Plugin[] {

@@ -1,4 +1,4 @@
-import type { Plugin, ResolvedConfig } from 'vite'
+import type { Plugin, ResolvedConfig, ViteDevServer } from 'vite'
 import type { Destination } from '../../project/audience.ts'
 import type { Options } from '../../project/options.ts'
 import type { Run } from '../../project/run.ts'
@@ -19,12 +19,25 @@ export interface Framework {
   audienceOf?: (environment: ViteEnvironment) => Destination['audience']
   /** What is special about a module, such as that its text becomes a page. */
   destinationOf?: (file: string, environment: ViteEnvironment) => Destination | undefined
+  /** Whether one of its `plugins` resolves the module, in place of the usual hook. */
+  resolvesItself?: (file: string) => boolean
+  /** Further plugins for an environment. They come before ours. */
+  plugins?: (target: Target) => Plugin[]
+  /** Resolves what the framework has put into a page after our own hook for pages. */
+  finishPage?: (run: Run, html: string) => Promise<string>
+  configureServer?: (server: ViteDevServer, setup: ViteSetup) => void
+  /** Folders of browser output that the framework writes beside Vite's. */
+  browserFolders?: readonly string[]
+  /** Runs when the framework has written them, ahead of the last check of the output. */
+  beforeCheck?: (run: Run) => Promise<void>
+  /** Nothing of this server is shipped or shown, and another reports the same faults. */
+  isSilent?: boolean
 }
 
 /** What the environments and the workers of one resolved config share. */
 export class ViteSetup {
   readonly config: ResolvedConfig
-  readonly framework: Framework
+  readonly frameworks: readonly Framework[]
   readonly session: Session
   /** The latest run of each worker, by its entry. */
   readonly workerRuns: Map<string, Run> = new Map()
@@ -33,7 +46,7 @@ export class ViteSetup {
   readonly #copies = new WeakMap<Run, ResolvedCopies>()
   #copyingHost?: CopyingHost
 
-  constructor(options: Options | undefined, config: ResolvedConfig, framework: Framework) {
+  constructor(options: Options | undefined, config: ResolvedConfig, frameworks: readonly Framework[]) {
     const { root, mode, envDir, envPrefix = [], command } = config
     const host: Host = {
       name: 'vite',
@@ -44,15 +57,24 @@ export class ViteSetup {
       canDefer: command === 'build',
     }
     this.config = config
-    this.framework = framework
-    this.session = framework.session ?? new Session(options, { ...host, ...framework.host })
+    this.frameworks = frameworks
+    this.session =
+      this.#ask(({ session }) => session) ??
+      new Session(options, Object.assign(host, ...frameworks.map((each) => each.host)))
   }
 
   audienceOf(environment: ViteEnvironment): Destination['audience'] {
     return (
-      this.framework.audienceOf?.(environment) ??
+      this.#ask(({ audienceOf }) => audienceOf?.(environment)) ??
       (environment.config.consumer === 'server' ? 'server' : 'browser')
     )
+  }
+
+  destinationOf(file: string, environment: ViteEnvironment): Destination {
+    return {
+      audience: this.audienceOf(environment),
+      ...this.#ask(({ destinationOf }) => destinationOf?.(file, environment)),
+    }
   }
 
   copiesFor(run: Run): ResolvedCopies {
@@ -65,8 +87,14 @@ export class ViteSetup {
   async serve<T>(work: (run: Run) => Promise<T>): Promise<T> {
     const run = await this.session.looseRun()
     const result = await work(run)
+    if (this.#ask(({ isSilent }) => isSilent)) return result
     await tell({ warn: (text) => this.config.logger.warn(`[${NAME}] ${text}`) }, run)
     return result
+  }
+
+  /** The first answer that a framework gives. */
+  #ask<T>(question: (framework: Framework) => T | undefined): T | undefined {
+    return this.frameworks.map(question).find((answer) => answer !== undefined)
   }
 }
 
@@ -75,6 +103,8 @@ export interface Target {
   setup: ViteSetup
   environment: ViteEnvironment
   hasSourceMaps: boolean
+  /** The run of a build that has written its bundle. */
+  writingRun: () => Run | undefined
   /** Does a hook's work within the right run. */
   inRun: <T>(context: HookContext, work: (run: Run) => Promise<T>) => Promise<T>
 }

@@ -1,0 +1,82 @@
+import path from 'node:path'
+import type { Plugin, ViteBuilder } from 'vite'
+import { checkOutput } from '../../project/output/check.ts'
+import { writtenOutput } from '../../project/output/files.ts'
+
+import { tell } from '../rollup/build.ts'
+import { NAME } from '../session.ts'
+import type { Target, ViteSetup } from './setup.ts'
+
+/** Vite may load its config anew for each environment of an app, so one plugin object does not see them all. */
+const targets = new WeakMap<object, Target>()
+
+export function register(target: Target): void {
+  targets.set(target.environment, target)
+}
+
+export function targetsOf({ environments }: ViteBuilder): Target[] {
+  return Object.values(environments).flatMap((environment) => targets.get(environment) ?? [])
+}
+
+/** Gives the environments of an app one Environment, so that a server and its client agree on computed values. */
+export function shareSession(builder: ViteBuilder): void {
+  const [first, ...others] = targetsOf(builder)
+  for (const { setup } of others) setup.session.join(first!.setup.session)
+}
+
+/** A plugin that comes after all others, and sees what they and the framework have written. */
+export function lastPlugin(setup: ViteSetup): Plugin {
+  return {
+    name: `${NAME}:last`,
+    transformIndexHtml: {
+      order: 'post',
+      async handler(html, { server }) {
+        for (const { finishPage } of setup.frameworks) {
+          const run = server ? undefined : setup.session.runs.at(-1)
+          if (finishPage)
+            html = await (run ? finishPage(run, html) : setup.serve((each) => finishPage(each, html)))
+        }
+        return html
+      },
+    },
+    closeBundle: {
+      order: 'post',
+      sequential: true,
+      async handler(error) {
+        const target = targets.get(this.environment)
+        if (!error && target && setup.config.command === 'build')
+          await checkWritten([target], !setup.config.builder)
+      },
+    },
+    buildApp: {
+      order: 'post',
+      handler: (builder) => checkWritten(targetsOf(builder), true),
+    },
+  }
+}
+
+/** With `hasEnded`, the framework has done its own work too. */
+export async function checkWritten(built: readonly Target[], hasEnded: boolean): Promise<void> {
+  const runs = built.flatMap(({ setup }) => [...setup.session.runs, ...setup.workerRuns.values()])
+  for (const { setup, environment, writingRun } of built) {
+    const run = writingRun()
+    if (!run) continue
+    const { root, environments, logger } = setup.config
+    const frameworks = hasEnded ? setup.frameworks : []
+
+    for (const { beforeCheck } of frameworks) await beforeCheck?.(run)
+
+    const outDirs = Object.values(environments).map(({ build }) => path.resolve(root, build.outDir))
+    const own = run.newFilesIn(
+      path.resolve(root, environment.config.build.outDir),
+      setup.audienceOf(environment),
+      outDirs,
+    )
+    const folders = frameworks.flatMap(({ browserFolders = [] }) => browserFolders)
+    const outputs = folders.includes(own.folder) ? [] : [own]
+    await checkOutput(run, [...outputs, ...folders.map((folder) => writtenOutput(folder, 'browser'))], {
+      runs,
+    })
+    await tell({ warn: (text) => logger.warn(`[${NAME}] ${text}`) }, run)
+  }
+}

@@ -1,0 +1,61 @@
+import type { Server } from 'node:http'
+import path from 'node:path'
+import { setTimeout } from 'node:timers/promises'
+import type { ResolvedConfig } from 'vite'
+import { amendResponse, pathOf } from '../bundlers/vite/dev-files.ts'
+import type { Framework } from '../bundlers/vite/setup.ts'
+import { originalsOf, resolveWrittenCopies } from '../bundlers/written-copies.ts'
+import { readIfPresent } from '../project/content.ts'
+import { statOf } from '../project/inputs.ts'
+import type { Run } from '../project/run.ts'
+import { filesIn } from '../project/walk.ts'
+
+/** Storybook tells a Vite plugin nothing of its own config, so its files are found by their content. */
+export function storybook({ root, build }: ResolvedConfig): Framework {
+  const outDir = path.resolve(root, build.outDir)
+  return {
+    finishPage: (run, html) => withSnippetsResolved(run, html, root),
+    browserFolders: [outDir],
+    async beforeCheck(run) {
+      await untilUnchanged(outDir)
+      await resolveWrittenCopies(run, outDir)
+    },
+    configureServer({ config }, setup) {
+      // Storybook serves `staticDirs` ahead of Vite, on the server that it lends Vite for its socket.
+      const { ws, hmr } = config.server as Partial<Record<'ws' | 'hmr', { server?: Server }>>
+      ;(ws?.server ?? hmr?.server)?.prependListener('request', (request, response) => {
+        const name = path.basename(pathOf(request))
+        const { project } = setup.session.runs[0] ?? {}
+        if (
+          !project?.settings.files.includes(path.join(root, name)) ||
+          /^\/(@|sb-|node_modules)/.test(request.url!)
+        )
+          return
+        amendResponse(request, response, setup, (body) => originalsOf(project, name, body)[0])
+      })
+    },
+  }
+}
+
+/** Storybook pastes `preview-head.html` and `preview-body.html` into its page after our own hook for pages. */
+async function withSnippetsResolved(run: Run, html: string, root: string): Promise<string> {
+  if (!html.includes(run.project.settings.syntax.prefix)) return html
+  const enters = (folder: string): boolean => !/^(node_modules|\.git)$/.test(path.basename(folder))
+  for (const file of filesIn(root, enters)) {
+    if (!/^preview-(head|body)\.html$/.test(path.basename(file))) continue
+    // Storybook fills in variables of its own, so the text is found part by part.
+    const parts = (text: string): string[] => text.split(/%(?:STORYBOOK_\w+|NODE_ENV)%/)
+    const original = readIfPresent(file)?.toString() ?? ''
+    if (!parts(original).every((part) => html.includes(part))) continue
+    const resolved = parts((await run.resolve(file, original, { isEmitted: true }))?.text ?? original)
+    for (const [index, part] of parts(original).entries())
+      html = html.replace(part, () => resolved[index] ?? part)
+  }
+  return html
+}
+
+/** Storybook copies `staticDirs` while Vite builds, and gives no sign when it is done. */
+async function untilUnchanged(folder: string): Promise<void> {
+  const state = (): string => Array.from(filesIn(folder), (file) => `${file} ${statOf(file)?.size}`).join()
+  for (let last = ''; last !== (last = state());) await setTimeout(100)
+}

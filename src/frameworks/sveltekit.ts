@@ -1,0 +1,110 @@
+import path from 'node:path'
+import type { Plugin, ResolvedConfig } from 'vite'
+import { toTransformed } from '../bundlers/rollup/modules.ts'
+import { NAME } from '../bundlers/session.ts'
+import { amendResponse, pathOf } from '../bundlers/vite/dev-files.ts'
+import { PAGE_FACTS } from '../bundlers/vite/modules.ts'
+import type { Framework, Target } from '../bundlers/vite/setup.ts'
+import { resolveWrittenCopies } from '../bundlers/written-copies.ts'
+import { PlaceholderError } from '../placeholder/error.ts'
+import { readIfPresent } from '../project/content.ts'
+import { isInside, slash, withoutQuery } from '../project/paths.ts'
+import type { Run } from '../project/run.ts'
+import { applyEdits, type Edit } from '../rewrite/edits.ts'
+import { kindOf, languageOf } from '../rewrite/file-types.ts'
+
+interface KitOptions {
+  outDir: string
+  env: { dir: string; publicPrefix?: string }
+  files: Record<'appTemplate' | 'errorTemplate' | 'assets', string>
+  paths: { base: string; assets: string }
+}
+
+/** SvelteKit cuts a shell at these, and puts the parts into a module as strings. */
+const KIT_VARIABLE = /%sveltekit\.[^%]+%/
+
+export function svelteKit({ root, plugins }: ResolvedConfig): Framework {
+  const { options } = plugins.find(({ name }) => name === 'vite-plugin-sveltekit-setup')!.api
+  const kit: KitOptions = options.kit ?? options
+  const [outDir, assets] = [path.resolve(root, kit.outDir), path.resolve(root, kit.files.assets)]
+  const shells = [kit.files.appTemplate, kit.files.errorTemplate].map((file) => path.resolve(root, file))
+  const generated = `${slash(outDir)}/generated/`
+  const holdsShell = (file: string): boolean =>
+    file.startsWith(generated) && /\/(server|server\/internal|error-template)\.js$/.test(file)
+
+  return {
+    host: {
+      name: 'sveltekit',
+      envDir: path.resolve(root, kit.env.dir),
+      secretCure: 'Move it to +page.server.ts, or to another file whose name ends in .server.ts.',
+    },
+    // What a component renders on the server is sent as a page, even where no browser runs the component.
+    destinationOf: (file) => (kindOf(languageOf(file)) === 'component' ? { audience: 'browser' } : undefined),
+    resolvesItself: holdsShell,
+    plugins: (target) => [shellPlugin(target, shells, holdsShell)],
+    browserFolders: ['client', 'prerendered'].map((name) => path.join(outDir, 'output', name)),
+    // Without client-side rendering there is no client build, and SvelteKit copies `static/` itself.
+    beforeCheck: (run) => resolveWrittenCopies(run, path.join(outDir, 'output/client'), assets),
+    configureServer(server, setup) {
+      // SvelteKit serves `static/` ahead of Vite.
+      const base = kit.paths.assets ? '/_svelte_kit_assets' : kit.paths.base
+      server.middlewares.use(async (request, response, next) => {
+        const file = path.join(assets, pathOf(request).slice(base.length))
+        const project = await setup.session.project()
+        const isOurs =
+          isInside(assets, file) &&
+          project.settings.files.includes(file) &&
+          project.concerns(file, readIfPresent(file) ?? '')
+        if (isOurs) amendResponse(request, response, setup, () => file)
+        next()
+      })
+    },
+  }
+}
+
+/** Resolves `app.html` and `error.html` as pages, within the module that SvelteKit has made of them. */
+function shellPlugin(
+  { inRun, hasSourceMaps }: Target,
+  shells: string[],
+  holdsShell: (file: string) => boolean,
+): Plugin {
+  return {
+    name: `${NAME}:sveltekit`,
+    transform: {
+      order: 'pre',
+      filter: { id: /\/generated\// },
+      async handler(code, id) {
+        if (!holdsShell(withoutQuery(id))) return undefined
+        const edits: Edit[] = []
+        for (const shell of shells) edits.push(...(await inRun(this, (run) => editsFor(run, shell, code))))
+        edits.sort((a, b) => a.start - b.start)
+        return toTransformed(id, code, { text: applyEdits(code, edits), edits }, hasSourceMaps)
+      },
+    },
+  }
+}
+
+async function editsFor(run: Run, shell: string, code: string): Promise<Edit[]> {
+  const original = readIfPresent(shell)?.toString() ?? ''
+  const asStrings = (html: string): string[] =>
+    html.split(KIT_VARIABLE).map((part) => JSON.stringify(part).slice(1, -1))
+  const before = asStrings(original)
+  if (!run.project.concerns(shell, original) || !before.every((part) => code.includes(part))) return []
+
+  const resolved = await run.resolve(shell, original, { ...PAGE_FACTS, reserved: /(%)(?=sveltekit\.)/ })
+  const after = asStrings(resolved?.text ?? original)
+  if (after.length !== before.length) {
+    const message =
+      'a default in this file holds a %sveltekit.…% variable\nMove the variable out of the placeholder.'
+    run.report.add({
+      faults: [new PlaceholderError('unsupported', message, { location: { file: resolved!.source.name } })],
+    })
+    return []
+  }
+  let end = 0
+  return before.flatMap((part, index) => {
+    const start = code.indexOf(part, end)
+    end = start + part.length
+    return part === after[index] ? [] : [{ start, end, text: after[index]! }]
+  })
+}

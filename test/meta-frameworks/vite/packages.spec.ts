@@ -1,0 +1,34 @@
+import { expect, test } from 'vitest'
+import { succeed } from '../../frameworks/support.ts'
+import { App, SECRET } from '../support.ts'
+
+const CONFIGS = {
+  tsdown: `import Placeholders from 'unplugin-placeholders/rolldown'
+    export default { entry: 'src/index.ts', dts: true, fixedExtension: false, plugins: [Placeholders()] }`,
+  tsup: `import Placeholders from 'unplugin-placeholders/esbuild'
+    export default { entry: ['src/index.ts'], format: 'esm', dts: true, esbuildPlugins: [Placeholders()] }`,
+}
+
+test.each(Object.entries(CONFIGS))(
+  '%s warns of a secret, and its declarations are true',
+  async (tool, config) => {
+    const app = new App(import.meta.dirname, {
+      [`${tool}.config.js`]: config,
+      'tsconfig.json':
+        '{ "compilerOptions": { "strict": true, "module": "preserve", "ignoreDeprecations": "6.0", "types": [] } }',
+      'src/index.ts': `export const which = '$<which>'
+      export const site = { name: '$<which>', fixed: 'a' } as const
+      export class Api { static readonly mode = '$<which>' }
+      export enum Mode { Now = '$<which>' }
+      export const login = (): string => '$<db.login>'`,
+      'use.ts': `import { Api, site, which } from './dist/index.js'
+      export const all: [boolean, 'a'] = [which === 'live' && site.name === 'live' && Api.mode === 'live', site.fixed]`,
+    })
+    const output = await succeed(app.run(tool))
+    expect(output).toMatch(/src\/index\.ts:5:\d+ {2}secret: .* whoever installs this package/)
+    expect(output).not.toContain(SECRET)
+    expect(app.read('dist/index.js')).toContain('which = "live"')
+    expect(app.read('dist/index.d.ts')).not.toContain('$<')
+    await succeed(app.run('tsc --ignoreConfig --noEmit --strict --module preserve use.ts'))
+  },
+)
