@@ -2,6 +2,7 @@ import type { Server } from 'node:http'
 import path from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import type { ResolvedConfig } from 'vite'
+import { NAME } from '../bundlers/session.ts'
 import { amendResponse, pathOf } from '../bundlers/vite/dev-files.ts'
 import type { Framework } from '../bundlers/vite/setup.ts'
 import { originalsOf, resolveWrittenCopies } from '../bundlers/written-copies.ts'
@@ -14,7 +15,25 @@ import { filesIn } from '../project/walk.ts'
 export function storybook({ root, build }: ResolvedConfig): Framework {
   const outDir = path.resolve(root, build.outDir)
   return {
-    finishPage: (run, html) => withSnippetsResolved(run, html, root),
+    appPlugin: (setup) => ({
+      name: `${NAME}:storybook-dev`,
+      transformIndexHtml: {
+        order: 'post',
+        handler: (html, { server }) => server && setup.serve((run) => withSnippetsResolved(run, html, root)),
+      },
+    }),
+    plugins: ({ inRun }) => [
+      {
+        name: `${NAME}:storybook`,
+        generateBundle: {
+          order: 'post',
+          async handler(_, { 'iframe.html': page }) {
+            if (page?.type === 'asset')
+              page.source = await inRun(this, (run) => withSnippetsResolved(run, String(page.source), root))
+          },
+        },
+      },
+    ],
     browserFolders: [outDir],
     async beforeCheck(run) {
       await untilUnchanged(outDir)

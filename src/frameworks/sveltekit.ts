@@ -43,8 +43,18 @@ export function svelteKit({ root, plugins }: ResolvedConfig): Framework {
     resolvesItself: holdsShell,
     plugins: (target) => [shellPlugin(target, shells, holdsShell)],
     browserFolders: ['client', 'prerendered'].map((name) => path.join(outDir, 'output', name)),
-    // Without client-side rendering there is no client build, and SvelteKit copies `static/` itself.
-    beforeCheck: (run) => resolveWrittenCopies(run, path.join(outDir, 'output/client'), assets),
+    hasOwnPages: true,
+    appPlugin: ({ session }) => ({
+      name: `${NAME}:sveltekit-static`,
+      // Without client-side rendering there is no client build, and SvelteKit copies `static/` itself.
+      buildApp: {
+        order: 'post',
+        async handler() {
+          const [run] = session.runs
+          if (run) await resolveWrittenCopies(run, path.join(outDir, 'output/client'), assets)
+        },
+      },
+    }),
     configureServer(server, setup) {
       // SvelteKit serves `static/` ahead of Vite.
       const base = kit.paths.assets ? '/_svelte_kit_assets' : kit.paths.base

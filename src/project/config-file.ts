@@ -58,7 +58,8 @@ async function parseJson(text: string, fault: (message: string, line: number) =>
 }
 
 async function evaluate(config: string, inputs: Inputs): Promise<unknown> {
-  const { createJiti } = await import('jiti')
+  // webpack's disk cache reads every module that is imported, and warns of this one.
+  const { createJiti } = createRequire(import.meta.url)('jiti') as typeof import('jiti')
   const jiti = createJiti(config, { moduleCache: false, fsCache: false, interopDefault: false })
   const cache = {}
   const seen = new Set<string>()

@@ -1,21 +1,26 @@
 import path from 'node:path'
-import type { Plugin, ViteBuilder } from 'vite'
+import type { Plugin, ResolvedConfig, ViteBuilder } from 'vite'
 import { checkOutput } from '../../project/output/check.ts'
 import { writtenOutput } from '../../project/output/files.ts'
 
 import { tell } from '../rollup/build.ts'
 import { NAME } from '../session.ts'
-import type { Target, ViteSetup } from './setup.ts'
+import type { Target, ViteEnvironment, ViteSetup } from './setup.ts'
 
 /** Vite may load its config anew for each environment of an app, so one plugin object does not see them all. */
-const targets = new WeakMap<object, Target>()
+const targets = new WeakMap<ResolvedConfig, Map<string, Target>>()
 
 export function register(target: Target): void {
-  targets.set(target.environment, target)
+  const config = target.environment.getTopLevelConfig()
+  targets.set(config, (targets.get(config) ?? new Map<string, Target>()).set(target.environment.name, target))
+}
+
+function targetOf(environment: ViteEnvironment): Target | undefined {
+  return targets.get(environment.getTopLevelConfig())?.get(environment.name)
 }
 
 export function targetsOf({ environments }: ViteBuilder): Target[] {
-  return Object.values(environments).flatMap((environment) => targets.get(environment) ?? [])
+  return Object.values(environments).flatMap((environment) => targetOf(environment) ?? [])
 }
 
 /** Gives the environments of an app one Environment, so that a server and its client agree on computed values. */
@@ -28,22 +33,11 @@ export function shareSession(builder: ViteBuilder): void {
 export function lastPlugin(setup: ViteSetup): Plugin {
   return {
     name: `${NAME}:last`,
-    transformIndexHtml: {
-      order: 'post',
-      async handler(html, { server }) {
-        for (const { finishPage } of setup.frameworks) {
-          const run = server ? undefined : setup.session.runs.at(-1)
-          if (finishPage)
-            html = await (run ? finishPage(run, html) : setup.serve((each) => finishPage(each, html)))
-        }
-        return html
-      },
-    },
     closeBundle: {
       order: 'post',
       sequential: true,
       async handler(error) {
-        const target = targets.get(this.environment)
+        const target = targetOf(this.environment)
         if (!error && target && setup.config.command === 'build')
           await checkWritten([target], !setup.config.builder)
       },

@@ -13,7 +13,7 @@ import { lastPlugin, register, shareSession } from './app.ts'
 import { buildRuns, withoutStackTraces, workerRuns } from './build.ts'
 import { resolveServedFiles } from './dev-files.ts'
 import { reloadOnChange } from './dev-reload.ts'
-import { assetPlugin, modulePlugin, PAGE_FACTS } from './modules.ts'
+import { assetPlugin, modulePlugin, pagePlugin } from './modules.ts'
 import { copyPreprocessorOptions, referencePlugins } from './references.ts'
 import { type Framework, type Target, type ViteEnvironment, ViteSetup } from './setup.ts'
 
@@ -52,8 +52,11 @@ export function vitePlugin(options: Options | undefined, framework?: Framework):
       requireVersion('Vite', this?.meta?.viteVersion ?? olderVersionOf(config))
       if (!framework) refuseOwnEntry(config)
       copyPreprocessorOptions(config)
-      // Vite has sorted the plugins by now, so nothing can come after this one.
-      ;(config.plugins as Plugin[]).push(lastPlugin(setupOf(config)))
+      // Vite has sorted the plugins by now, so these keep their places.
+      const [setup, plugins] = [setupOf(config), config.plugins as Plugin[]]
+      if (!setup.frameworks.some(({ hasOwnPages }) => hasOwnPages)) plugins.unshift(pagePlugin(setup))
+      plugins.unshift(...setup.frameworks.flatMap(({ appPlugin }) => appPlugin?.(setup) ?? []))
+      plugins.push(lastPlugin(setup))
     },
     buildApp: {
       order: 'pre',
@@ -87,19 +90,6 @@ export function vitePlugin(options: Options | undefined, framework?: Framework):
           !mayHoldPlaceholders(sourceCode, settings.syntax)
         return isPlain ? undefined : false
       })
-    },
-    // In a build, a page is a module and passes through `transform`.
-    transformIndexHtml: {
-      order: 'pre',
-      async handler(html, { server, filename }) {
-        if (!server) return undefined
-        // A server of the user's own may name the page by its route.
-        const file = languageOf(filename) === 'html' ? filename : `${server.config.root}/index.html`
-        return setupOf(server.config).serve(async (run) => {
-          await run.project.ready()
-          return (await run.resolve(file, html, PAGE_FACTS))?.text
-        })
-      },
     },
   }
   return plugin

@@ -9,7 +9,7 @@ import type { Run } from '../../project/run.ts'
 import { isStylesheet, kindOf, languageOf, pathPattern } from '../../rewrite/file-types.ts'
 import { resolveModule, toTransformed } from '../rollup/modules.ts'
 import { NAME } from '../session.ts'
-import type { Target } from './setup.ts'
+import type { Target, ViteSetup } from './setup.ts'
 
 /** Vite expands `%MODE%` in a page after us, also inside our values. */
 export const PAGE_FACTS: FileFacts = { isEmitted: true, reserved: /(%)(?=[A-Za-z_]\w{2,}%)/ }
@@ -41,6 +41,25 @@ export function modulePlugin(target: Target, syntax: Syntax): Plugin {
         if (!component || !(await target.setup.session.project()).concerns(file, readIfPresent(file) ?? ''))
           return
         await this.environment.transformRequest(component.url)
+      },
+    },
+  }
+}
+
+/** Resolves a page in dev. In a build, a page is a module and passes through `transform`. */
+export function pagePlugin(setup: ViteSetup): Plugin {
+  return {
+    name: `${NAME}:pages`,
+    transformIndexHtml: {
+      order: 'pre',
+      async handler(html, { server, filename }) {
+        if (!server) return undefined
+        // A server of the user's own may name the page by its route.
+        const file = languageOf(filename) === 'html' ? filename : `${server.config.root}/index.html`
+        return setup.serve(async (run) => {
+          await run.project.ready()
+          return (await run.resolve(file, html, PAGE_FACTS))?.text
+        })
       },
     },
   }

@@ -23,8 +23,10 @@ export interface Framework {
   resolvesItself?: (file: string) => boolean
   /** Further plugins for an environment. They come before ours. */
   plugins?: (target: Target) => Plugin[]
-  /** Resolves what the framework has put into a page after our own hook for pages. */
-  finishPage?: (run: Run, html: string) => Promise<string>
+  /** A plugin for hooks that belong to no environment. */
+  appPlugin?: (setup: ViteSetup) => Plugin
+  /** It has no `index.html`, and warns of every plugin that has a hook for one. */
+  hasOwnPages?: boolean
   configureServer?: (server: ViteDevServer, setup: ViteSetup) => void
   /** Folders of browser output that the framework writes beside Vite's. */
   browserFolders?: readonly string[]
