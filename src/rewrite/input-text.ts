@@ -20,7 +20,7 @@ export class InputText {
   readonly file: InputText
   /** How many parts lie between this and the file. */
   readonly depth: number
-  /** A bundler parses this script next, so we need not prove that it parses. */
+  /** Of a file: a bundler parses it next, so we need not prove that it parses. */
   isParsedLater = false
   /** A bundler compiles this text, so its scripts take lookups for deferred keys. */
   isBundled = false
@@ -29,6 +29,8 @@ export class InputText {
   /** Of a file: its scripts must be free of all that a bundler could reject, and not only parse. */
   isStrict = false
   readonly #resolver: Resolver
+  /** For each start, what it reads as if no string or attribute ends before it does. */
+  readonly #candidates: Array<Candidate | undefined> = []
 
   constructor(text: string, resolver: Resolver, parent?: InputText) {
     this.text = text
@@ -44,7 +46,9 @@ export class InputText {
       const candidate = this.recognition.read(start)
       const name = candidate?.bareName
       if (name !== undefined && !resolver.has(name) && this.lookAlike(name)) continue
-      if (candidate || this.recognition.couldBeOpen(start)) this.starts.push(start)
+      if (!candidate && !this.recognition.couldBeOpen(start)) continue
+      this.starts.push(start)
+      this.#candidates.push(candidate)
     }
   }
 
@@ -64,7 +68,10 @@ export class InputText {
   *candidates({ start, end }: Range = { start: 0, end: this.text.length }): Generator<Candidate> {
     let done = start
     for (let index = this.#indexFrom(start); (this.starts[index] ?? Infinity) < end; index++) {
-      const candidate = this.starts[index]! >= done && this.recognition.read(this.starts[index]!, end)
+      if (this.starts[index]! < done) continue
+      const known = this.#candidates[index]
+      const fits = known !== undefined && !known.fault && known.end <= end
+      const candidate = fits ? known : this.recognition.read(this.starts[index]!, end)
       if (!candidate) continue
       yield candidate
       done = candidate.end
@@ -112,10 +119,9 @@ export class InputText {
    */
   masked(isWellFormed: (placeholder: string) => boolean): string {
     let text = ''
-    for (const start of this.starts) {
-      if (start < text.length) continue
-      const candidate = this.recognition.read(start)
-      if (!candidate) continue
+    for (const candidate of this.#candidates) {
+      if (!candidate || candidate.start < text.length) continue
+      const { start } = candidate
       const isShort = candidate.end - start <= LONGEST_MASK
       const placeholder = this.slice(candidate)
       const isWhole = placeholder === escapeOf(this.syntax) || (isShort && isWellFormed(placeholder))

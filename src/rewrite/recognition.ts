@@ -1,7 +1,7 @@
 import { Grammar } from '../placeholder/grammar.ts'
 import { LIMITS } from '../placeholder/limits.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
-import { escapeOf, escapeRegExp, type Syntax } from '../placeholder/syntax.ts'
+import { escapeOf, escapeRegExp, KEY_CHARACTER, type Syntax } from '../placeholder/syntax.ts'
 
 /** What a prefix in a file turns out to start. */
 export interface Candidate {
@@ -10,7 +10,7 @@ export interface Candidate {
   /** The key, where it stands alone between the delimiters. */
   bareName?: string
   /** What is wrong, if it is meant as a placeholder and is none. */
-  fault?: string
+  fault?: { code: 'malformed' | 'limit'; message: string }
 }
 
 /** Resolving a nested key only to learn whether it is defined is kept to short ones. */
@@ -36,12 +36,14 @@ export class Recognition {
     if (this.#text.startsWith(escapeOf(syntax), start)) return isClosed ? { start, end } : undefined
 
     const { before, name, after, stop, nameEnd } = this.#head(start, limit)
+    if (name.length > LIMITS.keyLength)
+      return isClosed && !before ? this.#tooLong(start, end, name) : undefined
     const isTight = !before && !after
     if (isTight && stop && (name ? isKeyLike(name) : stop === syntax.prefix)) {
       if (isClosed) return { start, end, bareName: stop === syntax.suffix ? name : undefined }
       if (stop === syntax.separator) {
-        const fault = `the default of "${name}" is left open\nClose it with ${syntax.suffix}, within the same string. Brackets in a default must balance.`
-        return { start, end: nameEnd + stop.length, fault }
+        const message = `the default of "${name}" is left open\nClose it with ${syntax.suffix}, within the same string. Brackets in a default must balance.`
+        return { start, end: nameEnd + stop.length, fault: malformed(message) }
       }
     }
     if (isClosed && this.#namesDefinedKey(start, end)) return { start, end }
@@ -52,16 +54,16 @@ export class Recognition {
       return {
         start,
         end: isClosed ? end : nameEnd,
-        fault: `"${name}" is padded with spaces\nWrite ${written}.`,
+        fault: malformed(`"${name}" is padded with spaces\nWrite ${written}.`),
       }
     }
     const rest = this.#text.slice(nameEnd, Math.min(isClosed ? end : limit, nameEnd + LONGEST_PROBE))
     const isTag = /^\s+[\w:-]+=/.test(rest)
     if (before || isTag || (isClosed && !/^["'`]|[\r\n]/.test(rest))) return undefined
-    const fault = this.#text.startsWith('${', nameEnd)
+    const message = this.#text.startsWith('${', nameEnd)
       ? `"${name}" is cut by \${…}\nA key must be known at build time. Nest a placeholder instead, or choose between whole ones.`
       : `"${name}" is left open\nClose it with ${syntax.suffix}, within the same string.`
-    return { start, end: nameEnd, fault }
+    return { start, end: nameEnd, fault: malformed(message) }
   }
 
   /** Whether some string or attribute around this prefix could make a candidate of it. */
@@ -75,14 +77,29 @@ export class Recognition {
     limit: number,
   ): Record<'before' | 'name' | 'after' | 'stop', string> & { nameEnd: number } {
     const inside = start + this.#resolver.syntax.prefix.length
-    const [, before = '', name = '', after = '', stop = ''] = headPattern(this.#resolver.syntax).exec(
-      this.#text.slice(inside, limit),
-    )!
+    const text = this.#text.slice(inside, limit)
+    const { plainHead, head } = patternsOf(this.#resolver.syntax)
+    const {
+      1: before = '',
+      2: name = '',
+      3: after = '',
+      4: stop = '',
+    } = plainHead.exec(text) ?? head.exec(text)!
     return { before, name, after, stop, nameEnd: inside + before.length + name.length }
   }
 
+  #tooLong(start: number, end: number, name: string): Candidate | undefined {
+    const { syntax } = this.#resolver
+    const inside = this.#text.slice(start + syntax.prefix.length, end)
+    const stop = inside.search(patternsOf(syntax).nameEnd)
+    if (!isKeyLike(name) || !delimitersOf(syntax).some((delimiter) => inside.startsWith(delimiter, stop)))
+      return undefined
+    const message = `this key is longer than the limit of ${LIMITS.keyLength} characters`
+    return { start, end, fault: { code: 'limit', message } }
+  }
+
   #isMeantAsKey(name: string): boolean {
-    if (!isKeyLike(name)) return false
+    if (name.length > LIMITS.keyLength || !isKeyLike(name)) return false
     return /[^.]\.([^.]|$)/.test(name) || this.#resolver.has(name) || this.#resolver.has(name.split('/')[0]!)
   }
 
@@ -106,22 +123,38 @@ export class Recognition {
   }
 }
 
-function isKeyLike(name: string): boolean {
-  return /\p{L}/u.test(name) && !name.startsWith('/')
+function malformed(message: string): Candidate['fault'] {
+  return { code: 'malformed', message }
 }
 
-const headPatterns = new WeakMap<Syntax, RegExp>()
+function isKeyLike(name: string): boolean {
+  return (/[a-z]/i.test(name) || /\p{L}/u.test(name)) && !name.startsWith('/')
+}
 
-/** Padding, a name, padding, and the delimiter that follows. */
-function headPattern(syntax: Syntax): RegExp {
-  let pattern = headPatterns.get(syntax)
-  if (!pattern) {
-    const delimiters = [syntax.suffix, syntax.separator, syntax.prefix].filter((text) => text !== null)
-    const stop = delimiters.map(escapeRegExp).join('|')
+function delimitersOf({ suffix, separator, prefix }: Syntax): string[] {
+  return [suffix, separator, prefix].filter((text) => text !== null)
+}
+
+interface Patterns {
+  /** Padding, a name, padding, and the delimiter that follows. */
+  head: RegExp
+  /** The same for the usual name, since a pattern for letters of all scripts takes long to compile. */
+  plainHead: RegExp
+  nameEnd: RegExp
+}
+
+const patterns = new WeakMap<Syntax, Patterns>()
+
+function patternsOf(syntax: Syntax): Patterns {
+  if (!patterns.has(syntax)) {
+    const stop = delimitersOf(syntax).map(escapeRegExp).join('|')
     const padding = `((?:(?!${stop})[ \\t]){0,80})`
-    const name = `((?:(?!${stop})[\\p{L}\\p{M}\\p{N}_.\\-[\\]/]){0,${LIMITS.keyLength}})`
-    pattern = new RegExp(`^${padding}${name}${padding}(${stop})?`, 'u')
-    headPatterns.set(syntax, pattern)
+    const name = (character: string): string => `((?:(?!${stop})${character}){0,${LIMITS.keyLength + 1}})`
+    patterns.set(syntax, {
+      head: new RegExp(`^${padding}${name(KEY_CHARACTER)}${padding}(${stop})?`, 'u'),
+      plainHead: new RegExp(`^()${name('[\\w.-]')}()(${stop})`),
+      nameEnd: new RegExp(`${stop}|(?!${KEY_CHARACTER})`, 'u'),
+    })
   }
-  return pattern
+  return patterns.get(syntax)!
 }

@@ -27,7 +27,7 @@ export async function rewrite(text: string, language: Language, rules: Rules): P
     return result
 
   // A bundler shows the lines around a syntax error, and so would print the secret.
-  input.isParsedLater = false
+
   input.isStrict = true
   return substitute(input, await language(input), rules)
 }

@@ -85,7 +85,7 @@ export class Substitution {
     const { start, end, argument, type, place } = call
     this.#attempt(argument, call, () => {
       for (const { fault } of this.#input.part(call.text).candidates()) {
-        if (fault) throw new PlaceholderError('malformed', fault)
+        if (fault) throw new PlaceholderError(fault.code, fault.message)
       }
       const parts = new Grammar(call.text, resolver.syntax).parts()
       const isGroup = /^object\??$/.test(type)
@@ -200,7 +200,10 @@ export class Substitution {
     const { prefix, suffix, separator } = syntax
     const asText = escapeOf(syntax) + prefix.slice(1)
     if (fault)
-      throw new PlaceholderError('malformed', `${fault}\nIf it is plain text, write ${asText} for ${prefix}.`)
+      throw new PlaceholderError(
+        fault.code,
+        `${fault.message}\nIf it is plain text, write ${asText} for ${prefix}.`,
+      )
     if (key === undefined) return
 
     const isUnseenGroup = slot.pattern === null && this.#couldBeGroup(key)

@@ -12,7 +12,7 @@ import { explainUnparsable } from '../script/unparsable.ts'
 
 export function script(lang: ScriptLanguage): Language {
   return async (input) => {
-    const scanned = input.isParsedLater ? scanIfCertain(input, lang) : undefined
+    const scanned = mayBeScanned(input) ? scanIfCertain(input, lang) : undefined
     if (scanned) return scanned
     const parsed = await parse(input.text, lang, input.file.isStrict)
     if ('error' in parsed) return explainUnparsable(input, lang, parsed)
@@ -22,7 +22,12 @@ export function script(lang: ScriptLanguage): Language {
   }
 }
 
-/** Finds the placeholders without a parse, or gives up. Whoever parses the script next rejects it if it is broken. */
+/** A bundler rejects a broken script itself. A handler is the browser's to judge, and a page may have thousands. */
+function mayBeScanned({ file, depth, text }: InputText): boolean {
+  return !file.isStrict && (file.isParsedLater || (depth > 0 && !text.includes('\n')))
+}
+
+/** Finds the placeholders without a parse, or gives up. */
 export function scanIfCertain(input: InputText, lang: ScriptLanguage): Mark[] | undefined {
   const { text, starts } = input
   const hasTypes = lang === 'ts' || lang === 'tsx'

@@ -12,6 +12,10 @@ export interface Unparsed {
 
 export type Parsed = { program: Node; comments: Range[] } | Unparsed
 
+// A dynamic import is slow even once the module is loaded.
+let acornModule: Promise<typeof import('acorn')> | undefined
+let oxcModule: Promise<typeof import('oxc-parser')> | undefined
+
 /**
  * acorn reads plain JavaScript. oxc, a native module and slower to load, reads all the rest.
  * With `isStrict`, errors beyond the grammar count too, such as a name that is declared twice.
@@ -24,7 +28,7 @@ export async function parse(text: string, lang: ScriptLanguage, isStrict = false
 }
 
 async function parseWithAcorn(text: string): Promise<Parsed | undefined> {
-  const acorn = await import('acorn')
+  const acorn = await (acornModule ??= import('acorn'))
   const comments: Range[] = []
   try {
     // Modules, scripts and event handlers alike: judging the code is the bundler's job.
@@ -47,7 +51,7 @@ async function parseWithOxc(
   lang: ScriptLanguage,
   showSemanticErrors: boolean,
 ): Promise<Parsed> {
-  const { parseSync } = await import('oxc-parser')
+  const { parseSync } = await (oxcModule ??= import('oxc-parser'))
   const attempt = (sourceType: 'unambiguous' | 'module' | 'commonjs') =>
     parseSync('script', text, { lang, sourceType, preserveParens: false, showSemanticErrors })
   const first = attempt('unambiguous')
