@@ -5,6 +5,7 @@ import { forbidden, type Place } from '../place.ts'
 import type { InputText } from '../input-text.ts'
 import { JSON_STRING } from './json.ts'
 
+type Leaf = Extract<CST.Token, { source: string }>
 type Scalar = CST.FlowScalar | CST.BlockScalar
 
 /** Only double quotes can hold any text. Elsewhere a value is kept encoded until its scalar is whole. */
@@ -18,29 +19,34 @@ const DOUBLE_QUOTED: Place = {
 }
 const NAME = forbidden('it would be the name of an anchor or a tag')
 
+/** The fields of a token that hold further tokens. */
+const CHILDREN = ['start', 'key', 'sep', 'value', 'items', 'props', 'end']
+
 export const yaml: Language = (input) => {
   const masked = input.masked((text) => !/[\r\n]|["'].*["']|["']\s*[,#]/.test(text))
   const marks: Mark[] = []
   const parser = new Parser()
-  const pending: unknown[] = []
+  const pending: object[] = []
   for (const lexeme of new Lexer().lex(masked)) {
-    pending.push(...parser.next(lexeme))
+    for (const token of parser.next(lexeme)) pending.push(token)
     // The parser closes its open levels by recursion.
     if (parser.stack.length <= LIMITS.depth) continue
     const message = `this YAML nests deeper than the limit of ${LIMITS.depth} levels`
     return [fault({ start: parser.offset - 1, end: parser.offset }, 'limit', message)]
   }
   pending.push(...parser.end())
-  while (pending.length > 0) {
-    const token = pending.pop() as CST.Token | null
-    if (typeof token !== 'object' || token === null) continue
-    for (const child of Object.values(token)) pending.push(child)
-    if ('source' in token) marks.push(...markToken(token, input))
+  for (let token = pending.pop(); token; token = pending.pop()) {
+    if ('source' in token) marks.push(...markToken(token as Leaf, input))
+    for (const field of CHILDREN) {
+      const value = (token as Record<string, object | undefined>)[field]
+      if (Array.isArray(value)) for (const child of value) pending.push(child)
+      else if (value) pending.push(value)
+    }
   }
   return marks
 }
 
-function markToken(token: Extract<CST.Token, { source: string }>, input: InputText): Mark[] {
+function markToken(token: Leaf, input: InputText): Mark[] {
   const header = token.type === 'block-scalar' ? CST.stringify({ ...token, source: '' }) : ''
   const whole = { start: token.offset, end: token.offset + header.length + token.source.length }
   if (token.type === 'comment') return [comment(whole)]
@@ -58,27 +64,32 @@ function markToken(token: Extract<CST.Token, { source: string }>, input: InputTe
     slot(inside, isDoubleQuoted ? { ...ENCODED, strayBackslash: '' } : ENCODED),
     {
       kind: 'wrapper',
-      ...whole,
+      start: whole.start,
+      end: whole.end,
       wrap: (text, hasMarker) => respell(token, header, text.slice(header.length), hasMarker),
     },
   ]
 }
 
-/** Keeps the scalar's own style where the values read back from it as the same text, and else quotes it. Only double quotes have room for whatever a marker stands for. */
+/**
+ * Keeps the scalar's own style where the values read back from it as the same text, and else quotes it.
+ * Only double quotes have room for whatever a marker stands for.
+ */
 function respell(token: Scalar, header: string, body: string, hasMarker: boolean): string {
-  const read = (source: string): string => CST.resolveAsScalar({ ...token, source }, false, () => {}).value
-  const unpack = (text: string, spell: (value: string) => string = String): string =>
-    text
-      .split('\0')
-      .map((part, index) => (index % 2 ? spell(JSON.parse(decodeURIComponent(part))) : part))
-      .join('')
+  const isLiteral = token.type === 'scalar' && !body.includes('\n')
+  const read = (source: string): string =>
+    isLiteral ? source : CST.resolveAsScalar({ ...token, source }, false, () => {}).value
 
   const value = unpack(read(body))
-  const direct = unpack(body, token.type === 'double-quoted-scalar' ? DOUBLE_QUOTED.write : undefined)
-  const staysInLine = !/[\p{Cc}\p{Cs}\u2028\u2029\ufeff]/u.test(unpack(body.replace(/[\r\n\t]/g, '')))
-  if (!hasMarker && staysInLine && staysInside(token, direct) && read(direct) === value)
-    return header + direct
+  const direct = isLiteral ? value : unpack(body, token.type === 'double-quoted-scalar' ? DOUBLE_QUOTED.write : String)
+  const inOneLine = isLiteral ? value : unpack(body.replace(/[\r\n\t]/g, ''))
+  const hasControl = /[\p{Cc}\p{Cs}\u2028\u2029\ufeff]/u.test(inOneLine)
+  if (!hasMarker && !hasControl && staysInside(token, direct) && read(direct) === value) return header + direct
   return `"${JSON_STRING.write(value)}"${token.type === 'block-scalar' ? /\r?\n$|$/.exec(body)![0] : ''}`
+}
+
+function unpack(text: string, spell: (value: string) => string = String): string {
+  return text.replace(/\0(%22[^\0]*%22)\0/g, (_, encoded: string) => spell(JSON.parse(decodeURIComponent(encoded))))
 }
 
 function staysInside({ type }: Scalar, text: string): boolean {

@@ -12,7 +12,7 @@ const KINDS: Array<[before: RegExp, kind: Kind]> = [
   [/(?<![\w-])url\(\s*$|image-set\((?:[^()]|\([^()]*\))*$/i, 'asset'],
   [/@(?:source|plugin|config)\s*(?:not\s*)?$|data-uri\(\s*(?:""\s*,\s*)?$/i, 'anchor'],
 ]
-const LONGEST_STATEMENT = 4096
+const LONGEST_STATEMENT = 512
 /** In indented Sass, paths may stand without quotes. */
 const UNQUOTED_IMPORT = /(?<=@import +)[\w./-]+(?: *, *[\w./-]+)*(?= *$)/gm
 const INTERPOLATION = /([#@]\{[^}]*\})/

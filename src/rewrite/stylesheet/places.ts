@@ -59,9 +59,9 @@ export function bare(flavour: Flavour): Place {
 
 export function isBalanced(code: string): boolean {
   const open: string[] = []
-  for (const [bracket] of code.matchAll(/[()[\]]/g)) {
-    if (bracket === '(' || bracket === '[') open.push(bracket === '(' ? ')' : ']')
-    else if (open.pop() !== bracket) return false
+  for (const character of code.replace(/[^()[\]]+/g, '')) {
+    if (character === '(' || character === '[') open.push(character === '(' ? ')' : ']')
+    else if (open.pop() !== character) return false
   }
   return open.length === 0
 }
