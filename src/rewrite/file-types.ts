@@ -107,6 +107,10 @@ export function languageOfElement(name: 'script' | 'style', attributes: Map<stri
   return SCRIPT_TYPES.find(([pattern]) => pattern.test(scriptType))?.[1] ?? 'text'
 }
 
+export function endingsOf(name: LanguageName): readonly string[] {
+  return FILE_TYPES[name].endings
+}
+
 export function kindOf(name: LanguageName | undefined): FileKind | undefined {
   return name && FILE_TYPES[name].kind
 }

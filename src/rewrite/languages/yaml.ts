@@ -81,15 +81,20 @@ function respell(token: Scalar, header: string, body: string, hasMarker: boolean
     isLiteral ? source : CST.resolveAsScalar({ ...token, source }, false, () => {}).value
 
   const value = unpack(read(body))
-  const direct = isLiteral ? value : unpack(body, token.type === 'double-quoted-scalar' ? DOUBLE_QUOTED.write : String)
+  const direct = isLiteral
+    ? value
+    : unpack(body, token.type === 'double-quoted-scalar' ? DOUBLE_QUOTED.write : String)
   const inOneLine = isLiteral ? value : unpack(body.replace(/[\r\n\t]/g, ''))
   const hasControl = /[\p{Cc}\p{Cs}\u2028\u2029\ufeff]/u.test(inOneLine)
-  if (!hasMarker && !hasControl && staysInside(token, direct) && read(direct) === value) return header + direct
+  if (!hasMarker && !hasControl && staysInside(token, direct) && read(direct) === value)
+    return header + direct
   return `"${JSON_STRING.write(value)}"${token.type === 'block-scalar' ? /\r?\n$|$/.exec(body)![0] : ''}`
 }
 
 function unpack(text: string, spell: (value: string) => string = String): string {
-  return text.replace(/\0(%22[^\0]*%22)\0/g, (_, encoded: string) => spell(JSON.parse(decodeURIComponent(encoded))))
+  return text.replace(/\0(%22[^\0]*%22)\0/g, (_, encoded: string) =>
+    spell(JSON.parse(decodeURIComponent(encoded))),
+  )
 }
 
 function staysInside({ type }: Scalar, text: string): boolean {

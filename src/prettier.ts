@@ -1,0 +1,1 @@
+export { languages, parsers } from './prettier/plugin.ts'
