@@ -5,7 +5,8 @@ import { PlaceholderError } from '../placeholder/error.ts'
 /** The part of Jest's `TransformOptions` that is read here. */
 export interface TransformOptions {
   config: { rootDir: string; testRunner: string }
-  configString: string
+  cacheFS: Map<string, string>
+configString: string
   instrument: boolean
   transformerConfig: unknown
 }

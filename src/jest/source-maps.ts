@@ -1,4 +1,5 @@
 import remapping from '@jridgewell/remapping'
+import { PlaceholderError } from '../placeholder/error.ts'
 import type { Transformed } from './next-transformer.ts'
 
 const INLINE_MAP = /\n?\/\/# sourceMappingURL=data:application\/json;[\w=;-]*base64,([\w+/=]+)\s*$/
@@ -8,13 +9,17 @@ export function withInlineMap(code: string, map: string): string {
 }
 
 /** Makes a transformer's map lead back past the resolved text, to the source. */
-export function joinMaps(output: Transformed, ownMap: string): Transformed {
+export function joinMaps(output: Transformed, ownMap: string, source: string): Transformed {
   const inline = INLINE_MAP.exec(output.code)
   const given = output.map || (inline && Buffer.from(inline[1]!, 'base64').toString())
   if (!given) return output
   const outer = typeof given === 'string' ? JSON.parse(given) : given
   if (outer.sources?.length !== 1) return output
-  const map = remapping([outer, ownMap], () => null).toString()
+  if (outer.sourcesContent?.[0] === source) {
+const message = `unsupported: the next transformer compiled this file as it is on disk, with its placeholders\nIf it also stands alone under another pattern of "transform", wrap it there too.`
+throw new PlaceholderError('unsupported', message)
+}
+const map = remapping([outer, ownMap], () => null).toString()
   // Jest's own instrumenting and debuggers read the comment, so the old one must go.
   const code = withInlineMap(output.code.slice(0, inline?.index), map)
   // Istanbul ignores a map that is given as text.

@@ -29,6 +29,9 @@ interface Step {
 /** Jest parses a JSON module itself. */
 const AS_IT_IS: Transformer = { process: (code) => ({ code }) }
 
+/** Stands in for Jest's cache of file contents. ts-jest reads a file from there, and keeps the first one that it gets. */
+const cacheFS = new Map<string, string>()
+
 export function createTransformer({ transformer = 'babel-jest', ...options }: JestOptions = {}): Transformer {
   const [name, transformerConfig] = Array.isArray(transformer) ? transformer : [transformer]
   // Jest tells its root folder only with the first file.
@@ -44,11 +47,10 @@ export function createTransformer({ transformer = 'babel-jest', ...options }: Je
     const takesMap = next.canInstrument === true && jest.instrument
     const text =
       resolved && takesMap ? withInlineMap(resolved.text, resolved.map) : (resolved?.text ?? source)
-    return {
-      next,
-      input: [text, file, { ...jest, transformerConfig: transformerConfig ?? {} }],
+    cacheFS.set(file, text)
+return { next, input: [text, file, { ...jest, cacheFS, transformerConfig: transformerConfig ?? {} }],
       cacheKey: (inner) => hash([inner ?? [file, jest.configString, jest.instrument], source, resolved]),
-      finish: (output) => (resolved && !takesMap ? joinMaps(output, resolved.map) : output),
+      finish: (output) => (resolved && !takesMap ? joinMaps(output, resolved.map, source) : output),
     }
   }
 
