@@ -1,12 +1,11 @@
 import { createRequire } from 'node:module'
 import path from 'node:path'
-import { PlaceholderError } from '../placeholder/error.ts'
 
 /** The part of Jest's `TransformOptions` that is read here. */
 export interface TransformOptions {
   config: { rootDir: string; testRunner: string }
   cacheFS: Map<string, string>
-configString: string
+  configString: string
   instrument: boolean
   transformerConfig: unknown
 }
@@ -55,6 +54,11 @@ function locate(name: string, { rootDir, testRunner }: TransformOptions['config'
   throw wrongOption(`names ${name}, which cannot be found from ${rootDir}\nInstall it, or correct the name.`)
 }
 
-function wrongOption(reason: string): PlaceholderError {
-  return new PlaceholderError('invalid-option', `invalid-option: "transformer" ${reason}`)
+function wrongOption(reason: string): Error {
+  return errorForJest(`invalid-option: "transformer" ${reason}`)
+}
+
+/** Without a stack, for which Jest would print a frame of our own code. */
+export function errorForJest(message: string): Error {
+  return Object.assign(new Error(message), { stack: '' })
 }

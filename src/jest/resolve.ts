@@ -36,7 +36,7 @@ export async function resolve(request: Request): Promise<{ resolved?: Resolved; 
   const error = await report.error()
   if (error) throw error
   const warnings = await report.takeWarnings()
-  if (!result?.edits.length) return { warnings }
+  if (!result || result.text === source) return { warnings }
 
   const isTypeScript = ['ts', 'tsx'].includes(languageOf(file) ?? '')
   const { edits, footer } = isTypeScript ? withTypesOfCalls(result, INLINE_ENTRY) : { ...result, footer: '' }

@@ -1,6 +1,5 @@
 import remapping from '@jridgewell/remapping'
-import { PlaceholderError } from '../placeholder/error.ts'
-import type { Transformed } from './next-transformer.ts'
+import { errorForJest, type Transformed } from './next-transformer.ts'
 
 const INLINE_MAP = /\n?\/\/# sourceMappingURL=data:application\/json;[\w=;-]*base64,([\w+/=]+)\s*$/
 
@@ -16,10 +15,10 @@ export function joinMaps(output: Transformed, ownMap: string, source: string): T
   const outer = typeof given === 'string' ? JSON.parse(given) : given
   if (outer.sources?.length !== 1) return output
   if (outer.sourcesContent?.[0] === source) {
-const message = `unsupported: the next transformer compiled this file as it is on disk, with its placeholders\nIf it also stands alone under another pattern of "transform", wrap it there too.`
-throw new PlaceholderError('unsupported', message)
-}
-const map = remapping([outer, ownMap], () => null).toString()
+    const message = `unsupported: the next transformer compiled this file as it is on disk, with its placeholders\nIf it also stands alone under another pattern of "transform", wrap it there too.`
+    throw errorForJest(message)
+  }
+  const map = remapping([outer, ownMap], () => null).toString()
   // Jest's own instrumenting and debuggers read the comment, so the old one must go.
   const code = withInlineMap(output.code.slice(0, inline?.index), map)
   // Istanbul ignores a map that is given as text.

@@ -7,6 +7,7 @@ import {
   workerData,
 } from 'node:worker_threads'
 import { messageOf } from '../placeholder/error.ts'
+import { errorForJest } from './next-transformer.ts'
 import type { Request, Resolved } from './resolve.ts'
 
 // Jest's require() cannot wait for a promise, and loading the configuration is async. So a second thread runs
@@ -45,8 +46,7 @@ export function resolveInThread(request: Request): Resolved | undefined {
   if (reply.hasEnded) channel = undefined
   for (const warning of reply.warnings ?? []) process.stderr.write(`[placeholders] warning: ${warning}\n`)
   if (reply.error === undefined) return reply.resolved
-  // Jest would print a frame of our own code for the stack.
-  throw Object.assign(new Error(reply.error), { stack: '' })
+  throw errorForJest(reply.error)
 }
 
 function start(): Channel {

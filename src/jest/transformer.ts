@@ -48,7 +48,9 @@ export function createTransformer({ transformer = 'babel-jest', ...options }: Je
     const text =
       resolved && takesMap ? withInlineMap(resolved.text, resolved.map) : (resolved?.text ?? source)
     cacheFS.set(file, text)
-return { next, input: [text, file, { ...jest, cacheFS, transformerConfig: transformerConfig ?? {} }],
+    return {
+      next,
+      input: [text, file, { ...jest, cacheFS, transformerConfig: transformerConfig ?? {} }],
       cacheKey: (inner) => hash([inner ?? [file, jest.configString, jest.instrument], source, resolved]),
       finish: (output) => (resolved && !takesMap ? joinMaps(output, resolved.map, source) : output),
     }

@@ -131,15 +131,19 @@ test('V8 coverage points at the source, and no handle stays open', () => {
 // ts-jest reads a file that its compiler has not seen yet from Jest's cache, not from its arguments.
 test('ts-jest compiles the resolved text of its first file too, or the run fails', () => {
   const files = {
-    'tsconfig.json': JSON.stringify({ compilerOptions: { ...tsconfig.compilerOptions, allowJs: true }, files: [] }),
+    'tsconfig.json': JSON.stringify({
+      compilerOptions: { ...tsconfig.compilerOptions, allowJs: true },
+      files: [],
+    }),
     'app.test.ts': `import { expect, test } from '@jest/globals'\ntest.each([1, 2])('first', () => expect('$<build.mode>').toBe('test'))`,
     'setup.js': '',
   }
   expect(jest(create({ transformer: 'ts-jest' }, files))).toEqual(PASSES)
   const transform = { '\\.js$': 'ts-jest', '\\.ts$': [ENTRY, { transformer: 'ts-jest' }] }
-  const { status, text } = jest(create({}, files, { transform, setupFiles: ['./setup.js'] }))
-  expect(status === 0 || text.includes('wrap it there too')).toBe(true)
-  console.log(text)
+  expect(jest(create({}, files, { transform, setupFiles: ['./setup.js'] }))).toEqual({
+    status: 1,
+    text: expect.stringContaining('wrap it there too'),
+  })
 })
 
 test('Jest 29 works too', () => {
