@@ -2,7 +2,7 @@ import { createUnplugin, type UnpluginInstance, type UnpluginOptions } from 'unp
 import type { Compiler } from 'webpack'
 import { PlaceholderError } from '../placeholder/error.ts'
 import type { Options } from '../project/options.ts'
-import { setUpEsbuild } from './esbuild.ts'
+import { setUpEsbuild } from './esbuild/plugin.ts'
 import { rolldownPlugin } from './rollup/rolldown.ts'
 import { rollupPlugin } from './rollup/rollup.ts'
 import { NAME } from './session.ts'

@@ -78,6 +78,19 @@ export const COMMANDS: Record<string, CommandEntry> = {
     ],
     load: async () => (await import('./verify.ts')).verify,
   },
+  fill: {
+    operands: 'DIR',
+    purpose: 'Give the deferred keys of a build their values',
+    flags: [
+      ['--out DIR', 'Write the whole site there, and leave the build as it is'],
+      ['--dry-run', 'Check the values, and write nothing'],
+    ],
+    examples: [
+      ['fill dist --out site --mode staging', 'in CI, for a bucket'],
+      ['fill dist --set api.url=https://api.example.com', 'in place'],
+    ],
+    load: async () => (await import('./fill.ts')).fill,
+  },
 }
 
 const COMMON_FLAGS: Rows = [

@@ -1,6 +1,8 @@
+import path from 'node:path'
 import { MASK } from '../placeholder/resolver.ts'
 import { reachable } from '../placeholder/trace.ts'
 import { type Content, readIfPresent } from './content.ts'
+import type { App, DeferredKeys } from './deferred.ts'
 import { spellingsOf } from './output/spellings.ts'
 import { type Output, writtenOutput } from './output/files.ts'
 import { isInside, slash, withoutQuery } from './paths.ts'
@@ -17,6 +19,7 @@ export class Run {
   readonly #resolvedTexts = new Map<string, string>()
   readonly #secretsWritten = new Set<string>()
   readonly #fileLists: FileList[] = []
+  #deferred?: DeferredKeys
 
   /** `warned` holds the warnings that other runs of the same build have printed. */
   constructor(project: Project, warned?: Set<string>) {
@@ -38,11 +41,31 @@ export class Run {
   async start(): Promise<void> {
     if (await this.project.failure()) return
     this.report.add({ warnings: (await this.project.ready()).warnings })
+    if (this.project.settings.host.deferralRefusal) await this.defer({ facts: undefined })
+  }
+
+  /** Absent unless this run leaves keys to a deployment. */
+  get deferred(): DeferredKeys | undefined {
+    return this.#deferred
+  }
+
+  /** A host that can write a plan calls this before the first file. Without deferred keys, it loads nothing. */
+  async defer(app: App): Promise<void> {
+    const { project } = this
+    const { options, host } = project.settings
+    if (!host.canDefer || !options.deferred?.length || (await project.failure())) return
+    const { DeferredKeys } = await import('./deferred.ts')
+    this.#deferred = new DeferredKeys(project, await project.ready(), this.report, app)
+  }
+
+  /** The facts of a file, with what it may write for a deferred key. */
+  factsOf(file: string, facts: FileFacts = {}): FileFacts {
+    return { deferral: this.#deferred?.deferralFor(file, facts), ...facts }
   }
 
   /** Resolves a file for the output, and reports its faults. Nothing means that the file is not ours to change. */
   async resolve(file: string, content: Content, facts?: FileFacts): Promise<ResolvedFile | undefined> {
-    const resolved = await this.project.resolve(file, content, facts)
+    const resolved = await this.project.resolve(file, content, this.factsOf(file, facts))
     if (resolved) this.add(file, resolved)
     return resolved
   }
@@ -51,6 +74,7 @@ export class Run {
   add(file: string, resolved: ResolvedFile): void {
     this.#resolvedTexts.set(slash(file), resolved.text)
     this.report.add(resolved)
+    this.#deferred?.add(file, resolved)
     for (const { trace } of resolved.uses) {
       if (!trace?.secret) continue
       for (const reference of reachable(trace.references))
@@ -71,7 +95,9 @@ export class Run {
   /** What has been written to a folder during this run. In a folder that also holds the sources, nobody can tell. */
   newFilesIn(folder: string, audience: Output['audience'], except?: readonly string[]): Output {
     if (isInside(folder, this.project.settings.root)) return { folder, audience, files: [] }
-    return writtenOutput(folder, audience, { since: this.startedAt, except })
+    // The plan quotes the other files, and is no part of the site.
+    const plan = this.#deferred ? [path.join(folder, '_placeholders')] : []
+    return writtenOutput(folder, audience, { since: this.startedAt, except: [...(except ?? []), ...plan] })
   }
 
   /** After the bundler has rejected some file: reads these closely, to tell the cause in our own terms. */

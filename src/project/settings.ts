@@ -18,6 +18,8 @@ export interface Host extends Pick<Options, 'root' | 'mode' | 'envDir'> {
   secretCure?: string
   /** Its output is deployed later, so deferred keys wait. Dev servers and tests resolve them like any other. */
   canDefer?: boolean
+  /** Why its output can take no deferred key. It completes "it is deferred, and…", with the cure on a second line. */
+  deferralRefusal?: string
 }
 
 /** The options, with the config file's and the defaults filled in. */

@@ -2,12 +2,14 @@ import path from 'node:path'
 import type { NormalizedOutputOptions, Plugin, PluginContext, RollupLog } from 'rollup'
 import type { Destination } from '../../project/audience.ts'
 import { contentFilter } from '../../project/content.ts'
+import type { App } from '../../project/deferred.ts'
 import { checkOutput } from '../../project/output/check.ts'
 import { asText, type Output, type OutputFile } from '../../project/output/files.ts'
 import { withoutQuery } from '../../project/paths.ts'
 import type { Project } from '../../project/project.ts'
 import type { Run } from '../../project/run.ts'
 import { NAME, type Session } from '../session.ts'
+import { emitUnfilled, entriesOf, planBundle, runtimePlugin } from './deferred.ts'
 import { resolveModule, toTransformed } from './modules.ts'
 
 /** What Rollup, Rolldown and Vite share of a plugin's context. */
@@ -20,10 +22,11 @@ export interface BuildFacts {
   audience: Destination['audience']
   /** The base of a relative output folder. Default: the working directory. */
   cwd?: string
-  /** The output folders of other builds, which may lie within this one's. */
-  otherFolders?: readonly string[]
+
   /** Files that the host writes beside the bundle. */
   copiedFiles?: (folder: string) => OutputFile[]
+  /** What deferred keys need to know of the app. Default: its entries. */
+  app?: App
   /** Runs at the start of each run. */
   onStart?: (context: HookContext, run: Run) => Promise<void>
   /** Further runs whose output is a part of this one's. */
@@ -33,6 +36,8 @@ export interface BuildFacts {
 /** One build of Rollup, Rolldown or Vite. A watcher starts it again, and each start makes a new run. */
 export class RollupBuild {
   #run: Run
+  /** The folders that this run writes. */
+  readonly #folders = new Set<string>()
   readonly #session: Session
   readonly #facts: BuildFacts
 
@@ -52,13 +57,13 @@ export class RollupBuild {
 
   /** For Rollup and Rolldown. Vite has module hooks of its own. */
   plugins(): Plugin[] {
-    return [this.#modulePlugin(), this.lifecyclePlugin()]
+    return [this.#modulePlugin(), runtimePlugin(() => this.#run), this.lifecyclePlugin()]
   }
 
   /** The start and the end of each run. A throw in `transform` would hide every later fault, so they wait. */
   lifecyclePlugin(): Plugin {
     const build = this
-    const folders = new Set<string>()
+
     let hasChanged = false
 
     return {
@@ -68,11 +73,11 @@ export class RollupBuild {
         // Another plugin may load a module from its own `buildStart`.
         order: 'pre',
         sequential: true,
-        async handler() {
+        async handler({ input }) {
           if (hasChanged) await build.#session.reload()
           hasChanged = false
-          folders.clear()
-          await build.#start(this)
+          build.#folders.clear()
+          await build.#start(this, entriesOf(input))
         },
       },
       // Rollup's cache would keep an old value, and forget a fault. `code` is what all plugins made of the module.
@@ -81,11 +86,16 @@ export class RollupBuild {
       onLog: (_level, log) => maskSecrets(this.#run, log),
       async buildEnd(error) {
         const { run } = build
-        for (const inner of build.#facts.innerRuns?.() ?? [])
+        for (const inner of build.#facts.innerRuns?.() ?? []) {
           if (inner.project === run.project) run.report.addAll(inner.report)
+          if (inner.deferred) run.deferred?.addAll(inner.deferred)
+        }
         if (error) await run.findSyntaxFaults(refusedFiles(error, run.project.settings.root))
         if (error) maskSecrets(run, error)
         await tell(this, run)
+      },
+      renderStart() {
+        emitUnfilled(this, build.run)
       },
       generateBundle: {
         order: 'post',
@@ -98,37 +108,43 @@ export class RollupBuild {
           const copied = (build.#facts.copiedFiles?.(folder) ?? []).filter(
             (file) => !(path.relative(folder, file.path) in bundle),
           )
-          await build.#check(this, [
-            { folder, audience: build.#facts.audience, files: [...files, ...copied] },
-          ])
-          if (isWrite) folders.add(folder)
+          const { audience } = build.#facts
+          const { deferred } = build.run
+          if (deferred)
+            await planBundle(this, deferred, { bundle, copied: { folder, audience, files: copied }, isWrite })
+          await build.#check(this, [{ folder, audience, files: [...files, ...copied] }])
+          if (isWrite) build.#folders.add(folder)
         },
       },
-      // Plugins write files of their own in these two hooks. A program that drives Rollup may never call the second.
-      writeBundle: { order: 'post', sequential: true, handler: checkWritten },
-      closeBundle: { order: 'post', sequential: true, handler: checkWritten },
     }
+  }
 
-    async function checkWritten(this: HookContext): Promise<void> {
-      const { audience, otherFolders: except } = build.#facts
-      if (folders.size === 0 || build.run.report.hasFaults) return
-      await build.#check(
-        this,
-        [...folders].map((folder) => build.run.newFilesIn(folder, audience, except)),
-      )
+  /** For the end of Rollup's and Rolldown's list, as other plugins write files of their own in these two hooks. */
+  lastPlugin(): Plugin {
+    const build = this
+    async function handler(this: HookContext): Promise<void> {
+      const { run } = build
+      if (build.#folders.size === 0 || run.report.hasFaults) return
+      const outputs = [...build.#folders].map((folder) => run.newFilesIn(folder, build.#facts.audience))
+      for (const output of outputs) await run.deferred?.writePlan(output)
+      await build.#check(this, outputs)
     }
+    // A program that drives Rollup may never call the second.
+    const hook = { order: 'post', sequential: true, handler } as const
+    return { name: `${NAME}:last`, writeBundle: hook, closeBundle: hook }
   }
 
   folderOf({ dir, file }: Pick<NormalizedOutputOptions, 'dir' | 'file'>): string {
     return path.resolve(this.#facts.cwd ?? '', dir ?? (file ? path.dirname(file) : 'dist'))
   }
 
-  async #start(context: HookContext): Promise<void> {
+  async #start(context: HookContext, entries: unknown): Promise<void> {
     const run = (this.#run = await this.#session.startRun(this.#facts.name))
     run.addFilesRead(() => context.getModuleIds())
     watchInputs(context, run.project)
     const failure = await run.project.failure()
     if (failure) throw failure
+    await run.defer(this.#facts.app ?? { facts: entries })
     await this.#facts.onStart?.(context, run)
   }
 

@@ -1,5 +1,6 @@
 import path from 'node:path'
 import type { InputOptions, Plugin } from 'rolldown'
+import { isTsdown, widenDeclarationsIn } from '../../frameworks/packages.ts'
 import { escapeRegExp } from '../../placeholder/syntax.ts'
 import { readIfPresent } from '../../project/content.ts'
 import type { Options } from '../../project/options.ts'
@@ -14,9 +15,15 @@ export function rolldownPlugin(options: Options | undefined): Plugin {
     async options(input) {
       requireVersion('Rolldown', this.meta.rolldownVersion)
       const session = new Session(options, { root: input.cwd, canDefer: true })
-      const audience = input.platform === 'node' ? 'server' : 'browser'
+      const isPackage = isTsdown(input.plugins)
+      const audience = input.platform !== 'node' ? 'browser' : isPackage ? 'package' : 'server'
       const build = await RollupBuild.create(session, { audience, cwd: input.cwd })
-      return { ...input, plugins: [build.plugins() as Plugin[], assetPlugin(build, input), input.plugins] }
+      const declarations: Plugin = {
+        name: `${NAME}:declarations`,
+        generateBundle: { order: 'post', handler: (_, bundle) => widenDeclarationsIn(bundle, build.run) },
+      }
+      const first = [isPackage && declarations, build.plugins() as Plugin[], assetPlugin(build, input)]
+      return { ...input, plugins: [first, input.plugins, build.lastPlugin() as Plugin] }
     },
   }
 }

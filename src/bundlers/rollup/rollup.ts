@@ -16,7 +16,7 @@ export function rollupPlugin(options: Options | undefined): Plugin {
       const build = await RollupBuild.create(new Session(options, { canDefer: true }), {
         audience: 'browser',
       })
-      return { ...input, plugins: [...build.plugins(), input.plugins] }
+      return { ...input, plugins: [...build.plugins(), input.plugins, build.lastPlugin()] }
     },
   }
 }

@@ -1,10 +1,12 @@
 import path from 'node:path'
 import type { Plugin, ResolvedConfig, ViteBuilder } from 'vite'
 import { checkOutput } from '../../project/output/check.ts'
-import { writtenOutput } from '../../project/output/files.ts'
+import { type Output, writtenOutput } from '../../project/output/files.ts'
+import type { Run } from '../../project/run.ts'
 
 import { tell } from '../rollup/build.ts'
 import { NAME } from '../session.ts'
+import { fillPreview } from './preview.ts'
 import type { Target, ViteEnvironment, ViteSetup } from './setup.ts'
 
 /** Vite may load its config anew for each environment of an app, so one plugin object does not see them all. */
@@ -33,6 +35,17 @@ export function shareSession(builder: ViteBuilder): void {
 export function lastPlugin(setup: ViteSetup): Plugin {
   return {
     name: `${NAME}:last`,
+    // A plugin may pack or upload the output when the bundle closes, and needs the plan by then.
+    writeBundle: {
+      order: 'post',
+      sequential: true,
+      async handler() {
+        const target = targetOf(this.environment)
+        const run = target?.writingRun()
+        await run?.deferred?.writePlan(ownOutput(target!, run))
+      },
+    },
+    configurePreviewServer: (server) => fillPreview(server, setup),
     closeBundle: {
       order: 'post',
       sequential: true,
@@ -52,25 +65,33 @@ export function lastPlugin(setup: ViteSetup): Plugin {
 /** With `hasEnded`, the framework has done its own work too. */
 export async function checkWritten(built: readonly Target[], hasEnded: boolean): Promise<void> {
   const runs = built.flatMap(({ setup }) => [...setup.session.runs, ...setup.workerRuns.values()])
-  for (const { setup, environment, writingRun } of built) {
-    const run = writingRun()
+  for (const target of built) {
+    const { setup } = target
+    const run = target.writingRun()
     if (!run) continue
-    const { root, environments, logger } = setup.config
+    const { logger } = setup.config
     const frameworks = hasEnded ? setup.frameworks : []
 
     for (const { beforeCheck } of frameworks) await beforeCheck?.(run)
 
-    const outDirs = Object.values(environments).map(({ build }) => path.resolve(root, build.outDir))
-    const own = run.newFilesIn(
-      path.resolve(root, environment.config.build.outDir),
-      setup.audienceOf(environment),
-      outDirs,
-    )
+    const own = ownOutput(target, run)
     const folders = frameworks.flatMap(({ browserFolders = [] }) => browserFolders)
+    await run.deferred?.writePlan(own)
     const outputs = folders.includes(own.folder) ? [] : [own]
     await checkOutput(run, [...outputs, ...folders.map((folder) => writtenOutput(folder, 'browser'))], {
       runs,
     })
     await tell({ warn: (text) => logger.warn(`[${NAME}] ${text}`) }, run)
   }
+}
+
+/** The folder of another environment may lie within this one's. */
+function ownOutput({ setup, environment }: Target, run: Run): Output {
+  const { root, environments } = setup.config
+  const outDirs = Object.values(environments).map(({ build }) => path.resolve(root, build.outDir))
+  return run.newFilesIn(
+    path.resolve(root, environment.config.build.outDir),
+    setup.audienceOf(environment),
+    outDirs,
+  )
 }

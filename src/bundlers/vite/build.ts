@@ -10,6 +10,7 @@ import { filesIn } from '../../project/walk.ts'
 import { writeFile } from '../../project/write-file.ts'
 import { type HookContext, RollupBuild, tell } from '../rollup/build.ts'
 import { NAME } from '../session.ts'
+import { appOf, deferredPlugins } from './deferred.ts'
 import type { ViteEnvironment, ViteSetup } from './setup.ts'
 
 /** The hooks that start and end the runs of one environment's build, and its current run. */
@@ -19,14 +20,15 @@ export interface Runs {
 }
 
 export async function buildRuns(setup: ViteSetup, environment: ViteEnvironment): Promise<Runs> {
-  const { root, environments } = setup.config
+  const { root } = setup.config
   const publicFiles = new PublicFiles(setup.config.publicDir, environment.config.build)
   const build = await RollupBuild.create(setup.session, {
     name: environment.name,
     audience: setup.audienceOf(environment),
     cwd: root,
-    otherFolders: Object.values(environments).map(({ build }) => path.resolve(root, build.outDir)),
+
     copiedFiles: (folder) => publicFiles.outputIn(folder, build.run),
+    app: appOf(setup, environment),
     innerRuns: () => [...setup.workerRuns.values()],
     async onStart(context, run) {
       run.addFilesRead(() => setup.copiesFor(run).referredToBy(context.getModuleIds()))
@@ -57,7 +59,8 @@ export async function buildRuns(setup: ViteSetup, environment: ViteEnvironment):
     // The check of the output has failed, and Vite had copied them before it.
     closeBundle: () => (folder && build.run.report.hasFaults ? publicFiles.remove(folder) : undefined),
   }
-  return { current: () => build.run, plugins: [output, build.lifecyclePlugin() as Plugin] }
+  const current = (): Run => build.run
+  return { current, plugins: [output, ...deferredPlugins(setup, current), build.lifecyclePlugin() as Plugin] }
 }
 
 /** A worker is bundled on its own, within the main build. Its faults wait for that build's end. */
@@ -68,6 +71,7 @@ export async function workerRuns(setup: ViteSetup): Promise<Runs> {
     async buildStart({ input }) {
       run = await setup.session.looseRun()
       setup.workerRuns.set(JSON.stringify(input), run)
+      await run.defer(appOf(setup))
     },
     async buildEnd() {
       const ids = [...this.getModuleIds()]
@@ -77,7 +81,7 @@ export async function workerRuns(setup: ViteSetup): Promise<Runs> {
       if (setup.config.build.watch) await tell(this, run)
     },
   }
-  return { current: () => run, plugins: [plugin] }
+  return { current: () => run, plugins: [plugin, ...deferredPlugins(setup, () => run)] }
 }
 
 /** Vite copies the public folder as it is, so the resolved files are written over its copies. */

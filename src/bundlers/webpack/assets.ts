@@ -34,7 +34,9 @@ export async function resolveAsset(
       isHashed: hashIn(compilation, name, file) !== undefined,
     }))
   if (!resolved?.edits.length) return
-  compilation.updateAsset(name, new compilation.compiler.webpack.sources.RawSource(resolved.text))
+  // A minifier would take the marker of a deferred key for its value.
+  const info = resolved.uses.some((use) => use.deferred) ? { minimized: true } : {}
+  compilation.updateAsset(name, new compilation.compiler.webpack.sources.RawSource(resolved.text), info)
   await rehash(compilation, name, file, resolved.text)
 }
 

@@ -65,7 +65,7 @@ export class Pages {
     if (page.plugin.options) page.plugin.options.cache = false
     const resolved = (await project.failure())
       ? undefined
-      : await project.inspect(file, page.html, { language: 'html' })
+      : await project.inspect(file, page.html, run.factsOf(file, { language: 'html' }))
     if (!resolved) return page
 
     const source = new FileText(

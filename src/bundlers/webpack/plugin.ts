@@ -8,6 +8,7 @@ import { checkOutput } from '../../project/output/check.ts'
 import type { Run } from '../../project/run.ts'
 import { NAME, Session } from '../session.ts'
 import { outputOf, resolveAsset, resolveCopiedAssets } from './assets.ts'
+import { appOf, isServing, plan, tapChunks, writePlan } from './deferred.ts'
 import { type LoaderContext, dependOnInputs, type Loaded, loadModule, needsWork } from './module.ts'
 import { Pages } from './pages.ts'
 
@@ -28,11 +29,14 @@ export class CompilerPlugin {
     this.#session = new Session(options, {
       root: compiler.context,
       mode: mode === 'none' ? undefined : mode,
-      canDefer: true,
+      get canDefer() {
+        return !isServing(compiler)
+      },
     })
 
     compiler.hooks.beforeRun.tapPromise(NAME, () => this.#start())
     compiler.hooks.watchRun.tapPromise(NAME, () => this.#start())
+    tapChunks(compiler, () => this.#run)
     compiler.hooks.thisCompilation.tap(NAME, (compilation) => {
       const { PROCESS_ASSETS_STAGE_PRE_PROCESS: early, PROCESS_ASSETS_STAGE_REPORT: last } =
         compiler.webpack.Compilation
@@ -53,7 +57,9 @@ export class CompilerPlugin {
       async ({ compilation }) => {
         if (compilation.errors.length > 0) return
         const folder = compilation.getPath(compiler.outputPath, {})
-        await checkOutput(this.#run, [this.#run.newFilesIn(folder, audienceOf(compiler))])
+        const output = this.#run.newFilesIn(folder, audienceOf(compiler))
+        await writePlan(compiler, this.#run, output)
+        await checkOutput(this.#run, [output])
         await this.#tell(compilation)
       },
     )
@@ -80,6 +86,7 @@ export class CompilerPlugin {
   async #start(): Promise<void> {
     await this.#session.reload()
     this.#run = await this.#session.startRun()
+    await this.#run.defer(appOf(this.#compiler))
     const { syntax, options } = this.project.settings
     this.#failure = await this.project.failure()
     this.fingerprint = hashOf(
@@ -106,6 +113,7 @@ export class CompilerPlugin {
       if (compilation.errors.length > 0) await run.findSyntaxFaults(run.resolvedTexts.keys())
       else await checkOutput(run, [outputOf(compilation, audienceOf(this.#compiler))])
     }
+    await plan(compilation, run, audienceOf(this.#compiler))
     await this.#tell(compilation)
   }
 

@@ -9,14 +9,17 @@ import type {
   PartialMessage,
   PluginBuild,
 } from 'esbuild'
-import { readIfPresent } from '../project/content.ts'
-import { checkOutput } from '../project/output/check.ts'
-import { asText, type Output, readText } from '../project/output/files.ts'
-import { Report } from '../project/report.ts'
-import type { Options } from '../project/options.ts'
-import { sourceMapOf } from '../project/source-map.ts'
-import { Session } from './session.ts'
-import { requireVersion } from './versions.ts'
+import { isTsup, widenDeclarationsAtExit } from '../../frameworks/packages.ts'
+import { readIfPresent } from '../../project/content.ts'
+import { checkOutput } from '../../project/output/check.ts'
+import { asText, type Output, readText } from '../../project/output/files.ts'
+import { Report } from '../../project/report.ts'
+import type { Options } from '../../project/options.ts'
+import { sourceMapOf } from '../../project/source-map.ts'
+
+import { appOf, finishOutput, isHashed } from './deferred.ts'
+import { Session } from '../session.ts'
+import { requireVersion } from '../versions.ts'
 
 const CODE_LOADERS = new Set<Loader>(['js', 'jsx', 'ts', 'tsx', 'css', 'local-css'])
 const DEFAULT_LOADERS: Record<string, Loader> = {
@@ -39,7 +42,8 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
   const root = config.absWorkingDir ?? process.cwd()
   requireVersion('esbuild', esbuild.esbuild?.version ?? '0.13')
   const session = new Session(options, { root, canDefer: true })
-  const audience = config.platform === 'node' ? 'server' : 'browser'
+  const isPackage = isTsup(config.define)
+  const audience = config.platform !== 'node' ? 'browser' : isPackage ? 'package' : 'server'
   const folder = path.resolve(root, config.outdir ?? path.dirname(config.outfile ?? '.'))
   // As in esbuild, the longest ending wins: `.module.css` over `.css`.
   const loaders = Object.entries({ ...DEFAULT_LOADERS, ...config.loader }).toSorted(
@@ -53,11 +57,15 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
   let isWatching = false
   let failure: Error | undefined
 
+  if (isPackage) widenDeclarationsAtExit(folder, () => run)
+
   esbuild.onStart(async () => {
     // By now every other plugin has added its own callback, which may write files.
     if (hasBuilt) await session.reload()
     else esbuild.onEnd(checkWritten)
     run = await session.startRun()
+    await run.defer(appOf(config))
+
     ;[hasBuilt, isWatching, failure] = [true, false, await run.project.failure()]
     return { errors: messages(failure?.message) }
   })
@@ -74,8 +82,8 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     const facts = {
       audience,
       isEmitted,
-      isHashed: isEmitted,
-      isString: !isCode,
+      isHashed: isEmitted && isHashed(config, file),
+      isString: !isCode && !isEmitted,
       isParsedLater: isCode,
     } as const
     const resolved = await run.resolve(file, content, facts)
@@ -109,6 +117,8 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     const written = Object.keys(outputs)
       .filter((name) => !(name in inputs))
       .map((name) => path.resolve(root, name))
+    if (run.deferred)
+      written.push(...(await finishOutput(run.deferred, { config, folder, audience, metafile, outputFiles })))
     const files =
       outputFiles?.map(({ path, contents }) => ({ path, text: () => asText(contents) })) ??
       written.map((file) => ({ path: file, text: () => readText(file) }))
@@ -121,7 +131,10 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
   })
 
   async function checkWritten({ errors }: BuildResult): Promise<OnEndResult> {
-    return errors.length > 0 || config.write === false ? {} : check(run.newFilesIn(folder, audience))
+    if (errors.length > 0 || config.write === false) return {}
+    const output = run.newFilesIn(folder, audience)
+    await run.deferred?.writePlan(output)
+    return check(output)
   }
 
   async function check(output: Output): Promise<OnEndResult> {

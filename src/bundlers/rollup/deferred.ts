@@ -1,0 +1,71 @@
+import path from 'node:path'
+import type { InputOption, OutputAsset, OutputBundle, OutputChunk, Plugin, PluginContext } from 'rollup'
+import type { DeferredKeys } from '../../project/deferred.ts'
+import { asText, type Output } from '../../project/output/files.ts'
+import type { Run } from '../../project/run.ts'
+import { NAME } from '../session.ts'
+
+type Emitter = Pick<PluginContext, 'emitFile'>
+
+/** Adds the runtime to each chunk that looks a value up, before the chunk is minified and hashed. */
+export function runtimePlugin(current: () => Run): Plugin {
+  const renderChunk = {
+    order: 'pre',
+    // Rolldown then stays out of JavaScript for all other chunks.
+    filter: { code: '__ph_' },
+    handler(code: string) {
+      const runtime = current().deferred?.runtime
+      // No code moves, and `null` keeps the source map.
+      return runtime ? { code: runtime.withoutReceivers(code), map: null } : null
+    },
+  } as const
+  return {
+    name: `${NAME}:runtime`,
+    renderChunk,
+    // Within the wrapper of an IIFE or UMD. Outside it, a minifier's short name for the function would be a global.
+    outro({ fileName, modules }) {
+      const runtime = current().deferred?.runtime
+      const hasLookups =
+        runtime && Object.values(modules).some(({ code }) => runtime.receiversIn(code ?? '').length > 0)
+      return hasLookups ? runtime.code(fileName) : ''
+    },
+  }
+}
+
+/** The same for any spelling of the same entries. */
+export function entriesOf(input: InputOption | undefined): unknown {
+  return typeof input === 'string' ? [input] : input
+}
+
+export function emitUnfilled(context: Emitter, { deferred }: Run): void {
+  const file = deferred?.unfilled
+  if (file) context.emitFile({ type: 'asset', fileName: file.name, source: file.text })
+}
+
+/** Finds what cannot be filled while nothing is written. `copied` holds the files beside the bundle. */
+export async function planBundle(
+  context: Emitter,
+  keys: DeferredKeys,
+  { bundle, copied, isWrite }: { bundle: OutputBundle; copied: Output; isWrite: boolean },
+): Promise<void> {
+  const bundled = Object.values(bundle).map((file) => ({
+    path: path.join(copied.folder, file.fileName),
+    text: () => asText(file.type === 'chunk' ? file.code : file.source),
+    // Vite emits a worker's chunks as assets.
+    isChunk:
+      file.type === 'chunk' || (/\.[cm]?js$/.test(file.fileName) && keys.isIn(asText(file.source) ?? '')),
+    isHashed: isHashed(file),
+  }))
+  const files = [...bundled, ...Array.from(copied.files, (file) => ({ ...file, isCopy: true }))]
+  const plan = await keys.plan({ ...copied, files }, { isComplete: !isWrite })
+  // On disk, the plan is written last.
+  if (!isWrite) for (const [fileName, source] of plan) context.emitFile({ type: 'asset', fileName, source })
+}
+
+function isHashed(file: OutputChunk | OutputAsset): boolean {
+  if (file.type === 'chunk') return file.preliminaryFileName !== file.fileName
+  // An asset that was emitted by `name` has gone through `assetFileNames`.
+  return (
+    file.names.length > 0 && !file.names.some((name) => path.basename(name) === path.basename(file.fileName))
+  )
+}

@@ -1,0 +1,89 @@
+import path from 'node:path'
+import type { Plugin } from 'vite'
+import type { App, DeferredKeys } from '../../project/deferred.ts'
+import { statOf } from '../../project/inputs.ts'
+import { nameIn, withoutQuery } from '../../project/paths.ts'
+import type { Run } from '../../project/run.ts'
+import { applyEdits, type Edit } from '../../rewrite/edits.ts'
+import { pathPattern } from '../../rewrite/file-types.ts'
+import { findReferences } from '../../rewrite/references.ts'
+import { entriesOf, runtimePlugin } from '../rollup/deferred.ts'
+import { NAME } from '../session.ts'
+import type { ViteEnvironment, ViteSetup } from './setup.ts'
+
+const IN_QUERY =
+  'Vite parses the condition of an at-rule, which cannot wait for a value\nMove the rule to a stylesheet in the public folder.'
+const IN_ASSET_PATH =
+  'Vite bundles the file that this path names, and must know it now\nMove the files to the public folder, and start the path with "/".'
+
+/** Without an environment, it is that of a worker, which gets its values from the client's plan. */
+export function appOf({ config }: ViteSetup, environment?: ViteEnvironment): App {
+  const name = environment?.name ?? 'client'
+  const { lib, rollupOptions } = (config.environments[name] ?? config).build
+  const library = lib && [entriesOf(lib.entry), lib.name, lib.fileName]
+  return { facts: [name, config.base, entriesOf(rollupOptions.input), library] }
+}
+
+export function deferredPlugins(setup: ViteSetup, current: () => Run): Plugin[] {
+  const pages: Plugin = {
+    name: `${NAME}:deferred-pages`,
+    transform: {
+      order: 'pre',
+      filter: { id: pathPattern((name) => name === 'html') },
+      async handler(html, id) {
+        const keys = current().deferred
+        if (!keys || !id.endsWith('.html') || !keys.isIn(html)) return undefined
+        const edits = await keepPathsTrue(setup, keys, html, id)
+        // A plain word keeps Vite's parser going, so that our own fault is the one that is shown.
+        const code = applyEdits(html, edits).replace(
+          /@(media|container|supports|import)\b[^{};<]*/g,
+          (rule) => {
+            if (!keys.isIn(rule.replace(/^@import\s*(url\([^)]*\)|\S+)/, ''))) return rule
+            keys.refuse(rule, IN_QUERY)
+            return rule.startsWith('@import') ? rule : '@media all'
+          },
+        )
+        return { code, map: null }
+      },
+    },
+  }
+  const inlineWorkers: Plugin = {
+    name: `${NAME}:deferred-workers`,
+    transform: {
+      filter: { id: /[?&](shared)?worker&inline|[?&]inline&(shared)?worker/ },
+      handler(code) {
+        for (const { deferred } of setup.workerRuns.values()) deferred?.refuseInlineWorker(code)
+      },
+    },
+  }
+  return [pages, inlineWorkers, runtimePlugin(current) as Plugin]
+}
+
+/** Vite cannot find the file that a path with a marker names. So it adds no base, and bundles nothing. */
+async function keepPathsTrue(
+  { config }: ViteSetup,
+  keys: DeferredKeys,
+  html: string,
+  page: string,
+): Promise<Edit[]> {
+  const { root, publicDir, base } = config
+  const isRelative = base === '' || base === './'
+  const prefix = isRelative ? `${nameIn(path.dirname(page), root) || '.'}/` : base
+  return (await findReferences(html, 'html')).flatMap(({ kind, specifier, start, end, spell }) => {
+    const file = withoutQuery(specifier)
+    if (kind === 'anchor' || !keys.isIn(file) || /^(\/\/|[a-z][\w+.-]*:)/i.test(file)) return []
+    const steps = file.split('/')
+    const folder = steps
+      .slice(
+        0,
+        steps.findIndex((step) => keys.isIn(step)),
+      )
+      .join('/')
+    const isAbsolute = file.startsWith('/')
+    if (isAbsolute && publicDir && statOf(path.join(publicDir, folder)))
+      return { start, end, text: spell(prefix + specifier.slice(1)) }
+    if (statOf(path.join(isAbsolute ? root : path.dirname(page), folder)) && (folder !== '' || !isAbsolute))
+      keys.refuse(file, IN_ASSET_PATH)
+    return []
+  })
+}

@@ -1,0 +1,45 @@
+import { fillBuild, readBuild } from '../deployment/fill.ts'
+import { writeSite } from '../deployment/write-site.ts'
+import { PlaceholderError } from '../placeholder/error.ts'
+import { answer, originAsJson, printOrigin } from './answer.ts'
+import { type Command, pathFrom } from './command.ts'
+import { loadMode } from './mode.ts'
+import { align, count, lines } from './terminal.ts'
+
+export const fill: Command = async (args) => {
+  const name = args.operands[0]!
+  const build = readBuild(pathFrom(args, name), name.replace(/(?<=.)\/+$/, ''))
+  const { publicPrefixes, ...built } = build.plan.options
+  const { env, project } = await loadMode(args, { publicPrefixes }, built)
+  const { schema, converters, secrets } = project.settings.options
+  const allowsSecrets = args.server || secrets === false
+  const { files, unchecked } = await fillBuild(build, { env, schema, converters, allowsSecrets })
+  if (!args.dryRun) writeSite(build, files, args.out && pathFrom(args, args.out))
+
+  // No value is printed: the output of a deployment ends up in logs.
+  const keys = build.plan.keys.map(({ key }) => {
+    const match = env.catalog.winner(key)
+    return { key, origin: match && { source: match.source.name, name: match.key, location: match.location } }
+  })
+  const rows = keys.map(({ key, origin }) => {
+    if (!origin) return [key, 'default']
+    return [key, printOrigin(origin) + (origin.name === key ? '' : ` (${origin.name})`)]
+  })
+  const summary = `${args.dryRun ? 'Would fill' : 'Filled'} ${count(files.size, 'file')} in ${args.out ?? name}.`
+  return answer(args, {
+    data: {
+      dir: name,
+      out: args.out ?? null,
+      dryRun: args.dryRun,
+      keys: keys.map(({ key, origin }) => ({ key, origin: origin ? originAsJson(origin) : null })),
+      files: [...files.keys()],
+    },
+    text: lines([...align(rows), summary]),
+    warnings: unchecked.map(notChecked),
+  })
+}
+
+function notChecked(key: string): PlaceholderError {
+  const message = `the schema of "${key}" was not run\nPut it in the config file, and run the command where that file is, or name its folder with --root.`
+  return new PlaceholderError('unsupported', message, { key })
+}

@@ -1,0 +1,77 @@
+import { type Range, rangeOf } from '../rewrite/language.ts'
+import { VALUES_SCRIPT } from './plan.ts'
+
+/** What an app's scripts, its pages and its line in `placeholders.js` agree on. */
+export class Runtime {
+  /** The function that gives a value. Each app has its own, so that several can share a page. */
+  readonly name: string
+  /** The global that holds the table of values once it is read. */
+  readonly #table: string
+  /** How the block of values starts in a page. A browser makes a global of its id. */
+  readonly blockStart: string
+  readonly #receivers: RegExp
+
+  constructor(appId: string) {
+    this.name = `__ph_${appId}`
+    this.#table = `${this.name}_`
+    this.#receivers = new RegExp(`Object(?:\\$\\d+)?\\(0\\)\\s*\\.(?=${this.name}\\b)`, 'g')
+    this.blockStart = `<script type="application/json" id="${this.#table}1">`
+  }
+
+  /**
+   * Until the function is in the chunk, the call must pass a type checker, and Vue's templates, which reach
+   * only a few globals. `Object(0)` has any method as far as either can tell.
+   */
+  call(id: string): string {
+    return `Object(0).${this.name}(${JSON.stringify(id)})`
+  }
+
+  /** Where a chunk has an `Object(0).` that must go. Spaces take its place, so that no column moves. */
+  receiversIn(code: string): Range[] {
+    return Array.from(code.matchAll(this.#receivers), rangeOf)
+  }
+
+  /**
+   * The code for the end of a chunk. A function declaration is hoisted, so there it moves no line of the
+   * source map, and no "use strict". It is ES5, since not every bundler lowers what a plugin adds.
+   *
+   * A page has the table in a block. A worker requests `placeholders.js`, and a service worker imports it,
+   * which it may do only while it starts: hence the last call. Two apps with one id have two blocks, the
+   * global is then a list without `text`, and every lookup throws. A value that is not text comes as JSON
+   * in a list, and is parsed for each use, as a literal is evaluated for each use.
+   */
+  code(fileName: string): string {
+    const url = '../'.repeat(fileName.replace(/^\.?\/|\?.*/g, '').split('/').length - 1) + VALUES_SCRIPT
+    return [
+      `\nfunction ${this.name}(k){var g=globalThis,n="${this.#table}",u="${url}",x;try{`,
+      'g[n]||(g.document?g[n]=JSON.parse(g[n+1].text):g.XMLHttpRequest?',
+      `((x=new XMLHttpRequest).open("GET",u,!1),x.send(),g[n]=JSON.parse(x.response.match(n+'",\\n(.*)')[1]))`,
+      ':importScripts(u));return(x=g[n][k]).map?JSON.parse("["+x+"]")[0]:x}',
+      `catch(e){if(k)throw Error("No value for "+k+": run placeholders fill, or load "+u)}}${this.name}();\n`,
+    ].join('')
+  }
+
+  withoutReceivers(code: string): string {
+    return code.replace(this.#receivers, (receiver) => ' '.repeat(receiver.length))
+  }
+}
+
+/** What the build emits, so that tools which list the output see the file. Every lookup then throws. */
+export const UNFILLED_SCRIPT = '// Run "placeholders fill" or _placeholders/fill.sh to put the values here.\n'
+
+/**
+ * The filled `placeholders.js`, for the apps with these lookup functions. It runs as a classic script, as a
+ * module, and in Node. A worker reads the line after its app's name as JSON.
+ */
+export function valuesScript(names: readonly string[], table: string): string {
+  const statements = names.map((name) => `define("${name}_",\n${table}\n);\n`).join('')
+  return `(function () {
+function define(name, values) {
+  var block = globalThis[name + 1], known = globalThis[name] || (block && JSON.parse(block.text));
+  if (known && JSON.stringify(known) !== JSON.stringify(values))
+    throw Error("Two apps with deferred keys have the id " + name + ". Give each its own name in package.json.");
+  globalThis[name] = values;
+}
+${statements}})();
+`
+}

@@ -1,0 +1,45 @@
+# Gives each filled file its new revision in a Workbox precache list, as src/deployment/precache.ts does.
+
+function with_revisions(script,    pieces, count, at, end, revised) {
+  count = split(script, pieces, "{")
+  revised = pieces[1]
+  for (at = 2; at <= count; at++) {
+    end = index(pieces[at], "}")
+    revised = revised "{" revise(substr(pieces[at], 1, end)) substr(pieces[at], end + 1)
+  }
+  return revised
+}
+
+function revise(entry,    url, quote, file, head) {
+  if (entry !~ /revision["'`]?: *(null|["'`][^"'`]*["'`])/) return entry
+  # The plan's folder is not deployed, and a URL that fails would fail the worker's install.
+  sub(/_placeholders\/[^"'`]*/, "placeholders.js", entry)
+  if (!match(entry, /url["'`]?: *["'`]/)) return entry
+  quote = substr(entry, RSTART + RLENGTH - 1, 1)
+  url = substr(entry, RSTART + RLENGTH)
+  file = file_at(match(url, /["'`]/) ? substr(url, 1, RSTART - 1) : url)
+  if (file == "") return entry
+
+  match(entry, /revision["'`]?: *(null|["'`][^"'`]*["'`])/)
+  head = substr(entry, 1, RSTART + RLENGTH - 1)
+  entry = substr(entry, RSTART + RLENGTH)
+  sub(/(null|["'`][^"'`]*["'`])$/, "", head)
+  return head quote digest("md5", draft_of[file]) quote entry
+}
+
+# The base is not known, so the longest end of the URL that names a file is taken.
+function file_at(url,    longer, count, file) {
+  if (url ~ /(^|\/)$/) url = url "index.html"
+  while ((file = planned_file(url)) == "" && index(url, "/")) {
+    if (url ~ /^[^.\/]/) longer[++count] = url
+    url = substr(url, index(url, "/") + 1)
+  }
+  while (file != "" && count > 0) if (succeeds("test -e " quoted(DIR "/" longer[count--]))) return ""
+  return file
+}
+
+function planned_file(path) {
+  if (path in is_planned) return path
+  if ((path ".html") in is_planned) return path ".html"
+  return (path "/index.html") in is_planned ? path "/index.html" : ""
+}
