@@ -1,17 +1,40 @@
 import { nearest } from '../placeholder/nearest.ts'
 import { MASK } from '../placeholder/resolver.ts'
 import type { Catalog } from './catalog.ts'
+import type { Lookup } from './lookup.ts'
 import { isSystemVariable, variableName, wordsOf } from './relaxed-names.ts'
+
+/** Searching every key for each of thousands of missing ones would take minutes, and nobody reads that far. */
+const MOST_COMPARISONS = 500_000
+const FEWEST_SEARCHES = 20
+
+const searches = new WeakMap<Lookup, { names: string[]; found: Map<string, string | undefined> }>()
 
 /** What to do about a key that has no value: the nearest known key, and the variable to set. */
 export function adviseOnMissing(catalog: Catalog, key: string): string {
   if (key.includes(MASK)) return 'A secret holds what looks like a placeholder. Escape it, or define the key'
-  const known = [...catalog.keys()].filter((name) => !isSystemVariable(name))
-  const near = nearest(key, known, (name) => name.toLowerCase().replace(/[.-]/g, '_'))
+  if (catalog.winner(key))
+    return `Its own line refers to it, and no earlier line or lower source defines it. Set ${key} there`
+  const near = nearestKey(catalog.lookup, key)
   const variable = variableName(key)
   const setting = isSystemVariable(variable) ? `${variable} in a .env file` : variable
   if (near === undefined) return `Set ${setting}`
   // Answer in the user's own spelling where that would find the variable.
   const spelling = /^[A-Z\d_]+$/.test(near) && /[a-z]/.test(key) ? wordsOf(near).join('.') : near
   return `Did you mean "${catalog.winner(spelling) ? spelling : near}"? Or set ${setting}`
+}
+
+function nearestKey(lookup: Lookup, key: string): string | undefined {
+  if (!searches.has(lookup)) {
+    const names = lookup.sources.flatMap((source) => [...(source.keys?.() ?? [])])
+    searches.set(lookup, { names: names.filter((name) => !isSystemVariable(name)), found: new Map() })
+  }
+  const { names, found } = searches.get(lookup)!
+  const isSpent = found.size >= FEWEST_SEARCHES && found.size * names.length > MOST_COMPARISONS
+  if (!found.has(key) && !isSpent)
+    found.set(
+      key,
+      nearest(key, names, (name) => name.toLowerCase().replace(/[.-]/g, '_')),
+    )
+  return found.get(key)
 }

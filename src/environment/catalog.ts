@@ -1,207 +1,237 @@
-import {
-  asUserError,
-  formatChain,
-  formatLocation,
-  messageOf,
-  PlaceholderError,
-} from '../placeholder/error.ts'
-import { Grammar, type Piece } from '../placeholder/grammar.ts'
-import { type Definition, MASK, Resolver } from '../placeholder/resolver.ts'
+import { messageOf, PlaceholderError } from '../placeholder/error.ts'
+import { type Definition, MASK, Resolver, type Secrecy } from '../placeholder/resolver.ts'
 import type { Syntax } from '../placeholder/syntax.ts'
-import type { Reference, Trace } from '../placeholder/trace.ts'
+import type { Trace } from '../placeholder/trace.ts'
+import { Computations } from './computed.ts'
 import type { Environment } from './environment.ts'
-import { readGroup } from './groups.ts'
-import { maskSecrets } from './masking.ts'
-import {
-  type ComputedProperty,
-  findProperty,
-  isScalar,
-  type Property,
-  type PropertySource,
-} from './property-source.ts'
-import type { SecretTest } from './secrets.ts'
-import { parseWithVariables } from './shell-references.ts'
+import { Evaluation, type EvaluationContext, subjectOf } from './evaluation.ts'
+import { Group } from './groups.ts'
+import { Lookup, type Match } from './lookup.ts'
+import { type ComputedProperty, tableOf } from './property-source.ts'
+import { maskSecrets, type Resolve, SecretValues, SHORTEST_TELLING } from './secret-values.ts'
+import { hasSecretForm, type KeyTest, passwordInUrl, type SecretRules } from './secrets.ts'
 
-/** A property, and the source that has it. */
-export interface Match extends Property {
-  source: PropertySource
-}
+export type { Match }
 
 interface ResolverOptions {
   stopAtMissing?: boolean
   /** Tells the keys whose values come at deployment. */
-  isDeferred?: (key: string) => boolean
+  isDeferred?: KeyTest
 }
-
-type Computed = { value: string | undefined; read: Reference[] } | { error: unknown }
 
 /** The inside of an Environment: it finds the definitions of a key, and hands them to a resolver. */
 export class Catalog {
   readonly syntax: Syntax
   readonly #env: Environment
-  readonly #isSecret: SecretTest
-  readonly #computed = new Map<ComputedProperty, Computed>()
-  /** The resolver that is running a computed property: what the function reads joins its trace. */
-  #computing?: Resolver
+  readonly #rules: SecretRules
+  readonly #computations: Computations
+  #lookup?: Lookup
+  /** The secrets of one list of sources, and the computed properties that had not run when they were gathered. */
+  #secrets?: { lookup: Lookup; values: SecretValues; pending: Set<ComputedProperty> }
 
-  constructor(env: Environment, syntax: Syntax, isSecret: SecretTest) {
+  constructor(env: Environment, syntax: Syntax, rules: SecretRules) {
     this.#env = env
     this.syntax = syntax
-    this.#isSecret = isSecret
+    this.#rules = rules
+    this.#computations = new Computations(env)
+  }
+
+  /** The same object, until the list of sources changes. */
+  get lookup(): Lookup {
+    const sources = this.#env.propertySources.all
+    if (this.#lookup?.sources !== sources) this.#lookup = new Lookup(sources, this.syntax)
+    return this.#lookup
   }
 
   /** Every definition of a key, the winner first. */
-  *matches(key: string): Generator<Match, undefined> {
-    for (const source of this.#env.propertySources) {
-      const property = findProperty(source, key)
-      if (property) yield { ...property, source }
-    }
+  matches(key: string): Match[] {
+    return this.lookup.matches(key)
   }
 
   winner(key: string): Match | undefined {
-    return this.matches(key).next().value
+    return this.lookup.winner(key)
   }
 
   *keys(): Generator<string> {
     for (const source of this.#env.propertySources) yield* source.keys?.() ?? []
   }
 
+  /** The keys that the type `object` reads for a key. */
+  keysBelow(key: string): string[] {
+    return new Group(key, this.lookup).keys()
+  }
+
+  /** Whether a definition is a secret, by its name or by its value as it is written. */
   isSecret(key: string, match = this.winner(key)): boolean {
-    return this.#isSecret(key, match?.key ?? key)
+    const raw = typeof match?.value === 'string' ? match.value : undefined
+    return this.#secrecy([key, match?.key ?? key], raw) !== undefined
   }
 
   /** A resolver remembers its answers, so take a new one after the sources have changed. */
   resolver({ stopAtMissing, isDeferred }: ResolverOptions = {}): Resolver {
-    if (this.#computing) return this.#computing
-    const lookup = (key: string) => {
-      if (isDeferred?.(key)) return this.#deferred(key)
-      const match = this.winner(key)
-      if (!match) return undefined
-      const evaluate: Definition['evaluate'] = (resolver) => this.#evaluate(key, match, resolver)
-      return { secret: this.isSecret(key, match), evaluate }
-    }
-    return new Resolver(lookup, this.syntax, {
-      stopAtMissing,
-      readGroup: (key, resolver) => readGroup(key, this.#env.propertySources, resolver),
-    })
-  }
-
-  /** A deferred key takes nothing from this machine. Only a plain value of the `defaults` option travels. */
-  #deferred(key: string): Definition {
-    const match = [...this.matches(key)].find(({ source }) => source.name === 'defaults')
-    return {
-      secret: this.#isSecret(key),
-      isDeferred: true,
-      evaluate: (resolver) =>
-        typeof match?.value === 'string' ? this.#evaluate(key, match, resolver) : undefined,
-    }
+    return (
+      this.#computations.running ??
+      new Resolver(
+        (key) => (isDeferred && this.#deferred(key, isDeferred)) ?? this.#define(key),
+        this.syntax,
+        {
+          stopAtMissing,
+          readGroup: (key, resolver) => new Group(key, this.lookup).read(resolver, isDeferred),
+          onDefault: (key, text, resolver) => this.#noteUnsetSecret(key, text, resolver),
+        },
+      )
+    )
   }
 
   /** The values that give a secret away wherever they stand, each with its key. */
   tellingValues(): Map<string, string> {
-    const resolver = this.resolver()
-    const values = new Map<string, string>()
-    for (const key of this.keys()) {
-      if (!this.isSecret(key)) continue
-      try {
-        const value = resolver.valueOf(key)
-        if (value !== undefined && value.length >= 12) values.set(value, key)
-      } catch (error) {
-        asUserError(error)
-      }
-    }
-    return values
+    return new Map(this.#secretValues().telling)
+  }
+
+  definesSecret(file: string): boolean {
+    return this.#secretValues().files.has(file)
+  }
+
+  /** A value as it is, or the mask if it is a secret by value. A mask within a harmless value would tell the secret. */
+  mask(value: string): string {
+    return this.#secrecy([], value) ? MASK : value
   }
 
   /** Masks secrets in text that we did not write, such as a line of code or a validator's message. */
   redactor(): (text: string) => string {
-    const values = [...new Set(this.keys())]
-      .filter((key) => this.#isSecret(key))
-      .flatMap((key) => [...this.matches(key)])
-      .map((match) => (typeof match.value === 'string' ? match.value : this.#computedValue(match.value)))
-      // Masking very short values would garble the text and hide nothing worth hiding.
-      .filter((value) => value.length >= 4 && !value.startsWith(this.syntax.prefix))
-      .toSorted((a, b) => b.length - a.length)
-    return (text) => values.reduce((masked, value) => masked.replaceAll(value, MASK), text)
+    return (text) => this.#secretValues().redact(text)
   }
 
   /** The message of an error that the user's own code threw while it held the values in `trace`. */
   foreignMessage(error: unknown, trace: Trace): string {
-    return this.redactor()(maskSecrets(messageOf(error), trace))
+    return this.#secretValues().redact(maskSecrets(messageOf(error), trace))
   }
 
-  #computedValue(compute: ComputedProperty): string {
-    const computed = this.#computed.get(compute)
-    return (computed && 'value' in computed && computed.value) || ''
-  }
-
-  #evaluate(key: string, match: Match, resolver: Resolver): string | Piece[] | undefined {
-    const { value, location } = match
-    const below = (): string | undefined => {
-      const all = [...this.matches(key)]
-      const next = all[all.findIndex((other) => other.source === match.source) + 1]
-      const result = next && this.#evaluate(key, next, resolver)
-      return typeof result === 'object' ? resolver.join([() => result]) : result
+  #define(key: string): Definition | undefined {
+    const match = this.winner(key)
+    if (!match) return undefined
+    const spellings = key === match.key ? [key] : [key, match.key]
+    return {
+      secret: this.#rules.verdict(spellings) === 'secret',
+      evaluate: (resolver) => new Evaluation(key, this.#context(resolver)).ofKey(match),
+      judge: (value, resolver) => {
+        const secrecy = this.#secrecy(spellings, value)
+        const suspicion = secrecy ? undefined : this.#rules.suspicion(spellings, value)
+        if (suspicion && resolver.path.at(-1) === key) {
+          const message = `${subjectOf(match)} ${suspicion}, and may reach a browser\nIf it is a secret, add it to secrets.deny. If it is safe to publish, add "${key}" to secrets.allow.`
+          resolver.warn(new PlaceholderError('secret', message, { key, location: match.location }))
+        }
+        return secrecy
+      },
     }
+  }
 
-    if (typeof value === 'function') return this.#compute(value, resolver) ?? below()
-    if (match.doubt) {
-      const chain = resolver.path
-      const place = location ? ` in ${formatLocation(location)}` : ''
-      const message = `"${match.key}"${place} is ambiguous${formatChain(chain)}\n${match.doubt}`
-      throw new PlaceholderError('ambiguous', message, { key, chain, location })
+  /** A deferred key takes nothing from this machine. Only a plain value of the `defaults` option travels. */
+  #deferred(key: string, isDeferred: KeyTest): Definition | undefined {
+    const secret = (): boolean => this.#rules.verdict([key]) === 'secret'
+    if (!isDeferred(key)) {
+      // An item of a deferred list needs the list's text now, which the resolver refuses.
+      const [, list] = /^([^[]+)\[\d+\]/.exec(key) ?? []
+      return list && isDeferred(list)
+        ? { secret: secret(), evaluate: (resolver) => resolver.valueOf(list) }
+        : undefined
     }
-    if (!match.interpolated) return resolver.pieces(new Grammar(value, this.syntax).parts())
-    let shadowed: { value: string | undefined } | undefined
-    return resolver.pieces(
-      parseWithVariables(value, resolver, {
-        has: (name) => [...this.matches(name)].some((other) => other.key === name),
-        // In `PORT=${PORT:-3000}`, the reference means what the key would be without this line.
-        get: (name) =>
-          name === match.key ? (shadowed ??= { value: below() }).value : resolver.valueOf(name),
-      }),
-    )
+    const match = [...this.lookup.written(key)].find(({ source }) => source.name === 'defaults')
+    const travels = typeof match?.value === 'string' && match.array?.hasText !== false
+    return {
+      secret: secret(),
+      isDeferred: true,
+      evaluate: (resolver) =>
+        travels ? new Evaluation(key, this.#context(resolver), [match]).ofDefinition(match) : undefined,
+    }
   }
 
-  #compute(compute: ComputedProperty, resolver: Resolver): string | undefined {
-    const computed = this.#computed.get(compute) ?? this.#run(compute, resolver)
-    this.#computed.set(compute, computed)
-    if ('error' in computed) throw computed.error
-    // The function runs once, but each use must learn which secrets it read.
-    for (const { key, label } of computed.read) resolver.trace(() => resolver.valueOf(key, label))
-    // What it read is resolved already, and must not be scanned again.
-    const isFinal = computed.read.some(({ value }) => value?.includes(this.syntax.prefix))
-    return computed.value === undefined || isFinal ? computed.value : resolver.resolveText(computed.value)
+  #context(resolver: Resolver): EvaluationContext {
+    return {
+      lookup: this.lookup,
+      resolver,
+      isSecret: (match) => this.isSecret(match.key, match),
+      compute: (property) => {
+        const value = this.#computations.valueOf(property, resolver)
+        if (this.#secrets?.pending.has(property)) this.#secrets = undefined
+        return value
+      },
+    }
   }
 
-  #run(compute: ComputedProperty, resolver: Resolver): Computed {
-    const outer = this.#computing
-    this.#computing = resolver
-    const [result, trace] = resolver.trace((): { value: unknown } | { error: unknown } => {
-      try {
-        return { value: compute(this.#env) }
-      } catch (error) {
-        return { error }
+  #secrecy(spellings: readonly string[], value: string | undefined): Secrecy | undefined {
+    const verdict = this.#rules.verdict(spellings, value)
+    if (verdict === 'public' || value === undefined) return verdict === 'secret' ? {} : undefined
+    if (verdict === 'secret') {
+      const form = passwordInUrl(value) ? 'a URL with a password' : 'a private key'
+      return hasSecretForm(value) ? { reason: `Its value holds ${form}.` } : {}
+    }
+    const through = value.length < SHORTEST_TELLING ? undefined : this.#secretValues().keyIn(value)
+    return through === undefined
+      ? undefined
+      : { through, reason: `Its value stands in that of "${spellings[0]}".` }
+  }
+
+  /** Once the key is set the build fails, and until then it ships a default that may be a secret too. */
+  #noteUnsetSecret(key: string, fallback: string, resolver: Resolver): void {
+    if (this.#rules.verdict([key]) !== 'secret' || this.#rules.verdict([key], fallback) !== 'secret') return
+    const message = `"${key}" has a secret's name, and is not set, so its default is used\nOnce it is set, the build will refuse it. If it is safe to publish, add "${key}" to secrets.allow.`
+    resolver.warn(new PlaceholderError('secret', message, { key }))
+  }
+
+  #secretValues(): SecretValues {
+    const { lookup } = this
+    if (this.#secrets?.lookup !== lookup) {
+      const pending = new Set<ComputedProperty>()
+      const values = new SecretValues(this.#listed(), this.#rules, this.#quietResolution(pending))
+      this.#secrets = { lookup, values, pending }
+    }
+    return this.#secrets.values
+  }
+
+  /** The definitions that can be listed. A source of the user's own is asked only for names that a rule knows. */
+  *#listed(): Generator<Match> {
+    for (const source of this.lookup.sources) {
+      const alone = new Lookup([source], this.syntax)
+      for (const key of source.keys?.() ?? []) {
+        if (tableOf(source) || this.#rules.verdict([key]))
+          yield* ignoringErrors(() => [...alone.written(key)]) ?? []
       }
-    })
-    this.#computing = outer
+    }
+  }
 
-    const chain = resolver.path
-    const failure = (reason: string): Computed => {
-      const message = `the function that computes "${chain.at(-1)}" ${reason}`
-      return { error: new PlaceholderError('invalid-value', message, { key: chain.at(-1), chain }) }
+  /** Resolves keys that the build may never use, so it runs no computed property and reports no fault. */
+  #quietResolution(pending: Set<ComputedProperty>): Resolve {
+    const context: EvaluationContext = {
+      lookup: this.lookup,
+      isSecret: () => true,
+      resolver: new Resolver((key) => {
+        const match = this.winner(key)
+        const secret = this.#rules.verdict([key]) === 'secret'
+        return match && { secret, evaluate: () => new Evaluation(key, context).ofKey(match) }
+      }, this.syntax),
+      compute: (property) => {
+        if (this.#computations.hasRun(property)) return this.#computations.valueOf(property, context.resolver)
+        pending.add(property)
+        throw new Error('it has not run yet')
+      },
     }
-    if ('error' in result) {
-      if (result.error instanceof PlaceholderError) return result
-      return failure(`threw: ${this.foreignMessage(result.error, trace)}`)
-    }
-    const { value } = result
-    const read = [...trace.references]
-    if (value === undefined) return { value, read }
-    if (value === null || isScalar(value)) return { value: String(value ?? ''), read }
-    if (Array.isArray(value) && value.every(isScalar)) return { value: value.join(','), read }
-    if (!(value instanceof Promise)) return failure('must return text, a number or a boolean')
-    value.catch(() => {})
-    return failure('is async\nFetch the value in configure(), which may be async, and add it as a source.')
+    return (match) =>
+      ignoringErrors(() => {
+        const evaluation = new Evaluation(match.key, context, [match])
+        const [pieces, trace] = context.resolver.trace(() => evaluation.ofDefinition(match))
+        return (
+          pieces && { value: pieces.map(({ text }) => text).join(''), readsSecret: Boolean(trace.secret) }
+        )
+      })
+  }
+}
+
+/** What is wrong with a key is reported where the key is used. */
+function ignoringErrors<T>(run: () => T): T | undefined {
+  try {
+    return run()
+  } catch {
+    return undefined
   }
 }

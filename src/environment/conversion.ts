@@ -1,5 +1,6 @@
 import { PlaceholderError } from '../placeholder/error.ts'
 import { didYouMean } from '../placeholder/nearest.ts'
+import { splitList } from './lookup.ts'
 
 /** Turns a property's text into a value, and throws if it cannot. */
 export type Converter = (text: string) => unknown
@@ -47,7 +48,7 @@ const BUILT_IN: Record<string, Converter> = {
   },
   boolean: (text) =>
     BOOLEANS.get(text.trim().toLowerCase()) ?? expected('true, on, yes, 1, false, off, no or 0'),
-  list: (text) => (text.trim() === '' ? [] : text.split(',').map((item) => item.trim())),
+  list: splitList,
   json(text) {
     try {
       return JSON.parse(text)

@@ -6,10 +6,10 @@ import { Catalog } from './catalog.ts'
 import { type ConversionService, createConversionService } from './conversion.ts'
 import { explain, type Explanation } from './explain.ts'
 import { convert } from './invalid-value.ts'
+import type { Key, TypedValues } from './key-types.ts'
 import { matchesProfiles } from './profiles.ts'
 import { PropertySources } from './property-sources.ts'
-import { createSecretTest, type SecretsOptions } from './secrets.ts'
-import type { TypeName, ValueOfType } from './types.ts'
+import { SecretRules, type SecretsOptions } from './secrets.ts'
 import { checkRequired } from './validation.ts'
 
 export interface EnvironmentOptions {
@@ -19,6 +19,8 @@ export interface EnvironmentOptions {
   syntax?: Partial<Syntax>
   /** Which keys are masked in messages and explanations. */
   secrets?: SecretsOptions
+  /** Further starts of names that declare a key public, such as Vite's `envPrefix`. */
+  publicPrefixes?: readonly string[]
 }
 
 /**
@@ -28,8 +30,6 @@ export interface EnvironmentOptions {
 export class Environment {
   /** The sources, highest first. */
   readonly propertySources: PropertySources = new PropertySources()
-  /** The mode, then the further profiles. */
-  readonly activeProfiles: readonly string[]
   /** Turns text into typed values. Add converters to it, or replace it. */
   conversionService: ConversionService = createConversionService()
   /** Whether `getProperty` leaves an unresolved placeholder in a value, rather than throw. */
@@ -38,25 +38,36 @@ export class Environment {
   readonly catalog: Catalog
   /** @internal */
   readonly requiredProperties: Set<string> = new Set()
+  #activeProfiles: readonly string[]
 
-  constructor({ activeProfiles = [], syntax, secrets }: EnvironmentOptions = {}) {
-    this.activeProfiles = activeProfiles
-    this.catalog = new Catalog(this, syntaxFrom(syntax), createSecretTest(secrets))
+  constructor({ activeProfiles = [], syntax, secrets, publicPrefixes }: EnvironmentOptions = {}) {
+    this.#activeProfiles = activeProfiles
+    this.catalog = new Catalog(this, syntaxFrom(syntax), new SecretRules(secrets, publicPrefixes))
+  }
+
+  /** The mode, then the further profiles. */
+  get activeProfiles(): readonly string[] {
+    return this.#activeProfiles
+  }
+
+  /** @internal A Spring Boot folder may name further profiles. */
+  addActiveProfiles(profiles: readonly string[]): void {
+    this.#activeProfiles = [...new Set([...this.#activeProfiles, ...profiles])]
   }
 
   /** Whether any source has the key. */
-  containsProperty(key: string): boolean {
+  containsProperty(key: Key): boolean {
     return this.catalog.winner(key) !== undefined
   }
 
   /** The resolved value as the given type, or the fallback if no source has the key. */
-  getProperty<T extends TypeName = 'string'>(key: string, type?: T): ValueOfType<T> | undefined
-  getProperty<T extends TypeName = 'string'>(
-    key: string,
+  getProperty<T extends keyof TypedValues = 'string'>(key: Key, type?: T): TypedValues[T] | undefined
+  getProperty<T extends keyof TypedValues = 'string'>(
+    key: Key,
     type: T | undefined,
-    fallback: ValueOfType<T>,
-  ): ValueOfType<T>
-  getProperty(key: string, type: string = 'string', fallback?: unknown): unknown {
+    fallback: TypedValues[T],
+  ): TypedValues[T]
+  getProperty(key: Key, type: string = 'string', fallback?: unknown): unknown {
     const strict = !this.ignoreUnresolvableNestedPlaceholders
     const [text, trace] = this.#resolve((resolver) => resolver.valueAs(key, type), { strict })
     const value = text === undefined ? undefined : convert(this, [text, trace], type)
@@ -64,11 +75,11 @@ export class Environment {
   }
 
   /** Like `getProperty`, but throws `missing-required` if no source has the key. */
-  getRequiredProperty<T extends TypeName = 'string'>(key: string, type?: T): ValueOfType<T> {
+  getRequiredProperty<T extends keyof TypedValues = 'string'>(key: Key, type?: T): TypedValues[T] {
     const value = this.getProperty(key, type)
     const [fault] = value === undefined ? checkRequired(this.catalog, [key]) : []
     if (fault) throw fault
-    return value as ValueOfType<T>
+    return value as TypedValues[T]
   }
 
   /** Resolves the placeholders in a text, and leaves those that have no value. */
@@ -98,7 +109,7 @@ export class Environment {
   }
 
   /** The key's value, the source and line that won, what they shadow, and the references followed. */
-  explain(key: string): Explanation {
+  explain(key: Key): Explanation {
     return explain(this.catalog, key)
   }
 

@@ -13,6 +13,8 @@ export interface Origin {
   location?: Location
   /** The value as written, masked if the key is secret. A computed property has none. */
   raw?: string
+  /** What else there is to know of it, such as that a tool has copied it into the process env. */
+  note?: string
 }
 
 /** Where a value came from. Secrets are masked throughout. */
@@ -31,7 +33,6 @@ export interface Explanation extends Partial<Origin> {
 export function explain(catalog: Catalog, key: string): Explanation {
   const resolver = catalog.resolver()
   const [, { references }] = resolver.trace(() => resolver.valueOf(key))
-  const redact = catalog.redactor()
   const seen = new Set<Reference>()
   // In `DB_PASSWORD=${RAW}`, showing `RAW` would show the password.
   const ingredients = ingredientsOfSecrets(references)
@@ -44,9 +45,15 @@ export function explain(catalog: Catalog, key: string): Explanation {
       source: match.source.name,
       name: label === reference.key ? match.key : label,
       location: match.location,
-      raw: typeof match.value !== 'string' ? undefined : secret ? MASK : redact(match.value),
+      raw:
+        typeof match.value !== 'string'
+          ? undefined
+          : secret || catalog.isSecret(reference.key, match)
+            ? MASK
+            : match.value,
+      ...(match.note && { note: match.note }),
     })
-    const [winner, ...shadowed] = [...catalog.matches(reference.key)].map(origin)
+    const [winner, ...shadowed] = catalog.matches(reference.key).map(origin)
     // What looks like a reference to nothing may be a part of the secret itself.
     const followed = [...trace.references].filter((inner) => !isOwnSecret || inner.value !== undefined)
     const isRepeat = seen.has(reference)

@@ -1,7 +1,8 @@
-import { formatLocation, PlaceholderError } from '../placeholder/error.ts'
+import { PlaceholderError } from '../placeholder/error.ts'
 import type { Trace } from '../placeholder/trace.ts'
 import type { Catalog } from './catalog.ts'
 import type { Environment } from './environment.ts'
+import { placeOf } from './evaluation.ts'
 
 /** Resolved text, and what went into it. */
 export type Traced = [text: string, trace: Trace]
@@ -28,10 +29,7 @@ export function invalidValue(
   cause: unknown,
 ): PlaceholderError {
   const used = [...trace.references].filter((reference) => reference.value !== undefined)
-  const subjects = used.map(({ key, label }) => {
-    const { location, source } = catalog.winner(key)!
-    return `"${label}" (${location ? formatLocation(location) : source.name})`
-  })
+  const subjects = used.map(({ key, label }) => `"${label}" (${placeOf(catalog.winner(key)!)})`)
   const subject = subjects.length > 0 ? `the value of ${subjects.join(' and ')}` : 'the text'
   return new PlaceholderError(
     'invalid-value',

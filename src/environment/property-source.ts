@@ -1,7 +1,7 @@
-import { type Location, PlaceholderError } from '../placeholder/error.ts'
+import { type ErrorCode, type Location, PlaceholderError } from '../placeholder/error.ts'
 import { LIMITS } from '../placeholder/limits.ts'
 import type { Environment } from './environment.ts'
-import { isSystemVariable, relaxedNames } from './relaxed-names.ts'
+import { canonicalName, isSystemVariable, relaxedNames } from './relaxed-names.ts'
 
 /** A name and one lookup. Write your own to read from anywhere. */
 export interface PropertySource {
@@ -39,44 +39,87 @@ export interface Property {
   key: string
   value: string | ComputedProperty
   location?: Location
+  /** The format of its file. */
+  format?: string
   /** Whether `${VAR}` in the value is a reference. */
   interpolated?: boolean
-  /** Why the value is probably not what its author meant. */
-  doubt?: string
+  /** Which of its source's documents it stands in. A later one wins. */
+  document?: number
+  /** It is written as an array. One that holds more than scalars has no text, and only marks the list. */
+  array?: { length: number; hasText: boolean }
+  /** Using the value is this fault. The message goes on from the property's name. */
+  fault?: { code: ErrorCode; message: string }
+  /** Using the value draws this warning, which goes on from the property's name. */
+  warning?: string
+  /** The dotenv source that this variable was probably copied from. */
+  copyOf?: string
+  /** What `explain` adds to its place. */
+  note?: string
+  /** Its key may be a part of a secret, so no list and no suggestion shows it. */
+  isUnlisted?: boolean
 }
 
-export type Matching = 'exact' | 'relaxed' | 'process'
+/** How a key finds a name: as it is, as a variable, as one that is not the system's, or as in Spring Boot. */
+export type Matching = 'exact' | 'relaxed' | 'process' | 'spring-boot'
 
 export class TableSource implements PropertySource {
   readonly name: string
-  readonly #properties = new Map<string, Property>()
-  readonly #matching: Matching
+  /** @internal */
+  readonly matching: Matching
+  /** The definitions of each name, in the order in which they are written. */
+  readonly #properties = new Map<string, Property[]>()
+  readonly #lists = new Set<string>()
 
   /** @internal */
   constructor(name: string, properties: Iterable<Property>, matching: Matching = 'exact') {
     this.name = name
-    this.#matching = matching
-    for (const property of properties) this.#properties.set(property.key, property)
+    this.matching = matching
+    for (const property of properties) {
+      const id = this.#idOf(property.key)
+      if (!this.#properties.get(id)?.push(property)) this.#properties.set(id, [property])
+      if (property.array) this.#lists.add(id)
+      if (id.includes('['))
+        for (const { index } of id.matchAll(/\[\d+\]/g)) this.#lists.add(id.slice(0, index))
+    }
   }
 
   /** The raw value. A computed property has none: read it through the Environment. */
   getProperty(key: string): string | undefined {
-    const value = this.findProperty(key)?.value
+    const value = findProperty(this, key)?.value
     return typeof value === 'string' ? value : undefined
   }
 
   keys(): Iterable<string> {
-    return this.#properties.keys()
+    return [...this.#properties.values()].flatMap(
+      (all) => all.findLast((property) => hasText(property) && !property.isUnlisted)?.key ?? [],
+    )
   }
 
   /** @internal */
-  findProperty(key: string): Property | undefined {
-    const exact = this.#properties.get(key)
-    if (exact || this.#matching === 'exact') return exact
+  findAll(key: string): Property[] {
+    const exact = this.#properties.get(this.#idOf(key))?.toReversed() ?? []
+    // In `port: ${PORT:8080}`, a name in capitals means the variable.
+    if (this.matching === 'spring-boot' && key === key.toUpperCase())
+      return exact.filter((property) => property.key === key)
+    if (exact.length > 0 || !this.holdsVariables) return exact
     const name = relaxedNames(key).find(
-      (name) => this.#properties.has(name) && !(this.#matching === 'process' && isSystemVariable(name)),
+      (name) => this.#properties.has(name) && !(this.matching === 'process' && isSystemVariable(name)),
     )
-    return name === undefined ? undefined : this.#properties.get(name)
+    return name === undefined ? [] : this.findAll(name)
+  }
+
+  /** @internal */
+  hasList(key: string): boolean {
+    return this.#lists.size > 0 && this.#lists.has(this.#idOf(key))
+  }
+
+  /** @internal */
+  get holdsVariables(): boolean {
+    return this.matching === 'relaxed' || this.matching === 'process'
+  }
+
+  #idOf(key: string): string {
+    return this.matching === 'spring-boot' ? canonicalName(key) : key
   }
 }
 
@@ -87,13 +130,27 @@ export class MapPropertySource extends TableSource {
   }
 }
 
+/** The source, if it is one of ours. Not `instanceof`: a config file may have loaded its own copy of this package. */
+export function tableOf(source: PropertySource): TableSource | undefined {
+  return 'findAll' in source && 'matching' in source ? (source as TableSource) : undefined
+}
+
 export function findProperty(source: PropertySource, key: string): Property | undefined {
-  // Not `instanceof`: a config file may have loaded its own copy of this package.
-  if ('findProperty' in source) return (source as TableSource).findProperty(key)
+  return findAll(source, key).find(hasText)
+}
+
+function hasText({ array }: Property): boolean {
+  return array?.hasText !== false
+}
+
+/** A source's definitions of a key, the winner first. */
+export function findAll(source: PropertySource, key: string): Property[] {
+  const table = tableOf(source)
+  if (table) return table.findAll(key)
   const value: unknown = source.getProperty(key)
-  if (isScalar(value)) return { key, value: String(value) }
+  if (isScalar(value)) return [{ key, value: String(value) }]
   // A source that is backed by a plain object answers `constructor` with what the object inherits.
-  if (value === undefined || value === null || key in Object.prototype) return undefined
+  if (value === undefined || value === null || key in Object.prototype) return []
   const message = `the source "${source.name}" gave no text for "${key}"\ngetProperty must return a string or undefined. Fetch values beforehand, in configure().`
   throw new PlaceholderError('invalid-source', message, { key })
 }
@@ -114,7 +171,8 @@ function* flatten(value: unknown, key: string, source: string, parents: unknown[
 
   const inside = [...parents, value]
   if (Array.isArray(value)) {
-    if (value.every(isScalar)) yield { key, value: value.join(',') }
+    const array = { length: value.length, hasText: value.every(isScalar) }
+    yield { key, value: array.hasText ? value.join(',') : '', array }
     for (const [index, item] of value.entries()) yield* flatten(item, `${key}[${index}]`, source, inside)
     return
   }

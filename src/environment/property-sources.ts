@@ -10,6 +10,11 @@ export class PropertySources implements Iterable<PropertySource> {
     return this.#sources.values()
   }
 
+  /** @internal The same array, until the list changes. */
+  get all(): readonly PropertySource[] {
+    return this.#sources
+  }
+
   /** The source of that name, if there is one. */
   get(name: string): PropertySource | undefined {
     return this.#sources.find((source) => source.name === name)

@@ -22,9 +22,17 @@ export function relaxedNames(key: string): string[] {
   return [...new Set([...names, ...upper, ...byWords, undotted.replaceAll('-', '').toUpperCase()])]
 }
 
+/** What Spring Boot compares: case, `-` and `_` do not count, except within brackets. */
+export function canonicalName(key: string): string {
+  return key.replace(
+    /(\[[^\]]*\])|[^[]+/g,
+    (text, brackets?: string) => brackets ?? text.replace(/[-_]/g, '').toLowerCase(),
+  )
+}
+
 /** Set by the system, the shell or npm rather than for the app, so `$<path:/api>` must not find `PATH`. */
 const SYSTEM_VARIABLES = new Set(
-  `APPDATA BROWSER COLOR COLORTERM COLUMNS COMPUTERNAME COMSPEC DISPLAY EDITOR GROUP HOME HOMEDRIVE HOMEPATH
+  `APPDATA BROWSER CLIENTNAME COLOR COLORTERM COLUMNS COMPUTERNAME COMSPEC DISPLAY EDITOR GROUP HOME HOMEDRIVE HOMEPATH
   HOST HOSTNAME HOSTTYPE INIT_CWD LANG LANGUAGE LINES LOCALAPPDATA LOGNAME MAIL NAME NODE OLDPWD OS OSTYPE PAGER
   PATH PATHEXT PROMPT PUBLIC PWD SESSIONNAME SHELL SHLVL SYSTEMROOT TEMP TERM TMP TMPDIR TZ UID USER
   USERDOMAIN USERNAME USERPROFILE VISUAL WINDIR`.split(/\s+/),

@@ -39,10 +39,3 @@ export interface PlaceholderTypes {
 
 /** A `?` after a type gives `undefined` for empty text. */
 export type TypeName = keyof PlaceholderTypes | `${keyof PlaceholderTypes}?`
-
-/** The TypeScript type that a type name gives, with or without a `?`. */
-export type ValueOfType<T extends TypeName> = T extends keyof PlaceholderTypes
-  ? PlaceholderTypes[T]
-  : T extends `${infer Name extends keyof PlaceholderTypes}?`
-    ? PlaceholderTypes[Name] | undefined
-    : never

@@ -4,6 +4,7 @@ import { adviseOnMissing } from './advice.ts'
 import type { Catalog } from './catalog.ts'
 import type { Environment } from './environment.ts'
 import { convert, invalidValue } from './invalid-value.ts'
+import type { KeyTest } from './secrets.ts'
 import type { TypeName } from './types.ts'
 
 type SchemaResult = { readonly issues?: ReadonlyArray<{ readonly message: string }> | undefined }
@@ -16,11 +17,15 @@ export interface StandardSchema {
 /** For each key, a type name or a Standard Schema. */
 export type Schema = Readonly<Record<string, TypeName | (string & {}) | StandardSchema>>
 
-export function checkRequired(catalog: Catalog, keys: Iterable<string>): PlaceholderError[] {
-  const resolver = catalog.resolver()
+export function checkRequired(
+  catalog: Catalog,
+  keys: Iterable<string>,
+  isDeferred?: KeyTest,
+): PlaceholderError[] {
+  const resolver = catalog.resolver({ isDeferred })
   return [...keys].flatMap((key) => {
     try {
-      const [value, trace] = resolver.trace(() => resolver.valueOf(key))
+      const [value, trace] = resolver.trace(() => resolver.piecesOf(key))
       return (value === undefined ? [[key]] : trace.missing).map((chain) => missingRequired(catalog, chain))
     } catch (error) {
       return asFaults(error)
@@ -28,15 +33,21 @@ export function checkRequired(catalog: Catalog, keys: Iterable<string>): Placeho
   })
 }
 
-export async function checkSchema(env: Environment, schema: Schema): Promise<PlaceholderError[]> {
+/** A value that waits for deployment is checked there. */
+export async function checkSchema(
+  env: Environment,
+  schema: Schema,
+  isDeferred?: KeyTest,
+): Promise<PlaceholderError[]> {
   const { catalog } = env
-  const resolver = catalog.resolver()
+  const resolver = catalog.resolver({ isDeferred })
 
   async function check(key: string, rule: Schema[string]): Promise<PlaceholderError[]> {
-    const [value, trace] = resolver.trace(() =>
-      resolver.valueAs(key, typeof rule === 'string' ? rule : 'string'),
-    )
+    const type = typeof rule === 'string' ? rule : 'string'
+    const waits = (): boolean => resolver.piecesOf(key)?.some((piece) => piece.deferred) ?? false
+    const [value, trace] = resolver.trace(() => (isDeferred && waits() ? null : resolver.valueAs(key, type)))
     if (trace.missing.length > 0) return trace.missing.map((chain) => missingRequired(catalog, chain))
+    if (value === null) return []
     if (typeof rule === 'string') {
       if (value === undefined && !rule.endsWith('?')) return [missingRequired(catalog, [key])]
       convert(env, [value ?? '', trace], rule)

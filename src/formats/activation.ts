@@ -1,9 +1,31 @@
 import { PlaceholderError } from '../placeholder/error.ts'
-import { sourceFault } from './fault.ts'
-import type { Entry, ReadContext } from './format.ts'
+import { type Entry, type ReadContext, sourceFault } from './format.ts'
 
 const ANY_CONDITION = /^spring\.config\.activate\./i
 const ON_PROFILE = /^spring\.config\.activate\.on[-_]?profile(?:\[\d+\])?$/i
+/** How Spring Boot tied a document to profiles before version 2.4. */
+const LEGACY_CONDITION = /^spring\.profiles(?:\[\d+\])?$/
+
+/** The entries of the documents that apply, each with its document's number. */
+export function activeEntries(
+  documents: readonly Entry[][],
+  conditionsOf: (document: Entry[]) => Entry[],
+  context: ReadContext,
+): Entry[] {
+  return documents
+    .filter((document) => isActive(conditionsOf(document), context))
+    .flatMap((entries, document) =>
+      document === 0 ? entries : entries.map((entry) => ({ ...entry, document })),
+    )
+}
+
+export function legacyConditions(document: readonly Entry[]): Entry[] {
+  return document.filter(({ key, value }) => LEGACY_CONDITION.test(key) && value.trim() !== '')
+}
+
+export function isCondition({ key }: Entry): boolean {
+  return ANY_CONDITION.test(key) || LEGACY_CONDITION.test(key)
+}
 
 /** The entries that tie one document of a Spring Boot file to profiles. Any other condition is refused. */
 export function profileConditions(document: readonly Entry[], file: string): Entry[] {
@@ -22,13 +44,18 @@ export function profileConditions(document: readonly Entry[], file: string): Ent
 /** Whether a document applies: it has no condition, or one of its comma-separated expressions matches. */
 export function isActive(conditions: readonly Entry[], context: ReadContext): boolean {
   // Every expression is tried, so that a malformed one fails under every profile.
-  const matches = conditions.flatMap(({ value, line }) =>
+  const results = conditions.flatMap(({ key, value, line }) =>
     [...new Set(value.split(','))]
       .map((expression) => expression.trim())
       .filter((expression) => expression !== '')
-      .map((expression) => accepts(expression, line, context)),
+      .map((expression) => ({
+        matches: accepts(expression, line, context),
+        excludes: LEGACY_CONDITION.test(key) && /^![^&|()]+$/.test(expression),
+      })),
   )
-  return conditions.length === 0 || matches.includes(true)
+  // The manual of Spring Boot 2.3 says of `spring.profiles: "!a,!b"` that no negated profile may be active.
+  if (results.every(({ excludes }) => excludes)) return results.every(({ matches }) => matches)
+  return results.some(({ matches }) => matches)
 }
 
 function accepts(expression: string, line: number, context: ReadContext): boolean {

@@ -1,6 +1,5 @@
 import { LIMITS } from '../placeholder/limits.ts'
-import { overLimit } from './fault.ts'
-import type { Entry } from './format.ts'
+import { type Entry, overLimit } from './format.ts'
 
 /** Scalars, lists and maps in one source. Each use of a YAML alias counts all that it stands for. */
 const MAX_NODES = 2 * LIMITS.properties

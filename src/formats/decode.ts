@@ -1,6 +1,6 @@
 import { Buffer } from 'node:buffer'
 import { Lines } from '../placeholder/lines.ts'
-import { sourceFault } from './fault.ts'
+import { sourceFault } from './format.ts'
 
 export interface DecodeOptions {
   /** The file's name in messages. */

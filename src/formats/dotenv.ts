@@ -1,20 +1,21 @@
+import { isUtf8 } from 'node:buffer'
 import { parse } from 'dotenv'
 import { Grammar } from '../placeholder/grammar.ts'
 import { Lines } from '../placeholder/lines.ts'
-import type { Syntax } from '../placeholder/syntax.ts'
+import { isKey, type Syntax } from '../placeholder/syntax.ts'
+import { BRACES } from '../placeholder/variables.ts'
 import { Budget } from './budget.ts'
-import { sourceFault } from './fault.ts'
-import type { Entry, Format } from './format.ts'
-import { endOfLine, withLineFeeds } from './line-ends.ts'
+import { type DecodeOptions, decodeSource } from './decode.ts'
+import { endOfLine, type Entry, type Format, sourceFault, withLineFeeds } from './format.ts'
 
 /** A value, and the offset of the line end after it. */
 type Value = Omit<Entry, 'key' | 'line'> & { end: number }
 
 const ASSIGNMENT = /(?:export[^\S\n]+)?([^\s=:]+)(?:[^\S\n]*=|:(?!\S))[^\S\n]*/y
-const NOT_IN_A_KEY = /[^\p{L}\p{M}\p{N}_.\-[\]/]/u
+/** A comment, or `export NAME`, which sets nothing. */
+const SKIPPED = /#|\/\/|export(?:[^\S\n]+[A-Za-z_]\w*)+[^\S\n]*(?:[#\n]|$)/y
 const END_OF_VALUE = /[^\S\n]*(?:[#\n]|$)/y
 const QUOTES = new Set(['"', "'", '`'])
-const SHELL_REFERENCE: Syntax = { prefix: '${', suffix: '}', separator: null }
 
 const NO_ASSIGNMENT =
   'this line is no assignment. Write KEY=value, with a key of letters, digits and _ . - [ ] /. ' +
@@ -22,7 +23,22 @@ const NO_ASSIGNMENT =
 const OPEN_QUOTE =
   'the quote that opens this value does not close at the end of a line. ' +
   'Close it, or wrap the value in another kind of quote.'
-const HASH_DOUBT = 'the value starts with #, which starts a comment, so it reads as empty. Put it in quotes.'
+const QUOTE_IT = 'Put the value in quotes. If a comment is meant, put a space before and after the #.'
+const ENCRYPTED: Entry['fault'] = {
+  code: 'unsupported',
+  message:
+    'is encrypted by dotenvx\nRun the build under "dotenvx run --", which puts the plain value in the process env.',
+}
+
+/** A comment may hold bytes of another encoding, as nothing reads it. */
+export function decode(bytes: Uint8Array, options: DecodeOptions): string {
+  if (options.encoding !== undefined || bytes.includes(0) || isUtf8(bytes))
+    return decodeSource(bytes, options)
+  const text = new TextDecoder().decode(bytes)
+  const entries = read(text, { file: options.file, syntax: BRACES, acceptsProfiles: () => true })
+  const isLost = entries.some(({ value }) => value.includes('\uFFFD'))
+  return isLost ? decodeSource(bytes, options) : text
+}
 
 /** Finds the assignments itself, because dotenv's `parse` gives no lines and skips what it cannot read. */
 export const read: Format = (source, { file, syntax }) => {
@@ -32,14 +48,15 @@ export const read: Format = (source, { file, syntax }) => {
   const entries: Entry[] = []
   const nonBlank = /\S/g
   for (let first = nonBlank.exec(text); first; first = nonBlank.exec(text)) {
-    if (first[0] === '#') {
+    SKIPPED.lastIndex = first.index
+    if (SKIPPED.test(text)) {
       nonBlank.lastIndex = endOfLine(text, first.index)
       continue
     }
     const line = lines.lineAt(first.index)
     ASSIGNMENT.lastIndex = first.index
     const key = ASSIGNMENT.exec(text)?.[1]
-    if (!key || NOT_IN_A_KEY.test(key)) throw sourceFault('invalid-source', { file, line }, NO_ASSIGNMENT)
+    if (!key || !isKey(key)) throw sourceFault('invalid-source', { file, line }, NO_ASSIGNMENT)
 
     const start = ASSIGNMENT.lastIndex
     const found = QUOTES.has(text.charAt(start)) ? quotedValue(text, start) : bareValue(text, start, syntax)
@@ -48,7 +65,10 @@ export const read: Format = (source, { file, syntax }) => {
     entries.push(budget.admit({ key, line, ...value }))
     nonBlank.lastIndex = end
   }
-  return entries
+  if (!entries.some(({ key }) => key.startsWith('DOTENV_PUBLIC_KEY'))) return entries
+  return entries.map((entry) =>
+    entry.value.startsWith('encrypted:') ? { ...entry, fault: ENCRYPTED } : entry,
+  )
 }
 
 function quotedValue(text: string, start: number): Value | undefined {
@@ -80,20 +100,32 @@ function closingQuote(text: string, start: number): number | undefined {
 function bareValue(text: string, start: number, syntax: Syntax): Value {
   const end = endOfLine(text, start)
   const rest = text.slice(start, end)
-  const value = rest.slice(0, commentStart(rest, syntax)).trimEnd()
-  const doubtful = value === '' && /^#\S/.test(rest)
-  return { value, interpolated: true, end, ...(doubtful && { doubt: HASH_DOUBT }) }
+  const cut = commentStart(rest, syntax)
+  const value = rest.slice(0, cut).trimEnd()
+  const found = { value, interpolated: true, end }
+  if (cut === rest.length || value.length < cut) return found
+
+  const isWordAfter = /\S/.test(rest.charAt(cut + 1))
+  const ambiguous = (problem: string): Value => ({
+    ...found,
+    fault: { code: 'ambiguous', message: `${problem}\n${QUOTE_IT}` },
+  })
+  if (value === '')
+    return isWordAfter ? ambiguous('starts with #, which starts a comment, so it reads as empty') : found
+  if (isWordAfter && value.includes('://'))
+    return ambiguous('is a URL that # cuts short, as # starts a comment')
+  return { ...found, warning: `is cut short by a #, which starts a comment\n${QUOTE_IT}` }
 }
 
 /** The offset of the first `#` outside placeholders and `${…}`, or the line's length. */
 function commentStart(line: string, syntax: Syntax): number {
   if (!line.includes('#')) return line.length
   const placeholders = new Grammar(line, syntax)
-  const references = new Grammar(line, SHELL_REFERENCE)
+  const references = new Grammar(line, BRACES)
   let at = 0
   while (at < line.length) {
     let end = line.startsWith(syntax.prefix, at) ? placeholders.endOf(at) : -1
-    if (end < 0 && line.startsWith(SHELL_REFERENCE.prefix, at)) end = references.endOf(at)
+    if (end < 0 && line.startsWith(BRACES.prefix, at)) end = references.endOf(at)
     if (end < 0 && line[at] === '#') break
     at = Math.max(end, at + 1)
   }

@@ -1,3 +1,4 @@
+import { type ErrorCode, type Location, PlaceholderError } from '../placeholder/error.ts'
 import type { Syntax } from '../placeholder/syntax.ts'
 
 /** One property as a file spells it. */
@@ -9,8 +10,14 @@ export interface Entry {
   line: number
   /** Whether `${VAR}` and `$VAR` in the value are references. */
   interpolated?: boolean
-  /** Why the value is probably not what its author meant. Using it is an `ambiguous` error with this text. */
-  doubt?: string
+  /** Which of the file's documents it stands in. */
+  document?: number
+  /** It is written as an array. One that holds more than scalars has no text, and only marks the list. */
+  array?: { length: number; hasText: boolean }
+  /** Using the value is this fault. The message goes on from the key's name, and has the cure on its second line. */
+  fault?: { code: ErrorCode; message: string }
+  /** Using the value draws this warning, which reads like the fault's message. */
+  warning?: string
 }
 
 export interface ReadContext {
@@ -23,3 +30,28 @@ export interface ReadContext {
 
 /** Reads a file's entries in order; a later one replaces an earlier one. Throws only `PlaceholderError`. */
 export type Format = (text: string, context: ReadContext) => Entry[]
+
+/** A fault in a property source. `reason` never quotes the file, since any part of it may be a secret. */
+export function sourceFault(
+  code: 'invalid-source' | 'invalid-option' | 'limit',
+  location: Location,
+  reason: string,
+): PlaceholderError {
+  return new PlaceholderError(code, reason, { location })
+}
+
+/** `unit` is what was counted, in the plural. */
+export function overLimit(location: Location, limit: number, unit: string, fix: string): PlaceholderError {
+  return sourceFault('limit', location, `over the limit of ${limit.toLocaleString('en-US')} ${unit}. ${fix}`)
+}
+
+/** The text with CRLF and lone CR as LF, so that a value does not depend on the system that saved it. */
+export function withLineFeeds(text: string): string {
+  return text.replace(/\r\n?/g, '\n')
+}
+
+/** The offset of the first LF from `offset` on, or the text's length. */
+export function endOfLine(text: string, offset: number): number {
+  const end = text.indexOf('\n', offset)
+  return end < 0 ? text.length : end
+}

@@ -18,7 +18,13 @@ const FORMATS: Record<FormatName, { extension: RegExp; load: () => Promise<Reade
   yaml: { extension: /\.ya?ml$/i, load: () => import('./yaml.ts') },
 }
 
+/** These read a folder, and `src/project` has their readers. */
+const FOLDER_FORMATS = ['spring-boot', 'configtree'] as const
+
+export type SourceFormat = FormatName | (typeof FOLDER_FORMATS)[number]
+
 export const FORMAT_NAMES = Object.keys(FORMATS) as readonly FormatName[]
+export const SOURCE_FORMATS: readonly SourceFormat[] = [...FORMAT_NAMES, ...FOLDER_FORMATS]
 
 /** The format that a file's name implies. `.env.production` is dotenv, but `.env.json` is JSON. */
 export function formatOf(path: string): FormatName | undefined {

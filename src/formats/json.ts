@@ -1,7 +1,6 @@
 import { printParseErrorCode, visit } from 'jsonc-parser'
 import { Budget } from './budget.ts'
-import { sourceFault } from './fault.ts'
-import type { Format } from './format.ts'
+import { type Format, sourceFault } from './format.ts'
 import { addField, flatten, type Branch, type Fields, type Tree } from './tree.ts'
 
 const REASONS: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {

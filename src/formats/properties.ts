@@ -1,10 +1,8 @@
 import type { Location } from '../placeholder/error.ts'
-import { isActive, profileConditions } from './activation.ts'
+import { activeEntries, isCondition, legacyConditions, profileConditions } from './activation.ts'
 import { Budget } from './budget.ts'
 import { decodeSource, type DecodeOptions } from './decode.ts'
-import { sourceFault } from './fault.ts'
-import type { Entry, Format } from './format.ts'
-import { endOfLine, withLineFeeds } from './line-ends.ts'
+import { endOfLine, type Entry, type Format, sourceFault, withLineFeeds } from './format.ts'
 
 /** Spring Boot's mark between documents. To Java it is a comment. */
 const DOCUMENT_MARK = /^[#!]---[ \t\f]*$/
@@ -20,17 +18,50 @@ export function decode(bytes: Uint8Array, options: DecodeOptions): string {
 /** Reads what `java.util.Properties.load` reads, less the documents of inactive profiles. */
 export const read: Format = (source, context) => {
   const { file } = context
-  const budget = new Budget(file)
-  const documents: Entry[][] = [[]]
-  for (const { text, line } of logicalLines(withLineFeeds(source))) {
-    const document = documents.at(-1)!
-    if (!DOCUMENT_MARK.test(text)) document.push(budget.admit(entryOf(text, { file, line })))
-    else if (document.length > 0) documents.push([])
-  }
-  return documents.filter((document) => isActive(profileConditions(document, file), context)).flat()
+  // A part that names its own profiles is meant as a document, whatever comments stand around its mark.
+  const documents = documentsOf(source, file, (entries) => entries.some(isCondition))
+  const conditionsOf = (entries: Entry[]): Entry[] => [
+    ...profileConditions(entries, file),
+    ...(documents.length > 1 ? legacyConditions(entries) : []),
+  ]
+  return activeEntries(documents, conditionsOf, context)
 }
 
-/** Assignments, each joined with its continuation lines, and document marks. */
+/** As in Spring Boot, a mark that stands next to a comment is a part of a banner, and starts no document. */
+export function documentsOf(
+  source: string,
+  file: string,
+  standsAlone?: (entries: Entry[]) => boolean,
+): Entry[][] {
+  const budget = new Budget(file)
+  const parts = [{ entries: [] as Entry[], isInBanner: false }]
+  let commentSign = ''
+  for (const { text, line } of logicalLines(withLineFeeds(source))) {
+    const part = parts.at(-1)!
+    const sign = text.charAt(0)
+    if (DOCUMENT_MARK.test(text) && part.entries.length > 0) {
+      parts.push({ entries: [], isInBanner: sign === commentSign })
+    } else if (!isComment(text)) {
+      part.entries.push(budget.admit(entryOf(text, { file, line })))
+      commentSign = ''
+    } else if (!DOCUMENT_MARK.test(text)) {
+      part.isInBanner ||= part.entries.length === 0
+      commentSign = text.trimStart().charAt(0)
+    }
+  }
+  const documents: Entry[][][] = []
+  for (const { entries, isInBanner } of parts) {
+    if (isInBanner && documents.length > 0 && !standsAlone?.(entries)) documents.at(-1)!.push(entries)
+    else documents.push([entries])
+  }
+  return documents.map((document) => document.flat())
+}
+
+function isComment(line: string): boolean {
+  return /^[ \t\f]*[#!]/.test(line)
+}
+
+/** Assignments, each joined with its continuation lines, and comments as they are written. */
 function* logicalLines(source: string): Generator<{ text: string; line: number }> {
   let text = ''
   let firstLine = 1
@@ -40,8 +71,10 @@ function* logicalLines(source: string): Generator<{ text: string; line: number }
     const content = written.replace(INDENT, '')
     if (text === '') {
       firstLine = line
-      if (DOCUMENT_MARK.test(written)) yield { text: written, line }
-      if (content.startsWith('#') || content.startsWith('!')) continue
+      if (isComment(written)) {
+        yield { text: written, line }
+        continue
+      }
     }
     const continues = trailingBackslashes(content) % 2 === 1
     text += continues ? content.slice(0, -1) : content

@@ -1,6 +1,5 @@
 import type { Budget } from './budget.ts'
-import { sourceFault } from './fault.ts'
-import type { Entry } from './format.ts'
+import { type Entry, sourceFault } from './format.ts'
 
 /** Nested data as JSON and YAML hold it. A scalar is its text. YAML aliases make branches share a value. */
 export type Tree = string | Branch[] | Fields
@@ -13,8 +12,11 @@ export interface Branch {
   line: number
 }
 
-const COMMA_DOUBT =
-  'an item of this list holds a comma, so the list cannot be read whole. Read its items by index, as in list[0].'
+const HOLDS_COMMA: Entry['fault'] = {
+  code: 'ambiguous',
+  message:
+    'is a list with a comma in one of its items, so it cannot be read whole\nRead its items by index, as in list[0].',
+}
 
 /** Refuses a repeated key, whose first value would be lost in silence. */
 export function addField(fields: Fields, name: string, field: Branch, file: string): void {
@@ -45,8 +47,7 @@ export function flatten(root: Branch, file: string, budget: Budget): Entry[] {
     } else if (Array.isArray(tree)) {
       // The items come first: once the budget has admitted them, they are safe to join.
       for (const [index, item] of tree.entries()) visit(`${key}[${index}]`, item, depth + 1)
-      const whole = wholeList(tree)
-      if (whole) entries.push(budget.admit({ key, line, ...whole }))
+      entries.push(budget.admit({ key, line, ...wholeList(tree) }))
     } else {
       if (tree.size === 0) entries.push(budget.admit({ key, value: '', line }))
       for (const [name, field] of tree)
@@ -58,9 +59,10 @@ export function flatten(root: Branch, file: string, budget: Budget): Entry[] {
   return entries
 }
 
-function wholeList(list: readonly Branch[]): Pick<Entry, 'value' | 'doubt'> | undefined {
-  const items = list.map(({ tree }) => tree)
-  if (!items.every((item) => typeof item === 'string')) return undefined
+function wholeList(list: readonly Branch[]): Omit<Entry, 'key' | 'line'> {
+  const items = list.map(({ tree }) => tree).filter((item) => typeof item === 'string')
+  const array = { length: list.length, hasText: items.length === list.length }
+  if (!array.hasText) return { value: '', array }
   const value = items.join(',')
-  return items.some((item) => item.includes(',')) ? { value, doubt: COMMA_DOUBT } : { value }
+  return items.some((item) => item.includes(',')) ? { value, array, fault: HOLDS_COMMA } : { value, array }
 }

@@ -1,9 +1,7 @@
 import { Lines } from '../placeholder/lines.ts'
 import { Budget } from './budget.ts'
 import { decodeSource, isKnownEncoding, type DecodeOptions } from './decode.ts'
-import { sourceFault } from './fault.ts'
-import type { Entry, Format } from './format.ts'
-import { withLineFeeds } from './line-ends.ts'
+import { type Entry, type Format, sourceFault, withLineFeeds } from './format.ts'
 import { scanXml } from './xml-tokens.ts'
 
 const DECLARED_ENCODING = /^<\?xml\s[^>]*?\bencoding\s*=\s*["']([^"']*)["']/

@@ -2,7 +2,7 @@ import { Composer, Lexer, Parser, type CST, type Document, type ErrorCode } from
 import type { PlaceholderError } from '../placeholder/error.ts'
 import type { Lines } from '../placeholder/lines.ts'
 import { Budget } from './budget.ts'
-import { overLimit, sourceFault } from './fault.ts'
+import { overLimit, sourceFault } from './format.ts'
 
 /** Dense YAML costs the library memory by the token, not by the byte. A `key: value` line is seven. */
 const MAX_YAML_TOKENS = 750_000

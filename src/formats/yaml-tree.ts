@@ -2,7 +2,7 @@ import { isAlias, isScalar, isSeq, type Document, type ParsedNode, type Scalar, 
 import type { PlaceholderError } from '../placeholder/error.ts'
 import type { Lines } from '../placeholder/lines.ts'
 import { Budget } from './budget.ts'
-import { sourceFault } from './fault.ts'
+import { sourceFault } from './format.ts'
 import { addField, type Branch, type Fields, type Tree } from './tree.ts'
 
 const NULL = /^(?:~|null|Null|NULL)$/

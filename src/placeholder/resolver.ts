@@ -7,11 +7,21 @@ import { type Chain, type Reference, Trace } from './trace.ts'
 export const MASK = '••••••'
 
 export interface Definition {
+  /** It is a secret by its name. */
   secret: boolean
+  /** The last word on secrecy, once the value is known. It may name the key whose secret the value holds. */
+  judge?: (value: string, resolver: Resolver) => Secrecy | undefined
   /** The value, with its own placeholders resolved by `resolver`. */
   evaluate: (resolver: Resolver) => string | readonly Piece[] | undefined
   /** The value comes at deployment. `evaluate` then gives only a default that travels with the build. */
   isDeferred?: boolean
+}
+
+export interface Secrecy {
+  /** The key whose value this one holds. */
+  through?: string
+  /** What makes it a secret, where its name does not. */
+  reason?: string
 }
 
 export type Lookup = (key: string) => Definition | undefined
@@ -21,6 +31,8 @@ export interface ResolverOptions {
   stopAtMissing?: boolean
   /** The keys below a key and their values, as JSON, if there are any. */
   readGroup?: (key: string, resolver: Resolver) => string | undefined
+  /** Hears of a key that is not set and falls to this default. */
+  onDefault?: (key: string, text: string, resolver: Resolver) => void
 }
 
 /**
@@ -57,16 +69,21 @@ export class Resolver {
     return key.length <= LIMITS.keyLength && this.#define(key) !== undefined
   }
 
+  isDeferred(key: string): boolean {
+    return this.#define(key)?.isDeferred ?? false
+  }
+
   /** Runs some resolution and tells what it came across. What it read counts for an enclosing run too. */
   trace<T>(run: () => T): [result: T, trace: Trace] {
     const trace = new Trace()
-    const stops = this.#stopAtMissing
+    const [stops, missed] = [this.#stopAtMissing, this.#missed]
     // A run within a value, such as a computed property's, judges its own gaps.
     if (this.#path.size > 0) this.#stopAtMissing = false
     try {
       return [this.#within(trace, run), trace]
     } finally {
       this.#stopAtMissing = stops
+      this.#missed = missed
       if (this.#path.size > 0) for (const reference of trace.references) this.#trace.addReference(reference)
     }
   }
@@ -154,22 +171,34 @@ export class Resolver {
     }
   }
 
-  #placeholder({ whole, key: keyParts, fallback }: Placeholder): readonly Piece[] {
+  /** The key that some parts spell, how a message may show it, and whether a reference in it has no value. */
+  nameOf(parts: readonly Part[]): { key: string; label: string; hasGap: boolean; pieces: Piece[] } {
     const [secretsBefore, missedBefore] = [this.#secretsRead, this.#missed]
-    const keyPieces = this.pieces(keyParts)
-    const spell = (show: (piece: Piece) => string): string => keyPieces.reduce((all, p) => all + show(p), '')
-    const key = whole !== undefined && this.has(whole) ? whole : this.#textOf(keyPieces)
-    const label =
-      this.#secretsRead > secretsBefore ? spell((piece) => (piece.authored ? piece.text : MASK)) : key
+    const pieces = this.pieces(parts)
+    const key = this.#textOf(pieces)
+    const masked = (): string => pieces.map((piece) => (piece.authored ? piece.text : MASK)).join('')
+    const label = this.#secretsRead > secretsBefore ? masked() : key
+    return { key, label, hasGap: this.#missed > missedBefore, pieces }
+  }
 
+  /** The default of a key that is not set. */
+  defaultOf(key: string, label: string, fallback: readonly Part[]): Piece[] {
+    const pieces = this.pieces(fallback)
+    if (label === key) this.#options.onDefault?.(key, joined(pieces), this)
+    return pieces
+  }
+
+  #placeholder({ whole, key: keyParts, fallback }: Placeholder): readonly Piece[] {
+    const isWhole = whole !== undefined && this.has(whole) && !this.isDeferred(whole)
+    const { key, label, hasGap, pieces: keyPieces } = this.nameOf(isWhole ? [whole] : keyParts)
     const value = key.length > LIMITS.keyLength ? undefined : this.piecesOf(key, label)
     // A default in the configuration outranks the one in the code.
-    if (value && fallback && this.#define(key)?.isDeferred && !value[0]!.deferred!.fallback)
+    if (value && fallback && this.isDeferred(key) && !value[0]!.deferred!.fallback)
       return [this.#deferred(key, this.pieces(fallback))]
     if (value) return value
-    if (fallback) return this.pieces(fallback)
+    if (fallback) return this.defaultOf(key, label, fallback)
     // Where the key itself has a gap, that gap is the fault.
-    if (this.#missed === missedBefore) this.noteMissing(label.slice(0, LIMITS.keyLength))
+    if (!hasGap) this.noteMissing(label.slice(0, LIMITS.keyLength))
     const { prefix, suffix } = this.syntax
     // The prefix and the name stay one piece, so that no writer escapes where they meet.
     const name = keyPieces[0]?.authored ? keyPieces.shift()!.text : ''
@@ -192,6 +221,7 @@ export class Resolver {
       const all = definition?.isDeferred ? [this.#deferred(key, own)] : own
       const value = all && joined(all)
       if (value !== undefined && value.length > LIMITS.valueLength) throw tooLong(this.path)
+      if (value !== undefined && definition?.judge) this.#judge(trace, () => definition.judge!(value, this))
       const reference = {
         key,
         label,
@@ -207,6 +237,18 @@ export class Resolver {
     } finally {
       this.#path.delete(key)
     }
+  }
+
+  /** References are followed whatever the verdict, and the chain through them says the most. */
+  #judge(trace: Trace, judge: () => Secrecy | undefined): void {
+    const secrecy = this.#within(trace, judge)
+    const isSecretByName = trace.secret?.length === 0
+    if (secrecy && isSecretByName) return
+    trace.secret = undefined
+    for (const reference of trace.references) trace.addReference(reference)
+    if (!secrecy || trace.secret) return
+    trace.secret = secrecy.through === undefined ? [] : [secrecy.through]
+    trace.secretReason = secrecy.reason
   }
 
   #deferred(key: string, fallback: readonly Piece[] | undefined): Piece {
@@ -240,7 +282,16 @@ function isGroupType(type: string): boolean {
 /** The text of a value is data wherever it lands, whoever wrote it. */
 function asValue(result: string | readonly Piece[]): Piece[] {
   if (typeof result === 'string') return [{ text: result, authored: false }]
-  return result.map((piece) => ({ ...piece, authored: false }))
+  const pieces: Piece[] = []
+  for (const { text, deferred } of result) {
+    const last = pieces.at(-1)
+    const fallback = deferred?.fallback && asValue(deferred.fallback)
+    if (deferred) pieces.push({ text, authored: false, deferred: { ...deferred, fallback } })
+    // Joined, or references that multiply at each level would leave millions of empty pieces.
+    else if (last && !last.deferred) last.text += text
+    else pieces.push({ text, authored: false })
+  }
+  return pieces
 }
 
 function joined(pieces: readonly Piece[]): string {

@@ -14,6 +14,8 @@ export class Trace {
   readonly missing: Chain[] = []
   /** The chain to the first secret that was read. */
   secret?: Chain
+  /** What makes that a secret, where its name does not, as a sentence. */
+  secretReason?: string
   /** What may be a mistake in the values that were read. */
   readonly warnings = new Set<PlaceholderError>()
   /** How many references deep it went. */
@@ -29,7 +31,9 @@ export class Trace {
     this.references.add(reference)
     this.height = Math.max(this.height, trace.height + 1)
     for (const warning of trace.warnings) this.warnings.add(warning)
-    if (trace.secret) this.secret ??= [label, ...trace.secret]
+    if (!trace.secret || this.secret) return
+    this.secret = [label, ...trace.secret]
+    this.secretReason = trace.secretReason
   }
 }
 

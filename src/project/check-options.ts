@@ -1,5 +1,5 @@
 import { isPropertySource } from '../environment/property-sources.ts'
-import { FORMAT_NAMES } from '../formats/index.ts'
+import { SOURCE_FORMATS } from '../formats/index.ts'
 import { combine, PlaceholderError } from '../placeholder/error.ts'
 import { didYouMean } from '../placeholder/nearest.ts'
 import type { Options, SourceOptions } from './options.ts'
@@ -56,9 +56,9 @@ const sourceOptions = shape({
   optional: flag,
   encoding: text,
   format: (value, name) =>
-    FORMAT_NAMES.some((format) => format === value)
+    SOURCE_FORMATS.some((format) => format === value)
       ? []
-      : [`"${name}" is no format. ${didYouMean(String(value), FORMAT_NAMES)}`],
+      : [`"${name}" is no format. ${didYouMean(String(value), SOURCE_FORMATS)}`],
   factory: callback,
   profiles: oneOrMany(text),
 } satisfies Record<keyof SourceOptions, Check>)

@@ -90,7 +90,26 @@ export function statOf(file: string): fs.Stats | undefined {
   }
 }
 
-function namesIn(folder: string): string[] {
+/** The code of the error that a call to the file system gives, if it gives one. */
+export function errorOf(call: () => void): string | undefined {
+  try {
+    return void call()
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code
+  }
+}
+
+/** Why a file that is there cannot be read, if it cannot. Without this test it would pass for missing. */
+export function obstacleTo(file: string, name: string): PlaceholderError | undefined {
+  const code = errorOf(() => fs.accessSync(file, fs.constants.R_OK))
+  if (code === undefined || statOf(file)?.isDirectory()) return undefined
+  if (code !== 'ENOENT' && code !== 'ENOTDIR') return unreadable(name, { code })
+  if (errorOf(() => fs.lstatSync(file))) return undefined
+  const message = `${name} is a link that leads nowhere\nCreate the file that it points to, or remove the link.`
+  return new PlaceholderError('invalid-source', message, { location: { file: name } })
+}
+
+export function namesIn(folder: string): string[] {
   try {
     return fs.readdirSync(folder).toSorted()
   } catch {
@@ -157,6 +176,6 @@ function tooLarge(name: string): PlaceholderError {
 }
 
 function unreadable(name: string, error: unknown): PlaceholderError {
-  const message = `the file cannot be read (${(error as NodeJS.ErrnoException).code})\nCheck its permissions.`
+  const message = `${name} cannot be read (${(error as NodeJS.ErrnoException).code})\nCheck its permissions, or remove it.`
   return new PlaceholderError('invalid-source', message, { location: { file: name } })
 }

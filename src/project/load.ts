@@ -1,6 +1,5 @@
-import path from 'node:path'
 import { Environment } from '../environment/environment.ts'
-import { MapPropertySource, type PropertySource, TableSource } from '../environment/property-source.ts'
+import { MapPropertySource, type PropertySource } from '../environment/property-source.ts'
 import { isPropertySource } from '../environment/property-sources.ts'
 import { checkRequired, checkSchema } from '../environment/validation.ts'
 import { asFaults, combine, messageOf, PlaceholderError } from '../placeholder/error.ts'
@@ -9,7 +8,8 @@ import { Inputs } from './inputs.ts'
 import type { Options, SourceOptions } from './options.ts'
 import { resourceConverter } from './resource.ts'
 import { loadSettings, type Settings } from './settings.ts'
-import { SourceFiles } from './source-files.ts'
+import { type SourceContext, SourceFiles } from './source-files.ts'
+import { loadVariables } from './variables.ts'
 
 export interface Loaded {
   env: Environment
@@ -17,6 +17,8 @@ export interface Loaded {
   searched: string
   /** What may be a mistake in the sources as a whole, such as a `.env` that cannot be read. */
   warnings: PlaceholderError[]
+  /** The folders in which every file is a key. */
+  folders: string[]
 }
 
 /**
@@ -43,11 +45,12 @@ export async function gatherSources(
   inputs: Inputs,
   highest?: PropertySource,
 ): Promise<Loaded & { faults: PlaceholderError[] }> {
-  const { options, root, variables, syntax } = settings
+  const { options, host, root, syntax, isDeferred } = settings
   const env = new Environment({
     activeProfiles: [...new Set(settings.profiles)],
     syntax,
     secrets: options.secrets || undefined,
+    publicPrefixes: host.publicPrefixes,
   })
   env.ignoreUnresolvableNestedPlaceholders = options.lenient ?? false
   env.setRequiredProperties(options.required ?? [])
@@ -56,7 +59,16 @@ export async function gatherSources(
     env.conversionService.addConverter(type, converter)
 
   const list = env.propertySources
-  const files = new SourceFiles(root, env, inputs)
+  const context: SourceContext = {
+    settings,
+    env,
+    inputs,
+    resolver: () => env.catalog.resolver({ stopAtMissing: true, isDeferred }),
+    add: (source) => list.addAfter(lowestDotenv.name, source),
+    warnings: [],
+    folders: [],
+  }
+  const files = new SourceFiles(context)
   const faults: PlaceholderError[] = []
   /** One broken file must not hide the next. */
   async function attempt(step: () => void | Promise<void>): Promise<void> {
@@ -69,32 +81,23 @@ export async function gatherSources(
 
   if (highest) list.addLast(highest)
   await attempt(() => list.addLast(new MapPropertySource('overrides', options.overrides)))
-  list.addLast(
-    new TableSource(
-      'process env',
-      Array.from(variables, ([key, value]) => ({ key, value })),
-      'process',
-    ),
-  )
-  for (const file of dotenvFiles(settings)) {
-    await attempt(async () => {
-      const source = await files.atPath(file, { format: 'dotenv', optional: true })
-      if (source) list.addLast(source)
-    })
-  }
-  const lowestDotenv = [...list].at(-1)!
+  const variables = await loadVariables(settings, files)
+  faults.push(...variables.faults)
+  for (const source of variables.sources) list.addLast(source)
+  const lowestDotenv = variables.sources.at(-1)!
   await attempt(() => list.addLast(new MapPropertySource('defaults', options.defaults)))
   await attempt(() => list.addLast(loadBuiltIns(settings, inputs)))
+  if (variables.ofTools) list.addLast(variables.ofTools)
 
   for (const entry of [options.sources ?? []].flat().flatMap(oneByOne)) {
     await attempt(async () => {
-      const source = await loadEntry(entry, files, env)
+      const source = await loadEntry(entry, files)
       if (!source) return
       if (
         !list.contains(source.name) ||
         (!entry.name && list.precedenceOf(source) > list.precedenceOf(lowestDotenv))
       ) {
-        list.addAfter(lowestDotenv.name, source)
+        context.add(source)
       } else if (entry.name) {
         throw new PlaceholderError(
           'invalid-option',
@@ -104,27 +107,23 @@ export async function gatherSources(
     })
   }
   if (faults.length === 0) await attempt(() => configure(env, options))
-  return { env, searched: describeSearch(env, options, files.notFound), warnings: [], faults }
+  const warnings = [...variables.warnings, ...context.warnings]
+  return {
+    env,
+    searched: describeSearch(env, options, files.notFound),
+    warnings,
+    folders: context.folders,
+    faults,
+  }
 }
 
-export async function validate({ env, searched }: Loaded, { options }: Settings): Promise<void> {
+export async function validate({ env, searched }: Loaded, { options, isDeferred }: Settings): Promise<void> {
   const faults = [
-    ...checkRequired(env.catalog, env.requiredProperties),
-    ...(await checkSchema(env, options.schema ?? {})),
+    ...checkRequired(env.catalog, env.requiredProperties, isDeferred),
+    ...(await checkSchema(env, options.schema ?? {}, isDeferred)),
   ]
   if (faults.length > 0)
     throw combine(faults, faults.some(({ code }) => code === 'missing-required') ? `\n  ${searched}` : '')
-}
-
-/** Highest first. */
-function dotenvFiles({ envDir, profiles }: Settings): string[] {
-  if (!envDir) return []
-  const names = [
-    ...profiles.toReversed().flatMap((name) => [`.env.${name}.local`, `.env.${name}`]),
-    '.env.local',
-    '.env',
-  ]
-  return [...new Set(names)].map((name) => path.join(envDir, name))
 }
 
 type Entry = PropertySource | (SourceOptions & { location: string })
@@ -138,14 +137,10 @@ function oneByOne(entry: string | SourceOptions | PropertySource): Entry[] {
   return locations.map((location, index) => ({ ...entry, location, name: nameAt(index) }))
 }
 
-async function loadEntry(
-  entry: Entry,
-  files: SourceFiles,
-  env: Environment,
-): Promise<PropertySource | undefined> {
+async function loadEntry(entry: Entry, files: SourceFiles): Promise<PropertySource | undefined> {
   if (isPropertySource(entry)) return entry
   const expressions = [entry.profiles ?? []].flat()
-  const isActive = expressions.length === 0 || env.acceptsProfiles(...expressions)
+  const isActive = expressions.length === 0 || files.acceptsProfiles(...expressions)
   return isActive ? files.atLocation(entry.location, entry) : undefined
 }
 
@@ -164,6 +159,7 @@ async function configure(env: Environment, options: Options): Promise<void> {
 function describeSearch(env: Environment, options: Options, notFound: readonly string[]): string {
   const unused = [
     'built-ins',
+    'tool env',
     !options.overrides && 'overrides',
     !options.defaults && 'defaults',
     options.processEnv === false && 'process env',

@@ -3,7 +3,7 @@ import type { Environment } from '../environment/environment.ts'
 import type { Properties, PropertySource } from '../environment/property-source.ts'
 import type { SecretsOptions } from '../environment/secrets.ts'
 import type { Schema } from '../environment/validation.ts'
-import type { FormatName } from '../formats/index.ts'
+import type { SourceFormat } from '../formats/index.ts'
 import type { Syntax } from '../placeholder/syntax.ts'
 
 /** Globs, relative to the root, or RegExps. A glob without a slash matches a name in any folder. */
@@ -29,8 +29,8 @@ export interface SourceOptions {
   optional?: boolean
   /** Default: UTF-8, or UTF-16 by its byte order mark. `.properties` falls back to Latin-1. */
   encoding?: string
-  /** Default: what the extension says. */
-  format?: FormatName
+  /** Default: what the extension says. `spring-boot` and `configtree` read a folder. */
+  format?: SourceFormat
   /** Reads a format of your own. */
   factory?: (file: SourceFile) => PropertySource | Properties | Promise<PropertySource | Properties>
   /** Loads the file only if a profile expression matches, such as `production & (eu | !beta)`. */

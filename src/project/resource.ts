@@ -5,17 +5,10 @@ import type { Converter } from '../environment/conversion.ts'
 import { decodeSource } from '../formats/decode.ts'
 import { formatFault, PlaceholderError } from '../placeholder/error.ts'
 import { type Inputs, statOf } from './inputs.ts'
-import { isInside, nameIn } from './paths.ts'
-import { pathOf } from './source-files.ts'
+import { isInside, nameIn, pathOf } from './paths.ts'
 
 /** The `resource` type: from a location to the text of that file. */
 export function resourceConverter(root: string, inputs: Inputs, catalog: Catalog): Converter {
-  const definesSecret = (name: string): boolean =>
-    [...catalog.keys()].some(
-      (key) =>
-        catalog.isSecret(key) && [...catalog.matches(key)].some(({ location }) => location?.file === name),
-    )
-
   return (location) => {
     const file = pathOf(location.trim(), root)
     const real = statOf(file) ? fs.realpathSync(file) : file
@@ -25,7 +18,7 @@ export function resourceConverter(root: string, inputs: Inputs, catalog: Catalog
     const isDotenv = [file, real].some((each) =>
       /^\.env(\.(?!example$|sample$).*)?$/.test(path.basename(each)),
     )
-    if (isDotenv || definesSecret(nameIn(root, real))) {
+    if (isDotenv || catalog.definesSecret(nameIn(root, real))) {
       throw new PlaceholderError(
         'secret',
         `${name} may hold secrets, so it is no resource\nUse its keys one by one.`,

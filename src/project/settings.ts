@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { createKeyTest, type KeyTest } from '../environment/secrets.ts'
 import { asFaults, combine, PlaceholderError } from '../placeholder/error.ts'
 import { type Syntax, syntaxFrom } from '../placeholder/syntax.ts'
 import { checkOptions } from './check-options.ts'
@@ -12,6 +13,8 @@ import type { Options } from './options.ts'
 export interface Host extends Pick<Options, 'root' | 'mode' | 'envDir'> {
   /** The tool that runs us, where its entry knows it. Some tools copy dotenv files into the process env. */
   name?: 'vite' | 'vitest' | 'nuxt' | 'next' | 'astro' | 'sveltekit' | 'react-router' | 'rsbuild' | 'jest'
+  /** Dotenv files that the user has told the tool to load, as absolute paths. They outrank ours, and a later one wins. */
+  copiedFiles?: readonly string[]
   /** Further starts of names that declare a key public, such as Vite's `envPrefix`. */
   publicPrefixes?: readonly string[]
   /** Where a secret belongs in this host, as a sentence. */
@@ -33,6 +36,10 @@ export interface Settings {
   variables: ReadonlyMap<string, string>
   syntax: Syntax
   files: FileFilter
+  /** Tells the keys whose values wait for deployment, where this host lets them. */
+  isDeferred?: KeyTest
+  /** Every profile expression matches, so that the keys of all modes show. */
+  acceptsEveryProfile?: boolean
 }
 
 export async function loadSettings(direct: Options, host: Host, inputs: Inputs): Promise<Settings> {
@@ -58,8 +65,11 @@ export async function settingsFor(folder: string, options: Options, host: Host):
     entries.filter(([, value]) => value !== undefined).map(([name, value]) => [name, String(value)]),
   )
 
-  const mode = options.mode ?? host.mode ?? (variables.get('NODE_ENV') || 'production')
-  const further = variables.get('PLACEHOLDERS_PROFILES')?.split(',') ?? options.profiles ?? []
+  // On Windows, `process.env` itself finds a name in any case.
+  const read = (name: string): string | undefined =>
+    processEnv === process.env ? process.env[name] : variables.get(name)
+  const mode = options.mode ?? host.mode ?? (read('NODE_ENV') || 'production')
+  const further = read('PLACEHOLDERS_PROFILES')?.split(',') ?? options.profiles ?? []
   const profiles = [mode, ...further.map((name) => name.trim()).filter(Boolean)]
   // Vite's `envDir` is its root unless the user set it, and must then follow our `root` option.
   const envDir = options.envDir ?? (host.envDir === host.root ? undefined : host.envDir) ?? root
@@ -72,5 +82,6 @@ export async function settingsFor(folder: string, options: Options, host: Host):
     variables,
     syntax: syntaxFrom(options.syntax),
     files: await createFileFilter(root, options),
+    isDeferred: host.canDefer && options.deferred ? createKeyTest(options.deferred) : undefined,
   }
 }

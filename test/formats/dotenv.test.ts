@@ -35,15 +35,15 @@ test('only single quotes turn references off', async () => {
   expect(found.map(({ interpolated }) => interpolated)).toEqual([true, true, true, false])
 })
 
-test('doubts a value that a # swallows', async () => {
+test('marks a fault in a value that a # swallows', async () => {
   const found = await entries('a=#fff\nb = #fff\nc= # note\nd="#fff"')
   expect(found.map(({ value }) => value)).toEqual(['', '', '', '#fff'])
-  expect(found.filter(({ doubt }) => doubt).map(({ key }) => key)).toEqual(['a', 'b'])
+  expect(found.filter((entry) => entry.fault).map(({ key }) => key)).toEqual(['a', 'b'])
 })
 
 test.each([
   ['hunter2', 'no assignment'],
-  ['export hunter2', 'no assignment'],
+  ['export hunter2!', 'no assignment'],
   ['my key=hunter2', 'no assignment'],
   ['=hunter2', 'no assignment'],
   ['https://hunter2', 'no assignment'],

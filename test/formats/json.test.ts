@@ -20,9 +20,9 @@ test('a field has the line of its key, and an item its own', async () => {
   expect(await lines('{\n"a":\n1,\n"b": [\n2\n]}')).toEqual({ a: 2, b: 4, 'b[0]': 5 })
 })
 
-test('doubts a whole list whose item holds a comma', async () => {
+test('marks a fault in a whole list whose item holds a comma', async () => {
   const found = await entries('{"a":["x,y"],"b":["x","y"]}')
-  expect(found.filter(({ doubt }) => doubt).map(({ key }) => key)).toEqual(['a'])
+  expect(found.filter((entry) => entry.fault).map(({ key }) => key)).toEqual(['a'])
 })
 
 test('__proto__ is a key like any other', async () => {

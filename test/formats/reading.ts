@@ -15,7 +15,8 @@ export function reading(format: FormatName) {
       acceptsProfiles: (...expressions) => expressions.includes('prod'),
       ...settings,
     }
-    return readEntries(Buffer.from(content), format, context, encoding)
+    const all = readEntries(Buffer.from(content), format, context, encoding)
+    return all.then((found) => found.filter(({ array }) => array?.hasText !== false))
   }
 
   async function values(content: Content, settings?: Settings): Promise<Record<string, string>> {

@@ -6,9 +6,8 @@ import { Grammar, type Part } from '../../placeholder/grammar.ts'
 import { escapeRegExp } from '../../placeholder/syntax.ts'
 import { statOf } from '../inputs.ts'
 import type { SourceOptions } from '../options.ts'
-import { nameIn } from '../paths.ts'
+import { nameIn, pathOf } from '../paths.ts'
 import type { Settings } from '../settings.ts'
-import { pathOf } from '../source-files.ts'
 
 /** These follow `.env.` and name no mode: a machine's own values, dotenvx's keys, and editors' copies. */
 const NO_MODE = /(^|\.)(local|keys|vault|me|bak|backup|old|orig|sw[op])$|~$/

@@ -1,0 +1,290 @@
+import {
+  asUserError,
+  type ErrorCode,
+  formatChain,
+  formatLocation,
+  PlaceholderError,
+} from '../placeholder/error.ts'
+import type { Part, Piece } from '../placeholder/grammar.ts'
+import { MASK, type Resolver } from '../placeholder/resolver.ts'
+import { escapeOf } from '../placeholder/syntax.ts'
+import { BRACES, parseValue, type Variable } from '../placeholder/variables.ts'
+import { type Lookup, type Match, rawList, splitList } from './lookup.ts'
+import type { ComputedProperty } from './property-source.ts'
+
+type Pieces = readonly Piece[]
+
+export interface EvaluationContext {
+  lookup: Lookup
+  resolver: Resolver
+  compute: (property: ComputedProperty) => string | undefined
+  /** Whether a message must not quote any part of the definition. */
+  isSecret: (match: Match) => boolean
+}
+
+/** In files of these formats `${NAME}` is text, which an author who knows Spring does not expect. */
+const PLAIN_FORMATS = new Set<string | undefined>(['properties', 'xml', 'json', 'yaml'])
+/** How far past the end of a list an item is noticed. */
+const WIDEST_GAP = 10
+const RANDOM = /^random\.(uuid|value|(int|long)([([].*)?)$/
+
+/** Turns the definitions of one key into its value. */
+export class Evaluation {
+  readonly #key: string
+  readonly #context: EvaluationContext
+  readonly #lookup: Lookup
+  readonly #resolver: Resolver
+  readonly #values = new Map<number, Pieces | undefined>()
+  #all?: readonly Match[]
+
+  /** `definitions` stand in for those that the sources have. */
+  constructor(key: string, context: EvaluationContext, definitions?: readonly Match[]) {
+    this.#key = key
+    this.#context = context
+    this.#lookup = context.lookup
+    this.#resolver = context.resolver
+    this.#all = definitions
+  }
+
+  /** The value of the key, which `winner` defines first. */
+  ofKey(winner: Match): Pieces | undefined {
+    if (!this.#lookup.isList(this.#key) || winner.replacedBy) return this.ofDefinition(winner)
+    return winner.array ? this.#array(winner) : this.#listAsText(winner)
+  }
+
+  /** The value of one definition. `index` is its place among those of the key. */
+  ofDefinition(match: Match, index = 0): Pieces | undefined {
+    const { value, fault, warning, replacedBy, item } = match
+    if (fault) throw this.#fault(fault.code, match, fault.message)
+    if (warning) this.#warn(match, warning)
+    if (replacedBy) {
+      const cure = `Define it in that list too, or stop using it.`
+      this.#warn(match, `is left over from a list that ${placeOf(replacedBy)} replaces\n${cure}`, this.#key)
+    }
+    const own =
+      typeof value === 'function' ? asPieces(this.#context.compute(value)) : this.#text(match, value, index)
+    const result = item === undefined || !own ? own : asPieces(splitList(this.#join(own))[item])
+    return result ?? this.#below(index)
+  }
+
+  #below(index: number): Pieces | undefined {
+    const next = this.#definitions()[index + 1]
+    if (!this.#values.has(index)) this.#values.set(index, next && this.ofDefinition(next, index + 1))
+    return this.#values.get(index)
+  }
+
+  #definitions(): readonly Match[] {
+    return (this.#all ??= this.#lookup.matches(this.#key))
+  }
+
+  #text(match: Match, value: string, index: number): Pieces {
+    const resolver = this.#resolver
+    const original = match.copyOf === undefined ? undefined : this.#followCopy(match, index)
+    if (original?.some((piece) => piece.deferred)) return original
+    if (PLAIN_FORMATS.has(match.format)) this.#noteSpringReferences(match, value)
+    const onVariable = (variable: Variable) => () => this.#variable(variable, match, index)
+    const parts = parseValue({ ...match, value }, resolver.syntax, onVariable)
+    return resolver.pieces(match.format === 'spring-boot' ? this.#withoutRandom(parts, match) : parts)
+  }
+
+  #variable(
+    { name: nameParts, operator, operand, isBare, written }: Variable,
+    match: Match,
+    index: number,
+  ): string | Pieces {
+    const resolver = this.#resolver
+    const { key: name, label, hasGap } = resolver.nameOf(nameParts)
+    const shown = this.#context.isSecret(match) ? MASK : label
+    if (operator === 'other') {
+      const cure = `For a default, write \${${shown}:-default}. For plain text, put the value in single quotes.`
+      throw this.#fault(
+        'malformed',
+        match,
+        `holds \${${shown}…} with an operator that is not supported\n${cure}`,
+      )
+    }
+    if (isBare && !this.#isVariable(name)) {
+      const cure = `Set it, or write \\$${shown} if it is plain text.`
+      if (isInCapitals(name))
+        this.#warn(match, `holds $${shown}, which is not set and stays as it is\n${cure}`)
+      return written
+    }
+
+    // In `PORT=${PORT:-3000}`, the reference means what the key would be without this line.
+    const value = name === match.key ? this.#below(index) : resolver.piecesOf(name, label)
+    if (isBare) return value ?? written
+    const hasDefault = /[-=]$/.test(operator)
+    const [waiting, ...rest] = value?.filter((piece) => piece.text !== '') ?? []
+    if (
+      waiting?.deferred &&
+      rest.every((piece) => piece.deferred) &&
+      (hasDefault || operator.endsWith('+'))
+    ) {
+      // Whether it is set shows only at deployment, where a default can still stand in.
+      if (!hasDefault || rest.length > 0) return this.#join(value!)
+      const fallback = waiting.deferred.fallback ?? resolver.pieces(operand)
+      return [{ ...waiting, deferred: { ...waiting.deferred, fallback, replacesEmpty: operator !== '-' } }]
+    }
+
+    const isSet = operator.startsWith(':') ? waiting !== undefined : value !== undefined
+    if (operator.endsWith('+')) return isSet ? resolver.pieces(operand) : ''
+    if (isSet) return value!
+    if (hasDefault)
+      return value || name === match.key ? resolver.pieces(operand) : resolver.defaultOf(name, label, operand)
+    if (operator.endsWith('?')) {
+      const text = resolver.join(operand.filter((part) => typeof part === 'string'))
+      const problem = `needs ${label}, which is ${value ? 'empty' : 'not set'}${text && `: ${text}`}`
+      throw this.#fault('unresolved', match, `${problem}\nGive ${label} a value.`)
+    }
+    if (!hasGap) resolver.noteMissing(label)
+    return written
+  }
+
+  /** Whether exactly this name is defined, or comes at deployment: `pa$word` must not find `WORD`. */
+  #isVariable(name: string): boolean {
+    if (isInCapitals(name) && this.#resolver.isDeferred(name)) return true
+    return this.#lookup.matches(name).some((other) => other.key === name)
+  }
+
+  /** Resolves the line that a variable was probably copied from, so that the trace learns of its secrets. */
+  #followCopy(copy: Match, index: number): Pieces | undefined {
+    const lower = this.#definitions().slice(index + 1)
+    const original = lower.find(({ source }) => source.name === copy.copyOf)
+    if (!original) return undefined
+    const [hidden] = lower
+    if (hidden && hidden !== original && hidden.value !== original.value && hidden.value !== copy.value) {
+      const problem = `is probably a copy of ${placeOf(original)}, and hides the value in ${placeOf(hidden)}`
+      const cure = `Remove what loads ${copy.copyOf} into the process env, such as dotenv.config(). If this value is meant, put it in "overrides".`
+      this.#warn(copy, `${problem}\n${cure}`)
+    }
+    if (original.fault) throw this.#fault(original.fault.code, original, original.fault.message)
+    try {
+      return this.#resolver.trace(() => this.ofDefinition(original, index + 1 + lower.indexOf(original)))[0]
+    } catch (error) {
+      // The variable wins, so a broken reference in the file does no harm.
+      asUserError(error)
+      return undefined
+    }
+  }
+
+  #noteSpringReferences(match: Match, value: string): void {
+    const { syntax } = this.#resolver
+    if (syntax.prefix === BRACES.prefix) return
+    for (const [, name] of value.matchAll(/\$\{([^\s${}:]+)[:}]/g)) {
+      if (!this.#resolver.has(name!)) continue
+      const shown = this.#context.isSecret(match) ? MASK : name
+      const asText = syntax.prefix.startsWith('$')
+        ? ` If it is meant as text, write ${escapeOf(syntax)}{${shown}}.`
+        : ''
+      const cure = `Write ${syntax.prefix}${shown}${syntax.suffix}, or give the source the format "spring-boot".${asText}`
+      this.#warn(match, `holds \${${shown}}, which is plain text in this file\n${cure}`)
+    }
+  }
+
+  /** A random value is a fault only where it is reached, and not in a default that goes unused. */
+  #withoutRandom(parts: readonly Part[], match: Match): Part[] {
+    return parts.map((part) => {
+      if (typeof part !== 'object') return part
+      const [name] = part.key
+      if (typeof name !== 'string' || !RANDOM.test(name) || this.#resolver.has(name))
+        return { ...part, fallback: part.fallback && this.#withoutRandom(part.fallback, match) }
+      return () => {
+        const problem = `holds \${${name}}, which only the running server can give`
+        throw this.#fault(
+          'unsupported',
+          match,
+          `${problem}\nGive the key a value in a dotenv file or in "overrides".`,
+        )
+      }
+    })
+  }
+
+  #array(whole: Match): Pieces | undefined {
+    const items = this.#lookup.items(this.#key)
+    this.#noteGap(items.length)
+    const isAsWritten =
+      whole.array!.hasText &&
+      rawList(items) === whole.value &&
+      items.every(
+        ({ rank }, index) => rank === whole.rank && !this.#resolver.isDeferred(this.#itemKey(index)),
+      )
+    return isAsWritten ? this.ofDefinition(whole) : joinList(items.map((_, index) => this.#item(index)))
+  }
+
+  /** A list that is written with commas, and the single items that outrank it. */
+  #listAsText(whole: Match): Pieces | undefined {
+    const pieces = this.ofDefinition(whole)
+    if (!pieces) return undefined
+    const written = splitList(pieces.map((piece) => piece.text).join(''))
+    const length = written.length + this.#lookup.items(this.#key, written.length).length
+    this.#noteGap(length)
+    const isReplaced = Array.from({ length }, (_, index) => {
+      const key = this.#itemKey(index)
+      const [item] = this.#lookup.written(key)
+      return (item !== undefined && item.rank <= whole.rank) || this.#resolver.isDeferred(key)
+    })
+    if (!isReplaced.includes(true)) return pieces
+    const items = splitList(this.#join(pieces))
+    return joinList(
+      isReplaced.map((replaced, index) => (replaced ? this.#item(index) : asPieces(items[index])!)),
+    )
+  }
+
+  #item(index: number): Pieces {
+    const key = this.#itemKey(index)
+    const pieces = this.#resolver.piecesOf(key) ?? []
+    if (!pieces.some(({ text }) => text.includes(','))) return pieces
+    const message = `holds a comma, so its list cannot be read whole\nRead the items by index, as in ${key}.`
+    throw this.#fault('ambiguous', this.#lookup.winner(key)!, message)
+  }
+
+  #noteGap(length: number): void {
+    for (let index = length + 1; index <= length + WIDEST_GAP; index++) {
+      const item = this.#lookup.current(this.#itemKey(index))
+      if (!item || item.item !== undefined) continue
+      const problem = `is no part of the whole list, which has no item ${length} before it`
+      return this.#warn(item, `${problem}\nNumber the items from 0, without a gap.`)
+    }
+  }
+
+  #itemKey(index: number): string {
+    return `${this.#key}[${index}]`
+  }
+
+  /** The text, for a use that cannot wait for deployment. */
+  #join(pieces: Pieces): string {
+    return this.#resolver.join([() => pieces])
+  }
+
+  /** `message` goes on from the definition's name and place, and has the cure on a line of its own. */
+  #fault(code: ErrorCode, match: Match, message: string): PlaceholderError {
+    const chain = this.#resolver.path
+    const text = `${subjectOf(match)} ${message.replace(/\n|$/, (end) => formatChain(chain) + end)}`
+    return new PlaceholderError(code, text, { key: chain.at(-1), chain, location: match.location })
+  }
+
+  #warn(match: Match, message: string, key = match.key): void {
+    const text = `${subjectOf({ ...match, key })} ${message}`
+    this.#resolver.warn(new PlaceholderError('ambiguous', text, { key, location: match.location }))
+  }
+}
+
+export function subjectOf(match: Match): string {
+  return `"${match.key}" in ${placeOf(match)}`
+}
+
+export function placeOf({ location, source }: Match): string {
+  return location ? formatLocation(location) : source.name
+}
+
+function isInCapitals(name: string): boolean {
+  return /^[A-Z][A-Z\d_]*$/.test(name)
+}
+
+function asPieces(text: string | undefined): Pieces | undefined {
+  return text === undefined ? undefined : [{ text, authored: false }]
+}
+
+function joinList(items: readonly Pieces[]): Pieces {
+  return items.flatMap((item, index) => (index > 0 ? [...asPieces(',')!, ...item] : item))
+}

@@ -1,0 +1,122 @@
+import { MASK } from '../placeholder/resolver.ts'
+import { reachable, type Trace } from '../placeholder/trace.ts'
+import type { Match } from './lookup.ts'
+import { hasSecretForm, passwordInUrl, pointsAtSecret, type SecretRules } from './secrets.ts'
+
+/** A shorter value, such as `postgres`, stands in harmless values by chance. */
+export const SHORTEST_TELLING = 12
+/** Masking a shorter value would garble a text, and hide nothing worth hiding. */
+const SHORTEST_MASKED = 4
+
+/** A definition's value with its references resolved, or nothing if that fails. */
+export type Resolve = (match: Match) => { value: string; readsSecret: boolean } | undefined
+
+/** The values of all the secrets in an Environment, shadowed ones included. */
+export class SecretValues {
+  /** The values that give a secret away wherever they stand, each with its key. */
+  readonly telling: Map<string, string> = new Map()
+  /** The files that define a secret. */
+  readonly files: Set<string> = new Set()
+  readonly #telling: Search
+  readonly #masked: Search
+
+  constructor(definitions: Iterable<Match>, rules: SecretRules, resolve: Resolve) {
+    const masked: string[] = []
+    const declaredPublic: Match[] = []
+    for (const match of definitions) {
+      const { key, location } = match
+      const raw = typeof match.value === 'string' ? match.value : ''
+      const byName = rules.verdict([key])
+      if (byName === 'public') declaredPublic.push(match)
+      if (byName === 'public' || (byName === undefined && !hasSecretForm(raw))) continue
+
+      const value = resolve(match)?.value ?? raw
+      if (rules.verdict([key], value) !== 'secret') continue
+      if (location) this.files.add(location.file)
+      masked.push(value, passwordInUrl(value) ?? '')
+      if (value.length >= SHORTEST_TELLING && !pointsAtSecret(key) && !this.telling.has(value))
+        this.telling.set(value, key)
+    }
+    for (const match of this.telling.size > 0 ? declaredPublic : []) {
+      // A public key that refers to a secret is refused, and so shares nothing.
+      const resolved = resolve(match)
+      if (resolved && !resolved.readsSecret) this.telling.delete(resolved.value)
+    }
+    this.#telling = new Search(this.telling.keys(), SHORTEST_TELLING)
+    this.#masked = new Search(masked, SHORTEST_MASKED)
+  }
+
+  /** The key of a telling value that the text holds. */
+  keyIn(text: string): string | undefined {
+    for (const [, value] of this.#telling.in(text)) return this.telling.get(value)
+    return undefined
+  }
+
+  /** Masks secrets in text that we did not write, such as a line of code or a validator's message. */
+  redact(text: string): string {
+    let [result, done] = ['', 0]
+    for (const [at, value] of this.#masked.in(text)) {
+      if (isWordInContext(text, at, value)) continue
+      result += text.slice(done, at) + MASK
+      done = at + value.length
+    }
+    return result + text.slice(done)
+  }
+}
+
+/** Where the password is `console`, a mask in `console.log` would tell everyone. */
+function isWordInContext(text: string, at: number, value: string): boolean {
+  if (value.length >= SHORTEST_TELLING || !/^[a-z]+$/i.test(value)) return false
+  const end = at + value.length
+  return /[\w./-]/.test(text.charAt(at - 1)) || /^([\w/(-]|\.\w)/.test(text.slice(end, end + 2))
+}
+
+/** Finds many values in a text, in a time that does not grow with their number. */
+class Search {
+  readonly #values: Set<string>
+  /** From the start of a value to the lengths of all that start so, the longest first. */
+  readonly #lengths = new Map<string, number[]>()
+  readonly #shortest: number
+
+  constructor(values: Iterable<string>, shortest: number) {
+    this.#shortest = shortest
+    this.#values = new Set([...values].filter((value) => value.length >= shortest))
+    for (const value of [...this.#values].toSorted((a, b) => b.length - a.length)) {
+      const lengths = this.#lengths.get(value.slice(0, shortest)) ?? []
+      if (lengths.at(-1) !== value.length) lengths.push(value.length)
+      this.#lengths.set(value.slice(0, shortest), lengths)
+    }
+  }
+
+  *in(text: string): Generator<[at: number, value: string]> {
+    if (this.#values.size === 0) return
+    for (let at = 0; at + this.#shortest <= text.length; at++) {
+      const lengths = this.#lengths.get(text.slice(at, at + this.#shortest))
+      const value = lengths
+        ?.map((length) => text.slice(at, at + length))
+        .find((each) => this.#values.has(each))
+      if (value === undefined) continue
+      yield [at, value]
+      at += value.length - 1
+    }
+  }
+}
+
+/** Masks the secrets that were read at any depth, and the values made from them, whole or in long parts. */
+export function maskSecrets(message: string, { references }: Trace): string {
+  const values = [...reachable(references)].flatMap(({ value, trace }) => (trace.secret && value) || [])
+  const lowerCase = values.map((value) => value.toLowerCase())
+  return values
+    .flatMap(spellingsOf)
+    .toSorted((a, b) => b.length - a.length)
+    .reduce((text, spelling) => text.replaceAll(spelling, MASK), message)
+    .replace(/[^\s"'`]{6,}/g, (word) => {
+      const part = word.replace(/^[([<]|[)\]>,:;…]$|\.{1,3}$/g, '').toLowerCase()
+      return lowerCase.some((value) => value.includes(part)) ? MASK : word
+    })
+}
+
+function spellingsOf(value: string): string[] {
+  const asJson = JSON.stringify(value).slice(1, -1)
+  return [value, asJson, encodeURIComponent(value.toWellFormed()), value.toUpperCase(), value.toLowerCase()]
+}

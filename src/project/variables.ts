@@ -1,0 +1,109 @@
+import path from 'node:path'
+import { type Property, type PropertySource, TableSource } from '../environment/property-source.ts'
+import { asFaults, asUserError, type PlaceholderError } from '../placeholder/error.ts'
+import { Copies, type DotenvFile } from './copies.ts'
+import { findCopiers, splitVariables } from './hosts.ts'
+import { statOf } from './inputs.ts'
+import { nameIn } from './paths.ts'
+import type { Settings } from './settings.ts'
+import type { SourceFiles } from './source-files.ts'
+
+export interface Variables {
+  /** The process env and the dotenv files, highest first. */
+  sources: PropertySource[]
+  /** What a tool has set for itself. It answers only as it is spelled, and belongs below every file. */
+  ofTools?: PropertySource
+  faults: PlaceholderError[]
+  warnings: PlaceholderError[]
+}
+
+/** Reads the dotenv files and the process env, where a copy of a file's variable ranks as that file does. */
+export async function loadVariables(settings: Settings, reader: SourceFiles): Promise<Variables> {
+  const { root, envDir } = settings
+  const paths = dotenvPaths(settings)
+  const { files, faults, warnings } = await readOwnFiles(paths, reader)
+  const { users, tools } = splitVariables(settings)
+  const copiers = users.size > 0 ? findCopiers(settings) : []
+  const others = await readOtherFiles(
+    copiers.flatMap((copier) => copier.files).filter((file) => !paths.includes(file)),
+    reader,
+  )
+
+  const copies = new Copies([...files, ...others], users)
+  const certain = copiers.length > 0 ? copies.certain(copiers, root) : new Map<string, undefined>()
+  const probable = copiers.length > 0 ? new Map<string, DotenvFile>() : copies.probable()
+  const note = `${copiers.map(({ name }) => name).join(' or ')} has put a copy in the process env, which ranks as this file does`
+
+  const variables = [...users].flatMap(([key, value]): Property | [] => {
+    if (certain.has(key)) return []
+    const original = probable.get(key)
+    const copyOf = original && nameIn(root, original.path)
+    return { key, value, ...(copyOf && { copyOf, note: `probably a copy of ${copyOf}` }) }
+  })
+  const sources = [new TableSource('process env', withAnyCase(variables), 'process')]
+  for (const file of [...files, ...others]) {
+    const isOwn = files.includes(file)
+    const properties = file.properties.flatMap((property) =>
+      certain.get(property.key) === file ? { ...property, note } : isOwn ? property : [],
+    )
+    // Of a file that we do not read, only the copies count, and none if it is the file of another mode.
+    const isOfOtherMode = path.dirname(file.path) === envDir && path.basename(file.path).startsWith('.env.')
+    if (isOwn || (properties.length > 0 && !isOfOtherMode))
+      sources.push(new TableSource(nameIn(root, file.path), properties, 'relaxed'))
+  }
+  const ofTools = Array.from(tools, ([key, value]) => ({ key, value, isUnlisted: true }))
+  return {
+    sources,
+    ofTools: tools.size > 0 ? new TableSource('tool env', ofTools) : undefined,
+    faults,
+    warnings,
+  }
+}
+
+/** Highest first. */
+function dotenvPaths({ envDir, profiles, host }: Settings): string[] {
+  const given = host.copiedFiles?.toReversed() ?? []
+  if (!envDir) return given
+  const [mode, ...further] = profiles
+  const below = host.name === 'next' ? ['.env.local', `.env.${mode}`] : [`.env.${mode}`, '.env.local']
+  const above = further.toReversed().flatMap((name) => [`.env.${name}.local`, `.env.${name}`])
+  const names = [...above, `.env.${mode}.local`, ...below, '.env']
+  return [...new Set([...given, ...names.map((name) => path.join(envDir, name))])]
+}
+
+async function readOwnFiles(
+  paths: readonly string[],
+  reader: SourceFiles,
+): Promise<Pick<Variables, 'faults' | 'warnings'> & { files: DotenvFile[] }> {
+  const [files, faults, warnings]: [DotenvFile[], PlaceholderError[], PlaceholderError[]] = [[], [], []]
+  for (const file of paths) {
+    const obstacle = reader.obstacleTo(file)
+    // Links to files that git ignores are common, and dangle on every other machine.
+    const isOptional = /^\.env$|\.local$/.test(path.basename(file))
+    if (obstacle) (isOptional ? warnings : faults).push(obstacle)
+    try {
+      const properties = obstacle ? undefined : await reader.readDotenv(file)
+      if (properties) files.push({ path: file, properties })
+      else if (!obstacle) reader.noteNotFound(file)
+    } catch (error) {
+      faults.push(...asFaults(error))
+    }
+  }
+  return { files, faults, warnings }
+}
+
+/** The files that only a tool reads. What is wrong with them is the tool's to report. */
+async function readOtherFiles(paths: readonly string[], reader: SourceFiles): Promise<DotenvFile[]> {
+  const files: DotenvFile[] = []
+  for (const file of new Set(paths)) {
+    const properties = statOf(file)?.isFile() ? await reader.readDotenv(file).catch(asUserError) : undefined
+    if (Array.isArray(properties)) files.push({ path: file, properties })
+  }
+  return files
+}
+
+/** On Windows, `set Api_Url=…` sets `API_URL`. */
+function withAnyCase(variables: Property[]): Property[] {
+  if (process.platform !== 'win32') return variables
+  return [...variables.map((variable) => ({ ...variable, key: variable.key.toUpperCase() })), ...variables]
+}
