@@ -4,7 +4,7 @@ import { nameIn } from '../project/paths.ts'
 import type { Edit } from '../rewrite/edits.ts'
 import type { FileReference } from '../rewrite/references.ts'
 
-export { safeDecode } from '../rewrite/references/percent-encoding.ts'
+export { safeDecode } from '../rewrite/references.ts'
 
 /** A reference to a local file, and the file that it leads to. */
 export type Link = FileReference & { target?: string }
@@ -14,7 +14,7 @@ export function linkOf(reference: FileReference): Link | undefined {
   return /^([a-z][a-z\d+.-]+:|\/\/)/i.test(reference.specifier) ? undefined : reference
 }
 
-/** Where a link of a file leads, if it is relative and would lead elsewhere from a copy of that file. */
+/** The path that a relative link names. From a copy of its file, the link would lead elsewhere. */
 export function formerTarget({ kind, specifier, target }: Link, file: string): string | undefined {
   if (specifier.startsWith('/')) return undefined
   const beside = path.resolve(path.dirname(file), specifier)

@@ -6,7 +6,7 @@ export type FileKind = 'script' | 'component' | 'page' | 'stylesheet' | 'data' |
 
 interface FileType {
   kind: FileKind
-  /** With the dot. Files with these endings are included by default. */
+  /** Extensions with their dot, or whole names. Files with these endings are included by default. */
   endings: readonly string[]
   /** The language is imported when a file first needs it. */
   load: () => Promise<Language>
@@ -70,7 +70,7 @@ const FILE_TYPES = {
   svelte: component('.svelte', async () => (await import('./languages/svelte.ts')).svelte),
   astro: component('.astro', async () => (await import('./languages/astro.ts')).astro),
   mdx: type('component', ['.mdx'], async () => (await import('./languages/mdx.ts')).mdx),
-  markdown: type('text', ['.md'], async () => (await import('./languages/markdown.ts')).markdown),
+  markdown: type('text', ['.md'], async () => (await import('./languages/text.ts')).markdown),
   redirects: type('text', ['_redirects'], async () => (await import('./languages/hosting.ts')).redirects),
   headers: type('text', ['_headers'], async () => (await import('./languages/hosting.ts')).ruleLines),
   cname: type('text', ['CNAME'], async () => (await import('./languages/hosting.ts')).ruleLines),
@@ -132,8 +132,7 @@ export function language(name: LanguageName): Language {
 }
 
 export function loadReferenceFinder(name: LanguageName): Promise<ReferenceFinder> | undefined {
-  const fileType: FileType = FILE_TYPES[name]
-  return fileType.loadReferenceFinder?.()
+  return FILE_TYPES[name].loadReferenceFinder?.()
 }
 
 export function isScript(name: LanguageName | undefined): boolean {

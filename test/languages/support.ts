@@ -42,7 +42,10 @@ export async function expectAnyValueToReadBack(
       template.replaceAll('§', () => '$<v>'),
       { v: value.replaceAll('$', () => '$<$>') },
     )
-    if (source === '!unsafe-value') return void refused++
+    if (source === '!unsafe-value') {
+      refused++
+      return
+    }
     const expected = plain.map((text) => normalise(text.replaceAll(WORD, () => value)))
     expect((await render(source)).map(normalise), source).toEqual(expected)
   })

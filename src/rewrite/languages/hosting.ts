@@ -1,4 +1,3 @@
-import type { InputText } from '../input-text.ts'
 import { comment, type Language, type Mark, type Range, slot } from '../language.ts'
 import { encodable, type Place, unsafe } from '../place.ts'
 
@@ -15,7 +14,7 @@ const LINE: Place = { write: oneLine, clashes: [[/^\s*$/, /^\s*#/]] }
 
 /** `commentStart` matches up to the `#`. */
 function byLine(commentStart: RegExp, markRule: (rule: Range, masked: string) => Mark[]): Language {
-  return (input: InputText) => {
+  return (input) => {
     const masked = input.masked((placeholder) => !/[\r\n]/.test(placeholder))
     return Array.from(masked.matchAll(/[^\r\n]+/g)).flatMap(({ 0: line, index: start }) => {
       const found = commentStart.exec(line)

@@ -1,12 +1,77 @@
 import { language } from '../file-types.ts'
 import type { InputText } from '../input-text.ts'
 import { comment, type Language, type Mark, type Range, slot } from '../language.ts'
-import { JSX_ATTRIBUTE, JsxReader, respellAttribute } from '../markup/jsx.ts'
+import { asExpression, JSX_ATTRIBUTE, JsxReader, respellAttribute } from '../markup/jsx.ts'
 import { type Dialect, markTokens } from '../markup/markup.ts'
-import type { Place } from '../place.ts'
+import { encodable, type Place, unsafe } from '../place.ts'
 import { parse } from '../script/parse.ts'
-import { readFrontMatter } from './markdown.ts'
-import { HEADING_TEXT, JSX_TEXT, LINK_TARGET, mendProse, PROSE, STATIC_TEXT } from './mdx-places.ts'
+import { readFrontMatter } from './text.ts'
+
+const entity = (character: string): string => `&#${character.codePointAt(0)};`
+
+/** The marks of Markdown, of MDX, and of the usual extensions: tables, math, directives and smart punctuation. */
+const MARK = /[\\`*_{}[\]<>&|~$^()"'\t\n\r\f]|([-. ])(?=\1)|:(?=[a-z:])/
+/** At either end of a value, any sign may join the text beside it, and a space may be trimmed. */
+const AT_AN_END = /^[\s!#+\-.:;=]|[\s!#+\-.:=]$/
+const SPECIAL = new RegExp(`${MARK.source}|${AT_AN_END.source}`, 'g')
+
+/** Markdown has no entity for these. */
+const CONTROL = /(?![\t\n\r\f])\p{Cc}/u
+
+/** Text in which no expression can stand, such as the description of an image. */
+const STATIC_TEXT: Place = {
+  write: (value) => encodable(value, CONTROL).replace(SPECIAL, entity),
+  protect: entity,
+  clashes: [[/&#?\w*$/, /^[\w#;]/]],
+  strayBackslash: '\\',
+}
+
+/** An expression would show in the heading's id, and in a table of contents. */
+const HEADING_TEXT: Place = {
+  ...STATIC_TEXT,
+  write: (value) =>
+    /[\r\n]/.test(value) ? unsafe('a heading cannot hold a line break') : STATIC_TEXT.write(value),
+}
+
+/** A space would end an address. */
+const LINK_TARGET: Place = {
+  ...STATIC_TEXT,
+  write: (value) => STATIC_TEXT.write(value).replaceAll(' ', entity),
+}
+
+/** White space beside a line break is trimmed, even where entities spell it. */
+const LOOSE_SPACE = /([\r\n]+|^[ \t]+|(?<![ \t])[ \t]+$)/
+
+const PROSE: Place = {
+  ...STATIC_TEXT,
+  write(value) {
+    // With nothing between them, the stars of `**$<key>**` would be text.
+    if (value === '') return asExpression('')
+    return value
+      .split(LOOSE_SPACE)
+      .map((part, index) => (index % 2 ? asExpression(part) : STATIC_TEXT.write(part)))
+      .join('')
+  },
+}
+
+/** Text in the JSX of an expression, which is no Markdown. */
+const JSX_TEXT: Place = {
+  write: (value) => (/[&<>{}|`$\p{Cc}\p{Cs}]|[^\S ]|^ | $/u.test(value) ? asExpression(value) : value),
+  protect: asExpression,
+  clashes: STATIC_TEXT.clashes,
+}
+
+/** A value that ends up at the start of a line must not open a numbered list or a script. */
+const BLOCK_START = /^(?:\d+[.)](?:\s|$)|(?:import|export)\b)/
+/** GitHub's Markdown takes a bare URL as it is written, entities and all. */
+const BARE_URL = /(https?|www)(:(?=\/\/)|\.)(?=[^\s<]*(?:&#\d+;|\{"))/gi
+
+/** Mends what only the whole of a piece of prose shows, once its values are in. */
+function mendProse(text: string, before: string, startsLine: boolean): string {
+  const opensBlock = startsLine && BLOCK_START.test(text) && !BLOCK_START.test(before)
+  const inert = opensBlock ? entity(text[0]!) + text.slice(1) : text
+  return inert.replace(BARE_URL, (_, start: string, sign: string) => start + entity(sign))
+}
 
 const DIALECT: Dialect = {
   place: (_, { kind }) => (kind === 'attribute' ? JSX_ATTRIBUTE : JSX_TEXT),
@@ -37,11 +102,11 @@ const MOST_BLANK_LINES = 200
 
 export const mdx: Language = async (input) => {
   const frontMatter = await readFrontMatter(input)
-  const document = new Document(input)
-  await document.read(frontMatter.end)
-  const { reader, marks, scripts } = document
-  const markup = await markTokens(input, reader.tokens, DIALECT)
-  return [...frontMatter.marks, ...marks, ...reader.marks, ...markup, ...(await markScripts(input, scripts))]
+  const file = new MdxReader(input)
+  await file.read(frontMatter.end)
+  const { jsx, marks, scripts } = file
+  const markup = await markTokens(input, jsx.tokens, DIALECT)
+  return [...frontMatter.marks, ...marks, ...jsx.marks, ...markup, ...(await markScripts(input, scripts))]
 }
 
 /** All `import` and `export` blocks make one module. */
@@ -55,17 +120,17 @@ async function markScripts(input: InputText, scripts: Range[]): Promise<Mark[]> 
 }
 
 /** Tells prose from code blocks, code spans, scripts and JSX. */
-class Document {
-  readonly reader: JsxReader
+class MdxReader {
+  readonly jsx: JsxReader
   readonly marks: Mark[] = []
   readonly scripts: Range[] = []
   readonly #input: InputText
   readonly #text: string
 
   constructor(input: InputText) {
-    this.reader = new JsxReader(input)
+    this.jsx = new JsxReader(input)
     this.#input = input
-    this.#text = this.reader.text
+    this.#text = this.jsx.text
   }
 
   async read(start: number): Promise<void> {
@@ -130,8 +195,8 @@ class Document {
     { description, target }: Record<string, string>,
   ): number | undefined {
     const range = { start, end: start + found.length }
-    if (found === '{') return this.reader.readExpression(start)
-    if (found === '<') return this.reader.readTag(start)?.end
+    if (found === '{') return this.jsx.readExpression(start)
+    if (found === '<') return this.jsx.readTag(start)?.end
     if (found.startsWith('\\')) return undefined
     if (found.startsWith('`')) return this.#skipCodeSpan(range)
     if (description || target) this.marks.push(slot(range, target ? LINK_TARGET : STATIC_TEXT))

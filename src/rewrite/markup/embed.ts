@@ -44,6 +44,7 @@ export function languageInside({ name, attributes }: Element): Language | undefi
   return name === 'script' || name === 'style' ? language(languageOfElement(name, attributes)) : undefined
 }
 
+/** A language whose whole text is one slot. */
 export function whole(place: Place): Language {
   return ({ text }) => [slot({ start: 0, end: text.length }, place)]
 }

@@ -24,6 +24,7 @@ export interface OptionalWrapper extends Wrapper {
   isOptional: true
 }
 
+const URL_ATTRIBUTES = /^(href|src|action|formaction|xlink:href)$/
 const RAW_ELEMENTS = /^(script|style|xmp|iframe|noembed|noframes|plaintext)$/
 const INSTRUCTION = escaping(/[&<>"'\r\n\t]/g)
 /** A browser decodes `%` in a `javascript:` URL before it runs the rest. */
@@ -32,39 +33,27 @@ const SCRIPT_URL: Place = {
   clashes: [[/%[\da-f]?$/i, /^[\da-f]/i]],
 }
 
-const readAttribute = (authored: string): string => decodeEntities(authored, 'attribute')
-
 export async function markTokens(input: InputText, tokens: Token[], dialect: Dialect = {}): Promise<Mark[]> {
   const marks: Mark[][] = []
   for (const token of tokens) {
-    const adapt = (place: Place): Place => dialect.place?.(place, token) ?? place
-    if (token.kind === 'comment') marks.push([comment(token)])
-    else if (token.kind === 'text' || token.kind === 'cdata')
-      marks.push(await markText(input, token, adapt, dialect))
+    const { kind } = token
+    if (kind === 'comment') marks.push([comment(token)])
+    else if (kind === 'text' || kind === 'cdata') marks.push(await markText(input, token, dialect))
     else if (!input.holds(token)) continue
-    else if (token.kind === 'attribute')
-      marks.push(
-        await markAttribute(
-          input,
-          token,
-          adapt({ ...attributeIn(token.quote), read: readAttribute }),
-          dialect,
-        ),
-      )
-    else marks.push([slot(token, token.kind === 'name' ? NAME : adapt(INSTRUCTION))])
+    else if (kind === 'attribute') marks.push(await markAttribute(input, token, dialect))
+    else marks.push([slot(token, kind === 'name' ? NAME : adapted(INSTRUCTION, token, dialect))])
   }
   return marks.flat()
 }
 
-function markText(
-  input: InputText,
-  token: Token,
-  adapt: (place: Place) => Place,
-  dialect: Dialect,
-): Mark[] | Promise<Mark[]> {
+function adapted(place: Place, token: Token, dialect: Dialect): Place {
+  return dialect.place?.(place, token) ?? place
+}
+
+function markText(input: InputText, token: Token, dialect: Dialect): Mark[] | Promise<Mark[]> {
   const { kind, element, isXml, start, end } = token
   const isRaw = !isXml && RAW_ELEMENTS.test(element?.name ?? '')
-  const place = isRaw ? RAW_TEXT : adapt(kind === 'cdata' ? CDATA : TEXT)
+  const place = isRaw ? RAW_TEXT : adapted(kind === 'cdata' ? CDATA : TEXT, token, dialect)
   const inner = element && languageInside(element)
   if (inner && isRaw && dialect.isBundled?.(element)) return embed(input, token, bundled(inner), place)
   if (inner) return embed(input, token, isRaw || kind === 'cdata' ? inner : withEntities(inner), place)
@@ -80,25 +69,8 @@ function keepFirstLineBreak(text: string, hasMarker: boolean): string {
   return hasMarker ? `\n${text}` : text.replace(/^(\n|&#10;)/, '$&$&')
 }
 
-async function markAttribute(
-  input: InputText,
-  token: Token,
-  place: Place,
-  dialect: Dialect,
-): Promise<Mark[]> {
-  const { attribute: name = '' } = token
-  const inner = dialect.attribute?.(name, token) ?? languageOfAttribute(name)
-  let marks: Mark[] = [slot(token, place)]
-  const outer =
-    name === 'srcdoc' ? nestingPage(place) : name === 'style' ? nestingStyle(place, token.quote) : place
-  if (inner) marks = await embed(input, token, withEntities(inner), outer)
-  else if (
-    /^(href|src|action|formaction|xlink:href)$/.test(name) &&
-    /^\s*javascript:/i.test(input.slice(token))
-  ) {
-    // As a script, `javascript:` is a label.
-    marks = await embed(input, token, withEntities(language('js')), nested(SCRIPT_URL, place))
-  }
+async function markAttribute(input: InputText, token: Token, dialect: Dialect): Promise<Mark[]> {
+  const marks = await markValue(input, token, dialect)
   const wrapper = dialect.wrapAttribute?.(token) ?? (token.quote ? undefined : inQuotes(token))
   const inside = marks.flatMap((mark) => {
     if (mark.kind !== 'wrapper') return mark
@@ -109,10 +81,27 @@ async function markAttribute(
   return wrapper ? [...inside, wrapper] : inside
 }
 
+function markValue(input: InputText, token: Token, dialect: Dialect): Mark[] | Promise<Mark[]> {
+  const { attribute: name = '', quote } = token
+  const read = (authored: string): string => decodeEntities(authored, 'attribute')
+  const place = adapted({ ...attributeIn(quote), read }, token, dialect)
+  const inner = dialect.attribute?.(name, token) ?? languageOfAttribute(name)
+  if (inner) {
+    const outer =
+      name === 'srcdoc' ? nestingPage(place) : name === 'style' ? nestingStyle(place, quote) : place
+    return embed(input, token, withEntities(inner), outer)
+  }
+  // As a script, `javascript:` is a label.
+  if (URL_ATTRIBUTES.test(name) && /^\s*javascript:/i.test(input.slice(token)))
+    return embed(input, token, withEntities(language('js')), nested(SCRIPT_URL, place))
+  return [slot(token, place)]
+}
+
 function inQuotes({ start, end }: Token): Wrapper {
   return { kind: 'wrapper', start, end, wrap: (text) => `"${text.replaceAll('"', '&quot;')}"` }
 }
 
+/** The wrapper, as far as what it writes does not end the attribute. */
 function withoutQuote(wrapper: Wrapper, quote: string): Wrapper {
   function wrap(text: string, hasMarker: boolean): string {
     const wrapped = requote(wrapper.wrap(text, hasMarker), quote)

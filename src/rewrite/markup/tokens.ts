@@ -22,7 +22,7 @@ const QUOTES = new Map([
   [QuoteType.Double, '"'],
 ])
 
-/** A default may hold markup, but no quote or end that belongs to the file around it. */
+/** A default may hold markup. One with a quote or a closing tag of the file around it was probably left open. */
 export function maskMarkup(input: InputText): string {
   return input.masked((placeholder) => {
     if (/["']|-->|\]\]>|\?>/.test(placeholder)) return false
@@ -31,7 +31,7 @@ export function maskMarkup(input: InputText): string {
   })
 }
 
-/** A component is read as HTML in which any tag may close itself. */
+/** The rules of a `component` are HTML's, except that any tag may close itself. */
 export function tokenize(text: string, rules: 'html' | 'component' | 'xml'): Token[] {
   const xmlMode = rules === 'xml'
   const tokens: Token[] = []

@@ -3,9 +3,8 @@ import { decodeEntities } from '../entities.ts'
 import { languageOfElement, type LanguageName } from '../file-types.ts'
 import type { Range } from '../language.ts'
 import { type Element, type Token, tokenize } from '../markup/tokens.ts'
-import { type FileReference, findReferences } from '../references.ts'
+import { encodePath, type FileReference, findReferences, safeDecode } from '../references.ts'
 import { scanScript } from '../script/scan.ts'
-import { encodePath, safeDecode } from './percent-encoding.ts'
 
 /** The attributes that Vite treats as assets. */
 const ASSET_ATTRIBUTES = new Map([

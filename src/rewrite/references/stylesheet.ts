@@ -1,7 +1,6 @@
 import type { Range } from '../language.ts'
-import type { FileReference } from '../references.ts'
+import { encodePath, type FileReference, safeDecode } from '../references.ts'
 import { type Flavour, scanStylesheet, type Token } from '../stylesheet/scan.ts'
-import { encodePath, safeDecode } from './percent-encoding.ts'
 
 type Kind = FileReference['kind']
 
