@@ -19,7 +19,7 @@ export interface Place {
   /** Writes the author's text anew, where the slot becomes another kind of place. */
   respell?: (authored: string) => string
   /** Writes the call that gives a deferred value, or throws `unsupported`. Without it, the place takes a marker. */
-  lookup?: (call: () => string) => string
+  lookup?: (call: (type?: 'css-value') => string) => string
   /** Of a nested place: the innermost one, and all that lies around that. */
   layers?: readonly [inner: Place, outer: Place]
 }

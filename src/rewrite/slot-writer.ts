@@ -64,7 +64,7 @@ export class SlotWriter {
     const { lookup, protect, read, write } = this.#place
     const piece = read ? decoded(authored, read) : authored
     if (lookup && (deferral?.isBundled || deferral?.inlineScripts))
-      return this.#append(lookup(() => deferral.lookup([piece], 'string')))
+      return this.#append(lookup((type) => deferral.lookup([piece], type ?? 'string')))
     if (!deferral?.marker) cannotDefer(HASHED)
 
     const before = this.#text.slice(Math.max(0, edit.start - MARKER_REACH), edit.start)

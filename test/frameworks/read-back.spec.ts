@@ -1,8 +1,9 @@
 import { createRequire } from 'node:module'
-import path from 'node:path'
+
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { Build } from '../../src/project/project.ts'
+import { css } from '../rewrite/readers.ts'
+import { deferring, run as rewrite } from '../rewrite/setup.ts'
 import { readPage } from './support.ts'
 
 // Required, so that the linter and the type checker pass where the frameworks are not installed.
@@ -46,7 +47,8 @@ function renderVue(ssr: boolean) {
 }
 
 function renderSvelte(source: string): string {
-  const { js } = require('svelte/compiler').compile(source, { generate: 'server' })
+  const { js, warnings } = require('svelte/compiler').compile(source, { generate: 'server' })
+  expect(warnings.map(({ code }: { code: string }) => code)).not.toContain('attribute_quoted')
   return require('svelte/server').render(run(js.code, 'export default')).body
 }
 
@@ -65,6 +67,8 @@ const MARKUP: Place[] = [
   [`<p id="a" title='x$<v>y'></p>`, 'x', 'y'],
   ['<p id="a" title="&$<v>=1"></p>', '&', '=1'],
   ['<p title=$<v> id="a"></p>'],
+  ['<p id="a" title = "`\\ &amp;&quot;$$<v>$<d:&lt;>"></p>', '`\\ &"$', '<'],
+  ['<p id="a">$<v>$<d:&lt;&copy;></p>', '', '<©'],
 ]
 
 const VUE: Place[] = [
@@ -80,6 +84,11 @@ const VUE: Place[] = [
   [`<p v-pre><b>{{</b></p><p id="a">{{ '$<v>' }}</p>`],
   [`<p id="a" v-pre>{{ '$<v>' }}</p>`, "{{ '", "' }}"],
   [`<p id="a" v-pre title="$<v>"></p>`],
+  [`<p id="a" v-pre :title="'$<v>'"></p>`, "'", "'"],
+  [`<div v-pre><p id="a" :title="'$<v>'"></p></div>`, "'", "'"],
+  [`<input id="a" v-pre :title="'$<v>'">`, "'", "'"],
+  [`<p v-pre /><p id="a" :title="'$<v>'"></p>`],
+  [`<p id="a" :title="Object.keys({ '$<v>': 1 })[0]"></p>`],
   [`<p id="a" :title="'$<v>'"></p>`],
   [`<p id="a" :title='"$<v>"'></p>`],
   ['<p id="a" v-bind="{ title: `$<v>` }"></p>'],
@@ -98,6 +107,7 @@ const SVELTE: Place[] = [
   [`<p id="a" title="x{'$<v>'}"></p>`, 'x'],
   [`<p id="a" {...{ title: '$<v>' }}></p>`],
   ['<p id="a">{#if true}$<v>{/if}</p>'],
+  [`<p id="a" title={Object.keys({ '$<v>': 1 })[0]}></p>`],
   [`{#each ['$<v>'] as item}<p id="a">{item}</p>{/each}`],
 ]
 
@@ -105,37 +115,81 @@ const inVue = (template: string): string =>
   `<script setup>const text = '$<v>'</script><template>${template}</template>`
 const inSvelte = (template: string): string => `<script>const text = '$<v>'</script>${template}`
 
-describe.for([
-  { name: 'Vue', file: 'App.vue', places: VUE, wrap: inVue, render: renderVue(true) },
-  { name: 'Vue for the browser', file: 'App.vue', places: VUE, wrap: inVue, render: renderVue(false) },
-  { name: 'Svelte', file: 'App.svelte', places: SVELTE, wrap: inSvelte, render: renderSvelte },
-])('$name renders any value exactly, or it is refused', ({ file, places, wrap, render }) => {
-  test.for(places)('%s', async ([template, before = '', after = '']) => {
-    const numRuns = Number(process.env.RUNS ?? 40)
-    let refused = 0
-    const property = fc.asyncProperty(anyText, async (value) => {
-      const overrides = { v: value.replaceAll('$<', '$<$><') }
-      const build = await Build.create({
-        root: import.meta.dirname,
-        overrides,
-        envDir: false,
-        processEnv: false,
+const READERS = [
+  { name: 'Vue', language: 'vue', places: VUE, wrap: inVue, render: renderVue(true) },
+  { name: 'Vue for the browser', language: 'vue', places: VUE, wrap: inVue, render: renderVue(false) },
+  { name: 'Svelte', language: 'svelte', places: SVELTE, wrap: inSvelte, render: renderSvelte },
+] as const
+
+/** Under `v-pre`, `:title` is an attribute like any other. */
+const shownBy = (html: string): string => readPage(html.replace(' :title=', ' title=')).a ?? ''
+
+describe.for(READERS)('$name', ({ language, places, wrap, render }) => {
+  test.for(places)(
+    'renders any value exactly in %s, or it is refused',
+    async ([template, before = '', after = '']) => {
+      const numRuns = Number(process.env.RUNS ?? 40)
+      let refused = 0
+      const property = fc.asyncProperty(anyText, async (value) => {
+        const { text, faults } = await rewrite(language, wrap(template), {
+          v: value.replaceAll('$<', '$<$><'),
+        })
+        if (faults.length > 0) {
+          refused++
+          for (const { code } of faults) expect(code).toBe('unsafe-value')
+          return
+        }
+        // Svelte loses a carriage return in any constant that it folds, also in one written by hand.
+        const isFolded = language === 'svelte' && /\{(text|['"`])/.test(template)
+        const read = (page: string): string => (isFolded ? page.replace(/\r\n?/g, '\n') : page)
+        const shown = read(shownBy(await render(text)))
+        // With nothing between them, the author's own two spaces may be condensed.
+        if (value === '' && before.endsWith(' ')) expect(shown).toMatch(/^x {1,2}y$/)
+        else expect(shown, text).toBe(read(before + value + after))
       })
-      const { text, faults } = (await build.inspect(path.resolve(file), wrap(template)))!
-      if (faults.length > 0) {
-        refused++
-        for (const { code } of faults) expect(code).toBe('unsafe-value')
-        return
-      }
-      // Svelte loses a carriage return in any constant that it folds, also in one written by hand.
-      const isFolded = file.endsWith('.svelte') && /\{(text|['"`])/.test(template)
-      const read = (page = ''): string => (isFolded ? page.replace(/\r\n?/g, '\n') : page)
-      const shown = read(readPage(await render(text)).a)
-      // With nothing between them, the author's own two spaces may be condensed.
-      if (value === '' && before.endsWith(' ')) expect(shown).toMatch(/^x {1,2}y$/)
-      else expect(shown, text).toBe(read(before + value + after))
-    })
-    await fc.assert(property, { seed: 1, numRuns, includeErrorInReport: true })
-    expect(refused).toBeLessThan(numRuns * (template.includes('v-pre') ? 0.6 : 0.3))
+      await fc.assert(property, { seed: 1, numRuns, includeErrorInReport: true })
+      expect(refused).toBeLessThan(numRuns * (template.includes('v-pre') ? 0.6 : 0.3))
+    },
+  )
+
+  async function deployed(template: string, v: string): Promise<string> {
+    const { settings, deploy } = deferring(true)
+    const { text, faults } = await rewrite(language, wrap(template), { fixed: `"a\\b"` }, settings)
+    deploy({ v })
+    return faults[0] ? `!${faults[0].code}` : render(text)
+  }
+
+  test.for(places)('renders a deferred value in %s', async ([template, before = '', after = '']) => {
+    const isRefused = language === 'vue' && /id="a".* v-pre|<div v-pre|<textarea/.test(template)
+    for (const value of ['a"b\'c`${d}\\ &amp; </p> {{ é😀 }}  \n.', '__proto__']) {
+      const page = await deployed(template, value)
+      expect(isRefused ? page : shownBy(page)).toBe(isRefused ? '!unsupported' : before + value + after)
+    }
   })
+
+  test('renders a deferred value in a style, and beside a bound class', async () => {
+    const styleOf = async (style: string, value: string): Promise<string> =>
+      shownBy((await deployed(`<p id="a" style="${style}"></p>`, value)).replace('style=', 'title='))
+    expect(await styleOf('color: $<v>', 'rgb(0, 0, 0)')).toMatch(/^color: ?rgb\(0, 0, 0\);?$/)
+    expect(css(await styleOf('background: url($<v>)', `a b/"')é.png`))).toBe(`a b/"')é.png`)
+    expect(css(await styleOf(`content: '$<v>$<fixed>'`, `'\\;`))).toBe(`'\\;"a\\b"`)
+    const bound = language === 'vue' ? `:class="{ c: true }"` : 'class:c={true}'
+    expect(await deployed(`<p class="a $<v>" ${bound}></p>`, 'b')).toContain('class="a b c"')
+  })
+
+  test('keeps a deferred value in a large static block', async () => {
+    const page = await deployed(
+      `<div>${'<p class="x">y</p>'.repeat(30)}<p id="a">$<v></p><p id="b" title="$<v>"></p></div>`,
+      '<&>',
+    )
+    expect(readPage(page)).toEqual({ a: '<&>', b: '<&>' })
+  })
+})
+
+test('Svelte does not warn of a deferred property of a component', async () => {
+  const { settings, deploy } = deferring(true)
+  const source = `<svelte:options runes /><script>const Show = (_, { a }) => Object.assign(JSON, { shown: a })</script><Show a="$<v>" />`
+  deploy({ v: 'late' })
+  await renderSvelte((await rewrite('svelte', source, {}, settings)).text)
+  expect(JSON).toHaveProperty('shown', 'late')
 })

@@ -1,11 +1,12 @@
 import { readDefault } from '../entities.ts'
-import { bundled, type Language, type Mark } from '../language.ts'
+import { bundled, type Language, type Wrapper } from '../language.ts'
 import { ATTRIBUTES, COMMENT, contentOf, elementOf, type Block, markComponent } from '../markup/component.ts'
 import { embed, languageInside } from '../markup/embed.ts'
 import type { Dialect } from '../markup/markup.ts'
 import { escaping, RAW_TEXT } from '../markup/places.ts'
-import { maskMarkup } from '../markup/tokens.ts'
-import { refusingTheRest } from '../script/expression.ts'
+import { maskMarkup, type Token } from '../markup/tokens.ts'
+import { DeferredStyles, finishComponent } from '../script/component-lookups.ts'
+import type { Place } from '../place.ts'
 import { readFragment } from '../script/fragment.ts'
 import { TEMPLATE, unicodeEscape } from '../script/places.ts'
 
@@ -18,22 +19,23 @@ function asExpression(value: string): string {
   return value.includes('\r') ? `{[${literal}][0]}` : `{${literal}}`
 }
 
-const DIALECT: Dialect = {
-  // The compiler trims text and reads `&#10;` as a space, so what it would change becomes an expression.
-  // An attribute stays static if it can: a quoted expression on a component draws a warning.
-  place(place, { kind }) {
-    const needsExpression = kind === 'attribute' ? /(?![\n\t])[\p{Cc}\p{Cs}]/u : /^ | $| {2}|[\p{Cc}\p{Cs}]/u
-    return {
-      ...place,
-      write: (value) => (needsExpression.test(value) ? asExpression(value) : STATIC.write(value)),
-      read: (authored) => readDefault(authored, kind === 'attribute' ? 'attribute' : 'text'),
-      // Beside a second expression, one in quotes draws no warning.
-      lookup: (call) => (kind === 'attribute' ? `{${call()}}{''}` : `{${call()}}`),
-    }
-  },
+/**
+ * The compiler trims text and reads `&#10;` as a space, so what it would change becomes an expression. An
+ * attribute stays static if it can: a quoted expression on a component draws a warning.
+ */
+function placeIn(plain: Place, { kind }: Token): Place {
+  const isAttribute = kind === 'attribute'
+  const needsExpression = isAttribute ? /(?![\n\t])[\p{Cc}\p{Cs}]/u : /^ | $| {2}|[\p{Cc}\p{Cs}]/u
+  return {
+    ...plain,
+    write: (value) => (needsExpression.test(value) ? asExpression(value) : STATIC.write(value)),
+    read: (authored) => readDefault(authored, isAttribute ? 'attribute' : 'text'),
+    // Beside a second expression, one in quotes draws no warning.
+    lookup: (call) => (isAttribute ? `{${call()}}{''}` : `{${call()}}`),
+  }
 }
 
-const CURE = `Keep the value in a constant of the script, and use it in an expression: {value}, style:color={value}, or style:--name={value} for a <style>.`
+const CURE = `Keep the value in a constant of the script, and use it in an expression: {value}, or style:--name={value} for a <style>.`
 
 /** Only a script outside of all elements is compiled. Any other is a part of the page. */
 function isWithinElement(following: string): boolean {
@@ -48,9 +50,9 @@ function isWithinElement(following: string): boolean {
   return false
 }
 
-/** An attribute without quotes cannot hold one, so those in it belong to an expression. */
-function keepingQuotes(mark: Mark): Mark {
-  return mark.kind === 'wrapper' ? { ...mark, wrap: (text) => `"${text}"` } : mark
+/** An attribute without quotes cannot hold one, so those in it belong to a lookup and must stay as they are. */
+function inQuotes({ start, end, quote }: Token): Wrapper {
+  return { kind: 'wrapper', start, end, wrap: (text) => (quote ? text : `"${text}"`) }
 }
 
 export const svelte: Language = async (input) => {
@@ -79,6 +81,15 @@ export const svelte: Language = async (input) => {
     } else continue
     notable.lastIndex = blocks.at(-1)!.end
   }
-  const marks = await markComponent(input, masked, blocks, DIALECT)
-  return refusingTheRest(marks.map(keepingQuotes), input, CURE)
+  const styles = new DeferredStyles()
+  const dialect: Dialect = {
+    place(plain, token) {
+      const place = placeIn(plain, token)
+      if (token.attribute === 'style' && input.needsLookup(token)) styles.add(token, place)
+      return place
+    },
+    wrapAttribute: input.isBundled ? inQuotes : undefined,
+  }
+  const marks = await markComponent(input, masked, blocks, dialect)
+  return finishComponent(marks, input, styles, CURE)
 }

@@ -4,12 +4,13 @@ import { bundled, type Language, type Range, type Wrapper } from '../language.ts
 import { ATTRIBUTES, COMMENT, contentOf, elementOf, type Block, markComponent } from '../markup/component.ts'
 import { embed, languageInside, whole, withEntities } from '../markup/embed.ts'
 import type { Dialect } from '../markup/markup.ts'
-import { attributeIn, escaping, RAW_TEXT } from '../markup/places.ts'
+import { escaping, RAW_TEXT, VOID_ELEMENT } from '../markup/places.ts'
 import { type Element, maskMarkup, type Token } from '../markup/tokens.ts'
 import { forbidden, nested, type Place, unsafe } from '../place.ts'
-import { refusing, refusingTheRest } from '../script/expression.ts'
+import { DeferredStyles, finishComponent } from '../script/component-lookups.ts'
+import { refusing } from '../script/expression.ts'
 import { readFragment } from '../script/fragment.ts'
-import { quoted, stringIn } from '../script/places.ts'
+import { quoted, TEMPLATE } from '../script/places.ts'
 import { language, languageOf } from '../file-types.ts'
 
 const expression = bundled((input) => readFragment(input).marks)
@@ -18,7 +19,6 @@ const TEXT: Place = { ...escaping(/[&<>{}\r]/g), read: (authored) => decodeEntit
 
 /** What the compiler condenses in text, even where entities spell it. */
 const LOOSE_SPACE = /^ | $| {2}|[\t\n\f\r]/
-const VOID_ELEMENT = /^(area|base|br|col|embed|hr|img|input|link|meta|source|track|wbr)$/
 
 const INTERPOLATED: Place = {
   ...TEXT,
@@ -29,17 +29,20 @@ const INTERPOLATED: Place = {
   lookup: (call) => `{{ ${TEXT.write(call())} }}`,
 }
 
-const ATTRIBUTE: Place = { ...attributeIn('"'), read: (authored) => decodeEntities(authored, 'attribute') }
-const { write: writeString } = stringIn("'")
+/** With its braces escaped, no text can open an expression together with a dollar sign before it. */
+const writeTemplate = (text: string): string => TEMPLATE.write(text).replaceAll('{', '\\x7b')
 
-/** A static attribute that becomes a string in `v-bind`. */
-const BOUND = nested(
-  { write: writeString, respell: writeString, read: (text) => text, lookup: (call) => `' + ${call()} + '` },
-  { write: ATTRIBUTE.write, read: ATTRIBUTE.read },
-)
+/** The text of a static attribute that becomes a template literal in `v-bind`. */
+const BOUND: Place = {
+  write: writeTemplate,
+  respell: writeTemplate,
+  read: (text) => text,
+  lookup: (call) => `\${${call()}}`,
+}
 
 const DIRECTIVE = /^(v-|[:@#.])/
-const CURE = `Keep the value in a constant of the script, and bind it: {{ value }}, :title="value", :style="{ color: value }", or v-bind(value) in a <style>.`
+const ASSET = `Vue imports this path at build time\nMove the files to the public folder, and start the path with a slash.`
+const CURE = `Keep the value in a constant of the script, and bind it: {{ value }}, :title="value",  or v-bind(value) in a <style>.`
 
 /** Text in which no interpolation can stand in for white space. */
 function plainText(lost: RegExp): Place {
@@ -47,7 +50,7 @@ function plainText(lost: RegExp): Place {
   return { ...TEXT, write: (value) => (lost.test(value) ? unsafe(reason) : TEXT.write(value)) }
 }
 
-/** The contents of the outermost elements of some kind, found as the tags go by. */
+/** The outermost elements of some kind, found as the tags go by. */
 class Regions {
   readonly #ranges: Range[] = []
   #name = ''
@@ -57,13 +60,16 @@ class Regions {
     return this.#depth > 0
   }
 
-  pass(name: string, isClosing: boolean, at: number, opens: boolean): void {
+  /** `opens` says whether the tag is of that kind. */
+  pass(tag: Tag, opens: boolean): void {
+    const isEmpty = tag.isSelfClosing || VOID_ELEMENT.test(tag.name)
     if (this.isOpen) {
-      if (name === this.#name) this.#depth += isClosing ? -1 : 1
-      if (!this.isOpen) this.#ranges.at(-1)!.end = at
-    } else if (opens && !isClosing && !VOID_ELEMENT.test(name)) {
-      ;[this.#name, this.#depth] = [name, 1]
-      this.#ranges.push({ start: at, end: Infinity })
+      if (tag.name === this.#name && !isEmpty) this.#depth += tag.isClosing ? -1 : 1
+      if (!this.isOpen) this.#ranges.at(-1)!.end = tag.start
+    } else if (opens && !tag.isClosing) {
+      this.#name = tag.name
+      this.#depth = isEmpty ? 0 : 1
+      this.#ranges.push({ start: tag.start, end: isEmpty ? tag.end : Infinity })
     }
   }
 
@@ -72,45 +78,64 @@ class Regions {
   }
 }
 
-/** Notes in `bindings`, by the offset of its value, each attribute that must be bound to take a lookup. */
-function dialectWith(
-  input: InputText,
-  uncompiled: Regions,
-  preformatted: Regions,
-  bindings: Map<number, Wrapper>,
-): Dialect {
-  function attributePlace(place: Place, token: Token): Place {
-    if (DIRECTIVE.test(token.attribute!)) return { ...place, read: ATTRIBUTE.read }
-    if (!input.needsLookup(token) || uncompiled.has(token.start) || !canBind(token, input)) return place
-    if (isAssetPath(token, input)) return refusing(place, ASSET)
-    bindings.set(token.start, binding(token, input))
-    return BOUND
+interface Tag extends Range {
+  name: string
+  isClosing: boolean
+  isSelfClosing: boolean
+}
+
+/** How a template differs from HTML. It notes the attributes that must be bound to take a lookup. */
+class Template implements Dialect {
+  /** Elements with `v-pre`, in which Vue reads neither directives nor interpolations. */
+  readonly uncompiled = new Regions()
+  readonly preformatted = new Regions()
+  readonly bindings: Wrapper[] = []
+  readonly styles = new DeferredStyles()
+  readonly #input: InputText
+
+  constructor(input: InputText) {
+    this.#input = input
   }
-  return {
-    attribute: (name) => (DIRECTIVE.test(name) ? expression : undefined),
-    place(place, token) {
-      const { kind, element, start } = token
-      if (kind === 'attribute') return attributePlace(place, token)
-      if (kind !== 'text') return place
-      // The server renderer drops an interpolation that follows text in a textarea.
-      if (element?.name === 'textarea') return plainText(/^\r?\n/)
-      if (uncompiled.has(start)) return plainText(preformatted.has(start) ? /^\n|\r/ : LOOSE_SPACE)
-      return INTERPOLATED
-    },
+
+  attribute(name: string, { start }: Token): Language | undefined {
+    return DIRECTIVE.test(name) && !this.uncompiled.has(start) ? expression : undefined
+  }
+
+  place(plain: Place, token: Token): Place {
+    const { kind, element, start } = token
+    if (kind === 'attribute') return this.#attributePlace(plain, token)
+    if (kind !== 'text') return plain
+    // The server renderer drops an interpolation that follows text in a textarea.
+    if (element?.name === 'textarea') return plainText(/^\r?\n/)
+    if (!this.uncompiled.has(start)) return INTERPOLATED
+    return plainText(this.preformatted.has(start) ? /^\n|\r/ : LOOSE_SPACE)
+  }
+
+  #attributePlace(plain: Place, token: Token): Place {
+    const input = this.#input
+    if (!input.needsLookup(token) || this.uncompiled.has(token.start) || !canBind(token, input)) return plain
+    if (isAssetPath(token, input)) return refusing(plain, ASSET)
+    const place = nested(BOUND, { write: plain.write, read: plain.read })
+    this.bindings.push(binding(token, input))
+    if (token.attribute === 'style') this.styles.add(token, place)
+    return place
   }
 }
 
-/** Not where the value is code, nor on a block, nor where `v-bind` would read a dot as a modifier. */
+/** Not where the value is a script or a page, nor on a block, nor where `v-bind` would read a dot as a modifier. */
 function canBind(token: Token, input: InputText): boolean {
-  const holdsCode =
-    /^(style|srcdoc|on(?!(ce|e|ly|line)$)[a-z]+)$/.test(token.attribute!) ||
-    /^\s*javascript:/i.test(input.slice(token))
+  const { attribute: name = '', element } = token
+  const text = input.slice(token)
+  // The author's CSS is not written anew, so it must read the same in a template literal.
+  if (name === 'style') return !/[`\\]|\$\{/.test(text)
+  const holdsCode = /^(srcdoc|on(?!(ce|e|ly|line)$)[a-z]+)$/.test(name) || /^\s*javascript:/i.test(text)
   return (
-    !holdsCode && !/^(script|style|template)$/.test(token.element!.name) && !token.attribute!.includes('.')
+    !holdsCode &&
+    !DIRECTIVE.test(name) &&
+    !name.includes('.') &&
+    !/^(script|style|template)$/.test(element!.name)
   )
 }
-
-const ASSET = `Vue imports this path at build time\nMove the files to the public folder, and start the path with a slash.`
 
 function isAssetPath(token: Token, input: InputText): boolean {
   const isAsset =
@@ -119,24 +144,41 @@ function isAssetPath(token: Token, input: InputText): boolean {
   return isAsset && /^[.~@]/.test(input.slice(token))
 }
 
-/** Turns `name="text"` into `v-bind:name="'text'"`. The long form can stand beside the author's `:class`. */
+/** Turns `name="text"` into ``v-bind:name="`text`"``. The long form can stand beside the author's `:class`. */
 function binding({ attribute = '', quote = '', start, end }: Token, { text }: InputText): Wrapper {
   let nameEnd = text.lastIndexOf('=', start - 1)
   while (/\s/.test(text[nameEnd - 1]!)) nameEnd--
   const nameStart = nameEnd - attribute.length
-  const wrap = (whole: string): string =>
-    `v-bind:${text.slice(nameStart, nameEnd)}="'${whole.slice(start - nameStart, whole.length - quote.length)}'"`
+  function wrap(whole: string): string {
+    const value = whole.slice(start - nameStart, whole.length - quote.length)
+    return `v-bind:${text.slice(nameStart, nameEnd)}=${quote || '"'}\`${value}\`${quote || '"'}`
+  }
   return { kind: 'wrapper', start: nameStart, end: end + quote.length, wrap }
 }
 
 export const vue: Language = async (input) => {
   const masked = maskMarkup(input)
+  const template = new Template(input)
+  const marks = await markComponent(input, masked, await findBlocks(input, masked, template), template)
+  // A binding brings its own quotes, and takes the place of all other changes to its attribute.
+  const { bindings } = template
+  const isBound = ({ start }: Range): boolean =>
+    bindings.some((bound) => bound.start <= start && start < bound.end)
+  const kept = marks.filter((mark) => mark.kind !== 'wrapper' || !isBound(mark))
+  return finishComponent([...kept, ...bindings], input, template.styles, CURE)
+}
+
+/** The interpolations, and the top-level blocks other than the template. */
+async function findBlocks(
+  input: InputText,
+  masked: string,
+  { uncompiled, preformatted }: Template,
+): Promise<Block[]> {
   const blocks: Block[] = []
   const notable = new RegExp(
-    `${COMMENT}|<(/?)([a-z][\\w-]*)(?=[\\s/>])${ATTRIBUTES}>|\\{\\{[^]*?(?:\\}\\}|$)`,
+    `${COMMENT}|<(/?)([a-z][\\w.:-]*)(?=[\\s/>])${ATTRIBUTES}>|\\{\\{[^]*?(?:\\}\\}|$)`,
     'gi',
   )
-  const [uncompiled, preformatted] = [new Regions(), new Regions()]
   let openTemplates = 0
 
   for (let match = notable.exec(masked); match; match = notable.exec(masked)) {
@@ -145,42 +187,26 @@ export const vue: Language = async (input) => {
     if (token.startsWith('{{') && uncompiled.isOpen) {
       notable.lastIndex = start + 2
     } else if (token.startsWith('{{')) {
-      blocks.push({
-        start,
-        end,
-        marks: await embed(input, { start: start + 2, end: end - 2 }, withEntities(expression), TEXT),
-      })
+      const inside = { start: start + 2, end: end - 2 }
+      blocks.push({ start, end, marks: await embed(input, inside, withEntities(expression), TEXT) })
     }
-    if (!name || token.endsWith('/>')) continue
-    uncompiled.pass(
-      name,
-      Boolean(closing),
-      start,
-      !closing && token.includes('v-pre') && elementOf(token).attributes.has('v-pre'),
-    )
-    preformatted.pass(name, Boolean(closing), start, name === 'pre')
+    if (!name) continue
+
+    const tag = { name, start, end, isClosing: Boolean(closing), isSelfClosing: token.endsWith('/>') }
+    uncompiled.pass(tag, !closing && token.includes('v-pre') && elementOf(token).attributes.has('v-pre'))
+    preformatted.pass(tag, name === 'pre')
+    if (tag.isSelfClosing) continue
     const inner = openTemplates === 0 && !closing ? languageOfBlock(elementOf(token)) : undefined
     if (inner) {
       const content = contentOf(masked, end, elementOf(token))
-      blocks.push({
-        ...content,
-        marks: await embed(input, content, name === 'script' ? bundled(inner) : inner, RAW_TEXT),
-      })
+      const marks = await embed(input, content, name === 'script' ? bundled(inner) : inner, RAW_TEXT)
+      blocks.push({ ...content, marks })
       notable.lastIndex = content.end
     } else if (name === 'template') {
       openTemplates = Math.max(0, openTemplates + (closing ? -1 : 1))
     }
   }
-  const bindings = new Map<number, Wrapper>()
-  const marks = await markComponent(
-    input,
-    masked,
-    blocks,
-    dialectWith(input, uncompiled, preformatted, bindings),
-  )
-  // A binding brings its own quotes.
-  const kept = marks.filter((mark) => mark.kind !== 'wrapper' || !bindings.has(mark.start))
-  return refusingTheRest([...kept, ...bindings.values()], input, CURE)
+  return blocks
 }
 
 /** The language of a top-level block. The template has none of its own. */

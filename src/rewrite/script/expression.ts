@@ -1,7 +1,7 @@
 import { cannotDefer } from '../deferral.ts'
 import type { Edit } from '../edits.ts'
 import type { InputText } from '../input-text.ts'
-import type { Mark, Slot } from '../language.ts'
+import type { Slot } from '../language.ts'
 import type { Place } from '../place.ts'
 
 /** Why a string must be known at build time, and the cure. */
@@ -56,15 +56,6 @@ export function asTemplate(slot: Slot, input: InputText, { refusal }: Role): Slo
   if (!input.needsLookup(slot)) return slot
   if (refusal) return { ...slot, place: refusing(slot.place, refusal) }
   return { ...slot, place: { ...slot.place, lookup: (call) => `\${${call()}}` } }
-}
-
-/** A component is bundled whole, so a place in it that takes no lookup takes no deferred key. */
-export function refusingTheRest(marks: Mark[], input: InputText, cure: string): Mark[] {
-  if (!input.deferral?.isBundled) return marks
-  const reason = `this part of a component is fixed at build time\n${cure}`
-  return marks.map((mark) =>
-    mark.kind === 'slot' && !mark.place.lookup ? { ...mark, place: refusing(mark.place, reason) } : mark,
-  )
 }
 
 /** Replaces the quotes on either side of a slot. */
