@@ -55,6 +55,7 @@ export class Evaluation {
   /** The value of one definition. `index` is its place among those of the key. */
   ofDefinition(match: Match, index = 0): Pieces | undefined {
     const { value, fault, warning, replacedBy, item } = match
+    if (item !== undefined) return this.#itemOf(match) ?? this.#below(index)
     if (fault) throw this.#fault(fault.code, match, fault.message)
     if (warning) this.#warn(match, warning)
     if (replacedBy) {
@@ -63,8 +64,14 @@ export class Evaluation {
     }
     const own =
       typeof value === 'function' ? asPieces(this.#context.compute(value)) : this.#text(match, value, index)
-    const result = item === undefined || !own ? own : asPieces(splitList(this.#join(own))[item])
-    return result ?? this.#below(index)
+    return own ?? this.#below(index)
+  }
+
+  /** One item of a list that is written with commas. */
+  #itemOf(whole: Match): Pieces | undefined {
+    const list = this.#key.slice(0, this.#key.lastIndexOf('['))
+    const pieces = new Evaluation(list, this.#context).ofDefinition({ ...whole, item: undefined })
+    return pieces && asPieces(splitList(this.#join(pieces))[whole.item!])
   }
 
   #below(index: number): Pieces | undefined {

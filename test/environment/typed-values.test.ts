@@ -16,11 +16,13 @@ const TYPES: Array<[TypeName, valid: Record<string, unknown>, invalid: string[]]
   ],
   ['list', { 'a, b ,c': ['a', 'b', 'c'], '': [] }, []],
   ['json', { '{"a":[1]}': { a: [1] }, null: null }, ['', '{a:1}']],
+  ['url?', { '': undefined, 'https://a.test': 'https://a.test' }, ['/path']],
+  ['object', { '': {}, '{"a":["1"]}': { a: ['1'] } }, ['a', '{"a":1}']],
   ['url', { 'https://a.test': 'https://a.test' }, ['', '/path', 'localhost:3000']],
   [
     'duration',
-    { '250ms': 250, '1.1s': 1100, '5m': 3e5, '2h': 72e5, '1d': 864e5 },
-    ['', '5', '-1s', '1w', `${'9'.repeat(400)}d`],
+    { '250ms': 250, '1.1s': 1100, '5m': 3e5, '2h': 72e5, '1d': 864e5, 'PT1.5S': 1500, p1dt1h1m: 90_060_000 },
+    ['', '5', '-1s', '1w', 'P', 'PT', 'P1M', `${'9'.repeat(400)}d`],
   ],
 ]
 
@@ -34,6 +36,13 @@ test('a fallback stands in for an absent key only', () => {
   const env = environment({ zero: 0 })
   expect([env.getProperty('zero', 'integer', 1), env.getProperty('none', 'integer', 1)]).toEqual([0, 1])
   expect(faultOf(() => env.getRequiredProperty('none')).code).toBe('missing-required')
+})
+
+test('an optional type asks for no value, and is still a known type', async () => {
+  const env = environment({ empty: '' })
+  expect(env.getProperty('empty', 'integer?', 5)).toBe(5)
+  expect(await checkSchema(env, { empty: 'url?', absent: 'url?' })).toEqual([])
+  expect(await checkSchema(env, { empty: 'ulr?' })).toMatchObject([{ code: 'invalid-option' }])
 })
 
 test('a wrong value is named with its type, file and line', () => {

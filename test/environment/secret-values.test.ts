@@ -1,0 +1,112 @@
+import { describe, expect, test, vi } from 'vitest'
+import { adviseOnMissing } from '../../src/environment/advice.ts'
+import { Environment, type EnvironmentOptions } from '../../src/environment/environment.ts'
+import { hasSecretForm } from '../../src/environment/secrets.ts'
+import { MASK } from '../../src/placeholder/resolver.ts'
+import { dotenv, environment, variables } from './setup.ts'
+
+const LONG = 'sample-value-0001'
+
+function verdictOn(text: string, values: Record<string, string>, options?: EnvironmentOptions): string {
+  const env = new Environment(options)
+  env.propertySources.addLast(variables('.env', values))
+  const resolver = env.catalog.resolver()
+  const [, { secret, warnings }] = resolver.trace(() => resolver.resolveText(text))
+  return secret ? `secret: ${secret.join(' ')}` : warnings.size > 0 ? 'warning' : 'public'
+}
+
+test.each([
+  ['secret', 'DB_PWD SIGNING_PASSPHRASE'],
+  [
+    'warning',
+    'AUTH_SALT JWT_SIGNING_KEY masterKey STORE_SERVICE_ROLE_KEY PRIVATE_URL APP_KEY VITE_APP_SECRET',
+  ],
+  [
+    'public',
+    'PWD OLDPWD REACT_APP_API_KEY VUE_APP_TOKEN GATSBY_TOKEN SHOP_TOKEN CAPTCHA_SITE_KEY CACHE_KEY PUBLIC_SIGNING_KEY',
+  ],
+])('these names are a %s: %s', (verdict, names) => {
+  for (const name of names.split(' '))
+    expect(verdictOn(`$<${name}>`, { [name]: LONG }, { publicPrefixes: ['SHOP_'] }), name).toContain(verdict)
+})
+
+test.each([
+  ['pg://u:pw@h/db', true],
+  ['redis://:pw@h', true],
+  ['smtp://me@a.test:p#w@h', true],
+  ['{"key":"-----BEGIN RSA PRIVATE KEY-----"}', true],
+  ['https://key@errors.test/1', false],
+  ['pg://u:@h', false],
+  ['https://a.test:8080/@me', false],
+  ['https://a.test:8080,me@b.test', false],
+  ['{"url":"https://a.test","to":"me@b.test"}', false],
+  ['https://fonts.test/css?family=Inter:wght@400', false],
+  ['-----BEGIN PUBLIC KEY-----', false],
+])('is %s secret by its form? %s', (value, expected) => {
+  expect(hasSecretForm(value)).toBe(expected)
+})
+
+test.each<[Record<string, string>, string, EnvironmentOptions?]>([
+  [{ X: `a ${LONG} b`, DB_PASSWORD: LONG }, 'secret: x DB_PASSWORD'],
+  [{ X: LONG, DB_PASSWORD: '${X}' }, 'secret: x DB_PASSWORD'],
+  [{ X: 'pg://u:${PW}@h', PW: 'a' }, 'secret: x'],
+  [{ X: LONG, A_TOKEN: LONG, VITE_A: '${A_TOKEN}' }, 'secret: x A_TOKEN'],
+  [{ X: LONG, A_TOKEN: LONG, VITE_A: LONG }, 'public'],
+  [{ X: LONG, A_TOKEN: LONG }, 'public', { secrets: { allow: 'x' } }],
+  [{ X: LONG, INTERNAL: LONG }, 'secret: x INTERNAL', { secrets: { deny: 'internal' } }],
+  [{ X: 'postgres', DB_PASSWORD: 'postgres' }, 'public'],
+  [{ X: LONG, TLS_SECRET_NAME: LONG }, 'public'],
+  [{ X: '${SHOW_PASSWORD}', SHOW_PASSWORD: '${ON}', ON: 'true' }, 'public'],
+  [{ X: 'true' }, 'secret: x', { secrets: { deny: 'x' } }],
+  [{ X: '${A_TOKEN}', A_TOKEN: 'a' }, 'secret: x A_TOKEN', { secrets: { allow: 'x' } }],
+  [{ X: 'Server=db;Password=abc' }, 'warning'],
+  [{ X: '$<api.token:none>' }, 'warning'],
+  [{ X: '${API_TOKEN:-none}' }, 'warning'],
+  [{ X: '$<show.password:false>' }, 'public'],
+  [{ X: '$<api.token:none>' }, 'public', { secrets: { allow: 'api.token' } }],
+])('%j makes x a %s', (values, verdict, options) => {
+  expect(verdictOn('$<x>', values, options)).toBe(verdict)
+})
+
+describe('telling values', () => {
+  test('are resolved, include shadowed ones, and outlive a broken key', () => {
+    const env = dotenv({ A_TOKEN: '${A}-and-more', A: 'some', B_TOKEN: '$<b.token>' }, { A_TOKEN: LONG })
+    expect([...env.catalog.tellingValues().keys()]).toEqual(['some-and-more', LONG])
+  })
+
+  test('run no computed property, and learn of one that has run', () => {
+    const compute = vi.fn(() => LONG)
+    const env = environment({ 'a.token': compute })
+    expect([env.catalog.tellingValues().size, compute.mock.calls.length]).toEqual([0, 0])
+    env.getProperty('a.token')
+    expect([...env.catalog.tellingValues()]).toEqual([[LONG, 'a.token']])
+  })
+})
+
+test('masking changes no value that is not secret', () => {
+  const env = dotenv(
+    { A_PASSWORD: 'console', OPEN: '/console/**', DB_URL: 'h' },
+    { DB_URL: 'pg://u:hunter2@h' },
+  )
+  expect(env.explain('open')).toMatchObject({ value: '/console/**', raw: '/console/**' })
+  expect(env.explain('db.url')).toMatchObject({ value: 'h', shadowed: [{ raw: MASK }] })
+  expect(env.catalog.redactor()('console.log("console", xhunter2)')).toBe(`console.log("${MASK}", x${MASK})`)
+})
+
+test('the sources are listed once, however many keys are read or missing', () => {
+  const names = Array.from({ length: 200 }, (_, index) => `key${index}.token`)
+  const keys = vi.fn(() => names)
+  const env = environment(
+    Object.fromEntries(names.map((_, index) => [`url${index}`, `https://a.test/${index}`])),
+  )
+  env.propertySources.addLast({
+    name: 'vault',
+    keys,
+    getProperty: (key) => (key.endsWith('token') ? `${LONG}${key}` : undefined),
+  })
+  for (const index of names.keys()) {
+    env.getProperty(`url${index}`)
+    env.catalog.redactor()(adviseOnMissing(env.catalog, `missing${index}`))
+  }
+  expect(keys).toHaveBeenCalledTimes(2)
+})

@@ -1,0 +1,122 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { adviseOnMissing } from '../../src/environment/advice.ts'
+import { createApp } from '../support/app.ts'
+import { open, openAt } from './setup.ts'
+
+const dotenv = (text: string | Uint8Array, options = {}) => open({ '.env': text }, options)
+
+test.each([
+  ['STAGE=LIVE\nURL_LIVE=a\nX=${URL_${STAGE}}', 'a'],
+  ['STAGE=QA\nX=${URL_${STAGE}:-none}', 'none'],
+  ['X=${CDN:=/static}', '/static'],
+  ['X=a\nX=${X},b\nX=$X,c', 'a,b,c'],
+  ['X=https://a.test/ # the shop', 'https://a.test/'],
+  ['X="https://a.test/#/a"', 'https://a.test/#/a'],
+  ['X=\\$HOST pa$word', '$HOST pa$word'],
+  ['X=${{ env.A }} ${}', '${{ env.A }} ${}'],
+  ['X=encrypted:a', 'encrypted:a'],
+  ['// a note\nexport FOO\nexport A B # c\nX=1', '1'],
+  [Buffer.from('# caf\xe9\nX=1 # d\xe9j\xe0', 'latin1'), '1'],
+  ['X=1\nA=https://a.test/#/a\nB=${PORT:1}\nC=${NONE:?no}\nD=a#b', '1'],
+])('%s gives %j', async (text, expected) => {
+  expect((await dotenv(text)).quiet('$<x>')).toBe(expected)
+})
+
+test.each([
+  [
+    'REGION=\nX=${REGION:?set it in CI}',
+    /^unresolved: "X" in \.env:2 needs REGION, which is empty: set it in CI/,
+  ],
+  ['PORT=1\nX=${PORT:8080}', /^malformed: "X" in \.env:2 .*\n.*\$\{PORT:-default\}/],
+  ['A=1\nX=${A%.js}', /^malformed/],
+  ['X=https://a.test/#/callback', /^ambiguous: "X" in \.env:1 is a URL/],
+  ['DOTENV_PUBLIC_KEY_CI=02ab\nX="encrypted:QUJD"', /^unsupported: "X" in \.env:2 is encrypted/],
+])('%j is a fault once it is used', async (text, expected) => {
+  expect((await dotenv(text)).fault('$<x>')).toMatch(expected)
+})
+
+test.each([
+  ['X=room#12', 'room', /"X" in \.env:1 is cut short/],
+  ['X=https://a.test# the shop', 'https://a.test', /is cut short/],
+  ['X=https://$API_HOST/v1', 'https://$API_HOST/v1', /"X" in \.env:1 holds \$API_HOST/],
+])('%j draws a warning', async (text, value, warning) => {
+  expect((await dotenv(text)).read('$<x>')).toMatchObject({
+    text: value,
+    warnings: [expect.stringMatching(warning)],
+  })
+})
+
+test('a message quotes no part of a secret', async () => {
+  const { read, fault, resolver } = await dotenv(
+    'A_PASSWORD=a$HUNTER\nB_PASSWORD=a${hunter%2}\nC_PASSWORD=hunter\nX=${URL_${C_PASSWORD}}',
+  )
+  const missing = resolver.trace(() => resolver.valueOf('X'))[1].missing
+  expect([read('$<a.password>').warnings.length, missing.length]).toEqual([1, 1])
+  expect(JSON.stringify([read('$<a.password>').warnings, fault('$<b.password>'), missing])).not.toMatch(
+    /hunter/i,
+  )
+})
+
+test('a byte of another encoding in a value is refused', async () => {
+  await expect(dotenv(Buffer.from('A=1\nX=caf\xe9', 'latin1'))).rejects.toThrow(/\.env:2.*not valid UTF-8/)
+})
+
+test('a key that refers only to itself is told so', async () => {
+  const { env } = await dotenv('FLAGS=${FLAGS},b')
+  expect(adviseOnMissing(env.catalog, 'FLAGS')).toMatch(/^Its own line refers to it/)
+})
+
+test('the end of a wrapped password is not listed as a key', async () => {
+  const { env } = await dotenv('DB_PASSWORD=\nhunter2x=\nA_TOKEN=abc\nQUJD9==\nB_TOKEN=\nPORT=\nlower=')
+  expect([...env.propertySources.get('.env')!.keys!()]).toEqual([
+    'DB_PASSWORD',
+    'A_TOKEN',
+    'B_TOKEN',
+    'PORT',
+    'lower',
+  ])
+})
+
+describe('a link that leads nowhere', () => {
+  function withLink(name: string, target = '../mounted/env') {
+    const root = createApp({ 'app.yaml': 'x: 1' })
+    fs.symlinkSync(target, path.join(root, name))
+    return openAt(root)
+  }
+
+  test("is a fault in a profile's file, as is one that leads to itself", async () => {
+    await expect(withLink('.env.production')).rejects.toMatchObject({ code: 'invalid-source' })
+    await expect(withLink('.env.production', '.env.production')).rejects.toThrow(/ELOOP/)
+  })
+
+  test.each(['.env', '.env.local', '.env.production.local'])('is a warning in %s', async (file) => {
+    expect((await withLink(file)).warnings).toMatchObject([{ location: { file } }])
+  })
+})
+
+test("on Windows, a variable's case does not count, and the system's own stay apart", async () => {
+  const platform = Object.getOwnPropertyDescriptor(process, 'platform')!
+  onTestFinished(() => void Object.defineProperty(process, 'platform', platform))
+  Object.defineProperty(process, 'platform', { value: 'win32' })
+  const { quiet } = await open({}, { processEnv: { Api_Url: 'a', Path: 'C:', CLIENTNAME: 'Console' } })
+  expect(quiet('$<api.url> $<path:/api> $<PATH> $<clientName:shop>')).toBe('a /api C: shop')
+})
+
+test('`${NAME}` in a property file draws a warning where NAME is defined', async () => {
+  const files = { 'app.yaml': 'host: a\nurl: x${host:b}\nother: x${none}\ntext: x$<$>{host}' }
+  const { read, quiet } = await open(files, { sources: 'app.yaml' })
+  expect(read('$<url>').warnings).toEqual([expect.stringMatching(/app\.yaml:2[^]*\$<host>.*spring-boot/)])
+  expect(quiet('$<other> $<text>')).toBe('x${none} x${host}')
+})
+
+test.each([
+  ['a.properties', 'x=live\n#---\nspring.profiles=dev\nx=dev'],
+  ['a.properties', 'x=live\n#---\n# For development\nspring.config.activate.on-profile=dev\nx=dev'],
+  ['a.properties', 'x=live\n#---\nspring.config.activate.on-profile=dev\n# API\n#---\nx=dev'],
+  ['a.properties', 'spring.profiles=dev\nx=live'],
+  ['a.yaml', 'x: live\n---\nspring.profiles: "!production,!staging"\nx: dev'],
+])('in production, %s %j keeps the live value', async (name, text) => {
+  expect((await open({ [name]: text }, { sources: name })).quiet('$<x>')).toBe('live')
+})

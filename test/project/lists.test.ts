@@ -1,0 +1,83 @@
+import { describe, expect, test } from 'vitest'
+import type { Options } from '../../src/project/options.ts'
+import type { Files } from '../support/app.ts'
+import { open } from './setup.ts'
+
+const above = (yaml: string, files: Files, options: Options = {}) =>
+  open(
+    { 'app.yaml': yaml, ...files },
+    { sources: ['app.yaml', ...Object.keys(files).filter((name) => name !== '.env')], ...options },
+  )
+
+describe('a list and its items', () => {
+  test.each<[Files, string]>([
+    [{ '.env': 'HOSTS_1=x' }, 'a,x,c'],
+    [{ '.env': 'HOSTS_3=d' }, 'a,b,c,d'],
+    [{ '.env': 'HOSTS=x' }, 'x'],
+    [{ '.env': 'HOSTS=' }, ''],
+    [{ '.env': 'HOSTS=${ALL}\nALL=w,x,y,z' }, 'w,x,y,z'],
+    [{ '.env': 'HOSTS=${HOSTS},d' }, 'a,b,c,d'],
+    [{ '.env': 'HOSTS=x, y\nHOSTS_1=z' }, 'x,z'],
+    [{ 'b.properties': 'hosts[0]=x' }, 'x,b,c'],
+    [{ 'b.properties': 'hosts[1]=lost', 'c.json': '{"hosts":["x"]}' }, 'x'],
+    [{ 'b.yaml': 'hosts: [y, z]\n---\nspring.config.activate.on-profile: production\nhosts: [x]' }, 'x'],
+  ])('agree under %j', async (files, whole) => {
+    const { quiet, env } = await above('hosts: [a, b, c]', files)
+    const items = whole.split(',').filter(Boolean)
+    expect(quiet('$<hosts>')).toBe(whole)
+    expect(items.map((_, index) => quiet(`$<hosts[${index}]>`))).toEqual(items)
+    expect(env.getProperty('hosts', 'object')).toEqual(items)
+  })
+
+  test('items alone read whole, and numbered variables are no list', async () => {
+    const { quiet } = await above('x: 1', { 'b.properties': 'a[0]=x\na[1]=y', '.env': 'B=1, 2\nB_1=3' })
+    expect(quiet('$<a> $<b> $<b[0]:none>')).toBe('x,y 1, 2 none')
+  })
+
+  test.each<[Files, string, string]>([
+    [{ 'b.yaml': 'hosts: [x]' }, 'hosts[1]', 'b'],
+    [{ '.env': 'HOSTS=${ONE}\nONE=x' }, 'hosts[1]', 'b'],
+    [{ 'b.yaml': 'pools: [{ host: x }]' }, 'pools[0].port', '1'],
+  ])('what %j leaves over draws a warning', async (files, key, text) => {
+    const { read } = await above('hosts: [a, b]\npools: [{ host: a, port: 1 }]', files)
+    expect(read(`$<${key}>`)).toMatchObject({
+      text,
+      warnings: [expect.stringContaining(`"${key}" in app.yaml`)],
+    })
+  })
+
+  test('an item with a comma, or after a gap, does not slip into the whole', async () => {
+    expect((await above('hosts: [a]', { '.env': 'HOSTS_0=x,y' })).fault('$<hosts>')).toMatch(
+      /^ambiguous.*\.env:1/,
+    )
+    const { read } = await above('hosts: [a]', { '.env': 'HOSTS_2=x' })
+    expect(read('$<hosts>')).toMatchObject({ text: 'a', warnings: [expect.stringContaining('HOSTS_2')] })
+  })
+})
+
+describe('an object', () => {
+  const YAML =
+    'db:\n  pool-size: 1\n  hosts: [{ name: a }, { name: b }]\n  none: []\n  "[a.b]": c\n  __proto__: d\ndbx: 1'
+
+  test('has the keys below a key, as the higher sources leave them', async () => {
+    const { env } = await above(YAML, {
+      'b.yaml': 'db.hosts: [{ name: x }]',
+      '.env': 'DB_POOL_SIZE=2\nDB_HOSTS_0_PORT=3\nDB_TLS_MODE=$<dbx>',
+    })
+    expect(JSON.stringify(env.getProperty('db', 'object'))).toBe(
+      '{"hosts":[{"name":"x","port":"3"}],"pool-size":"2","none":[],"a.b":"c","__proto__":"d","tls":{"mode":"1"}}',
+    )
+  })
+
+  test('is absent without such keys, and refuses what is no object', async () => {
+    const { env } = await above('title: Shop\na.b: 1\na.b.c: 2', {})
+    expect(env.getProperty('none', 'object')).toBeUndefined()
+    expect(() => env.getProperty('title', 'object')).toThrow(/not a valid object/)
+    expect(() => env.getProperty('a', 'object')).toThrow(/"a\.b" has a value and also keys below it/)
+  })
+
+  test('brings its secrets into the trace', async () => {
+    const { resolver } = await above('db: { host: h }', { '.env': 'DB_PASSWORD=pw' })
+    expect(resolver.trace(() => resolver.valueAs('db', 'object'))[1].secret).toEqual(['db.password'])
+  })
+})

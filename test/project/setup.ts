@@ -1,0 +1,39 @@
+import { PlaceholderError } from '../../src/placeholder/error.ts'
+import { Grammar } from '../../src/placeholder/grammar.ts'
+import type { Options } from '../../src/project/options.ts'
+import { Project } from '../../src/project/project.ts'
+import type { Host } from '../../src/project/settings.ts'
+import { createApp, type Files } from '../support/app.ts'
+
+/** Loads a project without the variables of this test run. `read` tells what a text comes to in it. */
+export async function openAt(root: string, options: Options = {}, host: Host = {}) {
+  const project = await Project.create({ root, processEnv: {}, ...options }, host)
+  const ready = await project.ready()
+  const { resolver } = ready
+
+  function read(text: string) {
+    const [pieces, trace] = resolver.trace(() => resolver.pieces(new Grammar(text, resolver.syntax).parts()))
+    const warnings = Array.from(trace.warnings, ({ message }) => message)
+    return { text: pieces.map((piece) => piece.text).join(''), warnings, secret: trace.secret, pieces }
+  }
+
+  /** The text, which must come without a warning. */
+  function quiet(text: string): string {
+    const result = read(text)
+    if (result.warnings.length > 0) throw new Error(`it warns: ${result.warnings.join('\n')}`)
+    return result.text
+  }
+
+  function fault(text: string): string {
+    try {
+      return `no fault, but ${read(text).text}`
+    } catch (error) {
+      if (error instanceof PlaceholderError) return `${error.code}: ${error.message}`
+      throw error
+    }
+  }
+
+  return { ...ready, root, inputs: project.inputs, read, quiet, fault }
+}
+
+export const open = (files: Files, options?: Options, host?: Host) => openAt(createApp(files), options, host)

@@ -1,0 +1,224 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { describe, expect, test } from 'vitest'
+import type { Options } from '../../src/project/options.ts'
+import { createApp, type Files, writeFiles } from '../support/app.ts'
+import { open, openAt } from './setup.ts'
+
+const FOLDER = 'server/src/main/resources'
+
+function boot(files: Files, options: Options = {}) {
+  const inFolder = Object.entries(files).map(([name, text]) => [path.posix.join(FOLDER, name), text])
+  return open(Object.fromEntries(inFolder), {
+    sources: { location: FOLDER, format: 'spring-boot' },
+    ...options,
+  })
+}
+
+/** The files that define `x`, highest first. */
+async function orderOf(files: Files, options?: Options): Promise<string[]> {
+  const { env } = await boot(files, options)
+  return env.catalog.matches('x').map(({ location }) => path.posix.relative(FOLDER, location!.file))
+}
+
+const defining = (names: string[]): Files => Object.fromEntries(names.map((name) => [name, 'x: 1']))
+
+describe('the order of files', () => {
+  test('is by profile, then by folder, then by extension', async () => {
+    const names = [
+      'application-eu.yml',
+      'config/application-production.yml',
+      'application-production.properties',
+      'config/application.yml',
+      'application.properties',
+      'application.yml',
+      'application.yaml',
+    ]
+    expect(await orderOf(defining([...names, 'application-dev.yml']), { profiles: ['eu'] })).toEqual(names)
+  })
+
+  test('puts an import above its document, and the files of profiles above all others', async () => {
+    const files = {
+      ...defining([
+        'b.yml',
+        'sub/c.yml',
+        'b-production.yml',
+        'application-production.yml',
+        'application.properties',
+        'late.yml',
+      ]),
+      'application.yml':
+        'x: 1\nspring.config.import: sub/a.yml, classpath:b.yml\n---\nspring.config:\n  activate.on-profile: production\n  import: [late.yml, b.yml]',
+      'sub/a.yml': 'x: 1\nspring.config.import: [c.yml, a.yml]',
+    }
+    expect(await orderOf(files)).toEqual([
+      'application-production.yml',
+      'b-production.yml',
+      'application.properties',
+      'late.yml',
+      'b.yml',
+      'sub/c.yml',
+      'sub/a.yml',
+      'application.yml',
+    ])
+  })
+})
+
+describe('profiles', () => {
+  const files = {
+    ...defining(['production', 'common', 'dev', 'eu', 'cdn', 'qa'].map((name) => `application-${name}.yml`)),
+    'application.yml':
+      'spring.profiles:\n  active: ${STAGE:dev}\n  include: [common]\n  group: { production: "eu, cdn", eu: production }',
+  }
+
+  test.each<[Options, string]>([
+    [{}, 'dev cdn eu production common'],
+    [{ processEnv: { STAGE: 'qa' } }, 'qa cdn eu production common'],
+    [{ processEnv: { SPRING_PROFILES_ACTIVE: 'qa' } }, 'qa cdn eu production common'],
+    [{ profiles: [] }, 'cdn eu production common'],
+    [{ mode: 'test', profiles: ['qa'] }, 'qa common'],
+  ])('under %j are %s', async (options, expected) => {
+    expect((await orderOf(files, options)).join(' ').replace(/application-|\.yml/g, '')).toBe(expected)
+  })
+
+  test('that Maven would choose are left to the mode, with a warning if that names no file', async () => {
+    const maven = {
+      'application.yml': 'spring.profiles.active: @spring.profiles.active@',
+      'application-prod.yml': 'x: 1',
+    }
+    expect((await boot(maven)).warnings).toMatchObject([
+      { message: expect.stringContaining('there are: prod') },
+    ])
+    expect((await boot(maven, { mode: 'prod' })).warnings).toEqual([])
+  })
+})
+
+test('explain names the file and the line through imports and documents', async () => {
+  const { env, inputs, root } = await boot({
+    'application.yml': 'x: base\nspring.config.import: [more.properties, "optional:absent.yml"]',
+    'more.properties':
+      'x=a\n#---\nspring.config.activate.on-profile=production\nx=b\n#---\nspring.config.activate.on-cloud-platform=kubernetes\nx=c',
+  })
+  expect(env.explain('x')).toMatchObject({
+    value: 'b',
+    location: { file: `${FOLDER}/more.properties`, line: 4 },
+    shadowed: [{ location: { line: 1 } }, { raw: 'base' }],
+  })
+  expect(inputs.haveChanged()).toBe(false)
+  writeFiles(root, { [`${FOLDER}/absent.yml`]: 'x: 1' })
+  expect(inputs.haveChanged()).toBe(true)
+})
+
+test.each<[Files, string, string]>([
+  [{ 'application.yml': 'my-app.page_size: 5' }, '$<myApp.pageSize> $<my-app.page-size>', '5 5'],
+  [{ 'application.yml': 'port: ${PORT:8080}' }, '$<port>', '8080'],
+  [{ 'application.yml': 'a: 1\nb: ${a}${c:${d:-2}} $<a> \\${a}' }, '$<b>', '1-2 $<a> ${a}'],
+  [{ 'application.yml': 'a: 1\nb: ${a:${random.uuid}}' }, '$<b>', '1'],
+  [
+    { 'application.yml': 'v: @project.version@\nx: p@ss@word\nto: a@b.test,c@d.test' },
+    '$<x> $<to>',
+    'p@ss@word a@b.test,c@d.test',
+  ],
+  [
+    { 'application.yml': 'a: [x, y]', 'application.properties': 'a[0]=z\nb[]=1, 2' },
+    '$<a> $<a[1]:none> $<b[1]>',
+    'z none 2',
+  ],
+  [{ 'application.yml': 'a: [{ b: 1, c: 2 }]\n---\na: [{ b: 3 }]' }, '$<a[0].b> $<a[0].c:none>', '3 none'],
+  [{ 'application.yml': 'spring.config.import: "optional:configserver:http://config"\na: 1' }, '$<a>', '1'],
+  [
+    { 'application.yml': 'spring.config.import: "file:.env[.properties]"', '../../../.env': 'a=1' },
+    '$<a>',
+    '1',
+  ],
+  [
+    { 'application.yml': 'name: b\nspring.config.import: ${name}/', 'b/application.yml': 'a: 1' },
+    '$<a>',
+    '1',
+  ],
+  [
+    {
+      'application.yml': 'spring.config.import: "configtree:etc/*/"',
+      '../../../etc/1/a': 'x',
+      '../../../etc/2/a': 'y\n',
+    },
+    '$<a>',
+    'y',
+  ],
+])('%j reads %s as %j', async (files, text, expected) => {
+  expect((await boot(files)).quiet(text)).toBe(expected)
+})
+
+test.each(['v@project.version@', '${random.int[1,9]}', 'a-${NONE:${random.uuid}}'])(
+  '%s is a fault where it is used',
+  async (value) => {
+    const { fault } = await boot({ 'application.yml': `a: 1\nb: ${value}` })
+    expect(fault('$<b>')).toMatch(/^unsupported: "b" in .*application\.yml:2/)
+  },
+)
+
+test.each<[Files, RegExp]>([
+  [{ 'other.yml': '' }, /source-not-found: there is no application\.yml/],
+  [
+    { 'application.yml': 'a: 1\nspring.config.import: absent.yml' },
+    /application\.yml:2 {2}source-not-found.*absent\.yml/,
+  ],
+  [
+    { 'application.yml': 'spring.config.import: "configserver:"' },
+    /application\.yml:1 {2}unsupported.*configserver/,
+  ],
+  [{ 'application.yml': 'spring.config.import: ${NONE}.yml' }, /application\.yml:1 {2}unresolved.*NONE/],
+  [{ 'application.yml': 'spring.config.import: a.txt', 'a.txt': '' }, /names no format/],
+  [{ 'application.yml': 'a: 1\n---\nspring.profiles: dev' }, /application\.yml:3.*on-profile/],
+  [{ 'application-production.yml': 'spring.profiles.include: eu' }, /application-production\.yml:1[^]*group/],
+])('%j is refused', async (files, expected) => {
+  await expect(boot(files)).rejects.toThrow(expected)
+})
+
+test('a chain of imports meets the limit', async () => {
+  const chain = Array.from({ length: 510 }, (_, at) => [
+    `${at}.properties`,
+    `spring.config.import=${at + 1}.properties`,
+  ])
+  const files = {
+    ...Object.fromEntries(chain),
+    'application.properties': 'spring.config.import=0.properties',
+  }
+  await expect(boot(files)).rejects.toMatchObject({ code: 'limit' })
+})
+
+describe('a config tree', () => {
+  const options: Options = { sources: { location: 'mount', format: 'configtree' } }
+
+  test('has a key for each file, and a binary one harms only its own key', async () => {
+    const files = {
+      'mount/api/url': 'a\r\n',
+      'mount/PAGE_SIZE': '5',
+      'mount/text': 'a\nb\n',
+      'mount/store': Buffer.from([0, 1]),
+    }
+    const { quiet, fault } = await open(files, options)
+    expect(quiet('$<api.url>|$<page.size>|$<text>')).toBe('a|5|a\nb\n')
+    expect(fault('$<store>')).toMatch(/^invalid-source: "store" in mount\/store/)
+  })
+
+  test("follows Kubernetes's links, and notices when they are swapped", async () => {
+    const root = createApp({ 'mount/..1/a': 'old', 'mount/..2/a': 'new' })
+    const at = (name: string): string => path.join(root, 'mount', name)
+    fs.symlinkSync('..1', at('..data'))
+    fs.symlinkSync('..data/a', at('a'))
+    const { env, inputs } = await openAt(root, options)
+    expect([...env.propertySources.get('mount')!.keys!()]).toEqual(['a'])
+    fs.symlinkSync('..2', at('..next'))
+    fs.renameSync(at('..next'), at('..data'))
+    expect(inputs.haveChanged()).toBe(true)
+    expect((await openAt(root, options)).quiet('$<a>')).toBe('new')
+  })
+
+  test('refuses a loop, and a missing folder', async () => {
+    const root = createApp({ 'mount/a': '1' })
+    fs.symlinkSync('.', path.join(root, 'mount/loop'))
+    await expect(openAt(root, options)).rejects.toThrow(/mount\/loop.*leads to a folder that holds it/)
+    await expect(open({}, options)).rejects.toThrow(/there is no folder mount/)
+  })
+})
