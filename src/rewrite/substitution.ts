@@ -3,13 +3,12 @@ import { Grammar, type Part, type Piece } from '../placeholder/grammar.ts'
 import { LIMITS } from '../placeholder/limits.ts'
 import { type Resolver, unresolved } from '../placeholder/resolver.ts'
 import { escapeOf } from '../placeholder/syntax.ts'
-import { type Chain, reachable, type Trace } from '../placeholder/trace.ts'
-import { cannotDefer, decoded, deferredIn, HASHED } from './deferral.ts'
+import type { Trace } from '../placeholder/trace.ts'
+import { cannotDefer, decoded, deferredIn, HASHED, keepSecretsOut, textOf } from './deferral.ts'
 import type { Edit } from './edits.ts'
 import type { Call, Fault, Range, Slot } from './language.ts'
-import { toLiteral } from './literal.ts'
-import { hasLookAlikes } from './look-alikes.ts'
-import type { Candidate } from './recognition.ts'
+import { type Candidate, hasLookAlikes } from './recognition.ts'
+import { toLiteral } from './script/places.ts'
 import { SlotWriter, type WriterRules } from './slot-writer.ts'
 import type { InputText } from './input-text.ts'
 
@@ -21,7 +20,7 @@ export interface Rules extends WriterRules {
   secrets: 'allow' | 'warn' | 'refuse'
   /** Where a secret belongs in this host, as a sentence. */
   secretCure?: string
-  /** A bundler parses this script next, so we need not prove that it parses. */
+  /** A bundler parses the file next, so we need not prove that its scripts parse. */
   isParsedLater?: boolean
 }
 
@@ -58,26 +57,26 @@ export class Substitution {
     if (candidates.length === 0) return
     const writer = new SlotWriter(this.#input.text, slot, this.#rules)
     for (const [index, candidate] of candidates.entries()) {
-      this.#attempt(candidate, candidate, () => {
-        this.#checkMeaning(candidate, slot)
-        const parts = [this.#input.recognition.grammar.partAt(candidate.start, candidate.end)]
-        const [pieces, trace] = this.#resolve({ start: candidate.start, end: candidate.end, parts })
-        if (!this.#accept(candidate, trace, this.#rules.lenient)) return undefined
-        if (slot.place.warning) this.#warnOfValues(candidate, pieces, trace, slot.place.warning)
-        const next = candidates[index + 1]?.start ?? slot.end
-        return this.#write(pieces, () =>
-          namingKey(pieces, trace, () => {
-            keepSecretsOut(
-              pieces.filter((piece) => piece.deferred),
-              trace,
-            )
-            return writer.write(candidate, pieces, next)
-          }),
-        )
-      })
+      const next = candidates[index + 1]?.start ?? slot.end
+      this.#attempt(candidate, candidate, () => this.#replace(candidate, slot, writer, next))
     }
     if (slot.edits) this.edits.push(...slot.edits)
     if (slot.place.respell) this.#respellAround(candidates, slot)
+  }
+
+  #replace(candidate: Candidate, slot: Slot, writer: SlotWriter, next: number): Edit | undefined {
+    this.#checkMeaning(candidate, slot)
+    const { start, end } = candidate
+    const parts = [this.#input.recognition.grammar.partAt(start, end)]
+    const [pieces, trace] = this.#resolve({ start, end, parts })
+    if (!this.#accept(candidate, trace, this.#rules.lenient)) return undefined
+    this.#warnOfValue(candidate, slot, pieces, trace)
+    function write(): Edit {
+      const stored = pieces.filter((piece) => piece.deferred)
+      keepSecretsOut(stored, trace)
+      return writer.write(candidate, pieces, next)
+    }
+    return this.#write(pieces, () => namingKey(pieces, trace, write))
   }
 
   evaluate(call: Call): void {
@@ -120,13 +119,8 @@ export class Substitution {
     }
   }
 
-  #warnOfValues(
-    range: Range,
-    pieces: Piece[],
-    trace: Trace,
-    test: (value: string) => string | undefined,
-  ): void {
-    const reason = test(textOf(pieces.filter((piece) => !piece.authored && !piece.deferred)))
+  #warnOfValue(range: Range, { place }: Slot, pieces: Piece[], trace: Trace): void {
+    const reason = place.warning?.(textOf(pieces.filter((piece) => !piece.authored && !piece.deferred)))
     if (reason === undefined) return
     const key = keyOf(pieces, trace)
     const message = `the value of "${key}" may change here: ${reason}`
@@ -171,13 +165,15 @@ export class Substitution {
     return resolved
   }
 
-  #accept(range: Range, { secret, missing, warnings }: Trace, mayLeave: boolean): boolean {
+  /** Reports what the trace holds, and says whether the value may be written. */
+  #accept(range: Range, trace: Trace, mayLeave: boolean): boolean {
+    const { secret, missing, warnings } = trace
     const { secrets, secretCure = 'Read it on the server.' } = this.#rules
     const leaks = secret !== undefined && secrets === 'refuse'
-    if (leaks) this.faults.push(faultOf(range, leak(secret, 'this file may reach a browser', secretCure)))
+    if (leaks) this.faults.push(faultOf(range, leak(trace, 'this file may reach a browser', secretCure)))
     if (secret && secrets === 'warn') {
       const cure = 'Read it from process.env at run time.'
-      this.warnings.push(faultOf(range, leak(secret, 'whoever installs this package gets it', cure)))
+      this.warnings.push(faultOf(range, leak(trace, 'whoever installs this package gets it', cure)))
     }
     for (const warning of warnings)
       if (warning.code !== 'secret' || secrets !== 'allow') this.warnings.push(faultOf(range, warning))
@@ -219,24 +215,11 @@ function faultOf({ start, end }: Range, { code, message, key, chain }: Placehold
   return { start, end, code, message, key, chain }
 }
 
-function leak(chain: Chain, reason: string, cure: string): PlaceholderError {
+function leak({ secret: chain = [], secretReason }: Trace, reason: string, cure: string): PlaceholderError {
+  const advice = secretReason ? `${secretReason} ${cure}` : cure
   const key = chain.at(-1)
-  const message = `"${key}" is a secret, and ${reason}${formatChain(chain)}\n${cure} If it is safe to publish, add "${key}" to secrets.allow.`
+  const message = `"${key}" is a secret, and ${reason}${formatChain(chain)}\n${advice} If it is safe to publish, add "${key}" to secrets.allow.`
   return new PlaceholderError('secret', message, { key, chain })
-}
-
-function textOf(pieces: readonly Piece[]): string {
-  return pieces.reduce((text, piece) => text + piece.text, '')
-}
-
-/** What waits for deployment is stored in a plan, which may be served. */
-function keepSecretsOut(stored: readonly Piece[], trace: Trace): void {
-  if (!trace.secret) return
-  const texts = [stored, ...deferredIn(stored).map((piece) => piece.deferred!.fallback ?? [])].map(textOf)
-  for (const { label, value, pieces, trace: own } of reachable(trace.references)) {
-    if (own.secret?.length === 0 && !pieces && value && texts.some((text) => text.includes(value)))
-      cannotDefer(`the secret "${label}" would be stored with it in the output\nDefer "${label}" too.`)
-  }
 }
 
 function keyOf(pieces: readonly Piece[], trace: Trace): string | undefined {

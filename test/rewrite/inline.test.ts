@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { toLiteral } from '../../src/rewrite/literal.ts'
+import { toLiteral } from '../../src/rewrite/script/places.ts'
 import { outcome } from '../environment/setup.ts'
 import { evaluate } from './readers.ts'
 import { output } from './setup.ts'

@@ -1,20 +1,23 @@
 import type { InputText } from '../input-text.ts'
-import { comment, type Language, type Mark } from '../language.ts'
-import { OPT_OUT } from '../opt-outs.ts'
+import { comment, fault, type Language, type Mark, rangeOf } from '../language.ts'
+import { OPT_OUT, OPT_OUT_COMMENT } from '../opt-outs.ts'
 import { isSpecialKey } from '../script/expression.ts'
 import { findInlineCalls } from '../script/inline-calls.ts'
 import { findLiterals, markAttribute } from '../script/literals.ts'
-import { parse, type ScriptLanguage } from '../script/parse.ts'
+import { parse, type ScriptLanguage, type Unparsed } from '../script/parse.ts'
 import { INLINE_MODULE } from '../script/places.ts'
 import { Scanner } from '../script/scan.ts'
 import { isValue } from '../script/types.ts'
-import { explainUnparsable } from '../script/unparsable.ts'
+import { walk } from '../script/walk.ts'
 
 export function script(lang: ScriptLanguage): Language {
   return async (input) => {
     const scanned = mayBeScanned(input) ? scanIfCertain(input, lang) : undefined
     if (scanned) return scanned
-    const parsed = await parse(input.text, lang, input.file.isStrict)
+    const parsed = await parse(input.text, lang, {
+      isStrict: input.file.isStrict,
+      mayReturn: input.depth > 0,
+    })
     if ('error' in parsed) return explainUnparsable(input, lang, parsed)
     const inline = input.text.includes(INLINE_MODULE) ? findInlineCalls(parsed.program, input) : []
     const literals = await findLiterals(parsed.program, input, inline)
@@ -59,4 +62,43 @@ function needsTree(input: InputText, hasTypes: boolean): boolean {
   // `$<name>` may be the replacement in a call of `replace`.
   const couldBeGroup = (start: number): boolean => /^\$<\p{ID_Continue}+>/u.test(text.slice(start))
   return text.includes('replace') && starts.some(couldBeGroup)
+}
+
+/** Says why a script that holds a candidate does not parse. Often the placeholder itself is the reason. */
+async function explainUnparsable(
+  input: InputText,
+  lang: ScriptLanguage,
+  { code, error, offset }: Unparsed,
+): Promise<Mark[]> {
+  const optOuts = Array.from(input.text.matchAll(OPT_OUT_COMMENT))
+    .filter((match) => match[0].endsWith('file'))
+    .map((match) => comment(rangeOf(match)))
+  const misplaced = await findMisplaced(input, lang)
+  if (misplaced.length > 0) return [...optOuts, ...misplaced]
+  const message = input.file.isStrict
+    ? `this script holds a secret and cannot be parsed: ${error}\nMend the syntax, or move the secret to a module of its own. A bundler's message about it could show the value.`
+    : `this script holds a placeholder and cannot be parsed: ${error}\nMend the syntax, or exempt the file with a comment: // placeholders-ignore-file`
+  return [...optOuts, fault({ start: offset, end: offset + 1 }, code, message)]
+}
+
+async function findMisplaced(input: InputText, lang: ScriptLanguage): Promise<Mark[]> {
+  const parsed = await parse(
+    input.masked((placeholder) => !/[\r\n]/.test(placeholder)),
+    lang,
+  )
+  if ('error' in parsed) return []
+  const marks: Mark[] = []
+  walk(parsed.program, ({ node }) => {
+    if (node.type !== 'JSXText' && node.type !== 'Identifier') return input.holds(node)
+    for (const candidate of input.candidates(node)) {
+      const text = input.slice(candidate)
+      const message =
+        node.type === 'JSXText'
+          ? `a placeholder cannot stand in JSX text\nPut it in a string: {'${text}'}`
+          : `a placeholder cannot stand in code\nPut it in a string, '${text}', or give it a type: inline('${text}', 'integer')`
+      marks.push(fault(candidate, 'malformed', message))
+    }
+    return false
+  })
+  return marks
 }

@@ -1,7 +1,6 @@
 import type { Node } from 'oxc-parser'
 import { REFUSALS, type Role } from './expression.ts'
-import { declarationOf } from './scope.ts'
-import { literalText, memberName, type Path, withoutTypes } from './walk.ts'
+import { declarationOf, literalText, memberName, type Path, withoutTypes } from './walk.ts'
 
 /** Expressions that hand a string on, whole or as a part of a longer one. */
 const CARRIERS = /^(Binary|Conditional|Logical|TSAs|TSSatisfies|TSNonNull)Expression$|^TemplateLiteral$/

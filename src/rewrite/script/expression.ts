@@ -1,4 +1,4 @@
-import { cannotDefer } from '../deferral.ts'
+import { cannotDefer, textOf } from '../deferral.ts'
 import type { Edit } from '../edits.ts'
 import type { InputText } from '../input-text.ts'
 import type { Slot } from '../language.ts'
@@ -27,8 +27,7 @@ export interface Role {
 const SPECIAL_KEYS = new Set(['__proto__', 'constructor'])
 
 export function isSpecialKey(slot: Slot, input: InputText): boolean {
-  const pieces = input.peek(slot)
-  return SPECIAL_KEYS.has(pieces.reduce((text, piece) => text + piece.text, ''))
+  return SPECIAL_KEYS.has(textOf(input.peek(slot)))
 }
 
 export function refusing(place: Place, reason: string): Place {

@@ -5,8 +5,7 @@ import type { Place } from '../place.ts'
 import { roleOf } from './context.ts'
 import { refusing } from './expression.ts'
 import { INLINE_MODULE } from './places.ts'
-import { declarationOf } from './scope.ts'
-import { literalText, memberName, type Path, walk } from './walk.ts'
+import { declarationOf, literalText, memberName, type Path, walk } from './walk.ts'
 
 const EXAMPLE = `inline('$<server.port>', 'integer')`
 const ONLY_CALLED = `inline() exists only at build time, so it cannot be passed on\nImport it from '${INLINE_MODULE}' in each file, and call it there: ${EXAMPLE}`

@@ -16,15 +16,19 @@ export type Parsed = { program: Node; comments: Range[] } | Unparsed
 let acornModule: Promise<typeof import('acorn')> | undefined
 let oxcModule: Promise<typeof import('oxc-parser')> | undefined
 
-/**
- * acorn reads plain JavaScript. oxc, a native module and slower to load, reads all the rest.
- * With `isStrict`, errors beyond the grammar count too, such as a name that is declared twice.
- */
-export async function parse(text: string, lang: ScriptLanguage, isStrict = false): Promise<Parsed> {
+export interface ParseOptions {
+  /** Errors beyond the grammar count too, such as a name that is declared twice. */
+  isStrict?: boolean
+  /** A module may return at its top level, as Astro's front matter does. */
+  mayReturn?: boolean
+}
+
+/** acorn reads plain JavaScript. oxc, a native module and slower to load, reads all the rest. */
+export async function parse(text: string, lang: ScriptLanguage, options: ParseOptions = {}): Promise<Parsed> {
   const excess = findExcessDepth(text)
   if (excess !== undefined) return { code: 'limit', error: 'it nests deeper than the limit', offset: excess }
-  const plain = lang === 'js' && !isStrict ? await parseWithAcorn(text) : undefined
-  return plain ?? parseWithOxc(text, lang === 'js' ? 'jsx' : lang, isStrict)
+  const plain = lang === 'js' && !options.isStrict ? await parseWithAcorn(text) : undefined
+  return plain ?? parseWithOxc(text, lang === 'js' ? 'jsx' : lang, options)
 }
 
 async function parseWithAcorn(text: string): Promise<Parsed | undefined> {
@@ -49,18 +53,19 @@ async function parseWithAcorn(text: string): Promise<Parsed | undefined> {
 async function parseWithOxc(
   text: string,
   lang: ScriptLanguage,
-  showSemanticErrors: boolean,
+  { isStrict, mayReturn }: ParseOptions,
 ): Promise<Parsed> {
   const { parseSync } = await (oxcModule ??= import('oxc-parser'))
   const attempt = (sourceType: 'unambiguous' | 'module' | 'commonjs') =>
-    parseSync('script', text, { lang, sourceType, preserveParens: false, showSemanticErrors })
+    parseSync('script', text, { lang, sourceType, preserveParens: false, showSemanticErrors: isStrict })
   const first = attempt('unambiguous')
   // oxc does not throw: after a fatal error it returns an empty program.
   const [error] = first.errors
   if (!error) return first
   for (const sourceType of ['module', 'commonjs'] as const) {
     const other = attempt(sourceType)
-    if (other.errors.length === 0) return other
+    if (other.errors.every(({ message }) => mayReturn && message.startsWith("A 'return' statement")))
+      return other
   }
   return { code: 'malformed', error: error.message, offset: error.labels[0]?.start ?? 0 }
 }
