@@ -6,12 +6,23 @@ import type { Masks } from './masks.ts'
 
 interface Options {
   parser: string
+  /** Set for code that is embedded in another language. */
+  parentParser?: string
   filepath?: string
   originalText: string
-  plugins: Array<{ parsers?: Record<string, Parser | (() => Parser | Promise<Parser>)> }>
+  plugins: Array<{
+    languages?: Array<Partial<Language>>
+    parsers?: Record<string, Parser | (() => Parser | Promise<Parser>)>
+  }>
   printer: { print: (path: { parent: unknown }, ...rest: unknown[]) => unknown }
   locStart: Parser['locStart']
   locEnd: Parser['locEnd']
+}
+
+interface Language {
+  name: string
+  parsers: string[]
+  extensions: string[]
 }
 
 interface Parser {
@@ -43,14 +54,12 @@ const WRAPPED: Record<string, [astFormat: string, language: LanguageName]> = {
 const OWN_PREFIX = 'placeholders-'
 const CLAIMED = ['html', 'vue', 'css', 'scss', 'less']
 
-export const languages: Array<{ name: string; parsers: string[]; extensions: string[] }> = CLAIMED.map(
-  (name) => ({
-    name,
-    parsers: [OWN_PREFIX + name],
-    // Prettier cannot format indented Sass.
-    extensions: endingsOf(WRAPPED[name]![1]).filter((ending) => ending !== '.sass'),
-  }),
-)
+export const languages: Language[] = CLAIMED.map((name) => ({
+  name,
+  parsers: [OWN_PREFIX + name],
+  // Prettier cannot format indented Sass.
+  extensions: endingsOf(WRAPPED[name]![1]).filter((ending) => ending !== '.sass'),
+}))
 
 export const parsers: Record<string, object> = Object.fromEntries([
   ...Object.keys(WRAPPED).map((name) => [name, wrap(name, false)]),
@@ -65,13 +74,12 @@ function wrap(name: string, isInferred: boolean): Parser {
     const [{ Masks }, { syntaxFor }] = await Promise.all([import('./masks.ts'), import('./syntax.ts')])
     // In `preprocess`, the masks would stay in the text outside of a range that is formatted alone.
     const masks = await Masks.of(text, language, await syntaxFor(options.filepath))
-    const isAngular = isInferred && name === 'html' && options.filepath?.endsWith('.component.html')
-    options.parser = isAngular ? 'angular' : name
 
     // Another plugin may look for the next parser as we do, and must not find ours.
     const own = options.plugins.filter((plugin) => plugin.parsers === parsers)
     const others = options.plugins.filter((plugin) => !own.includes(plugin))
     options.plugins = others
+    options.parser = (isInferred && inferredParser(options)) || name
     try {
       const parser = await realParser(options, astFormat)
       options.originalText = (await parser.preprocess?.(masks.text, options)) ?? masks.text
@@ -102,11 +110,18 @@ function firstComment(text: string): string {
   return /^(?:---[^]*?\n---)?\s*(\{?\s*\/\*[^]*?\*\/|<!--[^]*?-->)/.exec(text)?.[1] ?? ''
 }
 
+/** The parser that the file would have got without us, such as Angular's for `a.component.html`. */
+function inferredParser({ plugins, filepath = '', parentParser }: Options): string | undefined {
+  if (parentParser) return undefined
+  const known = plugins.toReversed().flatMap((plugin) => plugin.languages ?? [])
+  return known.find(({ extensions }) => extensions?.some((ending) => filepath.endsWith(ending)))?.parsers?.[0]
+}
+
 async function realParser({ plugins, parser: name }: Options, astFormat: string): Promise<Parser> {
   const entry = plugins.findLast((plugin) => plugin.parsers && name in plugin.parsers)?.parsers![name]
   const parser = typeof entry === 'function' ? await entry() : entry
   if (parser?.astFormat === astFormat) return parser
-  const message = `another Prettier plugin prints ${name} files in a way of its own\nList that plugin last, and set "parser": "${name}" for these files in the overrides.`
+  const message = `another Prettier plugin prints this file in a way of its own\nList that plugin last, and set "parser": "${name}" for such files in the overrides.`
   throw new PlaceholderError('unsupported', message)
 }
 

@@ -161,3 +161,15 @@ describe.for([
     expect(await format(name, text, { plugins })).toBe(expected)
   })
 })
+
+test('a file that another plugin claims is not formatted as HTML in silence', async () => {
+  const other = {
+    languages: [{ name: 'template', parsers: ['template'], extensions: ['.html'] }],
+    parsers: { template: { astFormat: 'template', parse: (text) => ({ text }) } },
+    printers: { template: { print: ({ node }) => node.text } },
+  }
+  expect(await format('a.html', '<p   >', { plugins: [OURS, other] })).toBe('<p   >')
+  await expect(format('a.html', '<p   >', { plugins: [other, OURS] })).rejects.toThrow(
+    'List that plugin last',
+  )
+})
