@@ -29,7 +29,7 @@ export const CSS_VALUE: Rule[] = [
     replacement: '_',
   },
   { pattern: '[uU][rR][lL][(] *_ *[)]', replacement: '_' },
-  { pattern: `[;{}"']|\\\\|/[*]|[*]/|[uU][rR][lL][(]`, reason: BREAKS_OUT },
+  { pattern: `[;{}"']|\\\\|(^|/)[*]|[*]/|[uU][rR][lL][(]`, reason: BREAKS_OUT },
   // awk and JavaScript spell square brackets differently in a class, and braces are free by now.
   { pattern: '\\[', replacement: '{' },
   { pattern: '\\]', replacement: '}' },

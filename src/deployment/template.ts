@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import { language, languageOf } from '../rewrite/file-types.ts'
-import { findMarkerPlaces, type MarkerPlace } from '../rewrite/marker-places.ts'
+import { findMarkerPlaces } from '../rewrite/marker-places.ts'
 import { tokenize } from '../rewrite/markup/tokens.ts'
 import { type Parts, placeOf } from './parts.ts'
 import { type DigestPart, GAP, MARKER } from './plan.ts'
@@ -35,7 +35,7 @@ export class Template {
 
     const markerAt = (start: number): Marker =>
       markers.get(text.slice(start + MARKER.prefix.length).slice(0, 10))!
-    const placed = new Map(withEmptyValues(places).map((place) => [place.start, place]))
+    const placed = new Map(places.map((place) => [place.start, place]))
     const gaps = new RegExp(`${MARKERS.source}((?!${MARKER.prefix}|${GAP})[^])?|${GAP}`, 'g')
     this.text = text.replace(gaps, (word, _, next: string | undefined = '', start: number) => {
       const place = placed.get(start)
@@ -43,7 +43,8 @@ export class Template {
       if (word !== GAP && !place) return next
       // An empty value would let the text on its two sides fuse, unless the second side starts with an escape.
       const guard = place?.refusesEmpty ? place.escapes[next] : undefined
-      const planned = place && placeOf({ ...place, refusesEmpty: place.refusesEmpty && guard === undefined })
+      const isGuarded = guard !== undefined || placed.has(start + word.length - next.length)
+      const planned = place && placeOf({ ...place, refusesEmpty: place.refusesEmpty && !isGuarded })
       this.values.push(this.#parts.add(planned ? this.#parts.of(markerAt(start), planned) : [GAP]))
       return GAP + (guard ?? next)
     })
@@ -73,16 +74,6 @@ export class Template {
     this.values.splice(before.split(GAP).length - 1, 0, value)
     this.text = before + text + this.text.slice(end)
   }
-}
-
-/** A value that follows an empty one meets the text before that one, and must take the same care. */
-function withEmptyValues(places: readonly MarkerPlace[]): MarkerPlace[] {
-  let last: MarkerPlace | undefined
-  return places.map((place) => {
-    if (last?.end !== place.start) return (last = place)
-    const refused = [...new Set(last.refused + place.refused)].join('')
-    return (last = { ...place, escapes: { ...last.escapes, ...place.escapes }, refused })
-  })
 }
 
 export const DIGESTS: RegExp = /\bsha(?:256|384|512)-[\w+/]{43,86}=*/g

@@ -8,7 +8,7 @@ import { type BuiltFile, INLINE_WORKER, type Refusal } from '../deployment/refus
 import { Runtime, UNFILLED_SCRIPT } from '../deployment/runtime.ts'
 import { keysOf, type Role, type Use, Uses } from '../deployment/uses.ts'
 import { BUILT_IN_TYPES } from '../deployment/values.ts'
-import { createSecretTest, hasSecretForm } from '../environment/secrets.ts'
+import { hasSecretForm, SecretRules } from '../environment/secrets.ts'
 import { PlaceholderError } from '../placeholder/error.ts'
 import { cannotDefer, type Deferral } from '../rewrite/deferral.ts'
 import { kindOf, languageOf } from '../rewrite/file-types.ts'
@@ -198,9 +198,11 @@ export class DeferredKeys {
   }
 
   #isGuarded(key: string): boolean {
-    const { secrets } = this.#project.settings.options
-    if (secrets === false) return false
-    return createSecretTest({ ...secrets, deny: '*' })(key)
+    const { options, host } = this.#project.settings
+    return (
+      options.secrets !== false &&
+      new SecretRules(options.secrets, host.publicPrefixes).verdict([key]) !== 'public'
+    )
   }
 
   /** A plan may be served. The rewriter keeps other keys' secrets out of it, and a default could be one too. */

@@ -67,11 +67,21 @@ export async function findMarkerPlaces(
   const tableFor = createTables()
   for (const mark of marks.toSorted(byStart)) {
     if (mark.kind !== 'comment' && (mark.kind !== 'slot' || mark.place.refusal)) continue
-    for (const { start, end } of input.candidates(mark)) {
-      found.add(start)
-      if (mark.kind !== 'slot') continue
-      const before = text.slice(Math.max(mark.start, start - CLASH_REACH), start)
-      const after = text.slice(end, Math.min(mark.end, end + CLASH_REACH))
+    const markers = [...input.candidates(mark)]
+    for (const { start } of markers) found.add(start)
+    if (mark.kind !== 'slot' || markers.length === 0) continue
+    // A neighbour's value may be empty, so a value can meet the text beyond it.
+    const texts = [...markers, { start: mark.end }].map(({ start }, index) =>
+      text.slice(markers[index - 1]?.end ?? mark.start, start),
+    )
+    const around = texts.join('')
+    let at = 0
+    for (const [index, { start, end }] of markers.entries()) {
+      at += texts[index]!.length
+      const [before, after] = [
+        around.slice(Math.max(0, at - CLASH_REACH), at),
+        around.slice(at, at + CLASH_REACH),
+      ]
       places.push({ start, end, ...tableFor(mark.place, before, after) })
     }
   }

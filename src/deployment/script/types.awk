@@ -113,7 +113,12 @@ function is_usual_host(host,    byte) {
   return host == "[::1]" || host ~ ("^" byte "[.]" byte "[.]" byte "[.]" byte "$")
 }
 
-# A URL with a password, or a PEM private key.
+# A PEM private key, or a URL with a password. A port is none, as in "https://a.test:8080,admin@b.test".
 function has_secret_form(text) {
-  return text ~ /:\/\/[^ \t\n\r\/?#:]*:[^ \t\n\r\/?#@]+@|-----BEGIN [A-Z0-9 ]*PRIVATE KEY/
+  if (text ~ /-----BEGIN [A-Z0-9 ]*PRIVATE KEY/) return 1
+  while (match(text, /:\/\/[^[ \t\n\r\/?#:"',;<>]*:[^ \t\n\r\/@"<>]+@/)) {
+    text = substr(text, RSTART + 3)
+    if (text !~ /^[^:]*:[0-9]+[,;?#&|]/) return 1
+  }
+  return 0
 }
