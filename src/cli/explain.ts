@@ -24,7 +24,9 @@ export const explain: Command = async (args) => {
   return answer(args, {
     data: asJson(explanation, mode),
     text: lines([...tree, ...note]),
-    faults: missing.filter((chain) => !chain.some(isDeferred)).map((chain) => noValue(chain, mode)),
+    faults: missing
+      .filter((chain) => !chain.some((each) => isDeferred(each)))
+      .map((chain) => noValue(chain, mode)),
     warnings: [...mode.warnings, ...trace.warnings],
   })
 }
@@ -44,7 +46,11 @@ function hasDeferred({ key, references }: Explanation, mode: Mode): boolean {
 
 function asJson(explanation: Explanation, mode: Mode): object {
   const { key, value, secret, shadowed, references } = explanation
-  const definition = (origin: Origin): object => ({ ...originAsJson(origin), raw: origin.raw ?? null })
+  const definition = (origin: Origin): object => ({
+    ...originAsJson(origin),
+    raw: origin.raw ?? null,
+    note: origin.note ?? null,
+  })
   const winner = winnerOf(explanation)
   return {
     key,
@@ -73,6 +79,7 @@ function rowsOf(explanation: Explanation, mode: Mode, branch = '', trunk = ''): 
     origin.raw === undefined
       ? `${origin.name} ${dim('(computed)')}`
       : `${origin.name}=${visible(origin.raw)}`,
+    dim(origin.note ? `(${origin.note})` : ''),
   ]
   return [
     [`${dim(branch)}${bold(visible(key))} ${shown}${dim(marks)}`],

@@ -25,8 +25,10 @@ test('its JSON has every field', () => {
     value: '2',
     secret: false,
     deferred: false,
-    origin: { source: '--set', name: 'a', location: null, raw: '2' },
-    shadowed: [{ source: '.env', name: 'A', location: { file: '.env', line: 1, column: null }, raw: '1' }],
+    origin: { source: '--set', name: 'a', location: null, raw: '2', note: null },
+    shadowed: [
+      { source: '.env', name: 'A', location: { file: '.env', line: 1, column: null }, raw: '1', note: null },
+    ],
     references: [],
     faults: [],
     warnings: [],
@@ -53,4 +55,18 @@ test.for(['', '--json', '--server'])('secrets are masked with "%s"', (flag) => {
 test('a value cannot steer the terminal', () => {
   const { stdout } = placeholders(createApp(), 'explain a', { A: '\x1b[2J\nb' })
   expect(stdout).toContain(String.raw`a = "\u001b[2J\nb"`)
+})
+
+test('it says when a variable is only a copy of a dotenv file', () => {
+  const app = createApp({ '.env': 'A_B=low', '.env.production': 'A_B=high' })
+  const env = {
+    A_B: 'low',
+    NX_TASK_TARGET_PROJECT: 'web',
+    NX_TASK_TARGET_TARGET: 'build',
+    NX_WORKSPACE_ROOT: app,
+  }
+  expect(placeholders(app, 'explain a.b', env).stdout).toMatch(
+    /^a\.b = high\n[^]*shadows \.env:1 +A_B=low +\(Nx .*copy/,
+  )
+  expect(placeholders(app, 'explain a.b --json', env).json().shadowed[0].note).toContain('copy')
 })

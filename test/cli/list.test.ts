@@ -138,3 +138,42 @@ test('the inputs are all that could change a build, whatever is set today', () =
   ])
   expect(files).toContain('placeholders.config.ts')
 })
+
+test('an object uses the keys below its name, and any variable may add one', () => {
+  const app = createApp({
+    ...config({ sources: 'a.yaml' }),
+    'a.yaml': 'db: { host: h, pool-size: 1 }\nother: 1',
+    'a.js': `import { inline } from 'unplugin-placeholders/inline'\ninline('$<db>', 'object')`,
+  })
+  const { keys, unused } = placeholders(app, 'list --json').json()
+  expect([keys.map(({ key }: any) => key), unused.map(({ name }: any) => name)]).toEqual([
+    ['db.host', 'db.pool-size'],
+    ['other'],
+  ])
+  expect(placeholders(app, 'list --format inputs --json').json().variables).toContain('DB_*')
+})
+
+test('the files of a source that is a folder are inputs, and are not searched', () => {
+  const app = createApp({
+    ...config({
+      sources: [
+        { location: 'res', format: 'spring-boot' },
+        { location: 'tree', format: 'configtree' },
+      ],
+    }),
+    'res/application.yml': 'a: $<in.source>',
+    'res/application-qa.yml': 'a: $<in.source>',
+    'res/static/a.js': `'$<in.script>'`,
+    'tree/deep/a.txt': '$<in.source>',
+  })
+  expect(
+    placeholders(app, 'list --json')
+      .json()
+      .keys.map(({ key }: any) => key),
+  ).toEqual(['in.script'])
+  const { files } = placeholders(app, 'list --format inputs --json').json()
+  expect(files).toEqual(
+    expect.arrayContaining(['res/application.yml', 'res/application-*.*', 'tree/**', 'tree/deep/a.txt']),
+  )
+  expect(files).not.toContain('tree')
+})

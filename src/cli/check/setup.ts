@@ -8,7 +8,7 @@ import { escapeRegExp } from '../../placeholder/syntax.ts'
 import { readIfPresent } from '../../project/content.ts'
 import {
   dotenvModes,
-  globOfLocation,
+  globsOfEntry,
   pathsMatching,
   patternOf,
   sourceEntries,
@@ -32,7 +32,7 @@ export function unnamedMode({ env, project }: Mode): PlaceholderError[] {
   // As in `$<api.$<build.mode>.url>`.
   const words = `.${wordsOf(mode).join('.')}.`
   const keys = [...env.propertySources]
-    .filter(({ name }) => name !== 'process env')
+    .filter(({ name }) => !['process env', 'tool env'].includes(name))
     .flatMap((source) => [...(source.keys?.() ?? [])])
   if (keys.some((key) => `.${wordsOf(key).join('.')}.`.includes(words))) return []
 
@@ -43,11 +43,9 @@ export function unnamedMode({ env, project }: Mode): PlaceholderError[] {
 }
 
 function modesWithFiles(settings: Settings): string[] {
-  const globs = sourceEntries(settings).flatMap(({ location, format }) => {
-    const glob = globOfLocation(location, settings)
-    if (String(format) === 'spring-boot' && glob) return path.posix.join(glob, 'application-*.*')
-    return glob && location.includes('build.mode') ? glob : []
-  })
+  const globs = sourceEntries(settings)
+    .filter(({ location, format }) => format === 'spring-boot' || location.includes('build.mode'))
+    .flatMap((entry) => globsOfEntry(entry, settings))
   const ofSources = globs.flatMap((glob) =>
     pathsMatching(glob, settings.root).flatMap((name) => patternOf(glob).exec(name)?.[1] ?? []),
   )

@@ -1,5 +1,7 @@
+import path from 'node:path'
 import { isSystemVariable, relaxedNames } from '../../environment/relaxed-names.ts'
 import { nameIn } from '../../project/paths.ts'
+import { statOf } from '../../project/inputs.ts'
 import type { KeyUses } from '../../project/keys/key-uses.ts'
 import { sourceGlobs } from '../../project/keys/source-locations.ts'
 import type { Answer } from '../answer.ts'
@@ -12,14 +14,22 @@ const ALWAYS = ['NODE_ENV', 'PLACEHOLDERS_PROFILES']
 const VARIABLE = /^[A-Za-z_*][\w*]*$/
 
 /** What a build cache has to hash, besides the code. A variable or file that is absent today counts too. */
-export function buildInputs(uses: KeyUses, { project: { inputs, settings }, isDeferred }: Mode): Answer {
+export function buildInputs(
+  uses: KeyUses,
+  { project: { inputs, settings }, folders, isDeferred }: Mode,
+): Answer {
   // A build takes nothing for a deferred key, so it can be reused whatever that key's value is.
   const keys = [...uses.inOrder().flatMap(([key]) => (isDeferred(key) ? [] : key)), ...uses.globs]
   const names = keys.flatMap((key) =>
     relaxedNames(key).filter((name) => name === key || !isSystemVariable(name)),
   )
   const variables = inOrder([...ALWAYS, ...names, ...uses.dormant].filter((name) => VARIABLE.test(name)))
-  const files = inOrder([...[...inputs].map((file) => nameIn(settings.root, file)), ...sourceGlobs(settings)])
+  // A folder is an input only where each of its files is a key.
+  const read = [...inputs].filter((file) => !statOf(file)?.isDirectory())
+  const paths = [...read, ...folders.map((folder) => path.join(folder, '**'))].map((file) =>
+    nameIn(settings.root, file),
+  )
+  const files = inOrder([...paths, ...sourceGlobs(settings)])
   return { data: { variables, files }, text: lines(['# variables', ...variables, '', '# files', ...files]) }
 }
 

@@ -20,7 +20,7 @@ interface Variable {
 export function dotenvExample(uses: KeyUses, { env: { catalog }, isDeferred }: Mode): Answer {
   const variables = new Map<string, Variable>()
   for (const [key, sites] of uses.inOrder()) {
-    const matches = [...catalog.matches(key)]
+    const matches = catalog.matches(key)
     const name = nameFor(key)
     if (!name || matches.some(({ source }) => source.name === 'built-ins')) continue
     const known = variables.get(name) ?? { sites: [], matches: [], deferred: isDeferred(key) }
@@ -66,7 +66,9 @@ function nameFor(key: string): string | undefined {
 
 /** Whether the definition stays when someone starts afresh with their own variables and dotenv files. */
 function isPartOfProject({ source, location }: Match): boolean {
-  return !['process env', '--set'].includes(source.name) && formatOf(location?.file ?? '') !== 'dotenv'
+  return (
+    !['process env', 'tool env', '--set'].includes(source.name) && formatOf(location?.file ?? '') !== 'dotenv'
+  )
 }
 
 /** The default in dotenv's quoting, if all uses have the same one, and it is plain text from the code. */

@@ -1,5 +1,6 @@
 import path from 'node:path'
 
+import { expandBraces } from '../../environment/secrets.ts'
 import { syntaxFrom } from '../../placeholder/syntax.ts'
 import { readIfPresent } from '../content.ts'
 import { Inputs } from '../inputs.ts'
@@ -29,7 +30,7 @@ export async function declarationsFor(
   inputs = new Inputs(),
 ): Promise<Declarations> {
   const defined = await definedKeys(settings, inputs)
-  const deferred = [settings.options.deferred ?? []].flat()
+  const deferred = [settings.options.deferred ?? []].flat().flatMap(expandBraces)
   const globs = deferred.filter((glob) => /[*?]/.test(glob))
   for (const key of deferred) if (!globs.includes(key)) defined.push({ key, isRelaxed: true })
 

@@ -17,6 +17,8 @@ import {
 } from './source-locations.ts'
 
 const LOCAL_FILE = /\.local(\.[^/]*)?$/
+/** It says when a document applies, and is no value for a placeholder. */
+const CONDITION = /^spring\.config\.activate\./
 
 export interface DefinedKey {
   /** As the editor should offer it: `page.size` for the variable `PAGE_SIZE`. */
@@ -37,7 +39,7 @@ export async function definedKeys(settings: Settings, inputs: Inputs): Promise<D
   const variables: DefinedKey[] = []
   for (const source of env.propertySources) {
     for (const name of source.keys?.() ?? []) {
-      if (LOCAL_FILE.test(findProperty(source, name)?.location?.file ?? '')) continue
+      if (CONDITION.test(name) || LOCAL_FILE.test(findProperty(source, name)?.location?.file ?? '')) continue
       for (const each of [name, ...listOf(name, env)]) {
         const key = usualSpelling(each, source)
         ;(key === each ? found : variables).push({ key, isRelaxed: key !== each || isRelaxed(each, source) })
@@ -81,7 +83,7 @@ function everyMode(settings: Settings): Settings {
     ...settings,
     envDir: false,
     profiles: ['production'],
-    ...{ acceptsEveryProfile: true },
+    acceptsEveryProfile: true,
     variables: new Map(),
     options: { ...options, sources, configure: undefined },
   }

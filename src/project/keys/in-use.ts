@@ -19,14 +19,19 @@ export async function keysInUse(
   const { settings } = project
   const uses = new KeyUses(ready)
   for (const file of files) {
-    for (const { parts, start } of file.uses.toSorted(byStart))
-      uses.addParts(parts, { location: file.source.locate(start) })
+    for (const { parts, start, type } of file.uses.toSorted(byStart))
+      uses.addParts(parts, { location: file.source.locate(start), isGroup: isGroupType(type) })
   }
   for (const key of ready.env.requiredProperties) uses.addKey(key, { option: 'required' })
-  for (const key of Object.keys(settings.options.schema ?? {})) uses.addKey(key, { option: 'schema' })
+  for (const [key, rule] of Object.entries(settings.options.schema ?? {}))
+    uses.addKey(key, { option: 'schema', isGroup: isGroupType(rule) })
   for (const parts of sourceLocations(settings)) uses.addParts(parts, { option: 'sources' })
   for (const parts of configureReads) uses.addParts(parts, { option: 'configure' })
   return uses
+}
+
+function isGroupType(type: unknown): boolean {
+  return type === 'object' || type === 'object?'
 }
 
 /** Settings whose `configure` notes what it asks for, such as a vault's address: a build depends on that too. */

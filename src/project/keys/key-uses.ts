@@ -20,6 +20,8 @@ export interface Site {
   isInDefault?: boolean
   /** It stands in a secret's value, and may be no reference but a part of the secret. */
   isInSecret?: boolean
+  /** It reads the keys below this one, as the type `object` does. */
+  isGroup?: boolean
 }
 
 /**
@@ -38,12 +40,10 @@ export class KeyUses {
   readonly #pending: string[] = []
   readonly #catalog: Catalog
   readonly #resolver: Resolver
-  readonly #redact: (text: string) => string
 
   constructor({ env, resolver }: Ready) {
     this.#catalog = env.catalog
     this.#resolver = resolver
-    this.#redact = env.catalog.redactor()
   }
 
   inOrder(): Array<[key: string, sites: Site[]]> {
@@ -59,7 +59,13 @@ export class KeyUses {
     while (this.#pending.length > 0) this.#readDefinitions(this.#pending.pop()!)
   }
 
-  #note(key: string, site: Site): void {
+  #note(key: string, { isGroup, ...site }: Site): void {
+    if (isGroup) {
+      const below = this.#catalog.keysBelow(key)
+      this.globs.add(`${key}.*`)
+      for (const each of below) this.#note(each, { ...site, fallback: undefined })
+      if (below.length > 0 && !this.#resolver.has(key)) return
+    }
     // `a$<b>c` in a password must not be spelled out, so the name has to look like a key or a variable.
     if (site.isInSecret && !this.#resolver.has(key) && !/\w[._]\w|^[A-Z]{3,}$/.test(key)) return
     if (!this.#sites.has(key)) {
@@ -69,7 +75,7 @@ export class KeyUses {
     const isMasked = site.fallback && (site.isInSecret || this.#catalog.isSecret(key))
     this.#sites
       .get(key)!
-      .push({ ...site, fallback: isMasked ? MASK : site.fallback && this.#redact(site.fallback) })
+      .push({ ...site, fallback: isMasked ? MASK : site.fallback && this.#catalog.mask(site.fallback) })
   }
 
   #readParts(parts: readonly Part[], site: Site): void {
@@ -78,7 +84,7 @@ export class KeyUses {
 
   #readPlaceholder({ whole, key: keyParts, fallback }: Placeholder, site: Site): void {
     if (whole !== undefined && this.#resolver.has(whole)) return this.#note(whole, site)
-    this.#readParts(keyParts, site)
+    this.#readParts(keyParts, { ...site, isGroup: false })
     // In a dotenv value, a `$NAME` that is not set today can be a part of a key.
     const glob = globOf(keyParts).replace(/\$\w+/g, '*')
     const isNested = glob.includes('*')
@@ -92,7 +98,7 @@ export class KeyUses {
   }
 
   #readDefinitions(key: string): void {
-    const matches = [...this.#catalog.matches(key)]
+    const matches = this.#catalog.matches(key)
     const siteIn = (match: Match): Site => ({
       location: match.location,
       via: key,
@@ -120,7 +126,7 @@ export class KeyUses {
   /** A variable of a dotenv value, as the placeholder that asks for the same key. */
   #asPlaceholder({ name, operator, operand, isBare, written }: Variable, match: Match, site: Site): Part {
     const [first] = name
-    if (isBare && ![...this.#catalog.matches(first as string)].some(({ key }) => key === first)) {
+    if (isBare && !this.#catalog.matches(first as string).some(({ key }) => key === first)) {
       if (!site.isInSecret) this.dormant.add(first as string)
       return written
     }

@@ -28,14 +28,25 @@ export function sourceLocations(settings: Settings): Part[][] {
 
 /** The files that are a source in some mode, as paths from the root with `*` for each placeholder. */
 export function sourceGlobs(settings: Settings): string[] {
-  return sourceEntries(settings).flatMap(({ location }) => globOfLocation(location, settings) ?? [])
+  return sourceEntries(settings).flatMap((entry) => globsOfEntry(entry, settings))
+}
+
+/** In a Spring Boot folder, the first `*` of a glob is a profile. */
+export function globsOfEntry({ location, format }: SourceEntry, settings: Settings): string[] {
+  const glob = globOfLocation(location, settings)
+  if (glob === undefined) return []
+  if (format === 'configtree') return []
+  if (format !== 'spring-boot') return [glob]
+  const file = /^(.*)(\.(?:ya?ml|properties))$/.exec(glob)
+  if (file) return [glob, `${file[1]}-*${file[2]}`]
+  return ['', 'config'].map((folder) => path.posix.join(glob, folder, 'application-*.*'))
 }
 
 /** Nothing, if the location could be any file at all. */
 export function globOfLocation(location: string, { root, syntax }: Settings): string | undefined {
   try {
     const glob = nameIn(root, pathOf(globOf(new Grammar(location, syntax).parts()), root))
-    return /[^*/]/.test(glob) ? glob : undefined
+    return /^[*/]+$/.test(glob) ? undefined : glob || '.'
   } catch (error) {
     // Loading reports a location that is no path.
     asUserError(error)
