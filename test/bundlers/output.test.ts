@@ -1,7 +1,8 @@
+import { hash } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { createApp } from '../support/app.ts'
+import { createApp, type Files, writeFiles } from '../support/app.ts'
 import { build, type Bundler, BUNDLERS, failure } from '../support/bundlers.ts'
 
 /** A plugin that puts text into the output past every hook of ours. */
@@ -117,4 +118,112 @@ test('a URL that would lead into the cache folder fails the build', async () => 
   const result = await build('vite', dir).then((output) => output.text('.css'), String)
   // Vite 6 leaves such a URL as it is written.
   expect(result).toMatch(/leads nowhere|url\("absent\.png"\)/)
+})
+
+/** A plugin that writes a file when the bundle is on disk. */
+function latecomer(bundler: Bundler, dir: string, text: string): object {
+  const write = () => writeFiles(dir, { 'dist/late/feed.xml': text })
+  if (bundler === 'esbuild') return { name: 'late', setup: ({ onEnd }: any) => onEnd(write) }
+  if (bundler === 'webpack' || bundler === 'rspack') return { apply: ({ hooks }: any) => hooks.done.tap('late', write) }
+  return { name: 'late', closeBundle: { order: 'post', handler: write } }
+}
+
+test.each(BUNDLERS)('%s checks what a plugin writes after the bundle', async (bundler) => {
+  const dir = createApp({ 'src/main.js': 'export default 1' })
+  await expect(build(bundler, dir, { plugins: [latecomer(bundler, dir, '<a>$&lt;site.name&gt;</a>')] })).rejects.toThrow(
+    /dist\/late\/feed\.xml:1:4 {2}unsupported[^]+must not be shipped/,
+  )
+})
+
+const site = (files: Files) =>
+  createApp({
+    'index.html': '<script type="module" src="/src/main.js"></script>',
+    'src/main.js': 'console.log(1)',
+    '.env': 'API_URL=https://a.test\nDB_PASSWORD="sample <value> & more"',
+    ...files,
+  })
+
+test.each([
+  '$<api.url>',
+  '$&lt;api.url&gt;',
+  '$&#x3C;api.url>',
+  '&#36;&#60;api.url&#62;',
+  '$&amp;lt;api.url&amp;gt;',
+  '$%3Capi.url%3E',
+  '%24%3capi.url%3e',
+  '$\\u003capi.url\\u003e',
+  '$\\\\u003Capi.url>',
+  '$\\u0026lt;api.url\\u0026gt;',
+  '$\\x3capi.url>',
+  '$\\3c api.url>',
+  '\\$\\<api.url>',
+  '$<not.defined>',
+  '$<size:20>',
+  '$<$><escape>',
+])('the spelling %s is found', async (text) => {
+  const plugins = [smuggler('rollup', () => text)]
+  expect(await failure('rollup', site({}), { plugins })).toMatch(/extra\.txt:1:\d+ {2}unsupported/)
+})
+
+test("a placeholder in a tool's config is found, though an escape elsewhere spells its key", async () => {
+  const dir = site({ 'src/main.js': `console.log('write $<$><api.url> here', URL_OF_API)` })
+  const config = { define: { URL_OF_API: '"$<api.url>"' } }
+  expect(await failure('vite', dir, { config })).toContain('"api.url"')
+})
+
+test('what is meant as text raises no alarm', async () => {
+  const dir = site({
+    'index.html': '<p>$&lt;api.url&gt; costs $<b>5</b></p><!-- $<api.url> --><script type="module" src="/src/main.js"></script>',
+    'src/main.js': `/*! $<api.url> */
+      import 'dep'
+      console.log('$<$><api.url>', '$' + '<api.url>', 'a'.replace(/(?<year>.)/, '$<year>'))
+      // placeholders-ignore-next-line
+      console.log('select $<user.id>')`,
+    'node_modules/dep/index.js': `console.log('where id = $<row.id>')`,
+    'public/logo.bin': Buffer.from('\0$<api.url>'),
+    'public/guide.txt': '$<api.url>',
+  })
+  const output = await build('vite', dir, { options: { exclude: 'guide.txt' }, config: { build: { minify: true } } })
+  expect(output.warnings).toEqual([])
+})
+
+test('a resolved file is not blamed for the same placeholder elsewhere', async () => {
+  const plugins = [smuggler('vite', () => '$<api.url>')]
+  const message = await failure('vite', site({ 'public/ok.txt': '$<api.url>' }), { plugins })
+  expect(message).toContain('dist/extra.txt:1:1')
+  expect(message).not.toContain('ok.txt')
+})
+
+test('a file of an unknown type fails if it is compiled, and warns if it is copied', async () => {
+  const compiler = { name: 'tpl', transform: (code: string, id: string) => (id.endsWith('.tpl') ? `export default ${JSON.stringify(encodeURI(code))}` : null) }
+  const dir = site({ 'src/main.js': `import t from './a.tpl'\nconsole.log(t)`, 'src/a.tpl': 'go to $<title>' })
+  expect(await failure('vite', dir, { plugins: [compiler] })).toMatch(/src\/a\.tpl:1:7 {2}unsupported[^]+"include"/)
+
+  const { warnings } = await build('vite', site({ 'public/a.conf': '$<api.url> $<other.key>' }))
+  expect(warnings).toEqual([expect.stringMatching(/public\/a\.conf:1:1 [^]+"exclude"/)])
+})
+
+test('a file that "include" leaves out draws one warning', async () => {
+  const dir = site({ 'src/main.js': `console.log('$<api.url>')` })
+  const { warnings } = await build('vite', dir, { options: { include: '*.html' } })
+  expect(warnings).toEqual([expect.stringMatching(/src\/main\.js:1:14 [^]+"include" leaves out/)])
+})
+
+test("a server's secret may not stand in a page that its build writes", async () => {
+  const dir = site({ 'src/main.js': `export default '$<db.password>'` })
+  const page = { name: 'page', generateBundle(this: any) {
+    this.emitFile({ type: 'asset', fileName: 'a.html', source: '<p>sample &lt;value&gt; &amp; more</p>' })
+  } }
+  const message = await failure('vite', dir, { plugins: [page], config: { build: { ssr: 'src/main.js', ssrEmitAssets: true } } })
+  expect(message).toMatch(/dist\/a\.html:1:4 {2}secret: .*"DB_PASSWORD"/)
+  expect(message).not.toContain('sample')
+})
+
+test('an integrity attribute of the unresolved file fails the build', async () => {
+  const script = `self.url = '$<api.url>'`
+  const pageFor = (text: string) => `<script src="/config.js" integrity="sha384-${hash('sha384', text, 'base64')}"></script>`
+  const dir = site({ 'public/config.js': script, 'index.html': pageFor(script) })
+  expect(await failure('vite', dir)).toMatch(/index\.html:1:\d+ {2}unsupported: this integrity/)
+  writeFiles(dir, { 'index.html': pageFor(`self.url = 'https://a.test'`) })
+  await build('vite', dir)
 })

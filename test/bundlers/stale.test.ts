@@ -1,3 +1,4 @@
+import fs from 'node:fs'
 import path from 'node:path'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { createApp, type Files, writeFiles } from '../support/app.ts'
@@ -181,3 +182,41 @@ test.each([
     await shows(/<title>three<[^]*copy:three/)
   },
 )
+
+describe.each(BUNDLERS)('%s with a linked .env', (bundler) => {
+  test('follows an edit of the target, an atomic save, and the swaps of Kubernetes', async () => {
+    const dir = createApp({ 'src/main.js': `export default 'is $<a>'`, '../mount/..v1/env': 'A=1' })
+    const mount = path.join(dir, '../mount')
+    fs.symlinkSync('..v1', `${mount}/..data`)
+    fs.symlinkSync('..data/env', `${mount}/env`)
+    fs.symlinkSync('../mount/env', `${dir}/.env`)
+    const stop = await watch(bundler, dir, () => {})
+    onTestFinished(() => stop() as Promise<void>)
+    let version = 1
+
+    async function shows(value: string, change: (text: string) => void) {
+      // A watcher that has just finished a build may not be listening yet.
+      const text = () => new Output(dir).text('.mjs')
+      for (let tries = 0; !text().includes(`is ${value}`) && tries < 10; tries++) {
+        change(`A=${value}`)
+        await expect.poll(text, { timeout: 3000 }).toContain(`is ${value}`).catch(() => {})
+      }
+      expect(text()).toContain(`is ${value}`)
+    }
+    function swap(text: string) {
+      writeFiles(mount, { [`..v${++version}/env`]: text })
+      fs.symlinkSync(`..v${version}`, `${mount}/..next`)
+      fs.renameSync(`${mount}/..next`, `${mount}/..data`)
+      fs.rmSync(`${mount}/..v${version - 1}`, { recursive: true })
+    }
+
+    await shows('1', () => {})
+    await shows('2', (text) => writeFiles(mount, { '..v1/env': text }))
+    await shows('3', (text) => {
+      writeFiles(mount, { '..v1/draft': text })
+      fs.renameSync(`${mount}/..v1/draft`, `${mount}/..v1/env`)
+    })
+    await shows('4', swap)
+    await shows('5', swap)
+  })
+})

@@ -6,10 +6,20 @@ import { stripVTControlCharacters } from 'node:util'
 import { PACKAGE_ROOT } from './app.ts'
 
 /** Loads the built package and the bundlers as Node does, past Vitest's own module runner. */
-export const load = createRequire(path.join(PACKAGE_ROOT, 'package.json'))
+const loadOwn = createRequire(path.join(PACKAGE_ROOT, 'package.json'))
 
-export const BUNDLERS = ['vite', 'rollup', 'rolldown', 'webpack', 'rspack', 'esbuild'] as const
-export type Bundler = (typeof BUNDLERS)[number]
+/** `BUNDLERS_FROM=test/versions/lowest` takes the bundlers from that package, and tests only those that it has. */
+const otherHome = process.env.BUNDLERS_FROM && path.resolve(PACKAGE_ROOT, process.env.BUNDLERS_FROM, 'package.json')
+const others: string[] = otherHome ? Object.keys(loadOwn(otherHome).devDependencies) : []
+
+export const load = Object.assign(
+(name: string): any => (others.includes(name) ? createRequire(otherHome!) : loadOwn)(name),
+{ resolve: loadOwn.resolve },
+)
+
+const ALL = ['vite', 'rollup', 'rolldown', 'webpack', 'rspack', 'esbuild'] as const
+export type Bundler = (typeof ALL)[number]
+export const BUNDLERS = ALL.filter((name) => !otherHome || others.some((other) => other.includes(name)))
 
 export interface Job {
   options?: Record<string, unknown>

@@ -14,6 +14,7 @@ import { buildRuns, withoutStackTraces, workerRuns } from './build.ts'
 import { resolveServedFiles } from './dev-files.ts'
 import { reloadOnChange } from './dev-reload.ts'
 import { assetPlugin, modulePlugin, pagePlugin } from './modules.ts'
+import { pageQueryPlugin, restoreQueriesInDev } from './page-queries.ts'
 import { copyPreprocessorOptions, referencePlugins } from './references.ts'
 import { type Framework, type Target, type ViteEnvironment, ViteSetup } from './setup.ts'
 
@@ -67,6 +68,7 @@ export function vitePlugin(options: Options | undefined, framework?: Framework):
     },
     async configureServer(server) {
       const setup = setupOf(server.config)
+      restoreQueriesInDev(server)
       await reloadOnChange(server, setup.session)
       for (const each of setup.frameworks) each.configureServer?.(server, setup)
       return () => resolveServedFiles(server, setup)
@@ -125,8 +127,8 @@ async function pluginsFor(setup: ViteSetup, environment: ViteEnvironment): Promi
     modulePlugin(target, syntax),
     assetPlugin(target),
     ...referencePlugins(target),
-
-    ...(runs ? [noteWriting, ...runs.plugins] : []),
+pageQueryPlugin(target),
+...(runs ? [noteWriting, ...runs.plugins] : []),
   ]
 }
 

@@ -9,6 +9,7 @@ import type { Run } from '../../project/run.ts'
 import { isStylesheet, kindOf, languageOf, pathPattern } from '../../rewrite/file-types.ts'
 import { resolveModule, toTransformed } from '../rollup/modules.ts'
 import { NAME } from '../session.ts'
+import { hideQueryEscapes } from './page-queries.ts'
 import type { Target, ViteSetup } from './setup.ts'
 
 /** Vite expands `%MODE%` in a page after us, also inside our values. */
@@ -58,7 +59,8 @@ export function pagePlugin(setup: ViteSetup): Plugin {
         const file = languageOf(filename) === 'html' ? filename : `${server.config.root}/index.html`
         return setup.serve(async (run) => {
           await run.project.ready()
-          return (await run.resolve(file, html, PAGE_FACTS))?.text
+          const resolved = await run.resolve(file, html, PAGE_FACTS)
+return resolved && hideQueryEscapes(resolved.text)
         })
       },
     },

@@ -4,6 +4,7 @@ import { kindOf, languageOf } from '../../rewrite/file-types.ts'
 import { secretRule } from '../audience.ts'
 import { COPIES_FOLDER } from '../file-filter.ts'
 import { FileText } from '../file-text.ts'
+import { statOf } from '../inputs.ts'
 import { nameIn } from '../paths.ts'
 import type { Run } from '../run.ts'
 import type { Output, OutputFile } from './files.ts'
@@ -47,6 +48,7 @@ export async function checkOutput(
       search?.scan(file, text, output)
       if (!mayHoldSecrets) faults.push(...secrets.flatMap((secret) => findSecret(source, secret)))
       faults.push(...findDeadLink(source))
+if (isKnown) faults.push(...(await findUnfilled(source, output)))
       if (isPage(file)) faults.push(...(await findStaleIntegrity(source, files, runs)))
     }
   }
@@ -94,6 +96,15 @@ function findSecret(source: FileText, { key, find }: Secret): PlaceholderError[]
   if (offset === undefined) return []
   const message = `this file is for a browser, and holds the value of the secret "${key}"\nKeep server code from rendering or returning it. If it is safe to publish, add "${key}" to secrets.allow.`
   return [new PlaceholderError('secret', message, { key, location: source.locate(offset) })]
+}
+
+/** A build with deferred keys is whole while its plan lies beside it. A filled site has neither. */
+async function findUnfilled(source: FileText, { folder }: Output): Promise<PlaceholderError[]> {
+const { MARKER, PLAN_FOLDER } = await import('../../deployment/plan.ts')
+const offset = source.text.search(new RegExp(`${MARKER.prefix}[\\da-f]+${MARKER.suffix}`))
+if (offset < 0 || statOf(path.join(folder, PLAN_FOLDER))) return []
+const message = 'a deferred key was never filled in here\nRun "placeholders fill" on the build, and ship what that writes.'
+return [new PlaceholderError('unresolved', message, { location: source.locate(offset) })]
 }
 
 const DEAD_LINK = new RegExp(`(?:url\\(|@import|=) ?["']?[./\\w-]{0,200}/${COPIES_FOLDER}/`)

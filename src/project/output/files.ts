@@ -54,6 +54,9 @@ export function readText(file: string): string | undefined {
 const isUtf16 = (bytes: Buffer): boolean => ['fffe', 'feff'].includes(bytes.toString('hex', 0, 2))
 const isBinary = (bytes: Buffer): boolean => !isUtf16(bytes) && bytes.subarray(0, HEAD).includes(0)
 
+/** A deployment's plan only quotes the other files. */
+const NOT_OUTPUT = /^(node_modules|_placeholders)$/
+
 /** The clock that dates files lags behind the system's by up to this many milliseconds. */
 const CLOCK_LAG = 10
 
@@ -64,7 +67,7 @@ export function writtenOutput(
   { since, except = [] }: { since?: number; except?: readonly string[] } = {},
 ): Output {
   const enters = (inner: string): boolean =>
-    path.basename(inner) !== 'node_modules' && !except.includes(inner)
+    !NOT_OUTPUT.test(path.basename(inner)) && !except.includes(inner)
   const files = [...filesIn(folder, enters)]
     .filter((file) => since === undefined || (statOf(file)?.ctimeMs ?? 0) >= since - CLOCK_LAG)
     .map((file) => ({ path: file, text: () => readText(file) }))

@@ -1,0 +1,116 @@
+import fs from 'node:fs'
+import { expect, onTestFinished, test } from 'vitest'
+import { createApp, writeFiles } from '../support/app.ts'
+import { build, BUNDLERS, esbuildConfig, failure, load, Output, pluginFor, viteConfig } from '../support/bundlers.ts'
+
+const PAGE = '<script type="module" src="/src/main.js"></script>'
+
+test('two modes can share a config object, which stays as it was', async () => {
+  const dir = createApp({
+    'index.html': PAGE,
+    'src/main.js': `import './a.scss'`,
+    'src/a.scss': 'a { content: $word }',
+    'src/_v.scss': '$word: "$<word>";',
+    '.env.a': 'WORD=first',
+    '.env.b': 'WORD=second',
+  })
+  const scss = Object.freeze({ additionalData: `@use "${dir}/src/v" as *;` })
+  const buildIn = (mode: string) =>
+    load('vite').build({
+      ...viteConfig(dir, { options: { mode }, config: { build: { outDir: `dist/${mode}`, assetsDir: '.', rollupOptions: { output: { assetFileNames: `${mode}.css` } } } } }),
+      css: Object.freeze({ preprocessorOptions: Object.freeze({ scss }) }),
+    })
+  await Promise.all(['a', 'b'].map(buildIn))
+  const output = new Output(dir)
+  expect([output.text('a.css'), output.text('b.css')]).toEqual([expect.stringContaining('first'), expect.stringContaining('second')])
+})
+
+test("esbuild's config gains no field", async () => {
+  const config = esbuildConfig(createApp({ 'src/main.js': `'$<a:1>'` }), {})
+  const before = { ...config }
+  await load('esbuild').build(config)
+  expect({ ...config }).toEqual(before)
+})
+
+test('a fault fails every build of one builder, until it is mended', async () => {
+  const dir = createApp({ 'index.html': PAGE, 'src/main.js': `console.log('$<a>')` })
+  const builder = await load('vite').createBuilder(viteConfig(dir, {}))
+  const once = () => builder.build(builder.environments.client)
+  await expect(once()).rejects.toThrow('no value for "a"')
+  await expect(once()).rejects.toThrow('no value for "a"')
+  writeFiles(dir, { '.env': 'A=mended' })
+  await once()
+  expect(new Output(dir).text('.js')).toContain('mended')
+})
+
+test('a warning about a value is printed once for an app of two environments', async () => {
+  const dir = createApp({ 'index.html': PAGE, 'src/main.js': `console.log('$<room>', '$<room>')`, '.env': 'ROOM=a#12' })
+  const warnings: string[] = []
+  const customLogger = { ...load('vite').createLogger('silent'), warn: (text: string) => warnings.push(text) }
+  const environments = { ssr: { build: { outDir: 'server', rollupOptions: { input: 'src/main.js' } } } }
+  const builder = await load('vite').createBuilder({ ...viteConfig(dir, { config: { builder: {}, environments } }), logLevel: 'warn', customLogger })
+  await builder.buildApp()
+  expect(warnings).toEqual([expect.stringContaining('.env:1')])
+})
+
+test.each(BUNDLERS)('%s prints a warning once, with its place', async (bundler) => {
+  const dir = createApp({ 'src/main.js': `export default ['$<room>', '$<room>']`, '.env': 'ROOM=a#12' })
+  expect((await build(bundler, dir)).warnings).toEqual([expect.stringMatching(/src\/main\.js:1:18 [^]*\.env:1/)])
+})
+
+test.each(BUNDLERS)('%s keeps the declaration file of the keys fresh', async (bundler) => {
+  const dir = createApp({ 'src/main.js': 'export default 1', '.env.staging': 'PAGE_SIZE=1' })
+  await build(bundler, dir, { options: { dts: 'keys.d.ts' } })
+  expect(fs.readFileSync(`${dir}/keys.d.ts`, 'utf8')).toContain('PAGE_SIZE')
+})
+
+test('"include" matches under a root that is a link', async () => {
+  const dir = createApp({ 'src/main.js': `export default '$<a>'`, '.env': 'A=found' })
+  fs.symlinkSync(dir, `${dir}-link`)
+  const job = { options: { include: 'src/**' }, config: { resolve: { symlinks: false } } }
+  expect(await (await build('webpack', `${dir}-link`, job)).run()).toBe('found')
+})
+
+test.each([
+  ['vite', { build: { ssr: 'src/main.js' } }],
+  ['rolldown', { platform: 'node' }],
+  ['esbuild', { platform: 'node' }],
+] as const)("%s's own messages show no secret", async (bundler, config) => {
+  const dir = createApp({ '.env': 'DB_PASSWORD=sample-value' })
+  const printed = async (rest: string) => {
+    writeFiles(dir, { 'src/main.js': `export const a = '$<db.password>'; ${rest}` })
+    return build(bundler, dir, { config }).then(({ warnings }) => warnings.join(), (error) => JSON.stringify([error.message, error.errors]))
+  }
+  for (const [rest, sign] of [['let let', 'malformed'], [`import './absent.js'`, 'absent']]) {
+    const text = await printed(rest)
+    expect(text).toContain(sign)
+    expect(text).not.toContain('sample-value')
+  }
+})
+
+test('a bundler that is too old stops the build, and the message names the lowest that works', async () => {
+  const dir = createApp()
+  await expect(pluginFor('rollup', dir).options.call({ meta: { rollupVersion: '2.79.2' } }, {})).rejects.toThrow('needs Rollup 4.0.0 or later')
+  expect(() => pluginFor('vite', dir).configResolved({ root: dir })).toThrow('needs Vite 6.0.15 or later')
+})
+
+test.each(['nuxt:layer-aliasing', 'astro:scripts'])('beside the plugin %s, /vite names the right entry', async (name) => {
+  const message = await failure('vite', createApp({ 'src/main.js': '' }), { plugins: [{ name }] })
+  expect(message).toContain(`unplugin-placeholders/${name.split(':')[0]}`)
+})
+
+test("Vite's bundled dev server follows an edit of a source", async () => {
+  const dir = createApp({ 'index.html': PAGE, 'src/main.js': `console.log('is $<a>')`, 'app.yaml': 'a: 1' })
+  const config = { experimental: { bundledDev: true }, server: { host: '127.0.0.1', port: 0 } }
+  const server = await load('vite').createServer(viteConfig(dir, { options: { sources: 'app.yaml' }, config }))
+  onTestFinished(() => server.close())
+  await server.listen()
+  async function script() {
+    const [origin] = server.resolvedUrls.local
+    const [, src] = /src="\/(assets\/[^"]+)"/.exec(await (await fetch(origin)).text())!
+    return (await fetch(origin + src)).text()
+  }
+  await expect.poll(script, { timeout: 30_000 }).toContain('is 1')
+  writeFiles(dir, { 'app.yaml': 'a: 2' })
+  await expect.poll(script, { timeout: 30_000 }).toContain('is 2')
+})
