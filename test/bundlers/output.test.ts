@@ -124,15 +124,16 @@ test('a URL that would lead into the cache folder fails the build', async () => 
 function latecomer(bundler: Bundler, dir: string, text: string): object {
   const write = () => writeFiles(dir, { 'dist/late/feed.xml': text })
   if (bundler === 'esbuild') return { name: 'late', setup: ({ onEnd }: any) => onEnd(write) }
-  if (bundler === 'webpack' || bundler === 'rspack') return { apply: ({ hooks }: any) => hooks.done.tap('late', write) }
+  if (bundler === 'webpack' || bundler === 'rspack')
+    return { apply: ({ hooks }: any) => hooks.done.tap('late', write) }
   return { name: 'late', closeBundle: { order: 'post', handler: write } }
 }
 
 test.each(BUNDLERS)('%s checks what a plugin writes after the bundle', async (bundler) => {
   const dir = createApp({ 'src/main.js': 'export default 1' })
-  await expect(build(bundler, dir, { plugins: [latecomer(bundler, dir, '<a>$&lt;site.name&gt;</a>')] })).rejects.toThrow(
-    /dist\/late\/feed\.xml:1:4 {2}unsupported[^]+must not be shipped/,
-  )
+  await expect(
+    build(bundler, dir, { plugins: [latecomer(bundler, dir, '<a>$&lt;site.name&gt;</a>')] }),
+  ).rejects.toThrow(/dist\/late\/feed\.xml:1:4 {2}unsupported[^]+must not be shipped/)
 })
 
 const site = (files: Files) =>
@@ -173,7 +174,8 @@ test("a placeholder in a tool's config is found, though an escape elsewhere spel
 
 test('what is meant as text raises no alarm', async () => {
   const dir = site({
-    'index.html': '<p>$&lt;api.url&gt; costs $<b>5</b></p><!-- $<api.url> --><script type="module" src="/src/main.js"></script>',
+    'index.html':
+      '<p>$&lt;api.url&gt; costs $<b>5</b></p><!-- $<api.url> --><script type="module" src="/src/main.js"></script>',
     'src/main.js': `/*! $<api.url> */
       import 'dep'
       console.log('$<$><api.url>', '$' + '<api.url>', 'a'.replace(/(?<year>.)/, '$<year>'))
@@ -183,7 +185,10 @@ test('what is meant as text raises no alarm', async () => {
     'public/logo.bin': Buffer.from('\0$<api.url>'),
     'public/guide.txt': '$<api.url>',
   })
-  const output = await build('vite', dir, { options: { exclude: 'guide.txt' }, config: { build: { minify: true } } })
+  const output = await build('vite', dir, {
+    options: { exclude: 'guide.txt' },
+    config: { build: { minify: true } },
+  })
   expect(output.warnings).toEqual([])
 })
 
@@ -195,9 +200,18 @@ test('a resolved file is not blamed for the same placeholder elsewhere', async (
 })
 
 test('a file of an unknown type fails if it is compiled, and warns if it is copied', async () => {
-  const compiler = { name: 'tpl', transform: (code: string, id: string) => (id.endsWith('.tpl') ? `export default ${JSON.stringify(encodeURI(code))}` : null) }
-  const dir = site({ 'src/main.js': `import t from './a.tpl'\nconsole.log(t)`, 'src/a.tpl': 'go to $<title>' })
-  expect(await failure('vite', dir, { plugins: [compiler] })).toMatch(/src\/a\.tpl:1:7 {2}unsupported[^]+"include"/)
+  const compiler = {
+    name: 'tpl',
+    transform: (code: string, id: string) =>
+      id.endsWith('.tpl') ? `export default ${JSON.stringify(encodeURI(code))}` : null,
+  }
+  const dir = site({
+    'src/main.js': `import t from './a.tpl'\nconsole.log(t)`,
+    'src/a.tpl': 'go to $<title>',
+  })
+  expect(await failure('vite', dir, { plugins: [compiler] })).toMatch(
+    /src\/a\.tpl:1:7 {2}unsupported[^]+"include"/,
+  )
 
   const { warnings } = await build('vite', site({ 'public/a.conf': '$<api.url> $<other.key>' }))
   expect(warnings).toEqual([expect.stringMatching(/public\/a\.conf:1:1 [^]+"exclude"/)])
@@ -211,17 +225,24 @@ test('a file that "include" leaves out draws one warning', async () => {
 
 test("a server's secret may not stand in a page that its build writes", async () => {
   const dir = site({ 'src/main.js': `export default '$<db.password>'` })
-  const page = { name: 'page', generateBundle(this: any) {
-    this.emitFile({ type: 'asset', fileName: 'a.html', source: '<p>sample &lt;value&gt; &amp; more</p>' })
-  } }
-  const message = await failure('vite', dir, { plugins: [page], config: { build: { ssr: 'src/main.js', ssrEmitAssets: true } } })
+  const page = {
+    name: 'page',
+    generateBundle(this: any) {
+      this.emitFile({ type: 'asset', fileName: 'a.html', source: '<p>sample &lt;value&gt; &amp; more</p>' })
+    },
+  }
+  const message = await failure('vite', dir, {
+    plugins: [page],
+    config: { build: { ssr: 'src/main.js', ssrEmitAssets: true } },
+  })
   expect(message).toMatch(/dist\/a\.html:1:4 {2}secret: .*"DB_PASSWORD"/)
   expect(message).not.toContain('sample')
 })
 
 test('an integrity attribute of the unresolved file fails the build', async () => {
   const script = `self.url = '$<api.url>'`
-  const pageFor = (text: string) => `<script src="/config.js" integrity="sha384-${hash('sha384', text, 'base64')}"></script>`
+  const pageFor = (text: string) =>
+    `<script src="/config.js" integrity="sha384-${hash('sha384', text, 'base64')}"></script>`
   const dir = site({ 'public/config.js': script, 'index.html': pageFor(script) })
   expect(await failure('vite', dir)).toMatch(/index\.html:1:\d+ {2}unsupported: this integrity/)
   writeFiles(dir, { 'index.html': pageFor(`self.url = 'https://a.test'`) })

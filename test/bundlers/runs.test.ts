@@ -1,7 +1,16 @@
 import fs from 'node:fs'
 import { expect, onTestFinished, test } from 'vitest'
 import { createApp, writeFiles } from '../support/app.ts'
-import { build, BUNDLERS, esbuildConfig, failure, load, Output, pluginFor, viteConfig } from '../support/bundlers.ts'
+import {
+  build,
+  BUNDLERS,
+  esbuildConfig,
+  failure,
+  load,
+  Output,
+  pluginFor,
+  viteConfig,
+} from '../support/bundlers.ts'
 
 const PAGE = '<script type="module" src="/src/main.js"></script>'
 
@@ -17,12 +26,24 @@ test('two modes can share a config object, which stays as it was', async () => {
   const scss = Object.freeze({ additionalData: `@use "${dir}/src/v" as *;` })
   const buildIn = (mode: string) =>
     load('vite').build({
-      ...viteConfig(dir, { options: { mode }, config: { build: { outDir: `dist/${mode}`, assetsDir: '.', rollupOptions: { output: { assetFileNames: `${mode}.css` } } } } }),
+      ...viteConfig(dir, {
+        options: { mode },
+        config: {
+          build: {
+            outDir: `dist/${mode}`,
+            assetsDir: '.',
+            rollupOptions: { output: { assetFileNames: `${mode}.css` } },
+          },
+        },
+      }),
       css: Object.freeze({ preprocessorOptions: Object.freeze({ scss }) }),
     })
   await Promise.all(['a', 'b'].map(buildIn))
   const output = new Output(dir)
-  expect([output.text('a.css'), output.text('b.css')]).toEqual([expect.stringContaining('first'), expect.stringContaining('second')])
+  expect([output.text('a.css'), output.text('b.css')]).toEqual([
+    expect.stringContaining('first'),
+    expect.stringContaining('second'),
+  ])
 })
 
 test("esbuild's config gains no field", async () => {
@@ -44,24 +65,34 @@ test('a fault fails every build of one builder, until it is mended', async () =>
 })
 
 test('a warning about a value is printed once for an app of two environments', async () => {
-  const dir = createApp({ 'index.html': PAGE, 'src/main.js': `console.log('$<room>', '$<room>')`, '.env': 'ROOM=a#12' })
+  const dir = createApp({
+    'index.html': PAGE,
+    'src/main.js': `console.log('$<room>', '$<room>')`,
+    '.env': 'ROOM=a#12',
+  })
   const warnings: string[] = []
   const customLogger = { ...load('vite').createLogger('silent'), warn: (text: string) => warnings.push(text) }
   const environments = { ssr: { build: { outDir: 'server', rollupOptions: { input: 'src/main.js' } } } }
-  const builder = await load('vite').createBuilder({ ...viteConfig(dir, { config: { builder: {}, environments } }), logLevel: 'warn', customLogger })
+  const builder = await load('vite').createBuilder({
+    ...viteConfig(dir, { config: { builder: {}, environments } }),
+    logLevel: 'warn',
+    customLogger,
+  })
   await builder.buildApp()
   expect(warnings).toEqual([expect.stringContaining('.env:1')])
 })
 
 test.each(BUNDLERS)('%s prints a warning once, with its place', async (bundler) => {
   const dir = createApp({ 'src/main.js': `export default ['$<room>', '$<room>']`, '.env': 'ROOM=a#12' })
-  expect((await build(bundler, dir)).warnings).toEqual([expect.stringMatching(/src\/main\.js:1:18 [^]*\.env:1/)])
+  expect((await build(bundler, dir)).warnings).toEqual([
+    expect.stringMatching(/src\/main\.js:1:18 [^]*\.env:1/),
+  ])
 })
 
 test.each(BUNDLERS)('%s keeps the declaration file of the keys fresh', async (bundler) => {
   const dir = createApp({ 'src/main.js': 'export default 1', '.env.staging': 'PAGE_SIZE=1' })
   await build(bundler, dir, { options: { dts: 'keys.d.ts' } })
-  expect(fs.readFileSync(`${dir}/keys.d.ts`, 'utf8')).toContain('PAGE_SIZE')
+  expect(fs.readFileSync(`${dir}/keys.d.ts`, 'utf8')).toContain('page.size')
 })
 
 test('"include" matches under a root that is a link', async () => {
@@ -79,9 +110,15 @@ test.each([
   const dir = createApp({ '.env': 'DB_PASSWORD=sample-value' })
   const printed = async (rest: string) => {
     writeFiles(dir, { 'src/main.js': `export const a = '$<db.password>'; ${rest}` })
-    return build(bundler, dir, { config }).then(({ warnings }) => warnings.join(), (error) => JSON.stringify([error.message, error.errors]))
+    return build(bundler, dir, { config }).then(
+      ({ warnings }) => warnings.join(),
+      (error) => JSON.stringify([error.message, error.errors]),
+    )
   }
-  for (const [rest, sign] of [['let let', 'malformed'], [`import './absent.js'`, 'absent']]) {
+  for (const [rest, sign] of [
+    ['let let', 'malformed'],
+    [`import './absent.js'`, 'absent'],
+  ]) {
     const text = await printed(rest)
     expect(text).toContain(sign)
     expect(text).not.toContain('sample-value')
@@ -90,19 +127,26 @@ test.each([
 
 test('a bundler that is too old stops the build, and the message names the lowest that works', async () => {
   const dir = createApp()
-  await expect(pluginFor('rollup', dir).options.call({ meta: { rollupVersion: '2.79.2' } }, {})).rejects.toThrow('needs Rollup 4.0.0 or later')
+  await expect(
+    pluginFor('rollup', dir).options.call({ meta: { rollupVersion: '2.79.2' } }, {}),
+  ).rejects.toThrow('needs Rollup 4.0.0 or later')
   expect(() => pluginFor('vite', dir).configResolved({ root: dir })).toThrow('needs Vite 6.0.15 or later')
 })
 
-test.each(['nuxt:layer-aliasing', 'astro:scripts'])('beside the plugin %s, /vite names the right entry', async (name) => {
-  const message = await failure('vite', createApp({ 'src/main.js': '' }), { plugins: [{ name }] })
-  expect(message).toContain(`unplugin-placeholders/${name.split(':')[0]}`)
-})
+test.each(['nuxt:layer-aliasing', 'astro:scripts'])(
+  'beside the plugin %s, /vite names the right entry',
+  async (name) => {
+    const message = await failure('vite', createApp({ 'src/main.js': '' }), { plugins: [{ name }] })
+    expect(message).toContain(`unplugin-placeholders/${name.split(':')[0]}`)
+  },
+)
 
 test("Vite's bundled dev server follows an edit of a source", async () => {
   const dir = createApp({ 'index.html': PAGE, 'src/main.js': `console.log('is $<a>')`, 'app.yaml': 'a: 1' })
   const config = { experimental: { bundledDev: true }, server: { host: '127.0.0.1', port: 0 } }
-  const server = await load('vite').createServer(viteConfig(dir, { options: { sources: 'app.yaml' }, config }))
+  const server = await load('vite').createServer(
+    viteConfig(dir, { options: { sources: 'app.yaml' }, config }),
+  )
   onTestFinished(() => server.close())
   await server.listen()
   async function script() {

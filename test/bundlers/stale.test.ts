@@ -199,7 +199,10 @@ describe.each(BUNDLERS)('%s with a linked .env', (bundler) => {
       const text = () => new Output(dir).text('.mjs')
       for (let tries = 0; !text().includes(`is ${value}`) && tries < 10; tries++) {
         change(`A=${value}`)
-        await expect.poll(text, { timeout: 3000 }).toContain(`is ${value}`).catch(() => {})
+        await expect
+          .poll(text, { timeout: 3000 })
+          .toContain(`is ${value}`)
+          .catch(() => {})
       }
       expect(text()).toContain(`is ${value}`)
     }

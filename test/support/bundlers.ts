@@ -9,12 +9,13 @@ import { PACKAGE_ROOT } from './app.ts'
 const loadOwn = createRequire(path.join(PACKAGE_ROOT, 'package.json'))
 
 /** `BUNDLERS_FROM=test/versions/lowest` takes the bundlers from that package, and tests only those that it has. */
-const otherHome = process.env.BUNDLERS_FROM && path.resolve(PACKAGE_ROOT, process.env.BUNDLERS_FROM, 'package.json')
+const otherHome =
+  process.env.BUNDLERS_FROM && path.resolve(PACKAGE_ROOT, process.env.BUNDLERS_FROM, 'package.json')
 const others: string[] = otherHome ? Object.keys(loadOwn(otherHome).devDependencies) : []
 
 export const load = Object.assign(
-(name: string): any => (others.includes(name) ? createRequire(otherHome!) : loadOwn)(name),
-{ resolve: loadOwn.resolve },
+  (name: string): any => (others.includes(name) ? createRequire(otherHome!) : loadOwn)(name),
+  { resolve: loadOwn.resolve },
 )
 
 const ALL = ['vite', 'rollup', 'rolldown', 'webpack', 'rspack', 'esbuild'] as const

@@ -12,6 +12,7 @@ export async function reloadOnChange(server: ViteDevServer, session: Session): P
   let project = await session.project()
   /** The files of other modes, which matter to the `dts` option alone. */
   let declaredFrom = new Set<string>()
+  const isBundled = server.config.experimental.bundledDev
   let queue = Promise.resolve()
 
   async function load(): Promise<void> {
@@ -22,10 +23,10 @@ export async function reloadOnChange(server: ViteDevServer, session: Session): P
     const failure = await project.failure()
     if (failure) logger.error(`[${NAME}] ${failure.message}`, { timestamp: true })
     if (server.config.server.watch === null) return
-    // Vite watches its root. Adding a missing path to its watcher would stop later events.
+    // Vite watches its root, unless it bundles. Adding a missing path to its watcher would stop later events.
     for (const file of [...project.inputs.watchable(), ...project.inputs.folders()]) {
       const isWatched = restartsFor(file) || (isInside(root, file) && !file.includes('node_modules'))
-      if ((isWatched && !project.inputs.isLinked(file)) || polled.has(file)) continue
+      if ((isWatched && !isBundled && !project.inputs.isLinked(file)) || polled.has(file)) continue
       polled.add(file)
       fs.watchFile(file, { interval: 200, persistent: false }, onPoll)
     }
@@ -34,7 +35,7 @@ export async function reloadOnChange(server: ViteDevServer, session: Session): P
   async function reload(): Promise<void> {
     const { settings } = await session.reload()
     // The bundler holds a filter for the old prefix, and with `bundledDev` a bundle that we cannot reach.
-    const isBundled = server.config.experimental.bundledDev
+
     if (isBundled || settings.syntax.prefix !== project.settings.syntax.prefix) return server.restart()
     for (const { moduleGraph } of Object.values(server.environments)) moduleGraph.invalidateAll()
     await load()

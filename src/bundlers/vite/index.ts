@@ -127,8 +127,8 @@ async function pluginsFor(setup: ViteSetup, environment: ViteEnvironment): Promi
     modulePlugin(target, syntax),
     assetPlugin(target),
     ...referencePlugins(target),
-pageQueryPlugin(target),
-...(runs ? [noteWriting, ...runs.plugins] : []),
+    pageQueryPlugin(target),
+    ...(runs ? [noteWriting, ...runs.plugins] : []),
   ]
 }
 

@@ -60,7 +60,7 @@ export function pagePlugin(setup: ViteSetup): Plugin {
         return setup.serve(async (run) => {
           await run.project.ready()
           const resolved = await run.resolve(file, html, PAGE_FACTS)
-return resolved && hideQueryEscapes(resolved.text)
+          return resolved && hideQueryEscapes(resolved.text)
         })
       },
     },

@@ -19,6 +19,8 @@ export interface CheckOptions {
   isKnown?: (key: string) => boolean
 }
 
+const SOURCE_MAP = /\.map(\.json)?$/
+
 /** The last step of a build. It searches the output for what must not ship, and adds that to the run's report. */
 export async function checkOutput(
   run: Run,
@@ -40,7 +42,7 @@ export async function checkOutput(
     const files = [...output.files]
     for (const file of files) {
       // A source map holds the sources, with their placeholders.
-      const search = /\.map$/.test(file.path) ? undefined : placeholders
+      const search = SOURCE_MAP.test(file.path) ? undefined : placeholders
       const mayHoldSecrets = secrets.length === 0 || isPrivate(file, output)
       const text = search || !mayHoldSecrets || isPage(file) ? file.text() : undefined
       if (!text) continue
@@ -48,7 +50,7 @@ export async function checkOutput(
       search?.scan(file, text, output)
       if (!mayHoldSecrets) faults.push(...secrets.flatMap((secret) => findSecret(source, secret)))
       faults.push(...findDeadLink(source))
-if (isKnown) faults.push(...(await findUnfilled(source, output)))
+      if (isKnown) faults.push(...(await findUnfilled(source, output)))
       if (isPage(file)) faults.push(...(await findStaleIntegrity(source, files, runs)))
     }
   }
@@ -62,7 +64,7 @@ const isPage = (file: OutputFile): boolean => kindOf(languageOf(file.path)) === 
 
 /** Beside its code, a server's build may write pages, stylesheets and assets, which a browser gets. */
 function isPrivate(file: OutputFile, { audience }: Output): boolean {
-  const language = languageOf(file.path.replace(/\.map$/, ''))
+  const language = languageOf(file.path.replace(SOURCE_MAP, ''))
   const isCode = kindOf(language) === 'script' || (path.extname(file.path) === '.json' && !file.copyOf)
   return secretRule(language, { audience, isEmitted: !isCode }) !== 'refuse'
 }
@@ -100,11 +102,12 @@ function findSecret(source: FileText, { key, find }: Secret): PlaceholderError[]
 
 /** A build with deferred keys is whole while its plan lies beside it. A filled site has neither. */
 async function findUnfilled(source: FileText, { folder }: Output): Promise<PlaceholderError[]> {
-const { MARKER, PLAN_FOLDER } = await import('../../deployment/plan.ts')
-const offset = source.text.search(new RegExp(`${MARKER.prefix}[\\da-f]+${MARKER.suffix}`))
-if (offset < 0 || statOf(path.join(folder, PLAN_FOLDER))) return []
-const message = 'a deferred key was never filled in here\nRun "placeholders fill" on the build, and ship what that writes.'
-return [new PlaceholderError('unresolved', message, { location: source.locate(offset) })]
+  const { MARKER, PLAN_FOLDER } = await import('../../deployment/plan.ts')
+  const offset = source.text.search(new RegExp(`${MARKER.prefix}[\\da-f]+${MARKER.suffix}`))
+  if (offset < 0 || statOf(path.join(folder, PLAN_FOLDER))) return []
+  const message =
+    'a deferred key was never filled in here\nRun "placeholders fill" on the build, and ship what that writes.'
+  return [new PlaceholderError('unresolved', message, { location: source.locate(offset) })]
 }
 
 const DEAD_LINK = new RegExp(`(?:url\\(|@import|=) ?["']?[./\\w-]{0,200}/${COPIES_FOLDER}/`)

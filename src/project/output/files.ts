@@ -66,8 +66,7 @@ export function writtenOutput(
   audience: Output['audience'],
   { since, except = [] }: { since?: number; except?: readonly string[] } = {},
 ): Output {
-  const enters = (inner: string): boolean =>
-    !NOT_OUTPUT.test(path.basename(inner)) && !except.includes(inner)
+  const enters = (inner: string): boolean => !NOT_OUTPUT.test(path.basename(inner)) && !except.includes(inner)
   const files = [...filesIn(folder, enters)]
     .filter((file) => since === undefined || (statOf(file)?.ctimeMs ?? 0) >= since - CLOCK_LAG)
     .map((file) => ({ path: file, text: () => readText(file) }))

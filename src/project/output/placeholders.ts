@@ -117,7 +117,7 @@ export class PlaceholderSearch {
 
   /** A bare name that no file of the user's explains is most often the group of a pattern, in a tool's own code. */
   #isMeant({ key, hasDefault }: Mention): boolean {
-    const isDistinct = hasDefault || /\w\.\w|^[A-Z\d]+_[A-Z\d_]+$/.test(key)
+    const isDistinct = hasDefault || /^\$$|\w\.\w|^[A-Z\d]+_[A-Z\d_]+$/.test(key)
     // Other delimiters, such as `${…}` and `{{…}}`, are those of many template languages.
     return this.#resolver.has(key) || (isDistinct && this.#resolver.syntax.prefix === '$<')
   }
