@@ -220,9 +220,8 @@ export class Catalog {
       ignoringErrors(() => {
         const evaluation = new Evaluation(match.key, context, [match])
         const [pieces, trace] = context.resolver.trace(() => evaluation.ofDefinition(match))
-        return (
-          pieces && { value: pieces.map(({ text }) => text).join(''), readsSecret: Boolean(trace.secret) }
-        )
+        if (!pieces || trace.missing.length > 0) return undefined
+        return { value: pieces.map(({ text }) => text).join(''), readsSecret: Boolean(trace.secret) }
       })
   }
 }

@@ -8,7 +8,7 @@ export const SHORTEST_TELLING = 12
 /** Masking a shorter value would garble a text, and hide nothing worth hiding. */
 const SHORTEST_MASKED = 4
 
-/** A definition's value with its references resolved, or nothing if that fails. */
+/** A definition's value with its references resolved, or nothing if one is broken. */
 export type Resolve = (match: Match) => { value: string; readsSecret: boolean } | undefined
 
 /** The values of all the secrets in an Environment, shadowed ones included. */
@@ -30,9 +30,12 @@ export class SecretValues {
       if (byName === 'public') declaredPublic.push(match)
       if (byName === 'public' || (byName === undefined && !hasSecretForm(raw))) continue
 
-      const value = resolve(match)?.value ?? raw
+      const resolved = resolve(match)?.value
+      const value = resolved ?? raw
       if (rules.verdict([key], value) !== 'secret') continue
       if (location) this.files.add(location.file)
+      // A broken reference is no secret, and the message about it must show it.
+      if (resolved === undefined && raw.startsWith('$')) continue
       masked.push(value, passwordInUrl(value) ?? '')
       if (value.length >= SHORTEST_TELLING && !pointsAtSecret(key) && !this.telling.has(value))
         this.telling.set(value, key)

@@ -18,11 +18,16 @@ const OFTEN_SECRET = new RegExp(
     '(^|_)private(_|$)',
     '(^|_)(salts?|pepper|pat|pw|creds?|credential|secrets|tokens|passwords|webhook(_url)?|connection_string)$',
     '[a-z]secret$|secretkey$',
-    '(^|_)(password|token|api_?key)_(v?\\d+|prod|production|live|dev|test|staging|base64|hash)$',
+    '(^|_)(password|token|credentials|api_?key)_(contents?|json|v?\\d+|prod|production|live|dev|test|staging|base64|hash)$',
     '(sign|signing|signature|encrypt|encryption|crypto|cipher|master|service_role|hmac)_?keys?(_v?\\d+|_base64)?$',
-    '(^|_)(access|account|admin|aes|app|auth|cookie|deploy|enc|jwt|licen[cs]e|server|service|session|ssh|webhook|api)_keys?$',
+    '(^|_)(access|account|admin|aes|auth|cookie|deploy|enc|jwt|server|service|session|ssh|ssl|tls|webhook|api)_keys?$|^app_keys?$',
   ].join('|'),
 )
+/** Any other name that ends in `key` is suspect only with a random value, and not if such keys are made for browsers. */
+const ANY_KEY = /_s?key$/
+const BROWSER_KEY =
+  /(^|_)(publishable|site|anon|search|client|browser|maps?|licen[cs]e|write|sdk|app)_(.*_)?key$/
+const RANDOM_VALUE = /^(?!pk[_.]|phc_|AIza)(?=.*\d.*\d)(?=.*[a-z])[\w+/=-]{20,}$/i
 /** Such a key says where a secret is, as `TLS_SECRET_NAME` does, and its value may well stand elsewhere. */
 const POINTER = /(^|_)(name|id|arn|path|file|region|url)$/
 
@@ -67,7 +72,10 @@ export class SecretRules {
       return isMixed ? 'is declared public, and its name has the word "secret"' : undefined
     }
     if (names.some((name) => OFTEN_SECRET.test(name))) return 'has a name that secrets often have'
-    return OFTEN_SECRET_VALUE.test(value) ? 'has a value that looks like a secret' : undefined
+    const isRandomKey =
+      names.some((name) => ANY_KEY.test(name) && !BROWSER_KEY.test(name)) &&
+      RANDOM_VALUE.test(value.slice(0, 200))
+    return isRandomKey || OFTEN_SECRET_VALUE.test(value) ? 'has a value that looks like a secret' : undefined
   }
 
   #isDeclaredPublic(key: string): boolean {

@@ -59,6 +59,8 @@ test.each<[Record<string, string>, string, EnvironmentOptions?]>([
   [{ X: '${SHOW_PASSWORD}', SHOW_PASSWORD: '${ON}', ON: 'true' }, 'public'],
   [{ X: 'true' }, 'secret: x', { secrets: { deny: 'x' } }],
   [{ X: '${A_TOKEN}', A_TOKEN: 'a' }, 'secret: x A_TOKEN', { secrets: { allow: 'x' } }],
+  [{ X: '${STEAM_KEY}', STEAM_KEY: 'a1b2'.repeat(8) }, 'warning'],
+  [{ X: '${SITE_KEY}', SITE_KEY: 'a1b2'.repeat(8) }, 'public'],
   [{ X: 'Server=db;Password=abc' }, 'warning'],
   [{ X: '$<api.token:none>' }, 'warning'],
   [{ X: '${API_TOKEN:-none}' }, 'warning'],
