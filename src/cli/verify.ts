@@ -1,14 +1,17 @@
+import fs from 'node:fs'
 import path from 'node:path'
-import { combine } from '../placeholder/error.ts'
+
+import { combine, PlaceholderError } from '../placeholder/error.ts'
+
 import { statOf } from '../project/inputs.ts'
-import { cannotRead, findFiles } from '../project/keys/files.ts'
+import { cannotRead, findFiles, inspectFiles } from '../project/keys/files.ts'
 import { keysInUse } from '../project/keys/in-use.ts'
 import { checkOutput } from '../project/output/check.ts'
 import { writtenOutput } from '../project/output/files.ts'
-import { isInside } from '../project/paths.ts'
-import type { ResolvedFile } from '../project/project.ts'
+import { isInside, nameIn } from '../project/paths.ts'
 import { describeFaults } from '../project/report.ts'
 import { Run } from '../project/run.ts'
+import { filesIn } from '../project/walk.ts'
 import { answer } from './answer.ts'
 import { type Command, pathFrom } from './command.ts'
 import { loadMode } from './mode.ts'
@@ -17,28 +20,48 @@ import { count } from './terminal.ts'
 /** The check that ends a build, for folders that any tool has written. */
 export const verify: Command = async (args) => {
   const missing = args.operands.filter((name) => !statOf(pathFrom(args, name))?.isDirectory())
-  if (missing.length > 0) throw combine(missing.map((name) => cannotRead(name, { code: 'ENOTDIR' })))
-  const folders = args.operands.map((name) => path.resolve(pathFrom(args, name)))
+  if (missing.length > 0) throw combine(missing.map(noFolder))
+  const folders = args.operands.map((name) => fs.realpathSync(pathFrom(args, name)))
   const mode = await loadMode(args)
   const { project, resolver } = mode
+  const { root } = project.settings
 
   // The sources tell which keys are in use, and which text is meant to look like a placeholder.
+  const found = findFiles(project).files.filter(
+    (file) => !folders.some((folder) => isInside(folder, file.path)),
+  )
+  const sources = await inspectFiles(project, { files: found }, 'operator')
   const run = new Run(project)
-  const sources: ResolvedFile[] = []
-  for (const { path: file, content } of findFiles(project).files) {
-    const isOutput = folders.some((folder) => isInside(folder, file))
-    const resolved = isOutput ? undefined : await project.inspect(file, content, { audience: 'operator' })
-    if (!resolved) continue
-    sources.push(resolved)
-    if (resolved.faults.length === 0) run.add(file, { ...resolved, warnings: [] })
-  }
+  for (const source of sources)
+    if (source.faults.length === 0) run.add(source.path, { ...source, warnings: [] })
   const used = new Set((await keysInUse(project, sources)).inOrder().map(([key]) => key))
 
   const outputs = folders.map((folder) => writtenOutput(folder, args.server ? 'operator' : 'browser'))
   await checkOutput(run, outputs, { isKnown: (key) => used.has(key) || resolver.has(key) })
+  run.report.add({ faults: folders.flatMap((folder) => unreadable(folder, root)) })
   const files = outputs.flatMap((output) => [...output.files]).length
   const faults = describeFaults(run.report.faults, mode)
   const warnings = describeFaults(run.report.warnings, mode)
   const text = faults.length > 0 ? '' : `No faults in ${count(files, 'file')}\n`
   return answer(args, { data: { files }, text, faults, warnings })
+}
+
+function noFolder(name: string): PlaceholderError {
+  const message = `there is no folder ${name}\nName the folder that the build wrote. A path starts at --root, else at the working directory.`
+  return new PlaceholderError('source-not-found', message)
+}
+
+/** The search passes over what it cannot read, and that must not count as clean. */
+function unreadable(folder: string, root: string): PlaceholderError[] {
+  const faults: PlaceholderError[] = []
+  const onError = (file: string, error: unknown): void =>
+    void faults.push(cannotRead(nameIn(root, file), error))
+  for (const file of filesIn(folder, (inner) => path.basename(inner) !== 'node_modules', onError)) {
+    try {
+      fs.accessSync(file, fs.constants.R_OK)
+    } catch (error) {
+      onError(file, error)
+    }
+  }
+  return faults
 }

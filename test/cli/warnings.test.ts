@@ -86,9 +86,13 @@ test('a missing key brings a hint at options that only the bundler reads', () =>
 test('a folder that cannot be read is a fault', () => {
   const app = createApp({ ...config({ exclude: 'data' }), '.gitignore': 'cache' })
   for (const name of ['src', 'data', 'cache']) fs.mkdirSync(path.join(app, name), { mode: 0 })
-  const { faults } = placeholders(app, 'check --json', {}, ordinaryUser(app)).json()
+  const user = ordinaryUser(app)
+  const [checked, verified] = ['check', 'verify data'].map((command) =>
+    placeholders(app, `${command} --json`, {}, user).json(),
+  )
   for (const name of ['src', 'data', 'cache']) fs.rmdirSync(path.join(app, name))
-  expect(faults).toMatchObject([{ code: 'invalid-source', location: { file: 'src' } }])
+  expect(checked.faults).toMatchObject([{ code: 'invalid-source', location: { file: 'src' } }])
+  expect(verified.faults).toMatchObject([{ code: 'invalid-source', location: { file: 'data' } }])
 })
 
 test('check and list follow linked packages, and those that they link to', () => {

@@ -29,7 +29,7 @@ export interface FoundFiles {
   faults: PlaceholderError[]
 }
 
-export type InspectedFile = ResolvedFile & Pick<FoundFile, 'isLinked'>
+export type InspectedFile = ResolvedFile & Pick<FoundFile, 'path' | 'isLinked'>
 
 /**
  * Stands in for a bundler's module graph. `paths` start at `base`; without any, it searches the root and the
@@ -90,7 +90,7 @@ export function findFiles(
 /** `factsOf` tells what a build would know of a file, by its path from the root. */
 export async function inspectFiles(
   project: Project,
-  { files }: FoundFiles,
+  { files }: Pick<FoundFiles, 'files'>,
   audience: FileFacts['audience'],
   factsOf?: (name: string) => FileFacts,
 ): Promise<InspectedFile[]> {
@@ -100,7 +100,7 @@ export async function inspectFiles(
     const isParsedLater = languageOf(file) === 'js' && !('error' in (await parse(content, 'jsx')))
     const facts = factsOf?.(nameIn(project.settings.root, file))
     const result = await project.inspect(file, content, { audience, isParsedLater, ...facts })
-    if (result) results.push({ ...result, isLinked })
+    if (result) results.push({ ...result, path: file, isLinked })
   }
   return results
 }
@@ -111,7 +111,10 @@ export function cannotRead(name: string, error: unknown): PlaceholderError {
     const message = `there is no file or folder ${name}\nA path starts at --root, else at the working directory.`
     return new PlaceholderError('source-not-found', message)
   }
-  const reason = code === 'EISDIR' ? 'this is a folder, not a file' : `the file cannot be read (${code})`
+  const reason =
+    code === 'EISDIR'
+      ? 'this is a folder, not a file'
+      : `this cannot be read (${code})\nCheck its permissions.`
   return new PlaceholderError('invalid-source', reason, { location: { file: name } })
 }
 
