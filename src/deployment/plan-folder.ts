@@ -4,8 +4,9 @@ import path from 'node:path'
 import { asUserError } from '../placeholder/error.ts'
 import { type Build, readBuild, readTemplate } from './fill.ts'
 import type { Planned } from './make-plan.ts'
-import { PLAN_FOLDER, type PlannedBuild, sha256 } from './plan.ts'
+import { PLAN_FOLDER, type PlannedBuild, sha256, VALUES_SCRIPT } from './plan.ts'
 import type { BuiltFile } from './refusals.ts'
+import { UNFILLED_SCRIPT } from './runtime.ts'
 
 /** The files of `_placeholders`, by their paths in the output folder. */
 export function planFiles({ plan, templates }: Planned): Map<string, string> {
@@ -24,6 +25,8 @@ export function planFiles({ plan, templates }: Planned): Map<string, string> {
 export function writePlan(folder: string, planned: Planned): void {
   fs.rmSync(path.join(folder, PLAN_FOLDER), { recursive: true, force: true })
   fs.mkdirSync(path.join(folder, PLAN_FOLDER), { recursive: true })
+  // A server's build drops the assets that plugins emit, and an earlier build may have been filled here.
+  fs.writeFileSync(path.join(folder, VALUES_SCRIPT), UNFILLED_SCRIPT)
   for (const [name, text] of planFiles(planned))
     fs.writeFileSync(path.join(folder, name), text, { mode: name.endsWith('.sh') ? 0o777 : 0o666 })
 }

@@ -1,4 +1,3 @@
-import path from 'node:path'
 import { MASK } from '../placeholder/resolver.ts'
 import { reachable } from '../placeholder/trace.ts'
 import { type Content, readIfPresent } from './content.ts'
@@ -95,9 +94,7 @@ export class Run {
   /** What has been written to a folder during this run. In a folder that also holds the sources, nobody can tell. */
   newFilesIn(folder: string, audience: Output['audience'], except?: readonly string[]): Output {
     if (isInside(folder, this.project.settings.root)) return { folder, audience, files: [] }
-    // The plan quotes the other files, and is no part of the site.
-    const plan = this.#deferred ? [path.join(folder, '_placeholders')] : []
-    return writtenOutput(folder, audience, { since: this.startedAt, except: [...(except ?? []), ...plan] })
+    return writtenOutput(folder, audience, { since: this.startedAt, except })
   }
 
   /** After the bundler has rejected some file: reads these closely, to tell the cause in our own terms. */

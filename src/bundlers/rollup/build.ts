@@ -1,4 +1,5 @@
 import path from 'node:path'
+import { stripVTControlCharacters } from 'node:util'
 import type { NormalizedOutputOptions, Plugin, PluginContext, RollupLog } from 'rollup'
 import type { Destination } from '../../project/audience.ts'
 import { contentFilter } from '../../project/content.ts'
@@ -91,8 +92,11 @@ export class RollupBuild {
           if (inner.deferred) run.deferred?.addAll(inner.deferred)
         }
         if (error) await run.findSyntaxFaults(refusedFiles(error, run.project.settings.root))
-        if (error) maskSecrets(run, error)
         await tell(this, run)
+        // Rolldown prints its own copy of an error, unless this hook throws another.
+        const masked =
+          error && withoutSecrets(run, [error.message, (error as RollupLog).frame ?? []].flat().join('\n'))
+        if (masked) throw Object.assign(new Error(masked), { stack: '' })
       },
       renderStart() {
         emitUnfilled(this, build.run)
@@ -195,7 +199,16 @@ function refusedFiles({ message }: Error, root: string): string[] {
 
 /** The bundler goes on to print the same object. */
 function maskSecrets(run: Run, log: RollupLog): void {
-  if (run.secretsWritten.size === 0) return
-  for (const field of ['message', 'frame', 'stack'] as const)
-    if (log[field]) log[field] = run.maskSecrets(log[field])
+  for (const field of ['message', 'frame', 'stack'] as const) {
+    const masked = withoutSecrets(run, log[field] ?? '')
+    if (masked) log[field] = masked
+  }
+}
+
+/** Nothing, if the text holds no secret. Colours would hide one from the mask. */
+function withoutSecrets(run: Run, text: string): string | undefined {
+  if (run.secretsWritten.size === 0) return undefined
+  const plain = stripVTControlCharacters(text)
+  const masked = run.maskSecrets(plain)
+  return masked === plain ? undefined : masked
 }

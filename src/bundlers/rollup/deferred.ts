@@ -53,7 +53,8 @@ export async function planBundle(
     text: () => asText(file.type === 'chunk' ? file.code : file.source),
     // Vite emits a worker's chunks as assets.
     isChunk:
-      file.type === 'chunk' || (/\.[cm]?js$/.test(file.fileName) && keys.isIn(asText(file.source) ?? '')),
+      file.type === 'chunk' ||
+      (/\.[cm]?js$/.test(file.fileName) && Buffer.from(file.source).includes(keys.runtime.name)),
     isHashed: isHashed(file),
   }))
   const files = [...bundled, ...Array.from(copied.files, (file) => ({ ...file, isCopy: true }))]

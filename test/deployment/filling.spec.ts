@@ -1,0 +1,277 @@
+// What both fillers do to a folder, and how they fail.
+import { spawnSync } from 'node:child_process'
+import { createHash } from 'node:crypto'
+import fs from 'node:fs'
+import path from 'node:path'
+import { brotliCompressSync, brotliDecompressSync, gunzipSync, gzipSync } from 'node:zlib'
+import { describe, expect, test } from 'vitest'
+import { ordinaryUser, placeholders } from '../cli/bin.ts'
+import { createApp, type Files, writeFiles } from '../support/app.ts'
+import { build } from '../support/bundlers.ts'
+import { evaluate, fill, filled, type Filler, page, readTree, refusals, SHELLS } from './fillers.ts'
+
+const FILLERS: Filler[] = ['command', ...SHELLS]
+const INLINE = `import { inline } from 'unplugin-placeholders/inline'\n`
+const md5 = (text: string): string => createHash('md5').update(text).digest('hex')
+
+async function built(files: Files = {}, options: object = {}, config?: object): Promise<string> {
+  const site = {
+    'index.html': page('<title>$<app.name></title>'),
+    'src/main.js': `console.log('$<app.name>')`,
+  }
+  const dir = createApp({ ...site, ...files }, "it's an app=1")
+  await build('vite', dir, { options: { deferred: ['app.*'], ...options }, config })
+  return dir
+}
+
+describe.each(FILLERS)('%s', (filler) => {
+  test('fills in place again and again, by renames, beside compressed copies', async () => {
+    const dir = await built({ 'public/deep/a b.txt': '$<app.name>', 'public/same.txt': 'same' })
+    const [index, same] = [path.join(dir, 'dist/index.html'), path.join(dir, 'dist/same.txt')]
+    writeFiles(dir, {
+      'dist/index.html.gz': gzipSync('old'),
+      'dist/index.html.br': brotliCompressSync('old'),
+    })
+    fs.chmodSync(index, 0o440)
+    for (const file of [index, same]) fs.utimesSync(file, 1, 1)
+    const before = fs.statSync(index)
+
+    const trees = ['first', 'second', 'first'].map((APP_NAME) => {
+      const { status, stdout } = fill(filler, dir, { APP_NAME }, { before: 'umask 077' })
+      expect({ status, stdout }).toEqual({
+        status: 0,
+        stdout: expect.stringMatching(/app\.name .*APP_NAME.*\nFilled 3 files/),
+      })
+      expect(stdout).not.toContain(APP_NAME)
+      const html = fs.readFileSync(index, 'utf8')
+      expect(html).toContain(`<title>${APP_NAME}</title>`)
+      expect(gunzipSync(fs.readFileSync(`${index}.gz`)).toString()).toBe(html)
+      if (fs.existsSync(`${index}.br`))
+        expect(String(brotliDecompressSync(fs.readFileSync(`${index}.br`)))).toBe(html)
+      return readTree(path.join(dir, 'dist'))
+    })
+    expect(trees[2]).toEqual(trees[0])
+    expect(trees[1]!['deep/a b.txt']).toBe('second')
+    expect(fs.statSync(index).mode).toBe(before.mode)
+    expect(fs.statSync(index).mtimeMs).toBeGreaterThan(before.mtimeMs)
+    expect(fs.statSync(same).mtimeMs).toBe(1000)
+  })
+
+  test('writes the whole site elsewhere, from a read-only folder and without root', async () => {
+    const dir = await built({
+      'public/.well-known/a': 'kept',
+      'public/logo.png': Buffer.from([0x89, 0, 0xff]),
+    })
+    writeFiles(dir, { 'site/mine.txt': 'mine', 'site/index.html.gz': 'stale' })
+    const user = ordinaryUser(dir)
+    spawnSync('chmod', ['-R', 'a-w', path.join(dir, 'dist')])
+    const before = readTree(path.join(dir, 'dist'))
+
+    for (const APP_NAME of ['first', 'second'])
+      expect(fill(filler, dir, { APP_NAME }, { out: 'site', before: 'umask 077', ...user })).toMatchObject({
+        status: 0,
+        stderr: '',
+      })
+    const inPlace = fill(filler, dir, { APP_NAME: 'x' }, user)
+    spawnSync('chmod', ['-R', 'u+w', path.join(dir, 'dist')])
+    expect(inPlace).toMatchObject({ status: 1, stderr: expect.stringContaining('cannot write the site') })
+
+    const site = readTree(path.join(dir, 'site'))
+    const names = Object.keys(before).filter((name) => !name.startsWith('_placeholders'))
+    expect(Object.keys(site).toSorted()).toEqual([...names, 'index.html.gz', 'mine.txt'].toSorted())
+    expect(gunzipSync(fs.readFileSync(path.join(dir, 'site/index.html.gz'))).toString()).toContain('second')
+    expect(fs.statSync(path.join(dir, 'site/logo.png')).mode & 0o777).toBe(0o444)
+    expect(fs.statSync(path.join(dir, 'site/assets')).mode & 0o777).toBe(0o755)
+    expect(readTree(path.join(dir, 'dist'))).toEqual(before)
+    expect(fill(filler, dir, { APP_NAME: 'x' }, { out: 'dist/site' }).stderr).toContain('lies inside')
+  })
+
+  test('a disk without room changes nothing', async () => {
+    const dir = await built({ 'public/z.txt': `${'x'.repeat(100_000)}$<app.name>` })
+    const before = readTree(path.join(dir, 'dist'))
+    for (const out of [undefined, 'site']) {
+      // A limit on a file's size fails a write as a full disk does, and needs no root.
+      const result = fill(filler, dir, { APP_NAME: 'x' }, { out, before: 'trap "" XFSZ; ulimit -f 64' })
+      expect(result).toMatchObject({ status: 1, stderr: expect.stringContaining('must have room') })
+    }
+    expect(readTree(path.join(dir, 'dist'))).toEqual(before)
+    expect(readTree(path.join(dir, 'site'))).toEqual({})
+  })
+
+  // BusyBox may run its own `mv`, whatever the PATH holds.
+  test.skipIf(filler === 'busybox')(
+    'a kill halfway cuts no file, and the next run mends the site',
+    async () => {
+      const dir = await built({
+        'kill.cjs': `const fs = require('fs'), { renameSync } = fs
+        fs.renameSync = (...paths) => (renameSync(...paths), process.kill(process.pid, 'SIGKILL'))`,
+        'bin/mv': '#!/bin/sh\n/bin/mv "$@"; kill -9 $PPID',
+      })
+      fs.chmodSync(path.join(dir, 'bin/mv'), 0o755)
+      const right = filled(dir, { APP_NAME: 'right' }, [filler])
+      const variables = { APP_NAME: 'killed', NODE_OPTIONS: '--require ./kill.cjs' }
+      expect(fill(filler, dir, variables, { out: 'site', programs: path.join(dir, 'bin') }).status).not.toBe(
+        0,
+      )
+      const before = readTree(path.join(dir, 'dist'))
+      expect(fill(filler, dir, variables, { programs: path.join(dir, 'bin') }).status).toBe(null)
+
+      const halfway = readTree(path.join(dir, 'dist'))
+      expect(halfway['placeholders.js']).toBe(right['placeholders.js']!.replace('right', 'killed'))
+      expect(halfway['index.html']).toBe(before['index.html'])
+      expect(fill(filler, dir, { APP_NAME: 'right' }).status).toBe(0)
+      const mended = Object.entries(readTree(path.join(dir, 'dist'))).filter(
+        ([name]) => !name.startsWith('_'),
+      )
+      expect(Object.fromEntries(mended)).toEqual(right)
+      expect(filled(dir, { APP_NAME: 'right' }, [filler])).toEqual(right)
+    },
+  )
+})
+
+test('every fault is named, and no value is shown', async () => {
+  const dir = await built(
+    {
+      'index.html': page('<style>a { color: $<app.tint> }</style>'),
+      'src/main.js': `${INLINE}console.log('$<app.name>', '$<app.db>', '$<app.pem>', '$<api>', inline('$<app.size:x>', 'integer'))`,
+      '.env': 'API=https://$<app.host>/v1',
+    },
+    { schema: { api: 'url', 'app.unused': 'url' }, required: ['app.needed'] },
+  )
+  const variables = {
+    APP_TINT: 'red }',
+    APP_DB: 'postgres://me:hunter2@db.test',
+    APP_PEM: '-----BEGIN RSA PRIVATE KEY-----hunter2',
+    APP_HOST: 'a.test:99999',
+  }
+  for (const text of refusals(dir, variables, FILLERS)) {
+    for (const part of [
+      /unresolved: no value for "app\.name"\n +Set APP_NAME/,
+      /no value for "app\.needed"/,
+      /unsafe-value: .*"app\.tint".* into index\.html/,
+      /secret: .*"app\.db"[^]*secrets\.allow/,
+      /secret: .*"app\.pem"/,
+      /invalid-value: the default of "app\.size" is not a valid integer/,
+      /"(api|app\.host)".* url/,
+    ])
+      expect(text).toMatch(part)
+    expect(text).not.toMatch(/hunter2|app\.unused/)
+  }
+})
+
+test('a secret may be deferred where it is allowed, or stays on a server', async () => {
+  const main = { 'src/main.js': `globalThis.result = ['$<app.db>', '$<app.public-dsn>']` }
+  const variables = { APP_NAME: '', APP_DB: 'db://me:pw@a.test', APP_PUBLIC_DSN: 'https://a:b@c.test' }
+  const allowed = await built(main, { secrets: { allow: 'app.db' } })
+  expect(filled(allowed, variables)['index.html']).toContain(variables.APP_DB)
+
+  const code = { 'src/main.js': `globalThis.result = ['$<app.db>', '$<app.password>']` }
+  const ssr = { build: { ssr: 'src/main.js' } }
+  const site = filled(await built(code, {}, ssr), { ...variables, APP_PASSWORD: 'pw' })
+  expect(evaluate(site['placeholders.js']!, site['main.mjs']!.replace(/export ?\{\s*\};?/, ''))).toEqual([
+    variables.APP_DB,
+    'pw',
+  ])
+  await expect(built(code, { defaults: { 'app.password': 'pw' } }, ssr)).rejects.toThrow(
+    /secret: .*plan\.json/,
+  )
+  await expect(built(code)).rejects.toThrow(/secret: "app\.password"/)
+})
+
+test("the command takes the whole Environment, and the config file's schemas and converters", async () => {
+  const dir = await built({
+    'src/main.js': `${INLINE}console.log(inline('$<app.size>', 'pair'), '$<app.code>', '$<api>')`,
+    '.env': 'API=https://$<app.host>/v1',
+    '.env.staging': 'BRAND=Shop\nAPP_NAME=$<brand> $<build.mode>\nAPP_SIZE=2x3\nAPP_HOST=a.test',
+    'placeholders.config.js': `const rule = (test) => ({ '~standard': { validate: (v) => (test(v) ? {} : { issues: [{ message: 'no' }] }) } })
+      export default {
+        converters: { pair: (text) => text.split('x').map(Number) },
+        defaults: { 'app.code': 'abc' },
+        schema: { 'app.code': rule((v) => v.length === 3), api: rule((v) => v.includes('.test')) },
+      }`,
+  })
+  const run = (flags: string) => placeholders(dir, `fill dist --mode staging ${flags}`)
+  const before = readTree(path.join(dir, 'dist'))
+  expect(run('--dry-run').stdout).toMatch(/app\.name +\.env\.staging:2[^]*Would fill 2 files/)
+  expect(run('--dry-run --json').json()).toMatchObject({
+    files: ['placeholders.js', 'index.html'],
+    faults: [],
+  })
+  expect(run('--set app.code=long --set app.host=b').stderr.match(/does not fit its schema/g)).toHaveLength(2)
+  expect(run('--set app.size=1xy').stderr).toContain('JSON cannot hold')
+  expect(run('--set app.name=$<db.password> --set db.password=hunter2').stderr).toMatch(
+    /secret: "db\.password"/,
+  )
+  expect(readTree(path.join(dir, 'dist'))).toEqual(before)
+  expect(run('--out site')).toMatchObject({ status: 0, stderr: '' })
+  expect(readTree(path.join(dir, 'site'))['index.html']).toMatch(/\["\[2,3]"][^]*<title>Shop staging</)
+
+  fs.rmSync(path.join(dir, 'placeholders.config.js'))
+  for (const text of refusals(dir, { APP_NAME: '', APP_SIZE: '1x1', APP_HOST: 'a' }))
+    expect(text).toContain('"app.size" needs the converter "pair"')
+})
+
+test('each says which schemas it could not run', async () => {
+  const dir = await built({}, { schema: { 'app.name': { '~standard': { validate: () => ({}) } } } })
+  for (const filler of FILLERS)
+    expect(fill(filler, dir, { APP_NAME: 'x' })).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining('the schema of "app.name" was not run'),
+    })
+})
+
+test('the script leaves to the command what only that can judge, and evaluates nothing', async () => {
+  const dir = await built(
+    { 'src/main.js': `console.log('$<path:/api>', '$<out>')` },
+    { deferred: ['app.*', 'path', 'out'] },
+  )
+  for (const text of refusals(dir, { APP_NAME: '$<other>', out: '' }, SHELLS))
+    expect(text).toContain('placeholders fill')
+  for (const shell of SHELLS) {
+    const before = `export APP_NAME="$(printf 'caf\\351')"`
+    expect(fill(shell, dir, { out: '' }, { before }).stderr).toContain('not UTF-8')
+  }
+  const site = filled(dir, { APP_NAME: '`touch ran`$(touch ran)', out: 'mine' }, FILLERS)
+  expect(site['index.html']).toMatch(/"mine".*"\/api"/)
+  expect(fs.existsSync(path.join(dir, 'ran'))).toBe(false)
+})
+
+test.each<[string, (plan: string) => Files, RegExp]>([
+  ['no plan', () => ({ 'dist/_placeholders/plan.json': null }), /source-not-found: .*plan\.json/],
+  [
+    'a cut plan',
+    (plan) => ({ 'dist/_placeholders/plan.json': plan.slice(0, 500) }),
+    /invalid-source: .*damaged/,
+  ],
+  ['an empty plan', () => ({ 'dist/_placeholders/plan.json': '{"version":1}' }), /damaged/],
+  ['a lost template', () => ({ 'dist/_placeholders/template-1': null }), /damaged/],
+  [
+    'a newer plan',
+    () => ({ 'dist/_placeholders/plan.json': '{"version":2}' }),
+    /unsupported: .*version 2[^]*newer release/,
+  ],
+  ['a lost page', () => ({ 'dist/index.html': null }), /index\.html is missing/],
+  [
+    'a page that was edited',
+    () => ({ 'dist/index.html': '<p>new</p>' }),
+    /index\.html was changed after the build/,
+  ],
+])('%s stops both', async (_, change, message) => {
+  const dir = await built()
+  writeFiles(dir, change(fs.readFileSync(path.join(dir, 'dist/_placeholders/plan.json'), 'utf8')))
+  for (const text of refusals(dir, { APP_NAME: 'x' }, FILLERS)) expect(text).toMatch(message)
+})
+
+test('a precache list that is written after the build gets the new revisions', async () => {
+  const dir = await built({ 'public/docs/index.html': 'plain', 'public/assets/app.json': '"$<app.name>"' })
+  const list = (index: string, script: string, json: string, plan: string): string =>
+    `precache([{url:"/shop/index.html",revision:"${index}"},{ 'revision': '${script}', 'url': 'placeholders.js' },` +
+    `{url:"docs/index.html",revision:"0"},{url:"assets/app.json",revision:${json}},{url:"${plan}",revision:"${script}"}])`
+  writeFiles(dir, { 'dist/sw.js': list('1', '2', 'null', '_placeholders/plan.json') })
+  expect(fill('command', dir, { APP_NAME: 'earlier' }).status).toBe(0)
+  const site = filled(dir, { APP_NAME: 'x' }, FILLERS)
+  const [index, script, json] = ['index.html', 'placeholders.js', 'assets/app.json'].map((name) =>
+    md5(site[name]!),
+  )
+  expect(site['sw.js']).toBe(list(index!, script!, `"${json}"`, 'placeholders.js'))
+})
