@@ -51,6 +51,7 @@ test.each([
     '<!-- $<gone> --><script>const a: string = "\\""</script>',
   ],
   ['astro', '<style lang="scss">// $<gone>\na { b: $<k> }</style>', 'c; d', UNSAFE],
+  ['astro', "---\nif (await a) return b('$<k>')\n---", 'v', "---\nif (await a) return b('v')\n---"],
   ['astro', '<p $<k>>', 'a', UNSAFE],
   ['astro', "{f(<T,>(a: T) => '$<k>')}", "'", "{f(<T,>(a: T) => '\\'')}"],
   ['astro', `$<k>${'{<a>'.repeat(2000)}`, 'v', '!limit'],
