@@ -1,3 +1,5 @@
+// The linter sees the interfaces empty, and a project's declaration file fills them.
+/* oxlint-disable typescript/no-redundant-type-constituents, typescript/no-duplicate-type-constituents */
 import type { PlaceholderTypes } from './types.ts'
 
 /**
