@@ -1,11 +1,14 @@
-import { loader as run } from './bundlers/webpack/loader.ts'
+import { pitch as before, loader as run } from './bundlers/webpack/loader.ts'
+
+/** For loader runners that import this module rather than require it. */
+export const raw = true
+export const pitch: () => void = before
 
 /** A webpack-style loader, for Next.js Turbopack. It takes bytes, so that a binary file stays whole. */
 const loader: (content: Uint8Array) => void = Object.assign(run as (content: Uint8Array) => void, {
-  raw: true,
+  raw,
+  pitch,
 })
 
 export default loader
 export { loader as 'module.exports' }
-/** For loader runners that import this module rather than require it. */
-export const raw = true

@@ -1,5 +1,6 @@
 import path from 'node:path'
 import type { Compilation } from 'webpack'
+import { escapeRegExp } from '../../placeholder/syntax.ts'
 import { mayHoldPlaceholders, readIfPresent } from '../../project/content.ts'
 import { statOf } from '../../project/inputs.ts'
 import { asText, type Output } from '../../project/output/files.ts'
@@ -9,13 +10,22 @@ import type { Run } from '../../project/run.ts'
 /** What the copy plugins add passes through no loader. */
 export async function resolveCopiedAssets(compilation: Compilation, run: Run): Promise<void> {
   for (const { name, source, info } of compilation.getAssets()) {
-    if (
-      !info.copied ||
-      !info.sourceFilename ||
-      !mayHoldPlaceholders(source.buffer(), run.project.settings.syntax)
-    )
-      continue
-    await resolveAsset(compilation, run, name, originOf(compilation, info.sourceFilename, source.buffer()))
+    if (!info.copied || !info.sourceFilename) continue
+    const content = source.buffer()
+    if (mayHoldPlaceholders(content, run.project.settings.syntax))
+      await resolveAsset(compilation, run, name, originOf(compilation, info.sourceFilename, content))
+  }
+}
+
+/** The plugins that write pages copy their icons too. One that differs from its file is resolved already. */
+export async function resolveIcons(compilation: Compilation, run: Run, files: string[]): Promise<void> {
+  for (const file of new Set(files)) {
+    const content = readIfPresent(file)
+    if (!content || !run.project.concerns(file, content)) continue
+    for (const { name, source } of compilation.getAssets()) {
+      if (path.basename(name) === path.basename(file) && content.equals(source.buffer()))
+        await resolveAsset(compilation, run, name, file)
+    }
   }
 }
 
@@ -26,39 +36,65 @@ export async function resolveAsset(
   name: string,
   file: string,
 ): Promise<void> {
-  const asset = compilation.getAsset(name)
-  const resolved =
-    asset &&
-    (await run.resolve(file, asset.source.buffer(), {
-      isEmitted: true,
-      isHashed: hashIn(compilation, name, file) !== undefined,
-    }))
+  const { source, info } = compilation.getAsset(name)!
+  const hash = hashIn(compilation, name, file)
+  const resolved = await run.resolve(file, source.buffer(), { isEmitted: true, isHashed: hash !== undefined })
   if (!resolved?.edits.length) return
   // A minifier would take the marker of a deferred key for its value.
-  const info = resolved.uses.some((use) => use.deferred) ? { minimized: true } : {}
-  compilation.updateAsset(name, new compilation.compiler.webpack.sources.RawSource(resolved.text), info)
-  await rehash(compilation, name, file, resolved.text)
-}
-
-/** Rspack does not say which part of a name is the hash, so it is the part that the file's own name lacks. */
-function hashIn(compilation: Compilation, name: string, file: string): string | undefined {
-  const [known] = [compilation.getAsset(name)!.info.contenthash ?? []].flat()
-  if (known) return name.includes(known) ? known : undefined
-  return path
-    .basename(name)
-    .match(/[\da-f]{4,}/g)
-    ?.findLast((part) => !file.includes(part))
-}
-
-/** The hash in a copy's name is that of the unresolved file. */
-async function rehash(compilation: Compilation, name: string, file: string, text: string): Promise<void> {
-  const [known] = [compilation.getAsset(name)!.info.contenthash ?? []].flat()
-  const hash = hashIn(compilation, name, file)
+  const more = resolved.uses.some((use) => use.deferred) ? { minimized: true } : {}
+  compilation.updateAsset(name, new compilation.compiler.webpack.sources.RawSource(resolved.text), more)
   if (!hash) return
+
+  // The hash in the name is that of the unresolved file.
   const { createHash } = await import('node:crypto')
-  const fresh = createHash('sha256').update(text).digest('hex').slice(0, hash.length)
-  if (known) compilation.updateAsset(name, (same) => same, { contenthash: fresh })
-  compilation.renameAsset(name, name.replace(hash, fresh))
+  const fresh = createHash('sha512').update(resolved.text).digest('hex').slice(0, hash.length)
+  if (info.contenthash?.length) compilation.updateAsset(name, (same) => same, { contenthash: fresh })
+  compilation.renameAsset(name, name.replaceAll(hash, fresh))
+}
+
+/** The part of a copy's name that is the hash of its content. Rspack does not say, so its patterns must tell. */
+function hashIn(compilation: Compilation, name: string, file: string): string | undefined {
+  const { info } = compilation.getAsset(name)!
+  const [known] = [info.contenthash ?? []].flat()
+  if (known) return name.includes(known) ? known : undefined
+  if (!info.copied) return undefined
+
+  for (const target of copyTargetsOf(compilation)) {
+    // All that can be said of a computed name is that the file's own name lacks the hash.
+    const hash =
+      typeof target === 'string'
+        ? hashPatternOf(target)?.exec(name)?.[1]
+        : path
+            .basename(name)
+            .match(/[\da-f]{6,}/g)
+            ?.findLast((part) => !file.includes(part))
+    if (hash && !compilation.hash?.startsWith(hash)) return hash
+  }
+  return undefined
+}
+
+/** The `to` of each pattern of Rspack's copy plugin, which keeps its options in a private field. */
+function copyTargetsOf({ compiler }: Compilation): unknown[] {
+  return compiler.options.plugins.flatMap((plugin) => {
+    const { name, _args: args } = (plugin || {}) as {
+      name?: string
+      _args?: [{ patterns: Array<{ to?: unknown }> }]
+    }
+    if (name !== 'CopyRspackPlugin') return []
+    return args?.[0].patterns.flatMap(({ to }) => to ?? []) ?? [undefined]
+  })
+}
+
+/** Matches the names that a template such as `[name].[contenthash:8][ext]` gives, and captures the hash. */
+function hashPatternOf(template: string): RegExp | undefined {
+  if (!template.includes('[contenthash')) return undefined
+  const parts = template.replace(/^[^[]*[\\/]/, '').split(/\[(\w+(?::\w+)*)\]/)
+  const spell = (part: string, index: number): string => {
+    if (index % 2 === 0) return escapeRegExp(part)
+    const [name, length = '8,'] = part.split(/:(?=\d)/)
+    return name === 'contenthash' ? `([\\da-f]{${length}})` : name === 'ext' ? '(?:\\.[^./?]*)?' : '.*?'
+  }
+  return new RegExp(`${parts.map(spell).join('')}$`)
 }
 
 /** webpack gives the path from the project, and Rspack from the folder that was copied. */

@@ -8,7 +8,6 @@ import {
   type Loaded,
   loadModule,
   needsWork,
-  plainError,
   watchInputs,
 } from './module.ts'
 import { compiledFrom, isNext, staysOnServer, variablesOfNext } from './next.ts'
@@ -18,6 +17,12 @@ export interface Delegation {
   /** Outlives a trip through JSON, which the function does not. */
   isDelegated: true
   load?: (context: LoaderContext, content: Buffer) => Promise<Loaded> | undefined
+  pitch?: (context: LoaderContext) => void
+}
+
+/** Runs before the loaders behind this one have begun. */
+export function pitch(this: LoaderContext): void {
+  ;(this.getOptions() as Partial<Delegation>).pitch?.(this)
 }
 
 export function loader(this: LoaderContext, content: Buffer, map?: string): void {
@@ -74,9 +79,12 @@ async function loadAlone(
 
   const run = new Run(project)
   const isEmitted = isNext() && !staysOnServer(file)
-  const loaded = await loadModule(context, content, run, {
-    audience: server ? 'server' : 'browser',
-    ...(isEmitted && { isEmitted }),
+  const loaded = await loadModule(context, content, {
+    run,
+    destination: {
+      audience: server ? 'server' : 'browser',
+      ...(isEmitted && { isEmitted }),
+    },
   })
   for (const warning of await run.report.takeWarnings()) context.emitWarning(plainError(warning))
   const error = await run.report.error()
@@ -105,4 +113,9 @@ async function currentProject(context: LoaderContext, options: Options): Promise
   const isCurrent = known?.variables === variables && !known.project.inputs.haveChanged()
   if (!isCurrent && projects.get(identity) === pending) projects.set(identity, create())
   return (await projects.get(identity)!).project
+}
+
+/** webpack's disk cache cannot store a subclass of Error, and its reports print the stack. */
+function plainError(message: string): Error {
+  return Object.assign(new Error(message), { stack: '' })
 }

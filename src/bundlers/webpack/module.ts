@@ -1,20 +1,33 @@
+import { createRequire } from 'node:module'
 import type { LoaderContext as AnyLoaderContext } from 'webpack'
+import { withTypesOfCalls } from '../../jest/typed-literals.ts'
 import type { Destination } from '../../project/audience.ts'
-import type { Project } from '../../project/project.ts'
+import type { FileFacts, Project, ResolvedFile } from '../../project/project.ts'
 import type { Run } from '../../project/run.ts'
 import { sourceMapOf } from '../../project/source-map.ts'
 import { applyEdits } from '../../rewrite/edits.ts'
 import { isScript, kindOf, languageOf, pathPattern } from '../../rewrite/file-types.ts'
-
-import { redirectPartials } from './partials.ts'
+import { INLINE_MODULE } from '../../rewrite/script/places.ts'
+import { Partials } from './partials.ts'
+import type { Originals } from './source-maps.ts'
 
 export type LoaderContext = AnyLoaderContext<unknown>
 export type Loaded = [content: string | Buffer, map?: string]
+
+export interface Pass {
+  run: Run
+  destination: Destination
+  /** Gets the files whose source map cannot travel with their text. */
+  originals?: Originals
+}
 
 /** Whether the file can hold Sass or Less, whose partials pass no loader. */
 export const PREPROCESSED: RegExp = pathPattern(
   (name) => name === 'scss' || name === 'less' || kindOf(name) === 'component',
 )
+
+/** It runs the loaders behind it in another process, out of the plugin's reach. */
+export const THREAD_LOADER: RegExp = /[\\/]thread-loader[\\/]/
 
 /** Loaders that write the file to the output, whatever they give the module. */
 const EMITTING_LOADER = /[\\/](file|url|extract|responsive)-loader[\\/]/
@@ -29,38 +42,42 @@ export function needsWork(project: Project, file: string, content: Buffer): bool
 export async function loadModule(
   context: LoaderContext,
   content: Buffer,
-  run: Run,
-  destination: Destination,
+  { run, destination, originals }: Pass,
 ): Promise<Loaded> {
+  const { project } = run
   const file = context.resourcePath
-  const facts = { ...destinationOf(context), ...destination }
-  let isOurs = run.project.concerns(file, content)
-  const watch = (partial: string): void => {
-    isOurs = true
-    context.addDependency(partial)
+  const facts = { ...factsOf(context), ...destination }
+  if (project.concerns(file, content)) dependOnInputs(context, project)
+  const resolved = await run.resolve(file, content, { ...facts, isParsedLater: !facts.isEmitted })
+  if (resolved?.edits.length && isScript(languageOf(file)) && !facts.isEmitted)
+    return loadScript(context, resolved)
+
+  const source = resolved?.source.text ?? content.toString()
+  let text = resolved?.text ?? source
+  if (PREPROCESSED.test(file)) {
+    const partials = new Partials(context, run, originals, () => dependOnInputs(context, project))
+    partials.followAdditionalData()
+    text = await partials.redirect(text)
   }
-  try {
-    const resolved = await run.resolve(file, content, { ...facts, isParsedLater: !facts.isEmitted })
-    const text = resolved?.text ?? content.toString()
-    const redirects = PREPROCESSED.test(file) ? await redirectPartials(context, run, text, watch) : []
-    if (redirects.length > 0) return [applyEdits(text, redirects)]
-    if (!resolved?.edits.length) return [content]
-    // css-loader would put a stylesheet's map, with its placeholders, into the bundle.
-    const hasMap = context.sourceMap && !facts.isEmitted && isScript(languageOf(file))
-    return hasMap
-      ? [text, (await sourceMapOf(file, resolved.source.text, resolved.edits)) as unknown as string]
-      : [text]
-  } finally {
-    if (isOurs) dependOnInputs(context, run.project)
-  }
+  if (text === source) return [content]
+  // css-loader would put a map that came with the text into the bundle, placeholders and all.
+  originals?.set(text, { file: resolved?.source.name ?? file, text: source, edits: resolved?.edits ?? [] })
+  return [text]
 }
 
-function destinationOf({
-  _module: module,
-  _compiler: compiler,
-  loaders,
-  resourcePath,
-}: LoaderContext): Destination {
+async function loadScript(context: LoaderContext, resolved: ResolvedFile): Promise<Loaded> {
+  const { source } = resolved
+  const checksTypes = context.loaders.some(({ path }) => /[\\/]ts-loader[\\/]/.test(path))
+  const { edits, footer } =
+    checksTypes && languageOf(context.resourcePath)!.startsWith('ts')
+      ? withTypesOfCalls(resolved, createRequire(import.meta.url).resolve(INLINE_MODULE))
+      : { edits: resolved.edits, footer: '' }
+  const text = edits === resolved.edits ? resolved.text : applyEdits(source.text, edits) + footer
+  if (!context.sourceMap) return [text]
+  return [text, (await sourceMapOf(context.resourcePath, source.text, edits)) as unknown as string]
+}
+
+function factsOf({ _module: module, _compiler: compiler, loaders, resourcePath }: LoaderContext): FileFacts {
   const type = module?.type ?? ''
   const kind = kindOf(languageOf(resourcePath))
   const isAsset = /^asset(\/resource)?$/.test(type) || loaders.some(({ path }) => EMITTING_LOADER.test(path))
@@ -68,11 +85,6 @@ function destinationOf({
   // A page is a string where a loader makes a script of it for the app, and not for a plugin that writes pages.
   const isPageString = kind === 'page' && type.startsWith('javascript') && !compiler?.isChild()
   return { isString: type === 'asset/source' || isPageString }
-}
-
-/** webpack's disk cache cannot store a subclass of Error, and its reports print the stack. */
-export function plainError(message: string): Error {
-  return Object.assign(new Error(message), { stack: '' })
 }
 
 export function dependOnInputs(context: LoaderContext, project: Project): void {

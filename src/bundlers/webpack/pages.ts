@@ -3,13 +3,29 @@ import type { Compilation } from 'webpack'
 import { mayHoldPlaceholders, readIfPresent } from '../../project/content.ts'
 import { type FileFault, FileText } from '../../project/file-text.ts'
 import { nameIn, withoutQuery } from '../../project/paths.ts'
+import type { FileFacts } from '../../project/project.ts'
 import type { Run } from '../../project/run.ts'
 import { NAME } from '../session.ts'
 
+interface PageOptions {
+  template?: string
+  favicon?: string | false
+  inject?: unknown
+  cache?: boolean
+}
+
+interface Tag {
+  tagName: string
+  attributes?: Record<string, unknown>
+  innerHTML?: string
+}
+
 interface Page {
   html: string
+  headTags: Tag[]
+  bodyTags: Tag[]
   outputName: string
-  plugin: { options?: { template?: string; favicon?: string | false; cache?: boolean } }
+  plugin: { options?: PageOptions }
 }
 
 interface PageHooks {
@@ -18,17 +34,27 @@ interface PageHooks {
 
 type PagePlugin = Partial<Record<'getCompilationHooks' | 'getHooks', (compilation: Compilation) => PageHooks>>
 
-const TEMPLATE_LOADER = /html-(webpack|rspack)-plugin[\\/]lib[\\/]loader/
+/** Resolves a piece of a page. */
+type Resolve = (text: string, facts: FileFacts) => Promise<string>
 
-/** Resolves the pages of html-webpack-plugin and of Rspack's own plugin. */
+const TEMPLATE_LOADER = /html-(webpack|rspack)-plugin[\\/](lib[\\/]loader|htmlLoader)/
+
+/** Resolves the pages of html-webpack-plugin, of Rsbuild's copy of it, and of Rspack's own plugin. */
 export class Pages {
-  /** The files that these plugins copy as icons, by their name in the output. */
-  readonly favicons: Map<string, string> = new Map()
+  /** The files that these plugins copy as icons. */
+  readonly icons: Set<string> = new Set()
+  readonly #configFile: string | undefined
   /** Templates that other loaders compile, such as html-loader. They are resolved as modules, before those. */
   readonly #compiled = new Set<string>()
+  /** The options of plugins that would emit the page of the build before, while its template is unchanged. */
+  readonly #cached = new Set<PageOptions>()
+
+  constructor(configFile: string | undefined) {
+    this.#configFile = configFile
+  }
 
   /** Whether the module is a template that is resolved once it has run, rather than now. */
-  defers(file: string, otherLoaders: readonly string[]): boolean {
+  isResolvedLater(file: string, otherLoaders: readonly string[]): boolean {
     if (!TEMPLATE_LOADER.test(otherLoaders[0] ?? '')) return false
     if (otherLoaders.length > 1) this.#compiled.add(file)
     return otherLoaders.length === 1
@@ -37,56 +63,102 @@ export class Pages {
   /** Right after the template has run: later, a minifier has choked on `$<key>`. */
   tap(compilation: Compilation, run: Run): void {
     const { compiler } = compilation
-    const classes = new Set(compiler.options.plugins.map((plugin) => plugin && plugin.constructor))
-    for (const owner of classes) {
+    const native: unknown = Reflect.get(compiler.webpack, 'HtmlRspackPlugin')
+    this.#setCaching(false)
+    for (const owner of new Set(compiler.options.plugins.map((plugin) => plugin && plugin.constructor))) {
       if (!owner || !/^Html\w+Plugin$/.test(owner.name)) continue
       const { getCompilationHooks, getHooks = getCompilationHooks } = owner as PagePlugin
       getHooks
         ?.call(owner, compilation)
-        .afterTemplateExecution.tapPromise(NAME, (page) => this.#resolve(page, compiler.context, run))
+        .afterTemplateExecution.tapPromise(NAME, (page) =>
+          this.#resolve(page, run, { folder: compiler.context, escapesTags: owner === native }),
+        )
     }
   }
 
-  async #resolve(page: Page, folder: string, run: Run): Promise<Page> {
-    const { project } = run
-    const request = page.plugin.options?.template?.split('!').at(-1)
-    const template = path.resolve(folder, withoutQuery(request ?? page.outputName))
-    const favicon = page.plugin.options?.favicon
-    if (favicon) this.favicons.set(path.basename(favicon), path.resolve(folder, favicon))
+  /** Leaves the user's plugins as they were. */
+  finish(): void {
+    this.#setCaching(true)
+  }
+
+  #setCaching(isOn: boolean): void {
+    for (const options of this.#cached) Reflect.set(options, 'cache', isOn)
+  }
+
+  async #resolve(
+    page: Page,
+    run: Run,
+    { folder, escapesTags }: { folder: string; escapesTags: boolean },
+  ): Promise<Page> {
+    const { options = {} } = page.plugin
+    const { files, syntax, root } = run.project.settings
+    const template = path.resolve(
+      folder,
+      withoutQuery(options.template?.split('!').at(-1) || page.outputName),
+    )
+    if (options.favicon) this.icons.add(path.resolve(folder, options.favicon))
     // Whatever the template's language, and for the plugin's default one, the result is a page of the user's.
-    const { files, syntax } = project.settings
     const file = files.isDependency(template) ? path.resolve(folder, page.outputName) : template
     const isIncluded =
       files.includes(file) ||
       (files.includes(file.replace(/\.\w+$/, '.html')) && files.statusOf(file) !== 'excluded')
+    if (!isIncluded) return page
 
-    if (!isIncluded || this.#compiled.has(template) || !mayHoldPlaceholders(page.html, syntax)) return page
-    // While the template is unchanged, a watcher would emit the page of the build before.
-    if (page.plugin.options) page.plugin.options.cache = false
-    const resolved = (await project.failure())
-      ? undefined
-      : await project.inspect(file, page.html, run.factsOf(file, { language: 'html' }))
-    if (!resolved) return page
+    let pieces = 0
+    const resolveFrom = async (origins: string[], text: string, facts: FileFacts): Promise<string> => {
+      const resolved = mayHoldPlaceholders(text, syntax) && (await run.project.inspect(file, text, run.factsOf(file, facts)))
+      if (!resolved) return text
+      if (options.cache) this.#cached.add(options)
+      const sources = origins.map(
+        (each) => new FileText(nameIn(root, each), String(readIfPresent(each) ?? '')),
+      )
+      // Each piece counts as a file of its own, so that none takes the place of another.
+      run.add(origins[0] === template ? template : path.join(template, page.outputName, String(pieces++)), {
+        ...resolved,
+        faults: locateIn(sources, resolved.faults),
+        warnings: locateIn(sources, resolved.warnings),
+      })
+      return resolved.text
+    }
 
-    const source = new FileText(
-      nameIn(project.settings.root, template),
-      readIfPresent(template)?.toString() ?? '',
-    )
-    run.add(template, {
-      ...resolved,
-      faults: inTemplate(resolved.faults, source),
-      warnings: inTemplate(resolved.warnings, source),
-    })
-    return Object.assign(page, { html: resolved.text })
+    const config = this.#configFile ? [this.#configFile] : []
+    if (this.#compiled.has(template) && options.cache) this.#cached.add(options)
+    if (!this.#compiled.has(template))
+      page.html = await resolveFrom([template, ...config], page.html, { language: 'html' })
+    if (options.inject === false) return page
+    const resolve: Resolve = (text, facts) => resolveFrom(config, text, facts)
+    for (const list of ['headTags', 'bodyTags'] as const)
+      page[list] = await Promise.all(page[list].map((tag) => resolveTag(tag, resolve, escapesTags)))
+    return page
   }
 }
 
-/** Running the template has moved the faults. Each goes back to where the same text stands in it. */
-function inTemplate(faults: readonly FileFault[], source: FileText): FileFault[] {
+/** The title, `meta` and other tags from the config are put into the page after our turn. The user's objects stay. */
+async function resolveTag(tag: Tag, resolve: Resolve, isEscapedLater: boolean): Promise<Tag> {
+  const within = async (start: string, text: string, end: string, isCode = false): Promise<string> =>
+    isEscapedLater && !isCode
+      ? resolve(text, { language: 'text', isEmitted: true })
+      : (await resolve(start + text + end, { language: 'html' })).slice(start.length, -end.length)
+
+  const { tagName, innerHTML } = tag
+  const attributes = { ...tag.attributes }
+  for (const [name, value] of Object.entries(attributes))
+    if (typeof value === 'string') attributes[name] = await within(`<${tagName} ${name}="`, value, '">')
+  if (!innerHTML) return { ...tag, attributes }
+  const start =
+    typeof attributes.type === 'string' ? `<${tagName} type="${attributes.type}">` : `<${tagName}>`
+  const isCode = tagName === 'script' || tagName === 'style'
+  return { ...tag, attributes, innerHTML: await within(start, innerHTML, `</${tagName}>`, isCode) }
+}
+
+/** Running the template has moved the faults. Each goes back to where the same text stands in a file of the user's. */
+function locateIn(sources: readonly FileText[], faults: readonly FileFault[]): FileFault[] {
   const lastSeen = new Map<string, number>()
   return faults.map((fault) => {
-    if (fault.source.text === source.text) return { ...fault, source }
     const text = fault.source.text.slice(fault.start, fault.end)
+    const source = sources.find((each) => each.text.includes(text))
+    if (!source) return fault
+    if (fault.source.text === source.text) return { ...fault, source }
     const start = source.text.indexOf(text, (lastSeen.get(text + fault.key) ?? -1) + 1)
     if (start < 0) return fault
     lastSeen.set(text + fault.key, start)

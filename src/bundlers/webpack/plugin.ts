@@ -1,67 +1,44 @@
 import { createRequire } from 'node:module'
 import type { Compilation, Compiler } from 'webpack'
-import type { Project } from '../../project/project.ts'
-import { readIfPresent } from '../../project/content.ts'
-import type { Options } from '../../project/options.ts'
 import type { Destination } from '../../project/audience.ts'
 import { checkOutput } from '../../project/output/check.ts'
+import type { Project } from '../../project/project.ts'
 import type { Run } from '../../project/run.ts'
-import { NAME, Session } from '../session.ts'
-import { outputOf, resolveAsset, resolveCopiedAssets } from './assets.ts'
-import { appOf, isServing, plan, tapChunks, writePlan } from './deferred.ts'
-import { type LoaderContext, dependOnInputs, type Loaded, loadModule, needsWork } from './module.ts'
+import { NAME, type Session } from '../session.ts'
+import { outputOf, resolveCopiedAssets, resolveIcons } from './assets.ts'
+import { appOf, plan, tapChunks, writePlan } from './deferred.ts'
+import type { Framework } from './framework.ts'
+import { dependOnInputs, type Loaded, type LoaderContext, loadModule, needsWork } from './module.ts'
 import { Pages } from './pages.ts'
+import { type Originals, restoreSources } from './source-maps.ts'
 
 /** What webpack and Rspack share. They differ only in how the loader gets to a module. */
 export class CompilerPlugin {
   readonly loaderPath: string = createRequire(import.meta.url).resolve(`${NAME}/loader`)
-  readonly pages: Pages = new Pages()
-  /** A module without a placeholder is cached, and must be built anew when this changes. */
-  fingerprint = ''
+  readonly pages: Pages
   readonly #compiler: Compiler
-  readonly #session: Session
+  readonly #framework: Framework
+  #session?: Session
   #run!: Run
+  #originals: Originals = new Map()
+  /** What keeps this run from resolving anything, such as a source that cannot be read. */
   #failure?: Error
 
-  constructor(compiler: Compiler, options: Options | undefined) {
-    const { mode } = compiler.options
+  constructor(compiler: Compiler, framework: Framework) {
     this.#compiler = compiler
-    this.#session = new Session(options, {
-      root: compiler.context,
-      mode: mode === 'none' ? undefined : mode,
-      get canDefer() {
-        return !isServing(compiler)
-      },
-    })
+    this.#framework = framework
+    this.pages = new Pages(framework.configFile)
 
-    compiler.hooks.beforeRun.tapPromise(NAME, () => this.#start())
-    compiler.hooks.watchRun.tapPromise(NAME, () => this.#start())
+    const { hooks } = compiler
+    hooks.beforeRun.tapPromise(NAME, () => this.#start())
+    hooks.watchRun.tapPromise(NAME, () => this.#start())
     tapChunks(compiler, () => this.#run)
-    compiler.hooks.thisCompilation.tap(NAME, (compilation) => {
-      const { PROCESS_ASSETS_STAGE_PRE_PROCESS: early, PROCESS_ASSETS_STAGE_REPORT: last } =
-        compiler.webpack.Compilation
-      this.pages.tap(compilation, this.#run)
-      this.#run.addFilesRead(() => compilation.fileDependencies)
-      compilation.hooks.processAssets.tapPromise({ name: NAME, stage: early }, async () => {
-        if (!this.#failure) await resolveCopiedAssets(compilation, this.#run)
-      })
-      compilation.hooks.processAssets.tapPromise({ name: NAME, stage: last }, () => this.#finish(compilation))
-    })
+    hooks.thisCompilation.tap(NAME, (compilation) => this.#follow(compilation))
     // In development, webpack writes even a failed build. Only a watcher needs that, to show its overlay.
-    compiler.hooks.shouldEmit.tap(NAME, () =>
-      (this.#failure || this.#run.report.hasFaults) && !compiler.watchMode ? false : undefined,
-    )
+    hooks.shouldEmit.tap(NAME, () => (this.#hasFailed && !compiler.watchMode ? false : undefined))
     // Plugins add assets in `emit`, and write files of their own up to this last hook.
-    compiler.hooks.done.tapPromise(
-      { name: NAME, stage: Number.MAX_SAFE_INTEGER },
-      async ({ compilation }) => {
-        if (compilation.errors.length > 0) return
-        const folder = compilation.getPath(compiler.outputPath, {})
-        const output = this.#run.newFilesIn(folder, audienceOf(compiler))
-        await writePlan(compiler, this.#run, output)
-        await checkOutput(this.#run, [output])
-        await this.#tell(compilation)
-      },
+    hooks.done.tapPromise({ name: NAME, stage: Number.MAX_SAFE_INTEGER }, ({ compilation }) =>
+      this.#finishOutput(compilation),
     )
   }
 
@@ -71,49 +48,80 @@ export class CompilerPlugin {
 
   /** The loader's work. Nothing means that the module stays as it is. */
   readonly load = (context: LoaderContext, content: Buffer): Promise<Loaded> | undefined => {
-    const project = this.project
     // A loader that writes requests of its own, as css-loader does, may have listed us a second time.
     const isRepeat = context.loaders
       .slice(context.loaderIndex + 1)
       .some(({ path }) => path === this.loaderPath)
-    if (isRepeat || !needsWork(project, context.resourcePath, content)) return undefined
-    if (!this.#failure)
-      return loadModule(context, content, this.#run, { audience: audienceOf(this.#compiler) })
-    dependOnInputs(context, project)
-    return undefined
+    if (isRepeat || !needsWork(this.project, context.resourcePath, content)) return undefined
+    if (this.#failure) return void dependOnInputs(context, this.project)
+    const destination = { audience: this.#audience, ...this.#framework.destinationOf?.(context, content) }
+    return loadModule(context, content, { run: this.#run, destination, originals: this.#originals })
+  }
+
+  get #hasFailed(): boolean {
+    return this.#failure !== undefined || this.#run.report.hasFaults
+  }
+
+  get #audience(): Destination['audience'] {
+    const { node, web, electron, nwjs } = this.#compiler.options.externalsPresets
+    return node === true && !web && !electron && !nwjs ? 'server' : 'browser'
   }
 
   async #start(): Promise<void> {
-    await this.#session.reload()
-    this.#run = await this.#session.startRun()
+    // A rebuild loads everything anew, since no watcher follows a computed property or a source of the user's own.
+    await this.#session?.reload()
+    this.#session ??= this.#framework.session()
+    this.#run = await this.#session.startRun(this.#framework.name)
     await this.#run.defer(appOf(this.#compiler))
-    const { syntax, options } = this.project.settings
+    this.#originals = new Map()
     this.#failure = await this.project.failure()
-    this.fingerprint = hashOf(
-      JSON.stringify([syntax.prefix, String(options.include), String(options.exclude)]),
-    )
+  }
+
+  #follow(compilation: Compilation): void {
+    const run = this.#run
+    const stages = this.#compiler.webpack.Compilation
+    const at = (stage: number, step: () => Promise<void>): void =>
+      compilation.hooks.processAssets.tapPromise({ name: NAME, stage }, step)
+
+    at(stages.PROCESS_ASSETS_STAGE_REPORT, () => this.#finish(compilation))
+    if (this.#failure) return
+    run.addFilesRead(() => compilation.fileDependencies)
+    this.pages.tap(compilation, run)
+    // Before the minifiers.
+    at(stages.PROCESS_ASSETS_STAGE_PRE_PROCESS, () => resolveCopiedAssets(compilation, run))
+    // After the pages and the source maps, and before anything is hashed or compressed.
+    at(stages.PROCESS_ASSETS_STAGE_SUMMARIZE, async () => {
+      this.pages.finish()
+      await resolveIcons(compilation, run, [...this.pages.icons, ...(this.#framework.icons ?? [])])
+      await this.#framework.handleOwnFiles?.(compilation, run)
+      await restoreSources(compilation, this.#originals)
+    })
   }
 
   async #finish(compilation: Compilation): Promise<void> {
     const run = this.#run
     const { inputs } = this.project
-    for (const file of inputs.watchable()) {
+    const declared = await this.#session!.updateDeclarations(run)
+    for (const file of [...inputs.watchable(), ...declared])
       compilation[inputs.exists(file) ? 'fileDependencies' : 'missingDependencies'].add(file)
-    }
     for (const folder of inputs.folders()) compilation.contextDependencies.add(folder)
-    for (const [name, file] of this.#failure ? [] : this.pages.favicons) {
-      // A copy plugin may have put the same file there, and then it is resolved already.
-      const isUnresolved = readIfPresent(file)?.equals(
-        compilation.getAsset(name)?.source.buffer() ?? Buffer.alloc(0),
-      )
-      if (isUnresolved) await resolveAsset(compilation, run, name, file)
-    }
-    if (!this.#failure && !run.report.hasFaults) {
+
+    if (!this.#hasFailed) {
       // The bundler's own message for a syntax error shows resolved text, and has no place.
       if (compilation.errors.length > 0) await run.findSyntaxFaults(run.resolvedTexts.keys())
-      else await checkOutput(run, [outputOf(compilation, audienceOf(this.#compiler))])
+      else await checkOutput(run, [outputOf(compilation, this.#audience)])
     }
-    await plan(compilation, run, audienceOf(this.#compiler))
+    await plan(compilation, run, this.#audience)
+    if (run.secretsWritten.size > 0) maskSecrets(compilation, run)
+    await this.#tell(compilation)
+  }
+
+  async #finishOutput(compilation: Compilation): Promise<void> {
+    if (this.#hasFailed || compilation.errors.length > 0 || this.#framework.finishesOutput) return
+    const folder = compilation.getPath(this.#compiler.outputPath, {})
+    const output = this.#run.newFilesIn(folder, this.#audience)
+    await writePlan(this.#compiler, this.#run, output)
+    await checkOutput(this.#run, [output])
     await this.#tell(compilation)
   }
 
@@ -126,12 +134,18 @@ export class CompilerPlugin {
   }
 }
 
-function hashOf(text: string): string {
-  let hash = 0
-  for (const character of text) hash = (hash * 31 + character.codePointAt(0)!) >>> 0
-  return hash.toString(36)
-}
-
-function audienceOf({ options: { externalsPresets: presets } }: Compiler): Destination['audience'] {
-  return presets.node === true && !presets.web && !presets.electron && !presets.nwjs ? 'server' : 'browser'
+/** The bundler's own errors and warnings quote resolved code. */
+function maskSecrets({ errors, warnings, children }: Compilation, run: Run): void {
+  for (const list of [errors, warnings]) {
+    // Rspack hands out copies, and takes changes only through `splice`.
+    for (const [index, error] of [...list].entries()) {
+      const texts = (['message', 'stack', 'details'] as const).flatMap((field) => {
+        const text = (error as Error & { details?: string })[field]
+        const masked = text && run.maskSecrets(text)
+        return masked === text ? [] : [[field, masked] as const]
+      })
+      if (texts.length > 0) list.splice(index, 1, Object.assign(error, Object.fromEntries(texts)))
+    }
+  }
+  for (const child of children) maskSecrets(child, run)
 }

@@ -1,48 +1,94 @@
+import fs from 'node:fs'
 import type { Compiler, RuleSetRule } from 'webpack'
 import type { Options } from '../../project/options.ts'
+import { kindOf, languageOf } from '../../rewrite/file-types.ts'
 import { NAME } from '../session.ts'
 import { requireVersion } from '../versions.ts'
+import { type Framework, frameworkOf } from './framework.ts'
 import type { Delegation } from './loader.ts'
-import { PREPROCESSED } from './module.ts'
+import { needsWork, PREPROCESSED, THREAD_LOADER } from './module.ts'
 import { CompilerPlugin } from './plugin.ts'
 
-/** Rspack cannot choose loaders by a file's content, so a rule gives ours to every file that may be included. */
+const IDENT = 'placeholders'
+
 export function applyToRspack(compiler: Compiler, options: Options | undefined): void {
+  attachToRspack(compiler, frameworkOf(compiler, options))
+}
+
+/**
+ * A rule gives the loader to the modules that need it. Its test reads the file, which costs far less than a
+ * turn of a loader in JavaScript. Rspack asks it again whenever the file has changed.
+ */
+export function attachToRspack(compiler: Compiler, framework: Framework): void {
   requireVersion('Rspack', (compiler.webpack as { rspackVersion?: string }).rspackVersion ?? '0')
-  const plugin = new CompilerPlugin(compiler, options)
-  const rule: RuleSetRule = { enforce: 'pre' }
-  let request = ''
+  const plugin = new CompilerPlugin(compiler, framework)
+  const { loaderPath: loader } = plugin
 
   const delegation: Delegation = {
     isDelegated: true,
     load(context, content) {
       const { loaders, loaderIndex, resourcePath } = context
-      const others = loaders.map(({ path }) => path).filter((path) => path !== plugin.loaderPath)
-      if (!plugin.pages.defers(resourcePath, others)) return plugin.load(context, content)
+      const others = loaders.map(({ path }) => path).filter((path) => path !== loader)
+      if (!plugin.pages.isResolvedLater(resourcePath, others)) return plugin.load(context, content)
       // The template's loader stands down, and the page fails, if it finds another in the list.
       loaders[loaderIndex] = loaders[0]!
       return undefined
     },
   }
 
-  // The rule waits for the settings, which may stand in a config file. Rules are read at the first compilation.
-  function addRule(): void {
-    const { extensions, includes, canIncludeDependencies } = plugin.project.settings.files
-    const ident = `placeholders-${plugin.fingerprint}`
-    if (compiler.options.module.rules.includes(rule)) return
-    request = `${plugin.loaderPath}??${ident}`
-    rule.test = extensions ?? ((file) => includes(file) || PREPROCESSED.test(file))
-    rule.exclude = canIncludeDependencies ? undefined : /[\\/]node_modules[\\/]/
-    rule.use = [{ loader: plugin.loaderPath, ident, options: delegation }]
-    // The last rule's loader runs first.
-    compiler.options.module.rules.push(rule)
+  // The few modules that hold a placeholder are compiled in this process.
+  const withoutThreads: Delegation = {
+    isDelegated: true,
+    load: () => undefined,
+    pitch({ loaders }) {
+      for (const each of loaders) if (THREAD_LOADER.test(each.path)) each.pitchExecuted = true
+    },
   }
-  compiler.hooks.beforeRun.tap(NAME, addRule)
-  compiler.hooks.watchRun.tap(NAME, addRule)
+
+  function isNeeded(file: string): boolean {
+    const { project } = plugin
+    if (!project.settings.files.includes(file) && !PREPROCESSED.test(file)) return false
+    try {
+      return needsWork(project, file, fs.readFileSync(file))
+    } catch {
+      // Another plugin provides this module.
+      return true
+    }
+  }
+
+  // The rules wait for the settings, which may stand in a config file. Rspack reads them at the first compilation.
+  let hasRules = false
+  function addRules(): void {
+    if (hasRules) return
+    hasRules = true
+    const { rules } = compiler.options.module
+    const { canIncludeDependencies } = plugin.project.settings.files
+    // Rspack tries the parts in order, and the first of them without a call into JavaScript.
+    const resource: RuleSetRule['resource'] = canIncludeDependencies
+      ? isNeeded
+      : { and: [{ not: /[\\/]node_modules[\\/]/ }, isNeeded] }
+    if (mentions(rules, /thread-loader/)) {
+      const test = (file: string): boolean => kindOf(languageOf(file)) !== 'page'
+      const use = [{ loader, ident: `${IDENT}-first`, options: withoutThreads }]
+      rules.push({ enforce: 'post', resource, test, use })
+    }
+    // The last rule's loader runs first.
+    rules.push({ enforce: 'pre', resource, use: [{ loader, ident: IDENT, options: delegation }] })
+  }
+  compiler.hooks.beforeRun.tap(NAME, addRules)
+  compiler.hooks.watchRun.tap(NAME, addRules)
 
   // A request that starts with `!!`, or with `-!` as css-loader's for an `@import` does, drops every `pre` loader.
   new compiler.webpack.NormalModuleReplacementPlugin(/^[-!]!/, (data) => {
-    if (!data.request.includes('??placeholders-'))
-      data.request = data.request.replace(/!(?=[^!]*$)/, () => `!${request}!`)
+    if (!data.request.includes(`??${IDENT}!`))
+      data.request = data.request.replace(/!(?=[^!]*$)/, () => `!${loader}??${IDENT}!`)
   }).apply(compiler)
+}
+
+/** Whether some rule names a loader. */
+function mentions(value: unknown, loader: RegExp): boolean {
+  if (typeof value === 'string') return loader.test(value)
+  if (Array.isArray(value)) return value.some((item) => mentions(item, loader))
+  const rule = (value || {}) as RuleSetRule
+  return [rule.loader, rule.use, rule.oneOf, rule.rules].some((part) => part && mentions(part, loader))
 }

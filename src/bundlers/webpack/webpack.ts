@@ -2,30 +2,36 @@ import type { Compiler, NormalModule } from 'webpack'
 import type { Options } from '../../project/options.ts'
 import { NAME } from '../session.ts'
 import { requireVersion } from '../versions.ts'
-import { type LoaderContext, needsWork, PREPROCESSED } from './module.ts'
+import { type Framework, frameworkOf } from './framework.ts'
+import { type LoaderContext, needsWork, PREPROCESSED, THREAD_LOADER } from './module.ts'
 import { CompilerPlugin } from './plugin.ts'
+
+export function applyToWebpack(compiler: Compiler, options: Options | undefined): void {
+  attachToWebpack(compiler, frameworkOf(compiler, options))
+}
 
 /**
  * Gives the loader to just the modules that need it, as each is built. A rule would cost time on every
  * module, be dropped by css-loader's `-!` requests, and turn off webpack's own CSS and HTML support.
  */
-export function applyToWebpack(compiler: Compiler, options: Options | undefined): void {
+export function attachToWebpack(compiler: Compiler, framework: Framework): void {
   requireVersion('webpack', compiler.webpack?.version ?? '4')
-  const plugin = new CompilerPlugin(compiler, options)
-  // The options are text, because other loaders copy ours into requests of their own.
-  const entry = { loader: plugin.loaderPath, options: '{"isDelegated":true}', ident: null, type: null }
+  const plugin = new CompilerPlugin(compiler, framework)
+  const entry = {
+    loader: plugin.loaderPath,
+    // Text, because other loaders copy our options into requests of their own.
+    options: '{"isDelegated":true}',
+    ident: null,
+    // Under Yarn PnP, an ES module finds its imports only if it is imported rather than required.
+    type: process.versions.pnp ? 'module' : null,
+  }
 
   function isNeeded({ loaders, resourceResolveData }: NormalModule, context: LoaderContext): boolean {
-    const { project } = plugin
+    const { project, pages } = plugin
     const file = resourceResolveData?.path
     if (!file || !(project.settings.files.includes(file) || PREPROCESSED.test(file))) return false
-    if (
-      plugin.pages.defers(
-        file,
-        loaders.map(({ loader }) => loader),
-      )
-    )
-      return false
+    const paths = loaders.map(({ loader }) => loader)
+    if (pages.isResolvedLater(file, paths)) return false
     try {
       // webpack's file system keeps what it has read, so the file is read once.
       return needsWork(project, file, context.fs.readFileSync!(file))
@@ -36,15 +42,21 @@ export function applyToWebpack(compiler: Compiler, options: Options | undefined)
   }
 
   compiler.hooks.compilation.tap(NAME, (compilation) => {
+    const { syntax, options } = plugin.project.settings
+    // A module without a placeholder is cached, and must be built anew when one of these changes.
+    const fingerprint = JSON.stringify([syntax.prefix, String(options.include), String(options.exclude)])
     const hooks = compiler.webpack.NormalModule.getCompilationHooks(compilation)
+    hooks.needBuild.tap(NAME, (module) => module.buildInfo?.[NAME] !== fingerprint || undefined)
     hooks.beforeLoaders.tap(NAME, (loaders, module, context) => {
-      module.buildInfo![NAME] = plugin.fingerprint
+      module.buildInfo![NAME] = fingerprint
       Object.assign(context, { loadPlaceholders: plugin.load })
       if (loaders.at(-1) === entry) loaders.pop()
+      if (!isNeeded(module, context as LoaderContext)) return
+      // The few modules that hold a placeholder are compiled in this process.
+      const thread = loaders.findIndex(({ loader }) => THREAD_LOADER.test(loader))
+      if (thread >= 0) loaders.splice(thread, 1)
       // The last loader runs first.
-      if (loaders.at(-1)?.loader !== entry.loader && isNeeded(module, context as LoaderContext))
-        loaders.push(entry)
+      if (loaders.at(-1)?.loader !== entry.loader) loaders.push(entry)
     })
-    hooks.needBuild.tap(NAME, (module) => module.buildInfo?.[NAME] !== plugin.fingerprint || undefined)
   })
 }

@@ -1,0 +1,96 @@
+import path from 'node:path'
+import type { Compilation, Compiler } from 'webpack'
+import { PlaceholderError } from '../../placeholder/error.ts'
+import type { Destination } from '../../project/audience.ts'
+import { readIfPresent } from '../../project/content.ts'
+import type { Options } from '../../project/options.ts'
+import type { Run } from '../../project/run.ts'
+import type { Host } from '../../project/settings.ts'
+import { filesIn } from '../../project/walk.ts'
+import { NAME, Session } from '../session.ts'
+import { isServing } from './deferred.ts'
+import type { LoaderContext } from './module.ts'
+
+/** What the tool around a compiler knows better than the compiler. */
+export interface Framework {
+  /** Asked for once, when the first build starts. The compilers of one build may share it. */
+  session: () => Session
+  /** Tells this compiler from the others of its session. */
+  name?: string
+  /** Where a module goes, if the compiler's target does not tell. */
+  destinationOf?: (context: LoaderContext, content: Buffer) => Destination
+  /** The file in which the user gives the title and the tags of a page. */
+  configFile?: string
+  /** Files that it may add as icons, without a trace of where they are from. */
+  icons?: readonly string[]
+  /** Deals with the files that it publishes past the compiler. All other assets are there by then. */
+  handleOwnFiles?: (compilation: Compilation, run: Run) => Promise<void>
+  /** It writes the plan for deferred keys and checks the written output itself, once the whole build has ended. */
+  finishesOutput?: boolean
+}
+
+interface KnownFramework {
+  title: string
+  name: NonNullable<Host['name']>
+  /** A plugin that it adds to each of its compilers. */
+  plugin: RegExp
+  /** The folders that only its own entry takes care of. */
+  folders: string[]
+}
+
+const WITH_OWN_ENTRY: KnownFramework[] = [
+  { title: 'Rsbuild', name: 'rsbuild', plugin: /^RsbuildCorePlugin$/, folders: ['public'] },
+  {
+    title: 'Next.js',
+    name: 'next',
+    plugin: /^(Rspack)?(FlightClientEntry|PagesManifest|BuildManifest)Plugin$/,
+    folders: ['public'],
+  },
+  {
+    title: 'Nuxt',
+    name: 'nuxt',
+    plugin: /^VueSSR(Client|Server)Plugin$|^nuxt:/,
+    folders: ['public', 'server'],
+  },
+]
+
+/** For a plugin that the user has added to the compiler's config. That may be a framework's, against our advice. */
+export function frameworkOf(compiler: Compiler, options: Options | undefined): Framework {
+  const { mode, plugins } = compiler.options
+  const names = plugins.flatMap((plugin) => (plugin ? [plugin.constructor.name] : []))
+  const known = WITH_OWN_ENTRY.find(({ plugin }) => names.some((name) => plugin.test(name)))
+  const host = { name: known?.name, root: compiler.context, mode: mode === 'none' ? undefined : mode }
+  const session = (): Session => new Session(options, { ...host, canDefer: !isServing(compiler) })
+  if (!known) return { session }
+
+  const cure = `Use "${NAME}/${known.name}" in place of the bundler's plugin.`
+  return {
+    session,
+    // Next.js renders client components on the server in this layer.
+    destinationOf: ({ _module: module }) => (module?.layer === 'ssr' ? { audience: 'browser' } : {}),
+    async handleOwnFiles(_, run) {
+      const files = known.folders.flatMap((folder) => [...filesIn(path.join(compiler.context, folder))])
+      await refusePlaceholders(run, files, () => `${known.title} takes this file past the bundler\n${cure}`)
+      const message = `in ${known.title}, the bundler's plugin sees only a part of the build\n${cure}`
+      run.report.add({ warnings: [new PlaceholderError('unsupported', message)] })
+      run.report.footer = cure
+    },
+  }
+}
+
+/** Reports the first placeholder of each file that no build can resolve. `messageFor` says why, and the cure. */
+export async function refusePlaceholders(
+  run: Run,
+  files: Iterable<string>,
+  messageFor: (file: string) => string,
+): Promise<void> {
+  for (const file of files) {
+    const content = run.project.settings.files.includes(file) ? readIfPresent(file) : undefined
+    const resolved = content && (await run.project.resolve(file, content, { audience: 'operator' }))
+    const first = resolved?.uses[0] ?? resolved?.faults[0] ?? resolved?.edits[0]
+    if (!resolved || !first || resolved.edits.length + resolved.faults.length === 0) continue
+    const { start, end } = first
+    const message = messageFor(file)
+    run.report.add({ faults: [{ start, end, code: 'unsupported', message, source: resolved.source }] })
+  }
+}

@@ -1,0 +1,80 @@
+import path from 'node:path'
+import type { Compilation } from 'webpack'
+import { sourceMapOf } from '../../project/source-map.ts'
+import type { Edit } from '../../rewrite/edits.ts'
+
+/** A file as the user wrote it. `edits` made of it what the bundler got. */
+export interface Original {
+  file: string
+  text: string
+  edits: readonly Edit[]
+}
+
+/** By the text that the bundler got. */
+export type Originals = Map<string, Original>
+
+interface SourceMap {
+  sources: string[]
+  sourcesContent?: Array<string | null>
+}
+
+const INLINE_MAP = /(?<=sourceMappingURL=data:application\/json;(?:charset=utf-8;)?base64,)[\w+/=]+/g
+
+/**
+ * Most loaders of stylesheets and components drop the map that they are given, so the finished map shows our
+ * resolved text as the source. This puts the user's text back, in map files and in a stylesheet's inline map.
+ */
+export async function restoreSources(compilation: Compilation, originals: Originals): Promise<void> {
+  if (originals.size === 0) return
+  const { RawSource } = compilation.compiler.webpack.sources
+  for (const { name, source } of compilation.getAssets()) {
+    const ending = /\.(map|css)(?=$|\?)/.exec(name)?.[1]
+    if (!ending) continue
+    const text = source.source().toString()
+    const restored = await (ending === 'map' ? restore : restoreInline)(text, originals)
+    if (restored) compilation.updateAsset(name, new RawSource(restored))
+  }
+}
+
+async function restoreInline(css: string, originals: Originals): Promise<string | undefined> {
+  const encoded = css.match(INLINE_MAP)?.at(-1)
+  const restored = encoded && (await restore(Buffer.from(encoded, 'base64').toString(), originals))
+  return restored && css.replace(encoded, Buffer.from(restored).toString('base64'))
+}
+
+async function restore(json: string, originals: Originals): Promise<string | undefined> {
+  const map = parse(json)
+  const found = map?.sourcesContent?.map((text) => originals.get(text ?? ''))
+  if (!map || !found?.some(Boolean)) return undefined
+
+  const innerMaps = new Map<string, string>()
+  for (const [index, original] of found.entries()) {
+    if (!original) continue
+    const inner = await sourceMapOf(original.file, original.text, original.edits)
+    innerMaps.set(String(index), JSON.stringify({ ...inner, sources: [`${index}-original`] }))
+  }
+  // By number, since remapping would take `webpack://shop/./a.css` for a URL, and tidy it.
+  const numbered = { ...map, sourceRoot: undefined, sources: map.sources.map((_, index) => String(index)) }
+  const { default: remapping } = await import('@jridgewell/remapping')
+  const joined = remapping(JSON.stringify(numbered), (source) => innerMaps.get(source))
+  const sources = joined.sources.map((source) => {
+    const index = Number.parseInt(source!)
+    return nameOf(map.sources[index]!, found[index])
+  })
+  return JSON.stringify({ ...map, ...joined, sources, sourceRoot: (map as typeof joined).sourceRoot })
+}
+
+/** A partial is named after its resolved copy, which lies below the project's `node_modules`. */
+function nameOf(source: string, original: Original | undefined): string {
+  const copy = source.indexOf('node_modules/.cache/')
+  return original && copy >= 0 ? source.slice(0, copy) + path.posix.normalize(original.file) : source
+}
+
+function parse(json: string): SourceMap | undefined {
+  try {
+    return JSON.parse(json) as SourceMap
+  } catch {
+    // Not every file that ends in `.map` is a source map.
+    return undefined
+  }
+}

@@ -1,0 +1,189 @@
+import path from 'node:path'
+import { parseArgs } from 'node:util'
+import type { Compilation, Compiler } from 'webpack'
+import { NAME, Session } from '../bundlers/session.ts'
+import { resolveAsset } from '../bundlers/webpack/assets.ts'
+import { attachToRspack } from '../bundlers/webpack/rspack.ts'
+import { PLAN_FOLDER } from '../deployment/plan.ts'
+import { readIfPresent } from '../project/content.ts'
+import { statOf } from '../project/inputs.ts'
+import type { Options } from '../project/options.ts'
+import { checkOutput } from '../project/output/check.ts'
+import { type Output, writtenOutput } from '../project/output/files.ts'
+import { nameIn } from '../project/paths.ts'
+import type { Run } from '../project/run.ts'
+import type { Host } from '../project/settings.ts'
+import { filesIn } from '../project/walk.ts'
+
+export interface RsbuildPlugin {
+  name: string
+  /** `api` is Rsbuild's plugin API. This package does not depend on its types. */
+  setup: (api: unknown) => void
+}
+
+interface Environment {
+  name: string
+  distPath: string
+  config: {
+    mode: string
+    html: { favicon?: unknown }
+    output: { target: string }
+    server?: { publicDir?: Array<{ name: string }> }
+  }
+}
+
+type Hook<Event> = (hook: { order: 'pre' | 'post'; handler: (event: Event) => void | Promise<void> }) => void
+
+/** The part of Rsbuild's plugin API that is used here. */
+interface Api {
+  context: { rootPath: string; action?: string; configFile?: string }
+  logger: { warn: (message: string) => void }
+  getNormalizedConfig: () => Required<Environment['config']>
+  modifyRspackConfig: (
+    modify: (config: { plugins: unknown[] }, more: { environment: Environment }) => void,
+  ) => void
+  onBeforeBuild: Hook<unknown>
+  onAfterBuild: Hook<{ stats?: { hasErrors: () => boolean }; environments: Record<string, Environment> }>
+  onBeforeStartDevServer: Hook<{ server: { sockWrite: (type: 'static-changed') => void } }>
+  onAfterDevCompile: Hook<unknown>
+}
+
+export function rsbuildPlugin(options?: Options): RsbuildPlugin {
+  return { name: NAME, setup: (api) => setUp(api as Api, options) }
+}
+
+function setUp(api: Api, options: Options | undefined): void {
+  const runs = new Map<string, Run>()
+  let shared: Session | undefined
+  const session = (): Session => (shared ??= new Session(options, hostOf(api)))
+
+  api.modifyRspackConfig((config, { environment }) => {
+    const { rootPath, configFile } = api.context
+    const { html, server } = environment.config
+    const folders = (server?.publicDir ?? api.getNormalizedConfig().server.publicDir ?? []).map(
+      ({ name }) => name,
+    )
+    const publicFiles = new PublicFiles(folders, environment, api.context.action === 'dev')
+    const icons = [html.favicon, ...folders.map((folder) => path.join(folder, 'favicon.svg'))]
+    config.plugins.push({
+      apply: (compiler: Compiler) =>
+        attachToRspack(compiler, {
+          session,
+          name: environment.name,
+          configFile,
+          icons: icons.flatMap((icon) => (typeof icon === 'string' ? path.resolve(rootPath, icon) : [])),
+          handleOwnFiles(compilation, run) {
+runs.set(environment.name, run)
+return publicFiles.emit(compilation, run)},
+          finishesOutput: true,
+        }),
+    })
+  })
+  finishAfterBuild(api, session, runs)
+  reloadOnNewValues(api, session)
+}
+
+function hostOf(api: Api): Host {
+  const { rootPath: root, action } = api.context
+  const { mode } = api.getNormalizedConfig()
+  // Rsbuild tells no plugin which dotenv files its command line has chosen.
+  const flags = { 'env-mode': { type: 'string' }, 'env-dir': { type: 'string' } } as const
+  const given = parseArgs({ options: flags, strict: false }).values as Partial<
+    Record<keyof typeof flags, string>
+  >
+  return {
+    name: 'rsbuild',
+    root,
+    mode: given['env-mode'] ?? (mode === 'none' ? undefined : mode),
+    envDir: given['env-dir'],
+    secretCure: `Only the scripts of an environment with output.target "node" may hold a secret.`,
+    canDefer: action !== 'dev',
+  }
+}
+
+/** Rsbuild copies or serves these past Rspack. A resolved one becomes an asset, which takes its place. */
+class PublicFiles {
+  readonly #folders: string[]
+  readonly #environment: Environment
+  readonly #isServed: boolean
+  /** A watcher keeps an old asset, so a file that has lost its placeholders must still replace it. */
+  readonly #emitted = new Set<string>()
+
+  constructor(folders: string[], environment: Environment, isServed: boolean) {
+    // Of two files with one name, the dev server finds the first, and a build copies the second over it.
+    this.#folders = isServed ? folders.toReversed() : folders
+    this.#environment = environment
+    this.#isServed = isServed
+  }
+
+  async emit(compilation: Compilation, run: Run): Promise<void> {
+    const { RawSource } = compilation.compiler.webpack.sources
+    const files = new Map<string, string>()
+    for (const folder of this.#folders) {
+      compilation[statOf(folder) ? 'contextDependencies' : 'missingDependencies'].add(folder)
+      for (const file of filesIn(folder)) files.set(nameIn(folder, file), file)
+    }
+    for (const [name, file] of files) {
+      const isOurs = run.project.settings.files.includes(file) && this.#isPublished(name)
+      const content = isOurs && !compilation.getAsset(name) && readIfPresent(file)
+      if (!content || !(this.#emitted.has(name) || run.project.concerns(file, content))) continue
+      this.#emitted.add(name)
+      compilation.emitAsset(name, new RawSource(content), { copied: true, sourceFilename: file })
+      await resolveAsset(compilation, run, name, file)
+    }
+  }
+
+  /** A build has made its copies by now, by rules such as `copyOnBuild` and `ignore`. */
+  #isPublished(name: string): boolean {
+    const { distPath, config } = this.#environment
+    return this.#isServed ? config.output.target !== 'node' : statOf(path.join(distPath, name)) !== undefined
+  }
+}
+
+/** Other plugins write files up to the end of the build, and may prerender pages with a server's code. */
+function finishAfterBuild(api: Api, session: () => Session, runs: ReadonlyMap<string, Run>): void {
+  let since = 0
+  api.onBeforeBuild({ order: 'pre', handler: () => void (since = Date.now()) })
+  api.onAfterBuild({
+    order: 'post',
+    async handler({ stats, environments }) {
+      if (!stats || stats.hasErrors()) return
+      const all = Object.values(environments).filter(({ name }) => runs.has(name))
+      const folders = [...new Set(all.map(({ distPath }) => distPath))]
+      const except = folders.flatMap((folder) => [folder, path.join(folder, PLAN_FOLDER)])
+      const outputIn = (folder: string): Output => {
+        const hasServer = all.some(({ distPath, config }) => distPath === folder && config.output.target === 'node')
+        return writtenOutput(folder, hasServer ? 'server' : 'browser', { since, except })
+      }
+
+      const last = await session().looseRun()
+      for (const { name, distPath } of all) {
+        const run = runs.get(name)!
+        await run.deferred?.writePlan(outputIn(distPath))
+        last.report.addAll(run.report)
+      }
+      await checkOutput(last, folders.map(outputIn), { runs: [...runs.values()] })
+      for (const warning of await last.report.takeWarnings()) api.logger.warn(`[${NAME}] ${warning}`)
+      const error = await last.report.error()
+      if (error) throw Object.assign(new Error(`[${NAME}] ${error.message}`), { stack: '' })
+    },
+  })
+}
+
+/** Hot updates bring new scripts and styles to the browser, but no new page or public file. */
+function reloadOnNewValues(api: Api, session: () => Session): void {
+  let reload: (() => void) | undefined
+  let hadChanged = (): boolean => false
+  api.onBeforeStartDevServer({
+    order: 'post',
+    handler: ({ server }) => void (reload = () => server.sockWrite('static-changed')),
+  })
+  api.onAfterDevCompile({
+    order: 'post',
+    async handler() {
+      if (hadChanged()) reload?.()
+      const { inputs } = await session().project()
+      hadChanged = () => inputs.haveChanged()
+    },
+  })
+}
