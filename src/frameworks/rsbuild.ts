@@ -73,8 +73,9 @@ function setUp(api: Api, options: Options | undefined): void {
           configFile,
           icons: icons.flatMap((icon) => (typeof icon === 'string' ? path.resolve(rootPath, icon) : [])),
           handleOwnFiles(compilation, run) {
-runs.set(environment.name, run)
-return publicFiles.emit(compilation, run)},
+            runs.set(environment.name, run)
+            return publicFiles.emit(compilation, run)
+          },
           finishesOutput: true,
         }),
     })
@@ -152,7 +153,9 @@ function finishAfterBuild(api: Api, session: () => Session, runs: ReadonlyMap<st
       const folders = [...new Set(all.map(({ distPath }) => distPath))]
       const except = folders.flatMap((folder) => [folder, path.join(folder, PLAN_FOLDER)])
       const outputIn = (folder: string): Output => {
-        const hasServer = all.some(({ distPath, config }) => distPath === folder && config.output.target === 'node')
+        const hasServer = all.some(
+          ({ distPath, config }) => distPath === folder && config.output.target === 'node',
+        )
         return writtenOutput(folder, hasServer ? 'server' : 'browser', { since, except })
       }
 

@@ -13,7 +13,7 @@ import type { LoaderContext } from './module.ts'
 
 /** What the tool around a compiler knows better than the compiler. */
 export interface Framework {
-  /** Asked for once, when the first build starts. The compilers of one build may share it. */
+  /** Asked for at the start of each build. The compilers of one build may share it. */
   session: () => Session
   /** Tells this compiler from the others of its session. */
   name?: string
@@ -60,6 +60,7 @@ export function frameworkOf(compiler: Compiler, options: Options | undefined): F
   const names = plugins.flatMap((plugin) => (plugin ? [plugin.constructor.name] : []))
   const known = WITH_OWN_ENTRY.find(({ plugin }) => names.some((name) => plugin.test(name)))
   const host = { name: known?.name, root: compiler.context, mode: mode === 'none' ? undefined : mode }
+  // A rebuild loads everything anew, since no watcher follows a computed property or a source of the user's own.
   const session = (): Session => new Session(options, { ...host, canDefer: !isServing(compiler) })
   if (!known) return { session }
 

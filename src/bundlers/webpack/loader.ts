@@ -1,32 +1,50 @@
+import path from 'node:path'
 import { PlaceholderError } from '../../placeholder/error.ts'
-import { Project } from '../../project/project.ts'
+import type { Destination } from '../../project/audience.ts'
 import type { LoaderOptions, Options } from '../../project/options.ts'
-import { Run } from '../../project/run.ts'
+import type { Project } from '../../project/project.ts'
+import type { Run } from '../../project/run.ts'
+import type { Host } from '../../project/settings.ts'
+import { Session } from '../session.ts'
 import {
-  type LoaderContext,
   dependOnInputs,
   type Loaded,
+  type LoaderContext,
   loadModule,
   needsWork,
   watchInputs,
 } from './module.ts'
-import { compiledFrom, isNext, staysOnServer, variablesOfNext } from './next.ts'
+import {
+  compiledFrom,
+  destinationInNext,
+  isNext,
+  isPublished,
+  NEXT_HOST,
+  SharedFolder,
+  startTimeOfNext,
+} from './next.ts'
 
 /** How the webpack and Rspack plugins run their modules through this loader. */
 export interface Delegation {
-  /** Outlives a trip through JSON, which the function does not. */
+  /** Outlives a trip through JSON, which the functions do not. */
   isDelegated: true
   load?: (context: LoaderContext, content: Buffer) => Promise<Loaded> | undefined
   pitch?: (context: LoaderContext) => void
 }
 
+/** What the entry for Next.js gives the loader in Turbopack's rules. */
+export interface TurbopackOptions extends LoaderOptions {
+  next?: { distDir: string }
+}
+
 /** Runs before the loaders behind this one have begun. */
 export function pitch(this: LoaderContext): void {
-  ;(this.getOptions() as Partial<Delegation>).pitch?.(this)
+  const options = this.getOptions() as Partial<Delegation>
+  options.pitch?.(this)
 }
 
 export function loader(this: LoaderContext, content: Buffer, map?: string): void {
-  const options = this.getOptions() as LoaderOptions | Delegation
+  const options = this.getOptions() as TurbopackOptions | Delegation
   const loading =
     'isDelegated' in options
       ? delegate(this, content, options)
@@ -43,76 +61,92 @@ function delegate(
 ): Promise<Loaded> | undefined {
   const { load = context.loadPlaceholders } = options
   if (load) return load(context, content)
-  const message = `the plugin cannot reach modules that load in another thread\nDrop thread-loader, or use 'unplugin-placeholders/loader' in place of the plugin.`
+  const message = `the plugin cannot reach this module, which loads in another thread\nLeave it out of that rule, or use 'unplugin-placeholders/loader' in place of the plugin.`
   throw new PlaceholderError('unsupported', message)
 }
-
-interface Known {
-  project: Project
-  /** The process env that it was made from. */
-  variables: string
-}
-
-/** A loader has no start of a build to wait for, so a build lasts until one of its inputs changes. */
-const projects = new Map<string, Promise<Known>>()
 
 async function loadAlone(
   context: LoaderContext,
   content: Buffer,
-  { server = false, ...options }: LoaderOptions,
+  { server = false, next, ...options }: TurbopackOptions,
 ): Promise<Loaded> {
-  const file = context.resourcePath
-  const project = await currentProject(context, options)
+  const { resourcePath: file, rootContext: root } = context
+  const shared = next && new SharedFolder(path.resolve(root, next.distDir))
+  const run = await startRun(options, hostOf(context, next !== undefined), shared)
+  const { project } = run
   // Before the file is looked at: under a broken config file, even the prefix is unknown.
   const failure = await project.failure()
   if (failure) {
     dependOnInputs(context, project)
     throw plainError(failure.message)
   }
+
   const source = isNext() ? compiledFrom(file) : undefined
   const isResolved = source !== undefined && project.settings.files.includes(source)
+  const destination: Destination = next
+    ? destinationInNext(root, file, content, server)
+    : { audience: server && !(isNext() && isPublished(file)) ? 'server' : 'browser' }
+  // The check at the end of such a build reads these files again, and prints each warning once.
+  const isChecked = shared !== undefined && context.mode !== 'development'
+  if (isChecked && !isResolved) shared.addFilesRead([[file, destination.audience]])
   if (isResolved || !needsWork(project, file, content)) {
     // The config file may yet include it.
     watchInputs(context, project)
     return [content]
   }
 
-  const run = new Run(project)
-  const isEmitted = isNext() && !staysOnServer(file)
-  const loaded = await loadModule(context, content, {
-    run,
-    destination: {
-      audience: server ? 'server' : 'browser',
-      ...(isEmitted && { isEmitted }),
-    },
-  })
-  for (const warning of await run.report.takeWarnings()) context.emitWarning(plainError(warning))
+  await run.start()
+  const loaded = await loadModule(context, content, { run, destination })
+  for (const warning of isChecked ? [] : await run.report.takeWarnings())
+    context.emitWarning(plainError(warning))
   const error = await run.report.error()
   // Not thrown: the modules that this one imports may have faults too.
   if (error) context.emitError(plainError(error.message))
   return loaded
 }
 
-async function currentProject(context: LoaderContext, options: Options): Promise<Project> {
-  const host = { root: context.rootContext, mode: context.mode === 'none' ? undefined : context.mode }
-  const identity = JSON.stringify([options, host], (_, value) =>
+function hostOf({ rootContext: root, mode }: LoaderContext, isFromEntry: boolean): Host {
+  return {
+    root,
+    mode: mode === 'none' ? undefined : mode,
+    canDefer: mode !== 'development',
+    deferralRefusal: `a loader cannot prepare a build for that\nUse the bundler's plugin, or remove the key from "deferred".`,
+    ...(isFromEntry && NEXT_HOST),
+  }
+}
+
+interface Known {
+  session: Session
+  project: Promise<Project>
+  /** The process env that it was made from. */
+  variables: string
+}
+
+/** A loader has no start of a build to wait for, so a project lasts until one of its inputs changes. */
+const known = new Map<string, Known>()
+
+async function startRun(options: Options, host: Host, shared: SharedFolder | undefined): Promise<Run> {
+  // Turbopack ignores `cacheable(false)`, and tracks the variables that a loader reads, so it misses one
+  // that is newly set. The start time differs on each run, so no module of ours is reused.
+  const identity = JSON.stringify([options, host, startTimeOfNext()], (_, value) =>
     value instanceof RegExp || typeof value === 'function' ? String(value) : value,
   )
-  const processEnv = isNext() ? variablesOfNext(context) : undefined
-  const variables = JSON.stringify(processEnv ?? process.env)
-
-  async function create(): Promise<Known> {
-    const project = await Project.create(options, host)
-    // Only the loaded settings tell whether the config file has a `processEnv` of its own.
-    if (!processEnv || project.settings.options.processEnv !== undefined) return { project, variables }
-    return { project: await Project.create({ ...options, processEnv }, host), variables }
+  const variables = JSON.stringify(process.env)
+  const last = known.get(identity)
+  const isCurrent = last?.variables === variables && !(await last.project).inputs.haveChanged()
+  if (!isCurrent && known.get(identity) === last) {
+    const session = new Session(options, host)
+    const project = session.project().then((loaded) => {
+      shared?.agreeOnComputedValues(loaded)
+      return loaded
+    })
+    known.set(identity, { session, project, variables })
   }
-
-  const pending = projects.get(identity)
-  const known = await pending
-  const isCurrent = known?.variables === variables && !known.project.inputs.haveChanged()
-  if (!isCurrent && projects.get(identity) === pending) projects.set(identity, create())
-  return (await projects.get(identity)!).project
+  const { session, project } = known.get(identity)!
+  await project
+  const run = await session.looseRun()
+  await session.updateDeclarations(run)
+  return run
 }
 
 /** webpack's disk cache cannot store a subclass of Error, and its reports print the stack. */

@@ -1,23 +1,62 @@
+import { createHash } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
-import { parse } from 'dotenv'
+import type { Properties } from '../../environment/property-source.ts'
+import type { Destination } from '../../project/audience.ts'
 import { readIfPresent } from '../../project/content.ts'
 import { statOf } from '../../project/inputs.ts'
-import { isScript, languageOf } from '../../rewrite/file-types.ts'
-import type { LoaderContext as Context } from './module.ts'
+import { nameIn } from '../../project/paths.ts'
+import type { Project } from '../../project/project.ts'
+import type { Host } from '../../project/settings.ts'
+import { kindOf, languageOf } from '../../rewrite/file-types.ts'
 
-const REFERENCE = /(?<!\\)\$\{?(\w+)(?::-([^}\\]*))?\}?/
-
-/** For each project, the variables that Next.js has copied. A loader's environment never changes. */
-const copies = new Map<string, string[]>()
+export const NEXT_HOST: Host = {
+  name: 'next',
+  secretCure: `Move it to a module that has import 'server-only', or whose name ends in .server.js or .server.ts.`,
+  deferralRefusal: `Next.js renders pages on a server, where no deployment can fill it in
+Remove the key from "deferred", and read it from process.env in server code.`,
+}
 
 export function isNext(): boolean {
   return Boolean(process.env.TURBOPACK || process.env.__NEXT_PROCESSED_ENV)
 }
 
+/** Tells one run of the `next` command from another, in all its processes. Next.js sets it since 16.2. */
+export function startTimeOfNext(): string {
+  return process.env.NEXT_PRIVATE_START_TIME ?? '0'
+}
+
 /** Next.js publishes an image or a stylesheet even where only a server component imports it. */
-export function staysOnServer(file: string): boolean {
-  return isScript(languageOf(file)) || file.endsWith('.json')
+export function isPublished(file: string): boolean {
+  const kind = kindOf(languageOf(file))
+  return kind !== 'script' && !file.endsWith('.json')
+}
+
+const ROUTE_FILES =
+  'route|page|layout|template|default|loading|not-found|sitemap|robots|manifest|icon|\\w+-(image|icon)'
+const SERVER_FILE = new RegExp(
+  `^(src/)?(app/(.+/)?(${ROUTE_FILES})|pages/api/.+|middleware|proxy|instrumentation)\\.\\w+$|\\.server\\.\\w+$`,
+)
+const SERVER_IMPORT = /^\s*import\s*["']server-only["']/m
+const USE_CLIENT = /^\s*["']use client["']/m
+const USE_SERVER = /^(?:\s|\/\/.*\r?\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*["']use server["']/
+
+/**
+ * The server's build also holds client components and all that they import, and Turbopack does not say which
+ * those are. So a module is server code only if its name or its text says so.
+ */
+export function destinationInNext(
+  root: string,
+  file: string,
+  content: Buffer,
+  isServerBuild: boolean,
+): Destination {
+  if (isPublished(file)) return { audience: 'browser' }
+  const text = content.toString()
+  const isDeclared =
+    (SERVER_FILE.test(nameIn(root, file)) || SERVER_IMPORT.test(text)) && !USE_CLIENT.test(text)
+  // The browser's build reads a file of server actions too, and keeps only the names of its exports.
+  return { audience: (isServerBuild && isDeclared) || USE_SERVER.test(text) ? 'server' : 'browser' }
 }
 
 /**
@@ -33,66 +72,67 @@ export function compiledFrom(file: string): string | undefined {
   return undefined
 }
 
-/**
- * The process env, less what Next.js has copied into it from dotenv files. Those copies would outrank our
- * profiles, hide a secret behind an expanded `${VAR}`, and keep their first value throughout `next dev`.
- */
-export function variablesOfNext({ rootContext: root, mode }: Context): Record<string, string | undefined> {
-  // Turbopack ignores `cacheable(false)`, and tracks the variables that a loader reads, so it misses one
-  // that is newly set. This one (Next.js 16.2) differs on each run, so no module of ours is reused.
-  const startTime = Number(process.env.NEXT_PRIVATE_START_TIME)
-  if (!copies.has(root)) {
-    const isDev = mode === 'development'
-    const find = (): string[] => findCopies(root, isDev, startTime)
-    copies.set(root, isDev ? oncePerServer(root, `${process.ppid} ${startTime}`, find) : find())
-  }
-  const variables = { ...process.env }
-  for (const name of copies.get(root)!) delete variables[name]
-  return variables
-}
+/** A file that a build has read, and who gets it. */
+export type FileRead = [file: string, audience?: Destination['audience']]
 
-/** Next.js leaves no record, so a copy is a variable that has just the value that its files give. */
-function findCopies(root: string, isDev: boolean, startTime: number): string[] {
-  const mode = process.env.NODE_ENV === 'test' ? 'test' : isDev ? 'development' : 'production'
-  const files = [`.env.${mode}.local`, '.env.local', `.env.${mode}`, '.env']
-    .filter((name) => mode !== 'test' || name !== '.env.local')
-    .map((name) => path.join(root, name))
-  const tables = files.map((file) => parse(readIfPresent(file) ?? ''))
-  const names = [...new Set(tables.flatMap(Object.keys))]
-  // What the files gave before an edit is lost. The edit is what the user wants to see.
-  if (isDev && files.some((file) => (statOf(file)?.mtimeMs ?? 0) > startTime)) return names
-  return names.filter((name) => {
-    const table = tables.find((each) => Object.hasOwn(each, name))!
-    return process.env[name] === expand(name, table)
-  })
-}
+/** Next.js compiles in several processes. They tell each other what they have done through this folder. */
+export class SharedFolder {
+  readonly #path: string
 
-/** As Next.js does it: from the end, and no further than a `$` that starts no reference. */
-function expand(name: string, table: Record<string, string>): string {
-  let text = table[name]!
-  // Each round takes one `$`. The bound stops at values that bring in more without end.
-  for (let round = 0; round < 1000; round++) {
-    const last = text.search(/(?<!\\)\$(?:[^$]|(?<=\\)\$)*$/)
-    const [reference, other = '', fallback = ''] = (last >= 0 && REFERENCE.exec(text.slice(last))) || []
-    if (!reference) break
-    const isHidden = other === name || (fallback && Object.hasOwn(table, other))
-    text = text.replace(reference, (!isHidden && process.env[other]) || fallback)
+  /** `distDir` is the build's own folder, which Next.js empties when it starts. */
+  constructor(distDir: string) {
+    this.#path = path.join(distDir, 'placeholders', startTimeOfNext())
   }
-  return text.replaceAll('\\$', '$')
-}
 
-/** A dev server starts further workers at any time, with its first environment, when the files have changed. */
-function oncePerServer(root: string, server: string, find: () => string[]): string[] {
-  const file = path.join(root, 'node_modules', '.cache', 'placeholders-next-variables')
-  const [owner, ...known] = readIfPresent(file)?.toString().split('\n') ?? []
-  if (owner === server) return known
-  const names = find()
-  try {
-    fs.mkdirSync(path.dirname(file), { recursive: true })
-    fs.writeFileSync(`${file}.${process.pid}`, [server, ...names].join('\n'))
-    fs.renameSync(`${file}.${process.pid}`, file)
-  } catch {
-    // In a read-only folder, each worker finds the names for itself.
+  addFilesRead(files: readonly FileRead[]): void {
+    fs.mkdirSync(this.#path, { recursive: true })
+    const lines = files.map((file) => `${JSON.stringify(file)}\n`)
+    fs.appendFileSync(path.join(this.#path, `${process.pid}.read`), lines.join(''))
   }
-  return names
+
+  filesRead(): FileRead[] {
+    const names = statOf(this.#path)
+      ? fs.readdirSync(this.#path).filter((name) => name.endsWith('.read'))
+      : []
+    const lines = names.flatMap((name) => String(readIfPresent(path.join(this.#path, name))).split('\n'))
+    return [...new Set(lines)].filter(Boolean).map((line) => JSON.parse(line) as FileRead)
+  }
+
+  remove(): void {
+    fs.rmSync(path.dirname(this.#path), { recursive: true, force: true })
+  }
+
+  /** Makes each computed property, such as the time of the build, give the value that any process got first. */
+  agreeOnComputedValues({ settings: { options }, inputs }: Project): void {
+    const lastEdit = (): number => Math.max(...Array.from(inputs, (file) => statOf(file)?.ctimeMs ?? 0))
+    const agreeOn = (value: unknown, name: string): unknown => {
+      if (typeof value === 'function')
+        return (env: unknown) => this.#first(`${name} ${lastEdit()}`, value(env))
+      if (typeof value !== 'object' || value === null) return value
+      if (Array.isArray(value)) return value.map((item, index) => agreeOn(item, `${name}[${index}]`))
+      if (Object.getPrototypeOf(value) !== Object.prototype) return value
+      return Object.fromEntries(
+        Object.entries(value).map(([key, item]) => [key, agreeOn(item, `${name}.${key}`)]),
+      )
+    }
+    for (const name of ['overrides', 'defaults'] as const)
+      options[name] &&= agreeOn(options[name], name) as Properties
+  }
+
+  #first(name: string, value: unknown): unknown {
+    if (!['string', 'number', 'boolean'].includes(typeof value)) return value
+    const file = path.join(this.#path, createHash('sha256').update(name).digest('hex'))
+    const own = `${file}.${crypto.randomUUID()}`
+    fs.mkdirSync(this.#path, { recursive: true })
+    fs.writeFileSync(own, String(value), { mode: 0o600 })
+    try {
+      // Unlike a rename, a link fails if the file is there.
+      fs.linkSync(own, file)
+      return value
+    } catch {
+      return readIfPresent(file)?.toString() ?? value
+    } finally {
+      fs.rmSync(own)
+    }
+  }
 }

@@ -106,7 +106,8 @@ export class Pages {
 
     let pieces = 0
     const resolveFrom = async (origins: string[], text: string, facts: FileFacts): Promise<string> => {
-      const resolved = mayHoldPlaceholders(text, syntax) && (await run.project.inspect(file, text, run.factsOf(file, facts)))
+      const resolved =
+        mayHoldPlaceholders(text, syntax) && (await run.project.inspect(file, text, run.factsOf(file, facts)))
       if (!resolved) return text
       if (options.cache) this.#cached.add(options)
       const sources = origins.map(

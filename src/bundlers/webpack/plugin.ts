@@ -18,7 +18,7 @@ export class CompilerPlugin {
   readonly pages: Pages
   readonly #compiler: Compiler
   readonly #framework: Framework
-  #session?: Session
+  #session!: Session
   #run!: Run
   #originals: Originals = new Map()
   /** What keeps this run from resolving anything, such as a source that cannot be read. */
@@ -68,9 +68,7 @@ export class CompilerPlugin {
   }
 
   async #start(): Promise<void> {
-    // A rebuild loads everything anew, since no watcher follows a computed property or a source of the user's own.
-    await this.#session?.reload()
-    this.#session ??= this.#framework.session()
+    this.#session = this.#framework.session()
     this.#run = await this.#session.startRun(this.#framework.name)
     await this.#run.defer(appOf(this.#compiler))
     this.#originals = new Map()
@@ -101,7 +99,7 @@ export class CompilerPlugin {
   async #finish(compilation: Compilation): Promise<void> {
     const run = this.#run
     const { inputs } = this.project
-    const declared = await this.#session!.updateDeclarations(run)
+    const declared = await this.#session.updateDeclarations(run)
     for (const file of [...inputs.watchable(), ...declared])
       compilation[inputs.exists(file) ? 'fileDependencies' : 'missingDependencies'].add(file)
     for (const folder of inputs.folders()) compilation.contextDependencies.add(folder)
