@@ -1,10 +1,11 @@
 // Takes one sample in a process of its own, and prints it as JSON.
-import { execFileSync } from 'node:child_process'
+import { spawnSync } from 'node:child_process'
 import fs from 'node:fs'
 import path from 'node:path'
+import { fileURLToPath } from 'node:url'
 import { modulesOf, moduleText, valueOf, valuesIn } from './project.js'
 
-const { kind, contender, bundler = 'rollup', dir, shape } = JSON.parse(process.argv[2])
+const { kind, contender, bundler = 'rollup', dir, shape, options } = JSON.parse(process.argv[2])
 const table = (name, spell = String) =>
   Object.fromEntries(Array.from({ length: shape.keys }, (_, key) => [name(key), spell(valueOf(key))]))
 const replacements = () => ({
@@ -17,7 +18,7 @@ const cpu = () => Object.values(process.cpuUsage()).reduce((sum, time) => sum + 
 
 async function plugins() {
   if (contender === 'placeholders')
-    return [(await import(`../dist/${bundler}.mjs`)).default({ root: dir, mode: 'production' })]
+    return [(await import(`../dist/${bundler}.mjs`)).default({ root: dir, mode: 'production', ...options })]
   if (contender === '@rollup/plugin-replace') return [(await import(contender)).default(replacements())]
   if (contender === 'unplugin-replace')
     return [(await import(`${contender}/${bundler}`)).default(replacements())]
@@ -74,11 +75,22 @@ const builds = {
 /** The plugin's `transform` behind its filter, as Rollup would call it. */
 async function startHook() {
   let [plugin] = await plugins()
-  if (plugin.options) [plugin] = (await plugin.options({ plugins: [] })).plugins
-  const context = { meta: {}, addWatchFile() {} }
-  await plugin.buildStart?.call(context)
+  const context = { meta: { rollupVersion: '4.71.0' }, addWatchFile() {} }
+const all = plugin.options ? (await plugin.options.call(context, { plugins: [] })).plugins.flat() : [plugin]
+for (const { buildStart } of all) await (buildStart?.handler ?? buildStart)?.call(context, { input: [] })
+plugin = all.find(({ transform }) => transform)
   const { handler = plugin.transform, filter } = plugin.transform
   return (code, id) => (filter?.code?.test(code) === false ? undefined : handler.call(context, code, id))
+}
+
+const CLI = fileURLToPath(new URL('../dist/cli.mjs', import.meta.url))
+
+/** The wall time of a Node process, which must end with this status. */
+function timeOf(args, status, cwd = dir) {
+const start = performance.now()
+const result = spawnSync(process.execPath, args, { cwd, maxBuffer: 2 ** 28 })
+if (result.status !== status) throw new Error(`The status is ${result.status}: ${result.stderr}`)
+return { time: performance.now() - start, memory: undefined }
 }
 
 const kinds = {
@@ -107,13 +119,13 @@ const kinds = {
   async build() {
     await builds[bundler]()
     const time = performance.now()
-    const memory = process.resourceUsage().maxRSS / 1024
+    const [user, memory] = [process.cpuUsage().user / 1000, process.resourceUsage().maxRSS / 1024]
     const names = fs.readdirSync(output.dir, { recursive: true }).filter((name) => name.endsWith('.js'))
     const values = valuesIn(
       names.map((name) => fs.readFileSync(path.join(output.dir, String(name)), 'utf8')).join(),
     )
     fs.rmSync(output.dir, { recursive: true })
-    return { time, memory, values: contender === 'no plugin' ? undefined : values }
+    return { time, ...(bundler !== 'esbuild' && { user }), memory, values: contender === 'no plugin' ? undefined : values }
   },
 
   async import() {
@@ -134,14 +146,28 @@ const kinds = {
       }`
     const args =
       contender === 'placeholders'
-        ? ['../dist/cli.mjs', 'check', '--root', dir]
+        ? [CLI, 'check', '--root', dir]
         : ['--input-type=module', '--eval', bare]
-    const start = performance.now()
-    execFileSync(process.execPath, args, { cwd: new URL('.', import.meta.url) })
-    return { time: performance.now() - start }
+    return timeOf(args, 0, new URL('.', import.meta.url))
   },
 
-  async dev() {
+  async verify() {
+const text = moduleText(shape)
+fs.appendFileSync(path.join(dir, '.env'), '\nDB_PASSWORD=sample-password-0001')
+fs.mkdirSync(output.dir, { recursive: true })
+for (let index = 0; index < 40; index++) fs.writeFileSync(path.join(output.dir, `${index}.js`), text)
+const bare = `for (const name of fs.readdirSync('dist')) fs.readFileSync('dist/' + name, 'utf8').includes('$<')`
+const args = contender === 'placeholders' ? [CLI, 'verify', 'dist'] : ['--eval', bare]
+return timeOf(['--max-old-space-size=512', ...args], 0)
+},
+
+async missing() {
+const uses = Array.from({ length: shape.keys }, (_, key) => `f('$<app.other${key}>')`)
+fs.writeFileSync(input, uses.join('\n'))
+return timeOf([CLI, 'check'], 1)
+},
+
+async dev() {
     const expression = contender === 'placeholders' ? `'$<VITE_VALUE>'` : 'import.meta.env.VITE_VALUE'
     fs.writeFileSync(input, `console.log(${expression})`)
     fs.writeFileSync(path.join(dir, '.env'), 'VITE_VALUE=value-0')

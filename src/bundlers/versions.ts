@@ -8,7 +8,7 @@ export const LOWEST_VERSIONS = {
   Rolldown: '1.0.0',
   webpack: '5.64.4',
   Rspack: '1.7.0',
-  esbuild: '0.25.0',
+  esbuild: '0.25.1',
 } as const
 
 /** `version` may lack its later parts, where the bundler does not tell them. */
