@@ -8,5 +8,5 @@ export default defineBuildConfig({
   // With its extension, an entry builds in less than half the time.
   entries: entries.map((name) => `src/${name}`),
   declaration: 'node16',
-  rollup: { esbuild: { target: 'es2022' } },
+  rollup: { esbuild: { target: 'es2022' }, output: { hoistTransitiveImports: false } },
 })

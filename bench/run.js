@@ -41,22 +41,33 @@ const rows = [
   buildRow('webpack', 'define'),
   ...['rolldown', 'rspack', 'esbuild'].map((bundler) => buildRow(bundler, UNPLUGIN, 'define')),
   ...['vite', 'esbuild'].map((bundler) => [
-`build: ${bundler}, 3,000 TypeScript modules`,
-against({ kind: 'build', bundler, shape: { ...MANY, modules: 3000, typed: true } }, OURS, 'no plugin'),
-]),
-[
-'build: vite, deferred keys',
-[
-{ kind: 'build', bundler: 'vite', shape: MANY, contender: OURS, label: 'deferred', options: { deferred: 'app.*' }, hasOwnValues: true },
-{ kind: 'build', bundler: 'vite', shape: MANY, contender: OURS, label: 'the same keys, inlined' },
-],
-],
-['verify: 200 MB under a 512 MB heap', against({ kind: 'verify', shape: { ...LARGE, keys: 20, placeholders: 0 } }, OURS, 'reading as text')],
-[
-'scale: ten times the missing keys',
-[8000, 800].map((keys) => ({ kind: 'missing', contender: OURS, label: `${keys} keys`, shape: { keys } })),
-],
-['import and load', against({ kind: 'import', shape: MANY }, OURS, UNPLUGIN)],
+    `build: ${bundler}, 3,000 TypeScript modules`,
+    against({ kind: 'build', bundler, shape: { ...MANY, modules: 3000, typed: true } }, OURS, 'no plugin'),
+  ]),
+  [
+    'build: vite, deferred keys',
+    [
+      {
+        kind: 'build',
+        bundler: 'vite',
+        shape: MANY,
+        contender: OURS,
+        label: 'deferred',
+        options: { deferred: 'app.*' },
+        hasOwnValues: true,
+      },
+      { kind: 'build', bundler: 'vite', shape: MANY, contender: OURS, label: 'the same keys, inlined' },
+    ],
+  ],
+  [
+    'verify: 200 MB under a 512 MB heap',
+    against({ kind: 'verify', shape: { ...LARGE, keys: 20, placeholders: 0 } }, OURS, 'reading as text'),
+  ],
+  [
+    'scale: ten times the missing keys',
+    [8000, 800].map((keys) => ({ kind: 'missing', contender: OURS, label: `${keys} keys`, shape: { keys } })),
+  ],
+  ['import and load', against({ kind: 'import', shape: MANY }, OURS, UNPLUGIN)],
   scaleRow('modules', MANY, { modules: 50_000, holders: 1000 }),
   scaleRow('file size', { ...LARGE, size: 2e6, placeholders: 100 }, { size: 2e7 }),
   scaleRow('placeholders', { ...LARGE, size: 3000, placeholders: 10_000 }, { placeholders: 100_000 }),
@@ -128,10 +139,15 @@ for (const [name, jobs] of rows) {
   try {
     const [ours, ...others] = measure(jobs, folder)
     console.log(name)
-const fields = Object.entries({ time: 'ms', user: 'ms', memory: 'MB' }).filter(([field]) => field in ours[0])
+    const fields = Object.entries({ time: 'ms', user: 'ms', memory: 'MB' }).filter(
+      ([field]) => field in ours[0],
+    )
     for (const [index, theirs] of others.entries()) {
       console.log(
-        `  against ${jobs[index + 1].label.padEnd(24)}${fields.map(([field, unit]) => compare(ours, theirs, field, unit)).join('').trimEnd()}`,
+        `  against ${jobs[index + 1].label.padEnd(24)}${fields
+          .map(([field, unit]) => compare(ours, theirs, field, unit))
+          .join('')
+          .trimEnd()}`,
       )
     }
   } finally {

@@ -76,9 +76,9 @@ const builds = {
 async function startHook() {
   let [plugin] = await plugins()
   const context = { meta: { rollupVersion: '4.71.0' }, addWatchFile() {} }
-const all = plugin.options ? (await plugin.options.call(context, { plugins: [] })).plugins.flat() : [plugin]
-for (const { buildStart } of all) await (buildStart?.handler ?? buildStart)?.call(context, { input: [] })
-plugin = all.find(({ transform }) => transform)
+  const all = plugin.options ? (await plugin.options.call(context, { plugins: [] })).plugins.flat() : [plugin]
+  for (const { buildStart } of all) await (buildStart?.handler ?? buildStart)?.call(context, { input: [] })
+  plugin = all.find(({ transform }) => transform)
   const { handler = plugin.transform, filter } = plugin.transform
   return (code, id) => (filter?.code?.test(code) === false ? undefined : handler.call(context, code, id))
 }
@@ -87,10 +87,10 @@ const CLI = fileURLToPath(new URL('../dist/cli.mjs', import.meta.url))
 
 /** The wall time of a Node process, which must end with this status. */
 function timeOf(args, status, cwd = dir) {
-const start = performance.now()
-const result = spawnSync(process.execPath, args, { cwd, maxBuffer: 2 ** 28 })
-if (result.status !== status) throw new Error(`The status is ${result.status}: ${result.stderr}`)
-return { time: performance.now() - start, memory: undefined }
+  const start = performance.now()
+  const result = spawnSync(process.execPath, args, { cwd, maxBuffer: 2 ** 28 })
+  if (result.status !== status) throw new Error(`The status is ${result.status}: ${result.stderr}`)
+  return { time: performance.now() - start, memory: undefined }
 }
 
 const kinds = {
@@ -125,7 +125,12 @@ const kinds = {
       names.map((name) => fs.readFileSync(path.join(output.dir, String(name)), 'utf8')).join(),
     )
     fs.rmSync(output.dir, { recursive: true })
-    return { time, ...(bundler !== 'esbuild' && { user }), memory, values: contender === 'no plugin' ? undefined : values }
+    return {
+      time,
+      ...(bundler !== 'esbuild' && { user }),
+      memory,
+      values: contender === 'no plugin' ? undefined : values,
+    }
   },
 
   async import() {
@@ -145,29 +150,27 @@ const kinds = {
         if (text.includes('$<')) ${parse}
       }`
     const args =
-      contender === 'placeholders'
-        ? [CLI, 'check', '--root', dir]
-        : ['--input-type=module', '--eval', bare]
+      contender === 'placeholders' ? [CLI, 'check', '--root', dir] : ['--input-type=module', '--eval', bare]
     return timeOf(args, 0, new URL('.', import.meta.url))
   },
 
   async verify() {
-const text = moduleText(shape)
-fs.appendFileSync(path.join(dir, '.env'), '\nDB_PASSWORD=sample-password-0001')
-fs.mkdirSync(output.dir, { recursive: true })
-for (let index = 0; index < 40; index++) fs.writeFileSync(path.join(output.dir, `${index}.js`), text)
-const bare = `for (const name of fs.readdirSync('dist')) fs.readFileSync('dist/' + name, 'utf8').includes('$<')`
-const args = contender === 'placeholders' ? [CLI, 'verify', 'dist'] : ['--eval', bare]
-return timeOf(['--max-old-space-size=512', ...args], 0)
-},
+    const text = moduleText(shape)
+    fs.appendFileSync(path.join(dir, '.env'), '\nDB_PASSWORD=sample-password-0001')
+    fs.mkdirSync(output.dir, { recursive: true })
+    for (let index = 0; index < 40; index++) fs.writeFileSync(path.join(output.dir, `${index}.js`), text)
+    const bare = `for (const name of fs.readdirSync('dist')) fs.readFileSync('dist/' + name, 'utf8').includes('$<')`
+    const args = contender === 'placeholders' ? [CLI, 'verify', 'dist'] : ['--eval', bare]
+    return timeOf(['--max-old-space-size=512', ...args], 0)
+  },
 
-async missing() {
-const uses = Array.from({ length: shape.keys }, (_, key) => `f('$<app.other${key}>')`)
-fs.writeFileSync(input, uses.join('\n'))
-return timeOf([CLI, 'check'], 1)
-},
+  async missing() {
+    const uses = Array.from({ length: shape.keys }, (_, key) => `f('$<app.other${key}>')`)
+    fs.writeFileSync(input, uses.join('\n'))
+    return timeOf([CLI, 'check'], 1)
+  },
 
-async dev() {
+  async dev() {
     const expression = contender === 'placeholders' ? `'$<VITE_VALUE>'` : 'import.meta.env.VITE_VALUE'
     fs.writeFileSync(input, `console.log(${expression})`)
     fs.writeFileSync(path.join(dir, '.env'), 'VITE_VALUE=value-0')

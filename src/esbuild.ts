@@ -1,7 +1,12 @@
-import { unplugin } from './bundlers/index.ts'
+import type { unplugin } from './bundlers/index.ts'
+import { setUpEsbuild } from './bundlers/esbuild/plugin.ts'
+import { NAME } from './bundlers/session.ts'
 
 /** The plugin for esbuild: resolves `$<key>` and `$<key:default>` at build time. */
-const Placeholders: typeof unplugin.esbuild = unplugin.esbuild
+const Placeholders: typeof unplugin.esbuild = (options) => ({
+  name: NAME,
+  setup: (build) => setUpEsbuild(build, options),
+})
 
 export default Placeholders
 export { Placeholders as 'module.exports' }

@@ -1,7 +1,8 @@
-import { unplugin } from './bundlers/index.ts'
+import type { unplugin } from './bundlers/index.ts'
+import { rolldownPlugin } from './bundlers/rollup/rolldown.ts'
 
 /** The plugin for Rolldown: resolves `$<key>` and `$<key:default>` at build time. */
-const Placeholders: typeof unplugin.rolldown = unplugin.rolldown
+const Placeholders: typeof unplugin.rolldown = rolldownPlugin
 
 export default Placeholders
 export { Placeholders as 'module.exports' }

@@ -1,7 +1,8 @@
-import { unplugin } from './bundlers/index.ts'
+import type { unplugin } from './bundlers/index.ts'
+import { rollupPlugin } from './bundlers/rollup/rollup.ts'
 
 /** The plugin for Rollup: resolves `$<key>` and `$<key:default>` at build time. */
-const Placeholders: typeof unplugin.rollup = unplugin.rollup
+const Placeholders: typeof unplugin.rollup = rollupPlugin
 
 export default Placeholders
 export { Placeholders as 'module.exports' }

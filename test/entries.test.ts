@@ -3,7 +3,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { expect, test } from 'vitest'
 import { createApp, PACKAGE_ROOT } from './support/app.ts'
-import { BUNDLERS, load } from './support/bundlers.ts'
+import { build, BUNDLERS, load } from './support/bundlers.ts'
 
 const PLUGIN = ['default', 'module.exports']
 
@@ -16,6 +16,9 @@ test('the exported names are these, and no others', async () => {
   expect(names).toEqual({
     '.': ['default'],
     ...Object.fromEntries(BUNDLERS.map((bundler) => [`./${bundler}`, PLUGIN])),
+    ...Object.fromEntries(
+      ['nuxt', 'astro', 'next', 'rsbuild', 'jest', 'prettier'].map((name) => [`./${name}`, PLUGIN]),
+    ),
     './loader': [...PLUGIN, 'raw'],
     './environment': [
       'Environment',
@@ -54,7 +57,7 @@ test('inline() imports nothing, and says so when it runs without the plugin', ()
 
 test.each([
   ['environment', 'loadEnvironment()', ['dotenv']],
-  ['vite', 'default()', ['@jridgewell/remapping', 'unplugin']],
+  ['vite', 'default()', ['node:fs']],
 ])('/%s loads no parser until a file needs it', (entry, call, expected) => {
   const dir = createApp({
     '.env': 'A="1"',
@@ -76,10 +79,17 @@ test.each([
     'yaml',
     'jsonc-parser',
     'jiti',
+    'unplugin',
     'magic-string',
     ...BUNDLERS,
   ]
-  expect(imported.filter((name) => [...heavy, entry === 'environment' && 'unplugin'].includes(name))).toEqual(
-    [],
-  )
+  expect(imported.filter((name) => heavy.includes(name))).toEqual([])
+})
+
+test.each(BUNDLERS)('the unplugin instance builds with %s as the entry does', async (bundler) => {
+  const dir = createApp({ 'src/main.js': `export default '$<a>'`, '.env': 'A=1' })
+  const plugins = [load('unplugin-placeholders').default[bundler]({ root: dir, processEnv: {} })]
+  // The entry's plugin, which every test build has, is given a syntax that the app does not use.
+  const options = { syntax: { prefix: '{{', suffix: '}}' } }
+  expect(await (await build(bundler, dir, { options, plugins })).run()).toBe('1')
 })

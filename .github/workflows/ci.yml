@@ -15,4 +15,10 @@ jobs:
     container: node:20-bookworm
     steps:
       - uses: actions/checkout@v4
-      - run: bash .ci/run
+      # The script runs on the oldest Node, and takes a newer one for the frameworks.
+      - run: |
+          echo "OLDEST=$PATH" >> "$GITHUB_ENV"
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 24
+      - run: NEWER_NODE="$(dirname "$(dirname "$(command -v node)")")" PATH="$OLDEST" bash .ci/run

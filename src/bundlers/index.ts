@@ -21,6 +21,7 @@ const HOSTS: Record<string, Host> = {
   esbuild: (options) => ({ esbuild: { setup: (build) => setUpEsbuild(build, options) } }),
 }
 
+// The entry of one bundler does without this, as importing unplugin and every adapter doubles its start-up time.
 /** The plugin for each bundler: `unplugin.vite(options)`, `unplugin.webpack(options)` and so on. */
 export const unplugin: UnpluginInstance<Options | undefined, false> = createUnplugin(
   (options, { framework }) => {

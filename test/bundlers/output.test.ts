@@ -182,7 +182,7 @@ test('what is meant as text raises no alarm', async () => {
       // placeholders-ignore-next-line
       console.log('select $<user.id>')`,
     'node_modules/dep/package.json': '{ "name": "dep" }',
-'node_modules/dep/index.js': `console.log('where id = $<row.id>')`,
+    'node_modules/dep/index.js': `console.log('where id = $<row.id>')`,
     'public/logo.bin': Buffer.from('\0$<api.url>'),
     'public/guide.txt': '$<api.url>',
   })

@@ -1,0 +1,44 @@
+// Runs the tests of the packages below `test`: all of them, or those whose path holds one of the given words.
+// Third-party tools live in packages of their own, because installing from git fetches every devDependency.
+import { execFileSync } from 'node:child_process'
+import fs from 'node:fs'
+import path from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+const root = fileURLToPath(new URL('..', import.meta.url))
+const words = process.argv.slice(2)
+/** The tests that run again on other versions of the bundlers. */
+const SCENARIOS = ['scripts', 'output', 'vite-dev'].map((name) => `test/bundlers/${name}.test.ts`)
+
+function packagesIn(folder) {
+  return fs.readdirSync(path.join(root, folder), { withFileTypes: true }).flatMap((entry) => {
+    if (!entry.isDirectory() || /^(\.|node_modules$|fixtures$)/.test(entry.name)) return []
+    const inner = `${folder}/${entry.name}`
+    return fs.existsSync(path.join(root, inner, 'package-lock.json')) ? [inner] : packagesIn(inner)
+  })
+}
+
+function node(args, variables) {
+  execFileSync(process.execPath, args, { cwd: root, stdio: 'inherit', env: { ...process.env, ...variables } })
+}
+
+const packages = packagesIn('test').filter(
+  (name) => words.length === 0 || words.some((word) => name.includes(word)),
+)
+const failed = packages.filter((name) => {
+  const config = `${name}/vitest.config.ts`
+  const hasOwnTests = fs.existsSync(path.join(root, config))
+  try {
+    node(['scripts/prepare.js', name])
+    node(
+      ['node_modules/vitest/vitest.mjs', 'run', ...(hasOwnTests ? ['--config', config] : SCENARIOS)],
+      hasOwnTests ? {} : { BUNDLERS_FROM: name },
+    )
+    return false
+  } catch {
+    return true
+  }
+})
+if (packages.length === 0) console.error(`No test package matches: ${words.join(', ')}`)
+if (failed.length > 0) console.error(`Failed: ${failed.join(', ')}`)
+process.exitCode = packages.length === 0 || failed.length > 0 ? 1 : 0
