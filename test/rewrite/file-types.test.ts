@@ -143,6 +143,17 @@ test.each([
   expect(YAML.parse(await output('yaml', `x: ${scalar}\n`, { k: '' })).x).toBe(expected)
 })
 
+test.each([
+  'a:\n  b: |2\n      §\n',
+  '- - a: &b |1\n       §\n',
+  'a:\n  - >3-\n      §\n',
+  '\ufeffa:\n  |1\n  §\n',
+])('a block scalar keeps the indentation that its header gives: %j', async (template) => {
+  const result = await output('yaml', template.replace('§', '$<k>'), { k: '\x01' })
+  const expected = JSON.stringify(YAML.parse(template)).replace('§', '\\u0001')
+  expect(JSON.stringify(YAML.parse(result))).toBe(expected)
+})
+
 test.each(['$<k>', 'Привет, мир: $<api.url>\r\n'])('UTF-16 without a BOM is noticed: %j', (text) => {
   const little = Buffer.from(text, 'utf16le')
   for (const bytes of [little, Buffer.from(little).swap16()]) {

@@ -1,11 +1,10 @@
-import { CST, Lexer, Parser, Schema } from 'yaml'
+import { CST, Lexer, Schema } from 'yaml'
 import { LIMITS } from '../../placeholder/limits.ts'
 import { comment, type Language, type Mark, fault, type Range, slot } from '../language.ts'
 import { forbidden, type Place } from '../place.ts'
 import type { InputText } from '../input-text.ts'
 import { JSON_STRING } from './json.ts'
 
-type Leaf = Extract<CST.Token, { source: string }>
 type Scalar = CST.FlowScalar | CST.BlockScalar
 
 /** Only double quotes can hold any text. Elsewhere a value is kept encoded until its scalar is whole. */
@@ -19,44 +18,95 @@ const DOUBLE_QUOTED: Place = {
 }
 const NAME = forbidden('it would be the name of an anchor or a tag')
 
-/** The fields of a token that hold further tokens. */
-const CHILDREN = ['start', 'key', 'sep', 'value', 'items', 'props', 'end']
-
 export const yaml: Language = (input) => {
   const masked = input.masked((text) => !/[\r\n]|["'].*["']|["']\s*[,#]/.test(text))
   const marks: Mark[] = []
-  const parser = new Parser()
-  const pending: object[] = []
-  for (const lexeme of new Lexer().lex(masked)) {
-    for (const token of parser.next(lexeme)) pending.push(token)
-    // The parser closes its open levels by recursion.
-    if (parser.stack.length <= LIMITS.depth) continue
-    const message = `this YAML nests deeper than the limit of ${LIMITS.depth} levels`
-    return [fault({ start: parser.offset - 1, end: parser.offset }, 'limit', message)]
-  }
-  pending.push(...parser.end())
-  for (let token = pending.pop(); token; token = pending.pop()) {
-    if ('source' in token) marks.push(...markToken(token as Leaf, input))
-    for (const field of CHILDREN) {
-      const value = (token as Record<string, object | undefined>)[field]
-      if (Array.isArray(value)) for (const child of value) pending.push(child)
-      else if (value) pending.push(value)
-    }
+  const nesting = new Nesting()
+  let header: CST.SourceToken | undefined
+
+  for (const lexeme of lexemesOf(masked)) {
+    const { type, source, start } = lexeme
+    nesting.pass(lexeme)
+    if (nesting.depth > LIMITS.depth)
+      return [fault(lexeme, 'limit', `this YAML nests deeper than the limit of ${LIMITS.depth} levels`)]
+    if (type === 'comment') marks.push(comment(lexeme))
+    else if (input.holds(lexeme)) marks.push(...markLexeme(lexeme, input, header))
+    if (type === 'block-scalar-header') header = { type, source, offset: start, indent: nesting.indent }
+    else if (type === 'scalar') header = undefined
   }
   return marks
 }
 
-function markToken(token: Leaf, input: InputText): Mark[] {
-  const header = token.type === 'block-scalar' ? CST.stringify({ ...token, source: '' }) : ''
-  const whole = { start: token.offset, end: token.offset + header.length + token.source.length }
-  if (token.type === 'comment') return [comment(whole)]
-  if (!input.holds(whole)) return []
-  if (token.type === 'error' || token.source.includes('\0'))
-    return [fault(whole, 'malformed', 'this YAML holds a placeholder and cannot be parsed')]
-  if (!CST.isScalar(token)) return [slot(whole, NAME)]
+/** With a `header`, a scalar is the body of a block scalar. */
+function markLexeme(lexeme: Lexeme, input: InputText, header?: CST.SourceToken): Mark[] {
+  const { type, source, start, end } = lexeme
+  if (type === null || source.includes('\0'))
+    return [fault(lexeme, 'malformed', 'this YAML holds a placeholder and cannot be parsed')]
+  if (type === 'scalar' && header) {
+    const { offset, indent } = header
+    const block: Scalar = { type: 'block-scalar', offset, indent, props: [header], source }
+    return markScalar(block, input.slice({ start: offset, end: start }), end)
+  }
+  if (type === 'scalar' || type === 'single-quoted-scalar' || type === 'double-quoted-scalar')
+    return markScalar({ type, offset: start, indent: 0, source }, '', end)
+  return [slot(lexeme, NAME)]
+}
 
+interface Lexeme extends Range {
+  type: CST.TokenType | null
+  source: string
+}
+
+/** The lexer alone finds every scalar, in a fraction of the time and memory that a syntax tree takes. */
+function* lexemesOf(text: string): Generator<Lexeme> {
+  let start = 0
+  let isScalar = false
+  for (const source of new Lexer().lex(text)) {
+    const type: Lexeme['type'] = isScalar ? 'scalar' : CST.tokenType(source)
+    // The lexer announces a scalar, a document and an error with signs that are not in the text.
+    isScalar = type === 'scalar' && !isScalar
+    if (isScalar || type === 'doc-mode' || type === 'flow-error-end') continue
+    yield { type, source, start, end: start + source.length }
+    start += source.length
+  }
+}
+
+/** Follows the lists and maps that hold a lexeme. */
+class Nesting {
+  /** The column of the latest key or dash. A block scalar such as `|2` counts its indentation from there. */
+  indent = 0
+  #brackets = 0
+  #dashes = 0
+  #lineStart = 0
+  #keyStart: number | undefined
+
+  get depth(): number {
+    return this.#brackets + this.#dashes
+  }
+
+  pass({ type, source, start, end }: Lexeme): void {
+    if (type === 'flow-seq-start' || type === 'flow-map-start') this.#brackets++
+    else if (type === 'flow-seq-end' || type === 'flow-map-end') this.#brackets--
+
+    if (source.endsWith('\n') || type === 'byte-order-mark') {
+      ;[this.#lineStart, this.#dashes, this.#keyStart] = [end, 0, undefined]
+    } else if (type === 'seq-item-ind' || type === 'explicit-key-ind') {
+      this.indent = start - this.#lineStart
+      this.#dashes++
+    } else if (type === 'map-value-ind') {
+      this.indent = (this.#keyStart ?? start) - this.#lineStart
+    } else if (type === 'doc-start') {
+      this.indent = 0
+    } else if (type !== 'space') {
+      this.#keyStart ??= start
+    }
+  }
+}
+
+function markScalar(token: Scalar, header: string, end: number): Mark[] {
+  const start = token.offset
   const quote = token.type.endsWith('quoted-scalar') ? 1 : 0
-  const inside: Range = { start: whole.start + header.length + quote, end: whole.end - quote }
+  const inside: Range = { start: start + header.length + quote, end: end - quote }
   const isDoubleQuoted = token.type === 'double-quoted-scalar'
   // Where lines are folded, even an empty value can change the spaces around it.
   if (isDoubleQuoted && !/[\r\n]/.test(token.source)) return [slot(inside, DOUBLE_QUOTED)]
@@ -64,8 +114,8 @@ function markToken(token: Leaf, input: InputText): Mark[] {
     slot(inside, isDoubleQuoted ? { ...ENCODED, strayBackslash: '' } : ENCODED),
     {
       kind: 'wrapper',
-      start: whole.start,
-      end: whole.end,
+      start,
+      end,
       wrap: (text, hasMarker) => respell(token, header, text.slice(header.length), hasMarker),
     },
   ]
