@@ -7,7 +7,10 @@ import { createApp, PACKAGE_ROOT, writeFiles } from './support/app.ts'
 const guide = fs.readFileSync(path.join(PACKAGE_ROOT, 'docs/guide/getting-started.md'), 'utf8')
 
 /** Each code block, with the file that the sentence before it ends in, if it does. */
-const blocks = Array.from(guide.matchAll(/(?:`([\w./]+)`:\n\n)?```(\w+)\n([^]*?)\n```/g), ([, file, language, text]) => ({ file, language, text }))
+const blocks = Array.from(
+  guide.matchAll(/(?:`([\w./]+)`:\n\n)?```(\w+)\n([^]*?)\n```/g),
+  ([, file, language, text]) => ({ file, language, text }),
+)
 
 test.skipIf(process.platform === 'win32')('the steps of the guide give what it shows', () => {
   const dir = createApp()
@@ -16,11 +19,22 @@ test.skipIf(process.platform === 'win32')('the steps of the guide give what it s
   let printed = ''
 
   for (const { file, language, text } of blocks) {
-    if (language === 'text') expect(file ? fs.readFileSync(path.join(dir, file), 'utf8') : printed).toContain(text)
+    // Vite indents an error.
+    if (language === 'text')
+      expect(file ? fs.readFileSync(path.join(dir, file), 'utf8') : printed.replace(/^ {2}/gm, '')).toContain(
+        text,
+      )
     else if (language !== 'sh') writeFiles(dir, { [file]: `${text}\n` })
     else if (!text.includes('npm install')) {
-      const script = text.replace(/npx (\w+)/g, (_, name: 'vite') => `"${process.execPath}" "${PACKAGE_ROOT}/${programs[name]}"`)
-      const result = spawnSync('sh', ['-ec', script], { cwd: dir, encoding: 'utf8', env: { PATH: process.env.PATH, NO_COLOR: '1' } })
+      const script = text.replace(
+        /npx (\w+)/g,
+        (_, name: 'vite') => `"${process.execPath}" "${PACKAGE_ROOT}/${programs[name]}"`,
+      )
+      const result = spawnSync('sh', ['-ec', script], {
+        cwd: dir,
+        encoding: 'utf8',
+        env: { PATH: process.env.PATH, NO_COLOR: '1' },
+      })
       printed = result.stdout + result.stderr
       statuses.push(result.status)
     }

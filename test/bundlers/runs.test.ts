@@ -1,4 +1,5 @@
 import fs from 'node:fs'
+import { stripVTControlCharacters } from 'node:util'
 import { expect, onTestFinished, test } from 'vitest'
 import { createApp, writeFiles } from '../support/app.ts'
 import {
@@ -103,26 +104,32 @@ test('"include" matches under a root that is a link', async () => {
 })
 
 test.each([
-  ['vite', { build: { ssr: 'src/main.js' } }],
-  ['rolldown', { platform: 'node' }],
-  ['esbuild', { platform: 'node' }],
-] as const)("%s's own messages show no secret", async (bundler, config) => {
-  const dir = createApp({ '.env': 'DB_PASSWORD=sample-value' })
-  const printed = async (rest: string) => {
-    writeFiles(dir, { 'src/main.js': `export const a = '$<db.password>'; ${rest}` })
-    return build(bundler, dir, { config }).then(
-      ({ warnings }) => warnings.join(),
-      (error) => JSON.stringify([error.message, error.errors]),
-    )
-  }
-  for (const [rest, sign] of [
-    ['let let', 'malformed'],
-    [`import './absent.js'`, 'absent'],
-  ]) {
-    const text = await printed(rest)
-    expect(text).toContain(sign)
-    expect(text).not.toContain('sample-value')
-  }
+  ['vite', 'let let', 'malformed'],
+  ['vite', `import './absent.js'`, 'absent'],
+  ['rolldown', 'let let', 'malformed'],
+  ['rolldown', `eval('1')`, 'eval'],
+  ['esbuild', 'let let', 'malformed'],
+  ['esbuild', `import './absent.js'`, 'absent'],
+] as const)("%s's message about `%s` shows no secret of that line", async (bundler, rest, sign) => {
+  const dir = createApp({
+    '.env': 'DB_PASSWORD=sample-value',
+    'src/main.js': `export const a = '$<db.password>'; ${rest}`,
+  })
+  const building =
+    bundler === 'vite'
+      ? (
+          await load('vite').createBuilder(
+            viteConfig(dir, { config: { build: { ssr: 'src/main.js' } } }),
+            true,
+          )
+        ).buildApp()
+      : build(bundler, dir, { config: { platform: 'node' } })
+  const text = await building.then(
+    ({ warnings }: Output) => warnings.join(),
+    (error: any) => JSON.stringify([error.message, error.errors]),
+  )
+  expect(stripVTControlCharacters(text)).toContain(sign)
+  expect(stripVTControlCharacters(text)).not.toContain('sample-value')
 })
 
 test('a bundler that is too old stops the build, and the message names the lowest that works', async () => {

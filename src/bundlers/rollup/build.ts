@@ -64,7 +64,6 @@ export class RollupBuild {
   /** The start and the end of each run. A throw in `transform` would hide every later fault, so they wait. */
   lifecyclePlugin(): Plugin {
     const build = this
-
     let hasChanged = false
 
     return {

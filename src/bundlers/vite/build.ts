@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { stripVTControlCharacters } from 'node:util'
 import type { Plugin, ResolvedConfig, Rollup, ViteBuilder } from 'vite'
 import { PlaceholderError } from '../../placeholder/error.ts'
 import { readIfPresent } from '../../project/content.ts'
@@ -126,11 +127,17 @@ class PublicFiles {
   }
 }
 
-/** Rolldown wraps our error in one of its own, and `vite build` would print that one's stack and fields. */
-export function withoutStackTraces(builder: ViteBuilder): void {
+/**
+ * Rolldown wraps our error in one of its own, and `vite build` would print that one's stack and fields. Its own
+ * errors quote resolved code, and this is the first place where a secret in them can be masked.
+ */
+export function withPlainErrors(builder: ViteBuilder, { session }: ViteSetup): void {
   const build = builder.build.bind(builder)
   builder.build = (environment) =>
     build(environment).catch((error: Error & { errors?: Error[] }) => {
+      const shown = stripVTControlCharacters(error.message)
+      const masked = session.runs.reduce((text, run) => run.maskSecrets(text), shown)
+      if (masked !== shown) throw Object.assign(new Error(masked), { stack: masked })
       const causes = error.errors ?? [error]
       if (!causes.every((cause) => cause instanceof PlaceholderError)) throw error
       const text = causes.map(({ message }) => message).join('\n\n')

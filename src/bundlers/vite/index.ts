@@ -10,7 +10,7 @@ import { watchInputs } from '../rollup/build.ts'
 import { NAME } from '../session.ts'
 import { requireVersion } from '../versions.ts'
 import { lastPlugin, register, shareSession } from './app.ts'
-import { buildRuns, withoutStackTraces, workerRuns } from './build.ts'
+import { buildRuns, withPlainErrors, workerRuns } from './build.ts'
 import { resolveServedFiles } from './dev-files.ts'
 import { reloadOnChange } from './dev-reload.ts'
 import { assetPlugin, modulePlugin, pagePlugin } from './modules.ts'
@@ -63,7 +63,7 @@ export function vitePlugin(options: Options | undefined, framework?: Framework):
       order: 'pre',
       async handler(builder) {
         shareSession(builder)
-        withoutStackTraces(builder)
+        withPlainErrors(builder, setupOf(builder.config))
       },
     },
     async configureServer(server) {
