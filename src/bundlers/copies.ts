@@ -69,6 +69,14 @@ export class ResolvedCopies {
     return this.#follow(file, new Map(), false)
   }
 
+  /** The same for a module of a build that runs none of our hooks. */
+  async copyOfModule(file: string): Promise<string | undefined> {
+    this.#read.add(file)
+    const content = this.#run.project.settings.files.includes(file) ? readIfPresent(file) : undefined
+    const resolved = content && (await this.#run.resolve(file, content))
+    return resolved?.edits.length ? this.#write(file, resolved.text) : undefined
+  }
+
   /** All that the dependencies among these files refer to. Nothing else follows a dependency's references. */
   async referredToBy(ids: Iterable<string>): Promise<Set<string>> {
     const reached = new Set([...Array.from(ids, withoutQuery), ...this.#read])

@@ -51,6 +51,14 @@ export class Runtime {
     ].join('')
   }
 
+  /** A finished chunk with the runtime. The comment that names a source map stays its last line. */
+  addTo(chunk: string, fileName: string): string {
+    const code = this.withoutReceivers(chunk)
+    const comment = code.lastIndexOf('//# sourceMappingURL=')
+    const end = comment >= 0 && /^\S+ \S+\s*$/.test(code.slice(comment)) ? comment : code.length
+    return code.slice(0, end) + this.code(fileName) + code.slice(end)
+  }
+
   withoutReceivers(code: string): string {
     return code.replace(this.#receivers, (receiver) => ' '.repeat(receiver.length))
   }

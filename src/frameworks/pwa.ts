@@ -91,7 +91,7 @@ function lendResolver({ setup }: Target, run: Run): void {
     importer?: string,
   ): Promise<Rollup.ResolveIdResult> {
     const found = await this.resolve(id, originals.get(importer ?? '') ?? importer, { skipSelf: true })
-    const copy = found && !found.external && (await setup.copiesFor(run).copyOf(found.id))
+    const copy = found && !found.external && (await setup.copiesFor(run).copyOfModule(found.id))
     return copy ? slash(copy) : found
   }
 

@@ -17,6 +17,7 @@ import { type Output, type OutputFile, readText } from './output/files.ts'
 import { nameIn } from './paths.ts'
 import type { FileFacts, Project, Ready, ResolvedFile } from './project.ts'
 import type { Report } from './report.ts'
+import { writeFile } from './write-file.ts'
 
 /** What a host knows of the app that a run builds. */
 export interface App {
@@ -133,9 +134,21 @@ export class DeferredKeys {
   /** Plans again from the disk, where plugins may have changed files and added others, and writes the plan. */
   async writePlan({ folder, audience, files }: Output): Promise<void> {
     if (this.#refusal || this.#report.hasFaults) return
-    const all = [...(this.#known.get(folder) ?? []), ...files]
+    const all = [
+      ...(this.#known.get(folder) ?? []),
+      ...Array.from(files, (file) => this.#finishLate(folder, file)),
+    ]
     const planned = await this.#plan({ folder, audience, files: all, isWritten: true }, true)
     if (!this.#report.hasFaults) writePlan(folder, planned)
+  }
+
+  /** A plugin may bundle a script in a build of its own, as vite-plugin-pwa does with a service worker. */
+  #finishLate(folder: string, file: OutputFile): KnownFile {
+    const code = kindOf(languageOf(file.path)) === 'script' ? file.text() : undefined
+    if (!code?.includes(this.runtime.name)) return file
+    if (this.runtime.receiversIn(code).length > 0)
+      writeFile(file.path, this.runtime.addTo(code, nameIn(folder, file.path)))
+    return { ...file, isChunk: true }
   }
 
   async #plan(

@@ -21,7 +21,7 @@ fs.chmodSync(tools, 0o755)
 afterAll(() => fs.rmSync(tools, { recursive: true }))
 
 /** The `PATH` of a shell with this awk. With BusyBox it holds nothing else. */
-function pathWith(awk: string): string {
+export function pathWith(awk: string): string {
   const folder = path.join(tools, awk)
   if (!fs.existsSync(folder)) {
     fs.mkdirSync(folder)

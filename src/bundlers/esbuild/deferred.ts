@@ -55,7 +55,7 @@ export async function finishOutput(keys: DeferredKeys, result: Result): Promise<
     const code = read(file) ?? ''
     const hasLookups = !name.endsWith('.map') && runtime.receiversIn(code).length > 0
     if (hasLookups) {
-      const whole = append(runtime.withoutReceivers(code), runtime.code(nameIn(folder, file)))
+      const whole = runtime.addTo(code, nameIn(folder, file))
       write(file, whole)
       output.bytes = Buffer.byteLength(whole)
     }
@@ -75,11 +75,4 @@ export async function finishOutput(keys: DeferredKeys, result: Result): Promise<
   write(script, unfilled.text)
   if (outputFiles) for (const [name, text] of plan) write(path.join(folder, name), text)
   return [script]
-}
-
-/** The comment that names a source map must stay the last line. */
-function append(code: string, more: string): string {
-  const comment = code.lastIndexOf('//# sourceMappingURL=')
-  const end = comment >= 0 && /^\S+ \S+\s*$/.test(code.slice(comment)) ? comment : code.length
-  return code.slice(0, end) + more + code.slice(end)
 }

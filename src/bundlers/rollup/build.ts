@@ -91,11 +91,8 @@ export class RollupBuild {
           if (inner.deferred) run.deferred?.addAll(inner.deferred)
         }
         if (error) await run.findSyntaxFaults(refusedFiles(error, run.project.settings.root))
+        if (error) maskSecrets(run, error)
         await tell(this, run)
-        // Rolldown prints its own copy of an error, unless this hook throws another.
-        const masked =
-          error && withoutSecrets(run, [error.message, (error as RollupLog).frame ?? []].flat().join('\n'))
-        if (masked) throw Object.assign(new Error(masked), { stack: '' })
       },
       renderStart() {
         emitUnfilled(this, build.run)

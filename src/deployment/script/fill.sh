@@ -30,7 +30,7 @@ real_path() {
 late_service_workers() (
   cd "$_dir"
   find -L . -maxdepth 1 -type f -name '*.js' ! -name '.*' ! -name '*[0-9][0-9]*' \
-    -exec grep -l revision {} + | sort
+    -exec grep -l 'revision.\{0,1\}:' {} + | sort
 )
 
 # A run that was killed could not clean up. A container that starts again gets the same process ids.

@@ -1,13 +1,16 @@
 # Gives each filled file its new revision in a Workbox precache list, as src/deployment/precache.ts does.
 
-function with_revisions(script,    pieces, count, at, end, revised) {
+# A large script has many braces, so text is copied only where an entry changes.
+function with_revisions(script,    pieces, count, at, start, done, entry, changed, revised) {
   count = split(script, pieces, "{")
-  revised = pieces[1]
   for (at = 2; at <= count; at++) {
-    end = index(pieces[at], "}")
-    revised = revised "{" revise(substr(pieces[at], 1, end)) substr(pieces[at], end + 1)
+    start += length(pieces[at - 1]) + 1
+    entry = substr(pieces[at], 1, index(pieces[at], "}"))
+    if (!index(entry, "revision") || (changed = revise(entry)) == entry) continue
+    revised = revised substr(script, done + 1, start - done) changed
+    done = start + length(entry)
   }
-  return revised
+  return revised substr(script, done + 1)
 }
 
 function revise(entry,    url, quote, file, head) {

@@ -1,0 +1,210 @@
+// Deferred keys as they are used: behind a real server, in a real browser.
+import { spawn, spawnSync } from 'node:child_process'
+import { once } from 'node:events'
+import fs from 'node:fs'
+import net, { type AddressInfo } from 'node:net'
+import path from 'node:path'
+import { gzipSync } from 'node:zlib'
+import type { Page } from 'playwright-core'
+import { VitePWA } from 'vite-plugin-pwa'
+import { expect, onTestFinished, test } from 'vitest'
+import { ordinaryUser, placeholders } from '../cli/bin.ts'
+import { createApp, PACKAGE_ROOT, writeFiles } from '../support/app.ts'
+import { describeInBrowser, PATIENCE, serveFolder } from '../support/browser.ts'
+import { build, load } from '../support/bundlers.ts'
+import { AWKWARD, filled, page, pathWith, readTree, type Variables } from './fillers.ts'
+
+const RECIPES = fs.readFileSync(path.join(PACKAGE_ROOT, 'docs/guide/deployment-recipes.md'), 'utf8')
+const options = { deferred: ['app.*'] }
+
+const SHOW = `const show = (name, value) => (window.shown = { ...window.shown, [name]: value })`
+const WORKERS = {
+  'src/main.js': `${SHOW}
+    show('page', '$<app.name>')
+    const worker = new Worker(new URL('./worker.js', import.meta.url))
+    worker.onmessage = ({ data }) => show('worker', data)
+    worker.onerror = ({ message }) => show('worker', message)`,
+  'src/worker.js': `postMessage('$<app.name>')`,
+}
+const shownIn = (tab: Page) =>
+  expect.poll(() => tab.evaluate('window.shown').catch(() => undefined), PATIENCE)
+
+async function freePort(): Promise<number> {
+  const server = net.createServer()
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  const { port } = server.address() as AddressInfo
+  await once(server.close(), 'close')
+  return port
+}
+
+/** Does what a container of the recipe does, with its paths moved into `dir`. It gives a way to stop it. */
+async function startContainer(dir: string, port: number, variables: Variables) {
+  const here = (text: string): string =>
+    text.replaceAll('/app/dist', `${dir}/dist`).replaceAll('/tmp/site', `${dir}/site`)
+  const server = here(/```nginx\n([^]*?)```/.exec(RECIPES)![1]!).replace('8080', `127.0.0.1:${port}`)
+  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (name) => `${name}_temp_path ${dir}/nginx;`,
+  )
+  writeFiles(dir, {
+    'nginx.conf': `pid ${dir}/nginx.pid; events {} http { include /etc/nginx/mime.types; access_log off; ${temporary.join(' ')} ${server} }`,
+    'bin/nginx': `#!/bin/sh\nexec /usr/sbin/nginx -e stderr -c ${dir}/nginx.conf "$@"`,
+  })
+  fs.chmodSync(path.join(dir, 'bin/nginx'), 0o755)
+  fs.rmSync(path.join(dir, 'site'), { recursive: true, force: true })
+
+  const [program, ...args]: string[] = JSON.parse(here(/^CMD (.*)/m.exec(RECIPES)![1]!))
+  const env = { ...variables, PATH: `${dir}/bin:${pathWith('busybox')}` }
+  const child = spawn(program!, args, { env, ...ordinaryUser(dir) })
+  const closed = once(child, 'close')
+  let log = ''
+  child.stderr.on('data', (text) => (log += text))
+  const stop = () => (child.kill(), closed)
+  onTestFinished(async () => void (await stop()))
+  const answers = () =>
+    fetch(`http://127.0.0.1:${port}/`).then(
+      () => true,
+      () => false,
+    )
+  await expect.poll(async () => child.exitCode !== null || (await answers()), PATIENCE).toBe(true)
+  return { stop, status: child.exitCode, log: () => log }
+}
+
+describeInBrowser('a deployed build', (open) => {
+  test.for(['generateSW', 'injectManifest'] as const)(
+    'behind nginx, a returning visitor gets the new values (Workbox, %s)',
+    async (strategies) => {
+      const dir = createApp({
+        ...WORKERS,
+        'index.html': page('<title>$<app.name></title>'),
+        'src/main.js': `${WORKERS['src/main.js']}
+          show('title', document.querySelector('title').text)
+          fetch('/app.json').then((response) => response.json()).then((value) => show('file', value))
+          addEventListener('securitypolicyviolation', ({ blockedURI }) => show('blocked', blockedURI))
+          navigator.serviceWorker.oncontrollerchange = () => location.reload()
+          if (navigator.serviceWorker.controller) fetch('/who').then((response) => response.text()).then((text) => (window.who = text))`,
+        'src/sw.js': `import { precacheAndRoute } from 'workbox-precaching'
+          precacheAndRoute(self.__WB_MANIFEST)
+          addEventListener('install', () => self.skipWaiting())
+          addEventListener('activate', () => self.clients.claim())
+          addEventListener('fetch', (event) => event.request.url.endsWith('/who') && event.respondWith(new Response('$<app.name>')))`,
+        'public/app.json': '"$<app.name>"',
+      })
+      fs.symlinkSync(path.join(import.meta.dirname, 'node_modules'), path.join(dir, '../node_modules'))
+      const glob = { globPatterns: ['**/*.{js,html,json}'] }
+      const pwa = VitePWA({
+        strategies,
+        srcDir: 'src',
+        registerType: 'autoUpdate',
+        injectRegister: 'script',
+        manifest: { name: '$<app.name>', description: '', theme_color: '#fff' },
+        workbox: { ...glob, skipWaiting: true, clientsClaim: true },
+        injectManifest: glob,
+      })
+      await build('vite', dir, { options, plugins: [pwa], config: { build: { minify: true } } })
+      const dist = path.join(dir, 'dist')
+      for (const [name, text] of Object.entries(readTree(dist)))
+        writeFiles(dist, { [`${name}.gz`]: gzipSync(text) })
+      spawnSync('chmod', ['-R', 'a-w', dist])
+      onTestFinished(() => void spawnSync('chmod', ['-R', 'u+w', dist]))
+
+      const port = await freePort()
+      const url = `http://127.0.0.1:${port}/`
+      const broken = await startContainer(dir, port, {})
+      expect(broken.status).toBe(1)
+      expect(broken.log()).toContain('Set APP_NAME')
+
+      let tab: Page | undefined
+      for (const name of ['first', AWKWARD]) {
+        const container = await startContainer(dir, port, { APP_NAME: name })
+        const { headers } = await fetch(url)
+        expect([headers.get('content-encoding'), headers.get('content-security-policy')]).toEqual([
+          'gzip',
+          "default-src 'self'",
+        ])
+        const script = /assets\/[^"]+/.exec(await (await fetch(url)).text())![0]
+        expect((await fetch(url + script)).headers.get('cache-control')).toBe('max-age=31536000')
+        expect(await (await fetch(`${url}manifest.webmanifest`)).json()).toMatchObject({ name })
+
+        if (tab) await tab.goto(url, { waitUntil: 'commit' })
+        else tab = await open(url)
+        const expected = { page: name, worker: name, title: name, file: name }
+        await shownIn(tab).toEqual(expected)
+        const who = expect.poll(() => tab!.evaluate('window.who').catch(() => undefined), PATIENCE)
+        await (strategies === 'injectManifest' ? who.toBe(name) : who.toBeTypeOf('string'))
+
+        // The service worker alone serves this visit.
+        await container.stop()
+        await tab.reload()
+        await shownIn(tab).toEqual(expected)
+      }
+    },
+  )
+
+  test.for(['vite', 'webpack', 'rspack'] as const)(
+    "%s's worker finds its values under any base",
+    async (bundler) => {
+      const dir = createApp({ ...WORKERS, 'index.html': bundler === 'vite' ? page() : '<p>' })
+      const output = {
+        path: path.join(dir, 'dist'),
+        publicPath: 'auto',
+        filename: 'js/[name].[contenthash].js',
+      }
+      const job =
+        bundler === 'vite'
+          ? { config: { base: './', worker: { format: 'es' } } }
+          : {
+              config: { output, optimization: { minimize: true } },
+              plugins: [new (load('html-webpack-plugin'))({ template: 'index.html' })],
+            }
+      await build(bundler, dir, { options, ...job })
+      const files = filled(dir, { APP_NAME: AWKWARD })
+      const url = await serveFolder(path.join(dir, 'site'), '/any/base/')
+      await shownIn(await open(url)).toEqual({ page: AWKWARD, worker: AWKWARD })
+
+      // A server that falls back to the page answers so where the script is missing.
+      writeFiles(dir, { 'site/placeholders.js': files['index.html']! })
+      await shownIn(await open(url)).toEqual({
+        page: AWKWARD,
+        worker: expect.stringContaining('No value for app.name'),
+      })
+    },
+  )
+
+  test('two apps share a page, unless nothing tells them apart', async () => {
+    const host = createApp()
+    for (const [folder, name] of Object.entries({ a: 'first', b: 'second', c: 'first' })) {
+      const dir = createApp({
+        'package.json': JSON.stringify({ name }),
+        'src/main.js': `addEventListener('load', () => (window.shown = [...(window.shown ?? []), '$<app.name>']))`,
+      })
+      const lib = { formats: ['iife'], name: 'app', fileName: () => 'main.js' }
+      await build('vite', dir, { options, config: { build: { lib, minify: true } } })
+      filled(dir, { APP_NAME: `é ${folder}` }, ['command'])
+      fs.cpSync(path.join(dir, 'site'), path.join(host, folder), { recursive: true })
+    }
+    const pageOf = (...folders: string[]): string =>
+      `<script>onerror = (message) => { window.shown = [message] }</script>` +
+      folders
+        .map(
+          (folder) =>
+            `<script src="${folder}/placeholders.js"></script><script src="${folder}/main.js"></script>`,
+        )
+        .join('')
+    writeFiles(host, { 'index.html': pageOf('a', 'b'), 'clash.html': pageOf('a', 'c') })
+    const url = await serveFolder(host, '/')
+    await shownIn(await open(url)).toEqual(['é a', 'é b'])
+    await shownIn(await open(`${url}clash.html`)).toContainEqual(expect.stringContaining('Two apps'))
+  })
+})
+
+test("the bucket recipe's command writes a site without the plan", async () => {
+  const dir = createApp({ ...WORKERS, 'index.html': page(), '.env.staging': 'APP_NAME=staged' })
+  await build('vite', dir, { options })
+  expect(placeholders(dir, /^npx placeholders (.*)/m.exec(RECIPES)![1]!).status).toBe(0)
+  const site = readTree(path.join(dir, 'site'))
+  expect(site['index.html']).toContain('staged')
+  expect(Object.keys(site).filter((name) => !name.startsWith('assets/'))).toEqual([
+    'index.html',
+    'placeholders.js',
+  ])
+})
