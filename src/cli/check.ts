@@ -68,15 +68,14 @@ async function checkMode(
 /** How a build would take a deferred key in this file. Only the bundler knows, so a doubtful file passes. */
 function likelyFacts(name: string): FileFacts {
   const language = languageOf(name)
-  const kind = PUBLIC_FOLDER.test(name) && !SOURCE_FOLDER.test(name) ? undefined : kindOf(language)
-  if (
-    kind === 'stylesheet' &&
-    (language !== 'css' || (SOURCE_FOLDER.test(name) && !PUBLIC_FOLDER.test(name)))
-  )
-    return {}
-  const isBundled = kind === 'script' || kind === 'component'
+  const kind = kindOf(language)
+  const [isPublic, isSource] = [PUBLIC_FOLDER.test(name), SOURCE_FOLDER.test(name)]
+  if (kind === 'stylesheet' && !isPublic && (isSource || language !== 'css')) return {}
+  const isBundled = (kind === 'script' || kind === 'component') && (isSource || !isPublic)
   const marker = (_: unknown, hasSlashes: boolean): string => (hasSlashes ? '//deferred' : 'deferred')
-  return { deferral: { isBundled, inlineScripts: kind === 'page', marker, lookup: () => 'String()' } }
+  return {
+    deferral: { isBundled, inlineScripts: kind === 'page' && !isPublic, marker, lookup: () => 'String()' },
+  }
 }
 
 function isMissingValue({ code }: PlaceholderError): boolean {

@@ -27,7 +27,7 @@ export const explain: Command = async (args) => {
     faults: missing
       .filter((chain) => !chain.some((each) => isDeferred(each)))
       .map((chain) => noValue(chain, mode)),
-    warnings: [...mode.warnings, ...trace.warnings],
+    warnings: [...mode.warnings, ...trace.warnings].filter(({ code }) => code !== 'secret' || !args.server),
   })
 }
 

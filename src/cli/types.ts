@@ -9,6 +9,9 @@ import { answer } from './answer.ts'
 import { type Command, pathFrom } from './command.ts'
 import { count } from './terminal.ts'
 
+const FIRST_TIME =
+  'It takes effect if your tsconfig.json includes it. To choose another place, set the "dts" option.\n'
+
 export const types: Command = async (args) => {
   const settings = await loadSettings({}, { root: args.root }, new Inputs())
   const file = args.out ? pathFrom(args, args.out) : usualFile(settings)
@@ -26,10 +29,11 @@ export const types: Command = async (args) => {
       faults: [new PlaceholderError('invalid-source', message, { location: { file: name } })],
     })
   }
+  const isFirst = !args.out && !settings.options.dts && !statOf(file)
   if (isWritten) writeFile(file, text, { name })
   const summary = `${isWritten ? `Wrote ${name}` : `${name} is up to date`} (${count(keyCount, 'key')}).\n`
   // `--out /dev/stdout` must give the declarations alone.
-  return answer(args, { data, text: file.startsWith('/dev/') ? '' : summary })
+  return answer(args, { data, text: file.startsWith('/dev/') ? '' : summary + (isFirst ? FIRST_TIME : '') })
 }
 
 /** Most `tsconfig.json` files include only `src`. */

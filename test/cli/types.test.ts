@@ -105,7 +105,9 @@ test('--strict fails on a file that is missing or out of date, and writes nothin
     status: 1,
     stderr: expect.stringContaining('is missing'),
   })
-  expect(placeholders(app, 'types').stdout).toBe('Wrote src/placeholders.d.ts (4 keys).\n')
+  expect(placeholders(app, 'types').stdout).toMatch(
+    /^Wrote src\/placeholders\.d\.ts \(4 keys\)\.\n.*tsconfig/,
+  )
   fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replaceAll('\n', '\r\n'))
   writeFiles(app, { '.env': 'A=2' })
   expect(placeholders(app, 'types --strict').status).toBe(0)
