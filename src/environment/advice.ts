@@ -1,7 +1,8 @@
+import { type ErrorCode, formatChain, formatLocation, PlaceholderError } from '../placeholder/error.ts'
 import { nearest } from '../placeholder/nearest.ts'
-import { MASK } from '../placeholder/resolver.ts'
+import { MASK, type Resolver } from '../placeholder/resolver.ts'
 import type { Catalog } from './catalog.ts'
-import type { Lookup } from './lookup.ts'
+import type { Lookup, Match } from './lookup.ts'
 import { isSystemVariable, variableName, wordsOf } from './relaxed-names.ts'
 
 /** Searching every key for each of thousands of missing ones would take minutes, and nobody reads that far. */
@@ -37,4 +38,30 @@ function nearestKey(lookup: Lookup, key: string): string | undefined {
       nearest(key, names, (name) => name.toLowerCase().replace(/[.-]/g, '_')),
     )
   return found.get(key)
+}
+
+/** A fault in a definition. `message` goes on from its name and place, and has the cure on a line of its own. */
+export function faultIn(
+  { path: chain }: Resolver,
+  code: ErrorCode,
+  match: Match,
+  message: string,
+): PlaceholderError {
+  const text = `"${match.key}" in ${placeOf(match)} ${message.replace(/\n|$/, (end) => formatChain(chain) + end)}`
+  return new PlaceholderError(code, text, { key: chain.at(-1), chain, location: match.location })
+}
+
+/** The same as a warning. It names no chain, so that it is told once however the key is reached. */
+export function warnOf(
+  resolver: Resolver,
+  match: Match,
+  message: string,
+  code: ErrorCode = 'ambiguous',
+): void {
+  const { key, location } = match
+  resolver.warn(new PlaceholderError(code, `"${key}" in ${placeOf(match)} ${message}`, { key, location }))
+}
+
+export function placeOf({ location, source }: Match): string {
+  return location ? formatLocation(location) : source.name
 }

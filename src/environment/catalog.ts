@@ -2,9 +2,10 @@ import { messageOf, PlaceholderError } from '../placeholder/error.ts'
 import { type Definition, MASK, Resolver, type Secrecy } from '../placeholder/resolver.ts'
 import type { Syntax } from '../placeholder/syntax.ts'
 import type { Trace } from '../placeholder/trace.ts'
+import { warnOf } from './advice.ts'
 import { Computations } from './computed.ts'
 import type { Environment } from './environment.ts'
-import { Evaluation, type EvaluationContext, subjectOf } from './evaluation.ts'
+import { Evaluation, type EvaluationContext } from './evaluation.ts'
 import { Group } from './groups.ts'
 import { Lookup, type Match } from './lookup.ts'
 import { type ComputedProperty, tableOf } from './property-source.ts'
@@ -118,8 +119,8 @@ export class Catalog {
         const secrecy = this.#secrecy(spellings, value)
         const suspicion = secrecy ? undefined : this.#rules.suspicion(spellings, value)
         if (suspicion && resolver.path.at(-1) === key) {
-          const message = `${subjectOf(match)} ${suspicion}, and may reach a browser\nIf it is a secret, add it to secrets.deny. If it is safe to publish, add "${key}" to secrets.allow.`
-          resolver.warn(new PlaceholderError('secret', message, { key, location: match.location }))
+          const message = `${suspicion}, and may reach a browser\nIf it is a secret, add it to secrets.deny. If it is safe to publish, add "${match.key}" to secrets.allow.`
+          warnOf(resolver, match, message, 'secret')
         }
         return secrecy
       },

@@ -1,16 +1,12 @@
-import {
-  asUserError,
-  type ErrorCode,
-  formatChain,
-  formatLocation,
-  PlaceholderError,
-} from '../placeholder/error.ts'
+import { asUserError } from '../placeholder/error.ts'
 import type { Part, Piece } from '../placeholder/grammar.ts'
 import { MASK, type Resolver } from '../placeholder/resolver.ts'
 import { escapeOf } from '../placeholder/syntax.ts'
 import { BRACES, parseValue, type Variable } from '../placeholder/variables.ts'
+import { faultIn, placeOf, warnOf } from './advice.ts'
 import { type Lookup, type Match, rawList, splitList } from './lookup.ts'
 import type { ComputedProperty } from './property-source.ts'
+import { substitute } from './substitute.ts'
 
 type Pieces = readonly Piece[]
 
@@ -56,11 +52,11 @@ export class Evaluation {
   ofDefinition(match: Match, index = 0): Pieces | undefined {
     const { value, fault, warning, replacedBy, item } = match
     if (item !== undefined) return this.#itemOf(match) ?? this.#below(index)
-    if (fault) throw this.#fault(fault.code, match, fault.message)
-    if (warning) this.#warn(match, warning)
+    if (fault) throw faultIn(this.#resolver, fault.code, match, fault.message)
+    if (warning) warnOf(this.#resolver, match, warning)
     if (replacedBy) {
-      const cure = `Define it in that list too, or stop using it.`
-      this.#warn(match, `is left over from a list that ${placeOf(replacedBy)} replaces\n${cure}`, this.#key)
+      const cure = 'Define it in that list too, or stop using it.'
+      warnOf(this.#resolver, match, `is left over from a list that ${placeOf(replacedBy)} replaces\n${cure}`)
     }
     const own =
       typeof value === 'function' ? asPieces(this.#context.compute(value)) : this.#text(match, value, index)
@@ -89,68 +85,10 @@ export class Evaluation {
     const original = match.copyOf === undefined ? undefined : this.#followCopy(match, index)
     if (original?.some((piece) => piece.deferred)) return original
     if (PLAIN_FORMATS.has(match.format)) this.#noteSpringReferences(match, value)
-    const onVariable = (variable: Variable) => () => this.#variable(variable, match, index)
+    const scope = { ...this.#context, match, below: () => this.#below(index) }
+    const onVariable = (variable: Variable) => () => substitute(variable, scope)
     const parts = parseValue({ ...match, value }, resolver.syntax, onVariable)
     return resolver.pieces(match.format === 'spring-boot' ? this.#withoutRandom(parts, match) : parts)
-  }
-
-  #variable(
-    { name: nameParts, operator, operand, isBare, written }: Variable,
-    match: Match,
-    index: number,
-  ): string | Pieces {
-    const resolver = this.#resolver
-    const { key: name, label, hasGap } = resolver.nameOf(nameParts)
-    const shown = this.#context.isSecret(match) ? MASK : label
-    if (operator === 'other') {
-      const cure = `For a default, write \${${shown}:-default}. For plain text, put the value in single quotes.`
-      throw this.#fault(
-        'malformed',
-        match,
-        `holds \${${shown}…} with an operator that is not supported\n${cure}`,
-      )
-    }
-    if (isBare && !this.#isVariable(name)) {
-      const cure = `Set it, or write \\$${shown} if it is plain text.`
-      if (isInCapitals(name))
-        this.#warn(match, `holds $${shown}, which is not set and stays as it is\n${cure}`)
-      return written
-    }
-
-    // In `PORT=${PORT:-3000}`, the reference means what the key would be without this line.
-    const value = name === match.key ? this.#below(index) : resolver.piecesOf(name, label)
-    if (isBare) return value ?? written
-    const hasDefault = /[-=]$/.test(operator)
-    const [waiting, ...rest] = value?.filter((piece) => piece.text !== '') ?? []
-    if (
-      waiting?.deferred &&
-      rest.every((piece) => piece.deferred) &&
-      (hasDefault || operator.endsWith('+'))
-    ) {
-      // Whether it is set shows only at deployment, where a default can still stand in.
-      if (!hasDefault || rest.length > 0) return this.#join(value!)
-      const fallback = waiting.deferred.fallback ?? resolver.pieces(operand)
-      return [{ ...waiting, deferred: { ...waiting.deferred, fallback, replacesEmpty: operator !== '-' } }]
-    }
-
-    const isSet = operator.startsWith(':') ? waiting !== undefined : value !== undefined
-    if (operator.endsWith('+')) return isSet ? resolver.pieces(operand) : ''
-    if (isSet) return value!
-    if (hasDefault)
-      return value || name === match.key ? resolver.pieces(operand) : resolver.defaultOf(name, label, operand)
-    if (operator.endsWith('?')) {
-      const text = resolver.join(operand.filter((part) => typeof part === 'string'))
-      const problem = `needs ${label}, which is ${value ? 'empty' : 'not set'}${text && `: ${text}`}`
-      throw this.#fault('unresolved', match, `${problem}\nGive ${label} a value.`)
-    }
-    if (!hasGap) resolver.noteMissing(label)
-    return written
-  }
-
-  /** Whether exactly this name is defined, or comes at deployment: `pa$word` must not find `WORD`. */
-  #isVariable(name: string): boolean {
-    if (isInCapitals(name) && this.#resolver.isDeferred(name)) return true
-    return this.#lookup.matches(name).some((other) => other.key === name)
   }
 
   /** Resolves the line that a variable was probably copied from, so that the trace learns of its secrets. */
@@ -162,9 +100,9 @@ export class Evaluation {
     if (hidden && hidden !== original && hidden.value !== original.value && hidden.value !== copy.value) {
       const problem = `is probably a copy of ${placeOf(original)}, and hides the value in ${placeOf(hidden)}`
       const cure = `Remove what loads ${copy.copyOf} into the process env, such as dotenv.config(). If this value is meant, put it in "overrides".`
-      this.#warn(copy, `${problem}\n${cure}`)
+      warnOf(this.#resolver, copy, `${problem}\n${cure}`)
     }
-    if (original.fault) throw this.#fault(original.fault.code, original, original.fault.message)
+    if (original.fault) throw faultIn(this.#resolver, original.fault.code, original, original.fault.message)
     try {
       return this.#resolver.trace(() => this.ofDefinition(original, index + 1 + lower.indexOf(original)))[0]
     } catch (error) {
@@ -184,7 +122,7 @@ export class Evaluation {
         ? ` If it is meant as text, write ${escapeOf(syntax)}{${shown}}.`
         : ''
       const cure = `Write ${syntax.prefix}${shown}${syntax.suffix}, or give the source the format "spring-boot".${asText}`
-      this.#warn(match, `holds \${${shown}}, which is plain text in this file\n${cure}`)
+      warnOf(this.#resolver, match, `holds \${${shown}}, which is plain text in this file\n${cure}`)
     }
   }
 
@@ -197,7 +135,8 @@ export class Evaluation {
         return { ...part, fallback: part.fallback && this.#withoutRandom(part.fallback, match) }
       return () => {
         const problem = `holds \${${name}}, which only the running server can give`
-        throw this.#fault(
+        throw faultIn(
+          this.#resolver,
           'unsupported',
           match,
           `${problem}\nGive the key a value in a dotenv file or in "overrides".`,
@@ -242,7 +181,7 @@ export class Evaluation {
     const pieces = this.#resolver.piecesOf(key) ?? []
     if (!pieces.some(({ text }) => text.includes(','))) return pieces
     const message = `holds a comma, so its list cannot be read whole\nRead the items by index, as in ${key}.`
-    throw this.#fault('ambiguous', this.#lookup.winner(key)!, message)
+    throw faultIn(this.#resolver, 'ambiguous', this.#lookup.winner(key)!, message)
   }
 
   #noteGap(length: number): void {
@@ -250,7 +189,7 @@ export class Evaluation {
       const item = this.#lookup.current(this.#itemKey(index))
       if (!item || item.item !== undefined) continue
       const problem = `is no part of the whole list, which has no item ${length} before it`
-      return this.#warn(item, `${problem}\nNumber the items from 0, without a gap.`)
+      return warnOf(this.#resolver, item, `${problem}\nNumber the items from 0, without a gap.`)
     }
   }
 
@@ -262,30 +201,6 @@ export class Evaluation {
   #join(pieces: Pieces): string {
     return this.#resolver.join([() => pieces])
   }
-
-  /** `message` goes on from the definition's name and place, and has the cure on a line of its own. */
-  #fault(code: ErrorCode, match: Match, message: string): PlaceholderError {
-    const chain = this.#resolver.path
-    const text = `${subjectOf(match)} ${message.replace(/\n|$/, (end) => formatChain(chain) + end)}`
-    return new PlaceholderError(code, text, { key: chain.at(-1), chain, location: match.location })
-  }
-
-  #warn(match: Match, message: string, key = match.key): void {
-    const text = `${subjectOf({ ...match, key })} ${message}`
-    this.#resolver.warn(new PlaceholderError('ambiguous', text, { key, location: match.location }))
-  }
-}
-
-export function subjectOf(match: Match): string {
-  return `"${match.key}" in ${placeOf(match)}`
-}
-
-export function placeOf({ location, source }: Match): string {
-  return location ? formatLocation(location) : source.name
-}
-
-function isInCapitals(name: string): boolean {
-  return /^[A-Z][A-Z\d_]*$/.test(name)
 }
 
 function asPieces(text: string | undefined): Pieces | undefined {

@@ -1,8 +1,8 @@
 import { PlaceholderError } from '../placeholder/error.ts'
 import type { Trace } from '../placeholder/trace.ts'
+import { placeOf } from './advice.ts'
 import type { Catalog } from './catalog.ts'
 import type { Environment } from './environment.ts'
-import { placeOf } from './evaluation.ts'
 
 /** Resolved text, and what went into it. */
 export type Traced = [text: string, trace: Trace]

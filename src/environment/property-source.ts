@@ -101,7 +101,7 @@ export class TableSource implements PropertySource {
     // In `port: ${PORT:8080}`, a name in capitals means the variable.
     if (this.matching === 'spring-boot' && key === key.toUpperCase())
       return exact.filter((property) => property.key === key)
-    if (exact.length > 0 || !this.holdsVariables) return exact
+    if (exact.length > 0 || !this.holdsVariables || this.#properties.size === 0) return exact
     const name = relaxedNames(key).find(
       (name) => this.#properties.has(name) && !(this.matching === 'process' && isSystemVariable(name)),
     )

@@ -32,7 +32,7 @@ export interface PlaceholderTypes {
   /** Milliseconds, from `250ms`, `30s`, `5m`, `2h`, `1d` or `PT1.5S`. */
   duration: number
   /** The keys below one key. Where that key is a list, this is an array. */
-  object: Group
+  object: Group | GroupValue[]
   /** The text of the file at this path under the root. */
   resource: string
 }

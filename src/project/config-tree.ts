@@ -7,6 +7,8 @@ import { asUserError, PlaceholderError } from '../placeholder/error.ts'
 import { errorOf, type Inputs, statOf } from './inputs.ts'
 import { nameIn } from './paths.ts'
 
+const BLANK_END = 'is one line with blank lines after it, which are a part of the value\nRemove them.'
+
 /** Reads a folder of one file per key, as Docker and Kubernetes mount them: `api/url` holds `api.url`. */
 export function readConfigTree(top: string, root: string, inputs: Inputs, encoding?: string): Property[] {
   const properties: Property[] = []
@@ -18,11 +20,9 @@ export function readConfigTree(top: string, root: string, inputs: Inputs, encodi
       const bytes = inputs.readFile(file, location.file)
       if (!bytes) throw new PlaceholderError('invalid-source', 'it is no file, or a link that leads nowhere.')
       // As in Spring Boot, only a value of one line loses its line end.
-      return {
-        key,
-        location,
-        value: decodeSource(bytes, { file: location.file, encoding }).replace(/^([^\n]*?)\r?\n$/, '$1'),
-      }
+      const value = decodeSource(bytes, { file: location.file, encoding }).replace(/^([^\n]*?)\r?\n$/, '$1')
+      const hasBlankEnd = /^[^\r\n]+[\r\n]\s*$/.test(value)
+      return { key, location, value, ...(hasBlankEnd && { warning: BLANK_END }) }
     } catch (error) {
       // A keystore may well be mounted beside the keys that we need.
       const { code, message } = asUserError(error)

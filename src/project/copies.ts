@@ -14,6 +14,9 @@ export interface DotenvFile {
 
 type Variables = ReadonlyMap<string, string>
 
+/** These bound the work on one value, far above real use. */
+const [MOST_REFERENCES, MOST_EXPANSIONS] = [200, 64]
+
 /** For each file, the copies that this process has seen. An edit leaves them stale, and they are still copies. */
 const seen = new Map<string, Map<string, string>>()
 
@@ -119,9 +122,9 @@ export class Copies {
     }
 
     try {
-      return expand(parseDotenv(text, undefined, onVariable), (result) => actual.startsWith(result)).includes(
-        actual,
-      )
+      const parts = parseDotenv(text, undefined, onVariable)
+      if (references.size > MOST_REFERENCES) return false
+      return expand(parts, (result) => actual.startsWith(result)).includes(actual)
     } catch (error) {
       // A value that nests past the limit is reported where it is used.
       asUserError(error)
@@ -147,6 +150,3 @@ export class Copies {
     return names
   }
 }
-
-/** Bounds the work on a value with many references. */
-const MOST_EXPANSIONS = 64

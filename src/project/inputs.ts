@@ -93,7 +93,8 @@ export function statOf(file: string): fs.Stats | undefined {
 /** The code of the error that a call to the file system gives, if it gives one. */
 export function errorOf(call: () => void): string | undefined {
   try {
-    return void call()
+    call()
+    return undefined
   } catch (error) {
     return (error as NodeJS.ErrnoException).code
   }

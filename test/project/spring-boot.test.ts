@@ -202,6 +202,11 @@ describe('a config tree', () => {
     expect(fault('$<store>')).toMatch(/^invalid-source: "store" in mount\/store/)
   })
 
+  test('warns of blank lines after a value of one line', async () => {
+    const { read } = await open({ 'mount/a': 'a\n\n' }, options)
+    expect(read('$<a>')).toMatchObject({ text: 'a\n\n', warnings: [expect.stringContaining('mount/a')] })
+  })
+
   test("follows Kubernetes's links, and notices when they are swapped", async () => {
     const root = createApp({ 'mount/..1/a': 'old', 'mount/..2/a': 'new' })
     const at = (name: string): string => path.join(root, 'mount', name)

@@ -1,0 +1,84 @@
+import type { Piece } from '../placeholder/grammar.ts'
+import { MASK, type Resolver } from '../placeholder/resolver.ts'
+import type { Variable } from '../placeholder/variables.ts'
+import { faultIn, warnOf } from './advice.ts'
+import type { Lookup, Match } from './lookup.ts'
+
+type Pieces = readonly Piece[]
+
+/** The line of a dotenv file that a variable stands in. */
+interface Scope {
+  match: Match
+  /** What its key would be without this line, which is what `PORT=${PORT:-3000}` refers to. */
+  below: () => Pieces | undefined
+  isSecret: (match: Match) => boolean
+  lookup: Lookup
+  resolver: Resolver
+}
+
+/** What `$NAME` or `${NAME…}` stands for in a dotenv value. */
+export function substitute(variable: Variable, scope: Scope): string | Pieces {
+  const { operator, operand, isBare, written } = variable
+  const { match, resolver } = scope
+  const { key: name, label, hasGap } = resolver.nameOf(variable.name)
+  // In a secret, what looks like a name may be a part of the secret.
+  const shown = (): string => (scope.isSecret(match) ? MASK : label)
+  if (operator === 'other') {
+    const cure = `For a default, write \${${shown()}:-default}. For plain text, put the value in single quotes.`
+    throw faultIn(
+      resolver,
+      'malformed',
+      match,
+      `holds \${${shown()}…} with an operator that is not supported\n${cure}`,
+    )
+  }
+  if (isBare && !isVariable(name, scope)) {
+    if (!isInCapitals(name)) return written
+    const cure = `Set it, or write \\$${shown()} if it is plain text.`
+    warnOf(resolver, match, `holds $${shown()}, which is not set and stays as it is\n${cure}`)
+    return written
+  }
+
+  const value = name === match.key ? scope.below() : resolver.piecesOf(name, label)
+  if (isBare) return value ?? written
+  const filled = value?.filter((piece) => piece.text !== '') ?? []
+  if (filled.length > 0 && filled.every((piece) => piece.deferred))
+    return atDeployment(filled, variable, resolver)
+
+  const isSet = operator.startsWith(':') ? filled.length > 0 : value !== undefined
+  if (operator.endsWith('+')) return isSet ? resolver.pieces(operand) : ''
+  if (isSet) return value!
+  if (hasDefault(variable))
+    return value || name === match.key ? resolver.pieces(operand) : resolver.defaultOf(name, label, operand)
+  if (operator.endsWith('?')) {
+    const text = operand.filter((part) => typeof part === 'string').join('')
+    const problem = `needs ${label}, which is ${value ? 'empty' : 'not set'}${text && `: ${text}`}`
+    throw faultIn(resolver, 'unresolved', match, `${problem}\nGive ${label} a value.`)
+  }
+  if (!hasGap) resolver.noteMissing(label)
+  return written
+}
+
+/** Whether the variable is set shows only at deployment. A default can wait for that, and `:+` cannot. */
+function atDeployment(value: Pieces, variable: Variable, resolver: Resolver): string | Pieces {
+  const { operator, operand } = variable
+  if (!hasDefault(variable) && !operator.endsWith('+')) return value
+  // To join them is the fault that names the deferred key.
+  if (operator.endsWith('+') || value.length > 1) return resolver.join([() => value])
+  const { key, fallback = resolver.pieces(operand) } = value[0]!.deferred!
+  return [{ ...value[0]!, deferred: { key, fallback, replacesEmpty: operator !== '-' } }]
+}
+
+/** Whether exactly this name is defined, or comes at deployment: `pa$word` must not find `WORD`. */
+function isVariable(name: string, { lookup, resolver }: Scope): boolean {
+  for (const { key } of lookup.written(name)) if (key === name) return true
+  return isInCapitals(name) && resolver.isDeferred(name)
+}
+
+function hasDefault({ operator }: Variable): boolean {
+  return /[-=]$/.test(operator)
+}
+
+function isInCapitals(name: string): boolean {
+  return /^[A-Z][A-Z\d_]*$/.test(name)
+}
