@@ -8,7 +8,7 @@ const FILES = {
   'placeholders.config.js': 'export default { defaults: { stamp: () => Math.random() } }',
   'vite.config.js': `import { reactRouter } from '@react-router/dev/vite'
     import Placeholders from 'unplugin-placeholders/vite'
-    export default { plugins: [reactRouter(), Placeholders()] }`,
+    export default { server: { fs: { allow: ['../..'] } }, plugins: [reactRouter(), Placeholders()] }`,
   'app/routes.js': `import { index } from '@react-router/dev/routes'\nexport default [index('home.jsx')]`,
   'app/root.jsx': `import { Links, Outlet, Scripts } from 'react-router'
     import './a.css'

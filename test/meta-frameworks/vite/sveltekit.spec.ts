@@ -7,7 +7,7 @@ const FILES = {
   'vite.config.js': `import adapter from '@sveltejs/adapter-node'
     import { sveltekit } from '@sveltejs/kit/vite'
     import Placeholders from 'unplugin-placeholders/vite'
-    export default { plugins: [sveltekit({ adapter: adapter() }), Placeholders()] }`,
+    export default { server: { fs: { allow: ['../..'] } }, plugins: [sveltekit({ adapter: adapter() }), Placeholders()] }`,
   'src/app.html': `<!doctype html><html><head><meta charset="utf-8"><title>$<which> $<$><which></title>
     <meta name="d" content="$<quoted>">%sveltekit.head%</head><body><div>%sveltekit.body%</div></body></html>`,
   'src/error.html': '<p title="$<quoted>">%sveltekit.status% error in $<which></p>',
@@ -20,7 +20,7 @@ const FILES = {
     <style>p::after { content: "$<which>" }</style>`,
   'src/routes/+page.server.js': `export const prerender = true
     export const load = () => ({ text: '$<which> ' + '$<db.login>'.length })`,
-  'src/service-worker.js': `console.log('worker $<which>')`,
+
   'static/a.json': '"$<quoted>"',
 }
 const create = (files = {}) => new App(import.meta.dirname, { ...FILES, ...files })
@@ -37,7 +37,7 @@ describeInBrowser('SvelteKit', (open) => {
   }
 
   test('a build has its values everywhere, and says nothing', async () => {
-    const app = create()
+    const app = create({ 'src/service-worker.js': `console.log('worker $<which>')` })
     expect(await succeed(app.run('vite build', { PLACEHOLDERS_PROFILES: 'eu' }))).not.toMatch(
       /placeholders|may not work/,
     )
@@ -80,7 +80,7 @@ test('a secret in a prerendered page fails the build', async () => {
 })
 
 test('without a client build, static files are still resolved', async () => {
-  const app = create({ 'src/routes/+layout.js': 'export const csr = false', 'src/service-worker.js': '' })
+  const app = create({ 'src/routes/+layout.js': 'export const csr = false' })
   await succeed(app.run('vite build'))
   expect(JSON.parse(app.read('build/client/a.json'))).toBe(QUOTED)
 })
