@@ -190,6 +190,6 @@ test('Svelte does not warn of a deferred property of a component', async () => {
   const { settings, deploy } = deferring(true)
   const source = `<svelte:options runes /><script>const Show = (_, { a }) => Object.assign(JSON, { shown: a })</script><Show a="$<v>" />`
   deploy({ v: 'late' })
-  await renderSvelte((await rewrite('svelte', source, {}, settings)).text)
+  renderSvelte((await rewrite('svelte', source, {}, settings)).text)
   expect(JSON).toHaveProperty('shown', 'late')
 })
