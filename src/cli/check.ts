@@ -1,12 +1,14 @@
 import { asFaults, type PlaceholderError } from '../placeholder/error.ts'
-import { findFiles, type InspectedFile, inspectFiles } from '../project/keys/files.ts'
-import type { FileFacts } from '../project/project.ts'
+import { findFiles, type FoundFiles, type InspectedFile, inspectFiles } from '../project/keys/files.ts'
+import { nameIn } from '../project/paths.ts'
+import type { Project } from '../project/project.ts'
 import { describeFaults } from '../project/report.ts'
+import { Run } from '../project/run.ts'
 import { kindOf, languageOf } from '../rewrite/file-types.ts'
 import { CheckReport } from './check/report.ts'
 import { hintOnBundlerConfig, unnamedMode } from './check/setup.ts'
 import { typosBehindDefaults } from './check/typos.ts'
-import type { Command } from './command.ts'
+import type { Arguments, Command } from './command.ts'
 import { linkedWarnings, loadModes, type Mode, validationFaults, warningsOf } from './mode.ts'
 
 const PUBLIC_FOLDER = /(^|\/)(public|static)\//
@@ -26,7 +28,7 @@ export const check: Command = async (args) => {
   let lacksValues = false
   for (const mode of modes) {
     const name = nameOf(mode)
-    const files = await inspectFiles(mode.project, found, args.server ? 'operator' : 'browser', likelyFacts)
+    const files = await inspectAsBuild(mode.project, found, args)
     for (const { source, uses } of files) if (uses.length > 0) report.counts.set(source.name, uses.length)
     const { faults, warnings, note } = await checkMode(mode, files)
     report.addFaults(faults, [name]).addWarnings(warnings, [name])
@@ -36,6 +38,13 @@ export const check: Command = async (args) => {
   const hint = lacksValues && hintOnBundlerConfig(project)
   if (hint) report.notes.push(hint)
   return report.toResult(args)
+}
+
+async function inspectAsBuild(project: Project, found: FoundFiles, { server }: Arguments): Promise<InspectedFile[]> {
+const run = new Run(project)
+await run.defer({ facts: undefined })
+return inspectFiles(project, found, server ? 'operator' : 'browser', (file) =>
+run.factsOf(file, { isEmitted: isLikelyCopied(nameIn(project.settings.root, file)) }))
 }
 
 async function checkMode(
@@ -65,17 +74,13 @@ async function checkMode(
   return { faults, warnings, note: [...faults, ...warnings].some(isMissingValue) ? mode.searched : undefined }
 }
 
-/** How a build would take a deferred key in this file. Only the bundler knows, so a doubtful file passes. */
-function likelyFacts(name: string): FileFacts {
+/** A build refuses a deferred key in a file that is bundled and runs no code. Only the bundler knows, so a doubtful file passes. */
+function isLikelyCopied(name: string): boolean {
   const language = languageOf(name)
   const kind = kindOf(language)
   const [isPublic, isSource] = [PUBLIC_FOLDER.test(name), SOURCE_FOLDER.test(name)]
-  if (kind === 'stylesheet' && !isPublic && (isSource || language !== 'css')) return {}
-  const isBundled = (kind === 'script' || kind === 'component') && (isSource || !isPublic)
-  const marker = (_: unknown, hasSlashes: boolean): string => (hasSlashes ? '//deferred' : 'deferred')
-  return {
-    deferral: { isBundled, inlineScripts: kind === 'page' && !isPublic, marker, lookup: () => 'String()' },
-  }
+  if (kind === 'stylesheet') return isPublic || (language === 'css' && !isSource)
+  return kind === 'script' || kind === 'component' || kind === 'page' ? isPublic && !isSource : true
 }
 
 function isMissingValue({ code }: PlaceholderError): boolean {

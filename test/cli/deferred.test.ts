@@ -23,14 +23,16 @@ test('check refuses what a build would', () => {
   const app = createApp({
     ...APP,
     'src/a.css': 'a { color: $<brand.color> }',
-    'src/import.js': `import './$<brand.name>.js'`,
+    'src/b.vue': '<template><p>{{ "$<brand.name>" }}</p></template><style>a { color: $<brand.color> }</style>',
+'src/import.js':  `import './$<brand.name>.js'`,
     'src/nested.js': `'$<db.$<brand.name>>'`,
     'src/secret.js': `'$<brand.token>'`,
   })
   const { faults } = placeholders(app, 'check --json').json()
   expect(faults.map(({ code, location }: any) => `${code} ${location.file}`)).toEqual([
     'unsupported src/a.css',
-    'unsupported src/import.js',
+    'unsupported src/b.vue',
+'unsupported src/import.js',
     'unsupported src/nested.js',
     'secret src/secret.js',
   ])

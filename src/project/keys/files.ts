@@ -87,19 +87,19 @@ export function findFiles(
   return { files: [...files.values()].toSorted((a, b) => (a.path < b.path ? -1 : 1)), faults }
 }
 
-/** `factsOf` tells what a build would know of a file, by its path from the root. */
+/** `factsOf` tells what a build would know of a file. */
 export async function inspectFiles(
   project: Project,
   { files }: Pick<FoundFiles, 'files'>,
   audience: FileFacts['audience'],
-  factsOf?: (name: string) => FileFacts,
+  factsOf?: (file: string) => FileFacts,
 ): Promise<InspectedFile[]> {
   const results: InspectedFile[] = []
   for (const { path: file, content, isLinked } of files) {
     // The native parser's answer is cheap as long as nobody asks for its tree, and then a scan will do.
     const isParsedLater = languageOf(file) === 'js' && !('error' in (await parse(content, 'jsx')))
-    const facts = factsOf?.(nameIn(project.settings.root, file))
-    const result = await project.inspect(file, content, { audience, isParsedLater, ...facts })
+    
+    const result = await project.inspect(file, content, { audience, isParsedLater, ...factsOf?.(file) })
     if (result) results.push({ ...result, path: file, isLinked })
   }
   return results
