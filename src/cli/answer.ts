@@ -1,5 +1,5 @@
 import type { Origin } from '../environment/explain.ts'
-import { formatLocation, type Location, type PlaceholderError } from '../placeholder/error.ts'
+import { formatLocation, type Location, PlaceholderError } from '../placeholder/error.ts'
 import { json, type Result } from './command.ts'
 import { type Palette, paletteFor } from './terminal.ts'
 
@@ -42,6 +42,12 @@ export function printFault(
   const body = rest.map((line) => (CARETS.test(line) ? line.replace(/\^+/, tint) : line).replace(FRAME, dim))
   const label = tint(isWarning ? `warning: ${code}:` : `${code}:`)
   return `${[`${place}${label} ${headline}`, ...body, ...(note ? [dim(note)] : [])].join('\n  ')}\n`
+}
+
+/** The same fault, without the line of code that it quotes. */
+export function withoutFrame(fault: PlaceholderError): PlaceholderError {
+  const lines = fault.message.split('\n').filter((line) => !FRAME.test(line))
+  return new PlaceholderError(fault.code, lines.join('\n'), fault)
 }
 
 export function printOrigin({ source, location }: Origin): string {

@@ -40,11 +40,16 @@ export const check: Command = async (args) => {
   return report.toResult(args)
 }
 
-async function inspectAsBuild(project: Project, found: FoundFiles, { server }: Arguments): Promise<InspectedFile[]> {
-const run = new Run(project)
-await run.defer({ facts: undefined })
-return inspectFiles(project, found, server ? 'operator' : 'browser', (file) =>
-run.factsOf(file, { isEmitted: isLikelyCopied(nameIn(project.settings.root, file)) }))
+async function inspectAsBuild(
+  project: Project,
+  found: FoundFiles,
+  { server }: Arguments,
+): Promise<InspectedFile[]> {
+  const run = new Run(project)
+  await run.defer({ facts: undefined })
+  return inspectFiles(project, found, server ? 'operator' : 'browser', (file) =>
+    run.factsOf(file, { isEmitted: isLikelyCopied(nameIn(project.settings.root, file)) }),
+  )
 }
 
 async function checkMode(

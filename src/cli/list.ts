@@ -2,7 +2,7 @@ import { combine } from '../placeholder/error.ts'
 import { findFiles, inspectFiles } from '../project/keys/files.ts'
 import { keysInUse } from '../project/keys/in-use.ts'
 import { describeFaults } from '../project/report.ts'
-import { answer } from './answer.ts'
+import { answer, withoutFrame } from './answer.ts'
 import type { Command } from './command.ts'
 import { buildInputs } from './list/build-inputs.ts'
 import { dotenvExample } from './list/dotenv-example.ts'
@@ -24,11 +24,9 @@ export const list: Command = async (args) => {
     faults: file.faults.filter(({ code }) => code === 'malformed' || code === 'unsupported'),
   }))
   const own = hiding.flatMap((file) => (file.isLinked ? [] : file.faults))
-  return answer(args, {
-    ...FORMATS[args.format](uses, mode),
-    faults: describeFaults(own, mode),
-    warnings: [...warningsOf(mode, files), ...linkedWarnings(mode, hiding)].filter(
-      ({ code, key = '' }) => code !== 'unresolved' || !mode.isDeferred(key),
-    ),
-  })
+  const warnings = [...warningsOf(mode, files), ...linkedWarnings(mode, hiding)]
+    .filter(({ code, key = '' }) => code !== 'unresolved' || !mode.isDeferred(key))
+    // The line may hold the default of a secret, which the list masks.
+    .map(withoutFrame)
+  return answer(args, { ...FORMATS[args.format](uses, mode), faults: describeFaults(own, mode), warnings })
 }

@@ -23,8 +23,9 @@ test('check refuses what a build would', () => {
   const app = createApp({
     ...APP,
     'src/a.css': 'a { color: $<brand.color> }',
-    'src/b.vue': '<template><p>{{ "$<brand.name>" }}</p></template><style>a { color: $<brand.color> }</style>',
-'src/import.js':  `import './$<brand.name>.js'`,
+    'src/b.vue':
+      '<template><p>{{ "$<brand.name>" }}</p></template><style>a { color: $<brand.color> }</style>',
+    'src/import.js': `import './$<brand.name>.js'`,
     'src/nested.js': `'$<db.$<brand.name>>'`,
     'src/secret.js': `'$<brand.token>'`,
   })
@@ -32,7 +33,7 @@ test('check refuses what a build would', () => {
   expect(faults.map(({ code, location }: any) => `${code} ${location.file}`)).toEqual([
     'unsupported src/a.css',
     'unsupported src/b.vue',
-'unsupported src/import.js',
+    'unsupported src/import.js',
     'unsupported src/nested.js',
     'secret src/secret.js',
   ])

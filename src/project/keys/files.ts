@@ -98,7 +98,7 @@ export async function inspectFiles(
   for (const { path: file, content, isLinked } of files) {
     // The native parser's answer is cheap as long as nobody asks for its tree, and then a scan will do.
     const isParsedLater = languageOf(file) === 'js' && !('error' in (await parse(content, 'jsx')))
-    
+
     const result = await project.inspect(file, content, { audience, isParsedLater, ...factsOf?.(file) })
     if (result) results.push({ ...result, path: file, isLinked })
   }
