@@ -73,7 +73,8 @@ export class Project {
   }
 
   concerns(file: string, content: Content): boolean {
-    return mayHoldPlaceholders(content, this.settings.syntax) && this.settings.files.includes(file)
+    const { syntax, files, host } = this.settings
+    return mayHoldPlaceholders(content, syntax) && files.includes(file) && !host.isGenerated?.(file)
   }
 
   /** Resolves a file that is included. Nothing means that the file is not ours to change. */

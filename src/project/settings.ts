@@ -19,6 +19,8 @@ export interface Host extends Pick<Options, 'root' | 'mode' | 'envDir'> {
   publicPrefixes?: readonly string[]
   /** Where a secret belongs in this host, as a sentence. */
   secretCure?: string
+  /** Whether the host has made this file from text that is resolved already, which must not be resolved again. */
+  isGenerated?: (file: string) => boolean
   /** Its output is deployed later, so deferred keys wait. Dev servers and tests resolve them like any other. */
   canDefer?: boolean
   /** Why its output can take no deferred key. It completes "it is deferred, and…", with the cure on a second line. */

@@ -1,0 +1,7 @@
+import { astroIntegration } from './frameworks/astro.ts'
+
+/** The integration for Astro: resolves `$<key>` and `$<key:default>` at build time. */
+const Placeholders: typeof astroIntegration = astroIntegration
+
+export default Placeholders
+export { Placeholders as 'module.exports' }

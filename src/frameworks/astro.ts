@@ -1,0 +1,121 @@
+import path from 'node:path'
+import { fileURLToPath } from 'node:url'
+import type { Plugin, ViteDevServer } from 'vite'
+import { tell } from '../bundlers/rollup/build.ts'
+import { NAME, Session } from '../bundlers/session.ts'
+import { vitePlugin } from '../bundlers/vite/index.ts'
+import type { Framework, ViteEnvironment } from '../bundlers/vite/setup.ts'
+import type { Destination } from '../project/audience.ts'
+import type { Options } from '../project/options.ts'
+import { checkOutput } from '../project/output/check.ts'
+import { writtenOutput } from '../project/output/files.ts'
+import { isInside } from '../project/paths.ts'
+import { isScript, languageOf } from '../rewrite/file-types.ts'
+import { Collections, type Logger } from './astro-collections.ts'
+import { diskReadPlugins } from './astro-reads.ts'
+import { onSourceChange } from './source-changes.ts'
+
+/** Astro is no dependency, so its types are not at hand. */
+export interface AstroIntegration {
+  name: string
+  hooks: Record<string, (context: never) => void | Promise<void>>
+}
+
+interface AstroConfig {
+  root: URL
+  srcDir: URL
+  build: { server: URL }
+}
+
+interface SetupContext {
+  config: AstroConfig
+  command: 'dev' | 'build' | 'preview' | 'sync'
+  logger: Logger
+  updateConfig: (more: { vite: { plugins: Plugin[] }; integrations: AstroIntegration[] }) => unknown
+}
+
+interface ServerContext {
+  server: ViteDevServer
+  refreshContent: () => Promise<void>
+}
+
+export function astroIntegration(options?: Options): AstroIntegration {
+  return {
+    name: NAME,
+    hooks: {
+      'astro:config:setup'(context: SetupContext) {
+        // A preview serves what is built already.
+        if (context.command !== 'preview') setUp(options, context)
+      },
+    },
+  }
+}
+
+function setUp(options: Options | undefined, { config, command, logger, updateConfig }: SetupContext): void {
+  const framework: Framework = { destinationOf, plugins: diskReadPlugins }
+  const collections = new Collections(logger)
+  let hasServer = false
+  let stopWatching: (() => void) | undefined
+
+  const sessionPlugin: Plugin = {
+    name: `${NAME}:astro`,
+    // Astro tells its mode to Vite alone. It starts Vite once to load the content, and again to build.
+    config: {
+      order: 'post',
+      handler({ mode, envDir, envPrefix = [] }) {
+        framework.session ??= new Session(options, {
+          name: 'astro',
+          root: fileURLToPath(config.root),
+          mode,
+          envDir,
+          publicPrefixes: [envPrefix].flat(),
+          secretCure: 'Read it in a .server.ts file that the front matter imports.',
+          canDefer: command === 'build',
+          deferralRefusal:
+            'Astro renders its pages from code that no deployment can fill\nTake it out of "deferred", and build once for each deployment.',
+        })
+      },
+    },
+    configureServer: (server) => collections.resolveIn(server, framework.session!),
+  }
+
+  /** Without a server, all that Astro runs is there to make pages. A `.server.ts` file says that it knows better. */
+  function destinationOf(file: string, { name }: ViteEnvironment): Destination | undefined {
+    const isRendered = name === 'prerender' && isInside(fileURLToPath(new URL('pages', config.srcDir)), file)
+    const mayRunAlone = hasServer ? !isRendered : name === 'astro' || /\.server\.\w+$/.test(file)
+    return isScript(languageOf(file)) && mayRunAlone ? undefined : { audience: 'browser' }
+  }
+
+  // It joins the end of the list, so its hooks run after those of all other integrations.
+  const last: AstroIntegration = {
+    name: NAME,
+    hooks: {
+      'astro:config:done'(done: { config: AstroConfig; buildOutput: string }) {
+        config = done.config
+        hasServer = done.buildOutput === 'server'
+      },
+      async 'astro:server:setup'({ server, refreshContent }: ServerContext) {
+        if (command !== 'dev') return
+        stopWatching?.()
+        stopWatching = await onSourceChange(framework.session!, () =>
+          collections.reload(server, refreshContent),
+        )
+      },
+      'astro:server:done': () => stopWatching?.(),
+      async 'astro:build:done'({ dir }: { dir: URL }) {
+        const session = framework.session!
+        const [client, server] = [dir, config.build.server].map((url) => path.resolve(fileURLToPath(url)))
+        const outputs = hasServer
+          ? [
+              writtenOutput(client!, 'browser', { except: [server!] }),
+              writtenOutput(server!, 'server', { except: [client!] }),
+            ]
+          : [writtenOutput(client!, 'browser')]
+        const run = await session.looseRun()
+        await checkOutput(run, outputs, { runs: session.runs })
+        await tell(logger, run)
+      },
+    },
+  }
+  updateConfig({ vite: { plugins: [sessionPlugin, vitePlugin(options, framework)] }, integrations: [last] })
+}
