@@ -184,7 +184,10 @@ export class Catalog {
     const { lookup } = this
     if (this.#secrets?.lookup !== lookup) {
       const pending = new Set<ComputedProperty>()
-      const values = new SecretValues(this.#listed(), this.#rules, this.#quietResolution(pending))
+      const resolve = this.#quietResolution(pending)
+      // A source of the user's own may read the Environment while it is asked, which must not start this again.
+      this.#secrets = { lookup, values: new SecretValues([], this.#rules, resolve), pending }
+      const values = new SecretValues(this.#listed(), this.#rules, resolve)
       this.#secrets = { lookup, values, pending }
     }
     return this.#secrets.values
@@ -194,7 +197,7 @@ export class Catalog {
   *#listed(): Generator<Match> {
     for (const source of this.lookup.sources) {
       const alone = new Lookup([source], this.syntax)
-      for (const key of source.keys?.() ?? []) {
+      for (const key of ignoringErrors(() => [...(source.keys?.() ?? [])]) ?? []) {
         if (tableOf(source) || this.#rules.verdict([key]))
           yield* ignoringErrors(() => [...alone.written(key)]) ?? []
       }

@@ -105,5 +105,7 @@ async function readOtherFiles(paths: readonly string[], reader: SourceFiles): Pr
 /** On Windows, `set Api_Url=…` sets `API_URL`. */
 function withAnyCase(variables: Property[]): Property[] {
   if (process.platform !== 'win32') return variables
-  return [...variables.map((variable) => ({ ...variable, key: variable.key.toUpperCase() })), ...variables]
+  return variables.flatMap((variable) =>
+    Array.from(new Set([variable.key.toUpperCase(), variable.key]), (key) => ({ ...variable, key })),
+  )
 }

@@ -76,6 +76,14 @@ describe('telling values', () => {
     expect([...env.catalog.tellingValues().keys()]).toEqual(['some-and-more', LONG])
   })
 
+  test('can come from a source that reads the Environment', () => {
+    const env = environment({ raw: LONG })
+    const getProperty = vi.fn((key: string) => (key.endsWith('token') ? env.getProperty('raw') : undefined))
+    env.propertySources.addLast({ name: 'aliases', keys: () => ['a.token', 'b.token'], getProperty })
+    expect([...env.catalog.tellingValues()]).toEqual([[LONG, 'a.token']])
+    expect(getProperty).toHaveBeenCalledTimes(2)
+  })
+
   test('run no computed property, and learn of one that has run', () => {
     const compute = vi.fn(() => LONG)
     const env = environment({ 'a.token': compute })
