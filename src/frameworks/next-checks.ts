@@ -56,8 +56,11 @@ export async function warnInDev(root: string, options: Options): Promise<void> {
 export async function finishBuild(build: Build): Promise<void> {
   const { root, options } = build
   const error = await findFaults(await sessionFor(root, options, 'production').startRun(), root)
-  // Next.js prints an error of any other code with its stack.
-  if (error) throw Object.assign(new Error(`[${NAME}] ${error.message}`), { code: 'WEBPACK_ERRORS' })
+  if (error) {
+    // Next.js prints what is thrown twice, and with its stack unless it has such a code.
+    console.error(`[${NAME}] ${error.message}`)
+    throw Object.assign(new Error(`${NAME} has found the faults above`), { code: 'WEBPACK_ERRORS' })
+  }
 
   // The only later hook is for deployment adapters, and changes the output. A listener of `exit` cannot wait
   // for a promise, but it can wait for a process.

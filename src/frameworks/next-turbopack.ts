@@ -26,20 +26,19 @@ export function turbopackRules(root: string, options: Options, distDir: string):
 
   // A test of the content fails the build on a file that is not UTF-8, which only code is sure to be.
   const code = [...endingsIn(pathPattern(isScript)), 'json', 'css']
-  const others = [...endingsIn(pathPattern()), ...[include ?? []].flat().flatMap(endingsIn)].filter(
-    (ending) => !code.includes(ending),
-  )
-  // The check of the output must know of a dependency that holds what reads like a placeholder.
+  const others = [pathPattern(), include ?? []]
+    .flat()
+    .flatMap(endingsIn)
+    .filter((ending) => !code.includes(ending))
+  const isWanted = String(include).includes('node_modules') ? [] : [{ not: 'foreign' }]
+  // The check of the output must also know of a dependency that holds what reads like a placeholder.
   const likePlaceholder = new RegExp(`${escapeRegExp(delimiters.prefix)}[\\w.-]+[^\\w\\s.;,)&|?=-]`)
-  const isOurs = { all: [{ not: 'foreign' }, { content: contentFilter(delimiters) }] }
-  const includesDependencies = String(include).includes('node_modules')
   return {
     [`*.{${code.join()}}`]: rulesFor({
-      any: [isOurs, { content: includesDependencies ? contentFilter(delimiters) : likePlaceholder }],
+      any: [{ all: [...isWanted, { content: contentFilter(delimiters) }] }, { content: likePlaceholder }],
     }),
-    [`*.{${[...new Set(others)].join()}}`]: rulesFor({
-      all: includesDependencies ? [] : [{ not: 'foreign' }],
-    }),
+    // Next.js takes a glob that names Sass files for a sass-loader of the user's, and warns.
+    [`{*,${NAME}}`]: rulesFor({ all: [...isWanted, { path: new RegExp(`\\.(${others.join('|')})$`) }] }),
   }
 }
 

@@ -55,14 +55,14 @@ function extendConfig(config: NextConfig, options: Options, root: string): NextC
   const exportDir = isExport ? (config.distDir === '.next' ? 'out' : (config.distDir ?? 'out')) : undefined
   // Next.js stops if it is to choose Turbopack for a config that only knows webpack. It still should.
   const isForWebpack = process.env.TURBOPACK === 'auto' && config.webpack && !config.turbopack
-  const rules = (): object => ({ ...turbopackRules(root, options, distDir), ...config.turbopack?.rules })
+  const rules = { ...turbopackRules(root, options, distDir), ...config.turbopack?.rules }
   if (process.env.NODE_ENV === 'development')
     void loadChecks().then((checks) => checks.warnInDev(root, options))
 
   let shared: Session | undefined
   return {
     ...config,
-    ...(!isForWebpack && { turbopack: { ...config.turbopack, rules: { ...rules() } } }),
+    ...(!isForWebpack && { turbopack: { ...config.turbopack, rules } }),
     webpack(given, context) {
       const { dir, dev } = context
       const host = { ...NEXT_HOST, root: dir, mode: dev ? 'development' : 'production', canDefer: !dev }

@@ -3,8 +3,10 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
 import { DomUtils, parseDocument } from 'htmlparser2'
+import type { Page } from 'playwright-core'
 import { expect, onTestFinished } from 'vitest'
 import { type Files, PACKAGE_ROOT, writeFiles } from '../support/app.ts'
+import { PATIENCE } from '../support/browser.ts'
 
 export const AWKWARD = ' "a" \'b\' `c` {{ 1+1 }} {d} ${e} </script></style> &amp; \\n \\\nnext  line é😀 '
 
@@ -23,8 +25,9 @@ export function createApp(files: Files): string {
   fs.mkdirSync(parent, { recursive: true })
   const dir = fs.mkdtempSync(path.join(parent, 'app-'))
   onTestFinished(() => fs.rmSync(dir, { recursive: true, force: true, maxRetries: 5 }))
-  writeFiles(dir, { 'package.json': '{ "type": "module" }', 'placeholders.config.json': CONFIG, ...files })
-  fs.mkdirSync(path.join(dir, 'node_modules'))
+  writeFiles(dir, { 'package.json': '{ "type": "module" }', 'placeholders.config.json': CONFIG })
+  writeFiles(dir, files)
+  fs.mkdirSync(path.join(dir, 'node_modules'), { recursive: true })
   fs.symlinkSync(PACKAGE_ROOT, path.join(dir, 'node_modules/unplugin-placeholders'), 'junction')
   return dir
 }
@@ -132,3 +135,27 @@ export function faultsOf({ status, output }: Result): string[] {
   expect(faults, output).not.toEqual([])
   return faults.toSorted()
 }
+
+/** Starts a server on a free port of the loopback address. */
+export async function serve(dir: string, args: string[], variables?: Record<string, string>) {
+  const { output } = start(dir, [...args, '--port', '0'], variables)
+  const address = /http:\/\/127\.0\.0\.1:[1-9]\d*/
+  await expect.poll(output, PATIENCE).toMatch(address)
+  const origin = address.exec(output())![0]
+  return { origin, output, get: async (route = '/') => (await fetch(origin + route)).text() }
+}
+
+/** Loads a page again, and gives a list that fills with its errors, such as those of hydration. */
+export async function errorsOf(page: Page): Promise<string[]> {
+  const errors: string[] = []
+  page.on('pageerror', (error) => errors.push(error.message))
+  page.on('console', (message) => {
+    if (message.type() === 'error' && !message.location().url.endsWith('favicon.ico'))
+      errors.push(message.text())
+  })
+  await page.reload()
+  return errors
+}
+
+export const svg = (text: string): string =>
+  `<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"><text>${text}</text></svg>`

@@ -4,7 +4,7 @@ import { escapeRegExp } from '../../placeholder/syntax.ts'
 import { mayHoldPlaceholders, readIfPresent } from '../../project/content.ts'
 import { statOf } from '../../project/inputs.ts'
 import { asText, type Output } from '../../project/output/files.ts'
-import { withoutQuery } from '../../project/paths.ts'
+import { nameIn, withoutQuery } from '../../project/paths.ts'
 import type { Run } from '../../project/run.ts'
 
 /** What the copy plugins add passes through no loader. */
@@ -63,7 +63,7 @@ function hashIn(compilation: Compilation, name: string, file: string): string | 
     // All that can be said of a computed name is that the file's own name lacks the hash.
     const hash =
       typeof target === 'string'
-        ? hashPatternOf(target)?.exec(name)?.[1]
+        ? hashPatternOf(target, compilation.compiler.outputPath)?.exec(name)?.[1]
         : path
             .basename(name)
             .match(/[\da-f]{6,}/g)
@@ -86,15 +86,15 @@ function copyTargetsOf({ compiler }: Compilation): unknown[] {
 }
 
 /** Matches the names that a template such as `[name].[contenthash:8][ext]` gives, and captures the hash. */
-function hashPatternOf(template: string): RegExp | undefined {
+function hashPatternOf(template: string, folder: string): RegExp | undefined {
   if (!template.includes('[contenthash')) return undefined
-  const parts = template.replace(/^[^[]*[\\/]/, '').split(/\[(\w+(?::\w+)*)\]/)
+  const parts = nameIn(folder, path.resolve(folder, template)).split(/\[(\w+(?::\w+)*)\]/)
   const spell = (part: string, index: number): string => {
     if (index % 2 === 0) return escapeRegExp(part)
     const [name, length = '8,'] = part.split(/:(?=\d)/)
     return name === 'contenthash' ? `([\\da-f]{${length}})` : name === 'ext' ? '(?:\\.[^./?]*)?' : '.*?'
   }
-  return new RegExp(`${parts.map(spell).join('')}$`)
+  return new RegExp(`^${parts.map(spell).join('')}$`)
 }
 
 /** webpack gives the path from the project, and Rspack from the folder that was copied. */

@@ -57,7 +57,9 @@ const WITH_OWN_ENTRY: KnownFramework[] = [
 /** For a plugin that the user has added to the compiler's config. That may be a framework's, against our advice. */
 export function frameworkOf(compiler: Compiler, options: Options | undefined): Framework {
   const { mode, plugins } = compiler.options
-  const names = plugins.flatMap((plugin) => (plugin ? [plugin.constructor.name] : []))
+  const names = plugins.flatMap((plugin) =>
+    plugin ? [plugin.constructor.name, String(Reflect.get(plugin, 'name'))] : [],
+  )
   const known = WITH_OWN_ENTRY.find(({ plugin }) => names.some((name) => plugin.test(name)))
   const host = { name: known?.name, root: compiler.context, mode: mode === 'none' ? undefined : mode }
   // A rebuild loads everything anew, since no watcher follows a computed property or a source of the user's own.

@@ -2,6 +2,7 @@ import path from 'node:path'
 import type { Compilation } from 'webpack'
 import { mayHoldPlaceholders, readIfPresent } from '../../project/content.ts'
 import { type FileFault, FileText } from '../../project/file-text.ts'
+import { statOf } from '../../project/inputs.ts'
 import { nameIn, withoutQuery } from '../../project/paths.ts'
 import type { FileFacts } from '../../project/project.ts'
 import type { Run } from '../../project/run.ts'
@@ -98,7 +99,8 @@ export class Pages {
     )
     if (options.favicon) this.icons.add(path.resolve(folder, options.favicon))
     // Whatever the template's language, and for the plugin's default one, the result is a page of the user's.
-    const file = files.isDependency(template) ? path.resolve(folder, page.outputName) : template
+    const isUsers = statOf(template)?.isFile() && !files.isDependency(template)
+    const file = isUsers ? template : path.resolve(folder, page.outputName)
     const isIncluded =
       files.includes(file) ||
       (files.includes(file.replace(/\.\w+$/, '.html')) && files.statusOf(file) !== 'excluded')
@@ -114,7 +116,7 @@ export class Pages {
         (each) => new FileText(nameIn(root, each), String(readIfPresent(each) ?? '')),
       )
       // Each piece counts as a file of its own, so that none takes the place of another.
-      run.add(origins[0] === template ? template : path.join(template, page.outputName, String(pieces++)), {
+      run.add(origins[0] === file ? file : path.join(file, page.outputName, String(pieces++)), {
         ...resolved,
         faults: locateIn(sources, resolved.faults),
         warnings: locateIn(sources, resolved.warnings),
@@ -125,7 +127,7 @@ export class Pages {
     const config = this.#configFile ? [this.#configFile] : []
     if (this.#compiled.has(template) && options.cache) this.#cached.add(options)
     if (!this.#compiled.has(template))
-      page.html = await resolveFrom([template, ...config], page.html, { language: 'html' })
+      page.html = await resolveFrom([file, ...config], page.html, { language: 'html' })
     if (options.inject === false) return page
     const resolve: Resolve = (text, facts) => resolveFrom(config, text, facts)
     for (const list of ['headTags', 'bodyTags'] as const)

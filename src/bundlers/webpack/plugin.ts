@@ -3,6 +3,7 @@ import type { Compilation, Compiler } from 'webpack'
 import type { Destination } from '../../project/audience.ts'
 import { checkOutput } from '../../project/output/check.ts'
 import type { Project } from '../../project/project.ts'
+import { Report } from '../../project/report.ts'
 import type { Run } from '../../project/run.ts'
 import { NAME, type Session } from '../session.ts'
 import { outputOf, resolveCopiedAssets, resolveIcons } from './assets.ts'
@@ -11,6 +12,9 @@ import type { Framework } from './framework.ts'
 import { dependOnInputs, type Loaded, type LoaderContext, loadModule, needsWork } from './module.ts'
 import { Pages } from './pages.ts'
 import { type Originals, restoreSources } from './source-maps.ts'
+
+/** The compilers of one build, such as a client's and a server's, meet the same faults in the modules that they share. */
+const toldFaults = new WeakMap<Project, Set<unknown>>()
 
 /** What webpack and Rspack share. They differ only in how the loader gets to a module. */
 export class CompilerPlugin {
@@ -44,6 +48,12 @@ export class CompilerPlugin {
 
   get project(): Project {
     return this.#run.project
+  }
+
+  /** The settings that decide which modules get the loader. One that is cached without it is stale when they change. */
+  get fingerprint(): string {
+    const { syntax, options } = this.project.settings
+    return JSON.stringify([syntax.prefix, String(options.include), String(options.exclude)])
   }
 
   /** The loader's work. Nothing means that the module stays as it is. */
@@ -84,6 +94,8 @@ export class CompilerPlugin {
     at(stages.PROCESS_ASSETS_STAGE_REPORT, () => this.#finish(compilation))
     if (this.#failure) return
     run.addFilesRead(() => compilation.fileDependencies)
+    // That list is complete only after the last of our steps.
+    run.addFilesRead(() => [...compilation.modules].flatMap((module) => module.nameForCondition() ?? []))
     this.pages.tap(compilation, run)
     // Before the minifiers.
     at(stages.PROCESS_ASSETS_STAGE_PRE_PROCESS, () => resolveCopiedAssets(compilation, run))
@@ -126,9 +138,22 @@ export class CompilerPlugin {
   async #tell({ errors, warnings }: Compilation): Promise<void> {
     const { report } = this.#run
     const { WebpackError } = this.#compiler.webpack
-    const error = this.#failure ?? (await report.error())
-    if (error) errors.push(new WebpackError(`[${NAME}] ${error.message}`))
+    if (this.#hasFailed) errors.push(new WebpackError(`[${NAME}] ${await this.#describeFaults()}`))
     for (const warning of await report.takeWarnings()) warnings.push(new WebpackError(`[${NAME}] ${warning}`))
+  }
+
+  async #describeFaults(): Promise<string> {
+    if (this.#failure) return this.#failure.message
+    const { project, report } = this.#run
+    // A watcher shows the errors of each compiler alone, and anew.
+    const told = (this.#compiler.watchMode ? undefined : toldFaults.get(project)) ?? new Set()
+    toldFaults.set(project, told)
+    const faults = report.faults.filter((fault) => {
+      const identity = 'source' in fault ? `${fault.source.name} ${fault.start} ${fault.code}` : fault
+      return !told.has(identity) && told.add(identity)
+    })
+    const untold = Object.assign(new Report(project).add({ faults }), { footer: report.footer })
+    return (await untold.error())?.message ?? `"${this.#framework.name}" fails on the same faults.`
   }
 }
 

@@ -61,6 +61,7 @@ export function attachToRspack(compiler: Compiler, framework: Framework): void {
   function addRules(): void {
     if (hasRules) return
     hasRules = true
+    addToCacheVersion(compiler, plugin.fingerprint)
     const { rules } = compiler.options.module
     const { canIncludeDependencies } = plugin.project.settings.files
     // Rspack tries the parts in order, and the first of them without a call into JavaScript.
@@ -83,6 +84,16 @@ export function attachToRspack(compiler: Compiler, framework: Framework): void {
     if (!data.request.includes(`??${IDENT}!`))
       data.request = data.request.replace(/!(?=[^!]*$)/, () => `!${loader}??${IDENT}!`)
   }).apply(compiler)
+}
+
+/** Rspack 1 has its persistent cache among the experiments. Both objects are the compiler's own, and not the user's. */
+function addToCacheVersion({ options }: Compiler, text: string): void {
+  for (const owner of [options, options.experiments] as Array<{
+    cache?: { type?: string; version?: string }
+  }>) {
+    const { cache } = owner
+    if (cache?.type === 'persistent') owner.cache = { ...cache, version: `${cache.version ?? ''}${text}` }
+  }
 }
 
 /** Whether some rule names a loader. */

@@ -42,9 +42,7 @@ export function attachToWebpack(compiler: Compiler, framework: Framework): void 
   }
 
   compiler.hooks.compilation.tap(NAME, (compilation) => {
-    const { syntax, options } = plugin.project.settings
-    // A module without a placeholder is cached, and must be built anew when one of these changes.
-    const fingerprint = JSON.stringify([syntax.prefix, String(options.include), String(options.exclude)])
+    const { fingerprint } = plugin
     const hooks = compiler.webpack.NormalModule.getCompilationHooks(compilation)
     hooks.needBuild.tap(NAME, (module) => module.buildInfo?.[NAME] !== fingerprint || undefined)
     hooks.beforeLoaders.tap(NAME, (loaders, module, context) => {
