@@ -1,5 +1,7 @@
-// Builds the playground with three bundlers, prints what the built files hold, and shows a build that fails.
+// Builds the playground with three bundlers, and prints what the built files hold. It then shows a build that
+// fails, and one build that is deployed twice.
 import { spawnSync } from 'node:child_process'
+import { createHash } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -103,8 +105,71 @@ function showFailure() {
   if (/^ +at /m.test(stderr)) fail('the report holds a stack trace.')
 }
 
+/** Runs a filler with no variables but the given ones. */
+function deploy([program, ...args], variables) {
+  const env = { PATH: process.env.PATH, ...variables }
+  return spawnSync(program, args, { cwd: path.join(playground, 'deploy'), encoding: 'utf8', env })
+}
+
+function readDeployed(name) {
+  const folder = path.join(playground, 'deploy/dist', name)
+  const read = (file) => fs.readFileSync(path.join(folder, file), 'utf8')
+  const script = `assets/${fs.readdirSync(path.join(folder, 'assets'))[0]}`
+  const output = {}
+  const context = vm.createContext({ document: { querySelector: () => output } })
+  for (const file of ['placeholders.js', script]) vm.runInContext(read(file), context)
+  return {
+    'HTML title': /<title>(.*?)<\/title>/.exec(read('index.html'))[1],
+    'manifest name': JSON.parse(read('manifest.webmanifest')).name,
+    'the script shows': output.textContent,
+    'the script': `${script} (${createHash('sha256').update(read(script)).digest('hex').slice(0, 6)})`,
+  }
+}
+
+function showDeployments() {
+  console.log(`\n${paint('bold', '4. One build of playground/deploy, deployed twice')}\n`)
+  fs.rmSync(path.join(playground, 'deploy/dist'), { recursive: true, force: true })
+  const vite = [process.execPath, path.join(playground, '../node_modules/vite/bin/vite.js'), 'build']
+  const command = (out) => [
+    process.execPath,
+    path.join(playground, '../dist/cli.mjs'),
+    'fill',
+    'dist/build',
+    '--out',
+    out,
+  ]
+  // fill.sh needs the tools of a Linux image.
+  const hasScript = process.platform === 'linux'
+  const second = hasScript
+    ? ['sh', 'dist/build/_placeholders/fill.sh', 'dist/customer']
+    : command('dist/customer')
+  const customer = { APP_NAME: 'Tom & Jerry', API_URL: 'https://api.customer.example' }
+  for (const step of [
+    deploy(vite),
+    deploy([...command('dist/staging'), '--mode', 'staging']),
+    deploy(second, customer),
+  ])
+    if (step.status !== 0) fail(`a step of the deployment failed.\n${step.stdout}${step.stderr}`)
+
+  const columns = {
+    'placeholders fill --mode staging': readDeployed('staging'),
+    [`${hasScript ? 'fill.sh' : 'placeholders fill'}, from variables`]: readDeployed('customer'),
+  }
+  printTable(columns)
+  const [one, other] = Object.values(columns)
+  if (one['the script'] !== other['the script']) fail('the hashed script changed.')
+  if (one['the script shows'] === other['the script shows']) fail('the values made no difference.')
+
+  const { status, stderr } = deploy(second, { API_URL: 'api.customer.example' })
+  console.log(
+    `\n  With a wrong value and a missing one, nothing is deployed:\n\n${stderr.trim().replace(/^(?=.)/gm, '  ')}`,
+  )
+  if (status !== 1) fail('the wrong values were not refused.')
+}
+
 const production = showEnvironment('1. Production, read from the built files', 'production')
 const staging = showEnvironment('2. Staging, with the profile "eu"', 'staging', 'eu')
 if (production['beta branch'] === staging['beta branch']) fail('the flag made no difference.')
 showFailure()
+showDeployments()
 console.log(`\n${paint('green', 'All went as intended.')} To see the app: npm run dev --prefix playground`)

@@ -1,6 +1,6 @@
 import { fillBuild, readBuild } from '../deployment/fill.ts'
 import { writeSite } from '../deployment/write-site.ts'
-import { PlaceholderError } from '../placeholder/error.ts'
+
 import { answer, originAsJson, printOrigin } from './answer.ts'
 import { type Command, pathFrom } from './command.ts'
 import { loadMode } from './mode.ts'
@@ -13,7 +13,7 @@ export const fill: Command = async (args) => {
   const { env, project } = await loadMode(args, { publicPrefixes }, built)
   const { schema, converters, secrets } = project.settings.options
   const allowsSecrets = args.server || secrets === false
-  const { files, unchecked } = await fillBuild(build, { env, schema, converters, allowsSecrets })
+  const { files, warnings } = await fillBuild(build, { env, schema, converters, allowsSecrets })
   if (!args.dryRun) writeSite(build, files, args.out && pathFrom(args, args.out))
 
   // No value is printed: the output of a deployment ends up in logs.
@@ -35,11 +35,6 @@ export const fill: Command = async (args) => {
       files: [...files.keys()],
     },
     text: lines([...align(rows), summary]),
-    warnings: unchecked.map(notChecked),
+    warnings,
   })
-}
-
-function notChecked(key: string): PlaceholderError {
-  const message = `the schema of "${key}" was not run\nPut it in the config file, and run the command where that file is, or name its folder with --root.`
-  return new PlaceholderError('unsupported', message, { key })
 }

@@ -16,8 +16,7 @@ export interface Build {
 export interface Filled {
   /** The new text of each file that changes, by its path in the folder. Pages come before service workers. */
   files: Map<string, string>
-  /** The keys whose schemas could not be run. */
-  unchecked: string[]
+  warnings: PlaceholderError[]
 }
 
 export function readBuild(folder: string, name: string): Build {
@@ -62,7 +61,7 @@ export async function fillBuild(build: Build, source: Source): Promise<Filled> {
     const revised = withRevisions(script, planned, exists)
     if (revised !== script) files.set(worker, revised)
   }
-  return { files, unchecked: values.unchecked }
+  return { files, warnings: [...values.warnings] }
 }
 
 export function readTemplate({ folder }: Build, { template }: PlannedFile): string {

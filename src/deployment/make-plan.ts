@@ -1,4 +1,4 @@
-import { isSystemVariable, relaxedNames, variableName } from '../environment/relaxed-names.ts'
+import type { KeyRules } from './key-rules.ts'
 import { Parts } from './parts.ts'
 import {
   allParts,
@@ -9,7 +9,6 @@ import {
   type Plan,
   PLAN_VERSION,
   type PlannedFile,
-  type PlannedKey,
   sha256,
   VALUES_SCRIPT,
 } from './plan.ts'
@@ -30,12 +29,7 @@ export interface Built {
   isForServer: boolean
   /** No plugin will add files, so a marker that is absent now is lost. */
   isComplete: boolean
-  options: Plan['options']
-  /** Those that concern these keys, which are the ones in use. */
-  checksOf: (keys: ReadonlySet<string>) => Check[]
-  isConverter: (type: string) => boolean
-  /** Whether a value that has the form of a secret counts as one under this key. */
-  isGuarded: (key: string) => boolean
+  rules: KeyRules
 }
 
 /** A plan, and the text of each template by the path of its file. */
@@ -69,9 +63,11 @@ class Planner {
   constructor(built: Built, others: Planned | undefined) {
     this.#built = built
     this.#others = others
-    this.#parts = new Parts(built.isConverter)
+    this.#parts = new Parts((type) => built.rules.isConverter(type))
     // A source map quotes the built text, and nothing runs it.
-    this.#files = built.files.filter(({ path }) => !path.endsWith('.map') && path !== VALUES_SCRIPT)
+    this.#files = built.files.filter(
+      (file) => !file.path.endsWith('.map') && file.path !== VALUES_SCRIPT && !this.#isTheirs(file),
+    )
     this.#scripts = this.#files.filter(({ text }) => this.#lookupsIn(text).length > 0)
     const lookups = [...new Set(this.#scripts.flatMap(({ text }) => this.#lookupsIn(text)))]
     const inOrder = lookups.toSorted((a, b) => (a.name < b.name ? -1 : 1))
@@ -100,7 +96,7 @@ class Planner {
   }
 
   planned(): Planned {
-    const { id, runtime, options, isForServer } = this.#built
+    const { id, runtime, rules, isForServer } = this.#built
     const others = this.#others?.plan
     const own = this.#inOrder()
     const paths = new Set(own.map(([{ path }]) => path))
@@ -125,7 +121,7 @@ class Planner {
       ...keysIn(marked.flatMap(([, each]) => each)),
       ...(others?.keys.flatMap(({ key, isPublished }) => (isPublished ? key : [])) ?? []),
     ])
-    const ownChecks = this.#built.checksOf(ownKeys)
+    const ownChecks = rules.checksOf(ownKeys)
     const isNew = ({ key }: Check): boolean => !ownChecks.some((check) => check.key === key)
     const checks = [...ownChecks, ...(others?.checks.filter(isNew) ?? [])]
     const keys = keysIn([...parts, ...checks.flatMap((check) => check.parts)]).toSorted()
@@ -135,8 +131,8 @@ class Planner {
     const workers = [...(others?.serviceWorkers ?? []), ...this.#serviceWorkers().map(({ path }) => path)]
     const plan: Plan = {
       version: PLAN_VERSION,
-      options,
-      keys: keys.map((key) => describeKey(key, published.has(key), this.#built.isGuarded(key))),
+      options: rules.options,
+      keys: keys.map((key) => rules.describe(key, published.has(key))),
       checks,
       files,
       serviceWorkers: [...new Set(workers)],
@@ -148,14 +144,17 @@ class Planner {
     return { plan, templates: new Map([...(this.#others?.templates ?? []), ...texts]) }
   }
 
+  #isTheirs({ path, text, isLate }: BuiltFile): boolean {
+    if (!isLate) return false
+    const owners = Object.values(this.#others?.plan.builds ?? {})
+    const hasOtherMarkers = [...text.matchAll(MARKERS)].length > this.#markersIn(text).length
+    return hasOtherMarkers || owners.some(({ files }) => files.includes(path))
+  }
+
   async #addMarkers(file: BuiltFile): Promise<void> {
     const markers = this.#markersIn(file.text)
     const count = file.text.toLowerCase().split(MARKER.prefix).length - 1
-    if (markers.length < count) {
-      const isTheirs = this.#others?.plan.files.some(({ path }) => path === file.path)
-      if (!isTheirs) this.refusals.push({ file, uses: [], reason: MANGLED })
-      return
-    }
+    if (markers.length < count) return void this.refusals.push({ file, uses: [], reason: MANGLED })
     const folded = markers.filter(({ script }) => script !== undefined && !file.text.includes(script))
     if (folded.length > 0 && !file.isChunk) this.refusals.push({ file, uses: folded, reason: MANGLED })
     else await this.#templateOf(file, 'holds it')
@@ -213,6 +212,7 @@ class Planner {
       isHashed: false,
       isChunk: false,
       isCopy: false,
+      isLate: false,
     }
     this.#templates.set(file, template)
   }
@@ -268,12 +268,4 @@ class Planner {
     const uses = Array.from(text.matchAll(MARKERS), ([, id]) => this.#built.uses.get(id!))
     return uses.filter((use) => use?.kind === 'marker')
   }
-}
-
-function describeKey(key: string, isPublished: boolean, isGuarded: boolean): PlannedKey {
-  const variables = relaxedNames(key).filter(
-    (name) => /^[A-Za-z_]\w*$/.test(name) && (name === key || !isSystemVariable(name)),
-  )
-  const suggestion = variables.includes(variableName(key)) ? variableName(key) : variables[0]
-  return { key, variables, suggestion, isPublished, isGuarded: isPublished && isGuarded }
 }

@@ -14,6 +14,8 @@ export interface BuiltFile {
   isChunk: boolean
   /** It is a copy of one of the user's files. */
   isCopy: boolean
+  /** It was only found in the folder, so another build may have written it. */
+  isLate: boolean
 }
 
 /** Why a built file cannot be filled. */

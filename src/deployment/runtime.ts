@@ -1,6 +1,9 @@
 import { type Range, rangeOf } from '../rewrite/language.ts'
 import { VALUES_SCRIPT } from './plan.ts'
 
+const PRERENDERED =
+  '" is deferred, and was read while a page was prerendered\nRead it only in the browser, in a function that runs after the page has loaded.'
+
 /** What an app's scripts, its pages and its line in `placeholders.js` agree on. */
 export class Runtime {
   /** The function that gives a value. Each app has its own, so that several can share a page. */
@@ -10,8 +13,10 @@ export class Runtime {
   /** How the block of values starts in a page. A browser makes a global of its id. */
   readonly blockStart: string
   readonly #receivers: RegExp
+  readonly #onlyPrerenders: boolean
 
-  constructor(appId: string) {
+  constructor(appId: string, onlyPrerenders = false) {
+    this.#onlyPrerenders = onlyPrerenders
     this.name = `__ph_${appId}`
     this.#table = `${this.name}_`
     this.#receivers = new RegExp(`Object(?:\\$\\d+)?\\(0\\)\\s*\\.(?=${this.name}\\b)`, 'g')
@@ -41,6 +46,8 @@ export class Runtime {
    * in a list, and is parsed for each use, as a literal is evaluated for each use.
    */
   code(fileName: string): string {
+    if (this.#onlyPrerenders)
+      return `\nfunction ${this.name}(k){throw Error('unsupported: "'+k.split("~")[0]+${JSON.stringify(PRERENDERED)})}\n`
     const url = '../'.repeat(fileName.replace(/^\.?\/|\?.*/g, '').split('/').length - 1) + VALUES_SCRIPT
     return [
       `\nfunction ${this.name}(k){var g=globalThis,n="${this.#table}",u="${url}",x;try{`,

@@ -22,12 +22,14 @@ export interface Source {
   allowsSecrets: boolean
 }
 
+const FIND_CONFIG =
+  'Put it in the config file, and run the command where that file is, or name its folder with --root.'
+
 /** Works out the values of a plan, and gathers every fault. fill.awk does the same without Node. */
 export class Values {
   /** The text of each file that is filled so far. */
   readonly filled: Map<string, string> = new Map()
-  /** The keys whose schemas take a config file that is not at hand. */
-  readonly unchecked: string[] = []
+  readonly warnings: Set<PlaceholderError> = new Set()
   readonly #plan: Plan
   readonly #source: Source
   readonly #resolver: Resolver
@@ -54,37 +56,36 @@ export class Values {
   /** Runs the build's checks. The config file's schema, where it is at hand, replaces them key by key. */
   async check(): Promise<void> {
     const { env, schema = {} } = this.#source
-    const { keys, checks } = this.#plan
-    const known = new Set(keys.map(({ key }) => key))
-    const composed = new Map<string, string>()
-    for (const check of checks) {
-      if (!Object.hasOwn(schema, check.key)) this.#check(check)
-      else if (!known.has(check.key)) this.#whole(check.parts, (text) => composed.set(check.key, text))
-      else if (!check.type && !check.needsConfig) this.#check(check)
+    const known = new Set(this.#plan.keys.map(({ key }) => key))
+    // A key such as `https://$<host>/v1`, and a default, may be known only to the plan.
+    const planned = new Map<string, string>()
+    for (const check of this.#plan.checks) {
+      const { key, parts, type, needsConfig } = check
+      const isUnset = known.has(key) && !this.#resolver.has(key) && !(parts[0] as KeyPart).default
+      if (!Object.hasOwn(schema, key) || !(type || needsConfig)) this.#check(check)
+      else if (!isUnset) this.#whole(parts, (text) => planned.set(key, text))
     }
 
-    // A key such as `https://$<host>/v1` is defined only in the plan. Its text must not be scanned again.
+    // The text is resolved, and must not be scanned again. The Environment's own value keeps its place in a message.
     const { syntax } = env.catalog
     const plain = (text: string): string =>
       text.replaceAll(syntax.prefix, () => escapeOf(syntax) + syntax.prefix.slice(1))
-    const entries = Array.from(composed, ([key, text]) => [key, plain(text)] as const)
-    env.propertySources.addFirst(new MapPropertySource('the build', new Map(entries)))
-    const defaults = checks.filter(({ key }) => known.has(key)).flatMap((check) => this.#defaultOf(check))
-    const below = defaults.map(([key, text]) => [key, plain(text)] as const)
-    env.propertySources.addLast(new MapPropertySource("the build's defaults", new Map(below)))
-    const rules = Object.entries(schema).filter(([key]) => known.has(key) || composed.has(key))
+    const entries = [...planned].filter(([key]) => !known.has(key) || !this.#resolver.has(key))
+    const source = new MapPropertySource(
+      'the build',
+      new Map(entries.map(([key, text]) => [key, plain(text)])),
+    )
+    const rules = Object.entries(schema).filter(([key]) => known.has(key) || planned.has(key))
+    env.propertySources.addFirst(source)
     for (const fault of await checkSchema(env, Object.fromEntries(rules))) this.#add(fault)
-    env.propertySources.remove('the build')
-    env.propertySources.remove("the build's defaults")
-  }
-
-  #defaultOf({ key, parts: [part] }: Check): Array<[key: string, text: string]> {
-    const fallback = (part as KeyPart).default
-    return fallback && !this.#resolver.has(key) ? [[key, this.#join(fallback)]] : []
+    env.propertySources.remove(source.name)
   }
 
   #check({ key, parts, type, needsConfig }: Check): void {
-    if (needsConfig) return void this.unchecked.push(key)
+    if (needsConfig)
+      return void this.warnings.add(
+        new PlaceholderError('unsupported', `the schema of "${key}" was not run\n${FIND_CONFIG}`, { key }),
+      )
     if (type?.endsWith('?') && keysIn(parts)[0] === key && !this.#resolver.has(key)) return
     this.#convert(parts, type ?? 'string')
   }
@@ -122,7 +123,10 @@ export class Values {
     if (text === undefined || missing.length > 0) return ''
 
     const { isPublished } = this.#plan.keys.find((each) => each.key === key)!
-    if (trace.secret && isPublished && !this.#source.allowsSecrets) throw leak(trace.secret)
+    const refusesSecrets = isPublished && !this.#source.allowsSecrets
+    if (trace.secret && refusesSecrets) throw leak(trace.secret)
+    for (const warning of trace.warnings)
+      if (warning.code !== 'secret' || refusesSecrets) this.warnings.add(warning)
     return this.#write(text, part.place, key)
   }
 
@@ -130,7 +134,7 @@ export class Values {
     const key = keysIn(parts)[0]!
     const name = type.replace(/\?$/, '')
     if (needsConfig && !Object.hasOwn(this.#source.converters ?? {}, name) && !this.#isAdded(name)) {
-      const message = `"${key}" needs the converter "${name}"\nPut it in the config file, and run the command where that file is, or name its folder with --root.`
+      const message = `"${key}" needs the converter "${name}"\n${FIND_CONFIG}`
       throw new PlaceholderError('unsupported', message, { key })
     }
     const converted = this.#convert(parts, type)

@@ -13,7 +13,12 @@ import type { Run } from '../project/run.ts'
 import { applyEdits, type Edit } from '../rewrite/edits.ts'
 import { kindOf, languageOf } from '../rewrite/file-types.ts'
 
+interface KitBuilder {
+  writeClient: (folder: string) => unknown
+}
+
 interface KitOptions {
+  adapter?: { name: string; adapt: (builder: KitBuilder) => unknown }
   outDir: string
   env: { dir: string; publicPrefix?: string }
   files: Record<'appTemplate' | 'errorTemplate' | 'assets', string>
@@ -23,7 +28,10 @@ interface KitOptions {
 /** SvelteKit cuts a shell at these, and puts the parts into a module as strings. */
 const KIT_VARIABLE = /%sveltekit\.[^%]+%/
 
-export function svelteKit({ root, plugins }: ResolvedConfig): Framework {
+const RENDERED = `SvelteKit renders pages on a server, where no deployment can fill it in
+Read it from the server's environment, or build a single-page app: SvelteKit 3, adapter-static with a fallback, and ssr = false.`
+
+export function svelteKit({ root, plugins, builder }: ResolvedConfig): Framework {
   const { options } = plugins.find(({ name }) => name === 'vite-plugin-sveltekit-setup')!.api
   const kit: KitOptions = options.kit ?? options
   const [outDir, assets] = [path.resolve(root, kit.outDir), path.resolve(root, kit.files.assets)]
@@ -32,9 +40,14 @@ export function svelteKit({ root, plugins }: ResolvedConfig): Framework {
   const holdsShell = (file: string): boolean =>
     file.startsWith(generated) && /\/(server|server\/internal|error-template)\.js$/.test(file)
 
+  // Before version 3, the client is a build of its own, which is over when the adapter runs.
+  const isStatic = kit.adapter?.name === '@sveltejs/adapter-static' && builder !== undefined
+
   return {
+    staticSite: isStatic ? watchAdapter(kit.adapter!) : undefined,
     host: {
       name: 'sveltekit',
+      deferralRefusal: isStatic ? undefined : RENDERED,
       envDir: path.resolve(root, kit.env.dir),
       secretCure: 'Move it to +page.server.ts, or to another file whose name ends in .server.ts.',
     },
@@ -70,6 +83,18 @@ export function svelteKit({ root, plugins }: ResolvedConfig): Framework {
       })
     },
   }
+}
+
+/** The adapter keeps its options to itself, so its folder is known only when it writes there. */
+function watchAdapter(adapter: NonNullable<KitOptions['adapter']>): () => string | undefined {
+  let site: string | undefined
+  const { adapt } = adapter
+  adapter.adapt = (builder) => {
+    const { writeClient } = builder
+    builder.writeClient = (folder) => writeClient.call(builder, (site = path.resolve(folder)))
+    return adapt.call(adapter, builder)
+  }
+  return () => site
 }
 
 /** Resolves `app.html` and `error.html` as pages, within the module that SvelteKit has made of them. */

@@ -1,17 +1,14 @@
 import path from 'node:path'
-
+import { KeyRules } from '../deployment/key-rules.ts'
 import { type Built, makePlan, type Planned } from '../deployment/make-plan.ts'
-import { partsOf } from '../deployment/parts.ts'
 import { planFiles, readOthers, writePlan } from '../deployment/plan-folder.ts'
-import { allParts, type Check, idOf, keysIn, PLAN_FOLDER, VALUES_SCRIPT } from '../deployment/plan.ts'
+import { idOf, PLAN_FOLDER, VALUES_SCRIPT } from '../deployment/plan.ts'
 import { type BuiltFile, INLINE_WORKER, type Refusal } from '../deployment/refusals.ts'
 import { Runtime, UNFILLED_SCRIPT } from '../deployment/runtime.ts'
 import { keysOf, type Role, type Use, Uses } from '../deployment/uses.ts'
-import { BUILT_IN_TYPES } from '../deployment/values.ts'
-import { hasSecretForm, SecretRules } from '../environment/secrets.ts'
 import { PlaceholderError } from '../placeholder/error.ts'
 import { cannotDefer, type Deferral } from '../rewrite/deferral.ts'
-import { kindOf, languageOf } from '../rewrite/file-types.ts'
+import { type FileKind, kindOf, languageOf } from '../rewrite/file-types.ts'
 import type { FileFault } from './file-text.ts'
 import { type Output, type OutputFile, readText } from './output/files.ts'
 import { nameIn } from './paths.ts'
@@ -25,6 +22,8 @@ export interface App {
   facts: unknown
   /** Why it can take no deferred key at all, as `cannotDefer` wants it. */
   refusal?: string
+  /** Its code runs only within the build, to prerender pages, and is not deployed. */
+  onlyPrerenders?: boolean
 }
 
 /** An output file, with what its bundler knows of it. */
@@ -32,11 +31,15 @@ export interface KnownFile extends OutputFile {
   isChunk?: boolean
   isHashed?: boolean
   isCopy?: boolean
+  isLate?: boolean
 }
 
 export interface KnownOutput extends Output {
   files: KnownFile[]
 }
+
+const ONLY_COMPRESSED =
+  'deferred keys cannot be found or filled in a compressed file\nKeep the original file beside it.'
 
 type Site = Pick<FileFault, 'source' | 'start' | 'end'>
 
@@ -51,22 +54,32 @@ export class DeferredKeys {
   readonly #refusal: string | undefined
   /** It stays the same when the list of deferred keys changes, so a new build replaces the old one's plan. */
   readonly #buildId: string
+  readonly #rules: KeyRules
   readonly #uses: Uses
   readonly #sites = new Map<Use, Site[]>()
   /** What the bundler has told of the files in each folder. A library's formats may share one. */
-  readonly #known = new Map<string, KnownFile[]>()
+  readonly #known = new Map<string, Array<Omit<KnownFile, 'text'>>>()
 
   constructor(project: Project, ready: Ready, report: Report, app: App) {
-    const { facts, refusal = project.settings.host.deferralRefusal } = app
+    const { syntax, options, host } = project.settings
+    const { facts, refusal = host.deferralRefusal, onlyPrerenders } = app
     this.#project = project
     this.#ready = ready
     this.#report = report
     this.#refusal = refusal
-    if (!refusal) this.unfilled = { name: VALUES_SCRIPT, text: UNFILLED_SCRIPT }
+    if (!refusal && !onlyPrerenders) this.unfilled = { name: VALUES_SCRIPT, text: UNFILLED_SCRIPT }
     this.#buildId = idOf(identityOf(project, ready, facts))
     // The runtime's text counts, as not every bundler hashes what a plugin adds to a chunk.
-    const appId = idOf([this.#buildId, project.settings.options.deferred, new Runtime('').code('')], 6)
-    this.runtime = new Runtime(appId)
+    const appId = idOf([this.#buildId, options.deferred, new Runtime('').code('')], 6)
+    this.runtime = new Runtime(appId, onlyPrerenders)
+    const { schema, converters, secrets } = options
+    this.#rules = new KeyRules(ready.env, ready.resolver, {
+      syntax,
+      secrets,
+      publicPrefixes: host.publicPrefixes,
+      schema,
+      converters,
+    })
     this.#uses = new Uses(this.runtime)
   }
 
@@ -112,6 +125,11 @@ export class DeferredKeys {
     return this.#uses.in(text).length > 0
   }
 
+  /** For a file of the user's that has the name of ours. */
+  refuseOwnScript(file: string): void {
+    this.#fail(file, 'the values of deferred keys go to a file of this name\nRename yours.')
+  }
+
   refuseInlineWorker(code: string): void {
     this.refuse(code, INLINE_WORKER)
   }
@@ -123,21 +141,28 @@ export class DeferredKeys {
 
   /** The plan's files for an output that is not written yet, by their names. It reports what cannot be filled. */
   async plan(output: KnownOutput, { isComplete }: Pick<Built, 'isComplete'>): Promise<Map<string, string>> {
-    if (this.#refusal) return new Map()
-    const onDisk = output.files.map(({ path, isChunk, isHashed, isCopy }) => {
-      return { path, isChunk, isHashed, isCopy, text: () => readText(path) }
-    })
-    this.#known.set(output.folder, [...(this.#known.get(output.folder) ?? []), ...onDisk])
+    if (!this.unfilled) return new Map()
+    const facts = output.files.map(({ path, isChunk, isHashed, isCopy }) => ({
+      path,
+      isChunk,
+      isHashed,
+      isCopy,
+    }))
+    this.#known.set(output.folder, [...(this.#known.get(output.folder) ?? []), ...facts])
     return planFiles(await this.#plan(output, isComplete))
   }
 
-  /** Plans again from the disk, where plugins may have changed files and added others, and writes the plan. */
-  async writePlan({ folder, audience, files }: Output): Promise<void> {
-    if (this.#refusal || this.#report.hasFaults) return
-    const all = [
-      ...(this.#known.get(folder) ?? []),
-      ...Array.from(files, (file) => this.#finishLate(folder, file)),
-    ]
+  /**
+   * Plans again from the disk, where plugins may have changed files and added others, and writes the plan.
+   * `builtIn` is the folder that the bundler wrote, if a framework has copied it.
+   */
+  async writePlan({ folder, audience, files }: Output, builtIn = folder): Promise<void> {
+    if (!this.unfilled || this.#report.hasFaults) return
+    const known = (this.#known.get(builtIn) ?? []).map(({ path: built, ...facts }) => {
+      const file = path.join(folder, path.relative(builtIn, built))
+      return { ...facts, path: file, text: () => readText(file) }
+    })
+    const all = [...known, ...Array.from(files, (file) => this.#finishLate(folder, file))]
     const planned = await this.#plan({ folder, audience, files: all, isWritten: true }, true)
     if (!this.#report.hasFaults) writePlan(folder, planned)
   }
@@ -145,21 +170,25 @@ export class DeferredKeys {
   /** A plugin may bundle a script in a build of its own, as vite-plugin-pwa does with a service worker. */
   #finishLate(folder: string, file: OutputFile): KnownFile {
     const code = kindOf(languageOf(file.path)) === 'script' ? file.text() : undefined
-    if (!code?.includes(this.runtime.name)) return file
+    if (!code?.includes(this.runtime.name)) return { ...file, isLate: true }
     if (this.runtime.receiversIn(code).length > 0)
       writeFile(file.path, this.runtime.addTo(code, nameIn(folder, file.path)))
-    return { ...file, isChunk: true }
+    return { ...file, isLate: true, isChunk: true }
   }
 
   async #plan(
     { folder, audience, files: given, isWritten }: KnownOutput,
     isComplete: boolean,
   ): Promise<Planned> {
-    const { syntax, options, host } = this.#project.settings
     const files = builtFiles(folder, given)
     const taken = files.find((file) => file.path === VALUES_SCRIPT && (file.isChunk || file.isCopy))
-    if (taken)
-      this.#refuse({ file: taken, uses: [], reason: 'its values go to a file of this name\nRename yours.' })
+    if (taken) this.refuseOwnScript(taken.path)
+    const names = new Set(files.map((file) => file.path))
+    for (const name of this.#sites.size > 0 ? given.map((file) => nameIn(folder, file.path)) : []) {
+      const original = /^(.+\.(?:html|[cm]?js))\.(?:gz|br|zst)$/.exec(name)?.[1]
+      if (original && original !== VALUES_SCRIPT && !name.startsWith(PLAN_FOLDER) && !names.has(original))
+        this.#fail(name, ONLY_COMPRESSED)
+    }
 
     const built: Built = {
       id: this.#buildId,
@@ -168,78 +197,23 @@ export class DeferredKeys {
       uses: new Map(Array.from(this.#sites.keys(), (use) => [use.id, use])),
       isForServer: audience !== undefined && audience !== 'browser',
       isComplete,
-      options: { syntax, secrets: options.secrets, publicPrefixes: host.publicPrefixes },
-      checksOf: (keys) => this.#checksOf(keys),
-      isConverter: (type) => this.#isConverter(type),
-      isGuarded: (key) => this.#isGuarded(key),
+      rules: this.#rules,
     }
     const { refusals, ...planned } = await makePlan(
       built,
       isWritten ? readOthers(folder, built.id, files) : undefined,
     )
     for (const refusal of refusals) this.#refuse(refusal)
-    this.#keepSecretsOut(planned)
+    this.#report.add({ faults: [...this.#rules.secretsIn(planned.plan)] })
     return planned
   }
 
-  /** The entries of `schema` that concern a key in use, and all of `required` that wait for deployment. */
-  #checksOf(used: ReadonlySet<string>): Check[] {
-    const { env, resolver } = this.#ready
-    const { schema = {} } = this.#project.settings.options
-    return [...new Set([...Object.keys(schema), ...env.requiredProperties])].flatMap((key): Check[] => {
-      const rule = Object.hasOwn(schema, key) ? schema[key] : undefined
-      const type = typeof rule === 'string' ? rule : undefined
-      if (type?.startsWith('object')) return []
-      const [pieces = [], { secret }] = resolver.trace(() => resolver.piecesOf(key))
-      // The text around a deferred key may be a secret, which no plan may hold.
-      if (secret && pieces.length > 1) return []
-      const parts = partsOf(pieces)
-      const keys = keysIn(parts)
-      if (keys.length === 0 || !(env.requiredProperties.has(key) || keys.some((each) => used.has(each))))
-        return []
-      const needsConfig = type === undefined ? rule !== undefined : this.#isConverter(type)
-      const isNeeded = env.requiredProperties.has(key) || (type !== undefined && !type.endsWith('?'))
-      // Whether the key is set can be checked even where its schema cannot.
-      const presence = isNeeded && (needsConfig || type?.endsWith('?')) ? [{ key, parts }] : []
-      return [...presence, { key, parts, type, needsConfig: needsConfig || undefined }]
-    })
-  }
-
-  #isConverter(type: string): boolean {
-    const name = type.replace(/\?$/, '')
-    return !BUILT_IN_TYPES.has(name) || Object.hasOwn(this.#project.settings.options.converters ?? {}, name)
-  }
-
-  #isGuarded(key: string): boolean {
-    const { options, host } = this.#project.settings
-    return (
-      options.secrets !== false &&
-      new SecretRules(options.secrets, host.publicPrefixes).verdict([key]) !== 'public'
-    )
-  }
-
-  /** A plan may be served. The rewriter keeps other keys' secrets out of it, and a default could be one too. */
-  #keepSecretsOut({ plan }: Planned): void {
-    const stored = [...Object.values(plan.values).flat(), ...plan.checks.flatMap(({ parts }) => parts)]
-    for (const part of allParts(stored)) {
-      const texts = ('key' in part ? part.default : 'parts' in part ? part.parts : []) ?? []
-      const text = texts.filter((each) => typeof each === 'string').join('')
-      const [key] = keysIn([part])
-      if (text === '' || key === undefined || !this.#isGuarded(key)) continue
-      const [pieces, { secret }] = this.#ready.resolver.trace(() => this.#ready.resolver.piecesOf(key))
-      const isSecretDefault = secret && pieces?.[0]?.deferred?.fallback && !/^(true|false)$/.test(text)
-      if (!isSecretDefault && !hasSecretForm(text)) continue
-      const message = `a secret would be stored with "${key}" in ${PLAN_FOLDER}/plan.json, which may be served\nDefer the whole value, give it no default, and set it at deployment. If it is safe to publish, add "${key}" to secrets.allow.`
-      this.#report.add({ faults: [new PlaceholderError('secret', message, { key })] })
-    }
+  #fail(file: string, message: string): void {
+    this.#report.add({ faults: [new PlaceholderError('unsupported', message, { location: { file } })] })
   }
 
   #refuse({ file, uses, reason }: Refusal): void {
-    if (uses.length === 0 && file) {
-      const location = { file: file.path }
-      const message = `this build has a deferred key, and ${reason}`
-      this.#report.add({ faults: [new PlaceholderError('unsupported', message, { location })] })
-    }
+    if (uses.length === 0 && file) this.#fail(file.path, `this build has a deferred key, and ${reason}`)
     for (const use of uses) {
       const [key] = keysOf(use.pieces)
       const message = `cannot write the value of "${key}" here: it is deferred, and ${reason}`
@@ -252,7 +226,7 @@ export class DeferredKeys {
 }
 
 function roleOf(
-  kind: ReturnType<typeof kindOf>,
+  kind: FileKind | undefined,
   { isEmitted, isHashed, isString, isParsedLater }: FileFacts,
 ): Role | undefined {
   if (isHashed || isString) return undefined
@@ -267,8 +241,9 @@ function roleOf(
 function identityOf({ settings: { root } }: Project, { env }: Ready, facts: unknown): unknown {
   const builtIns = [...env.catalog.matches('package.name')].find(({ source }) => source.name === 'built-ins')
   const manifest = path.resolve(root, builtIns?.location?.file ?? 'package.json')
+  // A base ends in a slash, and the path of an entry does not.
   const portable = (_: string, value: unknown): unknown =>
-    typeof value === 'string' && value.includes(root) ? nameIn(root, value.slice(value.indexOf(root))) : value
+    typeof value === 'string' && path.isAbsolute(value) && !value.endsWith('/') ? nameIn(root, value) : value
   return [builtIns?.value, nameIn(path.dirname(manifest), root), JSON.stringify(facts, portable)]
 }
 
@@ -279,8 +254,8 @@ function builtFiles(folder: string, given: Iterable<KnownFile>): BuiltFile[] {
     const name = nameIn(folder, file.path)
     const text = files.has(name) || name.startsWith(`${PLAN_FOLDER}/`) ? undefined : file.text()
     if (text === undefined) continue
-    const { isChunk = false, isHashed = false, isCopy = false } = file
-    files.set(name, { path: name, text, isChunk, isHashed, isCopy })
+    const { isChunk = false, isHashed = false, isCopy = false, isLate = false } = file
+    files.set(name, { path: name, text, isChunk, isHashed, isCopy, isLate })
   }
   return [...files.values()].toSorted((a, b) => (a.path < b.path ? -1 : 1))
 }

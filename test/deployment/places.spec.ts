@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
+import { gzipSync } from 'node:zlib'
 import { DomUtils, parseDocument } from 'htmlparser2'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createApp, type Files, writeFiles } from '../support/app.ts'
@@ -243,6 +244,19 @@ describe.each(['webpack', 'rspack'] as const)('%s', (bundler) => {
     expect(await failure(bundler, dir, { options, plugins: [html] })).toMatch(
       /unsupported: .*hash in its name/,
     )
+  })
+
+  test('a page that is left only in compressed form is refused', async () => {
+    const dir = site({ 'index.html': '<p>plain</p>' })
+    const compress = (compiler: any) =>
+      compiler.hooks.thisCompilation.tap('compress', (compilation: any) =>
+        compilation.hooks.processAssets.tap({ name: 'compress', stage: 3000 }, () => {
+          compilation.emitAsset('index.html.gz', new compiler.webpack.sources.RawSource(gzipSync('page')))
+          compilation.deleteAsset('index.html')
+        }),
+      )
+    const plugins = [new Html({ template: 'index.html' }), compress]
+    expect(await failure(bundler, dir, { options, plugins })).toContain('index.html.gz  unsupported')
   })
 
   test('a cached build keeps its plan', async () => {

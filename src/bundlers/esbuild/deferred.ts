@@ -17,7 +17,7 @@ export function appOf({ entryPoints, publicPath, globalName, outdir, outfile }: 
     (outdir ?? outfile)
       ? undefined
       : 'this build has no output folder to hold the plan\nSet outdir or outfile.'
-  return { facts: [entryPoints, publicPath, globalName, outfile && path.basename(outfile)], refusal }
+  return { facts: [entryPoints, `${publicPath}/`, globalName, outfile && path.basename(outfile)], refusal }
 }
 
 /** Whether the copy of a file gets a hash in its name. Entries and assets have a pattern each. */

@@ -6,6 +6,7 @@ import type { Run } from '../../project/run.ts'
 
 import { tell } from '../rollup/build.ts'
 import { NAME } from '../session.ts'
+import { writeLastPlan } from './deferred.ts'
 import { fillPreview } from './preview.ts'
 import type { Target, ViteEnvironment, ViteSetup } from './setup.ts'
 
@@ -76,7 +77,8 @@ export async function checkWritten(built: readonly Target[], hasEnded: boolean):
 
     const own = ownOutput(target, run)
     const folders = frameworks.flatMap(({ browserFolders = [] }) => browserFolders)
-    await run.deferred?.writePlan(own)
+    if (hasEnded) await writeLastPlan(setup, run, own, target.environment.name === 'client')
+    else await run.deferred?.writePlan(own)
     const outputs = folders.includes(own.folder) ? [] : [own]
     await checkOutput(run, [...outputs, ...folders.map((folder) => writtenOutput(folder, 'browser'))], {
       runs,

@@ -1,6 +1,7 @@
 import path from 'node:path'
 import type { Plugin } from 'vite'
 import type { App, DeferredKeys } from '../../project/deferred.ts'
+import { type Output, writtenOutput } from '../../project/output/files.ts'
 import { statOf } from '../../project/inputs.ts'
 import { nameIn, withoutQuery } from '../../project/paths.ts'
 import type { Run } from '../../project/run.ts'
@@ -11,22 +12,47 @@ import { entriesOf, runtimePlugin } from '../rollup/deferred.ts'
 import { NAME } from '../session.ts'
 import type { ViteEnvironment, ViteSetup } from './setup.ts'
 
+const INLINE_WORKER = /[?&](shared)?worker&inline|[?&]inline&(shared)?worker/
 const IN_QUERY =
   'Vite parses the condition of an at-rule, which cannot wait for a value\nMove the rule to a stylesheet in the public folder.'
 const IN_ASSET_PATH =
   'Vite bundles the file that this path names, and must know it now\nMove the files to the public folder, and start the path with "/".'
 
 /** Without an environment, it is that of a worker, which gets its values from the client's plan. */
-export function appOf({ config }: ViteSetup, environment?: ViteEnvironment): App {
+export function appOf({ config, frameworks }: ViteSetup, environment?: ViteEnvironment): App {
   const name = environment?.name ?? 'client'
   const { lib, rollupOptions } = (config.environments[name] ?? config).build
   const library = lib && [entriesOf(lib.entry), lib.name, lib.fileName]
-  return { facts: [name, config.base, entriesOf(rollupOptions.input), library] }
+  const onlyPrerenders =
+    environment?.config.consumer === 'server' && frameworks.some(({ staticSite }) => staticSite)
+  return { facts: [name, config.base, entriesOf(rollupOptions.input), library], onlyPrerenders }
+}
+
+/** The last plan of an environment. That of a static app goes to the folder in which its framework has put it together. */
+export async function writeLastPlan(
+  { frameworks, session }: ViteSetup,
+  run: Run,
+  own: Output,
+  isClient: boolean,
+): Promise<void> {
+  const site = frameworks.map(({ staticSite }) => staticSite?.()).find(Boolean)
+  if (!site || !run.deferred) return run.deferred?.writePlan(own)
+  // The page around the app comes from the server's build.
+  for (const { deferred } of isClient ? session.runs : [])
+    if (deferred && !deferred.unfilled) run.deferred.addAll(deferred)
+  await run.deferred.writePlan(writtenOutput(site, own.audience), own.folder)
 }
 
 export function deferredPlugins(setup: ViteSetup, current: () => Run): Plugin[] {
   const pages: Plugin = {
     name: `${NAME}:deferred-pages`,
+    // Vite would silently put our script in the place of a public file.
+    buildStart() {
+      const { deferred } = current()
+      const { root, publicDir } = setup.config
+      const file = deferred?.unfilled && publicDir && path.join(publicDir, deferred.unfilled.name)
+      if (file && statOf(file)) deferred.refuseOwnScript(nameIn(root, file))
+    },
     transform: {
       order: 'pre',
       filter: { id: pathPattern((name) => name === 'html') },
@@ -50,8 +76,9 @@ export function deferredPlugins(setup: ViteSetup, current: () => Run): Plugin[] 
   const inlineWorkers: Plugin = {
     name: `${NAME}:deferred-workers`,
     transform: {
-      filter: { id: /[?&](shared)?worker&inline|[?&]inline&(shared)?worker/ },
-      handler(code) {
+      filter: { id: INLINE_WORKER },
+      handler(code, id) {
+        if (!INLINE_WORKER.test(id)) return
         for (const { deferred } of setup.workerRuns.values()) deferred?.refuseInlineWorker(code)
       },
     },

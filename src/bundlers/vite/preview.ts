@@ -22,12 +22,12 @@ const CONTENT_TYPES: Record<string, string> = {
 /** `vite preview` serves a build with deferred keys as if it were filled, and leaves the folder as it is. */
 export async function fillPreview(
   server: PreviewServer,
-  { session }: ViteSetup,
+  { session, frameworks }: ViteSetup,
 ): Promise<(() => void) | undefined> {
   const { root, base, build, environments, preview, logger } = server.config
   const folder = path.resolve(root, (environments.client?.build ?? build).outDir)
   const plannedAt = (): number | undefined => statOf(path.join(folder, '_placeholders/plan.json'))?.mtimeMs
-  if (plannedAt() === undefined) return undefined
+  if (plannedAt() === undefined || frameworks.some(({ isSilent }) => isSilent)) return undefined
   const { fillBuild, readBuild } = await import('../../deployment/fill.ts')
 
   async function fill(project: Project): Promise<ReadonlyMap<string, string>> {

@@ -32,6 +32,8 @@ export interface Framework {
   browserFolders?: readonly string[]
   /** Runs when the framework has written them, ahead of the last check of the output. */
   beforeCheck?: (run: Run) => Promise<void>
+  /** Only for a static app, whose server just prerenders: the folder that is deployed, once it is written. */
+  staticSite?: () => string | undefined
   /** Nothing of this server is shipped or shown, and another reports the same faults. */
   isSilent?: boolean
 }

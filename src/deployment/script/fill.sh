@@ -115,7 +115,7 @@ esac
 _is_whole=1
 (cd "$_plan" && grep -q ' plan.json$' checksums && sha256sum -c checksums) >/dev/null 2>&1 || _is_whole=
 _workers=$(late_service_workers)
-_drafts=$_out/.placeholders-$$-$(od -An -N3 -tx1 /dev/urandom | tr -d ' ')
+_drafts=$_out/.placeholders-$$-$(mktemp -u XXXXXX)
 export _plan _dir _out _drafts _is_whole _workers
 
 trap 'rm -rf "$_drafts"' EXIT

@@ -1,0 +1,91 @@
+import type { Environment } from '../environment/environment.ts'
+import { isSystemVariable, relaxedNames, variableName } from '../environment/relaxed-names.ts'
+import { hasSecretForm, SecretRules } from '../environment/secrets.ts'
+import { PlaceholderError } from '../placeholder/error.ts'
+import type { Resolver } from '../placeholder/resolver.ts'
+import { partsOf } from './parts.ts'
+import { allParts, type Check, keysIn, type Plan, PLAN_FOLDER, type PlannedKey } from './plan.ts'
+import { BUILT_IN_TYPES, type Source } from './values.ts'
+
+type RuleOptions = Plan['options'] & Pick<Source, 'schema' | 'converters'>
+
+/** What a build's options say of its deferred keys, put so that a filler needs no config file. */
+export class KeyRules {
+  readonly options: Plan['options']
+  readonly #env: Environment
+  readonly #resolver: Resolver
+  readonly #schema: NonNullable<Source['schema']>
+  readonly #converters: object
+  readonly #secrets: SecretRules | undefined
+
+  /** The resolver is the build's, which keeps deferred keys apart. */
+  constructor(
+    env: Environment,
+    resolver: Resolver,
+    { schema = {}, converters = {}, ...options }: RuleOptions,
+  ) {
+    this.options = options
+    this.#env = env
+    this.#resolver = resolver
+    this.#schema = schema
+    this.#converters = converters
+    this.#secrets =
+      options.secrets === false ? undefined : new SecretRules(options.secrets, options.publicPrefixes)
+  }
+
+  describe(key: string, isPublished: boolean): PlannedKey {
+    const variables = relaxedNames(key).filter(
+      (name) => /^[A-Za-z_]\w*$/.test(name) && (name === key || !isSystemVariable(name)),
+    )
+    const suggestion = variables.includes(variableName(key)) ? variableName(key) : variables[0]
+    return { key, variables, suggestion, isPublished, isGuarded: isPublished && this.#isGuarded(key) }
+  }
+
+  isConverter(type: string): boolean {
+    const name = type.replace(/\?$/, '')
+    return !BUILT_IN_TYPES.has(name) || Object.hasOwn(this.#converters, name)
+  }
+
+  /** The entries of `schema` that concern a key in use, and all of `required` that wait for deployment. */
+  checksOf(used: ReadonlySet<string>): Check[] {
+    const required = this.#env.requiredProperties
+    return [...new Set([...Object.keys(this.#schema), ...required])].flatMap((key): Check[] => {
+      const rule = Object.hasOwn(this.#schema, key) ? this.#schema[key] : undefined
+      const type = typeof rule === 'string' ? rule : undefined
+      if (type?.startsWith('object')) return []
+      const [pieces = [], { secret }] = this.#resolver.trace(() => this.#resolver.piecesOf(key))
+      // The text around a deferred key may be a secret, which no plan may hold.
+      if (secret && pieces.length > 1) return []
+      const parts = partsOf(pieces)
+      if (!keysIn(parts).some((each) => required.has(key) || used.has(each))) return []
+
+      const needsConfig = type === undefined ? rule !== undefined : this.isConverter(type)
+      const isOptional = type?.endsWith('?') ?? true
+      // Whether a key is set can be checked even where its schema cannot.
+      const needsValue = (required.has(key) || !isOptional) && (needsConfig || type?.endsWith('?'))
+      return [
+        ...(needsValue ? [{ key, parts }] : []),
+        { key, parts, type, needsConfig: needsConfig || undefined },
+      ]
+    })
+  }
+
+  /** A plan may be served. The rewriter keeps other keys' secrets out of it, but a default could be one too. */
+  *secretsIn(plan: Plan): Generator<PlaceholderError> {
+    const stored = [...Object.values(plan.values).flat(), ...plan.checks.flatMap(({ parts }) => parts)]
+    for (const part of allParts(stored)) {
+      const inner = ('key' in part ? part.default : 'parts' in part ? part.parts : []) ?? []
+      const text = inner.filter((each) => typeof each === 'string').join('')
+      const [key] = keysIn([part])
+      if (/^(true|false|)$/.test(text) || key === undefined || !this.#isGuarded(key)) continue
+      const [pieces, { secret }] = this.#resolver.trace(() => this.#resolver.piecesOf(key))
+      if (!(secret && pieces?.[0]?.deferred?.fallback) && !hasSecretForm(text)) continue
+      const message = `a secret would be stored with "${key}" in ${PLAN_FOLDER}/plan.json, which may be served\nDefer the whole value, give it no default, and set it at deployment. If it is safe to publish, add "${key}" to secrets.allow.`
+      yield new PlaceholderError('secret', message, { key })
+    }
+  }
+
+  #isGuarded(key: string): boolean {
+    return this.#secrets !== undefined && this.#secrets.verdict([key]) !== 'public'
+  }
+}
