@@ -1,11 +1,9 @@
-import path from 'node:path'
-import { setTimeout } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 import type { RunnableDevEnvironment, ViteDevServer } from 'vite'
 import { tell } from '../bundlers/rollup/build.ts'
-import { NAME, type Session } from '../bundlers/session.ts'
-import { messageOf } from '../placeholder/error.ts'
+import type { Session } from '../bundlers/session.ts'
 import { readIfPresent } from '../project/content.ts'
+import { statOf } from '../project/inputs.ts'
 import type { Run } from '../project/run.ts'
 import { isScript, languageOf } from '../rewrite/file-types.ts'
 import { type Resolve, withResolvedRead } from './astro-reads.ts'
@@ -31,87 +29,68 @@ interface LoaderContext {
 
 export interface Logger {
   warn: (text: string) => void
-  error: (text: string) => void
 }
 
-/** How often, and how many milliseconds apart, Astro is asked to load the collections anew. */
-const [TRIES, PAUSE] = [100, 100]
+type Collections = Record<string, Collection | undefined>
 
-/** Loaders read a collection's files from disk, and Astro keeps what they made for later builds. */
-export class Collections {
-  readonly #logger: Logger
-  #isLoaded = false
+/**
+ * Loaders read a collection's files from disk, and Astro keeps what they made for later builds. No hook leads to
+ * them, so they are wrapped as Astro imports the content config, which it does in a Vite environment of its own.
+ */
+export function resolveCollections(server: ViteDevServer, session: Session, logger: Logger): void {
+  const { runner, moduleGraph } = (server.environments.astro ?? {}) as Partial<RunnableDevEnvironment>
+  if (!runner || !moduleGraph) return
+  const importModule = runner.import.bind(runner)
 
-  constructor(logger: Logger) {
-    this.#logger = logger
-  }
-
-  /** No hook leads to the loaders, so they are wrapped as Astro imports the content config. */
-  resolveIn(server: ViteDevServer, session: Session): void {
-    const { runner, moduleGraph } = (server.environments.astro ?? {}) as Partial<RunnableDevEnvironment>
-    if (!runner || !moduleGraph) return
-    const importModule = runner.import.bind(runner)
-
-    runner.import = async <Module>(url: string) => {
-      const module = await importModule<Module & { collections?: Record<string, Collection | undefined> }>(
-        url,
-      )
-      if (!module.collections) return module
-      const files = [...moduleGraph.fileToModulesMap.keys()].toSorted()
-      const collections = Object.entries(module.collections).map(([name, collection]) => [
-        name,
-        collection?.loader
-          ? { ...collection, loader: this.#wrap(collection.loader, session, files) }
-          : collection,
-      ])
-      return { ...module, collections: Object.fromEntries(collections) as object }
-    }
-  }
-
-  /** After a source has changed, in dev. */
-  async reload({ watcher, config }: ViteDevServer, refreshContent: () => Promise<void>): Promise<void> {
-    this.#isLoaded = false
-    // A change to any data file makes Astro run the content config again. Until that is done, it ignores a refresh.
-    watcher.emit('all', 'change', path.join(config.root, `${NAME}.json`))
-    try {
-      for (let tries = 0; tries < TRIES && !this.#isLoaded; tries++) {
-        await setTimeout(PAUSE, undefined, { ref: false })
-        await refreshContent()
-      }
-    } catch (error) {
-      this.#logger.error(messageOf(error))
-    }
-  }
-
-  /** `configFiles` are the content config and what it imports. */
-  #wrap(
-    loader: NonNullable<Collection['loader']>,
-    session: Session,
-    configFiles: string[],
-  ): Collection['loader'] {
-    // Vite has resolved such a loader, and Astro calls it anew each time.
-    if (typeof loader === 'function') {
-      return () => {
-        this.#isLoaded = true
-        return loader()
-      }
-    }
-    const load = async (context: LoaderContext): Promise<void> => {
-      this.#isLoaded = true
+  const wrap = (loader: Loader): Loader => ({
+    ...loader,
+    async load(context) {
       const run = await session.startRun(`collection ${context.collection}`)
       const resolve: Resolve = async (file, text) => {
         const own = context.watcher ? await session.looseRun() : run
         const resolved = await own.resolve(file, text)
         // A schema would reject the unresolved text first, for a reason that hides the cause.
-        await tell(this.#logger, own)
+        await tell(logger, own)
         return resolved?.text ?? text
       }
-      const config = await resolveConfig(run, configFiles)
+      const config = await resolveConfig(run, [...moduleGraph.fileToModulesMap.keys()].toSorted())
       if (loader.name === 'file-loader') return loadFile(loader, context, resolve)
       return loader.load(withResolvedEntries(context, resolve, config))
-    }
-    return { ...loader, load }
+    },
+  })
+
+  runner.import = async <Module>(url: string) => {
+    const module = await importModule<Module & { collections?: Collections }>(url)
+    if (!module.collections) return module
+    // A loader that is a function reads no file for Astro, and is called anew each time.
+    const collections = Object.entries(module.collections).map(([name, collection]) => [
+      name,
+      typeof collection?.loader === 'object'
+        ? { ...collection, loader: wrap(collection.loader) }
+        : collection,
+    ])
+    return { ...module, collections: Object.fromEntries(collections) as Collections }
   }
+}
+
+/** Only a restart of its own makes Astro run the content config and all loaders again. It watches `trigger`. */
+export async function restartOnChange(
+  server: ViteDevServer,
+  session: Session,
+  trigger: string,
+): Promise<void> {
+  const { watcher, config } = server
+  const restart = server.restart.bind(server)
+  const project = await session.project()
+  // Loading is what notes the files.
+  await project.failure()
+  watcher.add(project.inputs.watchable().filter(statOf))
+  watcher.on('all', (_event, file) => {
+    if (!project.inputs.has(file)) return
+    // Vite restarts for a dotenv file too, and two restarts at once leave no server. Astro's brings a new config.
+    server.restart = async (...args) => (server.config === config ? undefined : restart(...args))
+    watcher.emit('change', trigger)
+  })
 }
 
 /** The config's own values can reach an entry, as the default of a schema. */

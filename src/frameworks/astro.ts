@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
-import type { Plugin, ViteDevServer } from 'vite'
+import type { Plugin } from 'vite'
 import { tell } from '../bundlers/rollup/build.ts'
 import { NAME, Session } from '../bundlers/session.ts'
 import { vitePlugin } from '../bundlers/vite/index.ts'
@@ -11,9 +11,8 @@ import { checkOutput } from '../project/output/check.ts'
 import { writtenOutput } from '../project/output/files.ts'
 import { isInside } from '../project/paths.ts'
 import { isScript, languageOf } from '../rewrite/file-types.ts'
-import { Collections, type Logger } from './astro-collections.ts'
+import { type Logger, resolveCollections, restartOnChange } from './astro-collections.ts'
 import { diskReadPlugins } from './astro-reads.ts'
-import { onSourceChange } from './source-changes.ts'
 
 /** Astro is no dependency, so its types are not at hand. */
 export interface AstroIntegration {
@@ -31,12 +30,8 @@ interface SetupContext {
   config: AstroConfig
   command: 'dev' | 'build' | 'preview' | 'sync'
   logger: Logger
+  addWatchFile: (file: string) => void
   updateConfig: (more: { vite: { plugins: Plugin[] }; integrations: AstroIntegration[] }) => unknown
-}
-
-interface ServerContext {
-  server: ViteDevServer
-  refreshContent: () => Promise<void>
 }
 
 export function astroIntegration(options?: Options): AstroIntegration {
@@ -51,11 +46,12 @@ export function astroIntegration(options?: Options): AstroIntegration {
   }
 }
 
-function setUp(options: Options | undefined, { config, command, logger, updateConfig }: SetupContext): void {
+function setUp(options: Options | undefined, context: SetupContext): void {
+  const { command, logger } = context
+  let { config } = context
   const framework: Framework = { destinationOf, plugins: diskReadPlugins }
-  const collections = new Collections(logger)
+  const restartTrigger = fileURLToPath(new URL(`.astro/${NAME}`, config.root))
   let hasServer = false
-  let stopWatching: (() => void) | undefined
 
   const sessionPlugin: Plugin = {
     name: `${NAME}:astro`,
@@ -76,7 +72,10 @@ function setUp(options: Options | undefined, { config, command, logger, updateCo
         })
       },
     },
-    configureServer: (server) => collections.resolveIn(server, framework.session!),
+    async configureServer(server) {
+      resolveCollections(server, framework.session!, logger)
+      if (command === 'dev') await restartOnChange(server, framework.session!, restartTrigger)
+    },
   }
 
   /** Without a server, all that Astro runs is there to make pages. A `.server.ts` file says that it knows better. */
@@ -94,14 +93,6 @@ function setUp(options: Options | undefined, { config, command, logger, updateCo
         config = done.config
         hasServer = done.buildOutput === 'server'
       },
-      async 'astro:server:setup'({ server, refreshContent }: ServerContext) {
-        if (command !== 'dev') return
-        stopWatching?.()
-        stopWatching = await onSourceChange(framework.session!, () =>
-          collections.reload(server, refreshContent),
-        )
-      },
-      'astro:server:done': () => stopWatching?.(),
       async 'astro:build:done'({ dir }: { dir: URL }) {
         const session = framework.session!
         const [client, server] = [dir, config.build.server].map((url) => path.resolve(fileURLToPath(url)))
@@ -117,5 +108,9 @@ function setUp(options: Options | undefined, { config, command, logger, updateCo
       },
     },
   }
-  updateConfig({ vite: { plugins: [sessionPlugin, vitePlugin(options, framework)] }, integrations: [last] })
+  context.addWatchFile(restartTrigger)
+  context.updateConfig({
+    vite: { plugins: [sessionPlugin, vitePlugin(options, framework)] },
+    integrations: [last],
+  })
 }

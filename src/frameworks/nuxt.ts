@@ -17,7 +17,7 @@ import { resolveConfig } from './nuxt-config.ts'
 import { componentBeforeStyles, resolveScannedFiles } from './nuxt-scanned.ts'
 import { copyPublicFiles, resolveServerCode, servePublicFiles } from './nuxt-server.ts'
 import type { Nitro, Nuxt } from './nuxt-types.ts'
-import { onSourceChange } from './source-changes.ts'
+import { restartOnChange } from './nuxt-restart.ts'
 
 /** Nuxt reads the type of the `placeholders` option from the first parameter. */
 export interface NuxtModule {
@@ -75,9 +75,7 @@ async function setUp(nuxt: Nuxt, inline: Options): Promise<void> {
     })
     servePublicFiles(nuxt, nitro, session)
   })
-
-  // The values are in the config too, and in modules that Nuxt's server has loaded.
-  if (dev) nuxt.hook('close', await onSourceChange(session, () => nuxt.callHook('restart')))
+  if (dev) await restartOnChange(nuxt, session)
 }
 
 /** The client's run reports for all that a browser gets, so that one error names every fault. */
