@@ -3,12 +3,14 @@ import path from 'node:path'
 import { NAME, Session } from '../bundlers/session.ts'
 import { refusePlaceholders } from '../bundlers/webpack/framework.ts'
 import { NEXT_HOST, SharedFolder } from '../bundlers/webpack/next.ts'
+import { type Originals, restore } from '../bundlers/webpack/source-maps.ts'
 import { readIfPresent } from '../project/content.ts'
 import type { Options } from '../project/options.ts'
 import { checkOutput } from '../project/output/check.ts'
 import { type Output, readText, writtenOutput } from '../project/output/files.ts'
 import type { Run } from '../project/run.ts'
 import { filesIn } from '../project/walk.ts'
+import { writeFile } from '../project/write-file.ts'
 
 export interface Build {
   options: Options
@@ -62,6 +64,9 @@ export async function finishBuild(build: Build): Promise<void> {
     throw Object.assign(new Error(`${NAME} has found the faults above`), { code: 'WEBPACK_ERRORS' })
   }
 
+  const shared = new SharedFolder(path.resolve(root, build.sharedIn))
+  await restoreSources(build.distDir, new Map(shared.read('originals')))
+
   // The only later hook is for deployment adapters, and changes the output. A listener of `exit` cannot wait
   // for a promise, but it can wait for a process.
   process.once('exit', (status) => {
@@ -73,9 +78,18 @@ export async function finishBuild(build: Build): Promise<void> {
         input: JSON.stringify(build),
         stdio: ['pipe', 'inherit', 'inherit'],
       })
-    new SharedFolder(path.resolve(root, build.sharedIn)).remove()
+    shared.remove()
     if (check && check.status !== 0) process.exitCode = 1
   })
+}
+
+/** Turbopack's source maps show what the loader gave it, and so the values. */
+async function restoreSources(distDir: string, originals: Originals): Promise<void> {
+  const folders = originals.size > 0 ? ['static', 'server'] : []
+  for (const file of folders.flatMap((folder) => [...filesIn(path.join(distDir, folder))])) {
+    const restored = file.endsWith('.map') && (await restore(readText(file) ?? '', originals))
+    if (restored) writeFile(file, restored)
+  }
 }
 
 /** Checks all that Next.js has written, in a process of its own. */
@@ -83,7 +97,7 @@ export async function checkBuild(build: Build): Promise<void> {
   const { root, options } = build
   const session = sessionFor(root, options, 'production')
   const compiled = await session.startRun()
-  const filesRead = new SharedFolder(path.resolve(root, build.sharedIn)).filesRead()
+  const filesRead = new SharedFolder(path.resolve(root, build.sharedIn)).read('files')
   compiled.addFilesRead(() => filesRead.map(([file]) => file))
   for (const [file, audience] of filesRead) {
     const content = audience && readIfPresent(file)

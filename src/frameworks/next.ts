@@ -97,10 +97,14 @@ function attach(compiler: Compiler, session: Session, context: WebpackContext, d
     finishesOutput: true,
     destinationOf({ resourcePath: file }, content) {
       const destination = destinationInNext(dir, file, content, isServer)
-      shared?.addFilesRead([[file, destination.audience]])
+      shared?.add('files', [[file, destination.audience]])
       return destination
     },
-    handleOwnFiles: async (_, run) => shared?.addFilesRead((await run.filesRead()).map((file) => [file])),
+    handleOwnFiles: async (_, run) =>
+      shared?.add(
+        'files',
+        (await run.filesRead()).map((file) => [file]),
+      ),
   }
   // next-rspack puts Rspack in webpack's place.
   if ('rspack' in compiler) attachToRspack(compiler, framework)

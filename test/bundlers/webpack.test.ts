@@ -151,8 +151,13 @@ describe.each(['webpack', 'rspack'] as const)('on %s', (bundler) => {
     expect(map.sourcesContent.toSorted()).toEqual(Object.values(files).toSorted())
     expect(map.sources.join()).toMatch(/src\/_part\.scss/)
     expect(map.sources.join()).not.toContain('node_modules')
-    const column = output.text('.css').indexOf('b{')
-    expect(originalPositionFor(new TraceMap(map), { line: 1, column })).toMatchObject({ line: 2, column: 20 })
+
+    // Sass maps only lines.
+    writeFiles(dir, { 'src/main.js': `import './b.css'`, 'src/b.css': 'a { font: $<word> } b { top: 0 }' })
+    const plain = await build(bundler, dir, styles())
+    const place = { line: 1, column: plain.text('.css').indexOf('b {') }
+    const trace = new TraceMap(String(plain.files.get('main.css.map')))
+    expect(originalPositionFor(trace, place)).toMatchObject({ line: 1, column: 20 })
   })
 
   test.each([`@use 'theme' as *;`, (text: string) => `@use 'theme' as *;\n${text}`])(

@@ -9,9 +9,11 @@ import type { Run } from '../../project/run.ts'
 
 /** What the copy plugins add passes through no loader. */
 export async function resolveCopiedAssets(compilation: Compilation, run: Run): Promise<void> {
-  for (const { name, source, info } of compilation.getAssets()) {
+  for (const asset of compilation.getAssets()) {
+    // Rspack copies an asset's text each time that its `source` is read.
+    const { name, info } = asset
     if (!info.copied || !info.sourceFilename) continue
-    const content = source.buffer()
+    const content = asset.source.buffer()
     if (mayHoldPlaceholders(content, run.project.settings.syntax))
       await resolveAsset(compilation, run, name, originOf(compilation, info.sourceFilename, content))
   }
@@ -22,9 +24,9 @@ export async function resolveIcons(compilation: Compilation, run: Run, files: st
   for (const file of new Set(files)) {
     const content = readIfPresent(file)
     if (!content || !run.project.concerns(file, content)) continue
-    for (const { name, source } of compilation.getAssets()) {
-      if (path.basename(name) === path.basename(file) && content.equals(source.buffer()))
-        await resolveAsset(compilation, run, name, file)
+    for (const asset of compilation.getAssets()) {
+      if (path.basename(asset.name) === path.basename(file) && content.equals(asset.source.buffer()))
+        await resolveAsset(compilation, run, asset.name, file)
     }
   }
 }

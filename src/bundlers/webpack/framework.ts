@@ -32,35 +32,39 @@ export interface Framework {
 interface KnownFramework {
   title: string
   name: NonNullable<Host['name']>
-  /** A plugin that it adds to each of its compilers. */
-  plugin: RegExp
+  /** Whether the compiler is one of this framework's. */
+  owns: (compiler: Compiler) => boolean
   /** The folders that only its own entry takes care of. */
   folders: string[]
 }
 
 const WITH_OWN_ENTRY: KnownFramework[] = [
-  { title: 'Rsbuild', name: 'rsbuild', plugin: /^RsbuildCorePlugin$/, folders: ['public'] },
-  {
-    title: 'Next.js',
-    name: 'next',
-    plugin: /^(Rspack)?(FlightClientEntry|PagesManifest|BuildManifest)Plugin$/,
-    folders: ['public'],
-  },
+  // First, since Nuxt may build with Rsbuild.
   {
     title: 'Nuxt',
     name: 'nuxt',
-    plugin: /^VueSSR(Client|Server)Plugin$|^nuxt:/,
+    owns: ({ options: { resolve } }) => ['#app', '#build'].every((name) => name in (resolve.alias || {})),
     folders: ['public', 'server'],
+  },
+  {
+    title: 'Rsbuild',
+    name: 'rsbuild',
+    owns: ({ options }) =>
+      options.plugins.some((plugin) => plugin && Reflect.get(plugin, 'name') === 'RsbuildCorePlugin'),
+    folders: ['public'],
+  },
+  {
+    title: 'Next.js',
+    name: 'next',
+    owns: ({ options }) => 'next-swc-loader' in (options.resolveLoader.alias || {}),
+    folders: ['public'],
   },
 ]
 
 /** For a plugin that the user has added to the compiler's config. That may be a framework's, against our advice. */
 export function frameworkOf(compiler: Compiler, options: Options | undefined): Framework {
-  const { mode, plugins } = compiler.options
-  const names = plugins.flatMap((plugin) =>
-    plugin ? [plugin.constructor.name, String(Reflect.get(plugin, 'name'))] : [],
-  )
-  const known = WITH_OWN_ENTRY.find(({ plugin }) => names.some((name) => plugin.test(name)))
+  const { mode } = compiler.options
+  const known = WITH_OWN_ENTRY.find(({ owns }) => owns(compiler))
   const host = { name: known?.name, root: compiler.context, mode: mode === 'none' ? undefined : mode }
   // A rebuild loads everything anew, since no watcher follows a computed property or a source of the user's own.
   const session = (): Session => new Session(options, { ...host, canDefer: !isServing(compiler) })

@@ -23,6 +23,7 @@ import {
   SharedFolder,
   startTimeOfNext,
 } from './next.ts'
+import type { Originals } from './source-maps.ts'
 
 /** How the webpack and Rspack plugins run their modules through this loader. */
 export interface Delegation {
@@ -88,7 +89,7 @@ async function loadAlone(
     : { audience: server && !(isNext() && isPublished(file)) ? 'server' : 'browser' }
   // The check at the end of such a build reads these files again, and prints each warning once.
   const isChecked = shared !== undefined && context.mode !== 'development'
-  if (isChecked && !isResolved) shared.addFilesRead([[file, destination.audience]])
+  if (isChecked && !isResolved) shared.add('files', [[file, destination.audience]])
   if (isResolved || !needsWork(project, file, content)) {
     // The config file may yet include it.
     watchInputs(context, project)
@@ -96,7 +97,9 @@ async function loadAlone(
   }
 
   await run.start()
-  const loaded = await loadModule(context, content, { run, destination })
+  const originals: Originals = new Map()
+  const loaded = await loadModule(context, content, { run, destination, originals, dropsMaps: isChecked })
+  if (isChecked) shared.add('originals', originals)
   for (const warning of isChecked ? [] : await run.report.takeWarnings())
     context.emitWarning(plainError(warning))
   const error = await run.report.error()

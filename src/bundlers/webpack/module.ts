@@ -19,6 +19,8 @@ export interface Pass {
   destination: Destination
   /** Gets the files whose source map cannot travel with their text. */
   originals?: Originals
+  /** Turbopack also drops the map of a script. */
+  dropsMaps?: boolean
 }
 
 /** Whether the file can hold Sass or Less, whose partials pass no loader. */
@@ -42,14 +44,14 @@ export function needsWork(project: Project, file: string, content: Buffer): bool
 export async function loadModule(
   context: LoaderContext,
   content: Buffer,
-  { run, destination, originals }: Pass,
+  { run, destination, originals, dropsMaps }: Pass,
 ): Promise<Loaded> {
   const { project } = run
   const file = context.resourcePath
   const facts = { ...factsOf(context), ...destination }
   if (project.concerns(file, content)) dependOnInputs(context, project)
   const resolved = await run.resolve(file, content, { ...facts, isParsedLater: !facts.isEmitted })
-  if (resolved?.edits.length && isScript(languageOf(file)) && !facts.isEmitted)
+  if (resolved?.edits.length && isScript(languageOf(file)) && !facts.isEmitted && !dropsMaps)
     return loadScript(context, resolved)
 
   const source = resolved?.source.text ?? content.toString()

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
+import { threadId } from 'node:worker_threads'
 import type { Properties } from '../../environment/property-source.ts'
 import type { Destination } from '../../project/audience.ts'
 import { readIfPresent } from '../../project/content.ts'
@@ -8,7 +9,9 @@ import { statOf } from '../../project/inputs.ts'
 import { nameIn } from '../../project/paths.ts'
 import type { Project } from '../../project/project.ts'
 import type { Host } from '../../project/settings.ts'
+import { filesIn } from '../../project/walk.ts'
 import { kindOf, languageOf } from '../../rewrite/file-types.ts'
+import type { Original } from './source-maps.ts'
 
 export const NEXT_HOST: Host = {
   name: 'next',
@@ -72,8 +75,11 @@ export function compiledFrom(file: string): string | undefined {
   return undefined
 }
 
-/** A file that a build has read, and who gets it. */
-export type FileRead = [file: string, audience?: Destination['audience']]
+interface Notes {
+  /** A file that the build has read. One that passed our loader has an audience. */
+  files: [file: string, audience?: Destination['audience']]
+  originals: [resolvedText: string, original: Original]
+}
 
 /** Next.js compiles in several processes. They tell each other what they have done through this folder. */
 export class SharedFolder {
@@ -84,18 +90,20 @@ export class SharedFolder {
     this.#path = path.join(distDir, 'placeholders', startTimeOfNext())
   }
 
-  addFilesRead(files: readonly FileRead[]): void {
+  add<Topic extends keyof Notes>(topic: Topic, notes: Iterable<Notes[Topic]>): void {
+    const lines = Array.from(notes, (note) => `${JSON.stringify(note)}\n`)
+    if (lines.length === 0) return
     fs.mkdirSync(this.#path, { recursive: true })
-    const lines = files.map((file) => `${JSON.stringify(file)}\n`)
-    fs.appendFileSync(path.join(this.#path, `${process.pid}.read`), lines.join(''))
+    fs.appendFileSync(path.join(this.#path, `${process.pid}-${threadId}.${topic}`), lines.join(''), {
+      mode: 0o600,
+    })
   }
 
-  filesRead(): FileRead[] {
-    const names = statOf(this.#path)
-      ? fs.readdirSync(this.#path).filter((name) => name.endsWith('.read'))
-      : []
-    const lines = names.flatMap((name) => String(readIfPresent(path.join(this.#path, name))).split('\n'))
-    return [...new Set(lines)].filter(Boolean).map((line) => JSON.parse(line) as FileRead)
+  /** What all processes have added. */
+  read<Topic extends keyof Notes>(topic: Topic): Array<Notes[Topic]> {
+    const files = [...filesIn(this.#path)].filter((file) => file.endsWith(`.${topic}`))
+    const lines = files.flatMap((file) => fs.readFileSync(file, 'utf8').split('\n'))
+    return [...new Set(lines)].filter(Boolean).map((line) => JSON.parse(line) as Notes[Topic])
   }
 
   remove(): void {

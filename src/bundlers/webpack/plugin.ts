@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module'
-import type { Compilation, Compiler } from 'webpack'
+import type { Compilation, Compiler, WebpackError } from 'webpack'
 import type { Destination } from '../../project/audience.ts'
 import { checkOutput } from '../../project/output/check.ts'
 import type { Project } from '../../project/project.ts'
@@ -137,9 +137,9 @@ export class CompilerPlugin {
 
   async #tell({ errors, warnings }: Compilation): Promise<void> {
     const { report } = this.#run
-    const { WebpackError } = this.#compiler.webpack
-    if (this.#hasFailed) errors.push(new WebpackError(`[${NAME}] ${await this.#describeFaults()}`))
-    for (const warning of await report.takeWarnings()) warnings.push(new WebpackError(`[${NAME}] ${warning}`))
+    const errorOf = (text: string): Error => new this.#compiler.webpack.WebpackError(`[${NAME}] ${text}`)
+    if (this.#hasFailed) errors.push(errorOf(await this.#describeFaults()))
+    for (const warning of await report.takeWarnings()) warnings.push(errorOf(warning))
   }
 
   async #describeFaults(): Promise<string> {
@@ -149,7 +149,8 @@ export class CompilerPlugin {
     const told = (this.#compiler.watchMode ? undefined : toldFaults.get(project)) ?? new Set()
     toldFaults.set(project, told)
     const faults = report.faults.filter((fault) => {
-      const identity = 'source' in fault ? `${fault.source.name} ${fault.start} ${fault.code}` : fault
+      const identity =
+        'source' in fault ? `${fault.source.name} ${fault.start} ${fault.code} ${fault.key}` : fault
       return !told.has(identity) && told.add(identity)
     })
     const untold = Object.assign(new Report(project).add({ faults }), { footer: report.footer })
@@ -158,16 +159,14 @@ export class CompilerPlugin {
 }
 
 /** The bundler's own errors and warnings quote resolved code. */
-function maskSecrets({ errors, warnings, children }: Compilation, run: Run): void {
-  for (const list of [errors, warnings]) {
-    // Rspack hands out copies, and takes changes only through `splice`.
-    for (const [index, error] of [...list].entries()) {
-      const texts = (['message', 'stack', 'details'] as const).flatMap((field) => {
-        const text = (error as Error & { details?: string })[field]
-        const masked = text && run.maskSecrets(text)
-        return masked === text ? [] : [[field, masked] as const]
-      })
-      if (texts.length > 0) list.splice(index, 1, Object.assign(error, Object.fromEntries(texts)))
+function maskSecrets({ errors, warnings, children, compiler }: Compilation, run: Run): void {
+  for (const list of [errors, warnings] as WebpackError[][]) {
+    for (const [index, { name, message, module, loc, file }] of [...list].entries()) {
+      const masked = run.maskSecrets(message)
+      if (masked === message) continue
+      // Rspack takes no change to an error of its own.
+      const error = new compiler.webpack.WebpackError(masked)
+      list.splice(index, 1, Object.assign(error, { name, module, loc, file }))
     }
   }
   for (const child of children) maskSecrets(child, run)

@@ -1,4 +1,3 @@
-import path from 'node:path'
 import type { Compilation } from 'webpack'
 import { sourceMapOf } from '../../project/source-map.ts'
 import type { Edit } from '../../rewrite/edits.ts'
@@ -14,6 +13,8 @@ export interface Original {
 export type Originals = Map<string, Original>
 
 interface SourceMap {
+  sourceRoot?: string
+  sections?: Array<{ map: SourceMap }>
   sources: string[]
   sourcesContent?: Array<string | null>
 }
@@ -27,10 +28,10 @@ const INLINE_MAP = /(?<=sourceMappingURL=data:application\/json;(?:charset=utf-8
 export async function restoreSources(compilation: Compilation, originals: Originals): Promise<void> {
   if (originals.size === 0) return
   const { RawSource } = compilation.compiler.webpack.sources
-  for (const { name, source } of compilation.getAssets()) {
+  for (const { name } of compilation.getAssets()) {
     const ending = /\.(map|css)(?=$|\?)/.exec(name)?.[1]
     if (!ending) continue
-    const text = source.source().toString()
+    const text = compilation.getAsset(name)!.source.source().toString()
     const restored = await (ending === 'map' ? restore : restoreInline)(text, originals)
     if (restored) compilation.updateAsset(name, new RawSource(restored))
   }
@@ -42,10 +43,24 @@ async function restoreInline(css: string, originals: Originals): Promise<string 
   return restored && css.replace(encoded, Buffer.from(restored).toString('base64'))
 }
 
-async function restore(json: string, originals: Originals): Promise<string | undefined> {
+/** A source map with the user's text in it, or nothing if it holds none of ours. */
+export async function restore(json: string, originals: Originals): Promise<string | undefined> {
   const map = parse(json)
-  const found = map?.sourcesContent?.map((text) => originals.get(text ?? ''))
-  if (!map || !found?.some(Boolean)) return undefined
+  const restored = map && (await restoreMap(map, originals))
+  return restored === map ? undefined : JSON.stringify(restored)
+}
+
+async function restoreMap(map: SourceMap, originals: Originals): Promise<SourceMap> {
+  if (map.sections) {
+    const sections = await Promise.all(
+      map.sections.map(async (section) => ({ ...section, map: await restoreMap(section.map, originals) })),
+    )
+    return sections.some((section, index) => section.map !== map.sections![index]!.map)
+      ? { ...map, sections }
+      : map
+  }
+  const found = map.sourcesContent?.map((text) => originals.get(text ?? ''))
+  if (!found?.some(Boolean)) return map
 
   const innerMaps = new Map<string, string>()
   for (const [index, original] of found.entries()) {
@@ -61,13 +76,13 @@ async function restore(json: string, originals: Originals): Promise<string | und
     const index = Number.parseInt(source!)
     return nameOf(map.sources[index]!, found[index])
   })
-  return JSON.stringify({ ...map, ...joined, sources, sourceRoot: (map as typeof joined).sourceRoot })
+  return { ...map, ...(joined as object), sources, sourceRoot: map.sourceRoot }
 }
 
 /** A partial is named after its resolved copy, which lies below the project's `node_modules`. */
 function nameOf(source: string, original: Original | undefined): string {
   const copy = source.indexOf('node_modules/.cache/')
-  return original && copy >= 0 ? source.slice(0, copy) + path.posix.normalize(original.file) : source
+  return original && copy >= 0 ? source.slice(0, copy) + original.file : source
 }
 
 function parse(json: string): SourceMap | undefined {
