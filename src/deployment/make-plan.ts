@@ -13,7 +13,14 @@ import {
   VALUES_SCRIPT,
 } from './plan.ts'
 import { withRevisions } from './precache.ts'
-import { type BuiltFile, isPage, type Refusal, refuseHashedBlocks, refuseLookups } from './refusals.ts'
+import {
+  type BuiltFile,
+  isPage,
+  type Refusal,
+  refuseHashedBlocks,
+  refuseLookups,
+  refuseMethodCalls,
+} from './refusals.ts'
 import { type Runtime, UNFILLED_SCRIPT, valuesScript } from './runtime.ts'
 import { DIGESTS, digestsOf, Template } from './template.ts'
 import { LOOKUP_IDS, type Lookup, type Marker, MARKERS, type Use } from './uses.ts'
@@ -83,6 +90,7 @@ class Planner {
       const lost = [...uses.values()].filter((use) => use.kind === 'marker' && !found.has(use))
       if (lost.length > 0) this.refusals.push({ uses: lost, reason: MANGLED })
     }
+    this.refusals.push(...refuseMethodCalls(this.#scripts, (text) => this.#lookupsIn(text), runtime))
     if (this.#table !== undefined && !isForServer) {
       this.refusals.push(...refuseLookups(this.#files, (text) => this.#lookupsIn(text), runtime))
       for (const page of this.#pagesWithScripts()) {

@@ -1,7 +1,7 @@
 import type { Piece } from '../placeholder/grammar.ts'
-import type { MarkerPlace } from '../rewrite/marker-places.ts'
+import { BEYOND_ASCII, type MarkerPlace } from '../rewrite/marker-places.ts'
 import { CSS_VALUE, escape, NOT_EMPTY, TABLE_STRING } from './places.ts'
-import { idOf, type Part, type Plan, type PlannedPlace } from './plan.ts'
+import { type BeyondAscii, idOf, type Part, type Plan, type PlannedPlace } from './plan.ts'
 import type { Lookup, Use } from './uses.ts'
 
 /** Turns uses into the values and places of a plan, and names each once. */
@@ -55,11 +55,14 @@ export function placeOf({
   escapes,
   refused,
   refusesEmpty,
-  isAsciiOnly,
+  beyondAscii: sample,
   isCssValue,
 }: MarkerPlace): PlannedPlace {
   const rules = [...(refusesEmpty ? [NOT_EMPTY] : []), ...(isCssValue ? CSS_VALUE : [])]
-  return { escapes, refused, beyondAscii: isAsciiOnly ? 'refuse' : 'keep', rules }
+  const fits = (beyondAscii: BeyondAscii): boolean =>
+    escape(BEYOND_ASCII, { escapes: {}, beyondAscii }) === sample
+  const beyondAscii = (['keep', '\\u%04x', '&#%d;', '\\%x '] as const).find(fits) ?? 'refuse'
+  return { escapes, refused, beyondAscii, rules }
 }
 
 /** A default is the author's own markup or CSS. But a minifier may have changed the quotes around it. */

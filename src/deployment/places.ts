@@ -1,16 +1,15 @@
-import type { PlannedPlace, Rule } from './plan.ts'
+import type { BeyondAscii, PlannedPlace, Rule } from './plan.ts'
 
-const unicodeEscape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`
 const CONTROLS = Array.from({ length: 32 }, (_, code) => String.fromCharCode(code))
 
 /** A string in the table of values. It is ASCII and has no `<`, so it can stand in any page. */
 export const TABLE_STRING: PlannedPlace = {
   escapes: Object.fromEntries([
     ...[...CONTROLS, '"', '\\'].map((character) => [character, JSON.stringify(character).slice(1, -1)]),
-    ['<', unicodeEscape('<')],
+    ['<', '\\u003c'],
   ]),
   refused: '',
-  beyondAscii: 'escape',
+  beyondAscii: '\\u%04x',
   rules: [],
 }
 
@@ -55,7 +54,7 @@ export function refusal(text: string, place: PlannedPlace): string | undefined {
   return undefined
 }
 
-function isUnfit(character: string, beyondAscii: PlannedPlace['beyondAscii']): boolean {
+function isUnfit(character: string, beyondAscii: BeyondAscii): boolean {
   if (character <= '\x7f') return character === '\0'
   return beyondAscii === 'keep' ? !character.isWellFormed() : beyondAscii === 'refuse'
 }
@@ -65,8 +64,23 @@ function nameOf(character: string): string {
   return code > 32 && code < 127 ? `"${character}"` : `U+${code.toString(16).toUpperCase().padStart(4, '0')}`
 }
 
-export function escape(text: string, { escapes, beyondAscii }: PlannedPlace): string {
+export function escape(
+  text: string,
+  { escapes, beyondAscii }: Pick<PlannedPlace, 'escapes' | 'beyondAscii'>,
+): string {
   const other = (character: string): string =>
-    character > '\x7f' && beyondAscii === 'escape' ? character.replace(/[^]/g, unicodeEscape) : character
+    character > '\x7f' ? spell(character, beyondAscii) : character
   return text.replace(/[^]/gu, (character) => escapes[character] ?? other(character))
+}
+
+function spell(character: string, format: BeyondAscii): string {
+  if (!format.includes('%')) return character
+  return character.replace(format.includes('%04x') ? /[^]/g : /[^]/gu, (unit) =>
+    format.replace(/%(\d*)([xd])/, (_, width: string, base: string) =>
+      unit
+        .codePointAt(0)!
+        .toString(base === 'x' ? 16 : 10)
+        .padStart(Number(width), '0'),
+    ),
+  )
 }

@@ -105,11 +105,13 @@ export interface PlannedPlace {
   escapes: Record<string, string>
   /** Characters that cannot be written here. */
   refused: string
-  /** What becomes of the other characters beyond ASCII. `escape` writes `\uXXXX`. */
-  beyondAscii: 'keep' | 'escape' | 'refuse'
+  beyondAscii: BeyondAscii
   /** They run in order on a copy of the text. Their patterns mean the same in JavaScript and in awk. */
   rules: Rule[]
 }
+
+/** What becomes of the other characters beyond ASCII. A format is printf's, and `%04x` takes UTF-16 units. */
+export type BeyondAscii = 'keep' | 'refuse' | '\\u%04x' | '&#%d;' | '\\%x '
 
 /** Replaces a pattern until it is gone, or refuses a text that holds it. */
 export type Rule = { pattern: string; replacement: string } | { pattern: string; reason: string }

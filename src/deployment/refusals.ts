@@ -56,6 +56,19 @@ export function* refuseLookups(
   }
 }
 
+/** A call that is still made on something has not reached the runtime. */
+export function* refuseMethodCalls(
+  files: readonly BuiltFile[],
+  usesIn: (text: string) => Use[],
+  runtime: Runtime,
+): Generator<Refusal> {
+  for (const file of files) {
+    const calls = file.text.match(new RegExp(`\\.${runtime.name}\\([^)]*`, 'g'))
+    const reason = `the call that stands for it has not come through to ${file.path} as it was written\nIf this file has a variable named Object, rename that. Otherwise, move the placeholder to a plain script.`
+    if (calls) yield { file, uses: usesIn(calls.join()), reason }
+  }
+}
+
 export const INLINE_WORKER: string =
   'an inline worker has no URL from which to find its values\nGive the worker a file of its own, or send it the value in a message.'
 

@@ -14,8 +14,8 @@ export interface MarkerPlace extends Range {
   refused: string
   /** The text on either side would fuse if nothing stood between. */
   refusesEmpty: boolean
-  /** The file is not read as UTF-8, so a value must keep to ASCII. */
-  isAsciiOnly: boolean
+  /** What the place makes of `BEYOND_ASCII`. It differs where the file is not read as UTF-8. */
+  beyondAscii: string | undefined
   /** The value is CSS outside of a string. Whoever writes it must check that it stays within its declaration. */
   isCssValue: boolean
 }
@@ -27,6 +27,8 @@ export interface MarkerPlaces {
   /** Markers that stand where no value can, as when a minifier has turned a string into a name. */
   strays: Range[]
 }
+
+export const BEYOND_ASCII = 'é😀'
 
 type Table = Omit<MarkerPlace, keyof Range>
 
@@ -131,8 +133,8 @@ function tableOf(whole: Place, before: string, after: string): Table {
     if (written === undefined) refused += character
     else if (written !== character) escapes[character] = written
   }
-  const isAsciiOnly = attempt(place, 'é') !== 'é'
-  return { escapes, refused, refusesEmpty: clashes(whole, before, after), isAsciiOnly, isCssValue }
+  const beyondAscii = attempt(place, BEYOND_ASCII)
+  return { escapes, refused, refusesEmpty: clashes(whole, before, after), beyondAscii, isCssValue }
 }
 
 function attempt(place: Place, value: string): string | undefined {

@@ -9,7 +9,7 @@ export const CLASH_REACH = 40
 
 /** What stands before a URL that a bundler would follow. To take other text for it does no harm. */
 const BEFORE_URL =
-  /(?:(?:src|href|srcset|poster|data|content)\s*=\s*["']?|srcset\s*=[^<>=]*,|url\(\s*["']?|@import\s*["']|image-set\([^;]*["'])\s*$/i
+  /(?:(?:src|href|srcset|poster|data|content)\s*=\s*["']?|srcset\s*=\s*["'][^"']*,|url\(\s*["']?|@import\s*["']|image-set\([^;]*["'])\s*$/i
 /** The start of a font's name, or of a value in a selector, whose quotes a minifier drops if it can. */
 const IN_CSS_NAME = /(?:font[\w-]*\s*:[^;{}]*|\[[\w-]+[~|^$*]?=\s*)["'][^"']*$/i
 const MARKER_REACH = 500

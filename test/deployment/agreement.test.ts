@@ -60,6 +60,7 @@ function stringsIn(css: string): string[] {
 
 const READERS: Record<string, (text: string) => unknown> = {
   'page.html': readPage,
+  'latin.html': (text) => [/^[\0-\x7f]*$/.test(text), readPage(text)],
   'data.json': (text) => JSON.parse(text),
   'data.yaml': (text) => YAML.parse(text),
   'boot.js': (text) => evaluate(text),
@@ -73,7 +74,7 @@ const READERS: Record<string, (text: string) => unknown> = {
 }
 
 test('text reads back the same at every place', async () => {
-  const names = namesOf(24)
+  const [names, latin] = [namesOf(16), namesOf(6, 'KL')]
   const dir = createApp({
     'src/main.js': `result = [${each(names, (key) => `'a${key}', \`$${key}{\``, ',')}]`,
     'public/page.html': page(
@@ -85,6 +86,7 @@ test('text reads back the same at every place', async () => {
           `<i style="content: '${key}'"></i><script id="own">result = "<${key}/"</script>`,
       ),
     ),
+    'public/latin.html': `<meta charset="iso-8859-1">${each(latin, (key) => `<p>.${key}</p><i style="content: '${key}'"></i><script id="own">result = '${key}'</script>`)}`,
     'public/data.json': `[${each(names, (key) => `{ "${key}": "${key}" }`, ',')}]`,
     'public/data.yaml': each(names, (key) => `- ${key}\n- 'a ${key}'\n- "${key}"\n`),
     'public/boot.js': `result = [${each(names, (key) => `'${key}', \`$${key}${key}{\`, String.raw\`${key}\``, ',')}]`,
@@ -102,7 +104,9 @@ test('text reads back the same at every place', async () => {
     ...['${', '</script>', '<!--', ']]>', '&amp;', '\\n', '$&', '%s', 'no', '$(id)'],
   ]).filter((value) => !value.includes('$<'))
 
-  for (const variables of rounds(text, names)) {
+  for (const variables of rounds(text, [...names, ...latin])) {
+    // No entity of HTML stands for this character.
+    for (const name of latin) variables[name] = variables[name]!.replaceAll('\u0085', '')
     const direct = await build('vite', dir, { options: { processEnv: variables }, config })
     const expected = read(
       Object.fromEntries(Array.from(direct.files, ([name, bytes]) => [name, String(bytes)])),

@@ -31,7 +31,7 @@ describe('Vite', () => {
     const dir = site({
       'index.html': page(
         `<script type="module" src="$<cdn>/a.js"></script><style>a { font-family: "$<v>"; background: url("$<cdn>/b.png"); color: $<tint:red> }</style>`,
-        `<img src="/logos/$<tint:red>.svg" alt='$<cdn:a &amp; "b">'><script type="module">console.log('$<v>' === 'x')</script>`,
+        `<img src="/logos/$<tint:red>.svg" srcset="$<cdn>/a.png 1x, $<cdn>/b.png 2x" alt='$<cdn:a &amp; "b">'><script type="module">console.log('$<v>' === 'x')</script>`,
       ),
       'public/logos/red.svg': '',
     })
@@ -282,6 +282,13 @@ describe.each(['webpack', 'rspack'] as const)('%s', (bundler) => {
     })
     expect(fs.readFileSync(path.join(dir, 'dist/main.js'), 'utf8')).toContain('in-dev')
   })
+})
+
+test('a lookup that a variable named Object has captured is refused', async () => {
+  const dir = site({ 'src/main.js': `const Object = Date.now(); export default ['$<v>', Object]` })
+  expect(await failure('esbuild', dir, { options, config: { minify: true } })).toContain(
+    'src/main.js:1:45  unsupported',
+  )
 })
 
 test('esbuild copies a page, and builds in memory', async () => {

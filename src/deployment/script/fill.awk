@@ -146,7 +146,7 @@ function escape(text, id, key,    place, reason, size, at, character, escaped) {
     else if (index(plan[place "/refused"], character)) reason = cannot_hold(character)
     else if ((place "/escapes/" character) in plan) escaped = escaped plan[place "/escapes/" character]
     else if (code_point < 128 || plan[place "/beyondAscii"] == "keep") escaped = escaped character
-    else if (plan[place "/beyondAscii"] == "escape") escaped = escaped unicode_escape(code_point)
+    else if (plan[place "/beyondAscii"] != "refuse") escaped = escaped spell(code_point, plan[place "/beyondAscii"])
     else reason = cannot_hold(character)
   }
   if (reason == "") return escaped ""
@@ -182,9 +182,9 @@ function character_at(text, at,    size, byte, next_byte) {
   return substr(text, at, size)
 }
 
-function unicode_escape(code) {
-  if (code < 65536) return sprintf("\\u%04x", code)
-  return unicode_escape(55296 + int((code - 65536) / 1024)) unicode_escape(56320 + code % 1024)
+function spell(code, format) {
+  if (code < 65536 || !index(format, "%04x")) return sprintf(format, code)
+  return sprintf(format format, 55296 + int((code - 65536) / 1024), 56320 + code % 1024)
 }
 
 function draft_file(entry,    template, gap, piece, text, id) {

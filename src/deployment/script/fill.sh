@@ -109,8 +109,10 @@ _out=$(real_path "${1:-$_dir}")
 case $_out in
 "$_dir"/?*) fail "invalid-option: $_out lies inside $_dir" 'Name a folder beside it.' ;;
 esac
-[ -f "$_plan/plan.json" ] ||
-  fail "source-not-found: $_dir has no _placeholders/plan.json" 'Copy the whole build again, as it was built.'
+for _file in plan.json json.awk types.awk precache.awk fill.awk; do
+  [ -f "$_plan/$_file" ] ||
+    fail "source-not-found: $_dir has no _placeholders/$_file" 'Copy the whole build again, as it was built.'
+done
 
 _is_whole=1
 (cd "$_plan" && grep -q ' plan.json$' checksums && sha256sum -c checksums) >/dev/null 2>&1 || _is_whole=
