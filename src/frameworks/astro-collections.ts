@@ -6,7 +6,7 @@ import { readIfPresent } from '../project/content.ts'
 import { statOf } from '../project/inputs.ts'
 import type { Run } from '../project/run.ts'
 import { isScript, languageOf } from '../rewrite/file-types.ts'
-import { type Resolve, withResolvedRead } from './astro-reads.ts'
+import { factsOf, type Resolve, withResolvedRead } from './astro-reads.ts'
 
 interface Collection {
   loader?: Loader | (() => unknown)
@@ -46,16 +46,24 @@ export function resolveCollections(server: ViteDevServer, session: Session, logg
     ...loader,
     async load(context) {
       const run = await session.startRun(`collection ${context.collection}`)
+      let isLoading = true
       const resolve: Resolve = async (file, text) => {
-        const own = context.watcher ? await session.looseRun() : run
-        const resolved = await own.resolve(file, text)
-        // A schema would reject the unresolved text first, for a reason that hides the cause.
-        await tell(logger, own)
+        // In dev, a loader reads a file again after each edit.
+        const own = isLoading ? run : await session.looseRun()
+        const resolved = await own.resolve(file, text, factsOf(file))
+        if (own !== run) await tell(logger, own)
         return resolved?.text ?? text
       }
       const config = await resolveConfig(run, [...moduleGraph.fileToModulesMap.keys()].toSorted())
-      if (loader.name === 'file-loader') return loadFile(loader, context, resolve)
-      return loader.load(withResolvedEntries(context, resolve, config))
+      try {
+        await (loader.name === 'file-loader'
+          ? loadFile(loader, context, resolve)
+          : loader.load(withResolvedEntries(context, resolve, config)))
+      } finally {
+        isLoading = false
+        // A schema may have rejected the unresolved text, and our fault is the cause.
+        await tell(logger, run)
+      }
     },
   })
 

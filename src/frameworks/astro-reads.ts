@@ -5,6 +5,7 @@ import { NAME } from '../bundlers/session.ts'
 import type { Target } from '../bundlers/vite/setup.ts'
 import { readIfPresent } from '../project/content.ts'
 import { withoutQuery } from '../project/paths.ts'
+import type { FileFacts } from '../project/project.ts'
 import { isStylesheet, languageOf, pathPattern } from '../rewrite/file-types.ts'
 
 /** The resolved text of a file, or its own if there is nothing to resolve. */
@@ -27,6 +28,11 @@ export function withResolvedRead<T>(resolve: Resolve, start: () => T): T {
   }
 }
 
+/** Astro makes HTML of a Markdown file. */
+export function factsOf(file: string): FileFacts {
+  return languageOf(file) === 'markdown' ? { language: 'renderedMarkdown' } : {}
+}
+
 /** For the files that Astro's own Vite plugins read from disk, past `transform`. */
 export function diskReadPlugins(target: Target): Plugin[] {
   return target.setup.config.command === 'serve' ? [markdown(target), blocks(target)] : [markdown(target)]
@@ -43,7 +49,9 @@ function markdown(target: Target): Plugin {
       },
       async handler(id, options) {
         const file = withoutQuery(id)
-        const resolved = await target.inRun(this, (run) => run.resolve(file, readIfPresent(file) ?? ''))
+        const resolved = await target.inRun(this, (run) =>
+          run.resolve(file, readIfPresent(file) ?? '', factsOf(file)),
+        )
         if (!resolved) return undefined
         const load = hookOf(target, 'astro:markdown', 'load')
         return withResolvedRead(

@@ -10,14 +10,14 @@ import type { Options } from '../project/options.ts'
 import { checkOutput } from '../project/output/check.ts'
 import { writtenOutput } from '../project/output/files.ts'
 import { isInside } from '../project/paths.ts'
-import { isScript, languageOf } from '../rewrite/file-types.ts'
+import { kindOf, languageOf } from '../rewrite/file-types.ts'
 import { type Logger, resolveCollections, restartOnChange } from './astro-collections.ts'
 import { diskReadPlugins } from './astro-reads.ts'
 
 /** Astro is no dependency, so its types are not at hand. */
 export interface AstroIntegration {
   name: string
-  hooks: Record<string, (context: never) => void | Promise<void>>
+  hooks: { 'astro:config:setup': (context: unknown) => void }
 }
 
 interface AstroConfig {
@@ -31,23 +31,22 @@ interface SetupContext {
   command: 'dev' | 'build' | 'preview' | 'sync'
   logger: Logger
   addWatchFile: (file: string) => void
-  updateConfig: (more: { vite: { plugins: Plugin[] }; integrations: AstroIntegration[] }) => unknown
+  updateConfig: (more: { vite: { plugins: Plugin[] }; integrations: object[] }) => unknown
 }
 
 export function astroIntegration(options?: Options): AstroIntegration {
   return {
     name: NAME,
     hooks: {
-      'astro:config:setup'(context: SetupContext) {
-        // A preview serves what is built already.
-        if (context.command !== 'preview') setUp(options, context)
-      },
+      'astro:config:setup': (context) => setUp(options, context as SetupContext),
     },
   }
 }
 
 function setUp(options: Options | undefined, context: SetupContext): void {
   const { command, logger } = context
+  // A preview serves what is built already.
+  if (command === 'preview') return
   let { config } = context
   const framework: Framework = { destinationOf, plugins: diskReadPlugins }
   const restartTrigger = fileURLToPath(new URL(`.astro/${NAME}`, config.root))
@@ -82,11 +81,11 @@ function setUp(options: Options | undefined, context: SetupContext): void {
   function destinationOf(file: string, { name }: ViteEnvironment): Destination | undefined {
     const isRendered = name === 'prerender' && isInside(fileURLToPath(new URL('pages', config.srcDir)), file)
     const mayRunAlone = hasServer ? !isRendered : name === 'astro' || /\.server\.\w+$/.test(file)
-    return isScript(languageOf(file)) && mayRunAlone ? undefined : { audience: 'browser' }
+    return mayRunAlone && kindOf(languageOf(file)) !== 'component' ? undefined : { audience: 'browser' }
   }
 
   // It joins the end of the list, so its hooks run after those of all other integrations.
-  const last: AstroIntegration = {
+  const last = {
     name: NAME,
     hooks: {
       'astro:config:done'(done: { config: AstroConfig; buildOutput: string }) {

@@ -71,6 +71,11 @@ const FILE_TYPES = {
   astro: component('.astro', async () => (await import('./languages/astro.ts')).astro),
   mdx: type('component', ['.mdx'], async () => (await import('./languages/mdx.ts')).mdx),
   markdown: type('text', ['.md'], async () => (await import('./languages/text.ts')).markdown),
+  renderedMarkdown: type(
+    'text',
+    [],
+    async () => (await import('./languages/rendered-markdown.ts')).renderedMarkdown,
+  ),
   redirects: type('text', ['_redirects'], async () => (await import('./languages/hosting.ts')).redirects),
   headers: type('text', ['_headers'], async () => (await import('./languages/hosting.ts')).ruleLines),
   cname: type('text', ['CNAME'], async () => (await import('./languages/hosting.ts')).ruleLines),

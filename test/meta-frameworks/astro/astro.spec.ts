@@ -1,7 +1,8 @@
+import path from 'node:path'
 import type { Page } from 'playwright-core'
 import { describe, expect, test } from 'vitest'
 import { faultsOf, readOutput, succeed } from '../../frameworks/support.ts'
-import { describeInBrowser, PATIENCE } from '../../support/browser.ts'
+import { describeInBrowser, PATIENCE, serveFolder } from '../../support/browser.ts'
 import { complaintsOf, fetchText, QUOTED, SECRET } from '../support.ts'
 import { bare, configWith, ON_DEMAND, site } from './site.ts'
 
@@ -48,6 +49,42 @@ describeInBrowser('Astro in a browser', (open) => {
 
     const origin = await app.serve('astro preview --host 127.0.0.1 --port PORT')
     await expectValues(await open(origin), origin, 'eu')
+  })
+
+  test('a value in Markdown is text', async () => {
+    const values = {
+      marks: '# *a* _b_ `c` [d](e) <i>f</i> &amp; ~~g~~ \\ | h',
+      url: 'https://shop.example/a_b?c=1&d=2',
+      odd: 'https://shop.example/_a_*b*',
+      code: '<a> & *b*',
+    }
+    const app = bare({
+      'placeholders.config.json': JSON.stringify({ defaults: values }),
+      'src/pages/index.md': [
+        '$<marks>',
+        '$<url> and [link]($<url>)',
+        '$<odd>',
+        '<b title="$<quoted>">$<marks></b>',
+        '`$<code>`',
+        '```\n$<code>\n```',
+        '<script>document.title = "$<quoted>"</script>',
+      ].join('\n\n'),
+    })
+    await succeed(app.run('astro build'))
+    const page = await open(await serveFolder(path.join(app.dir, 'dist'), '/'))
+    const { marks, url, odd, code } = values
+    expect(await page.locator('p, pre').allTextContents()).toEqual([
+      marks,
+      `${url} and link`,
+      odd,
+      marks,
+      code,
+      code,
+    ])
+    expect(
+      await page.$$eval('p:nth-of-type(2) a', (links) => links.map((link) => link.getAttribute('href'))),
+    ).toEqual([url, url])
+    expect([await page.getAttribute('b', 'title'), await page.title()]).toEqual([QUOTED, QUOTED])
   })
 
   test('a server holds them too, and its own code may hold secrets', async () => {
@@ -123,9 +160,15 @@ describe('a failed build', () => {
   })
 
   test('names a fault in a collection, also when its entry is in the cache', async () => {
-    const app = site({ 'src/blog/post.md': '---\ntitle: Post\n---\n$<only.here>' })
+    const app = site({
+      'src/blog/post.md': '---\ntitle: Post\n---\n$<only.here>',
+      'src/blog/other.md': '---\ntitle: $<only.here>\n---',
+    })
     await succeed(app.run('astro sync', { ONLY_HERE: 'set' }))
-    expect(faultsOf(await app.run('astro build'))).toEqual(['src/blog/post.md:4:1 unresolved'])
+    expect(faultsOf(await app.run('astro build'))).toEqual([
+      'src/blog/other.md:2:8 unresolved',
+      'src/blog/post.md:4:1 unresolved',
+    ])
   })
 
   test('finds a secret that server code has put into a page', async () => {
