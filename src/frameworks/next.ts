@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Compiler } from 'webpack'
-import { Session } from '../bundlers/session.ts'
+import { NAME, Session } from '../bundlers/session.ts'
 import type { Framework } from '../bundlers/webpack/framework.ts'
 import { destinationInNext, NEXT_HOST, SharedFolder } from '../bundlers/webpack/next.ts'
 import { attachToRspack } from '../bundlers/webpack/rspack.ts'
@@ -41,6 +41,9 @@ export function withPlaceholders<Config extends object = object>(
   checkOptions(options)
   requireJson(options)
   const root = folderOfConfig()
+  // This half of a build runs no hook of the config.
+  if (/--experimental-build-mode[ =]generate\b(?!-)/.test(process.argv.join(' ')))
+    console.warn(`[${NAME}] In this build mode, the output is not checked. Run "placeholders verify" on it.`)
   const extend = (given: unknown = {}): unknown => {
     if (typeof given === 'function') return async (...args: unknown[]) => extend(await given(...args))
     return given instanceof Promise ? given.then(extend) : extendConfig(given as NextConfig, options, root)

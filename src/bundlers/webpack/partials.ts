@@ -82,7 +82,7 @@ export class Partials {
       usersOptions.set(options, own)
       // Rspack reads the options from the context, and webpack from the module.
       loader.options = options
-      const listed = 'rspack' in context._compiler! ? undefined : context._module?.loaders
+      const listed = 'rspack' in (context._compiler ?? {}) ? undefined : context._module?.loaders
       if (listed?.[index]) listed[index] = { ...listed[index], options }
     }
   }
