@@ -3,13 +3,13 @@ import { MapPropertySource, type PropertySource } from '../environment/property-
 import { isPropertySource } from '../environment/property-sources.ts'
 import { checkRequired, checkSchema } from '../environment/validation.ts'
 import { asFaults, combine, messageOf, PlaceholderError } from '../placeholder/error.ts'
-import { loadBuiltIns } from './built-ins.ts'
 import { Inputs } from './inputs.ts'
 import type { Options, SourceOptions } from './options.ts'
-import { resourceConverter } from './resource.ts'
 import { loadSettings, type Settings } from './settings.ts'
-import { type SourceContext, SourceFiles } from './source-files.ts'
-import { loadVariables } from './variables.ts'
+import { loadBuiltIns } from './sources/built-ins.ts'
+import { resourceConverter } from './sources/resource.ts'
+import { type SourceContext, SourceFiles } from './sources/source-files.ts'
+import { loadVariables } from './sources/variables.ts'
 
 export interface Loaded {
   env: Environment

@@ -1,11 +1,11 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import type { Catalog } from '../environment/catalog.ts'
-import type { Converter } from '../environment/conversion.ts'
-import { decodeSource } from '../formats/decode.ts'
-import { formatFault, PlaceholderError } from '../placeholder/error.ts'
-import { type Inputs, statOf } from './inputs.ts'
-import { isInside, nameIn, pathOf } from './paths.ts'
+import type { Catalog } from '../../environment/catalog.ts'
+import type { Converter } from '../../environment/conversion.ts'
+import { decodeSource } from '../../formats/decode.ts'
+import { formatFault, PlaceholderError } from '../../placeholder/error.ts'
+import { type Inputs, statOf } from '../inputs.ts'
+import { isInside, nameIn, pathOf } from '../paths.ts'
 
 /** The `resource` type: from a location to the text of that file. */
 export function resourceConverter(root: string, inputs: Inputs, catalog: Catalog): Converter {

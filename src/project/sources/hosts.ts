@@ -1,5 +1,5 @@
 import path from 'node:path'
-import type { Settings } from './settings.ts'
+import type { Settings } from '../settings.ts'
 
 /** A tool that copies dotenv files into the process env before we run. */
 export interface Copier {

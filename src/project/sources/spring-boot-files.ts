@@ -1,10 +1,10 @@
 import path from 'node:path'
-import type { Entry } from '../formats/format.ts'
-import { type Extension, EXTENSIONS, readDocuments } from '../formats/spring-boot.ts'
-import { type ErrorCode, type Location, PlaceholderError } from '../placeholder/error.ts'
+import type { Entry } from '../../formats/format.ts'
+import { type Extension, EXTENSIONS, readDocuments } from '../../formats/spring-boot.ts'
+import { type ErrorCode, type Location, PlaceholderError } from '../../placeholder/error.ts'
 import { readConfigTree } from './config-tree.ts'
-import { namesIn, obstacleTo, statOf } from './inputs.ts'
-import { nameIn, pathOf, slash } from './paths.ts'
+import { namesIn, obstacleTo, statOf } from '../inputs.ts'
+import { nameIn, pathOf, slash } from '../paths.ts'
 import type { SourceContext } from './source-files.ts'
 
 export interface Document {

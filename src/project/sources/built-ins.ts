@@ -1,10 +1,10 @@
 import path from 'node:path'
-import { type Property, type PropertySource, TableSource } from '../environment/property-source.ts'
-import { decodeSource } from '../formats/decode.ts'
-import { PlaceholderError } from '../placeholder/error.ts'
-import { type Inputs, statOf } from './inputs.ts'
-import { nameIn } from './paths.ts'
-import type { Settings } from './settings.ts'
+import { type Property, type PropertySource, TableSource } from '../../environment/property-source.ts'
+import { decodeSource } from '../../formats/decode.ts'
+import { PlaceholderError } from '../../placeholder/error.ts'
+import { type Inputs, statOf } from '../inputs.ts'
+import { nameIn } from '../paths.ts'
+import type { Settings } from '../settings.ts'
 
 export function loadBuiltIns({ root, profiles }: Settings, inputs: Inputs): PropertySource {
   const properties: Property[] = [{ key: 'build.mode', value: profiles[0]! }]

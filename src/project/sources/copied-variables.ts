@@ -1,11 +1,11 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import type { Property } from '../environment/property-source.ts'
-import { asUserError } from '../placeholder/error.ts'
-import type { Part } from '../placeholder/grammar.ts'
-import { parseDotenv, type Variable } from '../placeholder/variables.ts'
+import type { Property } from '../../environment/property-source.ts'
+import { asUserError } from '../../placeholder/error.ts'
+import type { Part } from '../../placeholder/grammar.ts'
+import { parseDotenv, type Variable } from '../../placeholder/variables.ts'
 import type { Copier } from './hosts.ts'
-import { statOf } from './inputs.ts'
+import { statOf } from '../inputs.ts'
 
 export interface DotenvFile {
   path: string
@@ -21,7 +21,7 @@ const [MOST_REFERENCES, MOST_EXPANSIONS] = [200, 64]
 const seen = new Map<string, Map<string, string>>()
 
 /** Tells which variables have just the value that a dotenv file gives. */
-export class Copies {
+export class CopiedVariables {
   readonly #files: readonly DotenvFile[]
   readonly #variables: Variables
   readonly #inFiles: Set<string>

@@ -1,11 +1,11 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import type { Property } from '../environment/property-source.ts'
-import { Budget } from '../formats/budget.ts'
-import { decodeSource } from '../formats/decode.ts'
-import { asUserError, PlaceholderError } from '../placeholder/error.ts'
-import { errorOf, type Inputs, statOf } from './inputs.ts'
-import { nameIn } from './paths.ts'
+import type { Property } from '../../environment/property-source.ts'
+import { Budget } from '../../formats/budget.ts'
+import { decodeSource } from '../../formats/decode.ts'
+import { asUserError, PlaceholderError } from '../../placeholder/error.ts'
+import { errorOf, type Inputs, statOf } from '../inputs.ts'
+import { nameIn } from '../paths.ts'
 
 const BLANK_END = 'is one line with blank lines after it, which are a part of the value\nRemove them.'
 

@@ -1,11 +1,11 @@
 import path from 'node:path'
-import { type Property, type PropertySource, TableSource } from '../environment/property-source.ts'
-import { asFaults, asUserError, type PlaceholderError } from '../placeholder/error.ts'
-import { Copies, type DotenvFile } from './copies.ts'
+import { type Property, type PropertySource, TableSource } from '../../environment/property-source.ts'
+import { asFaults, asUserError, type PlaceholderError } from '../../placeholder/error.ts'
+import { CopiedVariables, type DotenvFile } from './copied-variables.ts'
 import { findCopiers, splitVariables } from './hosts.ts'
-import { statOf } from './inputs.ts'
-import { nameIn } from './paths.ts'
-import type { Settings } from './settings.ts'
+import { statOf } from '../inputs.ts'
+import { nameIn } from '../paths.ts'
+import type { Settings } from '../settings.ts'
 import type { SourceFiles } from './source-files.ts'
 
 export interface Variables {
@@ -29,7 +29,7 @@ export async function loadVariables(settings: Settings, reader: SourceFiles): Pr
     reader,
   )
 
-  const copies = new Copies([...files, ...others], users)
+  const copies = new CopiedVariables([...files, ...others], users)
   const certain = copiers.length > 0 ? copies.certain(copiers, root) : new Map<string, undefined>()
   const probable = copiers.length > 0 ? new Map<string, DotenvFile>() : copies.probable()
   const note = `${copiers.map(({ name }) => name).join(' or ')} has put a copy in the process env, which ranks as this file does`

@@ -1,22 +1,22 @@
-import { adviseOnMissing } from '../environment/advice.ts'
-import type { Environment } from '../environment/environment.ts'
+import { adviseOnMissing } from '../../environment/advice.ts'
+import type { Environment } from '../../environment/environment.ts'
 import {
   MapPropertySource,
   type Property,
   type PropertySource,
   TableSource,
-} from '../environment/property-source.ts'
-import { isPropertySource } from '../environment/property-sources.ts'
-import { createSecretTest } from '../environment/secrets.ts'
-import { decodeSource } from '../formats/decode.ts'
-import { type FormatName, formatOf, readEntries, SOURCE_FORMATS } from '../formats/index.ts'
-import { messageOf, PlaceholderError } from '../placeholder/error.ts'
-import type { Resolver } from '../placeholder/resolver.ts'
+} from '../../environment/property-source.ts'
+import { isPropertySource } from '../../environment/property-sources.ts'
+import { createSecretTest } from '../../environment/secrets.ts'
+import { decodeSource } from '../../formats/decode.ts'
+import { type FormatName, formatOf, readEntries, SOURCE_FORMATS } from '../../formats/index.ts'
+import { messageOf, PlaceholderError } from '../../placeholder/error.ts'
+import type { Resolver } from '../../placeholder/resolver.ts'
 import { readConfigTree } from './config-tree.ts'
-import { type Inputs, obstacleTo, statOf } from './inputs.ts'
-import type { SourceOptions } from './options.ts'
-import { nameIn, pathOf } from './paths.ts'
-import type { Settings } from './settings.ts'
+import { type Inputs, obstacleTo, statOf } from '../inputs.ts'
+import type { SourceOptions } from '../options.ts'
+import { nameIn, pathOf } from '../paths.ts'
+import type { Settings } from '../settings.ts'
 
 type FileOptions = Omit<SourceOptions, 'location'>
 
