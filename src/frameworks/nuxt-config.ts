@@ -4,6 +4,7 @@ import type { FileFacts, ResolvedFile } from '../project/project.ts'
 import type { Run } from '../project/run.ts'
 import { type LanguageName, languageOf, languageOfElement } from '../rewrite/file-types.ts'
 import type { Range } from '../rewrite/language.ts'
+import { OPT_OUT } from '../rewrite/opt-outs.ts'
 import type { Nuxt } from './nuxt-types.ts'
 
 /** A string within the config. */
@@ -64,7 +65,8 @@ async function resolveEntries(run: Run, file: string, entries: Entry[]): Promise
       const message = fault.message.replace(/$/m, () => `, in ${entry.option}`)
       return { ...fault, source, start, end, message }
     }
-    const isExempt = (use: Range): boolean => !placeOf(use) && source.text.includes(textAt(use))
+    const isExempt = (use: Range): boolean =>
+      !placeOf(use) && source.text.includes(OPT_OUT) && source.text.includes(textAt(use))
 
     if (resolved.uses.length === 0 || !resolved.uses.every(isExempt)) {
       entry.holder[entry.key] = resolved.text
