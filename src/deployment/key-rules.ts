@@ -47,7 +47,9 @@ export class KeyRules {
   }
 
   /** The entries of `schema` that concern a key in use, and all of `required` that wait for deployment. */
-  checksOf(used: ReadonlySet<string>): Check[] {
+  checksOf(keys: readonly string[]): Check[] {
+    // The schema may spell a key otherwise than the code does.
+    const used = new Set(keys.map(variableName))
     const required = this.#env.requiredProperties
     return [...new Set([...Object.keys(this.#schema), ...required])].flatMap((key): Check[] => {
       const rule = Object.hasOwn(this.#schema, key) ? this.#schema[key] : undefined
@@ -57,7 +59,7 @@ export class KeyRules {
       // The text around a deferred key may be a secret, which no plan may hold.
       if (secret && pieces.length > 1) return []
       const parts = partsOf(pieces)
-      if (!keysIn(parts).some((each) => required.has(key) || used.has(each))) return []
+      if (!keysIn(parts).some((each) => required.has(key) || used.has(variableName(each)))) return []
 
       const needsConfig = type === undefined ? rule !== undefined : this.isConverter(type)
       const isOptional = type?.endsWith('?') ?? true

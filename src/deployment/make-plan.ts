@@ -1,17 +1,7 @@
+import { isScript, languageOf } from '../rewrite/file-types.ts'
 import type { KeyRules } from './key-rules.ts'
 import { Parts } from './parts.ts'
-import {
-  allParts,
-  type Check,
-  GAP,
-  keysIn,
-  MARKER,
-  type Plan,
-  PLAN_VERSION,
-  type PlannedFile,
-  sha256,
-  VALUES_SCRIPT,
-} from './plan.ts'
+import { GAP, keysIn, MARKER, type Plan, PLAN_VERSION, type Planned, sha256, VALUES_SCRIPT } from './plan.ts'
 import { withRevisions } from './precache.ts'
 import {
   type BuiltFile,
@@ -39,19 +29,16 @@ export interface Built {
   rules: KeyRules
 }
 
-/** A plan, and the text of each template by the path of its file. */
-export interface Planned {
-  plan: Plan
-  templates: Map<string, string>
-}
-
 const MANGLED =
   'a tool has rewritten or dropped the word that stands for it, as a minifier does when it folds a script\nKeep that tool away from this file, or move the placeholder to a bundled script.'
 const CANNOT_CHANGE = 'is bundled or has a hash in its name, so it cannot change at deployment'
 
-/** Works out from the built files what a deployment must change. `others` wrote into the same folder. */
-export async function makePlan(built: Built, others?: Planned): Promise<Planned & { refusals: Refusal[] }> {
-  const planner = new Planner(built, others)
+/** Works out from the built files what a deployment must change. `theirs` are the files of other builds. */
+export async function makePlan(
+  built: Built,
+  theirs: readonly string[] = [],
+): Promise<Planned & { refusals: Refusal[] }> {
+  const planner = new Planner(built, theirs)
   await planner.run()
   return { ...planner.planned(), refusals: planner.refusals }
 }
@@ -59,7 +46,7 @@ export async function makePlan(built: Built, others?: Planned): Promise<Planned 
 class Planner {
   readonly refusals: Refusal[] = []
   readonly #built: Built
-  readonly #others: Planned | undefined
+
   readonly #parts: Parts
   readonly #files: BuiltFile[]
   readonly #templates = new Map<BuiltFile, Template>()
@@ -67,15 +54,17 @@ class Planner {
   readonly #scripts: BuiltFile[]
   readonly #table: string | undefined
 
-  constructor(built: Built, others: Planned | undefined) {
+  constructor(built: Built, theirs: readonly string[]) {
     this.#built = built
-    this.#others = others
     this.#parts = new Parts((type) => built.rules.isConverter(type))
+    const isTheirs = ({ path, text, isLate }: BuiltFile): boolean =>
+      isLate && (theirs.includes(path) || [...text.matchAll(MARKERS)].length > this.#markersIn(text).length)
     // A source map quotes the built text, and nothing runs it.
     this.#files = built.files.filter(
-      (file) => !file.path.endsWith('.map') && file.path !== VALUES_SCRIPT && !this.#isTheirs(file),
+      (file) => !file.path.endsWith('.map') && file.path !== VALUES_SCRIPT && !isTheirs(file),
     )
-    this.#scripts = this.#files.filter(({ text }) => this.#lookupsIn(text).length > 0)
+    const runs = (file: BuiltFile): boolean => file.isChunk || isPage(file) || isScript(languageOf(file.path))
+    this.#scripts = this.#files.filter((file) => runs(file) && this.#lookupsIn(file.text).length > 0)
     const lookups = [...new Set(this.#scripts.flatMap(({ text }) => this.#lookupsIn(text)))]
     const inOrder = lookups.toSorted((a, b) => (a.name < b.name ? -1 : 1))
     this.#table = inOrder.length > 0 ? this.#parts.add(this.#parts.table(inOrder)) : undefined
@@ -105,58 +94,41 @@ class Planner {
 
   planned(): Planned {
     const { id, runtime, rules, isForServer } = this.#built
-    const others = this.#others?.plan
-    const own = this.#inOrder()
-    const paths = new Set(own.map(([{ path }]) => path))
-    const kept = others?.files.filter(({ path }) => !paths.has(path)) ?? []
-    const entries = own.map(([{ path, text }, template]): Omit<PlannedFile, 'template'> => {
-      const sign = template.text.includes(runtime.blockStart) ? runtime.blockStart : undefined
-      return { path, values: template.values, built: sha256(text), sign }
-    })
-    // Theirs may hold a digest of placeholders.js, which comes first.
-    const files = [...entries, ...kept].map((file, index) => ({ ...file, template: `template-${index}` }))
+    const { values, places } = this.#parts
+    const templates = this.#inOrder()
+    const files = templates.map(([{ path, text }, template], index) => ({
+      path,
+      template: `template-${index}`,
+      values: template.values,
+      built: sha256(text),
+      sign: template.text.includes(runtime.blockStart) ? runtime.blockStart : undefined,
+    }))
 
-    const known = { ...others?.values, ...this.#parts.values }
-    const ids = [...new Set(files.flatMap((file) => file.values))]
-    const values = Object.fromEntries(ids.map((each) => [each, known[each]!]))
-    const parts = [...allParts(Object.values(values).flat())]
-    const placeIds = new Set(parts.flatMap((part) => ('place' in part && part.place) || []))
-    const places = Object.entries({ ...others?.places, ...this.#parts.places })
-
-    const ownKeys = new Set(keysIn(Object.values(this.#parts.values).flat()))
-    const marked = Object.entries(this.#parts.values).filter(([each]) => !isForServer || each !== this.#table)
-    const published = new Set([
-      ...keysIn(marked.flatMap(([, each]) => each)),
-      ...(others?.keys.flatMap(({ key, isPublished }) => (isPublished ? key : [])) ?? []),
-    ])
-    const ownChecks = rules.checksOf(ownKeys)
-    const isNew = ({ key }: Check): boolean => !ownChecks.some((check) => check.key === key)
-    const checks = [...ownChecks, ...(others?.checks.filter(isNew) ?? [])]
-    const keys = keysIn([...parts, ...checks.flatMap((check) => check.parts)]).toSorted()
-
-    const scripts = this.#scripts.map(({ path }) => path)
-    const build = { lookup: runtime.name, scripts, table: this.#table, files: [...paths].slice(1) }
-    const workers = [...(others?.serviceWorkers ?? []), ...this.#serviceWorkers().map(({ path }) => path)]
+    const used = keysIn(Object.values(values).flat())
+    // Beside its code, a server's build may write files that a browser gets.
+    const published = keysIn(
+      Object.keys(values).flatMap((each) => (isForServer && each === this.#table ? [] : values[each]!)),
+    )
+    const checks = rules.checksOf(used)
+    const keys = [...new Set([...used, ...keysIn(checks.flatMap(({ parts }) => parts))])].toSorted()
+    const build = {
+      lookup: runtime.name,
+      scripts: pathsOf(this.#scripts),
+      table: this.#table,
+      files: pathsOf(files.slice(1)),
+    }
     const plan: Plan = {
       version: PLAN_VERSION,
       options: rules.options,
-      keys: keys.map((key) => rules.describe(key, published.has(key))),
+      keys: keys.map((key) => rules.describe(key, published.includes(key))),
       checks,
       files,
-      serviceWorkers: [...new Set(workers)],
-      builds: { ...others?.builds, [id]: build },
+      serviceWorkers: pathsOf(this.#serviceWorkers()),
+      builds: { [id]: build },
       values,
-      places: Object.fromEntries(places.filter(([each]) => placeIds.has(each))),
+      places,
     }
-    const texts = own.map(([{ path }, { text }]) => [path, text] as const)
-    return { plan, templates: new Map([...(this.#others?.templates ?? []), ...texts]) }
-  }
-
-  #isTheirs({ path, text, isLate }: BuiltFile): boolean {
-    if (!isLate) return false
-    const owners = Object.values(this.#others?.plan.builds ?? {})
-    const hasOtherMarkers = [...text.matchAll(MARKERS)].length > this.#markersIn(text).length
-    return hasOtherMarkers || owners.some(({ files }) => files.includes(path))
+    return { plan, templates: new Map(templates.map(([{ path }, { text }]) => [path, text])) }
   }
 
   async #addMarkers(file: BuiltFile): Promise<void> {
@@ -202,26 +174,17 @@ class Planner {
   }
 
   #addValuesScript(): void {
-    const builds = [
-      ...Object.values(this.#others?.plan.builds ?? {}),
-      { lookup: this.#built.runtime.name, table: this.#table },
-    ].filter(({ table }) => table !== undefined)
+    const tables = this.#table === undefined ? [] : [this.#table]
     const template = new Template(
       valuesScript(
-        builds.map(({ lookup }) => lookup),
+        tables.map(() => this.#built.runtime.name),
         GAP,
       ),
       this.#parts,
     )
-    template.values.push(...builds.map(({ table }) => table!))
-    const file = {
-      path: VALUES_SCRIPT,
-      text: UNFILLED_SCRIPT,
-      isHashed: false,
-      isChunk: false,
-      isCopy: false,
-      isLate: false,
-    }
+    template.values.push(...tables)
+    const facts = { isHashed: false, isChunk: false, isCopy: false, isLate: false }
+    const file = { path: VALUES_SCRIPT, text: UNFILLED_SCRIPT, ...facts }
     this.#templates.set(file, template)
   }
 
@@ -276,4 +239,8 @@ class Planner {
     const uses = Array.from(text.matchAll(MARKERS), ([, id]) => this.#built.uses.get(id!))
     return uses.filter((use) => use?.kind === 'marker')
   }
+}
+
+function pathsOf(files: ReadonlyArray<{ path: string }>): string[] {
+  return files.map(({ path }) => path)
 }

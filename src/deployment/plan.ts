@@ -30,6 +30,12 @@ export interface Plan {
   places: Record<string, PlannedPlace>
 }
 
+/** A plan, and the text of each template by the path of its file. */
+export interface Planned {
+  plan: Plan
+  templates: Map<string, string>
+}
+
 export interface PlannedBuild {
   /** The function through which its scripts get their values. */
   lookup: string

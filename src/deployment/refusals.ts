@@ -27,7 +27,9 @@ export interface Refusal {
   reason: string
 }
 
-const SERVICE_WORKER = /\.skipWaiting\(|addEventListener\(\s*["'`](install|activate|fetch)["'`]/
+const SERVICE_WORKER =
+  /\.skipWaiting\(|\bclients\.(claim|matchAll)\(|addEventListener\(\s*["'`](install|activate|fetch)["'`]/
+const SERVICE_WORKER_NAME = /(^|\/)(sw|service-?worker)[.-]/i
 const MODULE_SYNTAX = /(?:^|[;}])\s*(?:import\s*(?:["']|[\w${*][^;()]{0,2000}?\bfrom\s*["'])|export\s*[{*])/m
 const REGISTERS_MODULE = /serviceWorker\??\.register\([^;]{0,300}?type["']?:\s*["'`]module/
 const INLINE_BLOCK =
@@ -49,7 +51,11 @@ export function* refuseLookups(
       : file.text.match(new RegExp(`${runtime.name}\\(\\\\["'][^)]*`, 'g'))
     if (quoted?.length) yield { file, uses: usesIn(quoted.join()), reason: INLINE_WORKER }
 
-    if (!SERVICE_WORKER.test(file.text) || !(hasModuleWorker || MODULE_SYNTAX.test(file.text))) continue
+    const isNamedSo = SERVICE_WORKER_NAME.test(file.path) && !file.text.includes('serviceWorker')
+    const isModuleWorker = SERVICE_WORKER.test(file.text)
+      ? hasModuleWorker || MODULE_SYNTAX.test(file.text)
+      : hasModuleWorker && isNamedSo
+    if (!isModuleWorker) continue
     const uses = [...withImports(file, chunks)].flatMap(({ text }) => usesIn(text))
     const reason = `${file.path} is a module service worker, which cannot load values while it starts\nBuild it as a classic script (the format "iife"), and register it without type: 'module'.`
     if (uses.length > 0) yield { file, uses, reason }

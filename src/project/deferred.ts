@@ -1,10 +1,11 @@
 import path from 'node:path'
 import { KeyRules } from '../deployment/key-rules.ts'
-import { type Built, makePlan, type Planned } from '../deployment/make-plan.ts'
-import { planFiles, readOthers, writePlan } from '../deployment/plan-folder.ts'
-import { idOf, PLAN_FOLDER, VALUES_SCRIPT } from '../deployment/plan.ts'
+import { type Built, makePlan } from '../deployment/make-plan.ts'
+import { planFiles, writePlan } from '../deployment/plan-folder.ts'
+import { idOf, PLAN_FOLDER, type Planned, VALUES_SCRIPT } from '../deployment/plan.ts'
 import { type BuiltFile, INLINE_WORKER, type Refusal } from '../deployment/refusals.ts'
 import { Runtime, UNFILLED_SCRIPT } from '../deployment/runtime.ts'
+import { readOthers, withOthers } from '../deployment/shared-folder.ts'
 import { keysOf, type Role, type Use, Uses } from '../deployment/uses.ts'
 import { PlaceholderError } from '../placeholder/error.ts'
 import { cannotDefer, type Deferral } from '../rewrite/deferral.ts'
@@ -199,13 +200,14 @@ export class DeferredKeys {
       isComplete,
       rules: this.#rules,
     }
+    const others = isWritten ? readOthers(folder, built.id, files) : undefined
     const { refusals, ...planned } = await makePlan(
       built,
-      isWritten ? readOthers(folder, built.id, files) : undefined,
+      others?.plan.files.map((file) => file.path),
     )
     for (const refusal of refusals) this.#refuse(refusal)
     this.#report.add({ faults: [...this.#rules.secretsIn(planned.plan)] })
-    return planned
+    return others ? withOthers(planned, others) : planned
   }
 
   #fail(file: string, message: string): void {

@@ -101,7 +101,7 @@ test('text reads back the same at every place', async () => {
   })
   const text = mixOf([
     ...'"\'`\\$&<>{}[]()%#;:,=-/!*@ \t\n\raf1é😀\u2028\u0085\u007f\ufeff',
-    ...['${', '</script>', '<!--', ']]>', '&amp;', '\\n', '$&', '%s', 'no', '$(id)'],
+    ...'${ </script> <!-- ]]> &amp; \\n $& %s no $(id)'.split(' '),
   ]).filter((value) => !value.includes('$<'))
 
   for (const variables of rounds(text, [...names, ...latin])) {

@@ -52,15 +52,4 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     const original = originalPositionFor(map, { line: line + 1, column: lines[line]!.indexOf('last') - 1 })
     expect(original).toMatchObject({ line: 4, column: MAIN.split('\n')[3]!.indexOf("'last'") })
   })
-
-  test('the runtime adds at most 600 bytes, and only with a lookup', async () => {
-    const dir = createApp({ 'src/main.js': `export default '$<api.url>'` })
-    const sizeWith = async (options: object): Promise<number> =>
-      (await build(bundler, dir, { options: { defaults: { 'api.url': '' }, ...options } })).text('main.mjs')
-        .length
-    const plain = await sizeWith({})
-    expect(await sizeWith({ deferred: ['other'] })).toBe(plain)
-    expect(fs.existsSync(path.join(dir, 'dist/placeholders.js'))).toBe(true)
-    expect((await sizeWith({ deferred: ['api.url'] })) - plain).toBeLessThanOrEqual(600)
-  })
 })

@@ -211,6 +211,12 @@ test("the command takes the whole Environment, and the config file's schemas and
     expect(text).toContain('"app.size" needs the converter "pair"')
 })
 
+test('a schema holds for another spelling of its key', async () => {
+  const dir = await built({ 'src/main.js': `console.log('$<APP_URL>')` }, { schema: { 'app.url': 'url' } })
+  for (const text of refusals(dir, { APP_NAME: '', APP_URL: 'none' }))
+    expect(text).toContain('not a valid url')
+})
+
 test('each says which schemas it could not run', async () => {
   const dir = await built({}, { schema: { 'app.name': { '~standard': { validate: () => ({}) } } } })
   for (const filler of FILLERS)

@@ -8,6 +8,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createApp, type Files, writeFiles } from '../support/app.ts'
 import {
   build,
+  BUNDLERS,
   compilerFor,
   esbuildConfig,
   failure,
@@ -312,4 +313,15 @@ test('esbuild copies a page, and builds in memory', async () => {
   expect(Object.fromEntries(inMemory)).toEqual(
     Object.fromEntries(Array.from(written.files, ([name, bytes]) => [name, String(bytes)])),
   )
+})
+
+test.for(BUNDLERS)('on %s, the runtime adds at most 600 bytes, and only with a lookup', async (bundler) => {
+  const dir = createApp({ 'src/main.js': `export default '$<api.url>'` })
+  const sizeWith = async (options: object): Promise<number> =>
+    (await build(bundler, dir, { options: { defaults: { 'api.url': '' }, ...options } })).text('main.mjs')
+      .length
+  const plain = await sizeWith({})
+  expect(await sizeWith({ deferred: ['other'] })).toBe(plain)
+  expect(fs.existsSync(path.join(dir, 'dist/placeholders.js'))).toBe(true)
+  expect((await sizeWith({ deferred: ['api.url'] })) - plain).toBeLessThanOrEqual(600)
 })

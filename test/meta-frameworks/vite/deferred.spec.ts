@@ -82,4 +82,22 @@ describeInBrowser('deferred keys', (open) => {
       expect(served.status).not.toBe(0)
     },
   )
+
+  test('a built Storybook is filled like any site', async () => {
+    const app = new App(import.meta.dirname, {
+      ...CONFIG,
+      'vite.config.js': `${PLUGIN}export default { plugins: [Placeholders()] }`,
+      '.storybook/main.js': `export default { framework: '@storybook/html-vite', stories: ['../*.stories.js'], staticDirs: ['../data'] }`,
+      'a.stories.js': `export default { title: 'A' }\nexport const One = () => Object.assign(document.createElement('output'), { value: '$<late>' })`,
+      'data/a.json': '"$<late>"',
+    })
+    const built = await app.run('storybook build')
+    expect(built.status, built.output).toBe(0)
+    expect(placeholders(app.dir, 'fill storybook-static', { LATE: QUOTED })).toMatchObject({ status: 0 })
+    expect(JSON.parse(app.read('storybook-static/a.json'))).toBe(QUOTED)
+    const page = await open(
+      `${await serveFolder(path.join(app.dir, 'storybook-static'), '/')}iframe.html?id=a--one`,
+    )
+    expect(await page.textContent('output')).toBe(QUOTED)
+  })
 })
