@@ -158,15 +158,15 @@ for (const flag of ['--turbopack', '--webpack']) {
         ...BASE,
         ...configOf('common', { deferred: ['later'] }),
         // The browser's build drops this branch, and the server's would put the secret into the page.
-        'app/page.js': `'use client'
+        'app/page.jsx': `'use client'
 export default () => <p title="$<no.key>" id="$<later>">{typeof window === 'undefined' ? require('./db').url : ''}</p>`,
         'app/db.js': `export const url = '$<db.url>'`,
       })
       const result = await build(dir, flag)
       expect(faultsOf(result)).toEqual([
         'app/db.js:1:21 secret',
-        'app/page.js:2:32 unresolved',
-        'app/page.js:2:47 unsupported',
+        'app/page.jsx:2:32 unresolved',
+        'app/page.jsx:2:47 unsupported',
       ])
       expect(result.output).toContain("import 'server-only'")
       expect(result.output).not.toContain(SECRET)

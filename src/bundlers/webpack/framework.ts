@@ -76,7 +76,9 @@ export function frameworkOf(compiler: Compiler, options: Options | undefined): F
     // Next.js renders client components on the server in this layer.
     destinationOf: ({ _module: module }) => (module?.layer === 'ssr' ? { audience: 'browser' } : {}),
     async handleOwnFiles(_, run) {
-      const files = known.folders.flatMap((folder) => [...filesIn(path.join(compiler.context, folder))])
+      // The browser's compiler speaks for all.
+      const folders = /server|node/.test(compiler.options.name ?? '') ? [] : known.folders
+      const files = folders.flatMap((folder) => [...filesIn(path.join(compiler.context, folder))])
       await refusePlaceholders(run, files, () => `${known.title} takes this file past the bundler\n${cure}`)
       const message = `in ${known.title}, the bundler's plugin sees only a part of the build\n${cure}`
       run.report.add({ warnings: [new PlaceholderError('unsupported', message)] })

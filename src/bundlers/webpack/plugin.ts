@@ -63,7 +63,10 @@ export class CompilerPlugin {
       .slice(context.loaderIndex + 1)
       .some(({ path }) => path === this.loaderPath)
     if (isRepeat || !needsWork(this.project, context.resourcePath, content)) return undefined
-    if (this.#failure) return void dependOnInputs(context, this.project)
+    if (this.#failure) {
+      dependOnInputs(context, this.project)
+      return undefined
+    }
     const destination = { audience: this.#audience, ...this.#framework.destinationOf?.(context, content) }
     return loadModule(context, content, { run: this.#run, destination, originals: this.#originals })
   }

@@ -65,8 +65,8 @@ async function restoreMap(map: SourceMap, originals: Originals): Promise<SourceM
   const innerMaps = new Map<string, string>()
   for (const [index, original] of found.entries()) {
     if (!original) continue
-    const inner = await sourceMapOf(original.file, original.text, original.edits)
-    innerMaps.set(String(index), JSON.stringify({ ...inner, sources: [`${index}-original`] }))
+    const inner = await sourceMapOf(`${index}-original`, original.text, original.edits)
+    innerMaps.set(String(index), inner.toString())
   }
   // By number, since remapping would take `webpack://shop/./a.css` for a URL, and tidy it.
   const numbered = { ...map, sourceRoot: undefined, sources: map.sources.map((_, index) => String(index)) }
