@@ -79,7 +79,7 @@ export function frameworkOf(compiler: Compiler, options: Options | undefined): F
       // The browser's compiler speaks for all.
       const folders = /server|node/.test(compiler.options.name ?? '') ? [] : known.folders
       const files = folders.flatMap((folder) => [...filesIn(path.join(compiler.context, folder))])
-      await refusePlaceholders(run, files, () => `${known.title} takes this file past the bundler\n${cure}`)
+      await refusePlaceholders(run, files, () => `${known.title} takes this file past the bundler`)
       const message = `in ${known.title}, the bundler's plugin sees only a part of the build\n${cure}`
       run.report.add({ warnings: [new PlaceholderError('unsupported', message)] })
       run.report.footer = cure

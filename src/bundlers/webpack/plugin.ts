@@ -140,7 +140,8 @@ export class CompilerPlugin {
 
   async #tell({ errors, warnings }: Compilation): Promise<void> {
     const { report } = this.#run
-    const errorOf = (text: string): Error => new this.#compiler.webpack.WebpackError(`[${NAME}] ${text}`)
+    const errorOf = (text: string): Error =>
+      Object.assign(new this.#compiler.webpack.WebpackError(`[${NAME}] ${text}`), { stack: '' })
     if (this.#hasFailed) errors.push(errorOf(await this.#describeFaults()))
     for (const warning of await report.takeWarnings()) warnings.push(errorOf(warning))
   }
