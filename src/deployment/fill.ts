@@ -59,7 +59,7 @@ export async function fillBuild(build: Build, source: Source): Promise<Filled> {
   for (const worker of serviceWorkersOf(build)) {
     const script = files.get(worker) ?? readIfPresent(path.join(folder, worker))?.toString() ?? ''
     const revised = withRevisions(script, planned, exists)
-    if (revised !== script) files.set(worker, revised)
+    if (revised !== undefined) files.set(worker, revised)
   }
   return { files, warnings: [...values.warnings] }
 }

@@ -210,10 +210,10 @@ class Planner {
   }
 
   #serviceWorkers(): BuiltFile[] {
-    const filled = new Map(Array.from(this.#templates.keys(), ({ path }) => [path, GAP]))
+    const filled = new Map(Array.from(this.#templates.keys(), ({ path }) => [path, '']))
     const exists = (file: string): boolean => this.#files.some(({ path }) => path === file)
     return this.#files.filter(
-      ({ path, text }) => /\.[cm]?js$/.test(path) && withRevisions(text, filled, exists) !== text,
+      ({ path, text }) => /\.[cm]?js$/.test(path) && withRevisions(text, filled, exists) !== undefined,
     )
   }
 

@@ -100,7 +100,7 @@ test('text reads back the same at every place', async () => {
     'main.js': evaluate(files['placeholders.js'] ?? '', files['main.js']!),
   })
   const text = mixOf([
-    ...'"\'`\\$&<>{}[]()%#;:,=-/!*@ \t\n\raf1é😀\u2028\u0085\u007f\ufeff',
+    ...Array.from('"\'`\\$&<>{}[]()%#;:,=-/!*@ \t\n\raf1é😀\u2028\u0085\u007f\ufeff'),
     ...'${ </script> <!-- ]]> &amp; \\n $& %s no $(id)'.split(' '),
   ]).filter((value) => !value.includes('$<'))
 
@@ -129,7 +129,10 @@ const TEXTS: Record<string, fc.Arbitrary<string>> = {
   integer: mixOf([...DIGITS, ...DIGITS, '-', '+', '.', ' '], 3),
   boolean: mixOf(['true', 'Yes', 'OFF', '1', '0', 'no', 'n', ...SPACES], 2),
   list: mixOf(['a', 'é', ',', ',', '"', '\\', '\u0001', ...SPACES]),
-  json: fc.oneof(json, mixOf([...'[]{},:"\\ \n\u007f01-.e', 'null', '"a"', '"\\u00e9"', '"__proto__"'], 5)),
+  json: fc.oneof(
+    json,
+    mixOf([...Array.from('[]{},:"\\ \n\u007f01-.e'), 'null', '"a"', '"\\u00e9"', '"__proto__"'], 5),
+  ),
   duration: fc.oneof(
     fc
       .tuple(mixOf([...DIGITS, '.1', '.0005'], 2), mixOf(['ms', 's', 'M', 'h', 'd', ' '], 2))
@@ -158,7 +161,7 @@ test('types convert and fail the same', async () => {
   const dir = createApp({
     'src/main.js': `import { inline } from 'unplugin-placeholders/inline'\nglobalThis.result = { ${calls.join()} }`,
   })
-  const { convert } = createConversionService()
+  const types = createConversionService()
   await build('esbuild', dir, {
     options: { deferred: keys.map(({ name }) => name) },
     config: { format: 'iife' },
@@ -176,7 +179,7 @@ test('types convert and fail the same', async () => {
     for (const { name, type } of keys) {
       try {
         if (hasSecretForm(variables[name]!)) faults[name] = 'secret'
-        else convert(variables[name]!, type)
+        else types.convert(variables[name]!, type)
       } catch {
         faults[name] = 'invalid-value'
       }
@@ -199,7 +202,7 @@ test('types convert and fail the same', async () => {
 
     for (const { name, type } of keys) if (leftOut.has(name)) variables[name] = VALID[type] ?? '1'
     const site = filled(dir, variables, FILLERS)
-    const expected = keys.map(({ name, type }) => [name, convert(variables[name]!, type)])
+    const expected = keys.map(({ name, type }) => [name, types.convert(variables[name]!, type)])
     expect(evaluate(site['placeholders.js']!, site['main.mjs']!)).toEqual(Object.fromEntries(expected))
   }
 })
@@ -213,7 +216,7 @@ test('a value that is CSS stays within its declaration, or is refused by all', a
   await build('vite', dir, { options: { deferred: ['K*'] } })
   const css = mixOf(
     [
-      ...'"\'()[]{};\\/* \n,',
+      ...Array.from('"\'()[]{};\\/* \n,'),
       'red',
       'url(',
       'URL(',

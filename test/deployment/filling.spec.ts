@@ -217,6 +217,15 @@ test('a schema holds for another spelling of its key', async () => {
     expect(text).toContain('not a valid url')
 })
 
+test('a long value, a long line and odd names are filled the same', async () => {
+  const dir = await built({
+    'src/main.js': `${INLINE}console.log(inline('$<app.name>', 'list'))`,
+    'public/-a */"$b.txt': `${'é😀 x'.repeat(200_000)}$<app.name>\x01`,
+  })
+  const APP_NAME = 'é😀"<'.repeat(2001)
+  expect(filled(dir, { APP_NAME }, FILLERS)['-a */"$b.txt']!.endsWith(`x${APP_NAME}\x01`)).toBe(true)
+})
+
 test('each says which schemas it could not run', async () => {
   const dir = await built({}, { schema: { 'app.name': { '~standard': { validate: () => ({}) } } } })
   for (const filler of FILLERS)

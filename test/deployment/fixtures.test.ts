@@ -1,4 +1,5 @@
 // Every release must fill the builds of all earlier ones. Never make a fixture anew: add one for a new version.
+// A build brings its own fill.sh, so the fixtures leave that out.
 import fs from 'node:fs'
 import path from 'node:path'
 import { expect, test } from 'vitest'
@@ -13,6 +14,6 @@ test.for(Array.from({ length: PLAN_VERSION }, (_, index) => index + 1))(
     const dir = createApp()
     fs.cpSync(path.join(fixture, 'build'), path.join(dir, 'dist'), { recursive: true })
     const variables = JSON.parse(fs.readFileSync(path.join(fixture, 'variables.json'), 'utf8'))
-    expect(filled(dir, variables)).toEqual(readTree(path.join(fixture, 'site')))
+    expect(filled(dir, variables, ['command'])).toEqual(readTree(path.join(fixture, 'site')))
   },
 )

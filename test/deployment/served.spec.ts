@@ -59,7 +59,7 @@ async function startContainer(dir: string, port: number, variables: Variables) {
   let log = ''
   child.stderr.on('data', (text) => (log += text))
   const stop = () => (child.kill(), closed)
-  onTestFinished(async () => void (await stop()))
+  onTestFinished(() => stop().then(() => {}))
   const answers = () =>
     fetch(`http://127.0.0.1:${port}/`).then(
       () => true,

@@ -136,21 +136,31 @@ function subject(key) {
   return "the " (key in key_entry ? "default" : "value") " of \"" key "\""
 }
 
-function escape(text, id, key,    place, reason, size, at, character, escaped) {
-  place = "/places/" id
-  reason = refusal(text, place)
+function escape(text, id, key,    escaped) {
+  refused = refusal(text, "/places/" id)
+  escaped = escape_characters(text, "/places/" id)
+  if (refused == "") return escaped
+  return fault("unsafe-value: cannot write " subject(key) " into " current_file ": " refused, "Mend the value.")
+}
+
+# It sets `refused` at a character that cannot be written. awk copies a string at each step, so a long one is halved.
+function escape_characters(text, place,    size, at, character, escaped) {
   size = length(text)
-  for (at = 1; at <= size && reason == ""; at += length(character)) {
+  if (size > 200) {
+    for (at = int(size / 2); at < size / 2 + 4 && substr(text, at + 1, 1) ~ /[\200-\277]/; at++) continue
+    escaped = escape_characters(substr(text, 1, at), place)
+    return escaped escape_characters(substr(text, at + 1), place)
+  }
+  for (at = 1; at <= size && refused == ""; at += length(character)) {
     character = character_at(text, at)
-    if (code_point < 0) reason = "it is not UTF-8"
-    else if (index(plan[place "/refused"], character)) reason = cannot_hold(character)
+    if (code_point < 0) refused = "it is not UTF-8"
+    else if (index(plan[place "/refused"], character)) refused = cannot_hold(character)
     else if ((place "/escapes/" character) in plan) escaped = escaped plan[place "/escapes/" character]
     else if (code_point < 128 || plan[place "/beyondAscii"] == "keep") escaped = escaped character
     else if (plan[place "/beyondAscii"] != "refuse") escaped = escaped spell(code_point, plan[place "/beyondAscii"])
-    else reason = cannot_hold(character)
+    else refused = cannot_hold(character)
   }
-  if (reason == "") return escaped ""
-  return fault("unsafe-value: cannot write " subject(key) " into " current_file ": " reason, "Mend the value.")
+  return escaped ""
 }
 
 function refusal(text, place,    at, rule) {
@@ -206,7 +216,7 @@ function draft_worker(path,    file, script, revised) {
   file = path in draft_of ? draft_of[path] : DIR "/" path
   script = read_file(file)
   revised = with_revisions(script)
-  if (revised == script) return
+  if (!is_listed) return
   if (length(script) != size_of(file)) stop("unsupported: this awk cannot read every byte of " path, USE_THE_COMMAND)
   draft(path, revised)
 }

@@ -99,13 +99,19 @@ function from_hex(digits,    at, number) {
   return number
 }
 
-function json_string(text,    at, size, byte, json) {
+function json_string(text) {
+  return "\"" json_characters(text) "\""
+}
+
+# awk copies a string at each step, so a long one is halved.
+function json_characters(text,    at, size, byte, json) {
   size = length(text)
+  if (size > 200) return json_characters(substr(text, 1, int(size / 2))) json_characters(substr(text, int(size / 2) + 1))
   for (at = 1; at <= size; at++) {
     byte = substr(text, at, 1)
     json = json (byte in ESCAPED ? ESCAPED[byte] : byte)
   }
-  return "\"" json "\""
+  return json ""
 }
 
 # Spells a number that is not negative as JavaScript does: with the fewest digits that read back as it.

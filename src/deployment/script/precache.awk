@@ -1,7 +1,9 @@
 # Gives each filled file its new revision in a Workbox precache list, as src/deployment/precache.ts does.
 
+# It sets `is_listed` if the script lists a filled file.
 # A large script has many braces, so text is copied only where an entry changes.
 function with_revisions(script,    pieces, count, at, start, done, entry, changed, revised) {
+  is_listed = 0
   count = split(script, pieces, "{")
   for (at = 2; at <= count; at++) {
     start += length(pieces[at - 1]) + 1
@@ -22,6 +24,7 @@ function revise(entry,    url, quote, file, head) {
   url = substr(entry, RSTART + RLENGTH)
   file = file_at(match(url, /["'`]/) ? substr(url, 1, RSTART - 1) : url)
   if (file == "") return entry
+  is_listed = 1
 
   match(entry, /revision["'`]?: *(null|["'`][^"'`]*["'`])/)
   head = substr(entry, 1, RSTART + RLENGTH - 1)
