@@ -1,7 +1,6 @@
 import { adviseOnMissing } from '../environment/advice.ts'
 import type { Explanation, Origin } from '../environment/explain.ts'
-import { PlaceholderError } from '../placeholder/error.ts'
-import { unresolved } from '../placeholder/resolver.ts'
+import { PlaceholderError, unresolved } from '../placeholder/error.ts'
 import type { Chain } from '../placeholder/trace.ts'
 import { answer, originAsJson, printOrigin } from './answer.ts'
 import type { Command } from './command.ts'

@@ -1,7 +1,7 @@
 import { messageOf, PlaceholderError } from '../placeholder/error.ts'
-import { type Definition, MASK, Resolver, type Secrecy } from '../placeholder/resolver.ts'
+import { type Definition, MASK, Resolver } from '../placeholder/resolver.ts'
 import type { Syntax } from '../placeholder/syntax.ts'
-import type { Trace } from '../placeholder/trace.ts'
+import type { Secrecy, Trace } from '../placeholder/trace.ts'
 import { warnOf } from './advice.ts'
 import { Computations } from './computed.ts'
 import type { Environment } from './environment.ts'
@@ -77,7 +77,7 @@ export class Catalog {
         this.syntax,
         {
           stopAtMissing,
-          readGroup: (key, resolver) => new Group(key, this.lookup).read(resolver, isDeferred),
+          readGroup: (key, resolver) => this.#readGroup(key, resolver, isDeferred),
           onDefault: (key, text, resolver) => this.#noteUnsetSecret(key, text, resolver),
         },
       )
@@ -125,6 +125,12 @@ export class Catalog {
         return secrecy
       },
     }
+  }
+
+  #readGroup(key: string, resolver: Resolver, isDeferred?: KeyTest): string | undefined {
+    const json = new Group(key, this.lookup).read(resolver, isDeferred)
+    if (json !== undefined && this.#rules.verdict([key]) === 'secret') resolver.noteSecret(key, json)
+    return json
   }
 
   /** A deferred key takes nothing from this machine. Only a plain value of the `defaults` option travels. */

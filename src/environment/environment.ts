@@ -1,5 +1,5 @@
-import { combine } from '../placeholder/error.ts'
-import { type Resolver, unresolved } from '../placeholder/resolver.ts'
+import { combine, unresolved } from '../placeholder/error.ts'
+import type { Resolver } from '../placeholder/resolver.ts'
 import { type Syntax, syntaxFrom } from '../placeholder/syntax.ts'
 import type { Trace } from '../placeholder/trace.ts'
 import { Catalog } from './catalog.ts'

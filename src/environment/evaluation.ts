@@ -66,8 +66,11 @@ export class Evaluation {
   /** One item of a list that is written with commas. */
   #itemOf(whole: Match): Pieces | undefined {
     const list = this.#key.slice(0, this.#key.lastIndexOf('['))
-    const pieces = new Evaluation(list, this.#context).ofDefinition({ ...whole, item: undefined })
-    return pieces && asPieces(splitList(this.#join(pieces))[whole.item!])
+    const items = this.#resolver.shared(`${whole.rank} ${list}`, () => {
+      const pieces = new Evaluation(list, this.#context).ofDefinition({ ...whole, item: undefined })
+      return pieces ? splitList(this.#join(pieces)) : []
+    })
+    return asPieces(items[whole.item!])
   }
 
   #below(index: number): Pieces | undefined {
@@ -83,7 +86,7 @@ export class Evaluation {
   #text(match: Match, value: string, index: number): Pieces {
     const resolver = this.#resolver
     const original = match.copyOf === undefined ? undefined : this.#followCopy(match, index)
-    if (original?.some((piece) => piece.deferred)) return original
+    if (original) return original
     if (PLAIN_FORMATS.has(match.format)) this.#noteSpringReferences(match, value)
     const scope = { ...this.#context, match, below: () => this.#below(index) }
     const onVariable = (variable: Variable) => () => substitute(variable, scope)
@@ -91,7 +94,10 @@ export class Evaluation {
     return resolver.pieces(match.format === 'spring-boot' ? this.#withoutRandom(parts, match) : parts)
   }
 
-  /** Resolves the line that a variable was probably copied from, so that the trace learns of its secrets. */
+  /**
+   * Resolves the line that a variable was probably copied from, so that the trace learns of its secrets.
+   * Gives the line's value where the variable cannot stand in for it.
+   */
   #followCopy(copy: Match, index: number): Pieces | undefined {
     const lower = this.#definitions().slice(index + 1)
     const original = lower.find(({ source }) => source.name === copy.copyOf)
@@ -103,8 +109,12 @@ export class Evaluation {
       warnOf(this.#resolver, copy, `${problem}\n${cure}`)
     }
     if (original.fault) throw faultIn(this.#resolver, original.fault.code, original, original.fault.message)
+    const read = (): Pieces | undefined => this.ofDefinition(original, index + 1 + lower.indexOf(original))
+    // dotenv.config() expands no reference.
+    if (original.value === copy.value) return read()
     try {
-      return this.#resolver.trace(() => this.ofDefinition(original, index + 1 + lower.indexOf(original)))[0]
+      const [pieces] = this.#resolver.trace(read)
+      return pieces?.some((piece) => piece.deferred) ? pieces : undefined
     } catch (error) {
       // The variable wins, so a broken reference in the file does no harm.
       asUserError(error)

@@ -89,12 +89,13 @@ export class Group {
     return node
   }
 
-  #toJson(node: Node, resolver: Resolver): string {
+  /** Gives nothing for a computed key that has no value. */
+  #toJson(node: Node, resolver: Resolver): string | undefined {
     const { key, definedAs, children } = node
     if (this.#lookup.isList(key)) return `[${this.#items(node, resolver).join(',')}]`
     // The key comes first, as a higher source may spell it otherwise.
     const value = definedAs && (resolver.valueOf(key) ?? resolver.valueOf(definedAs))
-    if (children.size === 0) return JSON.stringify(value ?? '')
+    if (children.size === 0) return this.#lookup.winner(key)?.isEmptyMap ? '{}' : JSON.stringify(value)
     if (value) {
       const message = `"${key}" has a value and also keys below it, which no object can hold\nRename one of them, or read the keys one by one.`
       throw new PlaceholderError('invalid-value', message, {
@@ -102,10 +103,10 @@ export class Group {
         location: this.#lookup.winner(key)?.location,
       })
     }
-    const fields = Array.from(
-      children,
-      ([name, child]) => `${JSON.stringify(name)}:${this.#toJson(child, resolver)}`,
-    )
+    const fields = [...children].flatMap(([name, child]) => {
+      const json = this.#toJson(child, resolver)
+      return json === undefined ? [] : `${JSON.stringify(name)}:${json}`
+    })
     return `{${fields.join(',')}}`
   }
 
@@ -115,7 +116,7 @@ export class Group {
       return splitList(resolver.valueOf(key) ?? '').map((item) => JSON.stringify(item))
     const items = [...children].toSorted(([a], [b]) => Number(a) - Number(b))
     if (items.every(([step], index) => step === String(index)))
-      return items.map(([, child]) => this.#toJson(child, resolver))
+      return items.map(([, child]) => this.#toJson(child, resolver) ?? '""')
     const message = `the keys below the list "${key}" are not numbered in a row\nNumber its items from 0, without a gap.`
     throw new PlaceholderError('invalid-value', message, { key })
   }

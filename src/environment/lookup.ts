@@ -19,6 +19,8 @@ const RANKS_PER_SOURCE = 2 ** 24
 export class Lookup {
   readonly sources: readonly PropertySource[]
   readonly #syntax: Syntax
+  /** The most items that each list which is written with commas can have. */
+  readonly #lengths = new Map<string, number>()
 
   constructor(sources: readonly PropertySource[], syntax: Syntax) {
     this.sources = sources
@@ -38,7 +40,7 @@ export class Lookup {
       const list = key.slice(0, index)
       const whole = this.isList(list) ? this.written(list).next().value : undefined
       if (!whole) continue
-      const isItem = index + brackets.length === key.length && this.#mayHaveItem(whole, Number(item))
+      const isItem = index + brackets.length === key.length && this.#mayHaveItem(list, whole, Number(item))
       found = [
         ...found.filter(({ rank }) => rank <= whole.rank),
         ...(isItem ? [{ ...whole, item: Number(item) }] : []),
@@ -90,10 +92,16 @@ export class Lookup {
   }
 
   /** How many items a text with references has shows only when it is resolved. */
-  #mayHaveItem({ array, value }: Match, index: number): boolean {
+  #mayHaveItem(list: string, { array, value }: Match, index: number): boolean {
     if (array) return false
-    if (typeof value !== 'string' || value.includes('$') || value.includes(this.#syntax.prefix)) return true
-    return index < splitList(value).length
+    if (typeof value !== 'string') return true
+    if (!this.#lengths.has(list)) {
+      const hasReferences = value.includes('$') || value.includes(this.#syntax.prefix)
+      // In `HOSTS=$<hosts[0]>`, the item is that of the list below.
+      const isMadeOfItems = hasReferences && value.includes(`${this.#syntax.prefix}${list}[`)
+      this.#lengths.set(list, isMadeOfItems ? 0 : hasReferences ? Infinity : splitList(value).length)
+    }
+    return index < this.#lengths.get(list)!
   }
 }
 

@@ -47,6 +47,8 @@ export interface Property {
   document?: number
   /** It is written as an array. One that holds more than scalars has no text, and only marks the list. */
   array?: { length: number; hasText: boolean }
+  /** It is written as `{}`. */
+  isEmptyMap?: boolean
   /** Using the value is this fault. The message goes on from the property's name. */
   fault?: { code: ErrorCode; message: string }
   /** Using the value draws this warning, which goes on from the property's name. */

@@ -13,20 +13,30 @@ export interface SecretsOptions {
 const PUBLIC = /^(vite|react_app|vue_app|gatsby)_|(^|_)public(_|$)/
 const WORD_SECRET = /(^|_)secret(_|$)/
 const SECRET_ENDING = /(password|passwd|(^|_)pass|pass_?phrase|_pwd|token|credentials|api_?key|private_?key)$/
-const OFTEN_SECRET = new RegExp(
+const OFTEN_SECRET =
+  /(^|_)(private(_|$)|salts?$)|(sign|signing|signature|encrypt|encryption|crypto|cipher|master|service_role|hmac)_?keys?(_v?\d+|_base64)?$/
+/** Harmless keys have these names too, as in `MAX_TOKENS=500` and `SESSION_KEY=cart`, so the value must fit. */
+const SOMETIMES_SECRET = new RegExp(
   [
-    '(^|_)private(_|$)',
-    '(^|_)(salts?|pepper|pat|pw|creds?|credential|secrets|tokens|passwords|webhook(_url)?|connection_string)$',
+    '(^|_)(salt_|bearer(_|$))|(signing|encryption|master)_key_(?!(name|id|arn|path|file|url)$)',
+    '_key_(contents?|base64|pem)$',
+    '(^|_)(pepper|pat|pw|creds?|credential|secrets|tokens|passwords|webhook(_url)?|connection_string)$',
     '[a-z]secret$|secretkey$',
     '(^|_)(password|token|credentials|api_?key)_(contents?|json|v?\\d+|prod|production|live|dev|test|staging|base64|hash)$',
-    '(sign|signing|signature|encrypt|encryption|crypto|cipher|master|service_role|hmac)_?keys?(_v?\\d+|_base64)?$',
     '(^|_)(access|account|admin|aes|auth|cookie|deploy|enc|jwt|server|service|session|ssh|ssl|tls|webhook|api)_keys?$|^app_keys?$',
   ].join('|'),
 )
-/** Any other name that ends in `key` is suspect only with a random value, and not if such keys are made for browsers. */
-const ANY_KEY = /_s?key$/
-const BROWSER_KEY =
-  /(^|_)(publishable|site|anon|search|client|browser|maps?|licen[cs]e|write|sdk|app)_(.*_)?key$/
+/** Words or a number, perhaps with a version, as in `shop-session-v2`. */
+const HARMLESS_VALUE = /^(\d{1,9}|\D*|\D*[_:.-]v\d+|.{1,7})$/
+/** Any other key, token or password is suspect only with a random value, and not if it is made for browsers. */
+const ANY_KEY = /_s?key(_|$)|(^|_)(token|password|auth_header|authorization)(_|$)/
+const BROWSER_KEY = new RegExp(
+  `(^|_)(${[
+    'publishable|site|anon|search|client|browser|maps?|licen[cs]e|write|sdk|app',
+    'cache|storage|build|version|project|idempotency|partition|verification',
+    'analytics|tracking|instrumentation|posthog|segment|amplitude|pusher|(re|h)?captcha|turnstile',
+  ].join('|')})_(.*_)?(key|token)(_|$)`,
+)
 const RANDOM_VALUE = /^(?!pk[_.]|phc_|AIza)(?=.*\d.*\d)(?=.*[a-z])[\w+/=-]{20,}$/i
 /** Such a key says where a secret is, as `TLS_SECRET_NAME` does, and its value may well stand elsewhere. */
 const POINTER = /(^|_)(name|id|arn|path|file|region|url)$/
@@ -71,9 +81,11 @@ export class SecretRules {
       const isMixed = names.some((name) => WORD_SECRET.test(name))
       return isMixed ? 'is declared public, and its name has the word "secret"' : undefined
     }
-    if (names.some((name) => OFTEN_SECRET.test(name))) return 'has a name that secrets often have'
+    const isOftenSecret = (name: string): boolean =>
+      OFTEN_SECRET.test(name) || (SOMETIMES_SECRET.test(name) && !HARMLESS_VALUE.test(value.slice(0, 200)))
+    if (names.some(isOftenSecret)) return 'has a name that secrets often have'
     const isRandomKey =
-      names.some((name) => ANY_KEY.test(name) && !BROWSER_KEY.test(name)) &&
+      names.some((name) => ANY_KEY.test(name) && !BROWSER_KEY.test(name) && !POINTER.test(name)) &&
       RANDOM_VALUE.test(value.slice(0, 200))
     return isRandomKey || OFTEN_SECRET_VALUE.test(value) ? 'has a value that looks like a secret' : undefined
   }

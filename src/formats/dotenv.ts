@@ -112,7 +112,9 @@ function bareValue(text: string, start: number, syntax: Syntax): Value {
   })
   if (value === '')
     return isWordAfter ? ambiguous('starts with #, which starts a comment, so it reads as empty') : found
-  if (isWordAfter && value.includes('://'))
+  // The base of a router that uses the hash ends in it.
+  const isLast = cut === rest.trimEnd().length - 1
+  if ((isWordAfter || isLast) && value.includes('://'))
     return ambiguous('is a URL that # cuts short, as # starts a comment')
   return { ...found, warning: `is cut short by a #, which starts a comment\n${QUOTE_IT}` }
 }

@@ -14,6 +14,10 @@ export interface Entry {
   document?: number
   /** It is written as an array. One that holds more than scalars has no text, and only marks the list. */
   array?: { length: number; hasText: boolean }
+  /** It is written as `{}`. */
+  isEmptyMap?: boolean
+  /** No `=` or `:` follows the key, as a `.properties` file allows. */
+  hasNoSign?: boolean
   /** Using the value is this fault. The message goes on from the key's name, and has the cure on its second line. */
   fault?: { code: ErrorCode; message: string }
   /** Using the value draws this warning, which reads like the fault's message. */

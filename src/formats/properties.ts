@@ -98,6 +98,7 @@ function entryOf(text: string, location: Location & { line: number }): Entry {
     key: unescaped(text.slice(0, keyEnd), location),
     value: unescaped(text.slice(keyEnd).replace(SEPARATOR, ''), location),
     line: location.line,
+    ...(!/^[ \t\f]*[=:]/.test(text.slice(keyEnd)) && { hasNoSign: true }),
   }
 }
 

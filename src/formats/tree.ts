@@ -49,7 +49,7 @@ export function flatten(root: Branch, file: string, budget: Budget): Entry[] {
       for (const [index, item] of tree.entries()) visit(`${key}[${index}]`, item, depth + 1)
       entries.push(budget.admit({ key, line, ...wholeList(tree) }))
     } else {
-      if (tree.size === 0) entries.push(budget.admit({ key, value: '', line }))
+      if (tree.size === 0) entries.push(budget.admit({ key, value: '', line, isEmptyMap: true }))
       for (const [name, field] of tree)
         visit(name.startsWith('[') ? key + name : `${key}.${name}`, field, depth + 1)
     }

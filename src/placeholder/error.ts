@@ -1,3 +1,5 @@
+import { LIMITS } from './limits.ts'
+
 /** What kind of fault a {@link PlaceholderError} reports. */
 export type ErrorCode =
   | 'unresolved'
@@ -100,4 +102,26 @@ export function formatChain(chain: readonly string[]): string {
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
+}
+
+export function neededNow(chain: readonly string[]): PlaceholderError {
+  const key = chain.at(-1)
+  const message = `"${key}" is deferred, and its value is needed at build time${formatChain(chain)}\nA key's name and a computed property cannot wait for deployment. Defer the key that is made from it instead.`
+  return new PlaceholderError('unsupported', message, { key, chain })
+}
+
+export function unresolved(chain: readonly string[]): PlaceholderError {
+  const key = chain.at(-1)
+  return new PlaceholderError('unresolved', `no value for "${key}"${formatChain(chain)}`, { key, chain })
+}
+
+export function circular(chain: readonly string[]): PlaceholderError {
+  const key = chain.at(-1)
+  const message = `"${key}" refers to itself${formatChain(chain)}\nGive one of these keys a value of its own.`
+  return new PlaceholderError('circular', message, { key, chain })
+}
+
+export function tooLong(chain: readonly string[]): PlaceholderError {
+  const message = `a value grows past the limit of ${LIMITS.valueLength} characters${formatChain(chain)}`
+  return new PlaceholderError('limit', message, { key: chain.at(-1), chain })
 }

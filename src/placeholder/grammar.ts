@@ -125,3 +125,22 @@ export function tooDeep(): PlaceholderError {
     `placeholders and their references nest deeper than the limit of ${LIMITS.depth} levels`,
   )
 }
+
+/** The text of a value is data wherever it lands, whoever wrote it. */
+export function asValue(result: string | readonly Piece[]): Piece[] {
+  if (typeof result === 'string') return [{ text: result, authored: false }]
+  const pieces: Piece[] = []
+  for (const { text, deferred } of result) {
+    const last = pieces.at(-1)
+    const fallback = deferred?.fallback && asValue(deferred.fallback)
+    if (deferred) pieces.push({ text, authored: false, deferred: { ...deferred, fallback } })
+    // Joined, or references that multiply at each level would leave millions of empty pieces.
+    else if (last && !last.deferred) last.text += text
+    else pieces.push({ text, authored: false })
+  }
+  return pieces
+}
+
+export function joined(pieces: readonly Piece[]): string {
+  return pieces.reduce((text, piece) => text + piece.text, '')
+}

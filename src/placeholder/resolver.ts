@@ -1,8 +1,8 @@
-import { formatChain, PlaceholderError } from './error.ts'
-import { Grammar, type Part, type Piece, type Placeholder, tooDeep } from './grammar.ts'
+import { circular, neededNow, type PlaceholderError, tooLong, unresolved } from './error.ts'
+import { asValue, Grammar, joined, type Part, type Piece, type Placeholder, tooDeep } from './grammar.ts'
 import { LIMITS } from './limits.ts'
 import type { Syntax } from './syntax.ts'
-import { type Chain, type Reference, Trace } from './trace.ts'
+import { type Chain, type Reference, type Secrecy, Trace } from './trace.ts'
 
 export const MASK = '••••••'
 
@@ -15,13 +15,6 @@ export interface Definition {
   evaluate: (resolver: Resolver) => string | readonly Piece[] | undefined
   /** The value comes at deployment. `evaluate` then gives only a default that travels with the build. */
   isDeferred?: boolean
-}
-
-export interface Secrecy {
-  /** The key whose value this one holds. */
-  through?: string
-  /** What makes it a secret, where its name does not. */
-  reason?: string
 }
 
 export type Lookup = (key: string) => Definition | undefined
@@ -47,6 +40,7 @@ export class Resolver {
   readonly #definitions = new Map<string, Definition | undefined>()
   readonly #resolved = new Map<string, Reference>()
   readonly #failed = new Map<string, unknown>()
+  readonly #shared = new Map<string, [result: unknown, trace: Trace]>()
   /** The keys being resolved, outermost first, with their labels. */
   readonly #path = new Map<string, string>()
   #trace = new Trace()
@@ -88,6 +82,18 @@ export class Resolver {
     }
   }
 
+  /** Runs a step that many keys share only once. What it came across counts for each of them. */
+  shared<T>(id: string, run: () => T): T {
+    if (!this.#shared.has(id)) {
+      const trace = new Trace()
+      trace.secret = this.#trace.secret?.length === 0 ? [] : undefined
+      this.#shared.set(id, [this.#within(trace, run), trace])
+    }
+    const [result, trace] = this.#shared.get(id)!
+    this.#trace.addAll(trace)
+    return result as T
+  }
+
   /** For a reader that needs the text now. It fails if the value comes at deployment. */
   valueOf(key: string, label = key): string | undefined {
     const { value, pieces } = this.#read(key, label)
@@ -115,6 +121,13 @@ export class Resolver {
   /** Notes what may be a mistake in the value that is being resolved. */
   warn(warning: PlaceholderError): void {
     this.#trace.warnings.add(warning)
+  }
+
+  /** Notes that a secret was read which is no key's own value, such as the keys below one. */
+  noteSecret(key: string, value: string): void {
+    const trace = new Trace()
+    trace.secret = []
+    this.#trace.addReference({ key, label: key, value, trace })
   }
 
   #read(key: string, label: string): Reference {
@@ -221,7 +234,8 @@ export class Resolver {
       const all = definition?.isDeferred ? [this.#deferred(key, own)] : own
       const value = all && joined(all)
       if (value !== undefined && value.length > LIMITS.valueLength) throw tooLong(this.path)
-      if (value !== undefined && definition?.judge) this.#judge(trace, () => definition.judge!(value, this))
+      if (value !== undefined && definition?.judge)
+        trace.settleSecrecy(this.#within(trace, () => definition.judge!(value, this)))
       const reference = {
         key,
         label,
@@ -237,18 +251,6 @@ export class Resolver {
     } finally {
       this.#path.delete(key)
     }
-  }
-
-  /** References are followed whatever the verdict, and the chain through them says the most. */
-  #judge(trace: Trace, judge: () => Secrecy | undefined): void {
-    const secrecy = this.#within(trace, judge)
-    const isSecretByName = trace.secret?.length === 0
-    if (secrecy && isSecretByName) return
-    trace.secret = undefined
-    for (const reference of trace.references) trace.addReference(reference)
-    if (!secrecy || trace.secret) return
-    trace.secret = secrecy.through === undefined ? [] : [secrecy.through]
-    trace.secretReason = secrecy.reason
   }
 
   #deferred(key: string, fallback: readonly Piece[] | undefined): Piece {
@@ -277,45 +279,4 @@ export class Resolver {
 
 function isGroupType(type: string): boolean {
   return type === 'object' || type === 'object?'
-}
-
-/** The text of a value is data wherever it lands, whoever wrote it. */
-function asValue(result: string | readonly Piece[]): Piece[] {
-  if (typeof result === 'string') return [{ text: result, authored: false }]
-  const pieces: Piece[] = []
-  for (const { text, deferred } of result) {
-    const last = pieces.at(-1)
-    const fallback = deferred?.fallback && asValue(deferred.fallback)
-    if (deferred) pieces.push({ text, authored: false, deferred: { ...deferred, fallback } })
-    // Joined, or references that multiply at each level would leave millions of empty pieces.
-    else if (last && !last.deferred) last.text += text
-    else pieces.push({ text, authored: false })
-  }
-  return pieces
-}
-
-function joined(pieces: readonly Piece[]): string {
-  return pieces.reduce((text, piece) => text + piece.text, '')
-}
-
-function neededNow(chain: Chain): PlaceholderError {
-  const key = chain.at(-1)
-  const message = `"${key}" is deferred, and its value is needed at build time${formatChain(chain)}\nA key's name and a computed property cannot wait for deployment. Defer the key that is made from it instead.`
-  return new PlaceholderError('unsupported', message, { key, chain })
-}
-
-export function unresolved(chain: Chain): PlaceholderError {
-  const key = chain.at(-1)
-  return new PlaceholderError('unresolved', `no value for "${key}"${formatChain(chain)}`, { key, chain })
-}
-
-function circular(chain: Chain): PlaceholderError {
-  const key = chain.at(-1)
-  const message = `"${key}" refers to itself${formatChain(chain)}\nGive one of these keys a value of its own.`
-  return new PlaceholderError('circular', message, { key, chain })
-}
-
-function tooLong(chain: Chain): PlaceholderError {
-  const message = `a value grows past the limit of ${LIMITS.valueLength} characters${formatChain(chain)}`
-  return new PlaceholderError('limit', message, { key: chain.at(-1), chain })
 }

@@ -4,6 +4,13 @@ import type { Piece } from './grammar.ts'
 /** Keys in the order in which they were followed. */
 export type Chain = readonly string[]
 
+export interface Secrecy {
+  /** The key whose value this one holds. */
+  through?: string
+  /** What makes it a secret, where its name does not. */
+  reason?: string
+}
+
 /** Bounds the work where thousands of values share the same gaps. */
 const MOST_MISSING = 20
 
@@ -34,6 +41,23 @@ export class Trace {
     if (!trace.secret || this.secret) return
     this.secret = [label, ...trace.secret]
     this.secretReason = trace.secretReason
+  }
+
+  addAll({ references, missing, warnings }: Trace): void {
+    for (const reference of references) this.addReference(reference)
+    for (const chain of missing) this.addMissing(chain)
+    for (const warning of warnings) this.warnings.add(warning)
+  }
+
+  /** Takes the verdict on a value. References are followed whatever it is, and the chain through them says the most. */
+  settleSecrecy(secrecy: Secrecy | undefined): void {
+    const isSecretByName = this.secret?.length === 0
+    if (secrecy && isSecretByName) return
+    this.secret = undefined
+    for (const reference of this.references) this.addReference(reference)
+    if (!secrecy || this.secret) return
+    this.secret = secrecy.through === undefined ? [] : [secrecy.through]
+    this.secretReason = secrecy.reason
   }
 }
 

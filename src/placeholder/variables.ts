@@ -53,7 +53,7 @@ export function parseDotenv(text: string, syntax: Syntax | undefined, onVariable
 
   // Under Spring's own delimiters, `${api-url}`, `${api.url}` and `${PORT:8080}` are placeholders.
   const isShared = prefix === BRACES.prefix
-  const namePattern = isShared ? /\w*/y : /[\w.]*/y
+  const namePattern = isShared ? /\w*/y : /(?:[\w.]|\$(?=[A-Za-z_]))*/y
   const operatorPattern = isShared ? /:[-=+?]/y : /:[-=+?]|[-+?]/y
   // In `$<db.${REGION:-eu}>`, the colon is the variable's and starts no default.
   const hidden = isShared ? text : text.replace(/(\$\{[\w.]+):(?=[-=+?])/g, `$1${HIDDEN_COLON}`)
@@ -67,14 +67,16 @@ export function parseDotenv(text: string, syntax: Syntax | undefined, onVariable
 
   /** The variable from `start` to `end`, if what the braces hold starts with a name. */
   function braced(start: number, end: number, depth: number): Part | undefined {
-    const from = start + BRACES.prefix.length
+    // In a shell, `${#NAME}` is a length and `${!NAME}` a reference to a reference.
+    const sign = textAt(/[#!](?=[A-Za-z_]\w*\})/y, start + BRACES.prefix.length)
+    const from = start + BRACES.prefix.length + sign.length
     let at = from + textAt(namePattern, from).length
     while (!isShared && text.startsWith(BRACES.prefix, at) && braces.endOf(at) > 0) {
       at = braces.endOf(at)
       at += textAt(namePattern, at).length
     }
     const known = textAt(operatorPattern, at)
-    const operator = known || (at === end - 1 ? '' : 'other')
+    const operator = known || (at === end - 1 && !sign ? '' : 'other')
     if (at === from || (isShared && operator === 'other')) return undefined
     return onVariable({
       name: parse(from, at, depth + 1),

@@ -45,13 +45,16 @@ test("under Nx, the mode's file wins over the copies, and a secret stays one", (
     'web/.env':
       'API_URL=http://${SERVER}/${NONE:-v1}\nSERVER=localhost\nTITLE=Shop\nDB_PASSWORD=pw1\nLOGIN=admin/${DB_PASSWORD}',
     'web/.env.production': 'API_URL=https://live.test\nREGION=eu',
+    'web/.env.leak': 'TASK_LOGIN=task/${DB_PASSWORD}',
     'web/page.txt': 'got $<api.url> $<title> $<region> $<owner>\n',
-    'web/leak.txt': '$<login>',
+    'web/leak.txt': '$<login> $<task.login>',
   })
   expect(run(dir, NX, ['run', 'web:build'], { TITLE: 'Mine' })).toContain(
     'got https://live.test Mine eu root',
   )
-  expect(run(dir, NX, ['run', 'web:leak'])).toMatch(/^failed[^]*login -> DB_PASSWORD/)
+  expect(run(dir, NX, ['run', 'web:leak'])).toMatch(
+    /^failed[^]*\(login -> DB_PASSWORD[^]*task\.login -> DB_PASSWORD/,
+  )
 })
 
 test("Vitest's own variables hide nothing, and its cache keeps no value and forgets no fault", () => {

@@ -35,6 +35,7 @@ describe('under a tool that copies', () => {
     ['X=a/${NONE}', {}, 'a/', true],
     ['X=a/${NONE}', {}, 'a/${NONE}', true],
     ['X=pa$word', {}, 'pa', true],
+    ['X=only $5 each', {}, 'only  each', true],
     ["X='${H}\\$'", { H: 'h' }, 'h$', true],
     ['X=${U_${H}}', { H: 'h', U_h: 'u' }, 'u', true],
     ['X=${H}/a\nH=h', { H: 'h' }, '/a', true],
@@ -50,6 +51,19 @@ describe('under a tool that copies', () => {
     )
     expect(quiet('$<x>')).toBe(isCopy ? 'live' : X)
   })
+
+  test.each(['.env.build', '.env.build.ci.local', '.ci.env'])(
+    "Nx's %s wins, and hides no secret",
+    async (name) => {
+      const task = { NX_TASK_TARGET_TARGET: 'build', NX_TASK_TARGET_CONFIGURATION: 'ci' }
+      const { quiet, read } = await open(
+        { ...MODES, [name]: 'API_URL=local\nLOGIN=a/${DB_PASSWORD}' },
+        { processEnv: { ...NX, ...task, ...COPIED, DB_PASSWORD: 'pw', LOGIN: 'a/pw' } },
+      )
+      expect(quiet('$<api.url>')).toBe('local')
+      expect(read('$<login>').secret).toEqual(['login', 'DB_PASSWORD'])
+    },
+  )
 
   test('a stale copy hides no edit', async () => {
     const root = createApp({ '.env': 'A=old\nB=old' })
@@ -136,4 +150,10 @@ describe("a tool's own variables", () => {
       'https://ci.test dark true',
     )
   })
+})
+
+test('a probable copy that nothing has expanded reads as its line does', async () => {
+  const processEnv = { SERVER: 'a.test', URL: 'https://${SERVER}' }
+  const { quiet } = await open({ '.env': 'SERVER=a.test\nURL=https://${SERVER}' }, { processEnv })
+  expect(quiet('$<url>')).toBe('https://a.test')
 })

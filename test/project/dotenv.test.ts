@@ -1,8 +1,10 @@
+import { execFileSync } from 'node:child_process'
 import fs from 'node:fs'
 import path from 'node:path'
+import { pathToFileURL } from 'node:url'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { adviseOnMissing } from '../../src/environment/advice.ts'
-import { createApp } from '../support/app.ts'
+import { createApp, PACKAGE_ROOT } from '../support/app.ts'
 import { open, openAt } from './setup.ts'
 
 const dotenv = (text: string | Uint8Array, options = {}) => open({ '.env': text }, options)
@@ -10,6 +12,7 @@ const dotenv = (text: string | Uint8Array, options = {}) => open({ '.env': text 
 test.each([
   ['STAGE=LIVE\nURL_LIVE=a\nX=${URL_${STAGE}}', 'a'],
   ['STAGE=QA\nX=${URL_${STAGE}:-none}', 'none'],
+  ['STAGE=LIVE\nURL_LIVE=a\nX=${URL_$STAGE}', 'a'],
   ['X=${CDN:=/static}', '/static'],
   ['X=a\nX=${X},b\nX=$X,c', 'a,b,c'],
   ['X=https://a.test/ # the shop', 'https://a.test/'],
@@ -77,6 +80,57 @@ test('the end of a wrapped password is not listed as a key', async () => {
     'PORT',
     'lower',
   ])
+})
+
+test.each([
+  ['db.password=\ncorrecthorse\nport=1', 'db.password port'],
+  ['db.password=\ncorrect horse\nport=1', 'db.password port'],
+  ['api.token=QUJD\nREVG\nR0g==\nport=1', 'api.token port'],
+  ['db.password=\nuser=\nflag', 'db.password user flag'],
+])('nor is it in the properties %j', async (text, keys) => {
+  for (const sources of ['application.properties', { location: '.', format: 'spring-boot' } as const]) {
+    const { env } = await open({ 'application.properties': text }, { sources })
+    expect([...env.catalog.keys()].join(' ')).toBe(`${keys} build.mode package.name package.version`)
+  }
+})
+
+test('a URL that ends in # is cut short too', async () => {
+  expect((await dotenv('X=https://a.test/#')).fault('$<x>')).toMatch(/^ambiguous.*is a URL/)
+})
+
+test.each(['${#A}', '${!A}'])("the shell's %s is refused", async (text) => {
+  expect((await dotenv(`A=abc\nX=${text}`)).fault('$<x>')).toMatch(/^malformed.*\.env:2/)
+})
+
+test("a folder is a fault in the place of a profile's file, and not in that of .env", async () => {
+  await expect(open({ '.env.production/a': '' })).rejects.toThrow('.env.production is a folder')
+  expect((await open({ '.env/bin/python': '' })).warnings).toEqual([])
+})
+
+test.skipIf(process.platform === 'win32')("without permission, only a profile's file is a fault", () => {
+  const root = createApp({
+    '.env': 'X=base',
+    '.env.local': 'X=mine',
+    '.env.eu': 'X=eu',
+    'locked/env': 'X=us',
+  })
+  fs.symlinkSync('locked/env', path.join(root, '.env.us'))
+  for (const folder of [path.dirname(root), root]) fs.chmodSync(folder, 0o755)
+  const locked = ['.env.local', '.env.eu', 'locked'].map((name) => path.join(root, name))
+  for (const file of locked) fs.chmodSync(file, 0)
+  onTestFinished(() => locked.forEach((file) => fs.chmodSync(file, 0o700)))
+  // Root may read anything, so the program gives that up once it has loaded our code.
+  const program = `
+    const { loadEnvironment } = await import(${JSON.stringify(pathToFileURL(path.join(PACKAGE_ROOT, 'dist/environment.mjs')))})
+    const read = (mode) => loadEnvironment({ mode, processEnv: false }).then((env) => env.getProperty('x'), (error) => error.code)
+    await read('test')
+    if (process.getuid() === 0) process.setuid(65534)
+    console.log(await read('test'), await read('eu'), await read('us'))`
+  const output = execFileSync(process.execPath, ['--input-type=module', '-e', program], {
+    cwd: root,
+    encoding: 'utf8',
+  })
+  expect(output).toBe('base invalid-source invalid-source\n')
 })
 
 describe('a link that leads nowhere', () => {

@@ -81,3 +81,33 @@ describe('an object', () => {
     expect(resolver.trace(() => resolver.valueAs('db', 'object'))[1].secret).toEqual(['db.password'])
   })
 })
+
+test('each item of a list with commas knows what the whole came across', async () => {
+  const { read } = await above('hosts: [a]', { '.env': 'HOSTS=${A_TOKEN},b#c\nA_TOKEN=t' })
+  for (const key of ['hosts[0]', 'hosts[1]'])
+    expect(read(`$<${key}>`)).toMatchObject({
+      secret: [key, 'A_TOKEN'],
+      warnings: [expect.stringContaining('#')],
+    })
+})
+
+test('a list may be made from the items of the one that it replaces', async () => {
+  const { read } = await above('hosts: [a, b]', { '.env': 'HOSTS=$<hosts[1]>' })
+  expect(read('$<hosts>').text).toBe('b')
+})
+
+test('an object keeps an empty map, and leaves out a computed key without a value', async () => {
+  const { env } = await above('db: { pool: {}, name: }', {}, { overrides: { 'db.user': () => undefined } })
+  expect(env.getProperty('db', 'object')).toEqual({ pool: {}, name: '' })
+})
+
+test('an object is a secret if its own key is one', async () => {
+  const yaml = 'db.credentials: { user: a }\ninternal: { host: h }\nui: { size: 1 }'
+  const { resolver } = await above(yaml, {}, { secrets: { deny: 'internal' } })
+  const secretIn = (key: string) => resolver.trace(() => resolver.valueAs(key, 'object'))[1].secret
+  expect(['db.credentials', 'internal', 'ui'].map(secretIn)).toEqual([
+    ['db.credentials'],
+    ['internal'],
+    undefined,
+  ])
+})

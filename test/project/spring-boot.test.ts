@@ -227,3 +227,9 @@ describe('a config tree', () => {
     await expect(open({}, options)).rejects.toThrow(/there is no folder mount/)
   })
 })
+
+test.each(['{cipher}QUJD', 'ENC(QUJD)'])('the encrypted %s is a fault once it is used', async (value) => {
+  const { quiet, fault } = await boot({ 'application.properties': `a=1\nb=${value}` })
+  expect(quiet('$<a>')).toBe('1')
+  expect(fault('$<b>')).toMatch(/^unsupported.*application\.properties:2 is encrypted/)
+})

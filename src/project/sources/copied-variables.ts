@@ -68,15 +68,10 @@ export class CopiedVariables {
       const mayBeUnset = (name: string, hasDefault: boolean): boolean =>
         name === key || (this.#inFiles.has(name) && (hasDefault || !earlier.has(name)))
       const actual = this.#variables.get(key)
-      // Unlike us, dotenv takes a # within a placeholder for a comment.
-      const texts = [String(value), String(value).replace(/\s*#.*/s, '')]
       const isCopy =
         actual !== undefined &&
-        (texts[0] === actual ||
-          texts.some(
-            (text, cut) =>
-              (!cut || /\$[<{][^>}]*$/.test(text)) && this.#expandsTo(text, actual, key, mayBeUnset),
-          ))
+        (value === actual ||
+          readingsOf(String(value)).some((text) => this.#expandsTo(text, actual, key, mayBeUnset)))
       if (isCopy) names.add(key)
       else names.delete(key)
       earlier.add(key)
@@ -149,4 +144,13 @@ export class CopiedVariables {
     }
     return names
   }
+}
+
+/** A value as we read it, and as other tools do. */
+function readingsOf(value: string): string[] {
+  // Unlike us, dotenv takes a # within a placeholder for a comment.
+  const cut = value.replace(/\s*#.*/s, '')
+  // Bun takes the `$5` of a price for a variable.
+  const withoutNumbers = value.replace(/(?<!\\)\$\d\w*/g, '')
+  return [...new Set([value, /\$[<{][^>}]*$/.test(cut) ? cut : value, withoutNumbers])]
 }

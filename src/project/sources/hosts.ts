@@ -6,6 +6,8 @@ export interface Copier {
   name: string
   /** The files that it copies, highest first, as far as they may differ from those that we read. */
   files: string[]
+  /** The files that it copies for one task, highest first. They are meant to win over all others. */
+  taskFiles?: string[]
   /** A dev server that starts workers at any time, with the environment that it had at first. */
   server?: { id: string; startedAt: number }
 }
@@ -39,12 +41,14 @@ export function findCopiers({ host, root, variables, profiles }: Settings): Copi
     copiers.push({ name: 'Bun', files: modes.flatMap((mode) => usualFiles(process.cwd(), mode)) })
   }
   if (variables.has('NX_TASK_TARGET_PROJECT') && variables.get('NX_LOAD_DOT_ENV_FILES') !== 'false') {
-    // A file that is named after the task is meant to win, so its variables count as any other.
     const folders = [root, variables.get('NX_WORKSPACE_ROOT') ?? root]
     const files = folders.flatMap((folder) =>
       ['.env.local', '.local.env', '.env'].map((name) => path.join(folder, name)),
     )
-    copiers.push({ name: 'Nx', files })
+    const taskFiles = folders.flatMap((folder) =>
+      nxTaskFiles(variables).map((name) => path.join(folder, name)),
+    )
+    copiers.push({ name: 'Nx', files, taskFiles })
   }
   return copiers
 }
@@ -87,6 +91,14 @@ export function splitVariables({
 
 function isVitest(name: string | undefined, variables: ReadonlyMap<string, string>): boolean {
   return name === 'vitest' || variables.get('VITEST') === 'true'
+}
+
+function nxTaskFiles(variables: ReadonlyMap<string, string>): string[] {
+  const target = variables.get('NX_TASK_TARGET_TARGET')
+  const configuration = variables.get('NX_TASK_TARGET_CONFIGURATION')
+  return [target && configuration && `${target}.${configuration}`, configuration, target].flatMap((id) =>
+    id ? [`.env.${id}.local`, `.env.${id}`, `.${id}.local.env`, `.${id}.env`] : [],
+  )
 }
 
 function usualFiles(folder: string, mode: string): string[] {

@@ -7,12 +7,13 @@ import {
   TableSource,
 } from '../../environment/property-source.ts'
 import { isPropertySource } from '../../environment/property-sources.ts'
-import { createSecretTest } from '../../environment/secrets.ts'
+
 import { decodeSource } from '../../formats/decode.ts'
 import { type FormatName, formatOf, readEntries, SOURCE_FORMATS } from '../../formats/index.ts'
 import { messageOf, PlaceholderError } from '../../placeholder/error.ts'
 import type { Resolver } from '../../placeholder/resolver.ts'
 import { readConfigTree } from './config-tree.ts'
+import { hideWrappedSecrets } from './wrapped-secrets.ts'
 import { type Inputs, obstacleTo, statOf } from '../inputs.ts'
 import type { SourceOptions } from '../options.ts'
 import { nameIn, pathOf } from '../paths.ts'
@@ -165,22 +166,6 @@ export class SourceFiles {
     }
     const entries = await readEntries(bytes, format, context, encoding)
     const properties = entries.map(({ line, ...entry }) => ({ ...entry, format, location: { file, line } }))
-    return format === 'dotenv' ? hideWrappedSecrets(properties) : properties
+    return format === 'dotenv' || format === 'properties' ? hideWrappedSecrets(properties) : properties
   }
-}
-
-/** The end of a password that has wrapped onto a line of its own, such as `x9Tq==`, reads as a key. */
-function hideWrappedSecrets(properties: readonly Property[]): Property[] {
-  const isSecret = createSecretTest()
-  let secretAbove: Property | undefined
-  return properties.map((property) => {
-    const { key, value, location } = property
-    const isBelowSecret = secretAbove?.location?.line === location!.line! - 1
-    const isUnlikeName =
-      /[a-z]/.test(key) && (!/[a-z]/.test(secretAbove?.key ?? '') || /[A-Z].*\d|\d.*[A-Z]|\//.test(key))
-    const isWrapped =
-      value === '=' || (isBelowSecret && isUnlikeName && (value === '' || secretAbove?.value === ''))
-    secretAbove = isSecret(key) ? property : undefined
-    return isWrapped ? { ...property, isUnlisted: true } : property
-  })
 }

@@ -1,5 +1,6 @@
 import path from 'node:path'
 import { splitList } from '../../environment/lookup.ts'
+import { matchesProfiles } from '../../environment/profiles.ts'
 import { type Property, TableSource } from '../../environment/property-source.ts'
 import { canonicalName } from '../../environment/relaxed-names.ts'
 import type { Environment } from '../../environment/environment.ts'
@@ -9,10 +10,10 @@ import { applies, hasProfileCondition } from '../../formats/spring-boot.ts'
 import { asUserError, formatLocation, PlaceholderError } from '../../placeholder/error.ts'
 import { LIMITS } from '../../placeholder/limits.ts'
 import { parseValue } from '../../placeholder/variables.ts'
+import { nameIn } from '../paths.ts'
 import { BootFiles, type Document, type Import } from './spring-boot-files.ts'
 import type { SourceContext } from './source-files.ts'
-import { matchesProfiles } from '../../environment/profiles.ts'
-import { nameIn } from '../paths.ts'
+import { hideWrappedSecrets } from './wrapped-secrets.ts'
 
 const [ACTIVE, INCLUDE, IMPORT] = [
   'spring.profiles.active',
@@ -118,10 +119,11 @@ export class SpringBootFolder {
     const budget = new Budget(nameIn(this.#context.settings.root, this.#folder))
     return this.#inOrder().flatMap((node, document) => {
       const file = this.#nameOf(node)
-      return node.entries.map((entry) => {
+      const properties = node.entries.map((entry) => {
         const { line, ...property } = budget.admit(entry)
         return { ...property, document, format: 'spring-boot', location: { file: entry.file ?? file, line } }
       })
+      return file.endsWith('.properties') ? hideWrappedSecrets(properties) : properties
     })
   }
 

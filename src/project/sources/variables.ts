@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { type Property, type PropertySource, TableSource } from '../../environment/property-source.ts'
-import { asFaults, asUserError, type PlaceholderError } from '../../placeholder/error.ts'
+import { asFaults, asUserError, PlaceholderError } from '../../placeholder/error.ts'
 import { CopiedVariables, type DotenvFile } from './copied-variables.ts'
 import { findCopiers, splitVariables } from './hosts.ts'
 import { statOf } from '../inputs.ts'
@@ -21,15 +21,18 @@ export interface Variables {
 export async function loadVariables(settings: Settings, reader: SourceFiles): Promise<Variables> {
   const { root, envDir } = settings
   const paths = dotenvPaths(settings)
-  const { files, faults, warnings } = await readOwnFiles(paths, reader)
+  const { files, faults, warnings } = await readOwnFiles(paths, root, reader)
   const { users, tools } = splitVariables(settings)
   const copiers = users.size > 0 ? findCopiers(settings) : []
-  const others = await readOtherFiles(
-    copiers.flatMap((copier) => copier.files).filter((file) => !paths.includes(file)),
-    reader,
-  )
+  const readOthers = (all: string[]): Promise<DotenvFile[]> =>
+    readOtherFiles(
+      all.filter((file) => !paths.includes(file)),
+      reader,
+    )
+  const ofTask = await readOthers(copiers.flatMap((copier) => copier.taskFiles ?? []))
+  const ranked = [...ofTask, ...files, ...(await readOthers(copiers.flatMap((copier) => copier.files)))]
 
-  const copies = new CopiedVariables([...files, ...others], users)
+  const copies = new CopiedVariables(ranked, users)
   const certain = copiers.length > 0 ? copies.certain(copiers, root) : new Map<string, undefined>()
   const probable = copiers.length > 0 ? new Map<string, DotenvFile>() : copies.probable()
   const note = `${copiers.map(({ name }) => name).join(' or ')} has put a copy in the process env, which ranks as this file does`
@@ -41,13 +44,16 @@ export async function loadVariables(settings: Settings, reader: SourceFiles): Pr
     return { key, value, ...(copyOf && { copyOf, note: `probably a copy of ${copyOf}` }) }
   })
   const sources = [new TableSource('process env', withAnyCase(variables), 'process')]
-  for (const file of [...files, ...others]) {
+  for (const file of ranked) {
     const isOwn = files.includes(file)
     const properties = file.properties.flatMap((property) =>
       certain.get(property.key) === file ? { ...property, note } : isOwn ? property : [],
     )
     // Of a file that we do not read, only the copies count, and none if it is the file of another mode.
-    const isOfOtherMode = path.dirname(file.path) === envDir && path.basename(file.path).startsWith('.env.')
+    const isOfOtherMode =
+      !ofTask.includes(file) &&
+      path.dirname(file.path) === envDir &&
+      path.basename(file.path).startsWith('.env.')
     if (isOwn || (properties.length > 0 && !isOfOtherMode))
       sources.push(new TableSource(nameIn(root, file.path), properties, 'relaxed'))
   }
@@ -73,13 +79,14 @@ function dotenvPaths({ envDir, profiles, host }: Settings): string[] {
 
 async function readOwnFiles(
   paths: readonly string[],
+  root: string,
   reader: SourceFiles,
 ): Promise<Pick<Variables, 'faults' | 'warnings'> & { files: DotenvFile[] }> {
   const [files, faults, warnings]: [DotenvFile[], PlaceholderError[], PlaceholderError[]] = [[], [], []]
   for (const file of paths) {
-    const obstacle = reader.obstacleTo(file)
     // Links to files that git ignores are common, and dangle on every other machine.
     const isOptional = /^\.env$|\.local$/.test(path.basename(file))
+    const obstacle = reader.obstacleTo(file) ?? (isOptional ? undefined : folderFault(file, root))
     if (obstacle) (isOptional ? warnings : faults).push(obstacle)
     try {
       const properties = obstacle ? undefined : await reader.readDotenv(file)
@@ -90,6 +97,14 @@ async function readOwnFiles(
     }
   }
   return { files, faults, warnings }
+}
+
+/** Docker makes a folder where it is told to mount a file that is missing. */
+function folderFault(file: string, root: string): PlaceholderError | undefined {
+  if (!statOf(file)?.isDirectory()) return undefined
+  const location = { file: nameIn(root, file) }
+  const message = `${location.file} is a folder\nPut the dotenv file in its place, or rename the folder.`
+  return new PlaceholderError('invalid-source', message, { location })
 }
 
 /** The files that only a tool reads. What is wrong with them is the tool's to report. */
