@@ -89,7 +89,7 @@ const CLI = fileURLToPath(new URL('../dist/cli.mjs', import.meta.url))
 function timeOf(args, status, cwd = dir) {
   const start = performance.now()
   const result = spawnSync(process.execPath, args, { cwd, maxBuffer: 2 ** 28 })
-  if (result.status !== status) throw new Error(`The status is ${result.status}: ${result.stderr}`)
+  if (result.status !== status) throw new Error(`The status is ${result.status}: ${String(result.stderr)}`)
   return { time: performance.now() - start, memory: undefined }
 }
 

@@ -16,10 +16,10 @@ test('the exported names are these, and no others', async () => {
   expect(names).toEqual({
     '.': ['default'],
     ...Object.fromEntries(BUNDLERS.map((bundler) => [`./${bundler}`, PLUGIN])),
-    ...Object.fromEntries(
-      ['nuxt', 'astro', 'next', 'rsbuild', 'jest', 'prettier'].map((name) => [`./${name}`, PLUGIN]),
-    ),
-    './loader': [...PLUGIN, 'raw'],
+    ...Object.fromEntries(['nuxt', 'astro', 'next', 'rsbuild'].map((name) => [`./${name}`, PLUGIN])),
+    './jest': ['default'],
+    './prettier': ['languages', 'parsers'],
+    './loader': [...PLUGIN, 'pitch', 'raw'],
     './environment': [
       'Environment',
       'MapPropertySource',
@@ -45,7 +45,8 @@ test('the exported types are these, and no others', () => {
   expect(typesOf('environment')).toBe(
     'ConversionService Converter ErrorCode Explanation Options PlaceholderTypes Properties PropertySource SourceOptions',
   )
-  expect(typesOf('inline')).toBe('PlaceholderTypes')
+  expect(typesOf('inline')).toBe('PlaceholderKeys PlaceholderTypes')
+  expect(typesOf('jest')).toBe('JestOptions')
 })
 
 test('inline() imports nothing, and says so when it runs without the plugin', () => {

@@ -5,6 +5,7 @@ import { filesIn } from '../project/walk.ts'
 import { writeFile } from '../project/write-file.ts'
 import { applyEdits, byStart, type Edit } from '../rewrite/edits.ts'
 import { languageOf } from '../rewrite/file-types.ts'
+import type { Range } from '../rewrite/language.ts'
 
 /** tsdown builds a package, and is known by its Rolldown plugins. */
 export function isTsdown(plugins: unknown): boolean {
@@ -53,21 +54,15 @@ async function widened(declarations: string, { project }: Run): Promise<string> 
   ])
   const input = new InputText(declarations, resolver)
   const edits: Edit[] = []
-  const widenValue = (name: { end: number }, value: { start: number; end: number } | null): void => {
-    if (value && input.holds(value)) edits.push({ start: name.end, end: value.end, text: ': string' })
+  const replace = (value: Range | null, text: string, start = value?.start ?? 0): void => {
+    if (value && input.holds(value)) edits.push({ start, end: value.end, text })
   }
   new Visitor({
-    TSLiteralType: ({ start, end }) =>
-      void (input.holds({ start, end }) && edits.push({ start, end, text: 'string' })),
-    VariableDeclarator: ({ id, init }) => widenValue(id, init),
-    PropertyDefinition: ({ key, value, computed }) => widenValue(key, computed ? null : value),
+    TSLiteralType: (type) => replace(type, 'string'),
+    VariableDeclarator: ({ id, init }) => replace(init, ': string', id.end),
+    PropertyDefinition: ({ key, value, computed }) => replace(computed ? null : value, ': string', key.end),
     // A member without a value counts as computed.
-    TSEnumMember: ({ id, initializer }) =>
-      void (
-        initializer &&
-        input.holds(initializer) &&
-        edits.push({ start: id.end, end: initializer.end, text: '' })
-      ),
+    TSEnumMember: ({ id, initializer }) => replace(initializer, '', id.end),
   }).visit(parseSync('index.d.ts', declarations).program)
   return applyEdits(declarations, edits.toSorted(byStart))
 }

@@ -38,7 +38,21 @@ afterAll(() => fs.rmSync(app, { recursive: true, force: true }))
 
 test('it ships the build and nothing else', () => {
   const shipped = fs.readdirSync(installed).filter((name) => !['README.md', 'node_modules'].includes(name))
-  expect(shipped.toSorted()).toEqual(['LICENSE', 'dist', 'package.json'])
+  expect(shipped.toSorted()).toEqual(['LICENSE', 'dist', 'package.json', 'src'])
+  expect(fs.readdirSync(path.join(installed, 'src'))).toEqual(['deployment'])
+})
+
+test('it installs beside old bundlers that the project does not use with it', () => {
+  const other = path.join(app, 'other')
+  writeFiles(other, { 'package.json': '{}' })
+  const tarball = `../${manifest.name}-${manifest.version}.tgz`
+  run(
+    `npm install --package-lock-only --no-audit --no-fund ${tarball} rollup@2 esbuild@0.21 @rspack/core@1.0 vite@5`,
+    other,
+  )
+  expect(fs.readFileSync(path.join(other, 'package-lock.json'), 'utf8')).toContain(
+    `node_modules/${manifest.name}`,
+  )
 })
 
 test('it brings no bundler with it', () => {

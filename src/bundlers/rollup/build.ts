@@ -1,3 +1,4 @@
+// oxlint-disable typescript/no-this-alias -- within a hook, `this` is the bundler's context
 import path from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
 import type { NormalizedOutputOptions, Plugin, PluginContext, RollupLog } from 'rollup'
