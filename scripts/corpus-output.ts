@@ -32,10 +32,10 @@ for (const file of filesIn(fs.realpathSync(process.argv[2] ?? 'node_modules'))) 
   const text = file.endsWith('.map') ? undefined : readText(file)
   if (!text) continue
   counts.files++
-  if (!text.includes('$<') && finder.inOutput(text, false).length === 0) continue
+  if (!text.includes('$<') && finder.inOutput(text).length === 0) continue
   counts.withMentions++
   for (const output of outputsOf(file, text)) {
-    const keys = finder.inOutput(output, false).map(({ key }) => [key, 'value'])
+    const keys = finder.inOutput(output).map(({ key }) => [key, 'value'])
     const run = new Run(await Project.create({ root, processEnv: false, defaults: Object.fromEntries(keys) }))
     run.addFilesRead(() => [file])
     const files = [{ path: path.join(root, path.basename(file)), text: () => output }]

@@ -1,6 +1,7 @@
-import { createRequire } from 'node:module'
+import Module, { createRequire } from 'node:module'
 import path from 'node:path'
-import { fileURLToPath, pathToFileURL } from 'node:url'
+import { fileURLToPath } from 'node:url'
+import type { Jiti, ModuleCache } from 'jiti'
 import { decodeSource } from '../formats/decode.ts'
 import { messageOf, PlaceholderError } from '../placeholder/error.ts'
 import { Lines } from '../placeholder/lines.ts'
@@ -10,8 +11,6 @@ import type { Options } from './options.ts'
 import { slash } from './paths.ts'
 
 const NAMES = ['ts', 'mts', 'js', 'mjs', 'json'].map((extension) => `placeholders.config.${extension}`)
-
-const ALWAYS_RUN = /^(Program|Variable\w+|ExpressionStatement|CallExpression)$/
 
 export function isConfigFile(file: string): boolean {
   return NAMES.includes(path.basename(file))
@@ -57,86 +56,69 @@ async function parseJson(text: string, fault: (message: string, line: number) =>
   )
 }
 
+/** A path or a subpath import. A package's files do not change while a build watches. */
+const OWN_SPECIFIER = /^([./#]|file:|[a-z]:[\\/])/i
+
+/**
+ * jiti hands JavaScript and JSON to Node, which never reads a file twice. So each module gets a `require` and an
+ * `import` of ours, which read the project's own files anew and note them as inputs.
+ */
 async function evaluate(config: string, inputs: Inputs): Promise<unknown> {
   // webpack's disk cache reads every module that is imported, and warns of this one.
   const { createJiti } = createRequire(import.meta.url)('jiti') as typeof import('jiti')
   const jiti = createJiti(config, { moduleCache: false, fsCache: false, interopDefault: false })
-  const cache = {}
-  const seen = new Set<string>()
-  const run = (file: string): unknown =>
-    jiti.evalModule(readText(file, inputs), {
-      filename: slash(file),
-      async: true,
+  // jiti puts a module into the cache just before it runs it.
+  const cache = new Proxy<ModuleCache>(
+    {},
+    {
+      set(modules, file: string, module: ModuleCache[string]) {
+        const inner = module.require as unknown as Jiti
+        inner.import = intercept(inner.import.bind(inner), inner, true)
+        module.require = intercept(inner, inner, false) as unknown as typeof module.require
+        return Reflect.set(modules, file, module)
+      },
+    },
+  )
+  const run = (file: string, async: boolean): unknown =>
+    jiti.evalModule(readText(path.normalize(file), inputs), {
+      filename: file,
+      async,
       forceTranspile: true,
       cache,
     })
 
-  // jiti hands JavaScript and JSON to Node, which never reads a file twice. What we put into its cache stays fresh.
-  async function prepare(file: string): Promise<void> {
-    const source = readText(file, inputs)
-    delete createRequire(file).cache[file]
-    if (file.endsWith('.json')) return
-    // Compiling drops the imports that only give types, and turns the others into calls.
-    const code = jiti.transform({ source, filename: slash(file), ts: /\.[cm]?ts$/.test(file) })
-    for (const { specifier, when } of await relativeImportsOf(code)) {
-      const url = jiti.esmResolve(specifier, { parentURL: pathToFileURL(file), try: true })
-      const imported = url && fileURLToPath(url)
-      if (!imported || seen.has(imported)) continue
-      seen.add(imported)
-      await prepare(imported)
-      if (!/\.m?js$/.test(imported)) continue
-      if (when === 'always') await run(imported)
-      if (when === 'later') runOnDemand(imported)
+  function intercept<T extends (id: string) => unknown>(load: T, from: Jiti, isAsync: boolean): T {
+    function loadAnew(id: string): unknown {
+      if (/^(node:)?module$/.test(id)) return { ...Module, createRequire: requireFrom }
+      const url = OWN_SPECIFIER.test(id) ? from.esmResolve(id, { try: true }) : undefined
+      const file = url?.startsWith('file:') && slash(fileURLToPath(url))
+      if (!file || path.relative(config, file).includes('node_modules')) return load(id)
+      if (/\.[cm]?[jt]s$/.test(file)) {
+        const exports: unknown = cache[file] ? cache[file].exports : run(file, isAsync)
+        return isAsync ? Promise.resolve(exports).then(asNamespace) : exports
+      }
+      inputs.add(path.normalize(file))
+      delete createRequire(config).cache[path.normalize(file)]
+      return load(id)
     }
+    return Object.assign(isAsync ? async (id: string) => loadAnew(id) : loadAnew, load)
   }
 
-  function runOnDemand(file: string): void {
-    const set = (value: unknown): unknown =>
-      Object.defineProperty(cache, slash(file), { value, writable: true })
-    const get = (): unknown => {
-      set(undefined)
-      return { exports: run(file) }
-    }
-    Object.defineProperty(cache, slash(file), { get, set, configurable: true })
+  function requireFrom(file: string | URL): unknown {
+    const from = createJiti(String(file), jiti.options)
+    return intercept(createRequire(file), from, false)
   }
 
-  seen.add(config)
-  await prepare(config)
-  const exports = (await run(config)) as { default?: unknown; __esModule?: boolean }
-  return exports.__esModule || 'default' in exports ? exports.default : exports
+  return asNamespace(await run(slash(config), true)).default
 }
 
-interface Import {
-  start: number
-  specifier: string
-  /** `later` is `import()`, and `maybe` is a `require()` in a branch or a function. */
-  when: 'always' | 'maybe' | 'later'
+interface Namespace {
+  default?: unknown
+  __esModule?: boolean
 }
 
-/** The relative paths that compiled code loads, in order. */
-async function relativeImportsOf(code: string): Promise<Import[]> {
-  if (!/["'`]\.\.?\//.test(code)) return []
-  const [{ parse }, { literalText, walk }] = await Promise.all([
-    import('../rewrite/script/parse.ts'),
-    import('../rewrite/script/walk.ts'),
-  ])
-  const parsed = await parse(code, 'js')
-  const imports: Import[] = []
-  if ('error' in parsed) return imports
-  walk(parsed.program, (path) => {
-    const { node } = path
-    if (
-      node.type !== 'CallExpression' ||
-      node.callee.type !== 'Identifier' ||
-      !/^require$|Import$/.test(node.callee.name)
-    )
-      return true
-    const specifier = node.arguments[0] && literalText(node.arguments[0])
-    let isStatic = true
-    for (let outer = path.parent; outer; outer = outer.parent) isStatic &&= ALWAYS_RUN.test(outer.node.type)
-    const when = node.callee.name !== 'require' ? 'later' : isStatic ? 'always' : 'maybe'
-    if (specifier && /^\.\.?\//.test(specifier)) imports.push({ start: node.start, specifier, when })
-    return true
-  })
-  return imports.toSorted((a, b) => a.start - b.start)
+/** What `import` gives of a module's exports. Those of CommonJS are its default. */
+function asNamespace(exports: unknown): Namespace {
+  const namespace: Namespace = Object(exports)
+  return namespace.__esModule ? namespace : { default: exports, ...namespace }
 }

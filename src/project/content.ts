@@ -47,7 +47,7 @@ export function decode(file: string, content: Content, isTextFormat: boolean): D
 const SAMPLE_LENGTH = 4096
 
 /** Without a BOM, a file is UTF-16 if it reads as such with a run of ASCII and no control characters. */
-function utf16Of(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
+export function utf16Of(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   const mark = bytes.toString('hex', 0, 2)
   if (mark === 'fffe' || mark === 'feff') return mark === 'fffe' ? 'utf-16le' : 'utf-16be'
   const sample = bytes.subarray(0, SAMPLE_LENGTH)

@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
+import { gzipSync } from 'node:zlib'
 import { describe, expect, test } from 'vitest'
 import { createApp, type Files, writeFiles } from '../support/app.ts'
 import { build, type Bundler, BUNDLERS, failure } from '../support/bundlers.ts'
@@ -52,9 +53,9 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     )
   })
 
-  test("a bare name that is nobody's key passes, and so does anything in lenient mode", async () => {
+  test("a tool's own replacement passes, and so does anything in lenient mode", async () => {
     const foreign = await build(bundler, createApp(files), {
-      plugins: [smuggler(bundler, () => '$<year>')],
+      plugins: [smuggler(bundler, () => 'a.replace(b, "$<year>")')],
     })
     expect(foreign.text()).toContain('$<year>')
     const lenient = await build(bundler, createApp(files), {
@@ -158,6 +159,8 @@ test.each([
   '$\\x3capi.url>',
   '$\\3c api.url>',
   '\\$\\<api.url>',
+  '$&LT;api&#46;url&GT;',
+  '$<version>',
   '$<not.defined>',
   '$<size:20>',
   '$<$><escape>',
@@ -170,6 +173,83 @@ test("a placeholder in a tool's config is found, though an escape elsewhere spel
   const dir = site({ 'src/main.js': `console.log('write $<$><api.url> here', URL_OF_API)` })
   const config = { define: { URL_OF_API: '"$<api.url>"' } }
   expect(await failure('vite', dir, { config })).toContain('"api.url"')
+})
+
+test.each<[string, Files]>([
+  ['a bare escape', { 'src/main.js': `console.log(LEAK, '$<$><api.url>')` }],
+  ['a comment of several lines', { 'src/main.js': `/*\n$<api.url>\n*/\nconsole.log(LEAK)` }],
+  ['an escape in a public file', { 'public/a.txt': '$<$><api.url>' }],
+  [
+    'an escape in the page',
+    { 'index.html': '<p>$<$><api.url></p><script type="module" src="/src/main.js"></script>' },
+  ],
+  ['a README', { 'README.md': 'Write `$<$><api.url>`' }],
+  [
+    "a dependency's comment",
+    { 'src/main.js': `import 'dep'\nconsole.log(LEAK)`, 'node_modules/dep/index.js': '// $<api.url>' },
+  ],
+  ['an "exclude" of the output folder', { 'placeholders.config.json': '{ "exclude": "dist" }' }],
+])('%s hides no leak', async (_, files) => {
+  const dir = site({ 'src/main.js': 'console.log(LEAK)', ...files })
+  expect(await failure('vite', dir, { config: { define: { LEAK: '"$<api.url>"' } } })).toContain('"api.url"')
+})
+
+test("a script's escape hides no leak in a file that a plugin writes", async () => {
+  const dir = site({ 'src/main.js': `console.log('$<$><api.url>')` })
+  const plugins = [latecomer('vite', dir, '<a>$&lt;api.url&gt;</a>')]
+  await expect(build('vite', dir, { plugins })).rejects.toThrow('feed.xml')
+})
+
+test('text that tools repeat, join or move raises no alarm', async () => {
+  const dir = site({
+    'src/main.js': `/**\n@license\n$<api.url>\n*/
+      const text = '$<$><a.b>'
+      console.log(text, text + 'x', \`$<\${'row.id'}>\`)`,
+    'node_modules/dep/viewer.js': `query('where id = $<user.id>')`,
+  })
+  const copier = {
+    name: 'copier',
+    setup: ({ onEnd }: any) =>
+      onEnd(() => fs.cpSync(`${dir}/node_modules/dep/viewer.js`, `${dir}/dist/viewer.js`)),
+  }
+  const config = { minify: true, legalComments: 'external' }
+  expect((await build('esbuild', dir, { config, plugins: [copier] })).text('.mjs')).toContain('$<row.id>')
+})
+
+test("two builds into one folder do not judge each other's files", async () => {
+  const dir = site({ 'src/main.js': `console.log('$<$><a.b>')` })
+  const other = site({})
+  const inner = { name: 'inner', closeBundle: () => build('rollup', dir) }
+  await build('rollup', other, { plugins: [inner], config: { output: { dir: path.join(dir, 'dist') } } })
+  expect(fs.readFileSync(path.join(dir, 'dist/main.mjs'), 'utf8')).toContain('$<a.b>')
+})
+
+test('the compressed twin of a public file is searched', async () => {
+  const dir = site({ 'public/a.json': '"$<api.url>"', 'public/a.json.gz': gzipSync('"$<api.url>"') })
+  await expect(build('vite', dir)).rejects.toThrow('a.json.gz')
+})
+
+test('each copied file of an unknown type draws its own warning, whatever its encoding', async () => {
+  const text = Buffer.from('é $<api.url>', 'latin1')
+  const { warnings } = await build(
+    'vite',
+    site({ 'public/a.csv': text, 'public/b.csv': text, 'notes/c.txt': text }),
+  )
+  expect(warnings).toEqual([
+    expect.stringContaining('public/a.csv:1:3'),
+    expect.stringContaining('public/b.csv:1:3'),
+  ])
+})
+
+test('a composed CSS module whose classes are named by its path draws a warning', async () => {
+  const dir = site({
+    'src/main.js': `import styles from './a.module.css'\nconsole.log(styles)`,
+    'src/a.module.css': '.a { composes: b from "./b.module.css" }',
+    'src/b.module.css': '.b { content: "$<api.url>" }',
+  })
+  expect((await build('vite', dir)).warnings).toEqual([])
+  const { warnings } = await build('vite', dir, { config: { css: { transformer: 'lightningcss' } } })
+  expect(warnings).toEqual([expect.stringMatching(/a\.module\.css:1:24 .*other names/)])
 })
 
 test('what is meant as text raises no alarm', async () => {
@@ -246,6 +326,8 @@ test('an integrity attribute of the unresolved file fails the build', async () =
     `<script src="/config.js" integrity="sha384-${hash('sha384', text, 'base64')}"></script>`
   const dir = site({ 'public/config.js': script, 'index.html': pageFor(script) })
   expect(await failure('vite', dir)).toMatch(/index\.html:1:\d+ {2}unsupported: this integrity/)
+  writeFiles(dir, { 'index.html': pageFor(`self.url = 'https://staging.test'`) })
+  expect(await failure('vite', dir)).toContain('this integrity')
   writeFiles(dir, { 'index.html': pageFor(`self.url = 'https://a.test'`) })
   await build('vite', dir)
 })

@@ -1,8 +1,9 @@
+import { gzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
-import { createApp } from '../support/app.ts'
+import { createApp, type Files } from '../support/app.ts'
 import { placeholders } from './bin.ts'
 
-const project = (files: Record<string, string>) =>
+const project = (files: Files) =>
   createApp({
     '.env': 'API_URL=https://a.test\nDB_PASSWORD="sample value&more"',
     'src/a.js': `console.log('$<page.size:20>', 'write $<$><api.url> here')`,
@@ -41,6 +42,30 @@ test.each(['sample value&amp;more', 'sample%20value%26more', 'sample value\\u002
     expect(placeholders(dir, 'verify dist --server').status).toBe(0)
   },
 )
+
+test.each<Files>([
+  { 'dist/a.js.gz': gzipSync('f("see $<api.url>/users")') },
+  { 'dist/a.txt': Buffer.from('see $<api.url>', 'utf16le') },
+  { 'dist/a.js': `//# sourceMappingURL=data:application/json;base64,${btoa('"sample value&more"')}` },
+  { 'dist/a.html': '$<api.url>', 'placeholders.config.json': '{ "exclude": "dist" }' },
+  { 'dist/a.html': '$<api.url>', 'README.md': '<!--\n$<api.url>\n-->' },
+])('nothing hides a fault (%#)', (files) => {
+  expect(placeholders(project(files), 'verify dist')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('dist/a.'),
+  })
+})
+
+test("a pattern's group and a dependency's text pass, though their key is defined", () => {
+  const dir = project({
+    '.env': 'TITLE=Shop',
+    'package.json': '{ "dependencies": { "dep": "1" } }',
+    'node_modules/dep/index.js': `query('where title = $<title>')`,
+    'dist/a.js': 'q("where title = $<title>")',
+    'dist/b.js': 'a.replace(b,"$<title>")',
+  })
+  expect(placeholders(dir, 'verify dist')).toMatchObject({ status: 0, stderr: '' })
+})
 
 test('a deferred key that was never filled, and a folder that is not there, are faults', () => {
   const dir = project({ 'dist/a.html': '<title>phdeferred0123456789x</title>' })

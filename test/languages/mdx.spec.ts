@@ -73,7 +73,7 @@ test.for(['markdown', 'mdx'] as const)('the front matter of %s keeps a value as 
   const { markdownToHtml } = load('satteri')
   await expectAnyValueToReadBack(language, '---\na: §\nb: ["§", x §]\n---\nc', async (source) => {
     const { frontmatter, html } = await markdownToHtml(source, { features: { frontmatter: true } })
-    return [...Object.values<string>(YAML.parse(frontmatter.value)).flat(), html]
+    return [...Object.values<string>(YAML.parse(frontmatter.value, { schema: 'failsafe' })).flat(), html]
   })
   await expectAnyValueToReadBack(language, '+++\na = "§" # $<gone>\nb = """x§"""\n+++\nc', async (source) => {
     const { frontmatter, html } = await markdownToHtml(source, { features: { frontmatter: true } })

@@ -38,7 +38,7 @@ test.each([
   ['htaccess', 'SetEnv A $<k>\nSetEnv B 1', 'a\\', UNSAFE],
 
   ['markdown', '---\na: $<k> # $<gone>\n---\n$<k>', '*b*: c', '---\na: "*b*: c" # $<gone>\n---\n*b*: c'],
-  ['markdown', '\ufeff---\r\na: $<k>\r\n---\r\n', 'no', '\ufeff---\r\na: "no"\r\n---\r\n'],
+  ['markdown', '\ufeff---\r\na: $<k>\r\n---\r\n', 'no', '\ufeff---\r\na: no\r\n---\r\n'],
   ['markdown', '---\n$<k>\n\n---\n', '*b*', '---\n*b*\n\n---\n'],
   ['markdown', "+++\na = '$<k>'\n+++\n", "'", UNSAFE],
 
@@ -68,6 +68,10 @@ test.each([
     'v',
     '> ```\r\n> $<k>\r\n> $<k>\r\n\r\n` v\r\n\r\n`',
   ],
+  ['markdown', '---\na: $<k>\nb: [$<k>]\n---', 'true', '---\na: true\nb: [true]\n---'],
+  ['markdown', '---\na: $<k>\nb: [$<k>]\n---', '-1, x', '---\na: -1, x\nb: ["-1, x"]\n---'],
+  ['markdown', '---\na: $<k>\n---', 'x: y', '---\na: "x: y"\n---'],
+  ['yaml', 'a:\n  : |1\n    $<k>\n', 'x\ny', 'a:\n  : " x\\ny\\n"\n'],
   ['mdx', '$<k>', 'export const a = b', '&#101;xport const a = b'],
   ['mdx', '**$<k>** $<gone:*a*>', '', '**{""}** *a*'],
   [

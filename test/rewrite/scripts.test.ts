@@ -51,6 +51,13 @@ describe('a script that holds a secret', () => {
     expect([text, uses.length]).toEqual([`const a: string = 'sample'`, 1])
   })
 
+  test.each([`// @flow\nconst a: ?string = '$<db.password>'`, `const a: string = '$<db.password>'`])(
+    'may have the types of Flow: %j',
+    async (code) => {
+      expect((await onServer('js', code)).text).toBe(code.replace('$<db.password>', 'sample'))
+    },
+  )
+
   test('is the only kind that must parse here', async () => {
     expect((await onServer('js', `f('$<db.host>')\nf(,)`)).faults).toEqual([])
   })

@@ -1,8 +1,9 @@
 import path from 'node:path'
 import type { Plugin, ResolvedConfig } from 'vite'
+import { type FileFault, FileText } from '../../project/file-text.ts'
 import { statOf } from '../../project/inputs.ts'
 import { isInside, nameIn, slash, withoutQuery } from '../../project/paths.ts'
-import { applyEdits } from '../../rewrite/edits.ts'
+import { applyEdits, type Edit } from '../../rewrite/edits.ts'
 import { kindOf, type LanguageName, languageOf, pathPattern } from '../../rewrite/file-types.ts'
 import { findReferences } from '../../rewrite/references.ts'
 import type { CopyingHost, ResolvedCopies } from '../copies.ts'
@@ -38,7 +39,10 @@ export function referencePlugins({ setup, environment, hasSourceMaps, inRun }: T
       const copies = setup.copiesFor(run)
       const watch = (original: string): void => context.addWatchFile(original)
       if (!isScript) await redirectPreludes(setup.config, copies, { file, language, code }, watch)
-      return copies.redirect(file, references, watch)
+      const redirected = await copies.redirect(file, references, watch)
+      if (namesClassesByPath(setup.config))
+        run.report.add({ warnings: composedCopies(setup.config, file, code, redirected) })
+      return redirected
     })
     return toTransformed(id, code, { text: applyEdits(code, edits), edits }, hasSourceMaps)
   }
@@ -70,6 +74,25 @@ export function referencePlugins({ setup, environment, hasSourceMaps, inRun }: T
   }
   // On a server, Vite leaves `new URL()` as it is written.
   return environment.config.consumer === 'server' ? [inStylesAndPages] : [inStylesAndPages, inScripts]
+}
+
+/** By default, postcss-modules makes a class's name from the text of its file, which a copy shares. */
+function namesClassesByPath({ css }: ResolvedConfig): boolean {
+  const own = css.lightningcss?.cssModules
+  const pattern = (typeof own === 'object' && own.pattern) || '[hash]'
+  const name = css.transformer === 'lightningcss' ? pattern : css.modules && css.modules.generateScopedName
+  return typeof name === 'function' || /\[(hash|path)/.test(name || '')
+}
+
+/** Vite reads a composed file from disk, so its classes are named after the copy, and no hook can change that. */
+function composedCopies({ root }: ResolvedConfig, file: string, code: string, edits: Edit[]): FileFault[] {
+  const source = new FileText(nameIn(root, file), code)
+  return edits
+    .filter(({ start }) => /composes\s*:[^;]*$/.test(code.slice(Math.max(0, start - 200), start)))
+    .map(({ start, end }) => {
+      const message = `${code.slice(start, end)} holds a placeholder, so its classes get other names here than in a script that imports it\nMove the placeholder to a custom property in a stylesheet that nothing composes.`
+      return { start, end, code: 'unsupported', message, source }
+    })
 }
 
 /** Each preprocessor's `additionalData` as the user wrote it, by our copy of its options. */

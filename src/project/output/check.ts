@@ -7,8 +7,7 @@ import { FileText } from '../file-text.ts'
 import { statOf } from '../inputs.ts'
 import { nameIn } from '../paths.ts'
 import type { Run } from '../run.ts'
-import type { Output, OutputFile } from './files.ts'
-import { findStaleIntegrity } from './integrity.ts'
+import { type Output, type OutputFile, unpacked, withoutCompression } from './files.ts'
 import { PlaceholderSearch } from './placeholders.ts'
 import { embeddedTexts, spellingsOf } from './spellings.ts'
 
@@ -19,7 +18,7 @@ export interface CheckOptions {
   isKnown?: (key: string) => boolean
 }
 
-const SOURCE_MAP = /\.map(\.json)?$/
+const SOURCE_MAP = /\.map(\.json)?(\.gz|\.br)?$/
 
 /** The last step of a build. It searches the output for what must not ship, and adds that to the run's report. */
 export async function checkOutput(
@@ -29,7 +28,7 @@ export async function checkOutput(
 ): Promise<void> {
   const { root, options } = run.project.settings
   const { env, resolver } = await run.project.ready()
-  const placeholders = options.lenient ? undefined : new PlaceholderSearch(run, resolver)
+  const placeholders = options.lenient ? undefined : new PlaceholderSearch(run, resolver, isKnown)
   const given = runs.flatMap((each) => [...each.secretsWritten])
   const secrets = (
     options.secrets !== false && (isKnown || given.length > 0) ? [...env.catalog.tellingValues()] : []
@@ -40,32 +39,39 @@ export async function checkOutput(
 
   for (const output of outputs) {
     const files = [...output.files]
-    for (const file of files) {
-      // A source map holds the sources, with their placeholders.
-      const search = SOURCE_MAP.test(file.path) ? undefined : placeholders
+    for (const written of files) {
+      // A compressed twin is served in its file's place. Any other archive that a build copies is a binary file.
+      const isServed = isKnown || (output.isWritten && statOf(withoutCompression(written.path)))
+      const file = isServed ? await unpacked(written) : written
       const mayHoldSecrets = secrets.length === 0 || isPrivate(file, output)
-      const text = search || !mayHoldSecrets || isPage(file) ? file.text() : undefined
+      const text = mayHoldSecrets && SOURCE_MAP.test(file.path) ? undefined : file.text()
       if (!text) continue
       const source = new FileText(nameIn(root, file.path), text)
-      search?.scan(file, text, output)
       if (!mayHoldSecrets) faults.push(...secrets.flatMap((secret) => findSecret(source, secret)))
+      if (isSourceMap(file, text)) continue
+      await placeholders?.scan(file, text, output)
       faults.push(...findDeadLink(source))
       if (isKnown) faults.push(...(await findUnfilled(source, output)))
-      if (isPage(file)) faults.push(...(await findStaleIntegrity(source, files, runs)))
+      if (/integrity/i.test(text) && /sha\d{3}-/.test(text))
+        faults.push(...(await import('./integrity.ts')).findStaleIntegrity(source, files, runs))
     }
   }
   run.report.add({ faults })
-  if (placeholders) run.report.add(await placeholders.judge(runs, isKnown))
+  await placeholders?.report(runs)
   if (run.report.hasFaults && outputs.some(({ isWritten }) => isWritten) && !isKnown)
     run.report.footer = 'The output is already written, and must not be shipped.'
 }
 
-const isPage = (file: OutputFile): boolean => kindOf(languageOf(file.path)) === 'page'
+/** A source map holds the sources, with their placeholders. A bundler's config may give it any name. */
+function isSourceMap(file: OutputFile, text: string): boolean {
+  return SOURCE_MAP.test(file.path) || (/^\{\s*"version": ?3,/.test(text) && text.includes('"mappings"'))
+}
 
 /** Beside its code, a server's build may write pages, stylesheets and assets, which a browser gets. */
 function isPrivate(file: OutputFile, { audience }: Output): boolean {
-  const language = languageOf(file.path.replace(SOURCE_MAP, ''))
-  const isCode = kindOf(language) === 'script' || (path.extname(file.path) === '.json' && !file.copyOf)
+  const name = withoutCompression(file.path)
+  const language = languageOf(name.replace(SOURCE_MAP, ''))
+  const isCode = kindOf(language) === 'script' || (path.extname(name) === '.json' && !file.copyOf)
   return secretRule(language, { audience, isEmitted: !isCode }) !== 'refuse'
 }
 
@@ -94,7 +100,9 @@ function finderOf(value: string): Secret['find'] {
 function findSecret(source: FileText, { key, find }: Secret): PlaceholderError[] {
   const direct = find(source.text)
   const offset =
-    direct >= 0 ? direct : [...embeddedTexts(source.text)].find(({ text }) => find(text) >= 0)?.offset
+    direct >= 0
+      ? direct
+      : [...embeddedTexts(source.text, { withMaps: true })].find(({ text }) => find(text) >= 0)?.offset
   if (offset === undefined) return []
   const message = `this file is for a browser, and holds the value of the secret "${key}"\nKeep server code from rendering or returning it. If it is safe to publish, add "${key}" to secrets.allow.`
   return [new PlaceholderError('secret', message, { key, location: source.locate(offset) })]

@@ -1,6 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { languageOf } from '../../rewrite/file-types.ts'
 import type { Destination } from '../audience.ts'
+import { utf16Of } from '../content.ts'
 import { statOf } from '../inputs.ts'
 import { filesIn } from '../walk.ts'
 
@@ -28,11 +30,13 @@ const HEAD = 4096
 /** The most that fits into a string with room to spare. */
 const LARGEST_TEXT = 256 * 2 ** 20
 
-export function asText(content: string | Uint8Array): string | undefined {
+/** `isTextFormat` says that a zero byte is a character, as it may be in a script. */
+export function asText(content: string | Uint8Array, isTextFormat = false): string | undefined {
   if (typeof content === 'string') return content
   const bytes = Buffer.from(content.buffer, content.byteOffset, content.length)
-  if (isUtf16(bytes)) return new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-16be').decode(bytes)
-  return isBinary(bytes) || bytes.length > LARGEST_TEXT ? undefined : bytes.toString()
+  if (bytes.length > LARGEST_TEXT || (!isTextFormat && isBinary(bytes))) return undefined
+  const utf16 = utf16Of(bytes)
+  return utf16 ? new TextDecoder(utf16).decode(bytes) : bytes.toString()
 }
 
 /** A file's text. Of a binary file, only the start is read. */
@@ -43,7 +47,10 @@ export function readText(file: string): string | undefined {
     handle = fs.openSync(file, 'r')
     const buffer = Buffer.allocUnsafe(HEAD)
     const head = buffer.subarray(0, fs.readSync(handle, buffer, 0, HEAD, 0))
-    return asText(head.length < HEAD || isBinary(head) ? head : fs.readFileSync(handle))
+    // A video stream may be called `.ts` too.
+    const isScript = languageOf(file) === 'js'
+    if (!isScript && isBinary(head)) return undefined
+    return asText(head.length < HEAD ? head : fs.readFileSync(handle), isScript)
   } catch {
     return undefined
   } finally {
@@ -51,8 +58,24 @@ export function readText(file: string): string | undefined {
   }
 }
 
-const isUtf16 = (bytes: Buffer): boolean => ['fffe', 'feff'].includes(bytes.toString('hex', 0, 2))
-const isBinary = (bytes: Buffer): boolean => !isUtf16(bytes) && bytes.subarray(0, HEAD).includes(0)
+const isBinary = (bytes: Buffer): boolean => bytes.subarray(0, HEAD).includes(0) && !utf16Of(bytes)
+
+export const withoutCompression = (file: string): string => file.replace(/\.(gz|br)$/, '')
+
+/** A file on disk, with the text that a browser gets once it has decompressed it. */
+export async function unpacked(file: OutputFile): Promise<OutputFile> {
+  if (withoutCompression(file.path) === file.path) return file
+  const { brotliDecompressSync, gunzipSync } = await import('node:zlib')
+  const decompress = file.path.endsWith('.gz') ? gunzipSync : brotliDecompressSync
+  function text(): string | undefined {
+    try {
+      return asText(decompress(fs.readFileSync(file.path), { maxOutputLength: LARGEST_TEXT }))
+    } catch {
+      return file.text()
+    }
+  }
+  return { path: file.path, text }
+}
 
 /** A deployment's plan only quotes the other files. */
 const NOT_OUTPUT = /^(node_modules|_placeholders)$/

@@ -1,23 +1,29 @@
+import path from 'node:path'
 import type { Resolver } from '../../placeholder/resolver.ts'
-import { type FileKind, kindOf, languageOf } from '../../rewrite/file-types.ts'
+import { kindOf, languageOf } from '../../rewrite/file-types.ts'
+import { createLookAlikeTest, hasLookAlikes } from '../../rewrite/recognition.ts'
 import { type FileFault, FileText } from '../file-text.ts'
-import { nameIn } from '../paths.ts'
-import type { Found } from '../report.ts'
+import { nameIn, slash } from '../paths.ts'
 import type { Run } from '../run.ts'
-import type { Output, OutputFile } from './files.ts'
-import { type Mention, MentionFinder } from './mentions.ts'
-import { Origins, type Unresolved } from './origins.ts'
+import { type Output, type OutputFile, readText, withoutCompression } from './files.ts'
+import { MentionFinder } from './mentions.ts'
+import { Origins, type Sighting, type Unresolved } from './origins.ts'
 import { embeddedTexts, unescaped } from './spellings.ts'
 
-/** A mention, and the file of the output that holds it. */
-interface Sighting {
-  mention: Mention
-  file: OutputFile
+interface Found extends Sighting {
   output: Output
-  kind?: FileKind
   /** The text that holds it, where that is a data URI of the file. */
   embedded?: { offset: number; text: string }
 }
+
+/** How many mentions with the same key and words are kept of one file. */
+const MOST_ALIKE = 20
+
+/**
+ * The digest of each file that holds a mention and has passed, by its path. Builds that write to one folder find
+ * each other's files there, and only the build that made a file can tell where its text came from.
+ */
+const passed = new Map<string, string>()
 
 /**
  * Finds placeholders that reached the output unresolved. Each one is a fault, unless a file that went into
@@ -27,113 +33,160 @@ export class PlaceholderSearch {
   readonly #run: Run
   readonly #resolver: Resolver
   readonly #finder: MentionFinder
-  readonly #sightings: Sighting[] = []
-  #lastRead?: { file: OutputFile; source: FileText }
+  readonly #isKnown?: (key: string) => boolean
+  readonly #sightings: Found[] = []
+  readonly #digests = new Map<string, string>()
+  #lastRead?: { file: OutputFile; source: FileText; isLookAlike: (name: string) => unknown }
 
-  constructor(run: Run, resolver: Resolver) {
+  /** `isKnown` narrows the search to some keys, for a folder that another tool has built. */
+  constructor(run: Run, resolver: Resolver, isKnown?: (key: string) => boolean) {
     this.#run = run
     this.#resolver = resolver
     this.#finder = new MentionFinder(resolver.syntax)
+    this.#isKnown = isKnown
   }
 
-  scan(file: OutputFile, text: string, output: Output): void {
-    if (this.#run.project.settings.files.statusOf(file.path) === 'excluded' && !file.copyOf) return
-    const kind = kindOf(languageOf(file.path))
-    const seen = new Set<string>()
-    const add = (mention: Mention, embedded?: Sighting['embedded']): void => {
-      const identity = [mention.key, mention.before, mention.after, mention.isInComment].join('\n')
-      if (!seen.has(identity)) this.#sightings.push({ mention, file, output, kind, embedded })
-      seen.add(identity)
+  async scan(file: OutputFile, text: string, output: Output): Promise<void> {
+    const name = withoutCompression(file.path)
+    const language = languageOf(name)
+    const found = [undefined, ...embeddedTexts(text)].flatMap((embedded) =>
+      this.#finder
+        .inOutput(embedded?.text ?? text, embedded ? undefined : language)
+        .filter(({ key }) => this.#isKnown?.(key) ?? true)
+        .map((mention) => ({ mention, embedded })),
+    )
+    if (found.length === 0 || this.#isExcluded(file, output)) return
+    const digest = (await import('node:crypto')).hash('sha256', text)
+    if (output.isWritten && passed.get(name) === digest) return
+    this.#digests.set(name, digest)
+
+    const shared = { file, output, kind: kindOf(language), copyOf: file.copyOf && slash(file.copyOf) }
+    const counts = new Map<string, number>()
+    for (const { mention, embedded } of found) {
+      const identity = [mention.key, mention.before, mention.after].join('\n')
+      counts.set(identity, (counts.get(identity) ?? 0) + 1)
+      if (counts.get(identity)! <= MOST_ALIKE) this.#sightings.push({ ...shared, mention, embedded })
     }
-    for (const mention of this.#finder.inOutput(text, kind === 'script')) add(mention)
-    for (const embedded of embeddedTexts(text))
-      for (const mention of this.#finder.inOutput(embedded.text, false)) add(mention, embedded)
   }
 
-  /** `runs` are all that made the output. `isKnown` narrows the search to some keys. */
-  async judge(runs: readonly Run[], isKnown?: (key: string) => boolean): Promise<Found> {
-    let open = this.#sightings.filter(({ mention }) => isKnown?.(mention.key) ?? true)
-    const found = { faults: [] as FileFault[], warnings: [] as FileFault[] }
-    if (open.length === 0) return found
+  /** Reports what no input explains. `runs` are all that made the output. */
+  async report(runs: readonly Run[]): Promise<void> {
+    if (this.#sightings.length === 0) return
+    const { project, report } = this.#run
+    const rank = ({ copyOf, kind }: Sighting): number => (copyOf ? 0 : kind === 'page' ? 1 : 2)
+    let open = this.#sightings.toSorted((a, b) => rank(a) - rank(b))
+    const isRendered =
+      this.#isKnown !== undefined ||
+      runs.some((run) => run !== this.#run) ||
+      open.some(({ output }) => output.isWritten && output.audience !== 'browser')
 
     // Each step reads more files than the last, and most builds need only the first.
-    const origins = new Origins(this.#run.project, this.#finder, runs)
-    const folders = [...new Set(open.map(({ output }) => output.folder))]
+    const origins = new Origins(project, this.#finder, runs, isRendered)
     const steps = [
-      async () => {},
-      () => origins.addFilesRead(open.flatMap(({ file }) => file.copyOf ?? [])),
+      () => origins.addFilesRead(open.flatMap(({ copyOf }) => copyOf ?? [])),
       async () => {
         for (const run of runs) await origins.addFilesRead(await run.filesRead())
       },
-      () =>
-        origins.addOtherFiles(
-          folders,
-          open.some(({ output }) => output.isWritten),
-        ),
+      () => origins.addOtherFiles([...new Set(open.map(({ output }) => output.folder))]),
+      () => this.#addDependencies(origins, open),
     ]
     for (const step of steps) {
-      await step()
-      open = open.filter((sighting) => !origins.isLiteral(sighting.mention, canComeFromScript(sighting)))
-      if (open.length === 0) break
+      if (open.length > 0) await step()
+      open = open.filter((sighting) => !origins.explains(sighting))
     }
 
-    for (const sighting of open) {
-      const verdict = this.#judgeOne(
-        sighting,
-        origins.unresolvedLike(sighting.mention),
-        isKnown !== undefined,
-      )
-      if (verdict) found[verdict.isWarning ? 'warnings' : 'faults'].push(verdict.fault)
-    }
-    return found
+    for (const sighting of open) this.#judge(sighting, origins.unresolvedLike(sighting.mention))
+    if (!report.hasFaults) for (const [name, digest] of this.#digests) passed.set(name, digest)
   }
 
-  #judgeOne(
-    sighting: Sighting,
-    alike: Unresolved[],
-    isKnown: boolean,
-  ): { fault: FileFault; isWarning: boolean } | undefined {
-    const { mention, file, embedded } = sighting
-    if (alike.length === 0 && !isKnown && !this.#isMeant(mention)) return undefined
-    const output = this.#textOf(file)
+  async #addDependencies(origins: Origins, open: readonly Sighting[]): Promise<void> {
+    // A plugin may copy a package's file, such as a PDF viewer's worker, and then keeps its name.
+    const names = new Set(open.filter(mayBeCopy).map(({ file }) => path.basename(file.path)))
+    if (names.size > 0) await origins.addDependencies((file) => names.has(path.basename(file)))
+    // Nobody tells what another tool has bundled, so it may be any package that the project depends on.
+    if (this.#isKnown && open.some(({ kind }) => kind === 'script'))
+      await origins.addDependencies(
+        (file) => languageOf(file) === 'js',
+        dependenciesOf(this.#run.project.settings.root),
+      )
+  }
+
+  /** An `exclude` that covers the whole folder is meant to keep it from being read as a source. */
+  #isExcluded(file: OutputFile, { folder }: Output): boolean {
+    const { statusOf } = this.#run.project.settings.files
+    return statusOf(file.path) === 'excluded' && statusOf(folder) !== 'excluded' && !file.copyOf
+  }
+
+  #judge(sighting: Found, alike: Unresolved[]): void {
+    const { mention, file, embedded, copyOf } = sighting
+    if (alike.length === 0 && !this.#isMeant(sighting)) return
+    const output = this.#read(file).source
     const text = embedded?.text ?? output.text
-    const copies = alike.filter(({ source }) => source.text === text)
+    const twins = alike.filter(({ source }) => source.text === text)
+    const copies = narrowed(twins, [
+      (each) => each.path === copyOf,
+      (each) => each.wasRead,
+      (each) => path.basename(each.path) === path.basename(file.path),
+    ])
     const likely = copies.length > 0 ? copies : alike.filter((each) => each.wasRead || isWithin(each, text))
     const isLeftOut = ({ status }: Unresolved): boolean =>
       status === 'left out' || (status === 'unknown type' && copies.length > 0)
     const isWarning = likely.length > 0 && likely.every(isLeftOut)
-    if (isWarning && !this.#resolver.has(mention.key)) return undefined
+    if (isWarning && !this.#resolver.has(mention.key)) return
 
     const origin = new Set(likely.map(({ source }) => source)).size === 1 ? likely[0] : undefined
     const { start, end } =
       origin?.mention ?? (embedded ? { start: embedded.offset, end: embedded.offset + 5 } : mention)
     const message = [
       `this placeholder reached ${origin ? output.name : 'the output'} unresolved: "${mention.key}"`,
-      cureFor(origin ?? (isWarning ? likely[0] : undefined)),
+      ...(isWarning ? new Set(likely.map(cureFor)) : [cureFor(origin)]),
     ].join('\n')
     const source = origin?.source ?? output
-    return { isWarning, fault: { start, end, code: 'unsupported', key: mention.key, message, source } }
+    const fault: FileFault = { start, end, code: 'unsupported', key: mention.key, message, source }
+    this.#run.report.add(isWarning ? { warnings: [fault] } : { faults: [fault] })
   }
 
-  /** A bare name that no file of the user's explains is most often the group of a pattern, in a tool's own code. */
-  #isMeant({ key, hasDefault }: Mention): boolean {
-    const isDistinct = hasDefault || /^\$$|\w\.\w|^[A-Z\d]+_[A-Z\d_]+$/.test(key)
+  /** Whether text that no file of the user's explains is a placeholder, and no part of a tool's own code. */
+  #isMeant({ mention, file, kind, output }: Found): boolean {
+    const { key, hasDefault, earlier } = mention
+    const isDefined = this.#isKnown !== undefined || this.#resolver.has(key)
     // Other delimiters, such as `${…}` and `{{…}}`, are those of many template languages.
-    return this.#resolver.has(key) || (isDistinct && this.#resolver.syntax.prefix === '$<')
+    if (!hasLookAlikes(this.#resolver.syntax)) return isDefined
+    if (hasDefault || /^\$$|\w\.\w|^[A-Z\d]+_[A-Z\d_]+$/.test(key)) return true
+    if (isDefined && !this.#isKnown) return true
+    if (/\.replace(All)?\([^;\n]{0,120}$/.test(earlier) || this.#read(file).isLookAlike(key)) return false
+    // A type such as `Stream$<Item>`, or a script that a tool has bundled from its own dependencies.
+    return isDefined || (key.length > 1 && !/\w$/.test(earlier) && !(kind === 'script' && output.isWritten))
   }
 
-  #textOf(file: OutputFile): FileText {
+  #read(file: OutputFile): { source: FileText; isLookAlike: (name: string) => unknown } {
     if (this.#lastRead?.file !== file) {
-      const name = nameIn(this.#run.project.settings.root, file.path)
-      this.#lastRead = { file, source: new FileText(name, file.text() ?? '') }
+      const source = new FileText(nameIn(this.#run.project.settings.root, file.path), file.text() ?? '')
+      this.#lastRead = { file, source, isLookAlike: createLookAlikeTest(source.text, this.#resolver.syntax) }
     }
-    return this.#lastRead.source
+    return this.#lastRead
   }
 }
 
-/** A bundler makes data and text files from files of their own kind. A framework may render any from a script. */
-function canComeFromScript({ kind, mention, output }: Sighting): boolean {
-  return (kind !== 'data' && kind !== 'text') || mention.isInComment || output.isWritten === true
+/** A page is the project's own, and a name with a hash is the bundler's. */
+function mayBeCopy({ file, kind, copyOf }: Sighting): boolean {
+  return !copyOf && kind !== 'page' && !/^(index|main)\b|-[\w-]{8}\.\w+$/.test(path.basename(file.path))
+}
+
+function dependenciesOf(root: string): string[] {
+  try {
+    const { dependencies } = JSON.parse(readText(path.join(root, 'package.json')) ?? '') as {
+      dependencies: object
+    }
+    return Object.keys(dependencies).filter((name) => name !== 'unplugin-placeholders')
+  } catch {
+    return []
+  }
+}
+
+/** Applies each test that leaves something. */
+function narrowed<T>(items: T[], tests: Array<(item: T) => boolean>): T[] {
+  return tests.reduce((left, test) => (left.some(test) ? left.filter(test) : left), items)
 }
 
 /** Whether the output holds the whole file. One that has nothing but the placeholder proves nothing. */

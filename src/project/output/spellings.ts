@@ -1,6 +1,16 @@
 import { escapeRegExp } from '../../placeholder/syntax.ts'
+import { asText } from './files.ts'
 
-const ENTITIES: Record<string, string> = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'", dollar: '$' }
+const ENTITIES: Record<string, string> = {
+  lt: '<',
+  gt: '>',
+  amp: '&',
+  quot: '"',
+  apos: "'",
+  dollar: '$',
+  period: '.',
+  colon: ':',
+}
 const CONTROLS: Record<string, string> = { n: '\n', r: '\r', t: '\t' }
 
 /** Each string that is put into another doubles its backslashes. */
@@ -19,11 +29,12 @@ function waysToWrite(character: string, isFirst: boolean): string[] {
   const code = character.codePointAt(0)!
   const nameIn = (table: Record<string, string>): string[] =>
     Object.keys(table).filter((name) => table[name] === character)
+  const names = nameIn(ENTITIES).flatMap((name) => [name, name.toUpperCase()])
   const units = character.split('').map((unit) => `${BACKSLASHES}u0*${hex(unit.charCodeAt(0))}`)
   return [
     // A pattern with an optional start is searched many times more slowly.
     `${isFirst ? '' : '\\\\{0,8}'}${escapeRegExp(character)}`,
-    `${AMPERSAND}(?:${[`#0*${code}`, `#[xX]0*${hex(code)}`, ...nameIn(ENTITIES)].join('|')});`,
+    `${AMPERSAND}(?:${[`#0*${code}`, `#[xX]0*${hex(code)}`, ...names].join('|')})(?:;|%3[Bb])`,
     Array.from(Buffer.from(character), (byte) => `%(?:25)?0?${hex(byte)}`).join(''),
     units.join(''),
     `${BACKSLASHES}(?:${[`x?0*${hex(code)} ?`, `u\\{0*${hex(code)}\\}`, ...nameIn(CONTROLS)].join('|')})`,
@@ -42,7 +53,7 @@ const ESCAPE =
 export function unescaped(text: string): string {
   const once = (escaped: string): string =>
     escaped.replace(ESCAPE, (_, decimal, hexadecimal, name, bytes, unit, byte, letter = '') => {
-      if (name) return ENTITIES[name] ?? '\uFFFD'
+      if (name) return ENTITIES[name.toLowerCase()] ?? '\uFFFD'
       if (bytes) return Buffer.from(bytes.replaceAll('%', ''), 'hex').toString()
       const code = decimal ? Number(decimal) : Number.parseInt(hexadecimal ?? unit ?? byte, 16)
       return Number.isNaN(code) ? (CONTROLS[letter] ?? letter) : String.fromCodePoint(code)
@@ -51,11 +62,16 @@ export function unescaped(text: string): string {
 }
 
 const DATA_URI =
-  /(?<!sourceMappingURL=)data:[\w+./-]*(?:svg|xml|json|text|script|yaml)[\w+./;=-]*?;base64,([\w+/=]+)/g
+  /(sourceMappingURL=)?data:[\w+./-]*(?:svg|xml|json|text|script|yaml|octet)[\w+./;=-]*?;base64,([\w+/=]+)/g
 
 /** The texts that a file holds as data URIs in base64, which no spelling reaches. */
-export function* embeddedTexts(text: string): Generator<{ offset: number; text: string }> {
+export function* embeddedTexts(
+  text: string,
+  { withMaps = false } = {},
+): Generator<{ offset: number; text: string }> {
   if (!text.includes(';base64,')) return
-  for (const { index, 1: data } of text.matchAll(DATA_URI))
-    yield { offset: index, text: Buffer.from(data!, 'base64').toString() }
+  for (const { index, 1: isMap, 2: data } of text.matchAll(DATA_URI)) {
+    const decoded = withMaps || !isMap ? asText(Buffer.from(data!, 'base64')) : undefined
+    if (decoded) yield { offset: index, text: decoded }
+  }
 }

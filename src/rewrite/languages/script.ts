@@ -18,7 +18,10 @@ export function script(lang: ScriptLanguage): Language {
       isStrict: input.file.isStrict,
       mayReturn: input.depth > 0,
     })
-    if ('error' in parsed) return explainUnparsable(input, lang, parsed)
+    if ('error' in parsed) {
+      const asFlow = input.file.isStrict && (await isFlow(input.text, lang)) && scanIfCertain(input, lang)
+      return asFlow || explainUnparsable(input, lang, parsed)
+    }
     const inline = input.text.includes(INLINE_MODULE) ? findInlineCalls(parsed.program, input) : []
     const literals = await findLiterals(parsed.program, input, inline)
     return [...parsed.comments.map(comment), ...inline, ...literals]
@@ -28,6 +31,12 @@ export function script(lang: ScriptLanguage): Language {
 /** A bundler rejects a broken script itself. A handler is the browser's to judge, and a page may have thousands. */
 function mayBeScanned({ file, depth, text }: InputText): boolean {
   return !file.isStrict && (file.isParsedLater || (depth > 0 && !text.includes('\n')))
+}
+
+/** Babel strips Flow's types later. Without its pragma, they are known by how much they look like TypeScript's. */
+async function isFlow(text: string, lang: ScriptLanguage): Promise<boolean> {
+  if (lang !== 'js' && lang !== 'jsx') return false
+  return /@flow\b/.test(text) || !('error' in (await parse(text, 'tsx', { isStrict: true })))
 }
 
 /** Finds the placeholders without a parse, or gives up. */

@@ -1,4 +1,3 @@
-import { language } from '../file-types.ts'
 import type { InputText } from '../input-text.ts'
 import { comment, type Language, type Mark, type Range, rangeOf, slot } from '../language.ts'
 import { embed } from '../markup/embed.ts'
@@ -47,7 +46,9 @@ export async function readFrontMatter(input: InputText): Promise<{ marks: Mark[]
   const [whole, opening = '', fence, data = ''] = FRONT_MATTER.exec(input.text) ?? []
   if (!whole || !HAS_KEY.test(data)) return { marks: [], end: 0 }
   const range = { start: opening.length, end: opening.length + data.length }
-  return { marks: await embed(input, range, fence === '---' ? language('yaml') : toml), end: whole.length }
+  const inner: Language =
+    fence === '---' ? async (part) => (await import('./yaml.ts')).frontMatter(part) : toml
+  return { marks: await embed(input, range, inner), end: whole.length }
 }
 
 const TOML_TOKEN = /#.*|"""(?:[^\\]|\\[^])*?"""|'''[^]*?'''|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|[^#"'\n]+/g

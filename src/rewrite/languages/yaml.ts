@@ -18,7 +18,16 @@ const DOUBLE_QUOTED: Place = {
 }
 const NAME = forbidden('it would be the name of an anchor or a tag')
 
-export const yaml: Language = (input) => {
+/** Whether a text can stand without quotes. */
+type PlainTest = (text: string) => boolean
+
+export const yaml: Language = (input) => markYaml(input, () => isPlainText)
+
+/** A site's generator wants `draft: true`, so here a value keeps the type that its spelling has. */
+export const frontMatter: Language = (input) =>
+  markYaml(input, (isInFlow) => (text) => !(isInFlow ? FLOW_SYNTAX : BLOCK_SYNTAX).test(text))
+
+function markYaml(input: InputText, plainTestFor: (isInFlow: boolean) => PlainTest): Mark[] {
   const masked = input.masked((text) => !/[\r\n]|["'].*["']|["']\s*[,#]/.test(text))
   const marks: Mark[] = []
   const nesting = new Nesting()
@@ -30,7 +39,8 @@ export const yaml: Language = (input) => {
     if (nesting.depth > LIMITS.depth)
       return [fault(lexeme, 'limit', `this YAML nests deeper than the limit of ${LIMITS.depth} levels`)]
     if (type === 'comment') marks.push(comment(lexeme))
-    else if (input.holds(lexeme)) marks.push(...markLexeme(lexeme, input, header))
+    else if (input.holds(lexeme))
+      marks.push(...markLexeme(lexeme, input, plainTestFor(nesting.isInFlow), header))
     if (type === 'block-scalar-header') header = { type, source, offset: start, indent: nesting.indent }
     else if (type === 'scalar') header = undefined
   }
@@ -38,17 +48,17 @@ export const yaml: Language = (input) => {
 }
 
 /** With a `header`, a scalar is the body of a block scalar. */
-function markLexeme(lexeme: Lexeme, input: InputText, header?: CST.SourceToken): Mark[] {
+function markLexeme(lexeme: Lexeme, input: InputText, isPlain: PlainTest, header?: CST.SourceToken): Mark[] {
   const { type, source, start, end } = lexeme
   if (type === null || source.includes('\0'))
     return [fault(lexeme, 'malformed', 'this YAML holds a placeholder and cannot be parsed')]
   if (type === 'scalar' && header) {
     const { offset, indent } = header
     const block: Scalar = { type: 'block-scalar', offset, indent, props: [header], source }
-    return markScalar(block, input.slice({ start: offset, end: start }), end)
+    return markScalar(block, input.slice({ start: offset, end: start }), end, isPlain)
   }
   if (type === 'scalar' || type === 'single-quoted-scalar' || type === 'double-quoted-scalar')
-    return markScalar({ type, offset: start, indent: 0, source }, '', end)
+    return markScalar({ type, offset: start, indent: 0, source }, '', end, isPlain)
   return [slot(lexeme, NAME)]
 }
 
@@ -84,6 +94,10 @@ class Nesting {
     return this.#brackets + this.#dashes
   }
 
+  get isInFlow(): boolean {
+    return this.#brackets > 0
+  }
+
   pass({ type, source, start, end }: Lexeme): void {
     if (type === 'flow-seq-start' || type === 'flow-map-start') this.#brackets++
     else if (type === 'flow-seq-end' || type === 'flow-map-end') this.#brackets--
@@ -103,7 +117,7 @@ class Nesting {
   }
 }
 
-function markScalar(token: Scalar, header: string, end: number): Mark[] {
+function markScalar(token: Scalar, header: string, end: number, isPlain: PlainTest): Mark[] {
   const start = token.offset
   const quote = token.type.endsWith('quoted-scalar') ? 1 : 0
   const inside: Range = { start: start + header.length + quote, end: end - quote }
@@ -116,16 +130,17 @@ function markScalar(token: Scalar, header: string, end: number): Mark[] {
       kind: 'wrapper',
       start,
       end,
-      wrap: (text, hasMarker) => respell(token, header, text.slice(header.length), hasMarker),
+      wrap: (text, hasMarker) =>
+        respell(token, header, text.slice(header.length), hasMarker ? undefined : isPlain),
     },
   ]
 }
 
 /**
  * Keeps the scalar's own style where the values read back from it as the same text, and else quotes it.
- * Only double quotes have room for whatever a marker stands for.
+ * Only double quotes have room for whatever a marker stands for, so with one there is no `isPlain`.
  */
-function respell(token: Scalar, header: string, body: string, hasMarker: boolean): string {
+function respell(token: Scalar, header: string, body: string, isPlain?: PlainTest): string {
   const isLiteral = token.type === 'scalar' && !body.includes('\n')
   const read = (source: string): string =>
     isLiteral ? source : CST.resolveAsScalar({ ...token, source }, false, () => {}).value
@@ -136,7 +151,7 @@ function respell(token: Scalar, header: string, body: string, hasMarker: boolean
     : unpack(body, token.type === 'double-quoted-scalar' ? DOUBLE_QUOTED.write : String)
   const inOneLine = isLiteral ? value : unpack(body.replace(/[\r\n\t]/g, ''))
   const hasControl = /[\p{Cc}\p{Cs}\u2028\u2029\ufeff]/u.test(inOneLine)
-  if (!hasMarker && !hasControl && staysInside(token, direct) && read(direct) === value)
+  if (isPlain && !hasControl && staysInside(token, direct, isPlain) && read(direct) === value)
     return header + direct
   return `"${JSON_STRING.write(value)}"${token.type === 'block-scalar' ? /\r?\n$|$/.exec(body)![0] : ''}`
 }
@@ -147,7 +162,7 @@ function unpack(text: string, spell: (value: string) => string = String): string
   )
 }
 
-function staysInside({ type }: Scalar, text: string): boolean {
+function staysInside({ type }: Scalar, text: string, isPlain: PlainTest): boolean {
   if (type === 'double-quoted-scalar') return true
   if (type === 'single-quoted-scalar') return !text.slice(1, -1).replaceAll("''", '').includes("'")
   // At the left margin, these would end the document.
@@ -159,8 +174,10 @@ const OTHER_TYPES = (['yaml-1.1', 'core'] as const)
   .flatMap((schema) => new Schema({ schema }).tags)
   .flatMap((tag) => tag.test ?? [])
 
-/** Whether the text can stand without quotes even in a flow list, the strictest place. */
-function isPlain(text: string): boolean {
-  const hasSyntax = /^[\s?:#&*!|>'"%@`=-]|^\.{3}|[,[\]{}\t\r\n]|:\s|\s#|[\s:]$/.test(text)
-  return !hasSyntax && !OTHER_TYPES.some((type) => type.test(text))
+const BLOCK_SYNTAX = /^[\s#&*!|>'"%@`,[\]{}]|^[?:-](\s|$)|^(\.{3}|---)|[\t\r\n]|:\s|\s#|[\s:]$/
+const FLOW_SYNTAX = new RegExp(`${BLOCK_SYNTAX.source}|[,[\\]{}]|^[?:]|^$`)
+
+/** Whether it reads as text even in a flow list, the strictest place. */
+function isPlainText(text: string): boolean {
+  return !FLOW_SYNTAX.test(text) && !/^[=-]/.test(text) && !OTHER_TYPES.some((type) => type.test(text))
 }
