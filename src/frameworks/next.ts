@@ -96,7 +96,7 @@ function attach(compiler: Compiler, session: Session, context: WebpackContext, d
   const shared = dev ? undefined : new SharedFolder(path.resolve(dir, distDir))
   const framework: Framework = {
     session: () => session,
-    name: nextRuntime,
+    name: nextRuntime ?? 'client',
     finishesOutput: true,
     destinationOf({ resourcePath: file }, content) {
       const destination = destinationInNext(dir, file, content, isServer)

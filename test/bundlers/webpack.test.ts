@@ -126,7 +126,7 @@ describe.each(['webpack', 'rspack'] as const)('on %s', (bundler) => {
       '.env': `DB_PASSWORD=${SECRET}`,
     })
     const rules = [{ test: /\.svg$/, loader: path.join(dir, 'node_modules/file-loader/index.js') }]
-    const job = { config: { target: 'node', module: { rules } } }
+    const job = { config: { target: 'node20', module: { rules } } }
     expect(await failure(bundler, dir, job)).toContain('src/a.svg:1:6  secret')
 
     writeFiles(dir, { 'src/main.js': `const a = '$<db.password>'\nexport default a +* 1` })
@@ -201,4 +201,26 @@ test("a server's build refuses a secret in an HTML entry", async () => {
   })
   const config = { target: 'node', entry: './index.html' }
   expect(await failure('webpack', dir, { config })).toContain('index.html:1:4  secret')
+})
+
+test('the loader alone refuses a deferred key, and reports a broken config file without a stack', async () => {
+  const dir = createApp({ 'src/main.js': `export default '$<a>'`, '.env': 'A=1' })
+  const errorWith = (config: object) => {
+    writeFiles(dir, { 'placeholders.config.json': JSON.stringify(config) })
+    const rules = [{ loader: load.resolve('unplugin-placeholders/loader') }]
+    const compiler = compilerFor('webpack', {
+      mode: 'production',
+      context: dir,
+      entry: './src/main.js',
+      output: { path: path.join(dir, 'dist') },
+      module: { rules },
+    })
+    return new Promise((resolve) =>
+      compiler.run((_: unknown, stats: any) => resolve(stats.toString('errors-only'))),
+    )
+  }
+  expect(await errorWith({ deferred: ['a'] })).toContain('src/main.js:1:17  unsupported')
+  const message = await errorWith({ lenent: true })
+  expect(message).toContain('"lenient"')
+  expect(message).not.toMatch(/^\s+at /m)
 })
