@@ -4,8 +4,6 @@ import { tell } from '../bundlers/rollup/build.ts'
 import type { Session } from '../bundlers/session.ts'
 import { readIfPresent } from '../project/content.ts'
 import { statOf } from '../project/inputs.ts'
-import type { Run } from '../project/run.ts'
-import { isScript, languageOf } from '../rewrite/file-types.ts'
 import { factsOf, type Resolve, withResolvedRead } from './astro-reads.ts'
 
 interface Collection {
@@ -42,7 +40,7 @@ export function resolveCollections(server: ViteDevServer, session: Session, logg
   if (!runner || !moduleGraph) return
   const importModule = runner.import.bind(runner)
 
-  const wrap = (loader: Loader): Loader => ({
+  const wrap = (loader: Loader, config: string): Loader => ({
     ...loader,
     async load(context) {
       const run = await session.startRun(`collection ${context.collection}`)
@@ -54,7 +52,6 @@ export function resolveCollections(server: ViteDevServer, session: Session, logg
         if (own !== run) await tell(logger, own)
         return resolved?.text ?? text
       }
-      const config = await resolveConfig(run, [...moduleGraph.fileToModulesMap.keys()].toSorted())
       try {
         await (loader.name === 'file-loader'
           ? loadFile(loader, context, resolve)
@@ -70,11 +67,12 @@ export function resolveCollections(server: ViteDevServer, session: Session, logg
   runner.import = async <Module>(url: string) => {
     const module = await importModule<Module & { collections?: Collections }>(url)
     if (!module.collections) return module
+    const config = await resolveConfig(session, moduleGraph.fileToModulesMap.keys())
     // A loader that is a function reads no file for Astro, and is called anew each time.
     const collections = Object.entries(module.collections).map(([name, collection]) => [
       name,
       typeof collection?.loader === 'object'
-        ? { ...collection, loader: wrap(collection.loader) }
+        ? { ...collection, loader: wrap(collection.loader, config) }
         : collection,
     ])
     return { ...module, collections: Object.fromEntries(collections) as Collections }
@@ -101,12 +99,12 @@ export async function restartOnChange(
   })
 }
 
-/** The config's own values can reach an entry, as the default of a schema. */
-async function resolveConfig(run: Run, files: string[]): Promise<string> {
+/** The content config and its imports. Their values can reach an entry, and so the cache and the pages. */
+async function resolveConfig(session: Session, files: Iterable<string>): Promise<string> {
+  const run = await session.startRun('content config')
+  const own = [...files].filter(run.project.settings.files.includes).toSorted()
   let text = ''
-  for (const file of files.filter(
-    (each) => isScript(languageOf(each)) && run.project.settings.files.includes(each),
-  ))
+  for (const file of own)
     text += (await run.resolve(file, readIfPresent(file) ?? '', { audience: 'server' }))?.text ?? ''
   return text
 }

@@ -10,9 +10,9 @@ import type { Options } from '../project/options.ts'
 import { checkOutput } from '../project/output/check.ts'
 import { writtenOutput } from '../project/output/files.ts'
 import { isInside } from '../project/paths.ts'
-import { kindOf, languageOf } from '../rewrite/file-types.ts'
 import { type Logger, resolveCollections, restartOnChange } from './astro-collections.ts'
 import { diskReadPlugins } from './astro-reads.ts'
+import { isComponent, SERVER_FILE } from './components.ts'
 
 /** Astro is no dependency, so its types are not at hand. */
 export interface AstroIntegration {
@@ -77,11 +77,11 @@ function setUp(options: Options | undefined, context: SetupContext): void {
     },
   }
 
-  /** Without a server, all that Astro runs is there to make pages. A `.server.ts` file says that it knows better. */
+  /** In a static site, any module may end up in a page. Only the content config and `.server` files are trusted not to. */
   function destinationOf(file: string, { name }: ViteEnvironment): Destination | undefined {
     const isRendered = name === 'prerender' && isInside(fileURLToPath(new URL('pages', config.srcDir)), file)
-    const mayRunAlone = hasServer ? !isRendered : name === 'astro' || /\.server\.\w+$/.test(file)
-    return mayRunAlone && kindOf(languageOf(file)) !== 'component' ? undefined : { audience: 'browser' }
+    const mayRunAlone = hasServer ? !isRendered : name === 'astro' || SERVER_FILE.test(file)
+    return mayRunAlone && !isComponent(file) ? undefined : { audience: 'browser' }
   }
 
   // It joins the end of the list, so its hooks run after those of all other integrations.
@@ -94,13 +94,11 @@ function setUp(options: Options | undefined, context: SetupContext): void {
       },
       async 'astro:build:done'({ dir }: { dir: URL }) {
         const session = framework.session!
-        const [client, server] = [dir, config.build.server].map((url) => path.resolve(fileURLToPath(url)))
-        const outputs = hasServer
-          ? [
-              writtenOutput(client!, 'browser', { except: [server!] }),
-              writtenOutput(server!, 'server', { except: [client!] }),
-            ]
-          : [writtenOutput(client!, 'browser')]
+        const client = path.resolve(fileURLToPath(dir))
+        const server = path.resolve(fileURLToPath(config.build.server))
+        // An adapter may put either folder within the other.
+        const outputs = [writtenOutput(client, 'browser', { except: hasServer ? [server] : [] })]
+        if (hasServer) outputs.push(writtenOutput(server, 'server', { except: [client] }))
         const run = await session.looseRun()
         await checkOutput(run, outputs, { runs: session.runs })
         await tell(logger, run)

@@ -12,12 +12,13 @@ import { writtenOutput } from '../project/output/files.ts'
 import { isInside } from '../project/paths.ts'
 import type { Run } from '../project/run.ts'
 import type { Host } from '../project/settings.ts'
-import { isScript, kindOf, languageOf } from '../rewrite/file-types.ts'
+import { isScript, languageOf } from '../rewrite/file-types.ts'
+import { isComponent } from './components.ts'
 import { resolveConfig } from './nuxt-config.ts'
+import { restartOnChange } from './nuxt-restart.ts'
 import { componentBeforeStyles, resolveScannedFiles } from './nuxt-scanned.ts'
 import { copyPublicFiles, resolveServerCode, servePublicFiles } from './nuxt-server.ts'
 import type { Nitro, Nuxt } from './nuxt-types.ts'
-import { restartOnChange } from './nuxt-restart.ts'
 
 /** Nuxt reads the type of the `placeholders` option from the first parameter. */
 export interface NuxtModule {
@@ -63,9 +64,7 @@ async function setUp(nuxt: Nuxt, inline: Options): Promise<void> {
       session,
       plugins: (target) =>
         dev ? [] : [componentBeforeStyles(target), clientBuild(nuxt, nitro, target, early)],
-      // What a component holds is rendered into a page, even if only the server runs it.
-      destinationOf: (file) =>
-        kindOf(languageOf(file)) === 'component' ? { audience: 'browser' } : undefined,
+      destinationOf: (file) => (isComponent(file) ? { audience: 'browser' } : undefined),
     })
     nuxt.hook('vite:extend', ({ config }) => void config.plugins.unshift(plugin))
     if (!dev) return
@@ -85,7 +84,7 @@ function clientBuild(nuxt: Nuxt, nitro: Nitro, { environment, inRun, setup }: Ta
     name: `${NAME}:nuxt`,
     async buildStart() {
       if (environment.name !== 'client' || environment.config.isWorker) return
-      // Deferred keys of these files are no part of Vite's own output.
+      // They have a run of their own, or Vite's plan would miss their deferred keys in its bundle.
       const copied = await session.startRun('public files')
       await copied.defer({ facts: undefined })
       await copyPublicFiles(nuxt, nitro, copied)
@@ -136,12 +135,9 @@ function hostOf({ options }: Nuxt): Host {
 }
 
 function requireDefaultBuilders({ options: { builder, server } }: Nuxt): void {
-  const other = [
-    builder !== '@nuxt/vite-builder' && 'builder',
-    server?.builder && server.builder !== '@nuxt/nitro-server' && 'server.builder',
-  ].find(Boolean)
-  if (!other) return
-  const message = `${NAME}/nuxt works only with Nuxt's default builders, Vite and Nitro 2\nRemove the option "${other}" from nuxt.config.`
+  const hasVite = builder === '@nuxt/vite-builder'
+  if (hasVite && (server?.builder ?? '@nuxt/nitro-server') === '@nuxt/nitro-server') return
+  const message = `${NAME}/nuxt works only with Nuxt's default builders, Vite and Nitro 2\nRemove the option "${hasVite ? 'server.builder' : 'builder'}" from nuxt.config.`
   throw new PlaceholderError('unsupported', message)
 }
 

@@ -41,7 +41,8 @@ async function expectValues(page: Page, origin: string, which: string): Promise<
 
 describeInBrowser('Astro in a browser', (open) => {
   test('a static site holds the values of its mode, and none from the cache of an earlier build', async () => {
-    const app = site()
+    const app = site({ 'src/pages/sql.astro': `<script>import 'queries'</script>` })
+    app.write({ 'node_modules/queries/index.js': `console.log('select $<user.name>')` })
     expect(await succeed(app.run('astro build'))).not.toContain('placeholders')
     expect(app.read('dist/index.html')).toContain('[post|live]')
     await succeed(app.run('astro build --mode eu'))
@@ -171,14 +172,30 @@ describe('a failed build', () => {
     ])
   })
 
-  test('finds a secret that server code has put into a page', async () => {
+  test('finds the secrets that server code has put into pages', async () => {
     const result = await bare({
       'src/pages/index.astro': `---\nimport { login } from '../db.server.ts'\n---\n<p>{login}</p>`,
       'src/db.server.ts': `export const login = '$<db.login>'`,
-    }).run('astro build')
-    expect(faultsOf(result)).toEqual([expect.stringMatching(/^dist\/index\.html:.* secret$/)])
+      'src/pages/entry.astro': `---\nimport { getEntry } from 'astro:content'\n---\n{(await getEntry('cms', 'a')).data.token}`,
+      'src/content.config.ts': `import { defineCollection } from 'astro:content'
+        export const collections = { cms: defineCollection({ loader: () => [{ id: 'a', token: '$<cms.token>' }] }) }`,
+    }).run('astro build', { CMS_TOKEN: 'sample-token-0002' })
+    expect(faultsOf(result).map((fault) => fault.replace(/:\S+/, ''))).toEqual([
+      'dist/entry/index.html secret',
+      'dist/index.html secret',
+    ])
     expect(result.output).toContain('must not be shipped')
     expect(result.output).not.toContain(SECRET)
+  })
+
+  test('refuses a deferred key, and a secret in what a server renders', async () => {
+    const result = await bare({
+      'astro.config.mjs': configWith(ON_DEMAND),
+      'placeholders.config.json': '{ "deferred": ["api.url"] }',
+      'src/pages/index.astro': `---\nimport { login } from '../card.jsx'\n---\n<p>{login} $<api.url></p>`,
+      'src/card.jsx': `export const login = '$<db.login>'`,
+    }).run('astro build', { API_URL: 'of the build machine' })
+    expect(faultsOf(result)).toEqual(['src/card.jsx:1:23 secret', 'src/pages/index.astro:4:12 unsupported'])
   })
 
   test('finds a placeholder that a later integration has written', async () => {

@@ -53,7 +53,9 @@ describeInBrowser('Nuxt in a browser', (open) => {
       'nuxt.config.ts': configWith(`${CONFIG}
         nitro: { prerender: { routes: ['/'] }, compressPublicAssets: { gzip: true }, ignore: ['../public/draft.txt'] },`),
       'public/draft.txt': '$<which>',
+      'app/plugins/sql.ts': `import 'queries'\nexport default defineNuxtPlugin(() => {})`,
     })
+    app.write({ 'node_modules/queries/index.js': `globalThis.query = 'select $<user.name>'` })
     expect(await succeed(app.run('nuxt build --envName eu'))).not.toContain('placeholders]')
 
     const origin = await app.serve('node .output/server/index.mjs')
