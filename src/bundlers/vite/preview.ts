@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { Connect, PreviewServer } from 'vite'
-import { messageOf } from '../../placeholder/error.ts'
+import { asUserError, messageOf } from '../../placeholder/error.ts'
 import { statOf } from '../../project/inputs.ts'
 import type { Options } from '../../project/options.ts'
 import type { Project } from '../../project/project.ts'
@@ -69,7 +69,13 @@ export async function fillPreview(
     }
 
   // A missing value stops the server, as it would stop a deployment.
-  await filledFiles()
+  await filledFiles().catch((error: unknown) => {
+    // Vite would print the error's fields too.
+    const fault = asUserError(error)
+    throw Object.defineProperty(fault, Symbol.for('nodejs.util.inspect.custom'), {
+      value: () => fault.message,
+    })
+  })
   server.middlewares.use(serveBelow(new URL(base, 'http://localhost').pathname))
   // By then Vite has taken the base off, and turned a route into the path of its page.
   return () => void server.middlewares.use(serveBelow('/'))
