@@ -9,6 +9,11 @@ import { isSystemVariable, variableName, wordsOf } from './relaxed-names.ts'
 const MOST_COMPARISONS = 500_000
 const FEWEST_SEARCHES = 20
 
+/** Whoever moves over from a framework's own variables tends to leave these out. */
+const USUAL_PREFIXES = 'VITE_ VITE_APP_ REACT_APP_ VUE_APP_ GATSBY_ PUBLIC_ NEXT_PUBLIC_ NUXT_PUBLIC_'.split(
+  ' ',
+)
+
 const searches = new WeakMap<Lookup, { names: string[]; found: Map<string, string | undefined> }>()
 
 /** What to do about a key that has no value: the nearest known key, and the variable to set. */
@@ -16,9 +21,11 @@ export function adviseOnMissing(catalog: Catalog, key: string): string {
   if (key.includes(MASK)) return 'A secret holds what looks like a placeholder. Escape it, or define the key'
   if (catalog.winner(key))
     return `Its own line refers to it, and no earlier line or lower source defines it. Set ${key} there`
-  const near = nearestKey(catalog.lookup, key)
   const variable = variableName(key)
+  const prefixed = USUAL_PREFIXES.map((prefix) => prefix + variable).find((name) => catalog.winner(name))
+  const near = nearestKey(catalog.lookup, key)
   const setting = isSystemVariable(variable) ? `${variable} in a .env file` : variable
+  if (prefixed) return `Did you mean "${prefixed}"? Or set ${setting}`
   if (near === undefined) return `Set ${setting}`
   // Answer in the user's own spelling where that would find the variable.
   const spelling = /^[A-Z\d_]+$/.test(near) && /[a-z]/.test(key) ? wordsOf(near).join('.') : near

@@ -28,7 +28,9 @@ export function invalidValue(
   verdict: string,
   cause: unknown,
 ): PlaceholderError {
-  const used = [...trace.references].filter((reference) => reference.value !== undefined)
+  const used = [...trace.references].filter(
+    (reference) => reference.value !== undefined && catalog.winner(reference.key),
+  )
   const subjects = used.map(({ key, label }) => `"${label}" (${placeOf(catalog.winner(key)!)})`)
   const subject = subjects.length > 0 ? `the value of ${subjects.join(' and ')}` : 'the text'
   return new PlaceholderError(

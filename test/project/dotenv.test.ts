@@ -174,3 +174,8 @@ test.each([
 ])('in production, %s %j keeps the live value', async (name, text) => {
   expect((await open({ [name]: text }, { sources: name })).quiet('$<x>')).toBe('live')
 })
+
+test("a variable with a framework's prefix is suggested for a key without it", async () => {
+  const { env } = await dotenv('VITE_APP_TITLE=Shop')
+  expect(adviseOnMissing(env.catalog, 'app.title')).toMatch(/^Did you mean "VITE_APP_TITLE"/)
+})
