@@ -45,7 +45,7 @@ test('the exported types are these, and no others', () => {
   expect(typesOf('environment')).toBe(
     'ConversionService Converter ErrorCode Explanation Options PlaceholderTypes Properties PropertySource SourceOptions',
   )
-  expect(typesOf('inline')).toBe('PlaceholderKeys PlaceholderTypes')
+  expect(typesOf('inline')).toBe('PlaceholderKeys PlaceholderNames PlaceholderSyntax PlaceholderTypes')
   expect(typesOf('jest')).toBe('JestOptions')
 })
 
@@ -90,7 +90,7 @@ test.each([
 test.each(BUNDLERS)('the unplugin instance builds with %s as the entry does', async (bundler) => {
   const dir = createApp({ 'src/main.js': `export default '$<a>'`, '.env': 'A=1' })
   const plugins = [load('unplugin-placeholders').default[bundler]({ root: dir, processEnv: {} })]
-  // The entry's plugin, which every test build has, is given a syntax that the app does not use.
-  const options = { syntax: { prefix: '{{', suffix: '}}' } }
+  // The entry's plugin, which every test build has, is told to leave all files alone.
+  const options = { exclude: '**' }
   expect(await (await build(bundler, dir, { options, plugins })).run()).toBe('1')
 })
