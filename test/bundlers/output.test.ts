@@ -160,6 +160,7 @@ test.each([
   '$\\3c api.url>',
   '\\$\\<api.url>',
   '$&LT;api&#46;url&GT;',
+  '$<api\\.url>',
   '$<version>',
   '$<not.defined>',
   '$<size:20>',
@@ -182,6 +183,10 @@ test.each<[string, Files]>([
   [
     'an escape in the page',
     { 'index.html': '<p>$<$><api.url></p><script type="module" src="/src/main.js"></script>' },
+  ],
+  [
+    'an escape in a stylesheet',
+    { 'src/main.js': `import './a.css'\nconsole.log(LEAK)`, 'src/a.css': 'a { content: "$<$><api.url>" }' },
   ],
   ['a README', { 'README.md': 'Write `$<$><api.url>`' }],
   [
@@ -214,6 +219,29 @@ test('text that tools repeat, join or move raises no alarm', async () => {
   }
   const config = { minify: true, legalComments: 'external' }
   expect((await build('esbuild', dir, { config, plugins: [copier] })).text('.mjs')).toContain('$<row.id>')
+})
+
+test('an escape raises no alarm in a script that is inlined, or in a public file that is imported too', async () => {
+  const dir = site({
+    'src/main.js': `import text from '/a.txt?raw'\nconsole.log(text, '$<$><api.url>')`,
+    'public/a.txt': '$<$><a.b>',
+  })
+  const inliner = {
+    name: 'inliner',
+    enforce: 'post',
+    generateBundle(_: unknown, bundle: any) {
+      const name = Object.keys(bundle).find((each) => each.endsWith('.js'))!
+      bundle['index.html'].source += `<script>${bundle[name].code}</script>`
+      delete bundle[name]
+    },
+  }
+  expect((await build('vite', dir, { plugins: [inliner] })).text('.html')).toContain('$<api.url>')
+})
+
+test("a server's program without an extension may hold a secret", async () => {
+  const dir = site({ 'src/main.js': `console.log('$<db.password>')` })
+  const config = { platform: 'node', outdir: undefined, outfile: 'dist/cli' }
+  expect((await build('esbuild', dir, { config })).text('cli')).toContain('sample')
 })
 
 test("two builds into one folder do not judge each other's files", async () => {

@@ -112,6 +112,7 @@ export function assetPlugin(target: Target): Plugin {
         const file = isPublic ? path.join(publicDir, given) : given
 
         return target.inRun(this, async (run) => {
+          if (isPublic) run.addFilesRead(() => [file])
           if (!run.project.settings.files.includes(file)) return undefined
           const code = await (flags.has('raw') ? rawModule(run, file) : assetModule(this, run, file, query))
           if (!code) return undefined

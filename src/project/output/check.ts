@@ -69,9 +69,12 @@ function isSourceMap(file: OutputFile, text: string): boolean {
 
 /** Beside its code, a server's build may write pages, stylesheets and assets, which a browser gets. */
 function isPrivate(file: OutputFile, { audience }: Output): boolean {
-  const name = withoutCompression(file.path)
-  const language = languageOf(name.replace(SOURCE_MAP, ''))
-  const isCode = kindOf(language) === 'script' || (path.extname(name) === '.json' && !file.copyOf)
+  const name = withoutCompression(file.path).replace(SOURCE_MAP, '')
+  const extension = path.extname(name)
+  const language = languageOf(name)
+  // A program for the command line often has no extension.
+  const isCode =
+    kindOf(language) === 'script' || ((extension === '.json' || extension === '') && !file.copyOf)
   return secretRule(language, { audience, isEmitted: !isCode }) !== 'refuse'
 }
 

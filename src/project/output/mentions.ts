@@ -22,7 +22,7 @@ export interface InputMention extends Mention {
   comment?: string
 }
 
-const KEY_CHARACTER = `[\\p{L}\\p{M}\\p{N}_\\-[\\]/]|${spellingsOf('.')}|\\\\[-_/[\\]]|%[\\dA-Fa-f]{2}|\\\\[ux][\\dA-Fa-f]|&#\\w{2,6};`
+const KEY_CHARACTER = `[\\p{L}\\p{M}\\p{N}_\\-[\\]/]|${spellingsOf('.')}|\\\\{1,8}[-_./[\\]]|%[\\dA-Fa-f]{2}|\\\\[ux][\\dA-Fa-f]|&#\\w{2,6};`
 const COMMENT = /<!--[^]{0,9999}?-->|(?<![\w/*])\/\*[^]{0,9999}?\*\/|(?<!\S)\/\/.*/g
 /** How much of the text on each side is kept, and how many of its characters are compared. */
 const REACH = 200

@@ -16,6 +16,8 @@ export interface Sighting {
   kind?: FileKind
   /** The user's file that it is a copy of, with forward slashes. */
   copyOf?: string
+  /** The text that holds it, where that is a data URI of the file. */
+  embedded?: { offset: number; text: string }
 }
 
 /** A placeholder in one of the user's files that the build did not resolve. */
@@ -34,8 +36,6 @@ interface Literal {
   path: string
   kind?: FileKind
   wasRead: boolean
-  /** What it has explained so far. */
-  uses: Sighting[]
 }
 
 const NOT_SOURCES = /^(\..*|node_modules|dist|build|out|coverage)$/
@@ -46,6 +46,7 @@ export class Origins {
   readonly #finder: MentionFinder
   readonly #isRendered: boolean
   readonly #seen = new Set<string>()
+  readonly #bundled = new Set<string>()
   readonly #literals = new Map<string, Literal[]>()
   readonly #unresolved = new Map<string, Unresolved[]>()
   /** The scripts that put such text together from parts. */
@@ -62,21 +63,45 @@ export class Origins {
     }
   }
 
-  /** Whether some file rightly holds this text. Copies must be asked for first, and then pages. */
-  explains(sighting: Sighting): boolean {
-    const { key } = sighting.mention
-    const literal = this.#literals.get(key)?.find((each) => this.#canGive(each, sighting))
-    literal?.uses.push(sighting)
-    const isBuilt = (script: string): boolean => [...`"'\``].some((quote) => script.includes(quote + key))
-    return literal !== undefined || (sighting.kind === 'script' && this.#builders.some(isBuilt))
+  /** The sightings whose text no file rightly holds. */
+  unexplained<T extends Sighting>(sightings: readonly T[]): T[] {
+    const uses = new Map<Literal, Sighting[]>()
+    const without = (open: readonly T[], fits: (literal: Literal, sighting: T) => boolean): T[] =>
+      open.filter((sighting) => {
+        const { mention } = sighting
+        const literal = this.#literals
+          .get(mention.key)
+          ?.find((each) => comesFrom(mention, each.mention) && fits(each, sighting))
+        if (literal) append(uses, literal, sighting)
+        return !literal
+      })
+    const isNear = (literal: Literal, { mention }: T): boolean =>
+      literal.wasRead || sharesWords(mention, literal.mention)
+    const isFree = (literal: Literal, sighting: T): boolean =>
+      isNear(literal, sighting) &&
+      (uses.get(literal) ?? []).every((use) => this.#canBeBoth(literal, use, sighting))
+
+    // The surest matches come first. Text with no word beside it looks like every leak of its key.
+    let open = without(sightings, (literal, { copyOf }) => literal.path === copyOf)
+    open = without(open, (literal, sighting) => hasWords(literal.mention) && isNear(literal, sighting))
+    open = without(open, (literal, sighting) => literal.kind === sighting.kind && isFree(literal, sighting))
+    open = without(open, (literal, sighting) => sighting.kind === 'script' && isFree(literal, sighting))
+    return without(open, isFree).filter((sighting) => !this.#isBuilt(sighting))
   }
 
   unresolvedLike(mention: Mention): Unresolved[] {
     return (this.#unresolved.get(mention.key) ?? []).filter((each) => comesFrom(mention, each.mention))
   }
 
-  async addFilesRead(files: Iterable<string>): Promise<void> {
+  async addFilesCopied(files: Iterable<string>): Promise<void> {
     for (const file of files) await this.#add(file, true)
+  }
+
+  async addFilesRead(files: Iterable<string>): Promise<void> {
+    for (const file of files) {
+      this.#bundled.add(slash(file))
+      await this.#add(file, true)
+    }
   }
 
   /** A plugin may read a file without telling the bundler. */
@@ -95,19 +120,20 @@ export class Origins {
     }
   }
 
-  #canGive({ mention, path: file, kind, wasRead, uses }: Literal, sighting: Sighting): boolean {
-    if (!comesFrom(sighting.mention, mention)) return false
-    if (sighting.copyOf === file) return true
-    if (!wasRead && !sharesWords(sighting.mention, mention)) return false
-    if (mention.before || mention.after || mention.comment || this.#isRendered) return true
-
-    // With no word beside it, it looks like every leak of its key. So it counts only where tools can bring it.
-    if (uses[0]?.copyOf === file) return false
-    if (kind === 'page') return uses.every((use) => use.kind === sighting.kind && use.file !== sighting.file)
-    if (kind !== 'script') return true
-    if (sighting.kind !== 'script') return sighting.kind === 'stylesheet' || !wasRead
+  /** Whether tools can bring one text to both places. */
+  #canBeBoth({ mention, path: file, kind }: Literal, first: Sighting, second: Sighting): boolean {
+    if (this.#isRendered || first.embedded || second.embedded) return true
+    if (first.copyOf === file) return this.#bundled.has(file)
+    // A component becomes a script and a stylesheet, and an image may be inlined in either.
+    if (kind === 'component' || kind === 'text' || kind === undefined) return true
     // A minifier may repeat a constant, but not an argument.
-    return !/[(,]\s*["'`]$/.test(mention.earlier) || uses.every((use) => use.file !== sighting.file)
+    const staysSingle = kind === 'page' || (kind === 'script' && /[(,]\s*["'`]$/.test(mention.earlier))
+    return first.kind === second.kind && !(staysSingle && first.file === second.file)
+  }
+
+  #isBuilt({ mention, kind }: Sighting): boolean {
+    const quoted = [...`"'\``].map((quote) => quote + mention.key)
+    return kind === 'script' && this.#builders.some((script) => quoted.some((key) => script.includes(key)))
   }
 
   async #add(file: string, wasRead: boolean): Promise<void> {
@@ -136,11 +162,13 @@ export class Origins {
     const language = languageOf(file)
     if (wasRead && this.#finder.buildsMentions(text)) this.#builders.push(text)
     for (const mention of this.#finder.inInput(text, language))
-      append(this.#literals, mention.key, { mention, path: file, kind: kindOf(language), wasRead, uses: [] })
+      append(this.#literals, mention.key, { mention, path: file, kind: kindOf(language), wasRead })
   }
 }
 
-function append<T>(lists: Map<string, T[]>, key: string, item: T): void {
+const hasWords = ({ before, after, comment }: InputMention): boolean => Boolean(before || after || comment)
+
+function append<K, T>(lists: Map<K, T[]>, key: K, item: T): void {
   if (!lists.has(key)) lists.set(key, [])
   lists.get(key)!.push(item)
 }

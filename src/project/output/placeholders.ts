@@ -12,8 +12,8 @@ import { embeddedTexts, unescaped } from './spellings.ts'
 
 interface Found extends Sighting {
   output: Output
-  /** The text that holds it, where that is a data URI of the file. */
-  embedded?: { offset: number; text: string }
+  /** An earlier check has passed its file. */
+  hasPassed: boolean
 }
 
 /** How many mentions with the same key and words are kept of one file. */
@@ -57,10 +57,16 @@ export class PlaceholderSearch {
     )
     if (found.length === 0 || this.#isExcluded(file, output)) return
     const digest = (await import('node:crypto')).hash('sha256', text)
-    if (output.isWritten && passed.get(name) === digest) return
+    const hasPassed = output.isWritten === true && passed.get(name) === digest
     this.#digests.set(name, digest)
 
-    const shared = { file, output, kind: kindOf(language), copyOf: file.copyOf && slash(file.copyOf) }
+    const shared = {
+      file,
+      output,
+      hasPassed,
+      kind: kindOf(language),
+      copyOf: file.copyOf && slash(file.copyOf),
+    }
     const counts = new Map<string, number>()
     for (const { mention, embedded } of found) {
       const identity = [mention.key, mention.before, mention.after].join('\n')
@@ -71,10 +77,10 @@ export class PlaceholderSearch {
 
   /** Reports what no input explains. `runs` are all that made the output. */
   async report(runs: readonly Run[]): Promise<void> {
-    if (this.#sightings.length === 0) return
+    const isOpen = ({ hasPassed }: Found): boolean => !hasPassed
+    let open = this.#sightings.filter(isOpen)
+    if (open.length === 0) return
     const { project, report } = this.#run
-    const rank = ({ copyOf, kind }: Sighting): number => (copyOf ? 0 : kind === 'page' ? 1 : 2)
-    let open = this.#sightings.toSorted((a, b) => rank(a) - rank(b))
     const isRendered =
       this.#isKnown !== undefined ||
       runs.some((run) => run !== this.#run) ||
@@ -83,7 +89,7 @@ export class PlaceholderSearch {
     // Each step reads more files than the last, and most builds need only the first.
     const origins = new Origins(project, this.#finder, runs, isRendered)
     const steps = [
-      () => origins.addFilesRead(open.flatMap(({ copyOf }) => copyOf ?? [])),
+      () => origins.addFilesCopied(open.flatMap(({ copyOf }) => copyOf ?? [])),
       async () => {
         for (const run of runs) await origins.addFilesRead(await run.filesRead())
       },
@@ -91,8 +97,9 @@ export class PlaceholderSearch {
       () => this.#addDependencies(origins, open),
     ]
     for (const step of steps) {
-      if (open.length > 0) await step()
-      open = open.filter((sighting) => !origins.explains(sighting))
+      await step()
+      open = origins.unexplained(this.#sightings).filter(isOpen)
+      if (open.length === 0) break
     }
 
     for (const sighting of open) this.#judge(sighting, origins.unresolvedLike(sighting.mention))
