@@ -10,10 +10,10 @@ export const fill: Command = async (args) => {
   const name = args.operands[0]!
   const build = readBuild(pathFrom(args, name), name.replace(/(?<=.)\/+$/, ''))
   const { publicPrefixes, ...built } = build.plan.options
-  const { env, project } = await loadMode(args, { publicPrefixes }, built)
+  const { env, searched, project } = await loadMode(args, { publicPrefixes }, built)
   const { schema, converters, secrets } = project.settings.options
   const allowsSecrets = args.server || secrets === false
-  const { files, warnings } = await fillBuild(build, { env, schema, converters, allowsSecrets })
+  const { files, warnings } = await fillBuild(build, { env, searched, schema, converters, allowsSecrets })
   if (!args.dryRun) writeSite(build, files, args.out && pathFrom(args, args.out))
 
   // No value is printed: the output of a deployment ends up in logs.
@@ -22,8 +22,8 @@ export const fill: Command = async (args) => {
     return { key, origin: match && { source: match.source.name, name: match.key, location: match.location } }
   })
   const rows = keys.map(({ key, origin }) => {
-    if (!origin) return [key, 'default']
-    return [key, printOrigin(origin) + (origin.name === key ? '' : ` (${origin.name})`)]
+    if (!origin) return [key, 'from its default']
+    return [key, `from ${printOrigin(origin)}${origin.name === key ? '' : ` (${origin.name})`}`]
   })
   const summary = `${args.dryRun ? 'Would fill' : 'Filled'} ${count(files.size, 'file')} in ${args.out ?? name}.`
   return answer(args, {

@@ -15,6 +15,8 @@ import { type Check, type KeyPart, keysIn, type Part, type Plan, type TypedPart 
 /** Where the values of a deployment come from. */
 export interface Source {
   env: Environment
+  /** A line for messages: where keys are looked for. */
+  searched: string
   /** These two are known only where the config file is at hand. */
   schema?: Schema
   converters?: object
@@ -178,7 +180,10 @@ export class Values {
   #missing(chain: Chain): PlaceholderError {
     const { message, key } = unresolved(chain)
     const advice = adviseOnMissing(this.#source.env.catalog, key!)
-    return new PlaceholderError('unresolved', `${message}\n${advice}.`, { key, chain })
+    return new PlaceholderError('unresolved', `${message}\n${advice}.\n${this.#source.searched}`, {
+      key,
+      chain,
+    })
   }
 
   #add(fault: PlaceholderError): void {

@@ -191,8 +191,11 @@ test("the command takes the whole Environment, and the config file's schemas and
       }`,
   })
   const run = (flags: string) => placeholders(dir, `fill dist --mode staging ${flags}`)
+  expect(placeholders(dir, 'fill dist --mode stagin').stderr).toMatch(
+    /Searched: .*not found: .*\.env\.stagin\b/,
+  )
   const before = readTree(path.join(dir, 'dist'))
-  expect(run('--dry-run').stdout).toMatch(/app\.name +\.env\.staging:2[^]*Would fill 2 files/)
+  expect(run('--dry-run').stdout).toMatch(/app\.name +from \.env\.staging:2[^]*Would fill 2 files/)
   expect(run('--dry-run --json').json()).toMatchObject({
     files: ['placeholders.js', 'index.html'],
     faults: [],

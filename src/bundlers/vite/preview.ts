@@ -32,7 +32,8 @@ export async function fillPreview(
 
   async function fill(project: Project): Promise<ReadonlyMap<string, string>> {
     const { schema, converters, secrets }: Options = project.settings.options
-    const source = { env: (await project.ready()).env, schema, converters, allowsSecrets: secrets === false }
+    const { env, searched } = await project.ready()
+    const source = { env, searched, schema, converters, allowsSecrets: secrets === false }
     return (await fillBuild(readBuild(folder, path.relative(root, folder)), source)).files
   }
 

@@ -286,7 +286,7 @@ function report(    at, key, width) {
   for (key in key_entry) if (length(key) > width) width = length(key)
   for (at = 0; at < plan["/keys/#"]; at++) {
     key = plan["/keys/" at "/key"]
-    printf "%-" width "s  %s\n", key, variable_of(key) == "" ? "default" : variable_of(key)
+    printf "%-" width "s  from %s\n", key, variable_of(key) == "" ? "its default" : variable_of(key)
   }
   print "Filled " drafted " file" (drafted == 1 ? "" : "s")
 }
