@@ -46,7 +46,7 @@ test('the exported types are these, and no others', () => {
     'ConversionService Converter ErrorCode Explanation Options PlaceholderTypes Properties PropertySource SourceOptions',
   )
   expect(typesOf('inline')).toBe('PlaceholderKeys PlaceholderNames PlaceholderSyntax PlaceholderTypes')
-  expect(typesOf('jest')).toBe('JestOptions')
+  expect(new Set(typesOf('jest').split(' '))).toEqual(new Set(['JestOptions']))
 })
 
 test('inline() imports nothing, and says so when it runs without the plugin', () => {

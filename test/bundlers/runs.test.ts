@@ -54,6 +54,15 @@ test("esbuild's config gains no field", async () => {
   expect({ ...config }).toEqual(before)
 })
 
+test('an esbuild plugin after ours still loads the files that we leave alone', async () => {
+  const setup = ({ onLoad }: any) =>
+    onLoad({ filter: /main\.js$/ }, () => ({ contents: `export default 'theirs'` }))
+  const output = await build('esbuild', createApp({ 'src/main.js': 'export default 1' }), {
+    plugins: [{ name: 'other', setup }],
+  })
+  expect(await output.run()).toBe('theirs')
+})
+
 test('a fault fails every build of one builder, until it is mended', async () => {
   const dir = createApp({ 'index.html': PAGE, 'src/main.js': `console.log('$<a>')` })
   const builder = await load('vite').createBuilder(viteConfig(dir, {}))

@@ -18,7 +18,7 @@ import type { Options } from '../../project/options.ts'
 import { sourceMapOf } from '../../project/source-map.ts'
 
 import { appOf, finishOutput, isHashed } from './deferred.ts'
-import { Session } from '../session.ts'
+import { NAME, Session } from '../session.ts'
 import { requireVersion } from '../versions.ts'
 
 const CODE_LOADERS = new Set<Loader>(['js', 'jsx', 'ts', 'tsx', 'css', 'local-css'])
@@ -100,10 +100,12 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     return { contents, loader: 'default', errors, watchFiles }
   }
 
+  const isLast = config.plugins?.findIndex(({ name }) => name === NAME) === (config.plugins?.length ?? 0) - 1
   const { extensions } = run.project.settings.files
   esbuild.onLoad({ filter: extensions ?? /./, namespace: 'file' }, async (args) => {
     const result = await load(args)
-    if (result || isWatching) return result
+    // Any answer from here would keep a later plugin from loading the file.
+    if (result || isWatching || !(isLast || failure)) return result
     // Files can be watched only from here, and the inputs matter even if no module holds a placeholder.
     isWatching = true
     return { watchFiles: run.project.inputs.watchable(), watchDirs: run.project.inputs.folders() }
