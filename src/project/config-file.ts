@@ -89,7 +89,8 @@ async function evaluate(config: string, inputs: Inputs): Promise<unknown> {
 
   function intercept<T extends (id: string) => unknown>(load: T, from: Jiti, isAsync: boolean): T {
     function loadAnew(id: string): unknown {
-      if (/^(node:)?module$/.test(id)) return { ...Module, createRequire: requireFrom }
+      if (/^(node:)?module$/.test(id))
+        return Object.assign({ default: Module }, Module, { createRequire: requireFrom })
       const url = OWN_SPECIFIER.test(id) ? from.esmResolve(id, { try: true }) : undefined
       const file = url?.startsWith('file:') && slash(fileURLToPath(url))
       if (!file || path.relative(config, file).includes('node_modules')) return load(id)

@@ -88,6 +88,7 @@ export class Substitution {
       }
       const parts = new Grammar(call.text, resolver.syntax).parts()
       const isGroup = /^object\??$/.test(type)
+      if (!isGroup && !type.startsWith('resource')) this.#warnOfBareKey(call)
       const read = isGroup ? () => [{ text: resolver.joinAs(parts, type), authored: false }] : undefined
       const [pieces, trace] = this.#resolve({ ...argument, parts, type }, read)
       // Nothing could resolve it at run time, so even lenient mode cannot leave it.
@@ -98,6 +99,15 @@ export class Substitution {
           : place.write(toLiteral(convert([textOf(pieces), trace], type)))
       return this.#write(pieces, () => ({ start, end, text: write() }))
     })
+  }
+
+  #warnOfBareKey({ text, argument }: Call): void {
+    const { resolver } = this.#rules
+    const { prefix, suffix } = resolver.syntax
+    const isKey = /^[a-z][\w-]*(\.[\w-]+)+$/i.test(text) || resolver.has(text)
+    if (!isKey || text.includes(prefix)) return
+    const message = `inline() got the text "${text}", which holds no placeholder\nWrite inline('${prefix}${text}${suffix}'), or a plain string if you mean the text.`
+    this.warnings.push(faultOf(argument, new PlaceholderError('malformed', message)))
   }
 
   #lookUp({ type, place }: Call, pieces: Piece[], trace: Trace): string {

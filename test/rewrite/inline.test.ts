@@ -2,12 +2,21 @@ import { describe, expect, test } from 'vitest'
 import { toLiteral } from '../../src/rewrite/script/places.ts'
 import { outcome } from '../environment/setup.ts'
 import { evaluate } from './readers.ts'
-import { output } from './setup.ts'
+import { output, run } from './setup.ts'
 
 const FROM = `from 'unplugin-placeholders/inline'\n`
 const IMPORT = `import { inline } ${FROM}`
 const CALL = `('$<n>', 'integer')`
 const VALUES = { n: '-2', 'db.password': '1' }
+
+test.each([
+  [`'api.url'`, 1],
+  [`'n'`, 1],
+  [`'$<n>'`, 0],
+  [`'1.5', 'number'`, 0],
+])('inline(%s) draws %i warnings of a key without its brackets', async (call, count) => {
+  expect((await run('js', `${IMPORT}inline(${call})`, VALUES)).warnings).toHaveLength(count)
+})
 
 describe.each(['js', 'ts'] as const)('in %s', (name) => {
   test.each([

@@ -132,7 +132,7 @@ export class Origins {
   }
 
   #isBuilt({ mention, kind }: Sighting): boolean {
-    const quoted = [...`"'\``].map((quote) => quote + mention.key)
+    const quoted = ['"', "'", '`'].map((quote) => quote + mention.key)
     return kind === 'script' && this.#builders.some((script) => quoted.some((key) => script.includes(key)))
   }
 

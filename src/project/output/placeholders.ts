@@ -94,7 +94,11 @@ export class PlaceholderSearch {
         for (const run of runs) await origins.addFilesRead(await run.filesRead())
       },
       () => origins.addOtherFiles([...new Set(open.map(({ output }) => output.folder))]),
-      () => this.#addDependencies(origins, open),
+      () =>
+        this.#addDependencies(
+          origins,
+          open.filter((each) => this.#isMeant(each)),
+        ),
     ]
     for (const step of steps) {
       await step()
