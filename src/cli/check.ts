@@ -1,18 +1,20 @@
-import { asFaults, type PlaceholderError } from '../placeholder/error.ts'
+import { asFaults, PlaceholderError } from '../placeholder/error.ts'
 import { findFiles, type FoundFiles, type InspectedFile, inspectFiles } from '../project/keys/files.ts'
 import { nameIn } from '../project/paths.ts'
 import type { Project } from '../project/project.ts'
 import { describeFaults } from '../project/report.ts'
 import { Run } from '../project/run.ts'
 import { kindOf, languageOf } from '../rewrite/file-types.ts'
+import { hintOnBundlerConfig } from './bundler-config.ts'
 import { CheckReport } from './check/report.ts'
-import { hintOnBundlerConfig, unnamedMode } from './check/setup.ts'
+import { unnamedMode } from './check/setup.ts'
 import { typosBehindDefaults } from './check/typos.ts'
 import type { Arguments, Command } from './command.ts'
-import { linkedWarnings, loadModes, type Mode, validationFaults, warningsOf } from './mode.ts'
+import { linkedWarnings, loadMode, loadModes, type Mode, validationFaults, warningsOf } from './mode.ts'
 
 const PUBLIC_FOLDER = /(^|\/)(public|static)\//
 const SOURCE_FOLDER = /(^|\/)(src|app)\//
+const SERVED_MODES = ['development', 'test']
 
 export const check: Command = async (args) => {
   let modes: [Mode, ...Mode[]]
@@ -25,7 +27,7 @@ export const check: Command = async (args) => {
   const { project } = modes[0]
   const found = findFiles(project, args.operands, args.root)
   const report = new CheckReport(project.settings.root, modes.map(nameOf)).addFaults(found.faults)
-  let lacksValues = false
+  let hasFaults = false
   for (const mode of modes) {
     const name = nameOf(mode)
     const files = await inspectAsBuild(mode.project, found, args)
@@ -33,9 +35,11 @@ export const check: Command = async (args) => {
     const { faults, warnings, note } = await checkMode(mode, files)
     report.addFaults(faults, [name]).addWarnings(warnings, [name])
     if (note) report.notes.push(modes.length > 1 ? `[${name}] ${note}` : note)
-    lacksValues ||= faults.some(isMissingValue)
+    hasFaults ||= faults.length > 0
+    if (faults.length === 0 && SERVED_MODES.includes(name) && args.modes.includes(name))
+      report.addWarnings(await faultsWhenServed(mode, found, args), [name])
   }
-  const hint = lacksValues && hintOnBundlerConfig(project)
+  const hint = hasFaults && hintOnBundlerConfig(project.settings)
   if (hint) report.notes.push(hint)
   return report.toResult(args)
 }
@@ -77,6 +81,15 @@ async function checkMode(
     ...(await typosBehindDefaults(mode, files)),
   ]
   return { faults, warnings, note: [...faults, ...warnings].some(isMissingValue) ? mode.searched : undefined }
+}
+
+/** A dev server or a test defers no key. These are warnings, since a build in that mode would pass. */
+async function faultsWhenServed(mode: Mode, found: FoundFiles, args: Arguments): Promise<PlaceholderError[]> {
+  if (!mode.project.settings.options.deferred?.length) return []
+  const served = await loadMode({ ...args, modes: [nameOf(mode)] })
+  const { faults } = await checkMode(served, await inspectAsBuild(served.project, found, args))
+  const reason = `Dev servers and tests resolve deferred keys too. Give them values in .env.${nameOf(mode)}.`
+  return faults.map((fault) => new PlaceholderError(fault.code, `${fault.message}\n${reason}`, fault))
 }
 
 /** A build refuses a deferred key in a file that is bundled and runs no code. Only the bundler knows, so a doubtful file passes. */

@@ -29,7 +29,7 @@ export const COMMANDS: Record<string, CommandEntry> = {
   },
   explain: {
     operands: 'KEY',
-    purpose: 'Show a value, its origin, what it shadows and refers to',
+    purpose: 'Show a value, and where it came from',
     examples: [
       ['explain api.url --mode staging', 'where is it from?'],
       ['explain api.url --set api.host=localhost', 'what if?'],
@@ -74,7 +74,7 @@ export const COMMANDS: Record<string, CommandEntry> = {
     purpose: 'Search built folders for placeholders and secrets',
     examples: [
       ['verify dist --mode production', 'may this be shipped?'],
-      ['verify build/server --server', 'only placeholders'],
+      ['verify build/server --server', 'secrets are allowed there'],
     ],
     load: async () => (await import('./verify.ts')).verify,
   },
@@ -94,10 +94,10 @@ export const COMMANDS: Record<string, CommandEntry> = {
 }
 
 const COMMON_FLAGS: Rows = [
-  ['--root DIR', 'The project, and the base of paths (default: here)'],
+  ['--root DIR', "The project's folder, where paths start (default: here)"],
   ['--mode NAME', 'Default: NODE_ENV, else production. "check" takes several'],
-  ['--profile NAME', 'Replaces the further profiles; repeatable, later wins'],
-  ['--set KEY=VALUE', 'A value above every source; repeatable'],
+  ['--profile NAME', 'A profile to add to the mode. Repeat it for several'],
+  ['--set KEY=VALUE', 'A value that wins over every source. Repeat it for several'],
   ['--lenient', 'Leave unresolved placeholders in place, and warn'],
   ['--server', 'The files are for a server, and may hold secrets'],
   ['--json', 'Answer in JSON'],

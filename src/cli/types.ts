@@ -6,6 +6,7 @@ import { nameIn } from '../project/paths.ts'
 import { loadSettings, type Settings } from '../project/settings.ts'
 import { writeFile } from '../project/write-file.ts'
 import { answer } from './answer.ts'
+import { hintOnBundlerConfig, KEY_OPTIONS } from './bundler-config.ts'
 import { type Command, pathFrom } from './command.ts'
 import { count } from './terminal.ts'
 
@@ -19,6 +20,8 @@ export const types: Command = async (args) => {
   const { text, keyCount, isCurrent } = await declarationsFor(file, settings)
   const isWritten = !isCurrent && !args.strict
   const data = { out: name, keys: keyCount, upToDate: isCurrent, written: isWritten }
+  const hint = hintOnBundlerConfig(settings, KEY_OPTIONS)
+  const warnings = hint ? [new PlaceholderError('invalid-option', hint)] : []
 
   if (!isCurrent && args.strict) {
     const command = `placeholders types${args.out ? ` --out ${args.out}` : ''}`
@@ -26,6 +29,7 @@ export const types: Command = async (args) => {
     return answer(args, {
       data,
       text: '',
+      warnings,
       faults: [new PlaceholderError('invalid-source', message, { location: { file: name } })],
     })
   }
@@ -33,7 +37,11 @@ export const types: Command = async (args) => {
   if (isWritten) writeFile(file, text, { name })
   const summary = `${isWritten ? `Wrote ${name}` : `${name} is up to date`} (${count(keyCount, 'key')}).\n`
   // `--out /dev/stdout` must give the declarations alone.
-  return answer(args, { data, text: file.startsWith('/dev/') ? '' : summary + (isFirst ? FIRST_TIME : '') })
+  return answer(args, {
+    data,
+    warnings,
+    text: file.startsWith('/dev/') ? '' : summary + (isFirst ? FIRST_TIME : ''),
+  })
 }
 
 /** Most `tsconfig.json` files include only `src`. */

@@ -51,9 +51,9 @@ type Escape = Prefix extends `${infer First}${string}` ? First : never
 type Suggestion = `${Prefix}${keyof PlaceholderKeys}${Suffix}` | (string & {})
 
 /** The keys without a default that nothing defines. A default is not searched, as it may never be needed. */
-type UnknownKeys<Text, Type> = Text extends `${string}${Prefix}${infer Rest}`
-  ? UnknownAtStart<Rest, Type> | UnknownKeys<AfterSuffix<Rest>, Type>
-  : never
+type UnknownKeys<Text, Type, Found = never> = Text extends `${string}${Prefix}${infer Rest}`
+  ? UnknownKeys<AfterSuffix<Rest>, Type, Found | UnknownAtStart<Rest, Type>>
+  : Found
 
 /** Of a nested key, such as `$<db.$<region>>`, only the inner one can be known. */
 type UnknownAtStart<Text, Type> = Text extends `${infer Inside}${Suffix}${string}`

@@ -19,6 +19,21 @@ test('check asks for no deferred value', () => {
   expect(placeholders(createApp(APP), 'check --strict')).toMatchObject({ status: 0, stderr: '' })
 })
 
+test('check warns of a deferred value that the dev server or the tests would lack', () => {
+  const app = createApp({
+    ...config({ deferred: 'api.url', schema: { 'api.url': 'url' } }),
+    '.env.development': 'API_URL=/api',
+    'a.js': `fetch('$<api.url>')`,
+  })
+  const run = placeholders(app, 'check --json --mode development --mode test --mode production')
+  expect(run.status).toBe(0)
+  expect(run.json().warnings.map(({ code, modes }: any) => `${code} ${modes}`)).toEqual([
+    'invalid-value development',
+    'missing-required test',
+    'unresolved test',
+  ])
+})
+
 test('check refuses what a build would', () => {
   const app = createApp({
     ...APP,

@@ -24,6 +24,7 @@ size      not set               20       a.js:1:13
 
 Defined and never used:
   OLD  .env:2
+Before you remove one, see whether import.meta.env or process.env reads it.
 `,
   })
 })

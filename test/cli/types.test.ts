@@ -108,7 +108,10 @@ test('--strict fails on a file that is missing or out of date, and writes nothin
   expect(placeholders(app, 'types').stdout).toMatch(
     /^Wrote src\/placeholders\.d\.ts \(4 keys\)\.\n.*tsconfig/,
   )
-  fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replaceAll('\n', '\r\n'))
+  fs.writeFileSync(
+    file,
+    fs.readFileSync(file, 'utf8').replaceAll('\n', '\r\n').replaceAll("'", '"').replaceAll('true', 'true;'),
+  )
   writeFiles(app, { '.env': 'A=2' })
   expect(placeholders(app, 'types --strict').status).toBe(0)
   writeFiles(app, { '.env': 'B=2' })
@@ -117,7 +120,17 @@ test('--strict fails on a file that is missing or out of date, and writes nothin
     written: false,
     faults: [{}],
   })
-  expect(keysIn(fs.readFileSync(file, 'utf8'))).toContain('a')
+  expect(fs.readFileSync(file, 'utf8')).toContain('"a": true;')
+})
+
+test('a file of your own is not overwritten', () => {
+  const own = '/// <reference types="vite/client" />\n'
+  const app = createApp({ 'env.d.ts': own })
+  expect(placeholders(app, 'types --out env.d.ts')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('code of your own'),
+  })
+  expect(fs.readFileSync(path.join(app, 'env.d.ts'), 'utf8')).toBe(own)
 })
 
 test('the dts option rewrites only a file that is out of date, and a broken mode is a warning', async () => {
@@ -145,6 +158,7 @@ test('inline() rejects an unknown key that has no default', () => {
       (key) => `$<${key}>`,
     ),
     'no placeholder',
+    '$<page.size>/'.repeat(100),
     '$<no.key:> $<$><text>',
     '$<page.size:$<unused.a>$<unused.b>> $<db.$<page.size>> $<from:Shop <a@b.test>>',
   ]

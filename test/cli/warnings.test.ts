@@ -21,8 +21,8 @@ test('only a near spelling that nothing uses hints at a typo', () => {
   const warnings = warningsOf({
     ...config({ required: ['cdn.host'], deferred: ['brand.name'] }),
     '.env':
-      'DB_HOST=1\nSHARD_1=1\nPAGE_SIZE=1\nCDN_HOST=1\nBRAND_NAMES=1\nAPI_TIMEOUT=1\nMAX_AGE=1\nRETRIES=1\nWAIT=${RETRYS:-${RETRIS:-1}}',
-    'a.js': `'$<db.port:1> $<shard.2:1> $<page.size> $<page.sizes:1> $<cdn.hosts:1> $<brand.name:x> $<api.timout:1> $<maxage:1> $<wait>'`,
+      'DB_HOST=1\nSHARD_1=1\nPLAN_A=1\nPAGE_SIZE=1\nCDN_HOST=1\nBRAND_NAMES=1\nAPI_TIMEOUT=1\nMAX_AGE=1\nRETRIES=1\nWAIT=${RETRYS:-${RETRIS:-1}}',
+    'a.js': `'$<db.port:1> $<shard.2:1> $<plan.b:1> $<page.size> $<page.sizes:1> $<cdn.hosts:1> $<brand.name:x> $<api.timout:1> $<maxage:1> $<wait>'`,
   })
   expect(warnings.map(({ key }: any) => key)).toEqual(['RETRIS', 'api.timout', 'maxage'])
 })
@@ -81,6 +81,20 @@ test('a missing key brings a hint at options that only the bundler reads', () =>
   expect(placeholders(createApp(files), 'check').stdout).toContain('vite.config.ts seems to set "envDir"')
   const mended = createApp({ ...files, ...config({ envDir: 'env' }), 'b.js': `'$<no.value>'` })
   expect(placeholders(mended, 'check').stdout).not.toContain('envDir')
+})
+
+test.each([
+  ['plugins: [P(), svg({ overrides: {} })]', undefined],
+  ['plugins: [P({ dts: "a.d.ts" })], test: { include: [] }', undefined],
+  ['plugins: [svg({ overrides: {} }), P({ secrets: { allow: [f()] } })]', 'secrets'],
+  ['plugins: [P(options)]', 'sources'],
+])('the hint looks only at the options of this plugin: %s', (text, option) => {
+  const app = createApp({
+    'vite.config.ts': `import P from 'unplugin-placeholders/vite'\nconst options = { sources }\nexport default { ${text} }`,
+    'a.js': `'$<a.b>'`,
+  })
+  expect(/seems to set "(\w+)"/.exec(placeholders(app, 'check').stdout)?.[1]).toBe(option)
+  expect(placeholders(app, 'types').stderr.includes('seems to set')).toBe(option === 'sources')
 })
 
 test('a folder that cannot be read is a fault', () => {

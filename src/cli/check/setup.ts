@@ -20,8 +20,6 @@ import type { Mode } from '../mode.ts'
 
 const USUAL_MODES = ['production', 'development', 'test']
 const TEMPLATES = new Set(['example', 'sample', 'template', 'dist', 'defaults', 'schema'])
-const BUNDLER_CONFIG =
-  /^(vite|vitest|rollup|rolldown|webpack|rspack|rsbuild|nuxt|astro|next)\.config\.[cm]?[jt]s$/
 
 /** A misspelled mode loads no file of its own, and so builds with the values that all modes share. */
 export function unnamedMode({ env, project }: Mode): PlaceholderError[] {
@@ -62,20 +60,4 @@ function isInSetup(mode: string, { inputs, settings }: Project): boolean {
     const text = formatOf(file) === 'dotenv' ? '' : readIfPresent(file)
     return word.test(`${nameIn(settings.root, file)} ${text?.toString()}`)
   })
-}
-
-/** Why the build may find a key that `check` does not. The config is not run, so this is a guess from its text. */
-export function hintOnBundlerConfig({ settings: { root, options } }: Project): string | undefined {
-  for (const name of pathsMatching('*.config.*', root).filter((each) => BUNDLER_CONFIG.test(each))) {
-    const text = readIfPresent(path.join(root, name))?.toString() ?? ''
-    const candidates = text.includes('unplugin-placeholders')
-      ? (['envDir', 'sources', 'defaults', 'overrides', 'profiles', 'deferred'] as const)
-      : (['envDir'] as const)
-    const option = candidates.find(
-      (each) => options[each] === undefined && new RegExp(`\\b${each}\\s*[:,]`).test(text),
-    )
-    if (option)
-      return `${name} seems to set "${option}", and this command does not read that file. Set "${option}" in placeholders.config.ts, which the build reads too.`
-  }
-  return undefined
 }

@@ -1,4 +1,5 @@
 import type { Origin } from '../../environment/explain.ts'
+import { wordsOf } from '../../environment/relaxed-names.ts'
 import { PlaceholderError } from '../../placeholder/error.ts'
 import { reachable } from '../../placeholder/trace.ts'
 import { squeezed } from '../../project/keys/defined.ts'
@@ -36,20 +37,24 @@ export async function typosBehindDefaults(
         .map((variant) => unused.get(variant))
         .find(Boolean)
     if (!site || !near) return []
-    const message = `"${key}" is not set and falls to its default, while "${near.name}" (${printOrigin(near)}) is never used\nIf they are one key, correct the spelling. If not, give "${key}" a value, or add "${near.name}" to "required".`
+    const message = `"${key}" is not set, so its default is used, while "${near.name}" (${printOrigin(near)}) is never used\nIf they are one key, correct the spelling. If not, give "${key}" a value, or add "${near.name}" to "required".`
     return new PlaceholderError('ambiguous', message, { key, location: site.location })
   })
 }
 
 /**
  * The name, and the name without each of its letters in turn. Two names share one of these if a letter is
- * missing, added, changed or moved. A digit always counts, since `host1` is no typo of `host2`.
+ * missing, added, changed or moved. Digits and words of one letter always count, since `host1` is no
+ * typo of `host2`, nor `plan.a` of `plan.b`.
  */
 function variantsOf(name: string): string[] {
   const whole = squeezed(name)
   if (whole.length < SHORTEST) return [whole]
+  const letters = wordsOf(name)
+    .map((word) => (word.length > 1 ? word : '0'))
+    .join('')
   return [
     whole,
-    ...Array.from(whole.matchAll(/\D/g), ({ index }) => whole.slice(0, index) + whole.slice(index + 1)),
+    ...Array.from(letters.matchAll(/\D/g), ({ index }) => whole.slice(0, index) + whole.slice(index + 1)),
   ]
 }

@@ -6,6 +6,8 @@ import { type Answer, locationAsJson, originAsJson, printOrigin } from '../answe
 import type { Mode } from '../mode.ts'
 import { align, lines, paletteFor, visible } from '../terminal.ts'
 
+const OTHER_READERS = 'Before you remove one, see whether import.meta.env or process.env reads it.'
+
 interface Entry {
   key: string
   secret: boolean
@@ -73,7 +75,7 @@ function print(entries: Entry[], unused: Origin[]): string {
   const table = rows.length > 0 ? align([heading, ...rows]) : ['No keys are in use.']
   if (unused.length === 0) return lines(table)
   const definitions = align(unused.map((origin) => [`  ${visible(origin.name)}`, cyan(printOrigin(origin))]))
-  return lines([...table, '', yellow('Defined and never used:'), ...definitions])
+  return lines([...table, '', yellow('Defined and never used:'), ...definitions, dim(OTHER_READERS)])
 }
 
 function needsValue({ fallback, isInDefault }: Site): boolean {

@@ -1,6 +1,7 @@
 import path from 'node:path'
 
 import { expandBraces } from '../../environment/secrets.ts'
+import { PlaceholderError } from '../../placeholder/error.ts'
 import { syntaxFrom } from '../../placeholder/syntax.ts'
 import { readIfPresent } from '../content.ts'
 import { Inputs } from '../inputs.ts'
@@ -9,12 +10,17 @@ import type { Settings } from '../settings.ts'
 import { writeFile } from '../write-file.ts'
 import { definedKeys, squeezed } from './defined.ts'
 
+// Prettier would add or remove the semicolon of an import statement, even of an ignored one.
 const HEADER = `// The keys of this project, for inline() and getProperty(). Commit this file, and do not edit it.
 // To bring it up to date, run: placeholders types
 /* eslint-disable */
-import 'unplugin-placeholders/inline'
+
+// prettier-ignore
+export interface Project { keys: import('unplugin-placeholders/inline').PlaceholderKeys }
 
 // prettier-ignore`
+const OWN_CODE = /<reference\b|^\s*(export )?(declare|interface|import|type|const|function)\b/m
+const TOKEN = /'((?:\\.|[^'\\\n])*)'|"((?:\\.|[^"\\\n])*)"|([^\s;])/g
 
 export interface Declarations {
   text: string
@@ -54,11 +60,18 @@ export async function declarationsFor(
     ...printInterface('PlaceholderSyntax', syntax),
     '}\n',
   ].join('\n')
-  // Git may have checked the file out with other line ends.
-  const present = readIfPresent(file)
-    ?.toString()
-    .replace(/^\uFEFF|\r(?=\n)/g, '')
-  return { text, keyCount: keys.length, isCurrent: present === text }
+  const present = readIfPresent(file)?.toString() ?? ''
+  // As with `dts: 'src/vite-env.d.ts'`.
+  if (OWN_CODE.test(present) && !/placeholders types|interface PlaceholderKeys/.test(present)) {
+    const message = `this file holds code of your own, which the keys would overwrite\nName a new file, such as src/placeholders.d.ts.`
+    throw new PlaceholderError('invalid-option', message, { location: { file: nameIn(settings.root, file) } })
+  }
+  return { text, keyCount: keys.length, isCurrent: withoutLayout(present) === withoutLayout(text) }
+}
+
+/** Git may change the line ends, and a formatter the quotes, the semicolons and the spaces. */
+function withoutLayout(text: string): string {
+  return Array.from(text.matchAll(TOKEN), (token) => token.slice(1).join('')).join('')
 }
 
 /** The file of the `dts` option. One that is current is left alone, or every watcher would start again. */
