@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest'
 import { language, type LanguageName } from '../../src/rewrite/file-types.ts'
 import { findMarkerPlaces } from '../../src/rewrite/marker-places.ts'
 import { attribute, content, css, evaluate } from './readers.ts'
-import { deferring, fill, MARKER, run } from './setup.ts'
+import { deferring, fill, MARKER, output, run } from './setup.ts'
 
 const INLINE = `import { inline } from 'unplugin-placeholders/inline';`
 const AWKWARD = 'a"b\'c`${d}\\n &amp; </script> $& é😀\nend'
@@ -162,4 +162,8 @@ describe('markers', () => {
     ])
     expect(strays.map(({ start }) => page.slice(start - 2, start))).toEqual(['a.'])
   })
+})
+
+test('a bare string that opens a script is no directive', async () => {
+  expect(await output('js', `'$<v>'`, {}, deferring(true).settings)).toContain('lookUp')
 })

@@ -47,7 +47,10 @@ export function roleOf(path: Path): Role {
   const { node, parent, field } = path
   const holder = parent?.node
   if (!holder) return {}
-  if (NAMES.test(holder.type) || (holder.type === 'ExpressionStatement' && holder.directive))
+  if (
+    NAMES.test(holder.type) ||
+    (holder.type === 'ExpressionStatement' && holder.directive?.startsWith('use '))
+  )
     return { refusal: REFUSALS.name }
   const isKey = field === 'key' && 'computed' in holder && !holder.computed
   const opensMember = holder.type !== 'Property' && holder.start === node.start
