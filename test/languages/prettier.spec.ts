@@ -1,5 +1,7 @@
+import fs from 'node:fs'
 import path from 'node:path'
 import { describe, expect, test } from 'vitest'
+import { placeholders } from '../cli/bin.ts'
 import { createApp, PACKAGE_ROOT, writeFiles } from '../support/app.ts'
 import { load } from './support.ts'
 
@@ -172,4 +174,12 @@ test('a file that another plugin claims is not formatted as HTML in silence', as
   await expect(format('a.html', '<p   >', { plugins: [other, OURS] })).rejects.toThrow(
     'List that plugin last',
   )
+})
+
+test('the file of key types is formatted already, in any style', async () => {
+  const app = createApp({ '.env': 'PAGE_SIZE=1' })
+  placeholders(app, 'types')
+  const text = fs.readFileSync(path.join(app, 'placeholders.d.ts'), 'utf8')
+  for (const style of [{}, { semi: false, singleQuote: true, useTabs: true }])
+    expect(await format('placeholders.d.ts', text, style)).toBe(text)
 })
