@@ -2,6 +2,7 @@ import { pitch as before, loader as run } from './bundlers/webpack/loader.ts'
 
 /** For loader runners that import this module rather than require it. */
 export const raw = true
+/** For the same runners. With it, the Rspack plugin keeps a module out of thread-loader. */
 export const pitch: () => void = before
 
 /** A webpack-style loader, for Next.js Turbopack. It takes bytes, so that a binary file stays whole. */

@@ -54,6 +54,7 @@ const WRAPPED: Record<string, [astFormat: string, language: LanguageName]> = {
 const OWN_PREFIX = 'placeholders-'
 const CLAIMED = ['html', 'vue', 'css', 'scss', 'less']
 
+/** The languages that this plugin takes over from Prettier's own. */
 export const languages: Language[] = CLAIMED.map((name) => ({
   name,
   parsers: [OWN_PREFIX + name],
@@ -61,6 +62,7 @@ export const languages: Language[] = CLAIMED.map((name) => ({
   extensions: endingsOf(WRAPPED[name]![1]).filter((ending) => ending !== '.sass'),
 }))
 
+/** Prettier's parsers, each made to accept placeholders. */
 export const parsers: Record<string, object> = Object.fromEntries([
   ...Object.keys(WRAPPED).map((name) => [name, wrap(name, false)]),
   ...CLAIMED.map((name) => [OWN_PREFIX + name, wrap(name, true)]),

@@ -47,7 +47,11 @@ export class Inputs implements Iterable<string> {
 
   /** The folders in which a new file would be an input. */
   folders(): string[] {
-    return [...this.#listings.keys()]
+    // Kubernetes swaps the link `..data`. Rollup's watcher loses track of the files behind it, but not of its folder.
+    const mounts = [...this.#targets.values()]
+      .flat()
+      .flatMap((file) => /^(.*)[\\/]\.\.data[\\/]/.exec(file)?.[1] ?? [])
+    return [...new Set([...this.#listings.keys(), ...mounts])]
   }
 
   /** The names in a folder, in order. There are none if it is missing. */
