@@ -52,7 +52,7 @@ export interface Fault extends Range {
   chain?: Chain
 }
 
-export type Mark = Slot | Comment | Wrapper | Call | Removal | (Fault & { kind: 'fault' | 'warning' })
+export type Mark = Slot | Comment | Wrapper | Call | Removal | (Fault & { kind: 'fault' })
 
 /** Says where in a text a placeholder may stand, and how a value is written there. */
 export type Language = (input: InputText) => Mark[] | Promise<Mark[]>
@@ -67,10 +67,6 @@ export function comment({ start, end }: Range): Comment {
 
 export function fault({ start, end }: Range, code: ErrorCode, message: string): Mark {
   return { kind: 'fault', start, end, code, message }
-}
-
-export function warning({ start, end }: Range, code: ErrorCode, message: string): Mark {
-  return { kind: 'warning', start, end, code, message }
 }
 
 /** For a script within a file, which the bundler compiles if it compiles the file. It may take lookups. */

@@ -27,7 +27,6 @@ export async function rewrite(text: string, language: Language, rules: Rules): P
     return result
 
   // A bundler shows the lines around a syntax error, and so would print the secret.
-
   input.isStrict = true
   return substitute(input, await language(input), rules)
 }
@@ -42,7 +41,6 @@ function substitute(input: InputText, marks: Mark[], rules: Rules): Rewritten {
     else if (mark.kind === 'call') substitution.evaluate(mark)
     else if (mark.kind === 'removal') substitution.edits.push({ start: mark.start, end: mark.end, text: ';' })
     else if (mark.kind === 'fault' && !isIgnored(mark.start)) faults.push(mark)
-    else if (mark.kind === 'warning' && !isIgnored(mark.start)) warnings.push(mark)
   }
 
   const wrappers = marks.filter((mark) => mark.kind === 'wrapper')

@@ -22,7 +22,7 @@ function targetOf(environment: ViteEnvironment): Target | undefined {
   return targets.get(environment.getTopLevelConfig())?.get(environment.name)
 }
 
-export function targetsOf({ environments }: ViteBuilder): Target[] {
+function targetsOf({ environments }: ViteBuilder): Target[] {
   return Object.values(environments).flatMap((environment) => targetOf(environment) ?? [])
 }
 
@@ -64,7 +64,7 @@ export function lastPlugin(setup: ViteSetup): Plugin {
 }
 
 /** With `hasEnded`, the framework has done its own work too. */
-export async function checkWritten(built: readonly Target[], hasEnded: boolean): Promise<void> {
+async function checkWritten(built: readonly Target[], hasEnded: boolean): Promise<void> {
   const runs = built.flatMap(({ setup }) => [...setup.session.runs, ...setup.workerRuns.values()])
   for (const target of built) {
     const { setup } = target

@@ -42,12 +42,12 @@ const BOUND: Place = {
 
 const DIRECTIVE = /^(v-|[:@#.])/
 const ASSET = `Vue imports this path at build time\nMove the files to the public folder, and start the path with a slash.`
-const CURE = `Keep the value in a constant of the script, and bind it: {{ value }}, :title="value",  or v-bind(value) in a <style>.`
+const CURE = `Keep the value in a constant of the script, and bind it: {{ value }}, :title="value", or v-bind(value) in a <style>.`
 
-/** Text in which no interpolation can stand in for white space. */
-function plainText(lost: RegExp): Place {
+/** A place in which no interpolation can stand in for white space. */
+function keepingSpace(place: Place, lost: RegExp): Place {
   const reason = 'Vue would change its white space\nBind it instead, as in {{ value }} or :value.'
-  return { ...TEXT, write: (value) => (lost.test(value) ? unsafe(reason) : TEXT.write(value)) }
+  return { ...place, write: (value) => (lost.test(value) ? unsafe(reason) : place.write(value)) }
 }
 
 /** The outermost elements of some kind, found as the tags go by. */
@@ -106,14 +106,16 @@ class Template implements Dialect {
     if (kind === 'attribute') return this.#attributePlace(plain, token)
     if (kind !== 'text') return plain
     // The server renderer drops an interpolation that follows text in a textarea.
-    if (element?.name === 'textarea') return plainText(/^\r?\n/)
+    if (element?.name === 'textarea') return keepingSpace(TEXT, /^\r?\n/)
     if (!this.uncompiled.has(start)) return INTERPOLATED
-    return plainText(this.preformatted.has(start) ? /^\n|\r/ : LOOSE_SPACE)
+    return keepingSpace(TEXT, this.preformatted.has(start) ? /^\n|\r/ : LOOSE_SPACE)
   }
 
   #attributePlace(plain: Place, token: Token): Place {
     const input = this.#input
-    if (!input.needsLookup(token) || this.uncompiled.has(token.start) || !canBind(token, input)) return plain
+    // The server renderer puts such an attribute into a template literal, which loses a carriage return.
+    if (this.uncompiled.has(token.start)) return keepingSpace(plain, /\r/)
+    if (!input.needsLookup(token) || !canBind(token, input)) return plain
     if (isAssetPath(token, input)) return refusing(plain, ASSET)
     const place = nested(BOUND, { write: plain.write, read: plain.read })
     this.bindings.push(binding(token, input))
