@@ -191,7 +191,11 @@ test.each<[string, Files]>([
   ['a README', { 'README.md': 'Write `$<$><api.url>`' }],
   [
     "a dependency's comment",
-    { 'src/main.js': `import 'dep'\nconsole.log(LEAK)`, 'node_modules/dep/index.js': '// $<api.url>' },
+    {
+      'src/main.js': `import 'dep'\nconsole.log(LEAK)`,
+      'node_modules/dep/package.json': '{}',
+      'node_modules/dep/index.js': '// $<api.url>',
+    },
   ],
   ['an "exclude" of the output folder', { 'placeholders.config.json': '{ "exclude": "dist" }' }],
 ])('%s hides no leak', async (_, files) => {
