@@ -1,6 +1,6 @@
-import { fillBuild, readBuild } from '../deployment/fill.ts'
+import { fillBuild } from '../deployment/fill.ts'
+import { readBuild } from '../deployment/plan-folder.ts'
 import { writeSite } from '../deployment/write-site.ts'
-
 import { answer, originAsJson, printOrigin } from './answer.ts'
 import { type Command, pathFrom } from './command.ts'
 import { loadMode } from './mode.ts'

@@ -4,7 +4,7 @@ import { hasSecretForm, SecretRules } from '../environment/secrets.ts'
 import { PlaceholderError } from '../placeholder/error.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { partsOf } from './parts.ts'
-import { allParts, type Check, keysIn, type Plan, PLAN_FOLDER, type PlannedKey } from './plan.ts'
+import { allParts, type Check, type Guard, keysIn, type Plan, PLAN_FOLDER, type PlannedKey } from './plan.ts'
 import { BUILT_IN_TYPES, type Source } from './values.ts'
 
 type RuleOptions = Plan['options'] & Pick<Source, 'schema' | 'converters'>
@@ -69,6 +69,16 @@ export class KeyRules {
         ...(needsValue ? [{ key, parts }] : []),
         { key, parts, type, needsConfig: needsConfig || undefined },
       ]
+    })
+  }
+
+  /** Those of the keys that a browser gets, and that are put together at deployment. */
+  guardsOf(keys: Iterable<string>, published: readonly string[]): Guard[] {
+    return [...keys].toSorted().flatMap((key) => {
+      const [pieces = [], { secret }] = this.#resolver.trace(() => this.#resolver.piecesOf(key))
+      const parts = partsOf(pieces)
+      const isPublished = keysIn(parts).every((each) => published.includes(each))
+      return parts.length > 1 && isPublished && !secret && this.#isGuarded(key) ? [{ key, parts }] : []
     })
   }
 

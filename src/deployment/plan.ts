@@ -20,6 +20,7 @@ export interface Plan {
   options: { syntax: Syntax; secrets?: SecretsOptions | false; publicPrefixes?: readonly string[] }
   keys: PlannedKey[]
   checks: Check[]
+  guards?: Guard[]
   /** A file comes after those whose digests it holds. */
   files: PlannedFile[]
   /** Scripts that list other files with their revisions. */
@@ -66,6 +67,12 @@ export interface Check {
   type?: string
   /** It takes the user's own code: a Standard Schema, or a converter. */
   needsConfig?: boolean
+}
+
+/** A key such as `https://$<user>@host`, whose parts may be harmless and still make a secret together. */
+export interface Guard {
+  key: string
+  parts: Part[]
 }
 
 export interface PlannedFile {

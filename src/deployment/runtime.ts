@@ -50,11 +50,11 @@ export class Runtime {
       return `\nfunction ${this.name}(k){throw Error('unsupported: "'+k.split("~")[0]+${JSON.stringify(PRERENDERED)})}\n`
     const url = '../'.repeat(fileName.replace(/^\.?\/|\?.*/g, '').split('/').length - 1) + VALUES_SCRIPT
     return [
-      `\nfunction ${this.name}(k){var g=globalThis,n="${this.#table}",u="${url}",x;try{`,
-      'g[n]||(g.document?g[n]=JSON.parse(g[n+1].text):g.XMLHttpRequest?',
-      `((x=new XMLHttpRequest).open("GET",u,!1),x.send(),g[n]=JSON.parse(x.response.match(n+'",\\n(.*)')[1]))`,
-      ':importScripts(u));return(x=g[n][k]).map?JSON.parse("["+x+"]")[0]:x}',
-      `catch(e){if(k)throw Error("No value for "+k+": run placeholders fill, or load "+u)}}${this.name}();\n`,
+      `\nfunction ${this.name}(k){var g=globalThis,p=JSON.parse,n="${this.#table}",u="${url}",x;try{`,
+      'g[n]||(g.document?g[n]=p(g[n+1].text):g.XMLHttpRequest?',
+      `((x=new XMLHttpRequest).open("GET",u,!1),x.send(),g[n]=p(x.response.match(n+'",\\n(.*)')[1]))`,
+      ':importScripts(u));return(x=g[n][k]).map?p("["+x+"]")[0]:x}',
+      `catch(e){if(k)throw Error("No value for "+k.split("~")[0]+": run placeholders fill, or load "+u)}}${this.name}();\n`,
     ].join('')
   }
 

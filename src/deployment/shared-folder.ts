@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { asUserError } from '../placeholder/error.ts'
-import { type Build, readBuild, readTemplate } from './fill.ts'
+import { type Build, readBuild } from './plan-folder.ts'
 import { GAP, keysIn, type Plan, type Planned, type PlannedBuild, sha256, VALUES_SCRIPT } from './plan.ts'
 import type { BuiltFile } from './refusals.ts'
 import { valuesScript } from './runtime.ts'
@@ -36,7 +36,7 @@ export function readOthers(
   const files = untouched.filter((file) => builds.some(([, other]) => other.files.includes(file.path)))
   return {
     plan: { ...plan, files, builds: Object.fromEntries(builds) },
-    templates: new Map(files.map((file) => [file.path, readTemplate(build, file)])),
+    templates: new Map(files.map((file) => [file.path, build.templates.get(file.path)!])),
   }
 }
 
@@ -59,12 +59,16 @@ export function withOthers(own: Planned, { plan: others, templates }: Planned): 
   const values = Object.fromEntries(files.flatMap((file) => file.values.map((id) => [id, known[id]!])))
   const checks = distinct([...own.plan.checks, ...others.checks], (check) => JSON.stringify(check))
   const used = keysIn([...Object.values(values), ...checks.map(({ parts }) => parts)].flat()).toSorted()
+  const guards = [own.plan, others]
+    .flatMap((each) => each.guards ?? [])
+    .filter(({ parts }) => keysIn(parts).every((key) => used.includes(key)))
   // A key that any build publishes is published.
   const entries = [...own.plan.keys, ...others.keys].toSorted((a, b) => +b.isPublished - +a.isPublished)
   const plan: Plan = {
     ...own.plan,
     keys: used.map((key) => entries.find((entry) => entry.key === key)!),
     checks,
+    guards: distinct(guards, (guard) => JSON.stringify(guard)),
     files,
     serviceWorkers: [...new Set([...own.plan.serviceWorkers, ...others.serviceWorkers])],
     builds,

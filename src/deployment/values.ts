@@ -4,13 +4,14 @@ import { adviseOnMissing } from '../environment/advice.ts'
 import type { Environment } from '../environment/environment.ts'
 import { convert } from '../environment/invalid-value.ts'
 import { MapPropertySource } from '../environment/property-source.ts'
-import { checkSchema, type Schema } from '../environment/validation.ts'
+import { hasSecretForm } from '../environment/secrets.ts'
+import { checkSchema, missingRequired, type Schema } from '../environment/validation.ts'
 import { asFaults, type ErrorCode, formatChain, PlaceholderError, unresolved } from '../placeholder/error.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { escapeOf } from '../placeholder/syntax.ts'
 import type { Chain } from '../placeholder/trace.ts'
 import { escape, refusal } from './places.ts'
-import { type Check, type KeyPart, keysIn, type Part, type Plan, type TypedPart } from './plan.ts'
+import { type Check, type Guard, type KeyPart, keysIn, type Part, type Plan, type TypedPart } from './plan.ts'
 
 /** Where the values of a deployment come from. */
 export interface Source {
@@ -57,14 +58,16 @@ export class Values {
 
   /** Runs the build's checks. The config file's schema, where it is at hand, replaces them key by key. */
   async check(): Promise<void> {
-    const { env, schema = {} } = this.#source
+    const { env, schema = {}, allowsSecrets } = this.#source
+    if (!allowsSecrets && this.#failures === 0)
+      for (const guard of this.#plan.guards ?? []) this.#guard(guard)
     const known = new Set(this.#plan.keys.map(({ key }) => key))
     // A key such as `https://$<host>/v1`, and a default, may be known only to the plan.
     const planned = new Map<string, string>()
     for (const check of this.#plan.checks) {
       const { key, parts, type, needsConfig } = check
       const isUnset = known.has(key) && !this.#resolver.has(key) && !(parts[0] as KeyPart).default
-      if (!Object.hasOwn(schema, key) || !(type || needsConfig)) this.#check(check)
+      if (!Object.hasOwn(schema, key) || !(type || needsConfig)) this.#check(check, isUnset)
       else if (!isUnset) this.#whole(parts, (text) => planned.set(key, text))
     }
 
@@ -83,13 +86,22 @@ export class Values {
     env.propertySources.remove(source.name)
   }
 
-  #check({ key, parts, type, needsConfig }: Check): void {
+  #check({ key, parts, type, needsConfig }: Check, isUnset: boolean): void {
     if (needsConfig)
       return void this.warnings.add(
         new PlaceholderError('unsupported', `the schema of "${key}" was not run\n${FIND_CONFIG}`, { key }),
       )
     if (type?.endsWith('?') && keysIn(parts)[0] === key && !this.#resolver.has(key)) return
-    this.#convert(parts, type ?? 'string')
+    if (isUnset) this.#add(missingRequired(this.#source.env.catalog, [key]))
+    else this.#convert(parts, type ?? 'string')
+  }
+
+  /** A part that is a secret by itself has been judged under its own key. */
+  #guard({ key, parts }: Guard): void {
+    const isSet = (part: Part): boolean =>
+      typeof part === 'string' || 'default' in part || this.#resolver.has((part as KeyPart).key)
+    const texts = parts.filter(isSet).map((part) => this.#part(part))
+    if (hasSecretForm(texts.join('')) && !texts.some(hasSecretForm)) this.#add(leak([key]))
   }
 
   #join(parts: readonly Part[]): string {

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { brotliCompressSync, gzipSync } from 'node:zlib'
 import { PlaceholderError } from '../placeholder/error.ts'
-import type { Build } from './fill.ts'
+import type { Build } from './plan-folder.ts'
 import { PLAN_FOLDER } from './plan.ts'
 
 /** The endings under which a server looks for a compressed copy. One that cannot be made anew is removed. */

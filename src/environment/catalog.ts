@@ -1,6 +1,6 @@
 import { messageOf, PlaceholderError } from '../placeholder/error.ts'
 import { type Definition, MASK, Resolver } from '../placeholder/resolver.ts'
-import type { Syntax } from '../placeholder/syntax.ts'
+import { isKey, type Syntax } from '../placeholder/syntax.ts'
 import type { Secrecy, Trace } from '../placeholder/trace.ts'
 import { warnOf } from './advice.ts'
 import { Computations } from './computed.ts'
@@ -139,7 +139,7 @@ export class Catalog {
     if (!isDeferred(key)) {
       // An item of a deferred list needs the list's text now, which the resolver refuses.
       const [, list] = /^([^[]+)\[\d+\]/.exec(key) ?? []
-      return list && isDeferred(list)
+      return list && isDeferred(list) && isKey(key)
         ? { secret: secret(), evaluate: (resolver) => resolver.valueOf(list) }
         : undefined
     }

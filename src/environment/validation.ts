@@ -72,7 +72,7 @@ async function validate(schema: StandardSchema, value: string | undefined): Prom
   }
 }
 
-function missingRequired(catalog: Catalog, chain: Chain): PlaceholderError {
+export function missingRequired(catalog: Catalog, chain: Chain): PlaceholderError {
   const missing = chain.at(-1)!
   const reason = chain.length > 1 ? `needs "${missing}", which has no value` : 'has no value'
   const message = `the required key "${chain[0]}" ${reason}${formatChain(chain)}\n${adviseOnMissing(catalog, missing)}.`

@@ -1,9 +1,9 @@
 import path from 'node:path'
 import { KeyRules } from '../deployment/key-rules.ts'
-import { type Built, makePlan } from '../deployment/make-plan.ts'
+import { makePlan } from '../deployment/make-plan.ts'
 import { planFiles, writePlan } from '../deployment/plan-folder.ts'
-import { idOf, PLAN_FOLDER, type Planned, VALUES_SCRIPT } from '../deployment/plan.ts'
-import { type BuiltFile, INLINE_WORKER, type Refusal } from '../deployment/refusals.ts'
+import { idOf, type Planned, VALUES_SCRIPT } from '../deployment/plan.ts'
+import { INLINE_WORKER, type Refusal } from '../deployment/refusals.ts'
 import { Runtime, UNFILLED_SCRIPT } from '../deployment/runtime.ts'
 import { readOthers, withOthers } from '../deployment/shared-folder.ts'
 import { keysOf, type Role, type Use, Uses } from '../deployment/uses.ts'
@@ -11,11 +11,11 @@ import { PlaceholderError } from '../placeholder/error.ts'
 import { cannotDefer, type Deferral } from '../rewrite/deferral.ts'
 import { type FileKind, kindOf, languageOf } from '../rewrite/file-types.ts'
 import type { FileFault } from './file-text.ts'
-import { type Output, type OutputFile, readText } from './output/files.ts'
+import type { Output } from './output/files.ts'
+import { builtFiles, KnownFiles, type KnownOutput, onlyCompressed } from './output/known-files.ts'
 import { nameIn } from './paths.ts'
 import type { FileFacts, Project, Ready, ResolvedFile } from './project.ts'
 import type { Report } from './report.ts'
-import { writeFile } from './write-file.ts'
 
 /** What a host knows of the app that a run builds. */
 export interface App {
@@ -25,18 +25,6 @@ export interface App {
   refusal?: string
   /** Its code runs only within the build, to prerender pages, and is not deployed. */
   onlyPrerenders?: boolean
-}
-
-/** An output file, with what its bundler knows of it. */
-export interface KnownFile extends OutputFile {
-  isChunk?: boolean
-  isHashed?: boolean
-  isCopy?: boolean
-  isLate?: boolean
-}
-
-export interface KnownOutput extends Output {
-  files: KnownFile[]
 }
 
 const ONLY_COMPRESSED =
@@ -58,8 +46,9 @@ export class DeferredKeys {
   readonly #rules: KeyRules
   readonly #uses: Uses
   readonly #sites = new Map<Use, Site[]>()
-  /** What the bundler has told of the files in each folder. A library's formats may share one. */
-  readonly #known = new Map<string, Array<Omit<KnownFile, 'text'>>>()
+  /** The keys that the files name, where a value waits for deployment. */
+  readonly #referrers = new Set<string>()
+  readonly #known: KnownFiles
 
   constructor(project: Project, ready: Ready, report: Report, app: App) {
     const { syntax, options, host } = project.settings
@@ -82,6 +71,7 @@ export class DeferredKeys {
       converters,
     })
     this.#uses = new Uses(this.runtime)
+    this.#known = new KnownFiles(this.runtime)
   }
 
   /** Nothing, if the file can never change and runs no code. */
@@ -106,6 +96,7 @@ export class DeferredKeys {
   add(file: string, { source, text, edits, uses }: ResolvedFile): void {
     const waiting = uses.filter((use) => use.deferred)
     if (waiting.length === 0) return
+    for (const { trace } of waiting) for (const { key } of trace?.references ?? []) this.#referrers.add(key)
     this.#uses.noteScripts(text, languageOf(file))
     for (const edit of edits) {
       for (const use of this.#uses.in(edit.text)) {
@@ -117,6 +108,7 @@ export class DeferredKeys {
 
   /** Takes over the uses of a run whose output is a part of this one's. */
   addAll(inner: DeferredKeys): void {
+    for (const key of inner.#referrers) this.#referrers.add(key)
     const known = new Set(Array.from(this.#sites.keys(), ({ id }) => id))
     for (const [use, sites] of inner.#sites) if (!known.has(use.id)) this.#sites.set(use, sites)
   }
@@ -141,15 +133,9 @@ export class DeferredKeys {
   }
 
   /** The plan's files for an output that is not written yet, by their names. It reports what cannot be filled. */
-  async plan(output: KnownOutput, { isComplete }: Pick<Built, 'isComplete'>): Promise<Map<string, string>> {
+  async plan(output: KnownOutput, { isComplete }: { isComplete: boolean }): Promise<Map<string, string>> {
     if (!this.unfilled) return new Map()
-    const facts = output.files.map(({ path, isChunk, isHashed, isCopy }) => ({
-      path,
-      isChunk,
-      isHashed,
-      isCopy,
-    }))
-    this.#known.set(output.folder, [...(this.#known.get(output.folder) ?? []), ...facts])
+    this.#known.add(output)
     return planFiles(await this.#plan(output, isComplete))
   }
 
@@ -157,54 +143,31 @@ export class DeferredKeys {
    * Plans again from the disk, where plugins may have changed files and added others, and writes the plan.
    * `builtIn` is the folder that the bundler wrote, if a framework has copied it.
    */
-  async writePlan({ folder, audience, files }: Output, builtIn = folder): Promise<void> {
+  async writePlan(output: Output, builtIn: string = output.folder): Promise<void> {
     if (!this.unfilled || this.#report.hasFaults) return
-    const known = (this.#known.get(builtIn) ?? []).map(({ path: built, ...facts }) => {
-      const file = path.join(folder, path.relative(builtIn, built))
-      return { ...facts, path: file, text: () => readText(file) }
-    })
-    const all = [...known, ...Array.from(files, (file) => this.#finishLate(folder, file))]
-    const planned = await this.#plan({ folder, audience, files: all, isWritten: true }, true)
-    if (!this.#report.hasFaults) writePlan(folder, planned)
+    const planned = await this.#plan(this.#known.onDisk(output, builtIn), true)
+    if (!this.#report.hasFaults) writePlan(output.folder, planned)
   }
 
-  /** A plugin may bundle a script in a build of its own, as vite-plugin-pwa does with a service worker. */
-  #finishLate(folder: string, file: OutputFile): KnownFile {
-    const code = kindOf(languageOf(file.path)) === 'script' ? file.text() : undefined
-    if (!code?.includes(this.runtime.name)) return { ...file, isLate: true }
-    if (this.runtime.receiversIn(code).length > 0)
-      writeFile(file.path, this.runtime.addTo(code, nameIn(folder, file.path)))
-    return { ...file, isLate: true, isChunk: true }
-  }
-
-  async #plan(
-    { folder, audience, files: given, isWritten }: KnownOutput,
-    isComplete: boolean,
-  ): Promise<Planned> {
-    const files = builtFiles(folder, given)
+  async #plan(output: KnownOutput, isComplete: boolean): Promise<Planned> {
+    const { folder, audience, isWritten } = output
+    const files = builtFiles(output)
     const taken = files.find((file) => file.path === VALUES_SCRIPT && (file.isChunk || file.isCopy))
     if (taken) this.refuseOwnScript(taken.path)
-    const names = new Set(files.map((file) => file.path))
-    for (const name of this.#sites.size > 0 ? given.map((file) => nameIn(folder, file.path)) : []) {
-      const original = /^(.+\.(?:html|[cm]?js))\.(?:gz|br|zst)$/.exec(name)?.[1]
-      if (original && original !== VALUES_SCRIPT && !name.startsWith(PLAN_FOLDER) && !names.has(original))
-        this.#fail(name, ONLY_COMPRESSED)
-    }
+    if (this.#sites.size > 0) for (const name of onlyCompressed(output)) this.#fail(name, ONLY_COMPRESSED)
 
-    const built: Built = {
+    const others = isWritten ? readOthers(folder, this.#buildId, files) : undefined
+    const { refusals, ...planned } = await makePlan({
       id: this.#buildId,
       runtime: this.runtime,
       files,
+      theirs: others?.plan.files.map((file) => file.path) ?? [],
       uses: new Map(Array.from(this.#sites.keys(), (use) => [use.id, use])),
+      referrers: this.#referrers,
       isForServer: audience !== undefined && audience !== 'browser',
       isComplete,
       rules: this.#rules,
-    }
-    const others = isWritten ? readOthers(folder, built.id, files) : undefined
-    const { refusals, ...planned } = await makePlan(
-      built,
-      others?.plan.files.map((file) => file.path),
-    )
+    })
     for (const refusal of refusals) this.#refuse(refusal)
     this.#report.add({ faults: [...this.#rules.secretsIn(planned.plan)] })
     return others ? withOthers(planned, others) : planned
@@ -247,17 +210,4 @@ function identityOf({ settings: { root } }: Project, { env }: Ready, facts: unkn
   const portable = (_: string, value: unknown): unknown =>
     typeof value === 'string' && path.isAbsolute(value) && !value.endsWith('/') ? nameIn(root, value) : value
   return [builtIns?.value, nameIn(path.dirname(manifest), root), JSON.stringify(facts, portable)]
-}
-
-/** In the order of their paths. A file that is listed twice counts as it was listed first. */
-function builtFiles(folder: string, given: Iterable<KnownFile>): BuiltFile[] {
-  const files = new Map<string, BuiltFile>()
-  for (const file of given) {
-    const name = nameIn(folder, file.path)
-    const text = files.has(name) || name.startsWith(`${PLAN_FOLDER}/`) ? undefined : file.text()
-    if (text === undefined) continue
-    const { isChunk = false, isHashed = false, isCopy = false, isLate = false } = file
-    files.set(name, { path: name, text, isChunk, isHashed, isCopy, isLate })
-  }
-  return [...files.values()].toSorted((a, b) => (a.path < b.path ? -1 : 1))
 }

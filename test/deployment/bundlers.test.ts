@@ -37,7 +37,7 @@ describe.each(BUNDLERS)('%s', (bundler) => {
     expect(bytes(await build(bundler, elsewhere, job))).toBe(bytes(output))
 
     const unfilled = spawnSync(process.execPath, ['dist/main.mjs'], { cwd: dir, encoding: 'utf8' })
-    expect(unfilled.stderr).toMatch(/No value for app\.tags.*placeholders fill/)
+    expect(unfilled.stderr).toMatch(/No value for app\.tags: run placeholders fill/)
 
     const fillers = SHELLS.length > 0 ? SHELLS.slice(0, 1) : ['command' as const]
     const site = filled(dir, { APP_NAME: AWKWARD, APP_TAGS: 'a, b', APP_UNUSED: 'never-written' }, fillers)

@@ -147,7 +147,7 @@ test('every fault is named, and no value is shown', async () => {
   for (const text of refusals(dir, variables, FILLERS)) {
     for (const part of [
       /unresolved: no value for "app\.name"\n +Set APP_NAME/,
-      /no value for "app\.needed"/,
+      /missing-required: the required key "app\.needed" has no value/,
       /unsafe-value: .*"app\.tint".* into index\.html/,
       /secret: .*"app\.db"[^]*secrets\.allow/,
       /secret: .*"app\.pem"/,
@@ -292,4 +292,72 @@ test('a precache list that is written after the build gets the new revisions', a
     md5(site[name]!),
   )
   expect(site['sw.js']).toBe(list(index!, script!, `"${json}"`, 'placeholders.js'))
+})
+
+test.for(FILLERS)('%s fills a copy of a page, and stops at one that was changed', async (filler) => {
+  const dir = await built({ 'public/plain.html': '<p>plain</p>' })
+  const html = fs.readFileSync(path.join(dir, 'dist/index.html'), 'utf8')
+  writeFiles(dir, {
+    'dist/404.html': html,
+    'dist/404.html.gz': gzipSync(html),
+    'dist/a b/index.html': html,
+    'dist/sw.js': '[{url:"404.html",revision:"0"}]',
+    'dist/admin/index.html': 'phdeferred0123456789x',
+    'dist/admin/_placeholders/plan.json': '{}',
+  })
+  fs.symlinkSync('index.html', path.join(dir, 'dist/200.html'))
+
+  for (const [APP_NAME, out] of [['first', 'site'], ['second'], ['third'], ['fourth', 'site']]) {
+    expect(fill(filler, dir, { APP_NAME: APP_NAME! }, { out })).toMatchObject({ status: 0, stderr: '' })
+    const folder = path.join(dir, out ?? 'dist')
+    const site = readTree(folder)
+    for (const name of ['404.html', '200.html', 'a b/index.html'])
+      expect(site[name]).toContain(`<title>${APP_NAME}</title>`)
+    expect(String(gunzipSync(fs.readFileSync(path.join(folder, '404.html.gz'))))).toBe(site['index.html'])
+    expect(site['sw.js']).toContain(md5(site['index.html']!))
+    expect(site['plain.html']).toBe('<p>plain</p>')
+  }
+  for (const original of [html, readTree(path.join(dir, 'site'))['index.html']]) {
+    writeFiles(dir, { 'dist/404.html': `${original}<p>Not found</p>` })
+    expect(refusals(dir, { APP_NAME: 'x' }, [filler])[0]).toMatch(/404\.html needs deferred values/)
+  }
+})
+
+test('a build whose line ends have become CRLF is filled as it was built', async () => {
+  const dir = await built({ 'public/a.txt': 'one\n$<app.name>\n' })
+  const right = filled(dir, { APP_NAME: 'x' })
+  const tree = readTree(path.join(dir, 'dist'))
+  function convert(names: RegExp): void {
+    for (const [name, text] of Object.entries(tree))
+      if (names.test(name)) writeFiles(dir, { [`dist/${name}`]: text.replaceAll('\n', '\r\n') })
+  }
+  expect(tree['_placeholders/.gitattributes']).toBe('* -text\n')
+
+  convert(/^(?!assets)(?!.*\.(sh|awk)$)/)
+  expect(filled(dir, { APP_NAME: 'x' }, FILLERS)).toEqual(right)
+  convert(/\.(sh|awk)$/)
+  for (const text of refusals(dir, { APP_NAME: 'x' }, SHELLS))
+    expect(text).toMatch(/^invalid-source: .*CRLF.*\n$/)
+})
+
+test('an item of a deferred list may have a default', async () => {
+  const dir = await built({ 'public/a.txt': '$<app.hosts[0]:none>' })
+  expect(filled(dir, { APP_NAME: '' })['a.txt']).toBe('none')
+  expect(filled(dir, { APP_NAME: '', APP_HOSTS_0: 'a.test' })['a.txt']).toBe('a.test')
+})
+
+test('harmless values that make a secret together are refused, as in a direct build', async () => {
+  const files = {
+    'src/main.js': `console.log('$<feed>')`,
+    '.env': 'FEED=https://$<app.login>@$<app.host:a.test>',
+  }
+  const dir = await built(files)
+  const variables = { APP_NAME: '', APP_LOGIN: 'me:hunter2' }
+  for (const text of refusals(dir, variables, FILLERS)) {
+    expect(text).toMatch(/secret: .*"feed"/)
+    expect(text).not.toContain('hunter2')
+  }
+  expect(filled(dir, { ...variables, APP_LOGIN: 'me' }, FILLERS)['index.html']).toContain('"me"')
+  const allowed = await built(files, { secrets: { allow: 'feed' } })
+  expect(filled(allowed, variables)['index.html']).toContain('me:hunter2')
 })

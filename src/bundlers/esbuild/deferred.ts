@@ -1,7 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { BuildOptions, Metafile, OutputFile } from 'esbuild'
-import type { App, DeferredKeys, KnownFile } from '../../project/deferred.ts'
+import type { App, DeferredKeys } from '../../project/deferred.ts'
+import type { KnownFile } from '../../project/output/known-files.ts'
 import { asText, type Output, readText } from '../../project/output/files.ts'
 import { nameIn } from '../../project/paths.ts'
 

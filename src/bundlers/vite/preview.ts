@@ -28,7 +28,8 @@ export async function fillPreview(
   const folder = path.resolve(root, (environments.client?.build ?? build).outDir)
   const plannedAt = (): number | undefined => statOf(path.join(folder, '_placeholders/plan.json'))?.mtimeMs
   if (plannedAt() === undefined || frameworks.some(({ isSilent }) => isSilent)) return undefined
-  const { fillBuild, readBuild } = await import('../../deployment/fill.ts')
+  const { fillBuild } = await import('../../deployment/fill.ts')
+  const { readBuild } = await import('../../deployment/plan-folder.ts')
 
   async function fill(project: Project): Promise<ReadonlyMap<string, string>> {
     const { schema, converters, secrets }: Options = project.settings.options

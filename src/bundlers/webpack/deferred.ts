@@ -1,6 +1,7 @@
 import path from 'node:path'
 import type { Compilation, Compiler } from 'webpack'
-import type { App, KnownFile } from '../../project/deferred.ts'
+import type { App } from '../../project/deferred.ts'
+import type { KnownFile } from '../../project/output/known-files.ts'
 import { asText, type Output } from '../../project/output/files.ts'
 import { withoutQuery } from '../../project/paths.ts'
 import type { Run } from '../../project/run.ts'

@@ -11,11 +11,13 @@ BEGIN {
   RS = "\001"
 
   read_plan()
-  check_everything()
+  check_files()
+  check_values()
   if (failures) exit 3
 
   if (!succeeds("mkdir -p " quoted(ENVIRON["_out"]) " && mkdir -m 700 " quoted(DRAFTS))) exit 1
   for (file = 0; file < plan["/files/#"]; file++) draft_file("/files/" file)
+  for (copy in original_of) draft_copy(copy)
   for (at = 0; at < plan["/serviceWorkers/#"]; at++) draft_worker(plan["/serviceWorkers/" at])
   count = split(ENVIRON["_workers"], workers, "\n")
   for (at = 1; at <= count; at++) draft_worker(substr(workers[at], 3))
@@ -30,34 +32,38 @@ function read_plan(    is_json, at) {
   if (is_json && plan["/version"] + 0 > VERSION)
     stop("unsupported: the plan in " DIR " has version " plan["/version"] ", and this script reads up to version " VERSION,
          "Use the fill.sh of the newer release that made the build.")
-  if (!is_json || !ENVIRON["_is_whole"]) damaged("the plan in " PLAN " is damaged")
+  if (!is_json || !is_plan_whole()) damaged("the plan in " PLAN " is damaged")
   for (at = 0; at < plan["/keys/#"]; at++) key_entry[plan["/keys/" at "/key"]] = "/keys/" at
 }
 
-function check_everything(    at, gap, entry) {
+function check_values(    at, gap, entry) {
   for (at = 0; at < plan["/files/#"]; at++) {
     entry = "/files/" at
-    check_untouched(entry)
     current_file = plan[entry "/path"]
-    is_planned[current_file] = 1
     for (gap = 0; gap < plan[entry "/values/#"]; gap++) value(plan[entry "/values/" gap])
   }
+  if (!failures) for (at = 0; at < plan["/guards/#"]; at++) guard("/guards/" at)
   for (at = 0; at < plan["/checks/#"]; at++) check("/checks/" at)
 }
 
-# A file is filled from its template, which would silently undo what a later step has done to it.
-function check_untouched(entry,    file, text) {
-  file = DIR "/" plan[entry "/path"]
-  text = read_file(file)
-  if (is_unreadable) damaged(file " is missing, or cannot be read")
-  if (!index(text, "phdeferred") && (plan[entry "/sign"] == "" || index(text, plan[entry "/sign"]))) return
-  if (digest("sha256", file) != plan[entry "/built"])
-    stop("unsupported: " file " was changed after the build, and filling would undo that",
-         "Make the change within the build, or after filling.")
+# A part that is a secret by itself has been judged under its own key.
+function guard(entry,    at, each, piece, text) {
+  for (at = 0; at < plan[entry "/parts/#"]; at++) {
+    each = entry "/parts/" at
+    if (!(each in plan) && !((each "/default/#") in plan) && variable_of(plan[each "/key"]) == "") continue
+    if (has_secret_form(piece = part(each))) return
+    text = text piece
+  }
+  if (has_secret_form(text)) leak(plan[entry "/key"], "the value of \"" plan[entry "/key"] "\"")
+}
+
+function leak(key, what) {
+  return fault("secret: " what " is a secret, and this output may reach a browser",
+               "Read it on the server. If it is safe to publish, add \"" key "\" to secrets.allow, and build again.")
 }
 
 function check(entry,    key, type) {
-  key = plan[entry "/key"]
+  key = required_key = plan[entry "/key"]
   type = plan[entry "/type"]
   if (plan[entry "/needsConfig"])
     complain("warning: unsupported: the schema of \"" key "\" was not run", USE_THE_COMMAND)
@@ -92,14 +98,19 @@ function key_part(entry, key,    variable, text, suggestion) {
     return fault("unsupported: " suggestion "_0 sets one item of \"" key "\"", USE_THE_COMMAND)
   if ((entry "/default/#") in plan && (variable == "" || text == "" && plan[entry "/replacesEmpty"]))
     return join(entry "/default")
-  if (variable == "")
-    return fault("unresolved: no value for \"" key "\"", suggestion == "" ? USE_THE_COMMAND : "Set " suggestion ".")
+  if (variable == "") return missing(key, suggestion == "" ? USE_THE_COMMAND : "Set " suggestion ".")
   if (index(text, plan["/options/syntax/prefix"]))
     return fault("unsupported: " subject(key) " may hold a placeholder", USE_THE_COMMAND)
-  if (plan[key_entry[key] "/isGuarded"] && has_secret_form(text))
-    return fault("secret: " subject(key) " is a secret, and this output may reach a browser",
-                 "Read it on the server. If it is safe to publish, add \"" key "\" to secrets.allow, and build again.")
+  if (plan[key_entry[key] "/isGuarded"] && has_secret_form(text)) return leak(key, subject(key))
   return (entry "/place") in plan ? escape(text, plan[entry "/place"], key) : text
+}
+
+# A key that a file needs is named once, though a check requires it too.
+function missing(key, cure) {
+  if (key == required_key && !(key in is_unresolved))
+    return fault("missing-required: the required key \"" key "\" has no value", cure)
+  is_unresolved[key] = 1
+  return fault("unresolved: no value for \"" key "\"", cure)
 }
 
 function typed_part(entry, key,    json) {
@@ -200,14 +211,21 @@ function spell(code, format) {
 function draft_file(entry,    template, gap, piece, text, id) {
   template = PLAN "/" plan[entry "/template"]
   for (gap = 0; gap <= plan[entry "/values/#"]; gap++) {
-    if ((getline piece < template) > 0) text = text piece
+    if ((getline piece < template) <= 0) piece = ""
+    if (template in has_crlf) gsub(/\r/, "", piece)
+    text = text piece
     if (gap == plan[entry "/values/#"]) break
     id = plan[entry "/values/" gap]
     if (("/values/" id "/0/of") in plan) delete known[id]
     text = text value(id)
   }
   close(template)
-  draft(plan[entry "/path"], text)
+  draft(plan[entry "/path"], filled[plan[entry "/path"]] = text)
+}
+
+function draft_copy(path) {
+  is_planned[path] = 1
+  draft(path, filled[original_of[path]])
 }
 
 function draft_worker(path,    file, script, revised) {

@@ -6,6 +6,9 @@
 #
 # It needs only what BusyBox has. The shell never sees a value: awk reads them from its environment.
 # Our variables start with "_", since setting one would change an environment variable of that name.
+#
+# No shell runs a script with CRLF. The next line still works, as its own line end stands in a comment.
+if grep -qs "$(printf '\r')" "$0" "$(dirname -- "$0")"/*.awk; then echo 'invalid-source: the scripts in _placeholders have CRLF line ends. Copy them as they were built, or use: placeholders fill' >&2; exit 1; fi #
 
 set -eu
 export LC_ALL=C
@@ -109,16 +112,14 @@ _out=$(real_path "${1:-$_dir}")
 case $_out in
 "$_dir"/?*) fail "invalid-option: $_out lies inside $_dir" 'Name a folder beside it.' ;;
 esac
-for _file in plan.json json.awk types.awk precache.awk fill.awk; do
+for _file in plan.json json.awk types.awk precache.awk folder-check.awk fill.awk; do
   [ -f "$_plan/$_file" ] ||
     fail "source-not-found: $_dir has no _placeholders/$_file" 'Copy the whole build again, as it was built.'
 done
 
-_is_whole=1
-(cd "$_plan" && grep -q ' plan.json$' checksums && sha256sum -c checksums) >/dev/null 2>&1 || _is_whole=
 _workers=$(late_service_workers)
 _drafts=$_out/.placeholders-$$-$(mktemp -u XXXXXX)
-export _plan _dir _out _drafts _is_whole _workers
+export _plan _dir _out _drafts _workers
 
 trap 'rm -rf "$_drafts"' EXIT
 trap 'exit 1' HUP INT TERM
@@ -126,8 +127,8 @@ remove_left_drafts
 
 # awk exits with 3 once it has named the faults. It writes nothing unless all values are right.
 _status=0
-_keys=$(awk -f "$_plan/json.awk" -f "$_plan/types.awk" -f "$_plan/precache.awk" -f "$_plan/fill.awk") ||
-  _status=$?
+_keys=$(awk -f "$_plan/json.awk" -f "$_plan/types.awk" -f "$_plan/precache.awk" \
+  -f "$_plan/folder-check.awk" -f "$_plan/fill.awk") || _status=$?
 [ "$_status" != 3 ] || exit 1
 if [ "$_status" != 0 ] || ! write_site; then
   fail "invalid-option: cannot write the site to $_out" \
