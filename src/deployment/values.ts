@@ -9,7 +9,7 @@ import { checkSchema, missingRequired, type Schema } from '../environment/valida
 import { asFaults, type ErrorCode, formatChain, PlaceholderError, unresolved } from '../placeholder/error.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { escapeOf } from '../placeholder/syntax.ts'
-import type { Chain } from '../placeholder/trace.ts'
+import { type Chain, Trace } from '../placeholder/trace.ts'
 import { escape, refusal } from './places.ts'
 import { type Check, type Guard, type KeyPart, keysIn, type Part, type Plan, type TypedPart } from './plan.ts'
 
@@ -40,6 +40,8 @@ export class Values {
   /** Counts repeated faults too, so that text with a gap in it is judged no further. */
   #failures = 0
   #file = ''
+  /** What went into the text that is being converted, so that a message names its source and hides a secret. */
+  #trace = new Trace()
 
   constructor(plan: Plan, source: Source) {
     this.#plan = plan
@@ -132,6 +134,7 @@ export class Values {
     const [text, trace] = this.#resolver.trace(() => this.#resolver.valueOf(key))
     if (part.default && (text === undefined || (text === '' && part.replacesEmpty)))
       return this.#join(part.default)
+    this.#trace.addAll(trace)
     const missing = text === undefined ? [[key]] : trace.missing
     for (const chain of missing) this.#add(this.#missing(chain))
     if (text === undefined || missing.length > 0) return ''
@@ -170,10 +173,11 @@ export class Values {
   }
 
   #convert(parts: readonly Part[], type: string): { text: string; value: unknown } | undefined {
-    const [text, trace] = this.#resolver.trace(() => this.#whole(parts, (whole) => whole))
+    this.#trace = new Trace()
+    const text = this.#whole(parts, (whole) => whole)
     if (text === undefined) return undefined
     try {
-      return { text, value: convert(this.#source.env, [text, trace], type) }
+      return { text, value: convert(this.#source.env, [text, this.#trace], type) }
     } catch (error) {
       for (const fault of asFaults(error)) this.#add(fault.key ? fault : ofDefault(fault, keysIn(parts)[0]!))
       return undefined

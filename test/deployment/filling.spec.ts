@@ -361,3 +361,19 @@ test('harmless values that make a secret together are refused, as in a direct bu
   const allowed = await built(files, { secrets: { allow: 'feed' } })
   expect(filled(allowed, variables)['index.html']).toContain('me:hunter2')
 })
+
+test('an invalid value is traced to its source, and a converter does not show a secret', async () => {
+  const dir = await built(
+    {
+      'src/main.js': `${INLINE}console.log(inline('$<app.size:1>', 'integer'), inline('$<app.password>', 'pin'))`,
+      'placeholders.config.js': `export default { converters: { pin: (text) => { throw Error('bad: ' + text) } } }`,
+    },
+    {},
+    { build: { ssr: 'src/main.js' } },
+  )
+  writeFiles(dir, { '.env': 'APP_SIZE=many\nAPP_PASSWORD=hunter2' })
+  const { stderr } = placeholders(dir, 'fill dist')
+  expect(stderr).toMatch(/the value of "app\.size" \(\.env:1\b/)
+  expect(stderr).toMatch(/"app\.password".* is not a valid pin/)
+  expect(stderr).not.toContain('hunter2')
+})
