@@ -4,6 +4,7 @@ import fs from 'node:fs'
 import http from 'node:http'
 import type { AddressInfo } from 'node:net'
 import path from 'node:path'
+import { setTimeout } from 'node:timers/promises'
 import { stripVTControlCharacters } from 'node:util'
 import { type Browser, chromium, type Page } from 'playwright-core'
 import { afterAll, beforeAll, describe, expect, onTestFailed, onTestFinished } from 'vitest'
@@ -39,11 +40,12 @@ export function describeInBrowser(
       if (!executablePath) throw new Error(`REQUIRE_BROWSER is set, and ${missing}`)
       browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] })
     })
-    afterAll(() => browser?.close())
+    afterAll(() => browser?.close(), PATIENCE.timeout)
 
     define(async (url) => {
       const page = await browser!.newPage()
-      onTestFinished(() => page.close())
+      // A page that is closed while a restarted dev server reloads it may never answer. It then goes with the browser.
+      onTestFinished(() => Promise.race([page.close().catch(() => {}), setTimeout(3000)]))
       page.setDefaultTimeout(PATIENCE.timeout)
       await page.goto(url)
       return page

@@ -36,8 +36,6 @@ describeInBrowser('React Router', (open) => {
     expect(await page.getAttribute('p', 'title')).toBe(QUOTED)
     expect(await page.$eval('p', (p) => getComputedStyle(p, '::after').content)).toBe(`"${which}"`)
     expect(JSON.parse(await fetchText(`${origin}/a.json`))).toBe(QUOTED)
-    // A page that is closed while a restarted server reloads it may never answer.
-    await page.close()
   }
 
   test('a build has its values everywhere, and says nothing', async () => {

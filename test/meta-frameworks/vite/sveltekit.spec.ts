@@ -34,8 +34,6 @@ describeInBrowser('SvelteKit', (open) => {
     expect(await page.textContent('p')).toBe(`${QUOTED} ${which} 26`)
     expect(await page.$eval('p', (p) => getComputedStyle(p, '::after').content)).toBe(`"${which}"`)
     expect(JSON.parse(await fetchText(`${origin}/a.json`))).toBe(QUOTED)
-    // A page that is closed while a restarted server reloads it may never answer.
-    await page.close()
   }
 
   test('a build has its values everywhere, and says nothing', async () => {
