@@ -8,5 +8,12 @@ export default defineBuildConfig({
   // With its extension, an entry builds in less than half the time.
   entries: entries.map((name) => `src/${name}`),
   declaration: 'node16',
-  rollup: { esbuild: { target: 'es2022' }, output: { hoistTransitiveImports: false } },
+  // Node takes about a millisecond for each file that it imports.
+  rollup: {
+    esbuild: { target: 'es2022' },
+    output: {
+      hoistTransitiveImports: false,
+      manualChunks: (id) => (/src[\\/]placeholder[\\/]/.test(id) ? 'placeholder' : undefined),
+    },
+  },
 })

@@ -57,7 +57,7 @@ test('inline() imports nothing, and says so when it runs without the plugin', ()
 })
 
 test.each([
-  ['environment', 'loadEnvironment()', ['dotenv']],
+  ['environment', 'loadEnvironment()', ['node:fs']],
   ['vite', 'default()', ['node:fs']],
 ])('/%s loads no parser until a file needs it', (entry, call, expected) => {
   const dir = createApp({

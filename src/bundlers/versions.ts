@@ -14,7 +14,9 @@ export const LOWEST_VERSIONS = {
 /** `version` may lack its later parts, where the bundler does not tell them. */
 export function requireVersion(bundler: keyof typeof LOWEST_VERSIONS, version: string): void {
   const lowest = LOWEST_VERSIONS[bundler]
-  if (version.localeCompare(lowest, 'en', { numeric: true }) >= 0) return
+  // Not by `localeCompare`, whose first call takes ten milliseconds.
+  const padded = (text: string): string => text.replace(/\d+/g, (number) => number.padStart(8, '0'))
+  if (padded(version) >= padded(lowest)) return
   const message = `${NAME} needs ${bundler} ${lowest} or later, and this build runs ${bundler} ${version}\nUpgrade ${bundler}, or the tool that brings it along.`
   throw new PlaceholderError('unsupported', message)
 }

@@ -6,7 +6,7 @@ import type { Lookup, Match } from './lookup.ts'
 import { isSystemVariable, variableName, wordsOf } from './relaxed-names.ts'
 
 /** Searching every key for each of thousands of missing ones would take minutes, and nobody reads that far. */
-const MOST_COMPARISONS = 500_000
+const MOST_COMPARISONS = 50_000
 const FEWEST_SEARCHES = 20
 
 /** Whoever moves over from a framework's own variables tends to leave these out. */

@@ -1,7 +1,13 @@
+/** A pattern for the letters of every script takes milliseconds to compile, and few keys need one. */
+const isAscii = (key: string): boolean => /^[ -~]*$/.test(key)
+
 /** The words of a key, in lower case: it splits at `.`, `_`, `-`, brackets and camel case. */
 export function wordsOf(key: string): string[] {
+  const camelCase = isAscii(key)
+    ? /(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g
+    : /(?<=[\p{Ll}\d])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})/gu
   return key
-    .replace(/(?<=[\p{Ll}\d])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})/gu, '_')
+    .replace(camelCase, '_')
     .toLowerCase()
     .split(/[._\-[\]/\s]+/)
     .filter(Boolean)
@@ -18,7 +24,10 @@ export function relaxedNames(key: string): string[] {
   const names = [key, undotted, key.replaceAll('-', '_'), undotted.replaceAll('-', '_')]
   const upper = names.map((name) => name.toUpperCase())
   // A separator at either end is a slip, and must not be forgiven by splitting into words.
-  const byWords = /^[\p{L}\d]([\p{L}\d_.[\]-]*[\p{L}\d\]])?$/u.test(key) ? [variableName(key)] : []
+  const words = isAscii(key)
+    ? /^[a-z\d]([\w.[\]-]*[a-z\d\]])?$/i
+    : /^[\p{L}\d]([\p{L}\d_.[\]-]*[\p{L}\d\]])?$/u
+  const byWords = words.test(key) ? [variableName(key)] : []
   return [...new Set([...names, ...upper, ...byWords, undotted.replaceAll('-', '').toUpperCase()])]
 }
 

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import { parse } from 'dotenv'
+import { createRequire } from 'node:module'
 import { Grammar } from '../placeholder/grammar.ts'
 import { Lines } from '../placeholder/lines.ts'
 import { isKey, type Syntax } from '../placeholder/syntax.ts'
@@ -71,6 +71,8 @@ export const read: Format = (source, { file, syntax }) => {
   )
 }
 
+let dotenv: typeof import('dotenv') | undefined
+
 function quotedValue(text: string, start: number): Value | undefined {
   const quote = text.charAt(start)
   const closing = closingQuote(text, start)
@@ -80,6 +82,8 @@ function quotedValue(text: string, start: number): Value | undefined {
     ? text.slice(start, closing + 1)
     : text.slice(start, end).split('#', 1)[0]!.trimEnd()
   if (!written.includes(quote, 1)) return undefined
+  // Loaded on first need, since most files have no quotes.
+  const { parse } = (dotenv ??= createRequire(import.meta.url)('dotenv') as typeof import('dotenv'))
   // The default parser is a regular expression that overflows the stack on a long value.
   const value = parse(`KEY=${written}`, { fast: true }).KEY ?? ''
   return { value, interpolated: !(quote === "'" && written.endsWith(quote)), end }
