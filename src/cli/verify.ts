@@ -1,8 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
-
 import { combine, PlaceholderError } from '../placeholder/error.ts'
-
 import { statOf } from '../project/inputs.ts'
 import { cannotRead, findFiles, inspectFiles } from '../project/keys/files.ts'
 import { keysInUse } from '../project/keys/in-use.ts'

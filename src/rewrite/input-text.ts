@@ -4,7 +4,6 @@ import type { Resolver } from '../placeholder/resolver.ts'
 import { escapeOf, type Syntax } from '../placeholder/syntax.ts'
 import type { Deferral } from './deferral.ts'
 import type { Range } from './language.ts'
-
 import { type Candidate, createLookAlikeTest, Recognition } from './recognition.ts'
 
 /** A file's text, or a part of it in another language, with the offsets where a placeholder may start. */

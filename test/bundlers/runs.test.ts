@@ -74,6 +74,25 @@ test('a fault fails every build of one builder, until it is mended', async () =>
   expect(new Output(dir).text('.js')).toContain('mended')
 })
 
+test.each([
+  ['an old value', 'A=old'],
+  ['a fault', ''],
+])('a builder does not ship a worker that Vite has kept with %s', async (_, dotenv) => {
+  const dir = createApp({
+    'index.html': PAGE,
+    'src/main.js': `new Worker(new URL('./worker.js', import.meta.url))`,
+    'src/worker.js': `postMessage('$<a>')`,
+    '.env': dotenv,
+  })
+  const builder = await load('vite').createBuilder(viteConfig(dir, {}))
+  const once = () => builder.build(builder.environments.client)
+  await (dotenv ? once() : expect(once()).rejects.toThrow('no value for "a"'))
+  writeFiles(dir, { '.env': `${dotenv}\nOTHER=1` })
+  await (dotenv ? once() : expect(once()).rejects.toThrow('createBuilder'))
+  writeFiles(dir, { '.env': 'A=newer' })
+  await expect(once()).rejects.toThrow(/src\/worker\.js {2}unsupported[^]*createBuilder/)
+})
+
 test('a warning about a value is printed once for an app of two environments', async () => {
   const dir = createApp({
     'index.html': PAGE,

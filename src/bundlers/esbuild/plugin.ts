@@ -16,7 +16,6 @@ import { asText, type Output, readText } from '../../project/output/files.ts'
 import { Report } from '../../project/report.ts'
 import type { Options } from '../../project/options.ts'
 import { sourceMapOf } from '../../project/source-map.ts'
-
 import { appOf, finishOutput, isHashed } from './deferred.ts'
 import { NAME, Session } from '../session.ts'
 import { requireVersion } from '../versions.ts'

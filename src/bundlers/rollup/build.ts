@@ -24,13 +24,14 @@ export interface BuildFacts {
   audience: Destination['audience']
   /** The base of a relative output folder. Default: the working directory. */
   cwd?: string
-
   /** Files that the host writes beside the bundle. */
   copiedFiles?: (folder: string) => OutputFile[]
   /** What deferred keys need to know of the app. Default: its entries. */
   app?: App
   /** Runs at the start of each run. */
   onStart?: (context: HookContext, run: Run) => Promise<void>
+  /** Runs when the modules are built, before the faults are told. */
+  onEnd?: (run: Run) => Promise<void>
   /** Further runs whose output is a part of this one's. */
   innerRuns?: () => Run[]
 }
@@ -91,6 +92,7 @@ export class RollupBuild {
           if (inner.project === run.project) run.report.addAll(inner.report)
           if (inner.deferred) run.deferred?.addAll(inner.deferred)
         }
+        await build.#facts.onEnd?.(run)
         if (error) await run.findSyntaxFaults(refusedFiles(error, run.project.settings.root))
         if (error) maskSecrets(run, error)
         await tell(this, run)

@@ -3,7 +3,6 @@ import type { Plugin, ResolvedConfig, ViteBuilder } from 'vite'
 import { checkOutput } from '../../project/output/check.ts'
 import { type Output, writtenOutput } from '../../project/output/files.ts'
 import type { Run } from '../../project/run.ts'
-
 import { tell } from '../rollup/build.ts'
 import { NAME } from '../session.ts'
 import { writeLastPlan } from './deferred.ts'

@@ -27,7 +27,6 @@ export async function buildRuns(setup: ViteSetup, environment: ViteEnvironment):
     name: environment.name,
     audience: setup.audienceOf(environment),
     cwd: root,
-
     copiedFiles: (folder) => publicFiles.outputIn(folder, build.run),
     app: appOf(setup, environment),
     innerRuns: () => [...setup.workerRuns.values()],
@@ -36,6 +35,8 @@ export async function buildRuns(setup: ViteSetup, environment: ViteEnvironment):
       // Vite copies them once the modules are built, and a fault must stop it before that.
       await publicFiles.resolve(context, run)
     },
+    // A watcher bundles a worker again when an input changes.
+    onEnd: setup.config.build.watch ? undefined : (run) => refuseStaleWorkers(setup, run),
   })
 
   let folder: string | undefined
@@ -83,6 +84,24 @@ export async function workerRuns(setup: ViteSetup): Promise<Runs> {
     },
   }
   return { current: () => run, plugins: [plugin, ...deferredPlugins(setup, () => run)] }
+}
+
+/** Vite keeps the bundle of a worker for as long as one builder lives, with the values and faults that it had. */
+async function refuseStaleWorkers({ workerRuns }: ViteSetup, { project, report }: Run): Promise<void> {
+  for (const worker of workerRuns.values()) {
+    if (worker.project === project) continue
+    for (const file of worker.resolvedTexts.keys()) {
+      const content = readIfPresent(file) ?? ''
+      const [then, now] = await Promise.all(
+        [worker.project, project].map((each) => each.resolve(file, content)),
+      )
+      if (then?.text === now?.text && !worker.report.hasFaults) continue
+      const message =
+        'Vite has kept this worker from an earlier build, and it is out of date\nCall createBuilder() again for each build.'
+      const location = { file: nameIn(project.settings.root, file) }
+      report.add({ faults: [new PlaceholderError('unsupported', message, { location })] })
+    }
+  }
 }
 
 /** Vite copies the public folder as it is, so the resolved files are written over its copies. */

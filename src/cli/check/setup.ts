@@ -4,7 +4,6 @@ import { formatOf } from '../../formats/index.ts'
 import { PlaceholderError } from '../../placeholder/error.ts'
 import { nearest } from '../../placeholder/nearest.ts'
 import { escapeRegExp } from '../../placeholder/syntax.ts'
-
 import { readIfPresent } from '../../project/content.ts'
 import {
   dotenvModes,

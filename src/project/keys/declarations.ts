@@ -1,5 +1,4 @@
 import path from 'node:path'
-
 import { expandBraces } from '../../environment/secrets.ts'
 import { PlaceholderError } from '../../placeholder/error.ts'
 import { syntaxFrom } from '../../placeholder/syntax.ts'

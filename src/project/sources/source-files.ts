@@ -7,7 +7,6 @@ import {
   TableSource,
 } from '../../environment/property-source.ts'
 import { isPropertySource } from '../../environment/property-sources.ts'
-
 import { decodeSource } from '../../formats/decode.ts'
 import { type FormatName, formatOf, readEntries, SOURCE_FORMATS } from '../../formats/index.ts'
 import { messageOf, PlaceholderError } from '../../placeholder/error.ts'
