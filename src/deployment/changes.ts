@@ -169,11 +169,11 @@ export class Changes {
 
   /** A file that holds the digest of one that changes must change too, and so on. */
   async #addDigests(): Promise<void> {
-    const holders = this.#files.filter(({ text }) => text.search(DIGESTS) >= 0)
-    if (holders.length === 0) return
+    const withDigests = this.#files.filter(({ text }) => text.search(DIGESTS) >= 0)
+    if (withDigests.length === 0) return
     for (const changing of this.#templates.keys()) {
       const digests = new Map(digestsOf(changing.text).map((digest) => [digest, changing.path]))
-      for (const file of holders) {
+      for (const file of withDigests) {
         if (![...digests.keys()].some((digest) => file.text.includes(digest))) continue
         const template = await this.#templateOf(file, `holds the integrity hash of ${changing.path}`)
         template?.openDigests(digests)

@@ -12,7 +12,7 @@ interface Entry {
   text: string
   /** The keys that lead to it, joined by dots. */
   option: string
-  holder: Record<string, unknown>
+  container: Record<string, unknown>
   key: string
 }
 
@@ -69,12 +69,12 @@ async function resolveEntries(run: Run, file: string, entries: Entry[]): Promise
       !placeOf(use) && source.text.includes(OPT_OUT) && source.text.includes(textAt(use))
 
     if (resolved.uses.length === 0 || !resolved.uses.every(isExempt)) {
-      entry.holder[entry.key] = resolved.text
+      entry.container[entry.key] = resolved.text
       result.uses.push(...resolved.uses)
       result.faults.push(...resolved.faults.map(relocate))
       result.warnings.push(...resolved.warnings.map(relocate))
     }
-    result.text += `${String(entry.holder[entry.key])}\n`
+    result.text += `${String(entry.container[entry.key])}\n`
   }
   return result
 }
@@ -90,12 +90,15 @@ function factsOf(entry: Entry): FileFacts {
 }
 
 /** Nuxt escapes most strings for the place that it writes them to. These are code, and it takes them as they are. */
-function languageIn({ option, holder, key }: Entry): LanguageName {
+function languageIn({ option, container, key }: Entry): LanguageName {
   const [, element] =
     /^app\.head\.(script|style|noscript)\.\d+(\.(innerHTML|textContent|children))?$/.exec(option) ?? []
   if (element === 'noscript') return key === 'textContent' ? 'text' : 'html'
   if (element === 'script' || element === 'style')
-    return languageOfElement(element, new Map([['type', typeof holder.type === 'string' ? holder.type : '']]))
+    return languageOfElement(
+      element,
+      new Map([['type', typeof container.type === 'string' ? container.type : '']]),
+    )
   if (/^app\.(head\..*|\w+Attrs)\.style$/.test(option)) return 'css'
   if (/^app\.(head\..*|\w+Attrs)\.on[a-z]+$|^vite\.(.*\.)?define\.|^nitro\.replace\./.test(option))
     return 'js'
@@ -104,18 +107,18 @@ function languageIn({ option, holder, key }: Entry): LanguageName {
 }
 
 function* stringsIn(
-  holder: object,
+  container: object,
   prefix: string,
   keys: string[] = [],
   above: object[] = [],
 ): Generator<Entry> {
-  for (const [key, value] of Object.entries(holder) as Array<[string, unknown]>) {
+  for (const [key, value] of Object.entries(container) as Array<[string, unknown]>) {
     const option = [...keys, key].join('.')
     if (SKIPPED.test(option)) continue
     if (typeof value === 'string' && value.includes(prefix))
-      yield { text: value, option, holder: holder as Entry['holder'], key }
+      yield { text: value, option, container: container as Entry['container'], key }
     else if (isData(value) && !above.includes(value))
-      yield* stringsIn(value, prefix, [...keys, key], [...above, holder])
+      yield* stringsIn(value, prefix, [...keys, key], [...above, container])
   }
 }
 

@@ -126,7 +126,7 @@ function converted(parts, type, key,    before, text, json) {
   if (failures > before) return ""
   json = convert(text, type)
   sub(/[?]$/, "", type)
-  if (doubt != "") return fault("unsupported: " subject(key) " " doubt ", which this script cannot judge", USE_THE_COMMAND)
+  if (undecided != "") return fault("unsupported: " subject(key) " " undecided ", which this script cannot judge", USE_THE_COMMAND)
   if (expected != "") return fault("invalid-value: " subject(key) " is not a valid " type ": expected " expected, "")
   return json
 }

@@ -7,9 +7,9 @@ BEGIN {
   for (at = 1; at in units; at += 2) MILLISECONDS[units[at]] = units[at + 1] + 0
 }
 
-# Gives the JSON of a text as a type. If it cannot, it sets `expected`, or `doubt` where the command may do better.
+# Gives the JSON of a text as a type. If it cannot, it sets `expected`, or `undecided` where the command may do better.
 function convert(text, type) {
-  expected = doubt = ""
+  expected = undecided = ""
   if (sub(/[?]$/, "", type) && text == "") return ""
   if (type == "string") return json_string(text)
   if (type == "list") return to_list(text)
@@ -20,7 +20,7 @@ function convert(text, type) {
   if (type == "integer") return to_integer(text)
   if (type == "boolean") return to_boolean(text)
   if (type == "duration") return to_duration(text)
-  doubt = "has the type \"" type "\""
+  undecided = "has the type \"" type "\""
 }
 
 function trim(text) {
@@ -36,7 +36,7 @@ function to_number(text,    sign, number) {
     sub(/^[-+]/, "", text)
     number = decimal(text)
     # Some awks take a number that is too small to hold for an error, and some for zero.
-    if (text ~ /e-0*[1-9][0-9][0-9]/ || length(text) > 100) doubt = "is an unusual number"
+    if (text ~ /e-0*[1-9][0-9][0-9]/ || length(text) > 100) undecided = "is an unusual number"
     if (sprintf("%e", number) ~ /^[0-9]/) return sign json_number(number)
   }
   expected = "a decimal number such as 1.5"
@@ -64,7 +64,7 @@ function to_list(text,    items, count, at, json) {
 function to_json(text,    unused) {
   split("", unused)
   if (read_json(text, unused)) return text
-  if (is_too_deep) doubt = "nests deeply"
+  if (is_too_deep) undecided = "nests deeply"
   else expected = "valid JSON"
 }
 
@@ -74,12 +74,12 @@ function to_duration(text,    total, unit) {
     gsub(/[ pt]/, "", text)
     sub(/,/, ".", text)
     while (match(text, /ms|[smhd]/)) {
-      if (RSTART > 17) doubt = "is an unusual duration"
+      if (RSTART > 17) undecided = "is an unusual duration"
       total += decimal(substr(text, 1, RSTART - 1)) * MILLISECONDS[substr(text, RSTART, RLENGTH)]
       text = substr(text, RSTART + RLENGTH)
     }
     # Beyond 15 digits, printf and JavaScript round a half differently.
-    if (total >= 1e12) doubt = "is an unusual duration"
+    if (total >= 1e12) undecided = "is an unusual duration"
     return json_number(sprintf("%.14e", total) + 0)
   }
   expected = "a number and a unit (250ms, 30s, 5m, 2h or 1d), or an ISO duration such as PT1.5S"
@@ -104,7 +104,7 @@ function to_url(text,    url, host, port) {
     }
     if (decimal(port) < 65536 && is_usual_host(host)) return json_string(url)
   }
-  doubt = "is not a usual url"
+  undecided = "is not a usual url"
 }
 
 function is_usual_host(host,    byte) {

@@ -17,8 +17,8 @@ export function linkedPackages({ root, files }: Settings): string[] {
     // An app that is bundled may keep all that it imports under devDependencies.
     for (const name of dependenciesOf(folder, folder === own ? [...FIELDS, 'devDependencies'] : FIELDS)) {
       const link = path.join('node_modules', name)
-      const holder = name !== 'unplugin-placeholders' && nearestHolding(folder, link)
-      const target = holder && fs.realpathSync(path.join(holder, link))
+      const installedIn = name !== 'unplugin-placeholders' && nearestHolding(folder, link)
+      const target = installedIn && fs.realpathSync(path.join(installedIn, link))
       if (target && !files.isDependency(path.join(target, 'package.json'))) folders.add(target)
     }
   }

@@ -45,15 +45,15 @@ function groupsIn(written: string): string | null {
 /** What a string, a template or a call of `inline()` stands for in the code around it. */
 export function roleOf(path: Path): Role {
   const { node, parent, field } = path
-  const holder = parent?.node
-  if (!holder) return {}
+  const container = parent?.node
+  if (!container) return {}
   if (
-    NAMES.test(holder.type) ||
-    (holder.type === 'ExpressionStatement' && holder.directive?.startsWith('use '))
+    NAMES.test(container.type) ||
+    (container.type === 'ExpressionStatement' && container.directive?.startsWith('use '))
   )
     return { refusal: REFUSALS.name }
-  const isKey = field === 'key' && 'computed' in holder && !holder.computed
-  const opensMember = holder.type !== 'Property' && holder.start === node.start
+  const isKey = field === 'key' && 'computed' in container && !container.computed
+  const opensMember = container.type !== 'Property' && container.start === node.start
   return { key: isKey ? (opensMember ? 'member' : 'property') : undefined, refusal: refusalOf(path) }
 }
 
@@ -70,18 +70,21 @@ function refusalOf(path: Path): string | undefined {
     if (outer.field === 'test') return undefined
     outer = outer.parent!
   }
-  const holder = outer.parent?.node
-  if (holder?.type === 'TSEnumMember') return REFUSALS.enum
-  if (holder?.type === 'ExportAllDeclaration' || holder?.type === 'TSExternalModuleReference')
+  const container = outer.parent?.node
+  if (container?.type === 'TSEnumMember') return REFUSALS.enum
+  if (container?.type === 'ExportAllDeclaration' || container?.type === 'TSExternalModuleReference')
     return REFUSALS.path
   if (outer.field === 'source') return REFUSALS.path
-  if ((holder?.type !== 'CallExpression' && holder?.type !== 'NewExpression') || outer.field !== 'arguments')
+  if (
+    (container?.type !== 'CallExpression' && container?.type !== 'NewExpression') ||
+    outer.field !== 'arguments'
+  )
     return undefined
 
-  const callee = dottedName(holder.callee)
+  const callee = dottedName(container.callee)
   if (/^(require(\.\w+)?|import\.meta\.(glob|webpackContext))$/.test(callee)) return REFUSALS.path
   if (callee === 'defineModel' && path === outer) return REFUSALS.name
-  const base = holder.arguments[1]
+  const base = container.arguments[1]
   return callee === 'URL' && base && dottedName(base) === 'import.meta.url' ? REFUSALS.asset : undefined
 }
 

@@ -95,12 +95,10 @@ function isReference({ parent, field }: Path): boolean {
 /** `export … from`, `import()` and `require()`, whose bindings cannot be followed. */
 function loadsModule({ node, parent, field }: Path): boolean {
   if (node.type !== 'Literal' || node.value !== INLINE_MODULE || !parent) return false
-  const { node: holder } = parent
+  const outer = parent.node
   const isRequire =
-    holder.type === 'CallExpression' &&
-    holder.callee.type === 'Identifier' &&
-    holder.callee.name === 'require'
-  return field === 'source' || isRequire || holder.type === 'TSExternalModuleReference'
+    outer.type === 'CallExpression' && outer.callee.type === 'Identifier' && outer.callee.name === 'require'
+  return field === 'source' || isRequire || outer.type === 'TSExternalModuleReference'
 }
 
 /** A component's template and its other script see this script's imports, which we remove. */

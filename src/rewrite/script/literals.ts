@@ -43,10 +43,10 @@ function inside({ start, end }: Range): Range {
 function markString(path: Path, input: InputText): Slot {
   const plain = slot(inside(path.node), stringIn(input.text[path.node.start]))
   const string = asString({ ...plain, pattern: patternFor(path, input.text) }, input, roleOf(path))
-  const holder = path.parent?.node
+  const container = path.parent?.node
   const type =
-    holder?.type === 'TSAsExpression' || holder?.type === 'TSTypeAssertion'
-      ? holder.typeAnnotation
+    container?.type === 'TSAsExpression' || container?.type === 'TSTypeAssertion'
+      ? container.typeAnnotation
       : undefined
   // TypeScript allows `as const` only on a literal.
   if (type && input.slice(type) === 'const')
@@ -55,9 +55,9 @@ function markString(path: Path, input: InputText): Slot {
 }
 
 function markTemplate(node: TemplateLiteral, path: Path, input: InputText): Slot[] {
-  const holder = path.parent?.node
-  const isTagged = holder?.type === 'TaggedTemplateExpression' && path.field === 'quasi'
-  const place = isTagged ? templateWith(nameOfTag(holder.tag)) : TEMPLATE
+  const container = path.parent?.node
+  const isTagged = container?.type === 'TaggedTemplateExpression' && path.field === 'quasi'
+  const place = isTagged ? templateWith(nameOfTag(container.tag)) : TEMPLATE
   const role = isTagged && place !== RAW_TEMPLATE ? { refusal: REFUSALS.tag } : roleOf(path)
   const pattern = patternFor(path, input.text)
   return textsOf(node).map((range) => asTemplate({ ...slot(range, place), pattern }, input, role))
