@@ -3,7 +3,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { expect, test } from 'vitest'
 import { createApp } from '../support/app.ts'
-import { BIN, config, ordinaryUser, placeholders } from './bin.ts'
+import { UNPRIVILEGED_NODE } from '../support/permissions.ts'
+import { BIN, config, placeholders } from './bin.ts'
 
 const env = { A: 'say "hi"\\' }
 
@@ -94,13 +95,15 @@ test.for([
     'etc/out.txt': 'good',
   })
   const [folder, out] = [path.join(app, 'etc'), path.join(app, 'etc/out.txt')]
-  const user = ordinaryUser(app)
   const onFullDisk = (args: string) =>
-    spawnSync('sh', ['-c', `trap '' XFSZ; ulimit -f 4; "$0" "$1" render ${args}`, process.execPath, BIN], {
-      cwd: app,
-      encoding: 'utf8',
-      ...user,
-    })
+    spawnSync(
+      'sh',
+      ['-c', `trap '' XFSZ; ulimit -f 4; "$@" render ${args}`, 'sh', ...UNPRIVILEGED_NODE, BIN],
+      {
+        cwd: app,
+        encoding: 'utf8',
+      },
+    )
   fs.chmodSync(folder, folderMode)
   try {
     expect(onFullDisk('long.txt --out etc/out.txt')).toMatchObject({

@@ -2,7 +2,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { expect, test } from 'vitest'
 import { createApp, type Files } from '../support/app.ts'
-import { config, ordinaryUser, placeholders } from './bin.ts'
+import { UNPRIVILEGED_NODE } from '../support/permissions.ts'
+import { config, placeholders } from './bin.ts'
 
 const warningsOf = (files: Files, args = '') =>
   placeholders(createApp(files), `check --json ${args}`).json().warnings
@@ -100,9 +101,8 @@ test.each([
 test('a folder that cannot be read is a fault', () => {
   const app = createApp({ ...config({ exclude: 'data' }), '.gitignore': 'cache' })
   for (const name of ['src', 'data', 'cache']) fs.mkdirSync(path.join(app, name), { mode: 0 })
-  const user = ordinaryUser(app)
   const [checked, verified] = ['check', 'verify data'].map((command) =>
-    placeholders(app, `${command} --json`, {}, user).json(),
+    placeholders(app, `${command} --json`, {}, UNPRIVILEGED_NODE).json(),
   )
   for (const name of ['src', 'data', 'cache']) fs.rmdirSync(path.join(app, name))
   expect(checked.faults).toMatchObject([{ code: 'invalid-source', location: { file: 'src' } }])

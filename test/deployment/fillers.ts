@@ -5,6 +5,7 @@ import path from 'node:path'
 import vm from 'node:vm'
 import { afterAll, expect } from 'vitest'
 import { PACKAGE_ROOT } from '../support/app.ts'
+import { ordinaryUser, UNPRIVILEGED_NODE } from '../support/permissions.ts'
 
 export type Variables = Record<string, string>
 
@@ -53,18 +54,17 @@ export interface Job {
   before?: string
   /** A folder of programs that take the place of the usual ones. */
   programs?: string
-  uid?: number
-  gid?: number
+  withoutRoot?: boolean
 }
 
 /** Fills `dist` in `dir`, with no variables but the given ones. */
 export function fill(filler: Filler, dir: string, variables: Variables, job: Job = {}) {
-  const { out, before, programs, uid, gid } = job
+  const { out, before, programs, withoutRoot } = job
   const shell = filler === 'busybox' ? [which(filler)!, 'sh'] : [which(filler)!]
   const words =
     filler === 'command'
       ? [
-          process.execPath,
+          ...(withoutRoot ? UNPRIVILEGED_NODE : [process.execPath]),
           path.join(PACKAGE_ROOT, 'dist/cli.mjs'),
           'fill',
           'dist',
@@ -74,7 +74,8 @@ export function fill(filler: Filler, dir: string, variables: Variables, job: Job
   const [program, ...args] = before ? ['/bin/sh', '-c', `${before}; exec "$@"`, 'sh', ...words] : words
   const PATH = filler === 'command' ? '' : [programs ?? [], pathWith(PAIRS[filler])].flat().join(':')
   const env = { ...variables, PATH }
-  const { status, stdout, stderr } = spawnSync(program!, args, { cwd: dir, env, encoding: 'utf8', uid, gid })
+  const user = withoutRoot && filler !== 'command' ? ordinaryUser(dir) : {}
+  const { status, stdout, stderr } = spawnSync(program!, args, { cwd: dir, env, encoding: 'utf8', ...user })
   return { status, stdout, stderr }
 }
 

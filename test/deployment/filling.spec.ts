@@ -5,7 +5,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { brotliCompressSync, brotliDecompressSync, gunzipSync, gzipSync } from 'node:zlib'
 import { describe, expect, test } from 'vitest'
-import { ordinaryUser, placeholders } from '../cli/bin.ts'
+import { placeholders } from '../cli/bin.ts'
 import { createApp, type Files, writeFiles } from '../support/app.ts'
 import { build } from '../support/bundlers.ts'
 import { evaluate, fill, filled, type Filler, page, readTree, refusals, SHELLS } from './fillers.ts'
@@ -63,16 +63,17 @@ describe.each(FILLERS)('%s', (filler) => {
       'public/logo.png': Buffer.from([0x89, 0, 0xff]),
     })
     writeFiles(dir, { 'site/mine.txt': 'mine', 'site/index.html.gz': 'stale' })
-    const user = ordinaryUser(dir)
     spawnSync('chmod', ['-R', 'a-w', path.join(dir, 'dist')])
     const before = readTree(path.join(dir, 'dist'))
 
     for (const APP_NAME of ['first', 'second'])
-      expect(fill(filler, dir, { APP_NAME }, { out: 'site', before: 'umask 077', ...user })).toMatchObject({
+      expect(
+        fill(filler, dir, { APP_NAME }, { out: 'site', before: 'umask 077', withoutRoot: true }),
+      ).toMatchObject({
         status: 0,
         stderr: '',
       })
-    const inPlace = fill(filler, dir, { APP_NAME: 'x' }, user)
+    const inPlace = fill(filler, dir, { APP_NAME: 'x' }, { withoutRoot: true })
     spawnSync('chmod', ['-R', 'u+w', path.join(dir, 'dist')])
     expect(inPlace).toMatchObject({ status: 1, stderr: expect.stringContaining('cannot write the site') })
 

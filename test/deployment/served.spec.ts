@@ -8,10 +8,11 @@ import { gzipSync } from 'node:zlib'
 import type { Page } from 'playwright-core'
 import { VitePWA } from 'vite-plugin-pwa'
 import { expect, onTestFinished, test } from 'vitest'
-import { ordinaryUser, placeholders } from '../cli/bin.ts'
+import { placeholders } from '../cli/bin.ts'
 import { createApp, PACKAGE_ROOT, writeFiles } from '../support/app.ts'
 import { describeInBrowser, PATIENCE, serveFolder } from '../support/browser.ts'
 import { build, load } from '../support/bundlers.ts'
+import { ordinaryUser } from '../support/permissions.ts'
 import { AWKWARD, filled, page, pathWith, readTree, type Variables } from './fillers.ts'
 
 const RECIPES = fs.readFileSync(path.join(PACKAGE_ROOT, 'docs/guide/deployment-recipes.md'), 'utf8')

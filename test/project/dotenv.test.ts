@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { adviseOnMissing } from '../../src/environment/advice.ts'
 import { createApp, PACKAGE_ROOT } from '../support/app.ts'
+import { UNPRIVILEGED_NODE } from '../support/permissions.ts'
 import { open, openAt } from './setup.ts'
 
 const dotenv = (text: string | Uint8Array, options = {}) => open({ '.env': text }, options)
@@ -115,21 +116,15 @@ test.skipIf(process.platform === 'win32')("without permission, only a profile's 
     'locked/env': 'X=us',
   })
   fs.symlinkSync('locked/env', path.join(root, '.env.us'))
-  for (const folder of [path.dirname(root), root]) fs.chmodSync(folder, 0o755)
   const locked = ['.env.local', '.env.eu', 'locked'].map((name) => path.join(root, name))
   for (const file of locked) fs.chmodSync(file, 0)
   onTestFinished(() => locked.forEach((file) => fs.chmodSync(file, 0o700)))
-  // Root may read anything, so the program gives that up once it has loaded our code.
   const program = `
     const { loadEnvironment } = await import(${JSON.stringify(pathToFileURL(path.join(PACKAGE_ROOT, 'dist/environment.mjs')))})
     const read = (mode) => loadEnvironment({ mode, processEnv: false }).then((env) => env.getProperty('x'), (error) => error.code)
-    await read('test')
-    if (process.getuid() === 0) process.setuid(65534)
     console.log(await read('test'), await read('eu'), await read('us'))`
-  const output = execFileSync(process.execPath, ['--input-type=module', '-e', program], {
-    cwd: root,
-    encoding: 'utf8',
-  })
+  const [node, ...args] = [...UNPRIVILEGED_NODE, '--input-type=module', '-e', program]
+  const output = execFileSync(node, args, { cwd: root, encoding: 'utf8' })
   expect(output).toBe('base invalid-source invalid-source\n')
 })
 
