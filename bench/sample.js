@@ -16,7 +16,18 @@ const replacements = () => ({
 const define = contender === 'define' ? table((key) => `__APP_KEY${key}__`, JSON.stringify) : undefined
 const cpu = () => Object.values(process.cpuUsage()).reduce((sum, time) => sum + time / 1000, 0)
 
+/** The least that any plugin must do where a bundler cannot filter by content: be called for each file, and read it. */
+const holdsPrefix = (file) => fs.readFileSync(file, 'latin1').includes('$<')
+const READERS = {
+  esbuild: {
+    name: 'reader',
+    setup: (build) => build.onLoad({ filter: /./ }, (module) => void holdsPrefix(module.path)),
+  },
+  rspack: ({ options }) => options.module.rules.push({ resource: holdsPrefix, use: [] }),
+}
+
 async function plugins() {
+  if (contender === 'only reading') return [READERS[bundler]]
   if (contender === 'placeholders')
     return [(await import(`../dist/${bundler}.mjs`)).default({ root: dir, mode: 'production', ...options })]
   if (contender === '@rollup/plugin-replace') return [(await import(contender)).default(replacements())]
@@ -129,7 +140,7 @@ const kinds = {
       time,
       ...(bundler !== 'esbuild' && { user }),
       memory,
-      values: contender === 'no plugin' ? undefined : values,
+      values: ['no plugin', 'only reading'].includes(contender) ? undefined : values,
     }
   },
 

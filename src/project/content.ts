@@ -65,3 +65,20 @@ export function readIfPresent(file: string): Buffer | undefined {
     return undefined
   }
 }
+
+/** Most modules fit, and making a buffer for each of them costs more than reading it. */
+const scratch = Buffer.allocUnsafe(2 ** 16)
+
+/** A module's bytes, which hold only until the next call. It is for a host that must look at every module. */
+export function peek(file: string): Buffer | undefined {
+  let handle: number | undefined
+  try {
+    handle = fs.openSync(file, 'r')
+    const size = fs.readSync(handle, scratch, 0, scratch.length, 0)
+    return size < scratch.length ? scratch.subarray(0, size) : fs.readFileSync(handle)
+  } catch {
+    return undefined
+  } finally {
+    if (handle !== undefined) fs.closeSync(handle)
+  }
+}

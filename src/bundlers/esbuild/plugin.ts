@@ -10,7 +10,7 @@ import type {
   PluginBuild,
 } from 'esbuild'
 import { isTsup, widenDeclarationsAtExit } from '../../frameworks/packages.ts'
-import { readIfPresent } from '../../project/content.ts'
+import { peek } from '../../project/content.ts'
 import { checkOutput } from '../../project/output/check.ts'
 import { asText, type Output, readText } from '../../project/output/files.ts'
 import { Report } from '../../project/report.ts'
@@ -73,8 +73,8 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     const { settings, inputs } = run.project
     const loader = attributes.type ? 'default' : loaders.find(([ending]) => file.endsWith(ending))?.[1]
     // A file that esbuild cannot load is another plugin's, and the first answer wins.
-    const content = loader && !failure && settings.files.includes(file) ? readIfPresent(file) : undefined
-    if (!loader || !content) return undefined
+    const content = loader && !failure && settings.files.includes(file) ? peek(file) : undefined
+    if (!loader || !content || !run.project.concerns(file, content)) return undefined
 
     const isCode = CODE_LOADERS.has(loader)
     const isEmitted = loader === 'file' || loader === 'copy'
@@ -85,7 +85,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
       isString: !isCode && !isEmitted,
       isParsedLater: isCode,
     } as const
-    const resolved = await run.resolve(file, content, facts)
+    const resolved = await run.resolve(file, Buffer.from(content), facts)
     if (!resolved) return undefined
     // Only an error from here keeps esbuild from writing.
     const errors = messages((await new Report(run.project).add(resolved).error())?.message)

@@ -1,5 +1,5 @@
-import fs from 'node:fs'
 import type { Compiler, RuleSetRule } from 'webpack'
+import { peek } from '../../project/content.ts'
 import type { Options } from '../../project/options.ts'
 import { kindOf, languageOf } from '../../rewrite/file-types.ts'
 import { NAME } from '../session.ts'
@@ -48,12 +48,9 @@ export function attachToRspack(compiler: Compiler, framework: Framework): void {
   function isNeeded(file: string): boolean {
     const { project } = plugin
     if (!project.settings.files.includes(file) && !PREPROCESSED.test(file)) return false
-    try {
-      return needsWork(project, file, peek(file))
-    } catch {
-      // Another plugin provides this module.
-      return true
-    }
+    const content = peek(file)
+    // Without a file, another plugin provides this module.
+    return !content || needsWork(project, file, content)
   }
 
   // The rules wait for the settings, which may stand in a config file. Rspack reads them at the first compilation.
@@ -84,20 +81,6 @@ export function attachToRspack(compiler: Compiler, framework: Framework): void {
     if (!data.request.includes(`??${IDENT}!`))
       data.request = data.request.replace(/!(?=[^!]*$)/, () => `!${loader}??${IDENT}!`)
   }).apply(compiler)
-}
-
-/** Most modules fit, and making a buffer for each of them costs more than reading it. */
-const scratch = Buffer.allocUnsafe(2 ** 16)
-
-/** A file's bytes, until the next call. */
-function peek(file: string): Buffer {
-  const handle = fs.openSync(file, 'r')
-  try {
-    const size = fs.readSync(handle, scratch, 0, scratch.length, 0)
-    return size < scratch.length ? scratch.subarray(0, size) : fs.readFileSync(handle)
-  } finally {
-    fs.closeSync(handle)
-  }
 }
 
 /** Rspack 1 has its persistent cache among the experiments. Both objects are the compiler's own, and not the user's. */
