@@ -1,14 +1,15 @@
 import { messageOf, PlaceholderError } from '../placeholder/error.ts'
+import { joined } from '../placeholder/grammar.ts'
 import { type Definition, MASK, Resolver } from '../placeholder/resolver.ts'
 import { isKey, type Syntax } from '../placeholder/syntax.ts'
 import type { Secrecy, Trace } from '../placeholder/trace.ts'
-import { warnOf } from './advice.ts'
+import { noteMissedOverride, warnOf } from './advice.ts'
 import { Computations } from './computed.ts'
 import type { Environment } from './environment.ts'
 import { Evaluation, type EvaluationContext } from './evaluation.ts'
 import { Group } from './groups.ts'
 import { Lookup, type Match } from './lookup.ts'
-import { type ComputedProperty, tableOf } from './property-source.ts'
+import { allKeys, type ComputedProperty, tableOf } from './property-source.ts'
 import { maskSecrets, type Resolve, SecretValues, SHORTEST_TELLING } from './secret-values.ts'
 import { hasSecretForm, type KeyTest, passwordInUrl, type SecretRules } from './secrets.ts'
 
@@ -114,9 +115,19 @@ export class Catalog {
     const spellings = key === match.key ? [key] : [key, match.key]
     return {
       secret: this.#rules.verdict(spellings) === 'secret',
-      evaluate: (resolver) => new Evaluation(key, this.#context(resolver)).ofKey(match),
-      judge: (value, resolver) => {
-        const secrecy = this.#secrecy(spellings, value)
+      evaluate: (resolver) => {
+        noteMissedOverride(resolver, this.lookup, key, match)
+        return new Evaluation(key, this.#context(resolver)).ofKey(match)
+      },
+      judge: (pieces, resolver) => {
+        const value = joined(pieces)
+        // What stands for a deferred key could hide the form of a secret around it.
+        const known = pieces.filter((piece) => !piece.deferred)
+        const secrecy =
+          this.#secrecy(spellings, value) ??
+          (known.length < pieces.length && hasSecretForm(joined(known))
+            ? this.#secrecy(spellings, joined(known))
+            : undefined)
         const suspicion = secrecy ? undefined : this.#rules.suspicion(spellings, value)
         if (suspicion && resolver.path.at(-1) === key) {
           const message = `${suspicion}, and may reach a browser\nIf it is a secret, add it to secrets.deny. If it is safe to publish, add "${match.key}" to secrets.allow.`
@@ -128,8 +139,10 @@ export class Catalog {
   }
 
   #readGroup(key: string, resolver: Resolver, isDeferred?: KeyTest): string | undefined {
-    const json = new Group(key, this.lookup).read(resolver, isDeferred)
-    if (json !== undefined && this.#rules.verdict([key]) === 'secret') resolver.noteSecret(key, json)
+    const group = new Group(key, this.lookup)
+    const json = group.read(resolver, isDeferred)
+    const secret = group.parents().find((parent) => this.#rules.verdict([parent]) === 'secret')
+    if (json !== undefined && secret !== undefined) resolver.noteSecret(secret, json)
     return json
   }
 
@@ -203,7 +216,7 @@ export class Catalog {
   *#listed(): Generator<Match> {
     for (const source of this.lookup.sources) {
       const alone = new Lookup([source], this.syntax)
-      for (const key of ignoringErrors(() => [...(source.keys?.() ?? [])]) ?? []) {
+      for (const key of ignoringErrors(() => allKeys(source)) ?? []) {
         if (tableOf(source) || this.#rules.verdict([key]))
           yield* ignoringErrors(() => [...alone.written(key)]) ?? []
       }

@@ -50,12 +50,15 @@ const BUILT_IN: Record<string, Converter> = {
     BOOLEANS.get(text.trim().toLowerCase()) ?? expected('true, on, yes, 1, false, off, no or 0'),
   list: splitList,
   json(text) {
-    try {
-      return JSON.parse(text)
-    } catch {
-      // The parser's own message quotes the text, which may be a secret.
-      return expected('valid JSON')
-    }
+    const value = parseJson(text)
+    const numbers =
+      text
+        .replace(/\\./g, '')
+        .replace(/"[^"]*"/g, '')
+        .match(/-?\d[\w.+-]*/g) ?? []
+    return numbers.every(isExactNumber)
+      ? value
+      : expected('numbers that JavaScript can hold exactly. Put a long id in quotes')
   },
   url(text) {
     // `localhost:3000` parses, with `localhost` as its scheme.
@@ -83,6 +86,20 @@ const BUILT_IN: Record<string, Converter> = {
       return refuse()
     }
   },
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    // The parser's own message quotes the text, which may be a secret.
+    return expected('valid JSON')
+  }
+}
+
+/** A fraction is rounded wherever it goes, but an id of twenty digits must not be. */
+function isExactNumber(text: string): boolean {
+  return Number.isFinite(+text) && (!/^-?\d+$/.test(text) || BigInt(text) === BigInt(+text))
 }
 
 function simpleDuration(text: string): number | undefined {

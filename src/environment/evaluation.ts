@@ -1,5 +1,5 @@
 import { asUserError } from '../placeholder/error.ts'
-import type { Part, Piece } from '../placeholder/grammar.ts'
+import type { Piece } from '../placeholder/grammar.ts'
 import { MASK, type Resolver } from '../placeholder/resolver.ts'
 import { escapeOf } from '../placeholder/syntax.ts'
 import { BRACES, parseValue, type Variable } from '../placeholder/variables.ts'
@@ -7,6 +7,7 @@ import { faultIn, placeOf, warnOf } from './advice.ts'
 import { type Lookup, type Match, rawList, splitList } from './lookup.ts'
 import type { ComputedProperty } from './property-source.ts'
 import { substitute } from './substitute.ts'
+import { refuseUnknowable } from './unknowable.ts'
 
 type Pieces = readonly Piece[]
 
@@ -22,7 +23,6 @@ export interface EvaluationContext {
 const PLAIN_FORMATS = new Set<string | undefined>(['properties', 'xml', 'json', 'yaml'])
 /** How far past the end of a list an item is noticed. */
 const WIDEST_GAP = 10
-const RANDOM = /^random\.(uuid|value|(int|long)([([].*)?)$/
 
 /** Turns the definitions of one key into its value. */
 export class Evaluation {
@@ -91,7 +91,7 @@ export class Evaluation {
     const scope = { ...this.#context, match, below: () => this.#below(index) }
     const onVariable = (variable: Variable) => () => substitute(variable, scope)
     const parts = parseValue({ ...match, value }, resolver.syntax, onVariable)
-    return resolver.pieces(match.format === 'spring-boot' ? this.#withoutRandom(parts, match) : parts)
+    return resolver.pieces(match.format === 'spring-boot' ? refuseUnknowable(parts, match, resolver) : parts)
   }
 
   /**
@@ -134,25 +134,6 @@ export class Evaluation {
       const cure = `Write ${syntax.prefix}${shown}${syntax.suffix}, or give the source the format "spring-boot".${asText}`
       warnOf(this.#resolver, match, `holds \${${shown}}, which is plain text in this file\n${cure}`)
     }
-  }
-
-  /** A random value is a fault only where it is reached, and not in a default that goes unused. */
-  #withoutRandom(parts: readonly Part[], match: Match): Part[] {
-    return parts.map((part) => {
-      if (typeof part !== 'object') return part
-      const [name] = part.key
-      if (typeof name !== 'string' || !RANDOM.test(name) || this.#resolver.has(name))
-        return { ...part, fallback: part.fallback && this.#withoutRandom(part.fallback, match) }
-      return () => {
-        const problem = `holds \${${name}}, which only the running server can give`
-        throw faultIn(
-          this.#resolver,
-          'unsupported',
-          match,
-          `${problem}\nGive the key a value in a dotenv file or in "overrides".`,
-        )
-      }
-    })
   }
 
   #array(whole: Match): Pieces | undefined {

@@ -1,7 +1,7 @@
 import { PlaceholderError } from '../placeholder/error.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { type Lookup, splitList } from './lookup.ts'
-import { tableOf } from './property-source.ts'
+import { allKeys, tableOf } from './property-source.ts'
 import { canonicalName, isSystemVariable, relaxedNames } from './relaxed-names.ts'
 import type { KeyTest } from './secrets.ts'
 
@@ -30,7 +30,7 @@ export class Group {
       const isBoot = table?.matching === 'spring-boot'
       const same = (step: string, other = ''): boolean =>
         isBoot ? canonicalName(step) === canonicalName(other) : step === other
-      for (const name of source.keys?.() ?? []) {
+      for (const name of allKeys(source)) {
         const steps = stepsOf(name)
         if (steps.length > parent.length && parent.every((step, index) => same(step, steps[index]))) {
           if (lookup.current(name)) this.#add(name, steps.slice(parent.length), isBoot)
@@ -44,6 +44,11 @@ export class Group {
 
   keys(): string[] {
     return this.#nodes.flatMap(({ definedAs }) => definedAs ?? [])
+  }
+
+  /** The key itself, and those below it that have keys below them in turn. */
+  parents(): string[] {
+    return this.#nodes.flatMap((node) => (node === this.#root || node.children.size > 0 ? node.key : []))
   }
 
   /** The keys and their values as JSON, if there are any. */
@@ -65,7 +70,11 @@ export class Group {
     for (const name of variables) {
       const start = starts.find((each) => name.startsWith(each))
       const steps = start ? name.slice(start.length).toLowerCase().split('_').filter(Boolean) : []
-      if (steps.length > 0 && !known.has(name)) this.#add(name, steps, true)
+      const key =
+        this.#root.key + steps.map((step) => (/^\d+$/.test(step) ? `[${step}]` : `.${step}`)).join('')
+      const isLeftOver =
+        key.includes('[') && !this.#lookup.current(key) && this.#lookup.isList(key.split('[')[0]!)
+      if (steps.length > 0 && !known.has(name) && !isLeftOver) this.#add(name, steps, true)
     }
   }
 

@@ -92,8 +92,13 @@ export class TableSource implements PropertySource {
   }
 
   keys(): Iterable<string> {
+    return this.keysWhere((property) => !property.isUnlisted)
+  }
+
+  /** @internal */
+  keysWhere(test: (property: Property) => boolean): string[] {
     return [...this.#properties.values()].flatMap(
-      (all) => all.findLast((property) => hasText(property) && !property.isUnlisted)?.key ?? [],
+      (all) => all.findLast((property) => hasText(property) && test(property))?.key ?? [],
     )
   }
 
@@ -135,6 +140,11 @@ export class MapPropertySource extends TableSource {
 /** The source, if it is one of ours. Not `instanceof`: a config file may have loaded its own copy of this package. */
 export function tableOf(source: PropertySource): TableSource | undefined {
   return 'findAll' in source && 'matching' in source ? (source as TableSource) : undefined
+}
+
+/** The keys of a source, with those that no list may show. */
+export function allKeys(source: PropertySource): string[] {
+  return tableOf(source)?.keysWhere(() => true) ?? [...(source.keys?.() ?? [])]
 }
 
 export function findProperty(source: PropertySource, key: string): Property | undefined {

@@ -41,12 +41,13 @@ const RANDOM_VALUE = /^(?!pk[_.]|phc_|AIza)(?=.*\d.*\d)(?=.*[a-z])[\w+/=-]{20,}$
 /** Such a key says where a secret is, as `TLS_SECRET_NAME` does, and its value may well stand elsewhere. */
 const POINTER = /(^|_)(name|id|arn|path|file|region|url)$/
 
-/** What follows the colon must be no port, as in `https://a.test:8080,admin@b.test`. */
-const URL_PASSWORD = /:\/\/[^\s/?#:"',;<>[]*:(?!\d+[,;?#&|])([^\s/@"<>]+)@/
+/** What follows a host's name must be no port, as in `https://a.test:8080,admin@b.test`. */
+const URL_PASSWORD =
+  /:\/\/(?!(?:localhost|[\w-]*\.[\w.-]*):\d+[,;#&|])[^\s/?#:"',;<>[]*:(?!\d+\?)([^\s/@"<>]+)@/
 const PEM_KEY = /-----BEGIN [A-Z\d ]{0,30}PRIVATE KEY/
-/** A password in a connection string, and the starts that Stripe, GitHub, GitLab, Slack and OpenAI give their secrets. */
+/** A password in a connection string or with a slash in it, and the starts that Stripe, GitHub, GitLab, Slack and OpenAI give their secrets. */
 const OFTEN_SECRET_VALUE =
-  /[?&;](?:password|pwd)=[^\s&;{]|^(?:[sr]k_(?:live|test)_|whsec_|gh[opsu]_|github_pat_|glpat-|xox[abp]-|sk-(?:proj|ant)-)\S{12}/i
+  /[?&;](?:password|pwd)=[^\s&;{]|^(?:postgres|mysql|maria|mongo|redis|amqp)[\w+]*:\/\/\w*:(?!\d+\/)[\w+/=]+@|^(?:[sr]k_(?:live|test)_|whsec_|gh[opsu]_|github_pat_|glpat-|xox[abp]-|sk-(?:proj|ant)-)\S{12}/i
 
 /** The table of what is secret. `spellings` are the key that was asked for and the name that answered. */
 export class SecretRules {

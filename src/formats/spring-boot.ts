@@ -10,10 +10,6 @@ export type Extension = (typeof EXTENSIONS)[number]
 
 const ON_PROFILE = /^spring\.config\.activate\.on[-_]?profile(?:\[\d+\])?$/i
 const ON_PLATFORM = /^spring\.config\.activate\.on[-_]?cloud[-_]?platform$/i
-/** `p@ss@word` and `me@example.com,you@example.com` hold no token. */
-const MAVEN_TOKEN = /^@[\w.-]+@$|(?<!\w)@[\w-]+\.[\w.-]+@|@(?:project|spring|maven|git|build)\.[\w.-]+@/
-/** As Spring Cloud and Jasypt write it. */
-const ENCRYPTED = /^\{cipher\}|^ENC\(.+\)$/
 /** YAML reserves a leading `@`. This noncharacter stands in for it during the parse. */
 const HIDDEN_AT = '\uFDD0'
 
@@ -30,7 +26,7 @@ export async function readDocuments(
     const reason = 'Spring Boot no longer reads spring.profiles. Write spring.config.activate.on-profile.'
     throw sourceFault('invalid-source', { file: context.file, line: legacy.line }, reason)
   }
-  return documents.map((entries) => withWholeLists(entries.map(markUnknowable)))
+  return documents.map(withWholeLists)
 }
 
 export function hasProfileCondition(document: readonly Entry[]): boolean {
@@ -79,15 +75,6 @@ function expandList(entry: Entry): Entry[] {
   return entry.value
     .split(',')
     .map((item, index) => ({ ...entry, key: `${key}[${index}]`, value: item.trimStart() }))
-}
-
-function markUnknowable(entry: Entry): Entry {
-  const problem = MAVEN_TOKEN.test(entry.value)
-    ? 'holds an @…@ token, which only Maven can fill in'
-    : ENCRYPTED.test(entry.value) && 'is encrypted, and only the running server can read it'
-  if (!problem) return entry
-  const message = `${problem}\nGive the key a value in a dotenv file or in "overrides".`
-  return { ...entry, fault: { code: 'unsupported', message } }
 }
 
 /** In Spring Boot, a document that has one item of a list has the whole list. */

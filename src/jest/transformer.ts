@@ -42,7 +42,8 @@ export function createTransformer({ transformer = 'babel-jest', ...options }: Je
     const next = languageOf(file) === 'json' ? AS_IT_IS : loaded
     const { rootDir } = jest.config
     const root = options.root?.replace('<rootDir>', rootDir)
-    const resolved = resolveInThread({ source, file, rootDir, options: { ...options, root } })
+    const envDir = options.envDir && options.envDir.replace('<rootDir>', rootDir)
+    const resolved = resolveInThread({ source, file, rootDir, options: { ...options, root, envDir } })
     // A transformer that measures coverage itself must know the map beforehand, to place its counters.
     const takesMap = next.canInstrument === true && jest.instrument
     const text =

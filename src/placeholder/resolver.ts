@@ -10,7 +10,7 @@ export interface Definition {
   /** It is a secret by its name. */
   secret: boolean
   /** The last word on secrecy, once the value is known. It may name the key whose secret the value holds. */
-  judge?: (value: string, resolver: Resolver) => Secrecy | undefined
+  judge?: (value: readonly Piece[], resolver: Resolver) => Secrecy | undefined
   /** The value, with its own placeholders resolved by `resolver`. */
   evaluate: (resolver: Resolver) => string | readonly Piece[] | undefined
   /** The value comes at deployment. `evaluate` then gives only a default that travels with the build. */
@@ -234,8 +234,8 @@ export class Resolver {
       const all = definition?.isDeferred ? [this.#deferred(key, own)] : own
       const value = all && joined(all)
       if (value !== undefined && value.length > LIMITS.valueLength) throw tooLong(this.path)
-      if (value !== undefined && definition?.judge)
-        trace.settleSecrecy(this.#within(trace, () => definition.judge!(value, this)))
+      if (all && definition?.judge)
+        trace.settleSecrecy(this.#within(trace, () => definition.judge!(all, this)))
       const reference = {
         key,
         label,

@@ -10,6 +10,10 @@ import type { Place } from '../rewrite/place.ts'
 const PRIVATE_USE = { first: 0xe000, last: 0xf8ff }
 /** Prettier formats a code block in its own language, and so comes back to us with it. */
 const CODE_BLOCK = /^[ \t>]*(`{3,}|~{3,})[^]*?^[ \t>]*\1/gm
+/** A number that touches a placeholder is masked with it, or Prettier would tidy `0.$<a>` into `0$<a>`. */
+const NUMBER_BEFORE = /(?:u\+[\da-f-]*|[\d.]*\d\.?)$/i
+const NUMBER_AFTER = /^\.?\d[\d.]*/
+const LONGEST_NUMBER = 32
 
 /** A text in which a word of the same length stands for each placeholder, and the way back. */
 export class Masks {
@@ -31,8 +35,16 @@ export class Masks {
     const edits: Edit[] = []
     for (const mark of await language(name)(readable)) {
       if (mark.kind !== 'slot') continue
-      for (const { start, end, fault } of readable.candidates(mark)) {
-        if (!fault) edits.push({ start, end, text: masks.#maskIn(mark.place, text.slice(start, end)) })
+      const found = [...readable.candidates(mark)].filter(({ fault }) => !fault)
+      for (const [index, own] of found.entries()) {
+        const before = text.slice(
+          Math.max(mark.start, edits.at(-1)?.end ?? 0, own.start - LONGEST_NUMBER),
+          own.start,
+        )
+        const after = text.slice(own.end, found[index + 1]?.start ?? mark.end)
+        const start = own.start - (NUMBER_BEFORE.exec(before)?.[0].length ?? 0)
+        const end = own.end + (NUMBER_AFTER.exec(after)?.[0].length ?? 0)
+        edits.push({ start, end, text: masks.#maskIn(mark.place, text.slice(start, end)) })
       }
     }
     masks.text = applyEdits(text, edits.toSorted(byStart))

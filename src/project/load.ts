@@ -19,6 +19,8 @@ export interface Loaded {
   warnings: PlaceholderError[]
   /** The folders in which every file is a key. */
   folders: string[]
+  /** The keys that decide which files of a folder are read, such as `spring.profiles.active`. */
+  choosingKeys: Set<string>
 }
 
 /**
@@ -67,6 +69,7 @@ export async function gatherSources(
     add: (source) => list.addAfter(lowestDotenv.name, source),
     warnings: [],
     folders: [],
+    choosingKeys: new Set(),
   }
   const files = new SourceFiles(context)
   const faults: PlaceholderError[] = []
@@ -113,6 +116,7 @@ export async function gatherSources(
     searched: describeSearch(env, options, files.notFound),
     warnings,
     folders: context.folders,
+    choosingKeys: context.choosingKeys,
     faults,
   }
 }

@@ -178,3 +178,14 @@ test('the files of a source that is a folder are inputs, and are not searched', 
   )
   expect(files).not.toContain('tree')
 })
+
+test('the inputs include the items of a list, and what chooses the files of Spring Boot', () => {
+  const app = createApp({
+    ...config({ sources: { location: 'server', format: 'spring-boot' } }),
+    'server/application.yml': 'hosts: [a, b]\nspring.profiles.active: ${APP_ENV:dev}',
+    'a.txt': '$<hosts>',
+  })
+  expect(placeholders(app, 'list --format inputs --json').json().variables).toEqual(
+    expect.arrayContaining(['APP_ENV', 'HOSTS_*', 'SPRING_PROFILES_ACTIVE']),
+  )
+})

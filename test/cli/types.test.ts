@@ -216,3 +216,10 @@ test('the work for a call does not grow with the number of keys', () => {
   }
   expect(instantiations(5000)).toBeLessThan(instantiations(200) + 5000)
 })
+
+test.each([
+  ['a.d.ts', 'export class A {}'],
+  ['.env', 'A=1'],
+])('%s is not overwritten either', (name, text) => {
+  expect(placeholders(createApp({ [name]: text }), `types --out ${name}`).status).toBe(1)
+})

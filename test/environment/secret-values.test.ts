@@ -33,6 +33,8 @@ test.each([
 test.each([
   ['pg://u:pw@h/db', true],
   ['redis://:pw@h', true],
+  ['pg://shop:2024&Winter@h/db', true],
+  ['http://api:8080?to=me@b.test', false],
   ['smtp://me@a.test:p#w@h', true],
   ['{"key":"-----BEGIN RSA PRIVATE KEY-----"}', true],
   ['https://key@errors.test/1', false],
@@ -54,6 +56,7 @@ test.each<[Record<string, string>, string, EnvironmentOptions?]>([
   [{ X: LONG, A_TOKEN: LONG, VITE_A: LONG }, 'public'],
   [{ X: LONG, A_TOKEN: LONG }, 'public', { secrets: { allow: 'x' } }],
   [{ X: LONG, INTERNAL: LONG }, 'secret: x INTERNAL', { secrets: { deny: 'internal' } }],
+  [{ X: 'postgres://shop:ab/cdEF12==@h/db' }, 'warning'],
   [{ X: 'postgres', DB_PASSWORD: 'postgres' }, 'public'],
   [{ X: LONG, TLS_SECRET_NAME: LONG }, 'public'],
   [{ X: '${SHOW_PASSWORD}', SHOW_PASSWORD: '${ON}', ON: 'true' }, 'public'],
@@ -125,4 +128,18 @@ test('the sources are listed once, however many keys are read or missing', () =>
     env.catalog.redactor()(adviseOnMissing(env.catalog, `missing${index}`))
   }
   expect(keys).toHaveBeenCalledTimes(2)
+})
+
+test('an object that holds a secret group is secret', () => {
+  const resolver = environment({ app: { name: 'a', credentials: { id: 'b' } } }).catalog.resolver()
+  expect(resolver.trace(() => resolver.valueAs('app', 'object'))[1].secret).toEqual(['app.credentials'])
+})
+
+test('a deferred key does not hide the password beside it', () => {
+  const { catalog } = environment({ a: 'pg://$<user>:pw@h', b: 'pg://me:$<user>@h' })
+  const resolver = catalog.resolver({ isDeferred: (key) => key === 'user' })
+  expect(['a', 'b'].map((key) => resolver.trace(() => resolver.piecesOf(key))[1].secret)).toEqual([
+    ['a'],
+    undefined,
+  ])
 })

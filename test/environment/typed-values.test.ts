@@ -15,7 +15,11 @@ const TYPES: Array<[TypeName, valid: Record<string, unknown>, invalid: string[]]
     ['', 'y', '2'],
   ],
   ['list', { 'a, b ,c': ['a', 'b', 'c'], '': [] }, []],
-  ['json', { '{"a":[1]}': { a: [1] }, null: null }, ['', '{a:1}']],
+  [
+    'json',
+    { '{"a":[1]}': { a: [1] }, null: null, '"12345678901234567890"': '12345678901234567890' },
+    ['', '{a:1}', '[12345678901234567890]', '1e999'],
+  ],
   ['url?', { '': undefined, 'https://a.test': 'https://a.test' }, ['/path']],
   ['object', { '': {}, '{"a":["1"]}': { a: ['1'] } }, ['a', '{"a":1}']],
   ['url', { 'https://a.test': 'https://a.test' }, ['', '/path', 'localhost:3000']],

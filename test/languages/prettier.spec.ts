@@ -183,3 +183,10 @@ test('the file of key types is formatted already, in any style', async () => {
   for (const style of [{}, { semi: false, singleQuote: true, useTabs: true }])
     expect(await format('placeholders.d.ts', text, style)).toBe(text)
 })
+
+test.for(['0.$<a>', '1.0$<a>rem', '$<a>.50', '$<a>.$<b>0', 'U+00$<a>'])(
+  'the number %s stays as it is',
+  async (value) => {
+    expect(await format('a.css', `a{b:${value}}`)).toBe(`a {\n  b: ${value};\n}\n`)
+  },
+)

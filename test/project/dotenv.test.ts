@@ -174,3 +174,27 @@ test("a variable with a framework's prefix is suggested for a key without it", a
   const { env } = await dotenv('VITE_APP_TITLE=Shop')
   expect(adviseOnMissing(env.catalog, 'app.title')).toMatch(/^Did you mean "VITE_APP_TITLE"/)
 })
+
+test.each(['app.title', 'app.title2x'])('%s counts, though an empty secret stands above it', async (key) => {
+  const { env, read } = await dotenv(
+    `API_TOKEN=\n${key}=Shop\nSMTP_PASSWORD=\ndb2.password=sample-value-0001\nLOGIN=me/sample-value-0001`,
+  )
+  expect(Object.values(env.getProperty('app', 'object')!)).toEqual(['Shop'])
+  expect(read('$<login>').secret).toEqual(['login', 'db2.password'])
+})
+
+test('an override that is missed by its spelling draws a warning', async () => {
+  const text = 'HOST_NAME=localhost\nURL=https://${HOST_NAME}'
+  const missed = await dotenv(text, { overrides: { 'host.name': 'live.test' } })
+  expect(missed.read('$<url>').warnings).toEqual([
+    expect.stringMatching(/\.env:1.*"host\.name" in overrides/),
+  ])
+  const derived = await dotenv(text, { overrides: { 'host.name': 'www.$<HOST_NAME>' } })
+  expect(derived.quiet('$<host.name> $<url>')).toBe('www.localhost https://localhost')
+})
+
+test('an envDir that is not there draws a warning', async () => {
+  expect((await dotenv('', { envDir: 'evn' })).warnings).toMatchObject([
+    { message: expect.stringContaining('evn') },
+  ])
+})

@@ -111,3 +111,8 @@ test('an object is a secret if its own key is one', async () => {
     undefined,
   ])
 })
+
+test('an object has no item of a list that is replaced', async () => {
+  const { env } = await open({ '.env': 'APP_HOSTS_2=old' }, { overrides: { app: { hosts: ['a', 'b'] } } })
+  expect(env.getProperty('app', 'object')).toEqual({ hosts: ['a', 'b'] })
+})

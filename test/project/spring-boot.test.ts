@@ -114,6 +114,7 @@ test.each<[Files, string, string]>([
   [{ 'application.yml': 'port: ${PORT:8080}' }, '$<port>', '8080'],
   [{ 'application.yml': 'a: 1\nb: ${a}${c:${d:-2}} $<a> \\${a}' }, '$<b>', '1-2 $<a> ${a}'],
   [{ 'application.yml': 'a: 1\nb: ${a:${random.uuid}}' }, '$<b>', '1'],
+  [{ 'application.yml': 'a: 1\nb: ${a:@project.version@}' }, '$<b>', '1'],
   [
     { 'application.yml': 'v: @project.version@\nx: p@ss@word\nto: a@b.test,c@d.test' },
     '$<x> $<to>',
@@ -149,13 +150,18 @@ test.each<[Files, string, string]>([
   expect((await boot(files)).quiet(text)).toBe(expected)
 })
 
-test.each(['v@project.version@', '${random.int[1,9]}', 'a-${NONE:${random.uuid}}'])(
-  '%s is a fault where it is used',
-  async (value) => {
-    const { fault } = await boot({ 'application.yml': `a: 1\nb: ${value}` })
-    expect(fault('$<b>')).toMatch(/^unsupported: "b" in .*application\.yml:2/)
-  },
-)
+test.each([
+  'v@project.version@',
+  'v@revision@',
+  'https://a.test/@env@/',
+  '${NONE:ENC(x)}',
+  '[a, "{cipher}x"]',
+  '${random.int[1,9]}',
+  'a-${NONE:${random.uuid}}',
+])('%s is a fault where it is used', async (value) => {
+  const { fault } = await boot({ 'application.yml': `a: 1\nb: ${value}` })
+  expect(fault('$<b>')).toMatch(/^unsupported: "b" in .*application\.yml:2/)
+})
 
 test.each<[Files, RegExp]>([
   [{ 'other.yml': '' }, /source-not-found: there is no application\.yml/],

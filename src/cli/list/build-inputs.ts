@@ -16,10 +16,14 @@ const VARIABLE = /^[A-Za-z_*][\w*]*$/
 /** What a build cache has to hash, besides the code. A variable or file that is absent today counts too. */
 export function buildInputs(
   uses: KeyUses,
-  { project: { inputs, settings }, folders, isDeferred }: Mode,
+  { project: { inputs, settings }, env, folders, choosingKeys, isDeferred }: Mode,
 ): Answer {
+  for (const key of choosingKeys) uses.addKey(key, { option: 'sources' })
   // A build takes nothing for a deferred key, so it can be reused whatever that key's value is.
-  const keys = [...uses.inOrder().flatMap(([key]) => (isDeferred(key) ? [] : key)), ...uses.globs]
+  const used = uses.inOrder().flatMap(([key]) => (isDeferred(key) ? [] : key))
+  // A variable can replace one item of a list, or add one.
+  const items = used.flatMap((key) => (env.catalog.lookup.isList(key) ? `${key}.*` : []))
+  const keys = [...used, ...items, ...uses.globs]
   const names = keys.flatMap((key) =>
     relaxedNames(key).filter((name) => name === key || !isSystemVariable(name)),
   )

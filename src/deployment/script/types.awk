@@ -61,9 +61,14 @@ function to_list(text,    items, count, at, json) {
   return "[" json "]"
 }
 
-function to_json(text,    unused) {
+function to_json(text,    unused, at) {
   split("", unused)
-  if (read_json(text, unused)) return text
+  if (read_json(text, unused)) {
+    for (at = 1; at <= tokens; at++)
+      if (token[at] ~ /^-?[0-9]/ && (length(token[at]) > 15 && token[at] !~ /[.]/ || token[at] ~ /[eE]/))
+        undecided = "holds an unusual number"
+    return text
+  }
   if (is_too_deep) undecided = "nests deeply"
   else expected = "valid JSON"
 }
@@ -118,7 +123,7 @@ function has_secret_form(text) {
   if (text ~ /-----BEGIN [A-Z0-9 ]*PRIVATE KEY/) return 1
   while (match(text, /:\/\/[^[ \t\n\r\/?#:"',;<>]*:[^ \t\n\r\/@"<>]+@/)) {
     text = substr(text, RSTART + 3)
-    if (text !~ /^[^:]*:[0-9]+[,;?#&|]/) return 1
+    if (text !~ /^[^:]*:[0-9]+[?]|^(localhost|[-_a-zA-Z0-9]*[.][-_.a-zA-Z0-9]*):[0-9]+[,;#&|]/) return 1
   }
   return 0
 }

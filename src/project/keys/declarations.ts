@@ -18,7 +18,8 @@ const HEADER = `// The keys of this project, for inline() and getProperty(). Com
 export interface Project { keys: import('unplugin-placeholders/inline').PlaceholderKeys }
 
 // prettier-ignore`
-const OWN_CODE = /<reference\b|^\s*(export )?(declare|interface|import|type|const|function)\b/m
+const OWN_CODE =
+  /<reference\b|^\s*(export\b(?!\s*\{\s*\})|(declare|interface|import|type|const|let|var|function|class|enum|namespace)\b)/m
 const TOKEN = /'((?:\\.|[^'\\\n])*)'|"((?:\\.|[^"\\\n])*)"|([^\s;])/g
 
 export interface Declarations {
@@ -61,7 +62,8 @@ export async function declarationsFor(
   ].join('\n')
   const present = readIfPresent(file)?.toString() ?? ''
   // As with `dts: 'src/vite-env.d.ts'`.
-  if (OWN_CODE.test(present) && !/placeholders types|interface PlaceholderKeys/.test(present)) {
+  const isOwn = /\.[cm]?ts$/.test(file) ? OWN_CODE.test(present) : present.trim() !== ''
+  if (isOwn && !/placeholders types|interface PlaceholderKeys/.test(present)) {
     const message = `this file holds code of your own, which the keys would overwrite\nName a new file, such as src/placeholders.d.ts.`
     throw new PlaceholderError('invalid-option', message, { location: { file: nameIn(settings.root, file) } })
   }

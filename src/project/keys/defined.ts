@@ -111,6 +111,11 @@ function usualSpelling(name: string, source: PropertySource): string {
 }
 
 function isRelaxed(name: string, source: PropertySource): boolean {
-  const others = [name.toUpperCase(), name.replaceAll('_', '-'), wordsOf(name).join('.')]
+  const others = [
+    name.toUpperCase(),
+    name.replaceAll('_', '-'),
+    name.replaceAll('-', ''),
+    wordsOf(name).join('.'),
+  ]
   return others.some((other) => other !== name && findProperty(source, other)?.key === name)
 }

@@ -32,6 +32,8 @@ export interface SourceContext {
   warnings: PlaceholderError[]
   /** The folders in which every file is a key. */
   folders: string[]
+  /** The keys that decide which files of a folder are read. */
+  choosingKeys: Set<string>
 }
 
 /** Turns locations into property sources, against the Environment as it is filled. */

@@ -133,8 +133,10 @@ export class SpringBootFolder {
     const { options, variables, profiles, acceptsEveryProfile } = settings
     if (acceptsEveryProfile) return this.#files.profileNames()
     const nodes = this.#inOrder().toReversed()
-    const outside = (key: string): Item[] | undefined =>
-      this.#env.getProperty(key, 'list')?.map((text) => ({ text, isMavenToken: false }))
+    const outside = (key: string): Item[] | undefined => {
+      this.#context.choosingKeys.add(key)
+      return this.#env.getProperty(key, 'list')?.map((text) => ({ text, isMavenToken: false }))
+    }
     const highest = (key: string): Item[] =>
       outside(key) ?? this.#items(nodes.find((node) => entriesOf(node, key).length > 0) ?? this.#root, key)
     const names = (items: readonly Item[]): string[] =>
@@ -193,6 +195,7 @@ export class SpringBootFolder {
   /** Resolves `${…}` against the Environment, and what has been read of the folder so far. */
   #resolve(value: string, location: Item['location']): string {
     if (!value.includes('${')) return value
+    for (const [, key] of value.matchAll(/\$\{([^${}:]+)/g)) this.#context.choosingKeys.add(key!)
     const soFar = new TableSource(path.resolve(this.#folder), this.#properties(), 'spring-boot')
     const parts = parseValue(
       { value, format: 'spring-boot' },

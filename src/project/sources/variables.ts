@@ -22,6 +22,10 @@ export async function loadVariables(settings: Settings, reader: SourceFiles): Pr
   const { root, envDir } = settings
   const paths = dotenvPaths(settings)
   const { files, faults, warnings } = await readOwnFiles(paths, root, reader)
+  if (envDir && settings.options.envDir && !statOf(envDir)?.isDirectory()) {
+    const message = `"envDir" is not a folder: ${nameIn(root, envDir)}\nNo dotenv file is read. Mend the path, or set it to false.`
+    warnings.push(new PlaceholderError('invalid-option', message))
+  }
   const { users, tools } = splitVariables(settings)
   const copiers = users.size > 0 ? findCopiers(settings) : []
   const readOthers = (all: string[]): Promise<DotenvFile[]> =>

@@ -3,6 +3,8 @@ import { createSecretTest } from '../../environment/secrets.ts'
 
 type Line = Property & { hasNoSign?: boolean }
 
+const DOTTED_WORDS = /^[a-z]+(?:[._-][a-z]+)+$/i
+
 /** The end of a password that has wrapped onto a line of its own, such as `x9Tq==`, reads as a key. */
 export function hideWrappedSecrets(lines: readonly Line[]): Property[] {
   const isSecret = createSecretTest()
@@ -19,7 +21,7 @@ export function hideWrappedSecrets(lines: readonly Line[]): Property[] {
 
 function continues({ key, value, hasNoSign }: Line, above: Line): boolean {
   if (value === '=') return true
-  if (value !== '' && above.value !== '') return false
+  if ((value !== '' && above.value !== '') || DOTTED_WORDS.test(key)) return false
   if (hasNoSign) return true
   const looksRandom = !key.includes('.') && /[A-Z].*\d|\d.*[A-Z]|\//.test(key)
   return /[a-z]/.test(key) && (looksRandom || !/[a-z]/.test(above.key))

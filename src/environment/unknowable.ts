@@ -1,0 +1,38 @@
+import type { Part } from '../placeholder/grammar.ts'
+import type { Resolver } from '../placeholder/resolver.ts'
+import { faultIn } from './advice.ts'
+import type { Match } from './lookup.ts'
+
+const RANDOM = /^random\.(uuid|value|(int|long)([([].*)?)$/
+/** `p@ss@word` and `me@example.com,you@example.com` hold no token. */
+const MAVEN_TOKEN = new RegExp(
+  [
+    '(?<![^\\s,/:=-])@[\\w.-]+@(?!\\w)',
+    '(?<!\\w)@[\\w-]+\\.[\\w.-]+@',
+    '@(?:(?:project|spring|maven|git|build)\\.[\\w.-]+|revision|version|buildNumber|timestamp)@',
+  ].join('|'),
+)
+/** As Spring Cloud and Jasypt write it, alone or as an item of a list. */
+const ENCRYPTED = /(?:^|,)(?:\{cipher\}|ENC\([^,]+\)(?:,|$))/
+
+/**
+ * Makes a fault of each part of a Spring Boot value that only Maven or the running server can give. It arises where
+ * the part is reached, and not in a default that goes unused.
+ */
+export function refuseUnknowable(parts: readonly Part[], match: Match, resolver: Resolver): Part[] {
+  const refuse = (problem: string) => (): never => {
+    const message = `${problem}\nGive the key a value in a dotenv file or in "overrides".`
+    throw faultIn(resolver, 'unsupported', match, message)
+  }
+  return parts.map((part) => {
+    if (typeof part === 'function') return part
+    if (typeof part === 'string') {
+      if (MAVEN_TOKEN.test(part)) return refuse('holds an @…@ token, which only Maven can fill in')
+      return ENCRYPTED.test(part) ? refuse('is encrypted, and only the running server can read it') : part
+    }
+    const [name] = part.key
+    if (typeof name === 'string' && RANDOM.test(name) && !resolver.has(name))
+      return refuse(`holds \${${name}}, which only the running server can give`)
+    return { ...part, fallback: part.fallback && refuseUnknowable(part.fallback, match, resolver) }
+  })
+}
