@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { PlaceholderError } from '../placeholder/error.ts'
 import { asBuilt, type Build, damaged, readIfPresent } from './plan-folder.ts'
-import { MARKER, PLAN_FOLDER, type PlannedFile, sha256 } from './plan.ts'
+import { GAP, MARKER, PLAN_FOLDER, type PlannedFile, sha256, VALUES_SCRIPT } from './plan.ts'
 
 const PAGE = /\.html?$/
 
@@ -35,13 +35,24 @@ export function checkFiles(build: Build): Map<string, string> {
 }
 
 /** A file is filled from its template, which would silently undo what a later step has done to it. */
-function readUntouched({ folder, name }: Build, { path: file, built, sign }: PlannedFile): Buffer {
+function readUntouched({ folder, name, templates }: Build, planned: PlannedFile): Buffer {
+  const { path: file, built, builtWithLf = built, sign } = planned
   const content = readIfPresent(path.join(folder, file))
   if (!content) throw damaged(`${name}/${file} is missing`)
-  const isFilled = !content.includes(MARKER.prefix) && content.includes(sign ?? '')
-  if (isFilled || asBuilt(content.toString(), built) !== undefined) return content
+  const text = content.toString()
+  // That one is ours alone, and is written whole.
+  if (file === VALUES_SCRIPT) return content
+  const isFilled =
+    !text.includes(MARKER.prefix) && (sign ? text.includes(sign) : fits(text, templates.get(file)!))
+  if (isFilled || [built, builtWithLf].some((sum) => asBuilt(text, sum) !== undefined)) return content
   const message = `${name}/${file} was changed after the build, and filling would undo that\nMake the change within the build, or after filling.`
   throw new PlaceholderError('unsupported', message)
+}
+
+/** Whether a text starts and ends as the template does. A fill changes the revisions in a precache list too. */
+function fits(text: string, template: string): boolean {
+  const [lines, pieces] = [text.replaceAll('\r', ''), template.replaceAll('\r', '').split(GAP)]
+  return (lines.startsWith(pieces[0]!) && lines.endsWith(pieces.at(-1)!)) || /revision["'`]?:/.test(text)
 }
 
 /** It leaves out hidden folders, installed packages and the builds of other apps. */

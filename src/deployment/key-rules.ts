@@ -34,11 +34,16 @@ export class KeyRules {
   }
 
   describe(key: string, isPublished: boolean): PlannedKey {
-    const variables = relaxedNames(key).filter(
-      (name) => /^[A-Za-z_]\w*$/.test(name) && (name === key || !isSystemVariable(name)),
-    )
+    const variables = variablesOf(key)
     const suggestion = variables.includes(variableName(key)) ? variableName(key) : variables[0]
-    return { key, variables, suggestion, isPublished, isGuarded: isPublished && this.#isGuarded(key) }
+    return {
+      key,
+      variables,
+      suggestion,
+      isPublished,
+      isGuarded: isPublished && this.#isGuarded(key),
+      list: this.#listOf(key),
+    }
   }
 
   isConverter(type: string): boolean {
@@ -97,7 +102,24 @@ export class KeyRules {
     }
   }
 
+  #listOf(key: string): PlannedKey['list'] {
+    const list = key.replace(/\[\d+\]$/, '')
+    const { array } =
+      [...this.#env.catalog.lookup.written(list)].find(({ source }) => source.name === 'defaults') ?? {}
+    if (!array) return undefined
+    // The index after the last adds an item.
+    const others =
+      list === key ? Array.from({ length: array.length + 1 }, (_, index) => `${list}[${index}]`) : [list]
+    return { key: list, variables: [...new Set(others.flatMap(variablesOf))] }
+  }
+
   #isGuarded(key: string): boolean {
     return this.#secrets !== undefined && this.#secrets.verdict([key]) !== 'public'
   }
+}
+
+function variablesOf(key: string): string[] {
+  return relaxedNames(key).filter(
+    (name) => /^[A-Za-z_]\w*$/.test(name) && (name === key || !isSystemVariable(name)),
+  )
 }

@@ -26,6 +26,7 @@ export async function makePlan(input: PlanInput): Promise<Planned & { refusals: 
     template: `template-${index}`,
     values: template.values,
     built: sha256(text),
+    builtWithLf: text.includes('\r') ? sha256(text.replaceAll('\r', '')) : undefined,
     sign: template.text.includes(runtime.blockStart) ? runtime.blockStart : undefined,
   }))
 

@@ -58,6 +58,8 @@ export interface PlannedKey {
   isPublished: boolean
   /** Whether a value that has the form of a secret is refused. */
   isGuarded: boolean
+  /** Its default is a list or an item of one. These variables would change it, in a way that takes the config file. */
+  list?: { key: string; variables: string[] }
 }
 
 /** An entry of the `schema` or the `required` option. */
@@ -83,6 +85,8 @@ export interface PlannedFile {
   values: string[]
   /** The SHA-256 of the file as the build left it. */
   built: string
+  /** The same without carriage returns, if it has any. Git may have changed its line ends. */
+  builtWithLf?: string
   /** Text that only the filled file has, where the built one may hold no marker. */
   sign?: string
 }
@@ -93,7 +97,7 @@ export type Part = string | KeyPart | TypedPart | DigestPart
 export interface KeyPart {
   key: string
   default?: Part[]
-  /** An empty value gives way to the default too. */
+  /** An empty value counts as one that is not set. */
   replacesEmpty?: boolean
   place?: string
 }

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { PLAN_FOLDER, VALUES_SCRIPT } from './plan.ts'
 
 const ENTRY = /\{[^{}]*\}/g
-const URL = /(url["'`]?: *)(["'`])([^"'`]*)/
+const URL = /(url["'`]?: *)(["'`])((?:(?!\2)[^])*)/
 const REVISION = /(revision["'`]?: *)(?:null|["'`][^"'`]*["'`])/
 
 /**

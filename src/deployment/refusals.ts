@@ -32,6 +32,8 @@ const SERVICE_WORKER =
 const SERVICE_WORKER_NAME = /(^|\/)(sw|service-?worker)[.-]/i
 const MODULE_SYNTAX = /(?:^|[;}])\s*(?:import\s*(?:["']|[\w${*][^;()]{0,2000}?\bfrom\s*["'])|export\s*[{*])/m
 const REGISTERS_MODULE = /serviceWorker\??\.register\([^;]{0,300}?type["']?:\s*["'`]module/
+const WORKLET = /\bregister(Processor|Paint)\(/
+const IN_WORKLET = 'a worklet cannot load values\nSend it the value in a message, or in its options.'
 const INLINE_BLOCK =
   /<(script|style)\b(?![^>]*json)[^>]*>([^]*?)<\/\1|\s(style|on\w+)=("[^"]*"|'[^']*'|[^\s>]*)/gi
 
@@ -51,6 +53,9 @@ export function* refuseLookups(
       : file.text.match(new RegExp(`${runtime.name}\\(\\\\["'][^)]*`, 'g'))
     if (quoted?.length) yield { file, uses: usesIn(quoted.join()), reason: INLINE_WORKER }
 
+    const inWorklet = WORKLET.test(file.text) && !file.text.includes('addModule') ? usesIn(file.text) : []
+    if (inWorklet.length > 0) yield { file, uses: inWorklet, reason: IN_WORKLET }
+
     const isNamedSo = SERVICE_WORKER_NAME.test(file.path) && !file.text.includes('serviceWorker')
     const isModuleWorker = SERVICE_WORKER.test(file.text)
       ? hasModuleWorker || MODULE_SYNTAX.test(file.text)
@@ -62,6 +67,9 @@ export function* refuseLookups(
   }
 }
 
+const RENAMED =
+  'a minifier has renamed the call that stands for it\nKeep it from mangling properties that start with __ph_.'
+
 /** A call that is still made on something has not reached the runtime. */
 export function* refuseMethodCalls(
   files: readonly BuiltFile[],
@@ -72,6 +80,8 @@ export function* refuseMethodCalls(
     const calls = file.text.match(new RegExp(`\\.${runtime.name}\\([^)]*`, 'g'))
     const reason = `the call that stands for it has not come through to ${file.path} as it was written\nIf this file has a variable named Object, rename that. Otherwise, move the placeholder to a plain script.`
     if (calls) yield { file, uses: usesIn(calls.join()), reason }
+    else if (file.isChunk && !file.text.includes(runtime.name))
+      yield { file, uses: usesIn(file.text), reason: RENAMED }
   }
 }
 

@@ -44,31 +44,54 @@ export class Runtime {
    * which it may do only while it starts: hence the last call. Two apps with one id have two blocks, the
    * global is then a list without `text`, and every lookup throws. A value that is not text comes as JSON
    * in a list, and is parsed for each use, as a literal is evaluated for each use.
+   *
+   * A worker resolves a URL from the file that it started with, which `fileName` should therefore be. A module that
+   * `isShared` by entries in several folders goes by its own URL instead.
    */
-  code(fileName: string): string {
+  code(fileName: string, isShared = false): string {
     if (this.#onlyPrerenders)
       return `\nfunction ${this.name}(k){throw Error('unsupported: "'+k.split("~")[0]+${JSON.stringify(PRERENDERED)})}\n`
-    const url = '../'.repeat(fileName.replace(/^\.?\/|\?.*/g, '').split('/').length - 1) + VALUES_SCRIPT
+    const url = '../'.repeat(depthOf(fileName)) + VALUES_SCRIPT
+    const u = isShared ? `import.meta.url+"/../${url}"` : `"${url}"`
     return [
-      `\nfunction ${this.name}(k){var g=globalThis,p=JSON.parse,n="${this.#table}",u="${url}",x;try{`,
-      'g[n]||(g.document?g[n]=p(g[n+1].text):g.XMLHttpRequest?',
-      `((x=new XMLHttpRequest).open("GET",u,!1),x.send(),g[n]=p(x.response.match(n+'",\\n(.*)')[1]))`,
-      ':importScripts(u));return(x=g[n][k]).map?p("["+x+"]")[0]:x}',
+      `\nfunction ${this.name}(k){var g=globalThis,p=g.JSON.parse,n="${this.#table}",u=${u},x=g.XMLHttpRequest;try{`,
+      'g[n]||(g.importScripts?x?',
+      `((x=new x).open("GET",u,!1),x.send(),g[n]=p(x.response.match(n+'",\\n(.*)')[1]))`,
+      ':importScripts(u):g[n]=p(g[n+1].text));return(x=g[n][k]).map?p("["+x+"]")[0]:x}',
       `catch(e){if(k)throw Error("No value for "+k.split("~")[0]+": run placeholders fill, or load "+u)}}${this.name}();\n`,
     ].join('')
   }
 
   /** A finished chunk with the runtime. The comment that names a source map stays its last line. */
-  addTo(chunk: string, fileName: string): string {
+  addTo(chunk: string, fileName: string, isShared = false): string {
     const code = this.withoutReceivers(chunk)
     const comment = code.lastIndexOf('//# sourceMappingURL=')
     const end = comment >= 0 && /^\S+ \S+\s*$/.test(code.slice(comment)) ? comment : code.length
-    return code.slice(0, end) + this.code(fileName) + code.slice(end)
+    return code.slice(0, end) + this.code(fileName, isShared) + code.slice(end)
   }
 
   withoutReceivers(code: string): string {
     return code.replace(this.#receivers, (receiver) => ' '.repeat(receiver.length))
   }
+}
+
+/** A chunk of ES modules, as its bundler describes it. */
+export interface ModuleChunk {
+  fileName: string
+  isEntry: boolean
+  imports: readonly string[]
+}
+
+/** Whether a chunk is imported, perhaps by a worker that has started in a folder of another depth. */
+export function isShared(fileName: string, chunks: readonly ModuleChunk[]): boolean {
+  return (
+    chunks.some((chunk) => chunk.isEntry && depthOf(chunk.fileName) !== depthOf(fileName)) &&
+    chunks.some(({ imports }) => imports.includes(fileName))
+  )
+}
+
+function depthOf(fileName: string): number {
+  return fileName.replace(/^\.?\/|\?.*/g, '').split('/').length - 1
 }
 
 /** What the build emits, so that tools which list the output see the file. Every lookup then throws. */

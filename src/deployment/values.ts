@@ -93,7 +93,7 @@ export class Values {
       return void this.warnings.add(
         new PlaceholderError('unsupported', `the schema of "${key}" was not run\n${FIND_CONFIG}`, { key }),
       )
-    if (type?.endsWith('?') && keysIn(parts)[0] === key && !this.#resolver.has(key)) return
+    if (type?.endsWith('?') && isUnset) return
     if (isUnset) this.#add(missingRequired(this.#source.env.catalog, [key]))
     else this.#convert(parts, type ?? 'string')
   }
@@ -131,15 +131,27 @@ export class Values {
 
   #key(part: KeyPart): string {
     const { key } = part
-    const [text, trace] = this.#resolver.trace(() => this.#resolver.valueOf(key))
-    if (part.default && (text === undefined || (text === '' && part.replacesEmpty)))
-      return this.#join(part.default)
+    const { isPublished, list } = this.#plan.keys.find((each) => each.key === key)!
+    const { lookup } = this.#source.env.catalog
+    const other = list && !lookup.isList(list.key) && list.variables.find((name) => lookup.winner(name))
+    if (other) {
+      const message = `${other} changes the list "${list.key}", which only the build's "defaults" option knows\n${FIND_CONFIG}`
+      throw new PlaceholderError('unsupported', message, { key })
+    }
+    const [given, trace] = this.#resolver.trace(() => this.#resolver.valueOf(key))
+    const text = given === '' && part.replacesEmpty ? undefined : given
+    if (part.default && text === undefined) return this.#join(part.default)
+    if (text === undefined && given === '')
+      throw new PlaceholderError(
+        'unresolved',
+        `"${key}" is empty, and a \${${key}:?} needs it\nGive it a value.`,
+        { key, chain: [key] },
+      )
     this.#trace.addAll(trace)
     const missing = text === undefined ? [[key]] : trace.missing
     for (const chain of missing) this.#add(this.#missing(chain))
     if (text === undefined || missing.length > 0) return ''
 
-    const { isPublished } = this.#plan.keys.find((each) => each.key === key)!
     const refusesSecrets = isPublished && !this.#source.allowsSecrets
     if (trace.secret && refusesSecrets) throw leak(trace.secret)
     for (const warning of trace.warnings)

@@ -156,13 +156,19 @@ export class Catalog {
         ? { secret: secret(), evaluate: (resolver) => resolver.valueOf(list) }
         : undefined
     }
-    const match = [...this.lookup.written(key)].find(({ source }) => source.name === 'defaults')
+    const [match, override] = ['defaults', 'overrides'].map((name) =>
+      [...this.lookup.written(key)].find(({ source }) => source.name === name),
+    )
     const travels = typeof match?.value === 'string' && match.array?.hasText !== false
     return {
       secret: secret(),
       isDeferred: true,
-      evaluate: (resolver) =>
-        travels ? new Evaluation(key, this.#context(resolver), [match]).ofDefinition(match) : undefined,
+      evaluate: (resolver) => {
+        const message =
+          'is deferred, so the build does not keep this value\nMove it to "defaults", or stop deferring the key.'
+        if (override) warnOf(resolver, override, message)
+        return travels ? new Evaluation(key, this.#context(resolver), [match]).ofDefinition(match) : undefined
+      },
     }
   }
 

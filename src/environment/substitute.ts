@@ -62,11 +62,14 @@ export function substitute(variable: Variable, scope: Scope): string | Pieces {
 /** Whether the variable is set shows only at deployment. A default can wait for that, and `:+` cannot. */
 function atDeployment(value: Pieces, variable: Variable, resolver: Resolver): string | Pieces {
   const { operator, operand } = variable
+  const [first] = value
+  if (operator === ':?' && value.length === 1 && !first!.deferred!.fallback)
+    return [{ ...first!, deferred: { ...first!.deferred!, replacesEmpty: true } }]
   if (!hasDefault(variable) && !operator.endsWith('+')) return value
   // To join them is the fault that names the deferred key.
   if (operator.endsWith('+') || value.length > 1) return resolver.join([() => value])
-  const { key, fallback = resolver.pieces(operand) } = value[0]!.deferred!
-  return [{ ...value[0]!, deferred: { key, fallback, replacesEmpty: operator !== '-' } }]
+  const { key, fallback = resolver.pieces(operand) } = first!.deferred!
+  return [{ ...first!, deferred: { key, fallback, replacesEmpty: operator !== '-' } }]
 }
 
 /** Whether exactly this name is defined, or comes at deployment: `pa$word` must not find `WORD`. */

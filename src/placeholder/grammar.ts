@@ -20,7 +20,7 @@ export interface Piece {
   deferred?: {
     key: string
     fallback?: readonly Piece[]
-    /** An empty value gives way to the fallback too, as in `${NAME:-fallback}`. */
+    /** An empty value counts as one that is not set, as in `${NAME:-fallback}` and `${NAME:?}`. */
     replacesEmpty?: boolean
   }
 }

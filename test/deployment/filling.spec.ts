@@ -8,7 +8,7 @@ import { describe, expect, test } from 'vitest'
 import { placeholders } from '../cli/bin.ts'
 import { createApp, type Files, writeFiles } from '../support/app.ts'
 import { build } from '../support/bundlers.ts'
-import { evaluate, fill, filled, type Filler, page, readTree, refusals, SHELLS } from './fillers.ts'
+import { BOTH, evaluate, fill, filled, type Filler, page, readTree, refusals, SHELLS } from './fillers.ts'
 
 const FILLERS: Filler[] = ['command', ...SHELLS]
 const INLINE = `import { inline } from 'unplugin-placeholders/inline'\n`
@@ -377,4 +377,68 @@ test('an invalid value is traced to its source, and a converter does not show a 
   expect(stderr).toMatch(/the value of "app\.size" \(\.env:1\b/)
   expect(stderr).toMatch(/"app\.password".* is not a valid pin/)
   expect(stderr).not.toContain('hunter2')
+})
+
+describe.each(BOTH)('%s', (filler) => {
+  const run = (dir: string, variables = {}) => fill(filler, dir, { APP_NAME: 'x', ...variables })
+
+  test('does not undo a later build that has left the plan behind', async () => {
+    const dir = await built({ 'src/main.js': 'console.log(1)' })
+    expect(run(dir).status).toBe(0)
+    const later = page('<title>later</title>')
+    writeFiles(dir, { 'dist/index.html': later })
+    expect(run(dir).stderr).toContain('was changed after the build')
+    expect(readTree(path.join(dir, 'dist'))['index.html']).toBe(later)
+  })
+
+  test('fills a build of CRLF sources whose line ends Git has changed', async () => {
+    const dir = await built({ 'public/a.txt': 'a\r\n$<app.name>\r\n' })
+    writeFiles(dir, { 'dist/a.txt': readTree(path.join(dir, 'dist'))['a.txt']!.replaceAll('\r', '') })
+    expect(run(dir).status).toBe(0)
+    expect(readTree(path.join(dir, 'dist'))['a.txt']).toBe('a\r\nx\r\n')
+  })
+
+  test('revises a URL with an apostrophe, and dates no compressed copy', async () => {
+    const dir = await built({ "public/it's.txt": '$<app.name>' })
+    writeFiles(dir, { 'dist/sw.js': `p([{url:"it's.txt",revision:"old"}])`, 'dist/index.html.gz': '' })
+    expect(run(dir).status).toBe(0)
+    expect(readTree(path.join(dir, 'dist'))['sw.js']).toContain(md5('x'))
+    expect(fs.readFileSync(path.join(dir, 'dist/index.html.gz')).readUInt32LE(4)).toBe(0)
+  })
+
+  test.each<[string, Files, object, object, string]>([
+    [
+      'an item of a default list',
+      { 'public/a.txt': '$<app.hosts>' },
+      { defaults: { 'app.hosts': ['a', 'b'] } },
+      { APP_HOSTS_1: 'y' },
+      'changes the list "app.hosts"',
+    ],
+    [
+      'an empty value that :? needs',
+      { 'public/a.txt': '$<url>', '.env': 'URL=https://${APP_NAME:?}' },
+      {},
+      { APP_NAME: '' },
+      'is empty',
+    ],
+    [
+      'a default that is no optional URL',
+      { 'public/a.txt': '$<app.url>' },
+      { defaults: { 'app.url': 'a' }, schema: { 'app.url': 'url?' } },
+      {},
+      'invalid-value',
+    ],
+  ])('stops at %s', async (_, files, options, variables, expected) => {
+    expect(run(await built(files, options), variables)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining(expected),
+    })
+  })
+})
+
+test.skipIf(SHELLS.length === 0)('the script runs through a link', async () => {
+  const dir = await built()
+  fs.symlinkSync('dist/_placeholders/fill.sh', path.join(dir, '40-fill.sh'))
+  spawnSync('sh', ['40-fill.sh'], { cwd: dir, env: { PATH: process.env.PATH, APP_NAME: 'linked' } })
+  expect(readTree(path.join(dir, 'dist'))['index.html']).toContain('<title>linked</title>')
 })

@@ -325,3 +325,35 @@ test.for(BUNDLERS)('on %s, the runtime adds at most 600 bytes, and only with a l
   expect(fs.existsSync(path.join(dir, 'dist/placeholders.js'))).toBe(true)
   expect((await sizeWith({ deferred: ['api.url'] })) - plain).toBeLessThanOrEqual(600)
 })
+
+test("Vite's minifier neither merges nor reorders a declaration that waits for its value", async () => {
+  const style = 'a{grid-row:$<v>;grid-column:1}b{animation:$<tint> 1s!important}'
+  const dir = site({ 'index.html': page(`<style>${style}</style>`) })
+  await build('vite', dir, { options, config: { build: { minify: true } } })
+  const html = filled(dir, { V: '1 / 3', TINT: 'spin 2s' })['index.html']!
+  expect(html).toContain('grid-row:1 / 3')
+  expect(html).toContain('animation:spin 2s 1s!important')
+})
+
+test('a color scheme is refused until light-dark() needs no rewriting', async () => {
+  const dir = site({
+    'index.html': page('<style>:root{color-scheme:$<v>;color:light-dark(red,blue)}</style>'),
+  })
+  const job = (cssTarget: string) => ({ options, config: { build: { minify: true, cssTarget } } })
+  expect(await failure('vite', dir, job('chrome100'))).toContain('build.cssTarget')
+  await build('vite', dir, job('chrome130'))
+  expect(filled(dir, { V: 'dark' })['index.html']).toContain('color-scheme:dark')
+})
+
+test.each<[string, object, string]>([
+  ['mangling properties', { mangleProps: /^_/ }, `export default '$<v>'`],
+  ['lineLimit', { lineLimit: 80 }, `export default '$<v>'`],
+  ['worklet', {}, `registerProcessor('$<v>', class {})`],
+])('a lookup that cannot work is refused: %s', async (reason, config, code) => {
+  expect(await failure('esbuild', createApp({ 'src/main.js': code }), { options, config })).toContain(reason)
+})
+
+test('a value in overrides for a deferred key draws a warning', async () => {
+  const { warnings } = await build('vite', site({}), { options: { ...options, overrides: { v: 'a' } } })
+  expect(warnings).toEqual([expect.stringContaining('"v" in overrides is deferred')])
+})

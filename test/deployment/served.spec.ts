@@ -171,6 +171,44 @@ describeInBrowser('a deployed build', (open) => {
     },
   )
 
+  test.for(['vite', 'webpack', 'rspack', 'esbuild'] as const)(
+    'on %s, a worker gets its values from a chunk in another folder, whatever globals it shims',
+    async (bundler) => {
+      const url =
+        bundler === 'esbuild'
+          ? `'deep/er/worker.mjs'`
+          : `${bundler === 'vite' ? '' : '/* webpackChunkName: "deep/er/worker" */'}new URL('./worker.js', import.meta.url)`
+      const dir = createApp({
+        'index.html': bundler === 'vite' ? page() : '<!doctype html><html><head></head></html>',
+        'src/main.js': `new Worker(${url}, { type: 'module' }).onmessage = ({ data }) => (window.shown = data)`,
+        'src/worker.js': `self.document = {}; import('./lazy.js').then(({ JSON }) => postMessage(JSON.name))`,
+        'src/lazy.js': `export const JSON = { name: '$<app.name>' }`,
+      })
+      const jobs = {
+        vite: {
+          config: {
+            worker: { format: 'es', rollupOptions: { output: { entryFileNames: 'deep/er/worker.js' } } },
+          },
+        },
+        esbuild: {
+          config: {
+            splitting: true,
+            entryPoints: { main: 'src/main.js', 'deep/er/worker': 'src/worker.js' },
+          },
+        },
+      }
+      const pages = { plugins: [new (load('html-webpack-plugin'))({ template: 'index.html' })] }
+      await build(bundler, dir, {
+        options,
+        ...(bundler === 'vite' || bundler === 'esbuild' ? jobs[bundler] : pages),
+      })
+      filled(dir, { APP_NAME: 'live' }, ['command'])
+      if (bundler === 'esbuild')
+        writeFiles(dir, { 'site/index.html': '<script type="module" src="main.mjs"></script>' })
+      await shownIn(await open(await serveFolder(path.join(dir, 'site'), '/'))).toBe('live')
+    },
+  )
+
   test('two apps share a page, unless nothing tells them apart', async () => {
     const host = createApp()
     for (const [folder, name] of Object.entries({ a: 'first', b: 'second', c: 'first' })) {

@@ -1,6 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { BuildOptions, Metafile, OutputFile } from 'esbuild'
+import { isShared } from '../../deployment/runtime.ts'
 import type { App, DeferredKeys } from '../../project/deferred.ts'
 import type { KnownFile } from '../../project/output/known-files.ts'
 import { asText, type Output, readText } from '../../project/output/files.ts'
@@ -13,12 +14,15 @@ interface Result extends Pick<Output, 'folder' | 'audience'> {
   outputFiles?: OutputFile[]
 }
 
-export function appOf({ entryPoints, publicPath, globalName, outdir, outfile }: BuildOptions): App {
-  const refusal =
-    (outdir ?? outfile)
-      ? undefined
-      : 'this build has no output folder to hold the plan\nSet outdir or outfile.'
+export function appOf(config: BuildOptions): App {
+  const { entryPoints, publicPath, globalName, outfile } = config
+  const refusal = refusalOf(config)
   return { facts: [entryPoints, `${publicPath}/`, globalName, outfile && path.basename(outfile)], refusal }
+}
+
+function refusalOf({ outdir, outfile, lineLimit }: BuildOptions): string | undefined {
+  if (!(outdir ?? outfile)) return 'this build has no output folder to hold the plan\nSet outdir or outfile.'
+  return lineLimit ? 'lineLimit cuts the call that stands for it\nRemove that option.' : undefined
 }
 
 /** Whether the copy of a file gets a hash in its name. Entries and assets have a pattern each. */
@@ -50,13 +54,21 @@ export async function finishOutput(keys: DeferredKeys, result: Result): Promise<
     else fs.writeFileSync(file, contents)
   }
 
+  const nameOf = (output: string): string => nameIn(folder, path.resolve(config.absWorkingDir ?? '', output))
+  const chunks = Object.entries(config.splitting ? (metafile?.outputs ?? {}) : {}).map(([name, output]) => ({
+    fileName: nameOf(name),
+    isEntry: output.entryPoint !== undefined,
+    imports: output.imports.flatMap((each) =>
+      /^(import-statement|dynamic-import)$/.test(each.kind) ? nameOf(each.path) : [],
+    ),
+  }))
   const files = Object.entries(metafile?.outputs ?? {}).map(([name, output]): KnownFile => {
     const file = path.resolve(config.absWorkingDir ?? '', name)
     const inputs = Object.keys(output.inputs).map((input) => path.resolve(config.absWorkingDir ?? '', input))
     const code = read(file) ?? ''
     const hasLookups = !name.endsWith('.map') && runtime.receiversIn(code).length > 0
     if (hasLookups) {
-      const whole = runtime.addTo(code, nameIn(folder, file))
+      const whole = runtime.addTo(code, nameOf(name), isShared(nameOf(name), chunks))
       write(file, whole)
       output.bytes = Buffer.byteLength(whole)
     }

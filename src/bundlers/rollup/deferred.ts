@@ -1,5 +1,6 @@
 import path from 'node:path'
 import type { InputOption, OutputAsset, OutputBundle, OutputChunk, Plugin, PluginContext } from 'rollup'
+import { isShared } from '../../deployment/runtime.ts'
 import type { DeferredKeys } from '../../project/deferred.ts'
 import { asText, type Output } from '../../project/output/files.ts'
 import type { Run } from '../../project/run.ts'
@@ -7,21 +8,30 @@ import { NAME } from '../session.ts'
 
 type Emitter = Pick<PluginContext, 'emitFile'>
 
+/** Rolldown then stays out of JavaScript for all other chunks. */
+const WITH_LOOKUPS = { filter: { code: '__ph_' } }
+
 /** Adds the runtime to each chunk that looks a value up, before the chunk is minified and hashed. */
 export function runtimePlugin(current: () => Run): Plugin {
-  const renderChunk = {
-    order: 'pre',
-    // Rolldown then stays out of JavaScript for all other chunks.
-    filter: { code: '__ph_' },
-    handler(code: string) {
-      const runtime = current().deferred?.runtime
-      // No code moves, and `null` keeps the source map.
-      return runtime ? { code: runtime.withoutReceivers(code), map: null } : null
-    },
-  } as const
   return {
     name: `${NAME}:runtime`,
-    renderChunk,
+    renderChunk: {
+      order: 'pre',
+      ...WITH_LOOKUPS,
+      handler(given, { fileName }, { format }, meta) {
+        const runtime = current().deferred?.runtime
+        if (!runtime) return null
+        const chunks = Object.values(format === 'es' ? meta.chunks : {}).map((chunk) => ({
+          fileName: chunk.fileName,
+          isEntry: chunk.isEntry,
+          imports: [...chunk.imports, ...chunk.dynamicImports],
+        }))
+        const own = runtime.code(fileName, isShared(fileName, chunks)).trim()
+        // No code moves, and `null` keeps the source map.
+        const code = runtime.withoutReceivers(given).replace(runtime.code(fileName).trim(), () => own)
+        return { code, map: null }
+      },
+    },
     // Within the wrapper of an IIFE or UMD. Outside it, a minifier's short name for the function would be a global.
     outro({ fileName, modules }) {
       const runtime = current().deferred?.runtime

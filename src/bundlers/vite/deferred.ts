@@ -17,6 +17,10 @@ const IN_QUERY =
   'Vite parses the condition of an at-rule, which cannot wait for a value\nMove the rule to a stylesheet in the public folder.'
 const IN_ASSET_PATH =
   'Vite bundles the file that this path names, and must know it now\nMove the files to the public folder, and start the path with "/".'
+const IN_COLOR_SCHEME =
+  'Lightning CSS rewrites light-dark() for older browsers, and must know the color scheme for that\nSet build.cssTarget to browsers that have light-dark(), or choose the scheme by a class.'
+/** A function that no browser knows. A minifier leaves a declaration that holds it as it is. */
+const SHIELD = '__ph()'
 
 /** Without an environment, it is that of a worker, which gets its values from the client's plan. */
 export function appOf({ config, frameworks }: ViteSetup, environment?: ViteEnvironment): App {
@@ -69,7 +73,21 @@ export function deferredPlugins(setup: ViteSetup, current: () => Run): Plugin[] 
             return rule.startsWith('@import') ? rule : '@media all'
           },
         )
-        return { code, map: null }
+        return { code: shieldDeclarations(keys, code), map: null }
+      },
+    },
+    generateBundle: {
+      order: 'post',
+      handler(_, bundle) {
+        const keys = current().deferred
+        const assets = keys ? Object.values(bundle).filter((file) => file.type === 'asset') : []
+        const texts = assets.flatMap(({ source }) => (typeof source === 'string' ? source : []))
+        for (const asset of assets) {
+          if (typeof asset.source !== 'string' || !asset.source.includes(SHIELD)) continue
+          asset.source = asset.source.replaceAll(`${SHIELD} `, '').replaceAll(SHIELD, '')
+          if (texts.some((text) => text.includes('var(--lightningcss-light')))
+            keys!.refuse(asset.source.match(/(?<![\w-])color-scheme:[^;}]*/g)?.join() ?? '', IN_COLOR_SCHEME)
+        }
       },
     },
   }
@@ -84,6 +102,19 @@ export function deferredPlugins(setup: ViteSetup, current: () => Run): Plugin[] 
     },
   }
   return [pages, inlineWorkers, runtimePlugin(current) as Plugin]
+}
+
+/** A minifier would take a marker for one word of CSS, and so reorder its declaration or merge it into a shorthand. */
+function shieldDeclarations(keys: DeferredKeys, html: string): string {
+  return html.replace(/<style\b[^>]*>[^]*?<\/style/gi, (style) =>
+    style.replace(
+      /([{;]\s*-?[a-z][\w-]*\s*:)([^{};]*)(?=[;}])/gi,
+      (declaration, name: string, value: string) =>
+        keys.isIn(value.replace(/"[^"]*"?|'[^']*'?|url\([^)]*/gi, ''))
+          ? `${name}${SHIELD} ${value}`
+          : declaration,
+    ),
+  )
 }
 
 /** Vite cannot find the file that a path with a marker names. So it adds no base, and bundles nothing. */

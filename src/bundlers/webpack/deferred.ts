@@ -1,5 +1,5 @@
 import path from 'node:path'
-import type { Compilation, Compiler } from 'webpack'
+import type { Chunk, Compilation, Compiler } from 'webpack'
 import type { App } from '../../project/deferred.ts'
 import type { KnownFile } from '../../project/output/known-files.ts'
 import { asText, type Output } from '../../project/output/files.ts'
@@ -30,13 +30,14 @@ export function tapChunks(compiler: Compiler, current: () => Run): void {
     compilation.hooks.processAssets.tap(
       { name: NAME, stage: Compilation.PROCESS_ASSETS_STAGE_ADDITIONS },
       () => {
-        for (const name of chunkFiles(compilation)) {
+        for (const [name, start] of chunkFiles(compilation)) {
           const source = compilation.getAsset(name)?.source
           const receivers = keys.runtime.receiversIn(source?.source().toString() ?? '')
           if (!source || receivers.length === 0) continue
           const code = new sources.ReplaceSource(source)
-          for (const { start, end } of receivers) code.replace(start, end - 1, ' '.repeat(end - start))
-          compilation.updateAsset(name, new sources.ConcatSource(code, keys.runtime.code(name)))
+          for (const each of receivers)
+            code.replace(each.start, each.end - 1, ' '.repeat(each.end - each.start))
+          compilation.updateAsset(name, new sources.ConcatSource(code, keys.runtime.code(start)))
         }
         const { unfilled } = keys
         if (unfilled && !compilation.compiler.isChild() && !compilation.getAsset(unfilled.name))
@@ -65,8 +66,21 @@ export async function writePlan(compiler: Compiler, run: Run, written: Output): 
   if (!writesToMemory(compiler)) await run.deferred?.writePlan(written)
 }
 
-function chunkFiles({ chunks }: Compilation): Set<string> {
-  return new Set([...chunks].flatMap((chunk) => [...chunk.files]))
+/** Each file of a chunk, with the file that its worker starts with. In a page, that is the file itself. */
+function chunkFiles({ chunks, outputOptions }: Compilation): Map<string, string> {
+  const runtimesOf = ({ runtime }: Chunk): string[] =>
+    typeof runtime === 'string' ? [runtime] : [...(runtime ?? [])]
+  const isForWorkers = outputOptions.chunkLoading === 'import-scripts'
+  const workers = [...chunks].filter((chunk) => chunk.hasRuntime() && (isForWorkers || !chunk.canBeInitial()))
+  return new Map(
+    [...chunks].flatMap((chunk) => {
+      const worker = [chunk, ...workers].find(
+        (each) => workers.includes(each) && runtimesOf(each).some((name) => runtimesOf(chunk).includes(name)),
+      )
+      const start = [...(worker?.files ?? [])].find((name) => /\.[cm]?js\b/.test(name))
+      return Array.from(chunk.files, (name) => [name, start ?? name] as const)
+    }),
+  )
 }
 
 function filesOf(compilation: Compilation, folder: string): KnownFile[] {

@@ -67,7 +67,7 @@ function check(entry,    key, type) {
   type = plan[entry "/type"]
   if (plan[entry "/needsConfig"])
     complain("warning: unsupported: the schema of \"" key "\" was not run", USE_THE_COMMAND)
-  else if (type !~ /[?]$/ || !(key in key_entry) || variable_of(key) != "")
+  else if (type !~ /[?]$/ || !(key in key_entry) || variable_of(key) != "" || (entry "/parts/0/default/#") in plan)
     converted(entry "/parts", type == "" ? "string" : type, key)
 }
 
@@ -90,15 +90,19 @@ function part(entry) {
   return base64(digest(plan[entry "/algorithm"], draft_of[plan[entry "/of"]]))
 }
 
-function key_part(entry, key,    variable, text, suggestion) {
+function key_part(entry, key,    variable, text, suggestion, other) {
   variable = variable_of(key)
   text = variable == "" ? "" : ENVIRON[variable] ""
   suggestion = plan[key_entry[key] "/suggestion"]
   if (suggestion != "" && (suggestion "_0") in ENVIRON)
     return fault("unsupported: " suggestion "_0 sets one item of \"" key "\"", USE_THE_COMMAND)
+  if ((other = first_set(key_entry[key] "/list/variables")) != "")
+    return fault("unsupported: " other " changes the list \"" plan[key_entry[key] "/list/key"] "\"", USE_THE_COMMAND)
   if ((entry "/default/#") in plan && (variable == "" || text == "" && plan[entry "/replacesEmpty"]))
     return join(entry "/default")
   if (variable == "") return missing(key, suggestion == "" ? USE_THE_COMMAND : "Set " suggestion ".")
+  if (text == "" && plan[entry "/replacesEmpty"])
+    return fault("unresolved: \"" key "\" is empty, and a ${" key ":?} needs it", "Give it a value.")
   if (index(text, plan["/options/syntax/prefix"]))
     return fault("unsupported: " subject(key) " may hold a placeholder", USE_THE_COMMAND)
   if (plan[key_entry[key] "/isGuarded"] && has_secret_form(text)) return leak(key, subject(key))
@@ -135,9 +139,11 @@ function first_key(parts,    at) {
   for (at = 0; at < plan[parts "/#"]; at++) if ((parts "/" at "/key") in plan) return plan[parts "/" at "/key"]
 }
 
-function variable_of(key,    names, at) {
-  if (!(key in key_entry)) return ""
-  names = key_entry[key] "/variables"
+function variable_of(key) {
+  return key in key_entry ? first_set(key_entry[key] "/variables") : ""
+}
+
+function first_set(names,    at) {
   for (at = 0; at < plan[names "/#"]; at++) if (plan[names "/" at] in ENVIRON) return plan[names "/" at]
   return ""
 }

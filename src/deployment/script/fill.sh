@@ -58,7 +58,7 @@ finish_drafts() {
     _draft=$_drafts/${_line%% *} _file=${_line#* }
     _mode=$(stat -L -c %a "$_dir/$_file") || return
     if [ -e "$_dir/$_file.gz" ] || [ -e "$_out/$_file.gz" ]; then
-      gzip -c <"$_draft" >"$_draft.gz" && chmod "$_mode" "$_draft.gz" || return
+      gzip -nc <"$_draft" >"$_draft.gz" && chmod "$_mode" "$_draft.gz" || return
     fi
     chmod "$_mode" "$_draft" || return
     if [ "$_out" != "$_dir" ]; then
@@ -107,6 +107,8 @@ case $#:${1-} in
 esac
 
 _plan=$(real_path "$(dirname -- "$0")")
+# A link to this script may stand elsewhere, as among a container's entry points.
+[ -f "$_plan/plan.json" ] || _plan=$(dirname -- "$(readlink -f -- "$0")")
 _dir=$(dirname "$_plan")
 _out=$(real_path "${1:-$_dir}")
 case $_out in

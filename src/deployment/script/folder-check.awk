@@ -44,10 +44,20 @@ function check_files(    at, entry, path, signs, has_pages) {
 function check_untouched(entry, file,    text) {
   text = read_file(file)
   if (is_unreadable) damaged(file " is missing, or cannot be read")
-  if (!index(text, "phdeferred") && (plan[entry "/sign"] == "" || index(text, plan[entry "/sign"]))) return
-  if (!is_as_built(file, plan[entry "/built"]))
+  if (plan[entry "/path"] == "placeholders.js") return
+  if (!index(text, "phdeferred") && (plan[entry "/sign"] == "" ? fits(text, entry) : index(text, plan[entry "/sign"]))) return
+  if (!is_as_built(file, plan[entry "/built"]) && !is_as_built(file, plan[entry "/builtWithLf"]))
     stop("unsupported: " file " was changed after the build, and filling would undo that",
          "Make the change within the build, or after filling.")
+}
+
+# Whether a text starts and ends as its template does. A fill changes the revisions in a precache list too.
+function fits(text, entry,    pieces, last) {
+  if (text ~ /revision["'`]?:/) return 1
+  text = without_cr(text)
+  split(without_cr(read_file(PLAN "/" plan[entry "/template"])), pieces, "\001")
+  last = pieces[plan[entry "/values/#"] + 1] ""
+  return substr(text, 1, length(pieces[1])) == pieces[1] "" && substr(text, length(text) - length(last) + 1) == last
 }
 
 function find_copies(signs,    lines, count, at, page, sum_of, has_others) {

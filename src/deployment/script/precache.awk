@@ -22,7 +22,7 @@ function revise(entry,    url, quote, file, head) {
   if (!match(entry, /url["'`]?: *["'`]/)) return entry
   quote = substr(entry, RSTART + RLENGTH - 1, 1)
   url = substr(entry, RSTART + RLENGTH)
-  file = file_at(match(url, /["'`]/) ? substr(url, 1, RSTART - 1) : url)
+  file = file_at(index(url, quote) ? substr(url, 1, index(url, quote) - 1) : url)
   if (file == "") return entry
   is_listed = 1
 
