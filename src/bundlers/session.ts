@@ -1,3 +1,4 @@
+import { inspect } from 'node:util'
 import type { PlaceholderError } from '../placeholder/error.ts'
 import type { Options } from '../project/options.ts'
 import { Project } from '../project/project.ts'
@@ -5,6 +6,11 @@ import { Run } from '../project/run.ts'
 import type { Host } from '../project/settings.ts'
 
 export const NAME = 'unplugin-placeholders'
+
+/** Two plugins with the same text here do the same, and the second would only resolve what an escape has left. */
+export function describeOptions(options: Options | undefined): string {
+  return inspect(options ?? {}, { depth: 10, sorted: true })
+}
 
 /** A project as it was loaded at one time. */
 interface Load {
@@ -16,15 +22,18 @@ interface Load {
   declared?: Promise<{ warnings: readonly PlaceholderError[]; inputs: Iterable<string> }>
 }
 
+/** postcss-load-config sets NODE_ENV to `development` where it is unset, which must not choose the next build's mode. */
+let isNodeEnvSetByTool = false
+
 /** What the runs of one build share, such as a client's and a server's: the loaded project, and nothing else. */
 export class Session {
-  readonly #options: Options | undefined
+  readonly options: Options | undefined
   readonly #host: Host
   /** With the latest run of each name. */
   #shared: { load?: Load; runs: Map<string, Run> } = { runs: new Map() }
 
   constructor(options: Options | undefined, host: Host) {
-    this.#options = options
+    this.options = options
     this.#host = host
   }
 
@@ -58,6 +67,12 @@ export class Session {
     return run
   }
 
+  /** Notes what the tools of a run have done to the process env. */
+  endRun(): void {
+    const before = JSON.parse(this.#load().variables) as NodeJS.ProcessEnv
+    isNodeEnvSetByTool ||= !before.NODE_ENV && process.env.NODE_ENV === 'development'
+  }
+
   /** Keeps the file of the `dts` option fresh. Gives the files that it is made from, which are those of all modes. */
   async updateDeclarations({ project, report }: Run): Promise<Iterable<string>> {
     if (!project.settings.options.dts) return []
@@ -77,8 +92,9 @@ export class Session {
   }
 
   #load(): Load {
+    isNodeEnvSetByTool &&= process.env.NODE_ENV === 'development'
     return (this.#shared.load ??= {
-      project: Project.create(this.#options, this.#host),
+      project: Project.create(this.options, { ...this.#host, ignoresNodeEnv: isNodeEnvSetByTool }),
       variables: JSON.stringify(process.env),
       warned: new Set(),
     })

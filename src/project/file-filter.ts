@@ -12,6 +12,8 @@ export const COPIES_FOLDER = 'placeholders-resolved'
 /** When this package is linked, its files lie outside `node_modules`. The build keeps chunks one folder down. */
 const OWN_FOLDER = `${normalize(path.dirname(fileURLToPath(import.meta.url))).replace(/\/(shared|chunks)$/, '')}/`
 
+const IN_PACKAGE = /(^|\/)(node_modules|\.yarn)\//
+
 /** `left out` is by the user's own `include`. Without that option, only a file of an unknown type is left out. */
 export type FileStatus = 'included' | 'dependency' | 'excluded' | 'left out' | 'unknown type'
 
@@ -36,9 +38,11 @@ export async function createFileFilter(folder: string, { include, exclude }: Opt
   const named = list(include).filter((pattern) => /^(?!!).*node_modules/.test(String(pattern)))
   const excludesNothing = Array.isArray(exclude) && exclude.length === 0
   const isNamed = await matcher(named, root)
+  const isLinked = createLinkTest(root)
   const isDependency = (file: string): boolean =>
     (file.includes('node_modules') || file.includes('.yarn')) &&
-    /(^|\/)(node_modules|\.yarn)\//.test(relative(root, normalize(file)))
+    IN_PACKAGE.test(relative(root, normalize(file))) &&
+    !isLinked(normalize(file))
 
   function statusOf(given: string): FileStatus {
     const file =
@@ -79,6 +83,24 @@ function linkFollower(root: string): (file: string) => string {
   }
   return (file) =>
     file.startsWith(`${root}/`) ? file : `${respell(path.posix.dirname(file))}/${path.posix.basename(file)}`
+}
+
+/** A bundler that preserves links names a file of a workspace package by its path through `node_modules`. */
+function createLinkTest(root: string): (file: string) => boolean {
+  const known = new Map<string, boolean>()
+  return (file) => {
+    const folder = /^.*\/node_modules\/(?:@[^/]+\/)?[^/.][^/]*(?=\/)/.exec(file)?.[0]
+    if (folder === undefined) return false
+    if (!known.has(folder)) {
+      const target =
+        statOf(folder) && fs.lstatSync(folder).isSymbolicLink() && `${normalize(fs.realpathSync(folder))}/`
+      known.set(
+        folder,
+        Boolean(target && !IN_PACKAGE.test(`${relative(root, target)}/`) && !OWN_FOLDER.startsWith(target)),
+      )
+    }
+    return known.get(folder)!
+  }
 }
 
 function hasKnownExtension(file: string): boolean {

@@ -21,6 +21,8 @@ export interface Host extends Pick<Options, 'root' | 'mode' | 'envDir'> {
   secretCure?: string
   /** Whether the host has made this file from text that is resolved already, which must not be resolved again. */
   isGenerated?: (file: string) => boolean
+  /** A tool has set the process's `NODE_ENV`, and not the user. */
+  ignoresNodeEnv?: boolean
   /** Its output is deployed later, so deferred keys wait. Dev servers and tests resolve them like any other. */
   canDefer?: boolean
   /** Why its output can take no deferred key. It completes "it is deferred, and…", with the cure on a second line. */
@@ -70,7 +72,8 @@ export async function settingsFor(folder: string, options: Options, host: Host):
   // On Windows, `process.env` itself finds a name in any case.
   const read = (name: string): string | undefined =>
     processEnv === process.env ? process.env[name] : variables.get(name)
-  const mode = options.mode ?? host.mode ?? (read('NODE_ENV') || 'production')
+  const nodeEnv = host.ignoresNodeEnv && processEnv === process.env ? undefined : read('NODE_ENV')
+  const mode = options.mode ?? host.mode ?? (nodeEnv || 'production')
   const further = read('PLACEHOLDERS_PROFILES')?.split(',') ?? options.profiles ?? []
   const profiles = [mode, ...further.map((name) => name.trim()).filter(Boolean)]
   // Vite's `envDir` is its root unless the user set it, and must then follow our `root` option.

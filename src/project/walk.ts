@@ -29,3 +29,9 @@ export function filesIn(
   }
   return walk(start, [])
 }
+
+/** The folder, or the first one above it, that holds this name. */
+export function nearestHolding(folder: string, name: string): string | undefined {
+  if (statOf(path.join(folder, name))) return folder
+  return path.dirname(folder) === folder ? undefined : nearestHolding(path.dirname(folder), name)
+}

@@ -67,6 +67,7 @@ const FILE_TYPES = {
   },
   xml: type('text', ['.svg', '.xml'], async () => (await import('./languages/html.ts')).xml),
   vue: component('.vue', async () => (await import('./languages/vue.ts')).vue),
+  vueTemplate: type('component', [], async () => (await import('./languages/vue.ts')).vueTemplate),
   svelte: component('.svelte', async () => (await import('./languages/svelte.ts')).svelte),
   astro: component('.astro', async () => (await import('./languages/astro.ts')).astro),
   mdx: type('component', ['.mdx'], async () => (await import('./languages/mdx.ts')).mdx),
@@ -92,6 +93,11 @@ export function languageOf(path: string): LanguageName | undefined {
   if (/\.d\.[cm]?ts$/.test(name)) return 'dts'
   const dot = name.lastIndexOf('.')
   return BY_ENDING.get(dot < 0 ? name : name.slice(dot).toLowerCase())
+}
+
+/** The language that a module's query asks for, where that is not its file's own. */
+export function languageOfQuery(path: string, query: string): LanguageName | undefined {
+  return query.startsWith('?vue&type=template') && languageOf(path) === 'html' ? 'vueTemplate' : undefined
 }
 
 const SCRIPT_TYPES: Array<[type: RegExp, language: LanguageName]> = [

@@ -363,3 +363,18 @@ test('an integrity attribute of the unresolved file fails the build', async () =
   writeFiles(dir, { 'index.html': pageFor(`self.url = 'https://a.test'`) })
   await build('vite', dir)
 })
+
+test.runIf(BUNDLERS.includes('rollup'))(
+  'a strict build is not blamed for the file of a lenient one in the same folder',
+  async () => {
+    const lenient = createApp({ 'src/main.js': `export default '$<later.key>'` })
+    const text = (await build('rollup', lenient, { options: { lenient: true } })).text('main.mjs')
+    // Writing it again dates the file as a build that runs at the same time would.
+    const writeBundle = () => writeFiles(lenient, { 'dist/main.mjs': text })
+    const config = { output: { file: path.join(lenient, 'dist/strict.mjs') } }
+    const strict = createApp({ 'src/main.js': 'export default 1' })
+    await expect(
+      build('rollup', strict, { config, plugins: [{ name: 'neighbour', writeBundle }] }),
+    ).resolves.toBeDefined()
+  },
+)

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import { stripVTControlCharacters } from 'node:util'
-import { expect, onTestFinished, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createApp, writeFiles } from '../support/app.ts'
 import {
   build,
@@ -74,23 +74,97 @@ test('a fault fails every build of one builder, until it is mended', async () =>
   expect(new Output(dir).text('.js')).toContain('mended')
 })
 
-test.each([
-  ['an old value', 'A=old'],
-  ['a fault', ''],
-])('a builder does not ship a worker that Vite has kept with %s', async (_, dotenv) => {
+test.each([true, false])(
+  'a builder ships no worker of an earlier build (Vite hears of changes: %s)',
+  async (hears) => {
+    const dir = createApp({
+      'index.html': PAGE,
+      'src/main.js': `new Worker(new URL('./worker.js', import.meta.url))`,
+      'src/worker.js': `postMessage('$<a>')`,
+    })
+    const builder = await load('vite').createBuilder(viteConfig(dir, {}))
+    const { client } = builder.environments
+    if (!hears) delete client.config.plugins.find(({ name }: any) => name === 'vite:worker').watchChange
+    await expect(builder.build(client)).rejects.toThrow('no value for "a"')
+    for (const value of ['first', 'the second']) {
+      writeFiles(dir, { '.env': `A=${value}` })
+      const outcome = await builder.build(client).then(() => new Output(dir).text('.js'), String)
+      expect(outcome).toContain(hears ? value : 'createBuilder')
+    }
+  },
+)
+
+test('on Vite, a plugin that is listed again, and for workers too, leaves an escape as it is', async () => {
   const dir = createApp({
     'index.html': PAGE,
-    'src/main.js': `new Worker(new URL('./worker.js', import.meta.url))`,
-    'src/worker.js': `postMessage('$<a>')`,
-    '.env': dotenv,
+    'src/main.js': `new Worker(new URL('./worker.js', import.meta.url)); console.log('page $<$><a>')`,
+    'src/worker.js': `postMessage('worker $<$><a>')`,
+    '.env': 'A=1',
   })
-  const builder = await load('vite').createBuilder(viteConfig(dir, {}))
-  const once = () => builder.build(builder.environments.client)
-  await (dotenv ? once() : expect(once()).rejects.toThrow('no value for "a"'))
-  writeFiles(dir, { '.env': `${dotenv}\nOTHER=1` })
-  await (dotenv ? once() : expect(once()).rejects.toThrow('createBuilder'))
-  writeFiles(dir, { '.env': 'A=newer' })
-  await expect(once()).rejects.toThrow(/src\/worker\.js {2}unsupported[^]*createBuilder/)
+  const plugins = () => [pluginFor('vite', dir)]
+  const text = (await build('vite', dir, { plugins: plugins(), config: { worker: { plugins } } })).text('.js')
+  expect(text.match(/(page|worker) \$<a>/g)).toHaveLength(2)
+})
+
+test('a NODE_ENV that a tool has set during one build does not choose the mode of the next', async () => {
+  const dir = createApp({ 'src/main.js': `export default '$<build.mode>'` })
+  vi.stubEnv('NODE_ENV', undefined)
+  onTestFinished(() => void vi.unstubAllEnvs())
+  const plugins = [{ name: 'postcss', transform: () => void (process.env.NODE_ENV ??= 'development') }]
+  const mode = async () =>
+    (await build('rollup', dir, { options: { mode: undefined, processEnv: undefined }, plugins })).run()
+  expect([await mode(), await mode()]).toEqual(['production', 'production'])
+  process.env.NODE_ENV = 'staging'
+  expect(await mode()).toBe('staging')
+})
+
+test.each(['vite', 'webpack', 'rspack', 'esbuild'] as const)(
+  '%s resolves a workspace package whose link it preserves',
+  async (bundler) => {
+    const dir = createApp({
+      'src/main.js': `import ui from 'ui'; import own from 'installed'; export default [ui, own]`,
+      'packages/ui/index.js': `export default '$<a>'`,
+      'node_modules/installed/index.js': `export default '$<a>'`,
+      '.env': 'A=1',
+    })
+    fs.symlinkSync('../packages/ui', `${dir}/node_modules/ui`)
+    const config = { vite: { resolve: { preserveSymlinks: true } }, esbuild: { preserveSymlinks: true } }[
+      bundler as string
+    ]
+    const output = await build(bundler, dir, { config: config ?? { resolve: { symlinks: false } } })
+    expect(await output.run()).toEqual(['1', '$<a>'])
+  },
+)
+
+describe('on Rollup, with a compiler that loads TypeScript and writes declarations', () => {
+  const DECLARATION = `export declare const a = "$<a>";`
+  const compiler = {
+    name: 'typescript',
+    load: (id: string) =>
+      load('typescript').transpile(fs.readFileSync(id, 'utf8'), { module: 'esnext', removeComments: true }),
+    generateBundle(this: any) {
+      this.emitFile({ type: 'asset', fileName: 'main.d.ts', source: DECLARATION })
+    },
+    writeBundle: ({ dir }: any) => fs.writeFileSync(`${dir}/late.d.ts`, DECLARATION),
+  }
+  const job = { plugins: [compiler] }
+  const app = (code: string) => createApp({ 'src/main.ts': code, '.env': 'A=1' })
+
+  test('a comment still opts out, and the declarations are true', async () => {
+    const output = await build('rollup', app(`// placeholders-ignore-file\nexport default '$<a>'`), job)
+    expect(await output.run()).toBe('$<a>')
+    expect(output.text('.d.ts').match(/a: string/g)).toHaveLength(2)
+  })
+
+  test.each([
+    [`type A = 1\n\nexport default '$<b>' as string`, 'src/main.ts:3:17  unresolved'],
+    [
+      `// placeholders-ignore-next-line\nconst a = '$<a>'\nexport default a + '$<a>'`,
+      'has dropped a comment',
+    ],
+  ])('a fault in %j has its true place', async (code, expected) => {
+    expect(await failure('rollup', app(code), job)).toContain(expected)
+  })
 })
 
 test('a warning about a value is printed once for an app of two environments', async () => {
@@ -192,4 +266,9 @@ test("Vite's bundled dev server follows an edit of a source", async () => {
   await expect.poll(script, { timeout: 30_000 }).toContain('is 1')
   writeFiles(dir, { 'app.yaml': 'a: 2' })
   await expect.poll(script, { timeout: 30_000 }).toContain('is 2')
+})
+
+test.each(BUNDLERS)('on %s, a plugin that is listed twice leaves an escape as it is', async (bundler) => {
+  const dir = createApp({ 'src/main.js': `export default '$<$><a> $<a>'`, '.env': 'A=1' })
+  expect(await (await build(bundler, dir, { plugins: [pluginFor(bundler, dir)] })).run()).toBe('$<a> 1')
 })

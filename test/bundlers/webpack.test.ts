@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { gzipSync } from 'node:zlib'
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { createApp, writeFiles } from '../support/app.ts'
@@ -223,4 +224,71 @@ test('the loader alone refuses a deferred key, and reports a broken config file 
   const message = await errorWith({ lenent: true })
   expect(message).toContain('"lenient"')
   expect(message).not.toMatch(/^\s+at /m)
+})
+
+describe.each(['webpack', 'rspack'] as const)('what plugins write on %s', (bundler) => {
+  const Copy =
+    bundler === 'webpack' ? load('copy-webpack-plugin') : load('@rspack/core').rspack.CopyRspackPlugin
+  const pages = (options: object) => [new (load('html-webpack-plugin'))({ template: 'page.ejs', ...options })]
+  const app = (files: object) =>
+    createApp({
+      'src/main.js': 'export default 1',
+      '.env': `A='"a" & b'\nDB_PASSWORD=${SECRET}\nA_TOKEN=short`,
+      ...files,
+    })
+  const emitting = (name: string, content: string | Buffer, info?: object) => (compiler: any) =>
+    compiler.hooks.thisCompilation.tap('test', (compilation: any) =>
+      compilation.hooks.processAssets.tap({ name: 'test', stage: 6000 }, () =>
+        compilation.emitAsset(name, new compiler.webpack.sources.RawSource(content), info),
+      ),
+    )
+
+  test('a template or a copy is escaped for the type that it becomes', async () => {
+    const dir = app({ 'page.ejs': '"$<a>"', 'a.txt': '$<a>' })
+    const transform = (text: Buffer) => JSON.stringify(String(text))
+    const plugins = [
+      ...pages({ filename: 'page.json', inject: false, minify: false }),
+      new Copy({ patterns: [{ from: 'a.txt', to: 'copy.json', transform }] }),
+    ]
+    const output = await build(bundler, dir, { plugins })
+    expect(['page.json', 'copy.json'].map((name) => JSON.parse(output.text(name)))).toEqual([
+      '"a" & b',
+      '"a" & b',
+    ])
+  })
+
+  test('equal files in two folders are told apart', async () => {
+    const plugins = [new Copy({ patterns: ['x', 'y'].map((name) => ({ from: name, to: name })) })]
+    const output = await build(bundler, app({ 'x/a.txt': '$<a>', 'y/a.txt': '$<a>' }), {
+      options: { exclude: 'x/**' },
+      plugins,
+    })
+    expect([output.text('x/a.txt'), output.text('y/a.txt')]).toEqual(['$<a>', '"a" & b'])
+  })
+
+  test('what a template requires is browser code, and an escape in it draws a warning', async () => {
+    const job = () => ({ config: { target: 'node20' }, plugins: pages({}) })
+    const dir = app({ 'page.ejs': `<%= require('./part.js') %>`, 'part.js': `module.exports = '$<a.token>'` })
+    expect(await failure(bundler, dir, job())).toContain('part.js:1:19  secret')
+    writeFiles(dir, { 'part.js': `module.exports = '$<$><a>'` })
+    expect((await build(bundler, dir, job())).warnings.join()).toContain('part.js:1:19')
+  })
+
+  test("a page must not hold the secret that an earlier build's server was given", async () => {
+    const dir = app({ 'src/main.js': `export default '$<db.password>'` })
+    await build(bundler, dir, { config: { target: 'node20' } })
+    writeFiles(dir, { 'src/main.js': 'export default 1' })
+    await expect(build(bundler, dir, { plugins: [emitting('a.html', SECRET)] })).rejects.toThrow(
+      'DB_PASSWORD',
+    )
+  })
+
+  test.each<[string, string | Buffer, object?]>([
+    ['../views/a.html', '$<a.b>'],
+    ['a.html.gz', gzipSync('$<a.b>'), { compressed: true }],
+  ])('%s is checked', async (name, content, info) => {
+    await expect(build(bundler, app({}), { plugins: [emitting(name, content, info)] })).rejects.toThrow(
+      'reached the output',
+    )
+  })
 })

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
 import { createApp, type Files } from '../support/app.ts'
-import { placeholders } from './bin.ts'
+import { config, placeholders } from './bin.ts'
 
 const project = (files: Files) =>
   createApp({
@@ -74,4 +74,28 @@ test('a deferred key that was never filled, and a folder that is not there, are 
     status: 1,
     stderr: expect.stringContaining('absent'),
   })
+})
+
+test.each([
+  ['dist/**/*', 1],
+  ['**/assets/**', 1],
+  ['dist/assets/**', 0],
+  ['leak.js', 0],
+])('with %s excluded, the status for a leak is %i', (exclude, status) => {
+  const app = project({
+    ...config({ exclude }),
+    'dist/assets/leak.js': `fetch('$<api.url>')`,
+    'src/a.js': '',
+  })
+  expect(placeholders(app, 'verify dist').status).toBe(status)
+})
+
+test('a dependency that is installed further up raises no alarm, and nor does a type', () => {
+  const app = project({
+    'package.json': '{ "dependencies": { "dep": "*" } }',
+    '../node_modules/dep/index.js': `self.FORMAT = 'at $<api.url>'`,
+    'dist/a.js': `self.FORMAT = 'at $<api.url>'`,
+    'dist/a.d.ts': `export type A = '$<api.url>'`,
+  })
+  expect(placeholders(app, 'verify dist').status).toBe(0)
 })

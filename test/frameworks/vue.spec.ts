@@ -52,7 +52,8 @@ const port = inline('$<server.port:8080>', 'integer')
 .escape::after { content: '$<$><name>'; }
 </style>
 <style src="./outer.css"></style>`,
-  'Child.vue': `<script setup>defineProps(['label'])</script><template><p id="prop">{{ label }}</p></template>`,
+  'Child.vue': `<script>export default { props: ['label'] }</script><template src="./child.html"></template>`,
+  'child.html': `<p id="prop">{{ label }}</p><p id="apart">$<awkward></p><p id="boundApart" :title="'$<awkward>'" />`,
   '_theme.scss': '$brand: $<brand>;',
   'outer.css': `.outer { color: $<brand>; }\n.outer-escape::after { content: '$<$><name>'; }`,
   'logo.svg': '<svg xmlns="http://www.w3.org/2000/svg"><text>logo-$<name></text></svg>',
@@ -74,6 +75,8 @@ const PAGE = {
     'loop',
     'interpolation',
     'prop',
+    'apart',
+    'boundApart',
   ),
   ...all(ESCAPED, 'escapeInScript', 'escapeInAttribute', 'escapeInInterpolation'),
   escapeBeforeTag: '$5',

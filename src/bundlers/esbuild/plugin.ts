@@ -111,6 +111,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
   })
 
   esbuild.onEnd(async ({ errors, warnings, metafile, outputFiles }) => {
+    session.endRun()
     for (const { location } of [...errors, ...warnings])
       if (location) location.lineText = run.maskSecrets(location.lineText)
     if (errors.length > 0) return { warnings: messages(...(await run.report.takeWarnings())) }

@@ -2,17 +2,19 @@
 import path from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
 import type { NormalizedOutputOptions, Plugin, PluginContext, RollupLog } from 'rollup'
+import { widenDeclarationsIn, widenWrittenDeclarations } from '../../project/declarations.ts'
 import type { Destination } from '../../project/audience.ts'
 import { contentFilter } from '../../project/content.ts'
 import type { App } from '../../project/deferred.ts'
 import { checkOutput } from '../../project/output/check.ts'
 import { asText, type Output, type OutputFile } from '../../project/output/files.ts'
+import type { Options } from '../../project/options.ts'
 import { withoutQuery } from '../../project/paths.ts'
 import type { Project } from '../../project/project.ts'
 import type { Run } from '../../project/run.ts'
-import { NAME, type Session } from '../session.ts'
+import { describeOptions, NAME, type Session } from '../session.ts'
 import { emitUnfilled, entriesOf, planBundle, runtimePlugin } from './deferred.ts'
-import { resolveModule, toTransformed } from './modules.ts'
+import { resolveLoaded, toTransformed } from './modules.ts'
 
 /** What Rollup, Rolldown and Vite share of a plugin's context. */
 export type HookContext = Pick<PluginContext, 'addWatchFile' | 'getModuleIds' | 'warn'>
@@ -88,6 +90,7 @@ export class RollupBuild {
       onLog: (_level, log) => maskSecrets(this.#run, log),
       async buildEnd(error) {
         const { run } = build
+        build.#session.endRun()
         for (const inner of build.#facts.innerRuns?.() ?? []) {
           if (inner.project === run.project) run.report.addAll(inner.report)
           if (inner.deferred) run.deferred?.addAll(inner.deferred)
@@ -103,6 +106,7 @@ export class RollupBuild {
       generateBundle: {
         order: 'post',
         async handler(options, bundle, isWrite) {
+          await widenDeclarationsIn(bundle, build.run)
           const folder = build.folderOf(options)
           const files = Object.entries(bundle).map(([name, file]) => ({
             path: path.join(folder, name),
@@ -129,6 +133,7 @@ export class RollupBuild {
       const { run } = build
       if (build.#folders.size === 0 || run.report.hasFaults) return
       const outputs = [...build.#folders].map((folder) => run.newFilesIn(folder, build.#facts.audience))
+      for (const output of outputs) await widenWrittenDeclarations(output.files, run)
       for (const output of outputs) await run.deferred?.writePlan(output)
       await build.#check(this, outputs)
     }
@@ -161,12 +166,13 @@ export class RollupBuild {
     const build = this
     return {
       name: `${NAME}:modules`,
+      api: { options: describeOptions(this.#session.options) },
       transform: {
         // Rollup ignores `enforce`, and a compiler or minifier would fold `'$<k>' === 'x'`.
         order: 'pre',
         filter: { code: contentFilter(this.#run.project.settings.syntax) },
         async handler(code, id) {
-          const resolved = await resolveModule(build.run, code, id, { audience: build.#facts.audience })
+          const resolved = await resolveLoaded(build.run, code, id, { audience: build.#facts.audience })
           if (!resolved) return undefined
           // A resource joins the inputs only when a module asks for it.
           if (this.meta.watchMode) watchInputs(this, build.run.project)
@@ -175,6 +181,14 @@ export class RollupBuild {
       },
     }
   }
+}
+
+/** Whether an earlier plugin with the same options has added its hooks to this list, as after merging two configs. */
+export function isAdded(plugins: unknown, options: Options | undefined): boolean {
+  const all = [plugins].flat(10) as Array<Plugin | undefined>
+  return all.some(
+    (plugin) => plugin?.name === `${NAME}:modules` && plugin.api?.options === describeOptions(options),
+  )
 }
 
 /** Prints a run's new warnings, and throws its faults. */

@@ -1,10 +1,11 @@
 import type { SourceMap } from 'magic-string'
-import { readIfPresent } from '../../project/content.ts'
+import { peek, readIfPresent } from '../../project/content.ts'
 import { withoutQuery } from '../../project/paths.ts'
 import type { FileFacts, Project, ResolvedFile } from '../../project/project.ts'
 import type { Run } from '../../project/run.ts'
 import { sourceMapOf } from '../../project/source-map.ts'
-import { kindOf, languageOf } from '../../rewrite/file-types.ts'
+import { kindOf, languageOf, languageOfQuery } from '../../rewrite/file-types.ts'
+import { OPT_OUT } from '../../rewrite/opt-outs.ts'
 import { NAME } from '../session.ts'
 
 export interface Transformed {
@@ -22,7 +23,39 @@ export async function resolveModule(
   const file = withoutQuery(id)
   if (id.startsWith('\0') || !run.project.concerns(file, code) || !isOwnText(run.project, code, id))
     return undefined
-  return run.resolve(file, code, { isParsedLater: true, ...facts })
+  return run.resolve(file, code, {
+    isParsedLater: true,
+    language: languageOfQuery(file, id.slice(file.length)),
+    ...facts,
+  })
+}
+
+/** The same where a plugin may have compiled the module as it loaded it, as @rollup/plugin-typescript does. */
+export async function resolveLoaded(
+  run: Run,
+  code: string,
+  id: string,
+  facts: FileFacts,
+): Promise<ResolvedFile | undefined> {
+  const written =
+    languageOf(id)?.startsWith('ts') && run.project.concerns(id, code) ? peek(id)?.toString() : undefined
+  const own =
+    written && written !== code ? await run.project.resolve(id, written, run.factsOf(id, facts)) : undefined
+  if (!own) return resolveModule(run, code, id, facts)
+
+  // Only the user's own text has the true lines, and all of the comments that opt out.
+  const lost = own.source.text.split(OPT_OUT).length > code.split(OPT_OUT).length
+  if (own.faults.length > 0 || own.edits.length === 0) run.add(id, own)
+  else if (!lost) return resolveModule(run, code, id, facts)
+  else {
+    const start = own.source.text.indexOf(OPT_OUT)
+    const message =
+      'a compiler has dropped a comment like this before the plugin saw it\nKeep comments, or write an escape in place of each placeholder that it covers.'
+    run.report.add({
+      faults: [{ start, end: start + OPT_OUT.length, code: 'unsupported', message, source: own.source }],
+    })
+  }
+  return undefined
 }
 
 /**

@@ -1,28 +1,25 @@
 import path from 'node:path'
 import type { InputOptions, Plugin } from 'rolldown'
-import { isTsdown, widenDeclarationsIn } from '../../frameworks/packages.ts'
+import { isTsdown } from '../../frameworks/packages.ts'
 import { escapeRegExp } from '../../placeholder/syntax.ts'
 import { readIfPresent } from '../../project/content.ts'
 import type { Options } from '../../project/options.ts'
 import { nameIn, withoutQuery } from '../../project/paths.ts'
 import { NAME, Session } from '../session.ts'
 import { requireVersion } from '../versions.ts'
-import { RollupBuild } from './build.ts'
+import { isAdded, RollupBuild } from './build.ts'
 
 export function rolldownPlugin(options: Options | undefined): Plugin {
   return {
     name: NAME,
     async options(input) {
       requireVersion('Rolldown', this.meta.rolldownVersion)
+      if (isAdded(input.plugins, options)) return undefined
       const session = new Session(options, { root: input.cwd, canDefer: true })
       const isPackage = isTsdown(input.plugins)
       const audience = input.platform !== 'node' ? 'browser' : isPackage ? 'package' : 'server'
       const build = await RollupBuild.create(session, { audience, cwd: input.cwd })
-      const declarations: Plugin = {
-        name: `${NAME}:declarations`,
-        generateBundle: { order: 'post', handler: (_, bundle) => widenDeclarationsIn(bundle, build.run) },
-      }
-      const first = [isPackage && declarations, build.plugins() as Plugin[], assetPlugin(build, input)]
+      const first = [build.plugins() as Plugin[], assetPlugin(build, input)]
       return { ...input, plugins: [first, input.plugins, build.lastPlugin() as Plugin] }
     },
   }

@@ -2,7 +2,7 @@ import type { Plugin } from 'rollup'
 import type { Options } from '../../project/options.ts'
 import { NAME, Session } from '../session.ts'
 import { requireVersion } from '../versions.ts'
-import { RollupBuild } from './build.ts'
+import { isAdded, RollupBuild } from './build.ts'
 
 /**
  * Adds a plugin of its own to each build, ahead of all others. So two builds share no state, and the
@@ -13,6 +13,7 @@ export function rollupPlugin(options: Options | undefined): Plugin {
     name: NAME,
     async options(input) {
       requireVersion('Rollup', this.meta.rollupVersion)
+      if (isAdded(input.plugins, options)) return undefined
       const build = await RollupBuild.create(new Session(options, { canDefer: true }), {
         audience: 'browser',
       })

@@ -1,5 +1,6 @@
 import path from 'node:path'
 import type { Plugin, ResolvedConfig, ViteBuilder } from 'vite'
+import { widenWrittenDeclarations } from '../../project/declarations.ts'
 import { checkOutput } from '../../project/output/check.ts'
 import { type Output, writtenOutput } from '../../project/output/files.ts'
 import type { Run } from '../../project/run.ts'
@@ -75,6 +76,7 @@ async function checkWritten(built: readonly Target[], hasEnded: boolean): Promis
     for (const { beforeCheck } of frameworks) await beforeCheck?.(run)
 
     const own = ownOutput(target, run)
+    await widenWrittenDeclarations(own.files, run)
     const folders = frameworks.flatMap(({ browserFolders = [] }) => browserFolders)
     if (hasEnded) await writeLastPlan(setup, run, own, target.environment.name === 'client')
     else await run.deferred?.writePlan(own)

@@ -32,10 +32,11 @@ export async function buildRuns(setup: ViteSetup, environment: ViteEnvironment):
     innerRuns: () => [...setup.workerRuns.values()],
     async onStart(context, run) {
       run.addFilesRead(() => setup.copiesFor(run).referredToBy(context.getModuleIds()))
+      forgetOldWorkers(setup, context, run)
       // Vite copies them once the modules are built, and a fault must stop it before that.
       await publicFiles.resolve(context, run)
     },
-    // A watcher bundles a worker again when an input changes.
+    // In a watcher, a worker that was not bundled again may be one that is no longer used.
     onEnd: setup.config.build.watch ? undefined : (run) => refuseStaleWorkers(setup, run),
   })
 
@@ -72,21 +73,29 @@ export async function workerRuns(setup: ViteSetup): Promise<Runs> {
     name: `${NAME}:worker`,
     async buildStart({ input }) {
       run = await setup.session.looseRun()
-      setup.workerRuns.set(JSON.stringify(input), run)
+      setup.workerRuns.set(Object.values(input)[0]!, run)
       await run.defer(appOf(setup))
     },
     async buildEnd() {
       const ids = [...this.getModuleIds()]
       const copies = setup.copiesFor(run)
       run.addFilesRead(() => copies.referredToBy(ids))
-      // A watcher keeps a worker that was bundled, and would forget its faults.
-      if (setup.config.build.watch) await tell(this, run)
+      // A watcher keeps a worker that was bundled, and a plugin that only workers have sees no main build.
+      if (setup.config.build.watch || setup.session.runs.length === 0) await tell(this, run)
     },
   }
   return { current: () => run, plugins: [plugin, ...deferredPlugins(setup, () => run)] }
 }
 
-/** Vite keeps the bundle of a worker for as long as one builder lives, with the values and faults that it had. */
+/** Vite keeps a worker's bundle, with its values and faults, until it hears that one of the worker's files has changed. */
+function forgetOldWorkers({ config, workerRuns }: ViteSetup, context: HookContext, { project }: Run): void {
+  const hook = config.plugins.find(({ name }) => name === 'vite:worker')?.watchChange
+  const files = [...workerRuns].flatMap(([entry, worker]) => (worker.project === project ? [] : entry))
+  if (typeof hook === 'function')
+    for (const file of files) Reflect.apply(hook, context, [file, { event: 'update' }])
+}
+
+/** For a version of Vite on which `forgetOldWorkers` has no effect. */
 async function refuseStaleWorkers({ workerRuns }: ViteSetup, { project, report }: Run): Promise<void> {
   for (const worker of workerRuns.values()) {
     if (worker.project === project) continue

@@ -7,7 +7,7 @@ import { mayHoldPlaceholders } from '../../project/content.ts'
 import { withoutQuery } from '../../project/paths.ts'
 import { isScript, languageOf } from '../../rewrite/file-types.ts'
 import { watchInputs } from '../rollup/build.ts'
-import { NAME } from '../session.ts'
+import { describeOptions, NAME } from '../session.ts'
 import { requireVersion } from '../versions.ts'
 import { lastPlugin, register, shareSession } from './app.ts'
 import { buildRuns, withPlainErrors, workerRuns } from './build.ts'
@@ -31,6 +31,7 @@ interface VitestContext {
 export function vitePlugin(options: Options | undefined, framework?: Framework): Plugin {
   // One plugin object can serve several builds at once, each with a config of its own.
   const setups = new WeakMap<ResolvedConfig, ViteSetup>()
+  const prepared = new WeakSet<ResolvedConfig>()
 
   function setupOf(config: ResolvedConfig): ViteSetup {
     const { mainConfig } = config as { mainConfig?: ResolvedConfig | null }
@@ -43,14 +44,25 @@ export function vitePlugin(options: Options | undefined, framework?: Framework):
   const applyToEnvironment = (environment: ViteEnvironment): Promise<Plugin[]> =>
     pluginsFor(setupOf(environment.getTopLevelConfig()), environment)
 
+  // A build bundles its workers with plugins of their own.
+  const forWorkers: Plugin = {
+    name: NAME,
+    enforce: 'pre',
+    api: { options: `for workers: ${describeOptions(options)}` },
+    applyToEnvironment,
+    configResolved: (config) => void removeRepeats(config, forWorkers),
+  }
+
   const plugin: Plugin & { configureVitest: (context: VitestContext) => void } = {
     name: NAME,
     enforce: 'pre',
+    api: { options: describeOptions(options) },
     applyToEnvironment,
-    // A build bundles its workers with these plugins alone.
-    config: () => ({ worker: { plugins: () => [{ name: NAME, enforce: 'pre', applyToEnvironment }] } }),
+    config: () => ({ worker: { plugins: () => [forWorkers] } }),
     configResolved(config) {
       requireVersion('Vite', this?.meta?.viteVersion ?? olderVersionOf(config))
+      if (!removeRepeats(config, plugin) || prepared.has(config)) return
+      prepared.add(config)
       if (!framework) refuseOwnEntry(config)
       copyPreprocessorOptions(config)
       // Vite has sorted the plugins by now, so these keep their places.
@@ -95,6 +107,17 @@ export function vitePlugin(options: Options | undefined, framework?: Framework):
     },
   }
   return plugin
+}
+
+/** Merged configs may list the plugin twice, and users add it to `worker.plugins`. Tells whether this one stays. */
+function removeRepeats(config: ResolvedConfig, plugin: Plugin): boolean {
+  const { mainConfig } = config as { mainConfig?: ResolvedConfig | null }
+  const plugins = config.plugins as Plugin[]
+  const isSame = (other: Plugin): boolean => other.name === NAME && other.api?.options === plugin.api.options
+  const kept = mainConfig?.plugins.some(isSame) ? -1 : plugins.findIndex(isSame)
+  const wasListed = plugins.includes(plugin)
+  plugins.splice(0, plugins.length, ...plugins.filter((other, index) => index === kept || !isSame(other)))
+  return !wasListed || plugins.includes(plugin)
 }
 
 /** Plugins are made for each environment, so that their filters can follow a prefix in the config file. */

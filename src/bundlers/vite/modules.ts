@@ -6,7 +6,7 @@ import { statOf } from '../../project/inputs.ts'
 import { slash, withoutQuery } from '../../project/paths.ts'
 import type { FileFacts } from '../../project/project.ts'
 import type { Run } from '../../project/run.ts'
-import { isStylesheet, kindOf, languageOf, pathPattern } from '../../rewrite/file-types.ts'
+import { isStylesheet, kindOf, languageOf, languageOfQuery, pathPattern } from '../../rewrite/file-types.ts'
 import { resolveModule, toTransformed } from '../rollup/modules.ts'
 import { NAME } from '../session.ts'
 import { hideQueryEscapes } from './page-queries.ts'
@@ -27,7 +27,7 @@ export function modulePlugin(target: Target, syntax: Syntax): Plugin {
         const file = withoutQuery(id)
         if (target.setup.frameworks.some(({ resolvesItself }) => resolvesItself?.(file))) return undefined
         const facts =
-          kindOf(languageOf(file)) === 'page'
+          kindOf(languageOfQuery(file, id.slice(file.length)) ?? languageOf(file)) === 'page'
             ? PAGE_FACTS
             : target.setup.destinationOf(file, target.environment)
         const resolved = await target.inRun(this, (run) => resolveModule(run, code, id, facts))

@@ -1,11 +1,12 @@
 import path from 'node:path'
-import type { Compilation } from 'webpack'
+import type { Asset, Compilation } from 'webpack'
 import { escapeRegExp } from '../../placeholder/syntax.ts'
 import { mayHoldPlaceholders, readIfPresent } from '../../project/content.ts'
 import { statOf } from '../../project/inputs.ts'
-import { asText, type Output } from '../../project/output/files.ts'
-import { nameIn, withoutQuery } from '../../project/paths.ts'
+import { asText, type Output, readText, withoutCompression } from '../../project/output/files.ts'
+import { isInside, nameIn, withoutQuery } from '../../project/paths.ts'
 import type { Run } from '../../project/run.ts'
+import { languageOf } from '../../rewrite/file-types.ts'
 
 /** What the copy plugins add passes through no loader. */
 export async function resolveCopiedAssets(compilation: Compilation, run: Run): Promise<void> {
@@ -15,7 +16,7 @@ export async function resolveCopiedAssets(compilation: Compilation, run: Run): P
     if (!info.copied || !info.sourceFilename) continue
     const content = asset.source.buffer()
     if (mayHoldPlaceholders(content, run.project.settings.syntax))
-      await resolveAsset(compilation, run, name, originOf(compilation, info.sourceFilename, content))
+      await resolveAsset(compilation, run, name, originOf(compilation, asset, content))
   }
 }
 
@@ -40,7 +41,14 @@ export async function resolveAsset(
 ): Promise<void> {
   const { source, info } = compilation.getAsset(name)!
   const hash = hashIn(compilation, name, file)
-  const resolved = await run.resolve(file, source.buffer(), { isEmitted: true, isHashed: hash !== undefined })
+  const content = source.buffer()
+  // A `transform` may have turned the file into one of another type.
+  const language = readIfPresent(file)?.equals(content) ? undefined : languageOf(withoutQuery(name))
+  const resolved = await run.resolve(file, content, {
+    isEmitted: true,
+    isHashed: hash !== undefined,
+    language,
+  })
   if (!resolved?.edits.length) return
   // A minifier would take the marker of a deferred key for its value.
   const more = resolved.uses.some((use) => use.deferred) ? { minimized: true } : {}
@@ -100,16 +108,18 @@ function hashPatternOf(template: string, folder: string): RegExp | undefined {
 }
 
 /** webpack gives the path from the project, and Rspack from the folder that was copied. */
-function originOf(compilation: Compilation, name: string, content: Buffer): string {
+function originOf(compilation: Compilation, asset: Pick<Asset, 'name' | 'info'>, content: Buffer): string {
+  const name = asset.info.sourceFilename!
   const fromProject = path.resolve(compilation.compiler.context, name)
   const candidates = [
     fromProject,
     ...Array.from(compilation.contextDependencies, (folder) => path.resolve(folder, name)),
     ...[...compilation.fileDependencies].filter((file) => file.endsWith(path.sep + path.normalize(name))),
   ]
-  return (
-    candidates.find((file) => readIfPresent(file)?.equals(content)) ?? candidates.find(statOf) ?? fromProject
-  )
+  const equal = candidates.filter((file) => readIfPresent(file)?.equals(content))
+  // Of equal files in two folders, the copy most likely keeps the name of its own.
+  const [likeliest = equal[0]] = equal.filter((file) => file.endsWith(path.sep + path.normalize(asset.name)))
+  return likeliest ?? candidates.find(statOf) ?? fromProject
 }
 
 /** The assets, as the check of the output takes them. */
@@ -120,9 +130,21 @@ export function outputOf(compilation: Compilation, audience: Output['audience'])
     text: () => asText(source.source()),
     get copyOf() {
       return info.copied && info.sourceFilename
-        ? originOf(compilation, info.sourceFilename, source.buffer())
+        ? originOf(compilation, { name, info }, source.buffer())
         : undefined
     },
   }))
   return { folder, audience, files }
+}
+
+/** The written assets that a walk through the folder misses: those outside it, and those that are only there compressed. */
+export function lateAssets(compilation: Compilation, { folder, audience }: Output): Output {
+  const files = compilation.getAssets().flatMap(({ name, info }) => {
+    const file = path.join(folder, withoutQuery(name))
+    const isCompressed = Boolean(info.compressed) && !statOf(withoutCompression(file))
+    return isCompressed || !isInside(folder, file)
+      ? { path: file, isCompressed, text: () => readText(file) }
+      : []
+  })
+  return { folder, audience, files, isWritten: true }
 }

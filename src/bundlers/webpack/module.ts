@@ -6,7 +6,7 @@ import type { FileFacts, Project, ResolvedFile } from '../../project/project.ts'
 import type { Run } from '../../project/run.ts'
 import { sourceMapOf } from '../../project/source-map.ts'
 import { applyEdits } from '../../rewrite/edits.ts'
-import { isScript, kindOf, languageOf, pathPattern } from '../../rewrite/file-types.ts'
+import { isScript, kindOf, languageOf, languageOfQuery, pathPattern } from '../../rewrite/file-types.ts'
 import { INLINE_MODULE } from '../../rewrite/script/places.ts'
 import { Partials } from './partials.ts'
 import type { Originals } from './source-maps.ts'
@@ -79,7 +79,15 @@ async function loadScript(context: LoaderContext, resolved: ResolvedFile): Promi
   return [text, (await sourceMapOf(context.resourcePath, source.text, edits)) as unknown as string]
 }
 
-function factsOf({ _module: module, _compiler: compiler, loaders, resourcePath }: LoaderContext): FileFacts {
+function factsOf({
+  _module: module,
+  _compiler: compiler,
+  loaders,
+  resourcePath,
+  resourceQuery,
+}: LoaderContext): FileFacts {
+  const language = languageOfQuery(resourcePath, resourceQuery)
+  if (language) return { language }
   const type = module?.type ?? ''
   const kind = kindOf(languageOf(resourcePath))
   const isAsset = /^asset(\/resource)?$/.test(type) || loaders.some(({ path }) => EMITTING_LOADER.test(path))

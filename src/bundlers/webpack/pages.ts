@@ -1,11 +1,13 @@
 import path from 'node:path'
 import type { Compilation } from 'webpack'
+import { escapeOf } from '../../placeholder/syntax.ts'
 import { mayHoldPlaceholders, readIfPresent } from '../../project/content.ts'
 import { type FileFault, FileText } from '../../project/file-text.ts'
 import { statOf } from '../../project/inputs.ts'
 import { nameIn, withoutQuery } from '../../project/paths.ts'
 import type { FileFacts } from '../../project/project.ts'
 import type { Run } from '../../project/run.ts'
+import { languageOf } from '../../rewrite/file-types.ts'
 import { NAME } from '../session.ts'
 
 interface PageOptions {
@@ -59,6 +61,19 @@ export class Pages {
     if (!TEMPLATE_LOADER.test(otherLoaders[0] ?? '')) return false
     if (otherLoaders.length > 1) this.#compiled.add(file)
     return otherLoaders.length === 1
+  }
+
+  /** A module that a template requires is resolved by itself, and then again as a part of the page. */
+  noteRequired({ project, report }: Run, file: string, content: Buffer): void {
+    const { root, syntax } = project.settings
+    const source = new FileText(nameIn(root, file), content.toString())
+    const start = this.#compiled.size === 0 ? source.text.indexOf(escapeOf(syntax)) : -1
+    if (start < 0) return
+    const message =
+      'a template requires this file, and its page is resolved again, where this escape no longer holds\nMove the text into the template.'
+    report.add({
+      warnings: [{ start, end: start + escapeOf(syntax).length, code: 'ambiguous', message, source }],
+    })
   }
 
   /** Right after the template has run: later, a minifier has choked on `$<key>`. */
@@ -126,8 +141,10 @@ export class Pages {
 
     const config = this.#configFile ? [this.#configFile] : []
     if (this.#compiled.has(template) && options.cache) this.#cached.add(options)
-    if (!this.#compiled.has(template))
-      page.html = await resolveFrom([file, ...config], page.html, { language: 'html' })
+    // These plugins also write other files from a template, such as a script or a manifest.
+    const language = (options.inject === false && languageOf(withoutQuery(page.outputName))) || 'html'
+    const facts = { language, isEmitted: language !== 'html' }
+    if (!this.#compiled.has(template)) page.html = await resolveFrom([file, ...config], page.html, facts)
     if (options.inject === false) return page
     const resolve: Resolve = (text, facts) => resolveFrom(config, text, facts)
     for (const list of ['headTags', 'bodyTags'] as const)

@@ -6,7 +6,7 @@ import type { Project } from '../../project/project.ts'
 import { Report } from '../../project/report.ts'
 import type { Run } from '../../project/run.ts'
 import { NAME, type Session } from '../session.ts'
-import { outputOf, resolveCopiedAssets, resolveIcons } from './assets.ts'
+import { lateAssets, outputOf, resolveCopiedAssets, resolveIcons } from './assets.ts'
 import { appOf, plan, tapChunks, writePlan } from './deferred.ts'
 import type { Framework } from './framework.ts'
 import { dependOnInputs, type Loaded, type LoaderContext, loadModule, needsWork } from './module.ts'
@@ -67,7 +67,13 @@ export class CompilerPlugin {
       dependOnInputs(context, this.project)
       return undefined
     }
-    const destination = { audience: this.#audience, ...this.#framework.destinationOf?.(context, content) }
+    // What a page's template requires is rendered into that page.
+    const isInPage = context._compiler?.isChild() && /^Html\w+Compiler$/.test(context._compiler.name ?? '')
+    if (isInPage) this.pages.noteRequired(this.#run, context.resourcePath, content)
+    const destination = {
+      audience: isInPage ? 'browser' : this.#audience,
+      ...this.#framework.destinationOf?.(context, content),
+    }
     return loadModule(context, content, { run: this.#run, destination, originals: this.#originals })
   }
 
@@ -134,7 +140,7 @@ export class CompilerPlugin {
     const folder = compilation.getPath(this.#compiler.outputPath, {})
     const output = this.#run.newFilesIn(folder, this.#audience)
     await writePlan(this.#compiler, this.#run, output)
-    await checkOutput(this.#run, [output])
+    await checkOutput(this.#run, [output, lateAssets(compilation, output)])
     await this.#tell(compilation)
   }
 

@@ -62,9 +62,10 @@ export function attachToRspack(compiler: Compiler, framework: Framework): void {
     const { rules } = compiler.options.module
     const { canIncludeDependencies } = plugin.project.settings.files
     // Rspack tries the parts in order, and the first of them without a call into JavaScript.
-    const resource: RuleSetRule['resource'] = canIncludeDependencies
-      ? isNeeded
-      : { and: [{ not: /[\\/]node_modules[\\/]/ }, isNeeded] }
+    const resource: RuleSetRule['resource'] =
+      canIncludeDependencies || compiler.options.resolve.symlinks === false
+        ? isNeeded
+        : { and: [{ not: /[\\/]node_modules[\\/]/ }, isNeeded] }
     if (mentions(rules, /thread-loader/)) {
       const test = (file: string): boolean => kindOf(languageOf(file)) !== 'page'
       const use = [{ loader, ident: `${IDENT}-first`, options: withoutThreads }]

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { readIfPresent } from '../content.ts'
-import { statOf } from '../inputs.ts'
+import { nearestHolding } from '../walk.ts'
 import type { Settings } from '../settings.ts'
 
 const FIELDS = ['dependencies', 'optionalDependencies', 'peerDependencies']
@@ -23,11 +23,6 @@ export function linkedPackages({ root, files }: Settings): string[] {
     }
   }
   return [...folders].filter((folder) => folder !== own)
-}
-
-function nearestHolding(folder: string, name: string): string | undefined {
-  if (statOf(path.join(folder, name))) return folder
-  return path.dirname(folder) === folder ? undefined : nearestHolding(path.dirname(folder), name)
 }
 
 function dependenciesOf(folder: string, fields: readonly string[]): string[] {

@@ -20,6 +20,9 @@ export interface CheckOptions {
 
 const SOURCE_MAP = /\.map(\.json)?(\.gz|\.br)?$/
 
+/** What server code was given, by project. A page may be prerendered from it by a later build of this process. */
+const secretsGiven = new Map<string, Set<string>>()
+
 /** The last step of a build. It searches the output for what must not ship, and adds that to the run's report. */
 export async function checkOutput(
   run: Run,
@@ -28,8 +31,9 @@ export async function checkOutput(
 ): Promise<void> {
   const { root, options } = run.project.settings
   const { env, resolver } = await run.project.ready()
-  const placeholders = options.lenient ? undefined : new PlaceholderSearch(run, resolver, isKnown)
-  const given = runs.flatMap((each) => [...each.secretsWritten])
+  const placeholders = new PlaceholderSearch(run, resolver, isKnown)
+  const given = [...(secretsGiven.get(root) ?? []), ...runs.flatMap((each) => [...each.secretsWritten])]
+  secretsGiven.set(root, new Set(given))
   const secrets = (
     options.secrets !== false && (isKnown || given.length > 0) ? [...env.catalog.tellingValues()] : []
   )
@@ -41,7 +45,8 @@ export async function checkOutput(
     const files = [...output.files]
     for (const written of files) {
       // A compressed twin is served in its file's place. Any other archive that a build copies is a binary file.
-      const isServed = isKnown || (output.isWritten && statOf(withoutCompression(written.path)))
+      const isServed =
+        isKnown || written.isCompressed || (output.isWritten && statOf(withoutCompression(written.path)))
       const file = isServed ? await unpacked(written) : written
       const mayHoldSecrets = secrets.length === 0 || isPrivate(file, output)
       const text = mayHoldSecrets && SOURCE_MAP.test(file.path) ? undefined : file.text()
@@ -49,7 +54,7 @@ export async function checkOutput(
       const source = new FileText(nameIn(root, file.path), text)
       if (!mayHoldSecrets) faults.push(...secrets.flatMap((secret) => findSecret(source, secret)))
       if (isSourceMap(file, text)) continue
-      await placeholders?.scan(file, text, output)
+      await placeholders.scan(file, text, output)
       faults.push(...findDeadLink(source))
       if (isKnown) faults.push(...(await findUnfilled(source, output)))
       if (/integrity/i.test(text) && /sha\d{3}-/.test(text))
@@ -57,7 +62,7 @@ export async function checkOutput(
     }
   }
   run.report.add({ faults })
-  await placeholders?.report(runs)
+  await placeholders.report(runs)
   if (run.report.hasFaults && outputs.some(({ isWritten }) => isWritten) && !isKnown)
     run.report.footer = 'The output is already written, and must not be shipped.'
 }

@@ -14,6 +14,8 @@ export interface OutputFile {
   text: () => string | undefined
   /** The user's file that it is a copy of, if the host knows one. */
   copyOf?: string
+  /** The build has compressed it, and may have dropped the original. */
+  isCompressed?: boolean
 }
 
 /** What a build writes to one folder. */

@@ -5,7 +5,7 @@ import { FileText } from '../file-text.ts'
 import { nameIn, slash } from '../paths.ts'
 import type { Project } from '../project.ts'
 import type { Run } from '../run.ts'
-import { filesIn } from '../walk.ts'
+import { filesIn, nearestHolding } from '../walk.ts'
 import { type OutputFile, readText } from './files.ts'
 import { comesFrom, type InputMention, type Mention, type MentionFinder, sharesWords } from './mentions.ts'
 
@@ -114,8 +114,14 @@ export class Origins {
   /** Reads some files of the installed packages. With `packages`, only of those. */
   async addDependencies(isWanted: (file: string) => boolean, packages = ['']): Promise<void> {
     const enters = (folder: string): boolean => !/^\.|^node_modules$/.test(path.basename(folder))
+    const { root } = this.#project.settings
     for (const name of packages) {
-      for (const file of filesIn(path.join(this.#project.settings.root, 'node_modules', name), enters))
+      // In a monorepo, a package may be installed further up.
+      const installed = path.join('node_modules', name)
+      for (const file of filesIn(
+        path.join((name && nearestHolding(root, installed)) || root, installed),
+        enters,
+      ))
         if (isWanted(file)) await this.#add(file, false)
     }
   }

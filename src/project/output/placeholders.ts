@@ -49,6 +49,8 @@ export class PlaceholderSearch {
   async scan(file: OutputFile, text: string, output: Output): Promise<void> {
     const name = withoutCompression(file.path)
     const language = languageOf(name)
+    // Types hold no placeholder. A lenient build only vouches for the files that it has made itself.
+    if (language === 'dts' || (this.#isLenient && output.isWritten)) return
     const found = [undefined, ...embeddedTexts(text)].flatMap((embedded) =>
       this.#finder
         .inOutput(embedded?.text ?? text, embedded ? undefined : language)
@@ -77,6 +79,7 @@ export class PlaceholderSearch {
 
   /** Reports what no input explains. `runs` are all that made the output. */
   async report(runs: readonly Run[]): Promise<void> {
+    if (this.#isLenient) return this.#pass()
     const isOpen = ({ hasPassed }: Found): boolean => !hasPassed
     let open = this.#sightings.filter(isOpen)
     if (open.length === 0) return
@@ -93,7 +96,10 @@ export class PlaceholderSearch {
       async () => {
         for (const run of runs) await origins.addFilesRead(await run.filesRead())
       },
-      () => origins.addOtherFiles([...new Set(open.map(({ output }) => output.folder))]),
+      () =>
+        origins.addOtherFiles([
+          ...new Set(open.flatMap(({ output, file }) => [output.folder, path.dirname(file.path)])),
+        ]),
       () =>
         this.#addDependencies(
           origins,
@@ -107,7 +113,15 @@ export class PlaceholderSearch {
     }
 
     for (const sighting of open) this.#judge(sighting, origins.unresolvedLike(sighting.mention))
-    if (!report.hasFaults) for (const [name, digest] of this.#digests) passed.set(name, digest)
+    if (!report.hasFaults) this.#pass()
+  }
+
+  get #isLenient(): boolean {
+    return this.#run.project.settings.options.lenient ?? false
+  }
+
+  #pass(): void {
+    for (const [name, digest] of this.#digests) passed.set(name, digest)
   }
 
   async #addDependencies(origins: Origins, open: readonly Sighting[]): Promise<void> {
@@ -122,10 +136,14 @@ export class PlaceholderSearch {
       )
   }
 
-  /** An `exclude` that covers the whole folder is meant to keep it from being read as a source. */
+  /** An `exclude` that covers the whole folder, or each folder of some name, is meant for sources. */
   #isExcluded(file: OutputFile, { folder }: Output): boolean {
-    const { statusOf } = this.#run.project.settings.files
-    return statusOf(file.path) === 'excluded' && statusOf(folder) !== 'excluded' && !file.copyOf
+    const { files, root } = this.#run.project.settings
+    const excludesAllIn = (...steps: string[]): boolean =>
+      files.statusOf(path.join(...steps, 'any.file')) === 'excluded'
+    if (files.statusOf(file.path) !== 'excluded' || file.copyOf) return false
+    const inner = path.relative(folder, path.dirname(file.path))
+    return !excludesAllIn(folder) && !excludesAllIn(root, 'elsewhere', inner)
   }
 
   #judge(sighting: Found, alike: Unresolved[]): void {

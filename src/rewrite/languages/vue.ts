@@ -1,6 +1,6 @@
 import { decodeEntities, readDefault } from '../entities.ts'
 import type { InputText } from '../input-text.ts'
-import { bundled, type Language, type Range, type Wrapper } from '../language.ts'
+import { bundled, type Language, type Mark, type Range, type Wrapper } from '../language.ts'
 import { ATTRIBUTES, COMMENT, contentOf, elementOf, type Block, markComponent } from '../markup/component.ts'
 import { embed, languageInside, whole, withEntities } from '../markup/embed.ts'
 import type { Dialect } from '../markup/markup.ts'
@@ -158,10 +158,20 @@ function binding({ attribute = '', quote = '', start, end }: Token, { text }: In
   return { kind: 'wrapper', start: nameStart, end: end + quote.length, wrap }
 }
 
-export const vue: Language = async (input) => {
+export const vue: Language = (input) => markFile(input, 0)
+
+/** The file behind `<template src>`, which is all template. */
+export const vueTemplate: Language = (input) => markFile(input, 1)
+
+async function markFile(input: InputText, openTemplates: number): Promise<Mark[]> {
   const masked = maskMarkup(input)
   const template = new Template(input)
-  const marks = await markComponent(input, masked, await findBlocks(input, masked, template), template)
+  const marks = await markComponent(
+    input,
+    masked,
+    await findBlocks(input, masked, template, openTemplates),
+    template,
+  )
   // A binding brings its own quotes, and takes the place of all other changes to its attribute.
   const { bindings } = template
   const isBound = ({ start }: Range): boolean =>
@@ -175,13 +185,13 @@ async function findBlocks(
   input: InputText,
   masked: string,
   { uncompiled, preformatted }: Template,
+  openTemplates: number,
 ): Promise<Block[]> {
   const blocks: Block[] = []
   const notable = new RegExp(
     `${COMMENT}|<(/?)([a-z][\\w.:-]*)(?=[\\s/>])${ATTRIBUTES}>|\\{\\{[^]*?(?:\\}\\}|$)`,
     'gi',
   )
-  let openTemplates = 0
 
   for (let match = notable.exec(masked); match; match = notable.exec(masked)) {
     const { 0: token, 1: closing, 2: name, index: start } = match
