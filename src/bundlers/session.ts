@@ -1,4 +1,4 @@
-import { inspect } from 'node:util'
+import { isDeepStrictEqual } from 'node:util'
 import type { PlaceholderError } from '../placeholder/error.ts'
 import type { Options } from '../project/options.ts'
 import { Project } from '../project/project.ts'
@@ -7,9 +7,13 @@ import type { Host } from '../project/settings.ts'
 
 export const NAME = 'unplugin-placeholders'
 
-/** Two plugins with the same text here do the same, and the second would only resolve what an escape has left. */
-export function describeOptions(options: Options | undefined): string {
-  return inspect(options ?? {}, { depth: 10, sorted: true })
+/** Whether a plugin is one of ours with the same options. The second of two would only resolve what an escape has left. */
+export function isTwin(
+  plugin: { name: string; api?: unknown } | undefined,
+  name: string,
+  api: unknown,
+): boolean {
+  return plugin?.name === name && isDeepStrictEqual(plugin.api, api)
 }
 
 /** A project as it was loaded at one time. */

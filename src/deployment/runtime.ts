@@ -78,14 +78,15 @@ export class Runtime {
 /** A chunk of ES modules, as its bundler describes it. */
 export interface ModuleChunk {
   fileName: string
-  isEntry: boolean
+  /** It is an entry that may start a worker. That of a library does not, and has exports. */
+  mayBeWorker: boolean
   imports: readonly string[]
 }
 
 /** Whether a chunk is imported, perhaps by a worker that has started in a folder of another depth. */
 export function isShared(fileName: string, chunks: readonly ModuleChunk[]): boolean {
   return (
-    chunks.some((chunk) => chunk.isEntry && depthOf(chunk.fileName) !== depthOf(fileName)) &&
+    chunks.some((chunk) => chunk.mayBeWorker && depthOf(chunk.fileName) !== depthOf(fileName)) &&
     chunks.some(({ imports }) => imports.includes(fileName))
   )
 }

@@ -141,7 +141,10 @@ export class Catalog {
   #readGroup(key: string, resolver: Resolver, isDeferred?: KeyTest): string | undefined {
     const group = new Group(key, this.lookup)
     const json = group.read(resolver, isDeferred)
-    const secret = group.parents().find((parent) => this.#rules.verdict([parent]) === 'secret')
+    const secret =
+      this.#rules.verdict([key]) === 'secret'
+        ? key
+        : group.parents().find((parent) => this.#rules.isSecretGroup(parent))
     if (json !== undefined && secret !== undefined) resolver.noteSecret(secret, json)
     return json
   }

@@ -46,9 +46,9 @@ export class Group {
     return this.#nodes.flatMap(({ definedAs }) => definedAs ?? [])
   }
 
-  /** The key itself, and those below it that have keys below them in turn. */
+  /** The keys within it that have keys below them. */
   parents(): string[] {
-    return this.#nodes.flatMap((node) => (node === this.#root || node.children.size > 0 ? node.key : []))
+    return this.#nodes.flatMap((node) => (node.children.size > 0 ? node.key : []))
   }
 
   /** The keys and their values as JSON, if there are any. */

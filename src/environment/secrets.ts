@@ -43,7 +43,7 @@ const POINTER = /(^|_)(name|id|arn|path|file|region|url)$/
 
 /** What follows a host's name must be no port, as in `https://a.test:8080,admin@b.test`. */
 const URL_PASSWORD =
-  /:\/\/(?!(?:localhost|[\w-]*\.[\w.-]*):\d+[,;#&|])[^\s/?#:"',;<>[]*:(?!\d+\?)([^\s/@"<>]+)@/
+  /:\/\/(?!(?:(?<=(?:http|ws)s?:\/\/)[\w-]*|localhost|[\w-]*\.[\w.-]*):\d+[,;#&|])[^\s/?#:"',;<>[]*:(?!\d+\?)([^\s/@"<>]+)@/
 const PEM_KEY = /-----BEGIN [A-Z\d ]{0,30}PRIVATE KEY/
 /** A password in a connection string or with a slash in it, and the starts that Stripe, GitHub, GitLab, Slack and OpenAI give their secrets. */
 const OFTEN_SECRET_VALUE =
@@ -72,6 +72,14 @@ export class SecretRules {
     if (undeclared.flatMap(namesOf).some(isSecretName)) return 'secret'
     if (undeclared.length < spellings.length) return 'public'
     return value !== undefined && hasSecretForm(value) ? 'secret' : undefined
+  }
+
+  /** Whether a group within an object is secret as a whole. `theme.token` and `form.password` only start harmless keys. */
+  isSecretGroup(key: string): boolean {
+    return (
+      this.verdict([key]) === 'secret' &&
+      (matches(this.#denied, namesOf(key)) || nameOf(key).endsWith('credentials'))
+    )
   }
 
   /** Why a key that is not secret may be meant as one, if it may. */

@@ -24,11 +24,13 @@ export function refuseUnknowable(parts: readonly Part[], match: Match, resolver:
     const message = `${problem}\nGive the key a value in a dotenv file or in "overrides".`
     throw faultIn(resolver, 'unsupported', match, message)
   }
-  return parts.map((part) => {
+  return parts.map((part, index) => {
     if (typeof part === 'function') return part
     if (typeof part === 'string') {
-      if (MAVEN_TOKEN.test(part)) return refuse('holds an @…@ token, which only Maven can fill in')
-      return ENCRYPTED.test(part) ? refuse('is encrypted, and only the running server can read it') : part
+      // A placeholder beside the text is no end of the value, as in `@shop@${host}`.
+      const text = (index > 0 ? 'x' : '') + part + (index < parts.length - 1 ? 'x' : '')
+      if (MAVEN_TOKEN.test(text)) return refuse('holds an @…@ token, which only Maven can fill in')
+      return ENCRYPTED.test(text) ? refuse('is encrypted, and only the running server can read it') : part
     }
     const [name] = part.key
     if (typeof name === 'string' && RANDOM.test(name) && !resolver.has(name))

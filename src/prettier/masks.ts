@@ -11,7 +11,7 @@ const PRIVATE_USE = { first: 0xe000, last: 0xf8ff }
 /** Prettier formats a code block in its own language, and so comes back to us with it. */
 const CODE_BLOCK = /^[ \t>]*(`{3,}|~{3,})[^]*?^[ \t>]*\1/gm
 /** A number that touches a placeholder is masked with it, or Prettier would tidy `0.$<a>` into `0$<a>`. */
-const NUMBER_BEFORE = /(?:u\+[\da-f-]*|[\d.]*\d\.?)$/i
+const NUMBER_BEFORE = /(?<![\w\\])(?:u\+[\da-f-]*|[\d.]*\d\.?)$/i
 const NUMBER_AFTER = /^\.?\d[\d.]*/
 const LONGEST_NUMBER = 32
 

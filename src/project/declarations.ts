@@ -26,9 +26,9 @@ export async function widenWrittenDeclarations(files: Iterable<OutputFile>, run:
 
 /**
  * TypeScript reads the sources from disk, so it takes a placeholder for a constant's value. `string` is true
- * in every mode, and holds no secret.
+ * in every mode.
  */
-async function widened(declarations: string, { project }: Run): Promise<string> {
+async function widened(declarations: string, { project, placeholders }: Run): Promise<string> {
   const { prefix } = project.settings.syntax
   if (!declarations.includes(prefix)) return declarations
   const [{ resolver }, { parseSync, Visitor }, { InputText }] = await Promise.all([
@@ -38,15 +38,21 @@ async function widened(declarations: string, { project }: Run): Promise<string> 
   ])
   const input = new InputText(declarations, resolver)
   const edits: Edit[] = []
+  // Text that was excluded or ignored is the constant's true value.
+  const wasResolved = (range: Range): boolean =>
+    [...input.candidates(range)].some((each) => placeholders.has(input.slice(each)))
   const replace = (value: Range | null, text: string, start = value?.start ?? 0): void => {
-    if (value && input.holds(value)) edits.push({ start, end: value.end, text })
+    if (value && wasResolved(value)) edits.push({ start, end: value.end, text })
   }
   new Visitor({
     TSLiteralType: (type) => replace(type, 'string'),
     VariableDeclarator: ({ id, init }) => replace(init, ': string', id.end),
     PropertyDefinition: ({ key, value, computed }) => replace(computed ? null : value, ': string', key.end),
-    // A member without a value counts as computed.
-    TSEnumMember: ({ id, initializer }) => replace(initializer, '', id.end),
+    // A member has no type but its value, which a compiler may copy into the code that uses it.
+    TSEnumMember({ initializer: value }) {
+      if (value?.type === 'Literal' && typeof value.value === 'string' && wasResolved(value))
+        replace(value, JSON.stringify(resolver.resolveText(value.value)))
+    },
   }).visit(parseSync('index.d.ts', declarations).program)
   return applyEdits(declarations, edits.toSorted(byStart))
 }

@@ -16,6 +16,7 @@ export class Run {
   readonly report: Report
   readonly startedAt: number = Date.now()
   readonly #resolvedTexts = new Map<string, string>()
+  readonly #placeholders = new Set<string>()
   readonly #secretsWritten = new Set<string>()
   readonly #fileLists: FileList[] = []
   #deferred?: DeferredKeys
@@ -29,6 +30,11 @@ export class Run {
   /** The resolved text of each file, by its path with forward slashes. */
   get resolvedTexts(): ReadonlyMap<string, string> {
     return this.#resolvedTexts
+  }
+
+  /** Each placeholder that has been resolved, as it is written. */
+  get placeholders(): ReadonlySet<string> {
+    return this.#placeholders
   }
 
   /** The secret values that server code was given. */
@@ -74,7 +80,8 @@ export class Run {
     this.#resolvedTexts.set(slash(file), resolved.text)
     this.report.add(resolved)
     this.#deferred?.add(file, resolved)
-    for (const { trace } of resolved.uses) {
+    for (const { start, end, trace } of resolved.uses) {
+      this.#placeholders.add(resolved.source.text.slice(start, end))
       if (!trace?.secret) continue
       for (const reference of reachable(trace.references))
         if (reference.trace.secret && reference.value) this.#secretsWritten.add(reference.value)

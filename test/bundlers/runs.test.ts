@@ -137,7 +137,7 @@ test.each(['vite', 'webpack', 'rspack', 'esbuild'] as const)(
 )
 
 describe('on Rollup, with a compiler that loads TypeScript and writes declarations', () => {
-  const DECLARATION = `export declare const a = "$<a>";`
+  const DECLARATION = `export declare const a = "$<a>"; export declare const enum E { A = "$<a>" }`
   const compiler = {
     name: 'typescript',
     load: (id: string) =>
@@ -150,10 +150,15 @@ describe('on Rollup, with a compiler that loads TypeScript and writes declaratio
   const job = { plugins: [compiler] }
   const app = (code: string) => createApp({ 'src/main.ts': code, '.env': 'A=1' })
 
-  test('a comment still opts out, and the declarations are true', async () => {
+  test('the declarations are true', async () => {
+    const output = await build('rollup', app(`export default '$<a>'`), job)
+    expect(output.text('.d.ts').match(/a: string.*A = "1"/g)).toHaveLength(2)
+  })
+
+  test('a comment still opts out, of the declarations too', async () => {
     const output = await build('rollup', app(`// placeholders-ignore-file\nexport default '$<a>'`), job)
     expect(await output.run()).toBe('$<a>')
-    expect(output.text('.d.ts').match(/a: string/g)).toHaveLength(2)
+    expect(output.text('.d.ts')).toBe(`${DECLARATION}\n${DECLARATION}`)
   })
 
   test.each([

@@ -257,6 +257,12 @@ describe.each(['webpack', 'rspack'] as const)('what plugins write on %s', (bundl
     ])
   })
 
+  test('a template for a script may hold a bare number', async () => {
+    const plugins = pages({ filename: 'env.js', inject: false, minify: false })
+    const output = await build(bundler, app({ 'page.ejs': 'port = $<port:80>' }), { plugins })
+    expect(output.text('env.js')).toBe('port = 80')
+  })
+
   test('equal files in two folders are told apart', async () => {
     const plugins = [new Copy({ patterns: ['x', 'y'].map((name) => ({ from: name, to: name })) })]
     const output = await build(bundler, app({ 'x/a.txt': '$<a>', 'y/a.txt': '$<a>' }), {

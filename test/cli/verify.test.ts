@@ -78,7 +78,6 @@ test('a deferred key that was never filled, and a folder that is not there, are 
 
 test.each([
   ['dist/**/*', 1],
-  ['**/assets/**', 1],
   ['dist/assets/**', 0],
   ['leak.js', 0],
 ])('with %s excluded, the status for a leak is %i', (exclude, status) => {

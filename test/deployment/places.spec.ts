@@ -348,7 +348,7 @@ test('a color scheme is refused until light-dark() needs no rewriting', async ()
 test.each<[string, object, string]>([
   ['mangling properties', { mangleProps: /^_/ }, `export default '$<v>'`],
   ['lineLimit', { lineLimit: 80 }, `export default '$<v>'`],
-  ['worklet', {}, `registerProcessor('$<v>', class {})`],
+  ['worklet', {}, `registerProcessor('$<v>', class extends AudioWorkletProcessor {})`],
 ])('a lookup that cannot work is refused: %s', async (reason, config, code) => {
   expect(await failure('esbuild', createApp({ 'src/main.js': code }), { options, config })).toContain(reason)
 })

@@ -34,6 +34,7 @@ test.each([
   ['pg://u:pw@h/db', true],
   ['redis://:pw@h', true],
   ['pg://shop:2024&Winter@h/db', true],
+  ['http://api:8080,me@b.test', false],
   ['http://api:8080?to=me@b.test', false],
   ['smtp://me@a.test:p#w@h', true],
   ['{"key":"-----BEGIN RSA PRIVATE KEY-----"}', true],
@@ -131,7 +132,9 @@ test('the sources are listed once, however many keys are read or missing', () =>
 })
 
 test('an object that holds a secret group is secret', () => {
-  const resolver = environment({ app: { name: 'a', credentials: { id: 'b' } } }).catalog.resolver()
+  const resolver = environment({
+    app: { token: { color: 'a' }, credentials: { id: 'b' } },
+  }).catalog.resolver()
   expect(resolver.trace(() => resolver.valueAs('app', 'object'))[1].secret).toEqual(['app.credentials'])
 })
 

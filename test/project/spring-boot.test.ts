@@ -114,6 +114,7 @@ test.each<[Files, string, string]>([
   [{ 'application.yml': 'port: ${PORT:8080}' }, '$<port>', '8080'],
   [{ 'application.yml': 'a: 1\nb: ${a}${c:${d:-2}} $<a> \\${a}' }, '$<b>', '1-2 $<a> ${a}'],
   [{ 'application.yml': 'a: 1\nb: ${a:${random.uuid}}' }, '$<b>', '1'],
+  [{ 'application.yml': 'a: 1\nb: "@shop@${a}"' }, '$<b>', '@shop@1'],
   [{ 'application.yml': 'a: 1\nb: ${a:@project.version@}' }, '$<b>', '1'],
   [
     { 'application.yml': 'v: @project.version@\nx: p@ss@word\nto: a@b.test,c@d.test' },

@@ -57,7 +57,7 @@ export async function finishOutput(keys: DeferredKeys, result: Result): Promise<
   const nameOf = (output: string): string => nameIn(folder, path.resolve(config.absWorkingDir ?? '', output))
   const chunks = Object.entries(config.splitting ? (metafile?.outputs ?? {}) : {}).map(([name, output]) => ({
     fileName: nameOf(name),
-    isEntry: output.entryPoint !== undefined,
+    mayBeWorker: output.entryPoint !== undefined && output.exports.length === 0,
     imports: output.imports.flatMap((each) =>
       /^(import-statement|dynamic-import)$/.test(each.kind) ? nameOf(each.path) : [],
     ),

@@ -12,7 +12,7 @@ import type { Options } from '../../project/options.ts'
 import { withoutQuery } from '../../project/paths.ts'
 import type { Project } from '../../project/project.ts'
 import type { Run } from '../../project/run.ts'
-import { describeOptions, NAME, type Session } from '../session.ts'
+import { isTwin, NAME, type Session } from '../session.ts'
 import { emitUnfilled, entriesOf, planBundle, runtimePlugin } from './deferred.ts'
 import { resolveLoaded, toTransformed } from './modules.ts'
 
@@ -166,7 +166,7 @@ export class RollupBuild {
     const build = this
     return {
       name: `${NAME}:modules`,
-      api: { options: describeOptions(this.#session.options) },
+      api: { options: this.#session.options ?? {} },
       transform: {
         // Rollup ignores `enforce`, and a compiler or minifier would fold `'$<k>' === 'x'`.
         order: 'pre',
@@ -186,9 +186,7 @@ export class RollupBuild {
 /** Whether an earlier plugin with the same options has added its hooks to this list, as after merging two configs. */
 export function isAdded(plugins: unknown, options: Options | undefined): boolean {
   const all = [plugins].flat(10) as Array<Plugin | undefined>
-  return all.some(
-    (plugin) => plugin?.name === `${NAME}:modules` && plugin.api?.options === describeOptions(options),
-  )
+  return all.some((plugin) => isTwin(plugin, `${NAME}:modules`, { options: options ?? {} }))
 }
 
 /** Prints a run's new warnings, and throws its faults. */

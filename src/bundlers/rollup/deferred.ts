@@ -12,7 +12,7 @@ type Emitter = Pick<PluginContext, 'emitFile'>
 const WITH_LOOKUPS = { filter: { code: '__ph_' } }
 
 /** Adds the runtime to each chunk that looks a value up, before the chunk is minified and hashed. */
-export function runtimePlugin(current: () => Run): Plugin {
+export function runtimePlugin(current: () => Run, isWorker = false): Plugin {
   return {
     name: `${NAME}:runtime`,
     renderChunk: {
@@ -23,7 +23,7 @@ export function runtimePlugin(current: () => Run): Plugin {
         if (!runtime) return null
         const chunks = Object.values(format === 'es' ? meta.chunks : {}).map((chunk) => ({
           fileName: chunk.fileName,
-          isEntry: chunk.isEntry,
+          mayBeWorker: chunk.isEntry && (isWorker || chunk.exports.length === 0),
           imports: [...chunk.imports, ...chunk.dynamicImports],
         }))
         const own = runtime.code(fileName, isShared(fileName, chunks)).trim()

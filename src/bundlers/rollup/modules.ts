@@ -39,23 +39,33 @@ export async function resolveLoaded(
 ): Promise<ResolvedFile | undefined> {
   const written =
     languageOf(id)?.startsWith('ts') && run.project.concerns(id, code) ? peek(id)?.toString() : undefined
-  const own =
-    written && written !== code ? await run.project.resolve(id, written, run.factsOf(id, facts)) : undefined
-  if (!own) return resolveModule(run, code, id, facts)
+  if (!written || written === code) return resolveModule(run, code, id, facts)
+  const [own, loaded] = await Promise.all(
+    [written, code].map((text) =>
+      run.project.resolve(id, text, run.factsOf(id, { ...facts, isParsedLater: true })),
+    ),
+  )
+  if (!own || !loaded) return resolveModule(run, code, id, facts)
 
-  // Only the user's own text has the true lines, and all of the comments that opt out.
-  const lost = own.source.text.split(OPT_OUT).length > code.split(OPT_OUT).length
-  if (own.faults.length > 0 || own.edits.length === 0) run.add(id, own)
-  else if (!lost) return resolveModule(run, code, id, facts)
-  else {
-    const start = own.source.text.indexOf(OPT_OUT)
+  // Only the user's own text has all of the comments that opt out, and the true lines.
+  const hasLostOptOut = written.split(OPT_OUT).length > code.split(OPT_OUT).length
+  if (hasLostOptOut && loaded.uses.length > own.uses.length) {
+    const start = written.indexOf(OPT_OUT)
     const message =
-      'a compiler has dropped a comment like this before the plugin saw it\nKeep comments, or write an escape in place of each placeholder that it covers.'
-    run.report.add({
-      faults: [{ start, end: start + OPT_OUT.length, code: 'unsupported', message, source: own.source }],
-    })
+      'a compiler has dropped a comment like this before the plugin saw it\nWrite an escape in place of each placeholder that it covers.'
+    const fault = {
+      start,
+      end: start + OPT_OUT.length,
+      code: 'unsupported',
+      message,
+      source: own.source,
+    } as const
+    run.add(id, own.uses.length > 0 ? { ...own, faults: [fault] } : own)
+    return undefined
   }
-  return undefined
+  const namesOf = ({ faults }: ResolvedFile): string => faults.map(({ code, key }) => `${code} ${key}`).join()
+  run.add(id, namesOf(own) === namesOf(loaded) ? { ...loaded, faults: own.faults } : loaded)
+  return loaded
 }
 
 /**

@@ -84,7 +84,7 @@ export async function workerRuns(setup: ViteSetup): Promise<Runs> {
       if (setup.config.build.watch || setup.session.runs.length === 0) await tell(this, run)
     },
   }
-  return { current: () => run, plugins: [plugin, ...deferredPlugins(setup, () => run)] }
+  return { current: () => run, plugins: [plugin, ...deferredPlugins(setup, () => run, true)] }
 }
 
 /** Vite keeps a worker's bundle, with its values and faults, until it hears that one of the worker's files has changed. */

@@ -47,7 +47,7 @@ export async function writeLastPlan(
   await run.deferred.writePlan(writtenOutput(site, own.audience), own.folder)
 }
 
-export function deferredPlugins(setup: ViteSetup, current: () => Run): Plugin[] {
+export function deferredPlugins(setup: ViteSetup, current: () => Run, isWorker = false): Plugin[] {
   const pages: Plugin = {
     name: `${NAME}:deferred-pages`,
     // Vite would silently put our script in the place of a public file.
@@ -86,7 +86,10 @@ export function deferredPlugins(setup: ViteSetup, current: () => Run): Plugin[] 
           if (typeof asset.source !== 'string' || !asset.source.includes(SHIELD)) continue
           asset.source = asset.source.replaceAll(`${SHIELD} `, '').replaceAll(SHIELD, '')
           if (texts.some((text) => text.includes('var(--lightningcss-light')))
-            keys!.refuse(asset.source.match(/(?<![\w-])color-scheme:[^;}]*/g)?.join() ?? '', IN_COLOR_SCHEME)
+            keys!.refuse(
+              asset.source.match(/(?<![\w-])color-scheme:[^;}"'<>]*/g)?.join() ?? '',
+              IN_COLOR_SCHEME,
+            )
         }
       },
     },
@@ -101,20 +104,23 @@ export function deferredPlugins(setup: ViteSetup, current: () => Run): Plugin[] 
       },
     },
   }
-  return [pages, inlineWorkers, runtimePlugin(current) as Plugin]
+  return [pages, inlineWorkers, runtimePlugin(current, isWorker) as Plugin]
 }
 
 /** A minifier would take a marker for one word of CSS, and so reorder its declaration or merge it into a shorthand. */
 function shieldDeclarations(keys: DeferredKeys, html: string): string {
-  return html.replace(/<style\b[^>]*>[^]*?<\/style/gi, (style) =>
-    style.replace(
-      /([{;]\s*-?[a-z][\w-]*\s*:)([^{};]*)(?=[;}])/gi,
-      (declaration, name: string, value: string) =>
-        keys.isIn(value.replace(/"[^"]*"?|'[^']*'?|url\([^)]*/gi, ''))
-          ? `${name}${SHIELD} ${value}`
-          : declaration,
-    ),
-  )
+  return html.replace(/<style\b[^>]*>[^]*?<\/style/gi, (style) => {
+    const code = style.replace(/\/\*[^]*?\*\/|"[^"\n]*"|'[^'\n]*'|url\([^)"']*\)/gi, (text) =>
+      ' '.repeat(text.length),
+    )
+    const edits = [...code.matchAll(/([{;]\s*-?[a-z][\w-]*\s*:)([^{};]*)(?=[;}])/gi)].flatMap(
+      ({ 1: name, 2: value, index }) => {
+        const start = index + name!.length
+        return keys.isIn(value!) ? { start, end: start, text: `${SHIELD} ` } : []
+      },
+    )
+    return applyEdits(style, edits)
+  })
 }
 
 /** Vite cannot find the file that a path with a marker names. So it adds no base, and bundles nothing. */

@@ -7,7 +7,7 @@ import { mayHoldPlaceholders } from '../../project/content.ts'
 import { withoutQuery } from '../../project/paths.ts'
 import { isScript, languageOf } from '../../rewrite/file-types.ts'
 import { watchInputs } from '../rollup/build.ts'
-import { describeOptions, NAME } from '../session.ts'
+import { isTwin, NAME } from '../session.ts'
 import { requireVersion } from '../versions.ts'
 import { lastPlugin, register, shareSession } from './app.ts'
 import { buildRuns, withPlainErrors, workerRuns } from './build.ts'
@@ -48,7 +48,7 @@ export function vitePlugin(options: Options | undefined, framework?: Framework):
   const forWorkers: Plugin = {
     name: NAME,
     enforce: 'pre',
-    api: { options: `for workers: ${describeOptions(options)}` },
+    api: { options: options ?? {}, isForWorkers: true },
     applyToEnvironment,
     configResolved: (config) => void removeRepeats(config, forWorkers),
   }
@@ -56,7 +56,7 @@ export function vitePlugin(options: Options | undefined, framework?: Framework):
   const plugin: Plugin & { configureVitest: (context: VitestContext) => void } = {
     name: NAME,
     enforce: 'pre',
-    api: { options: describeOptions(options) },
+    api: { options: options ?? {} },
     applyToEnvironment,
     config: () => ({ worker: { plugins: () => [forWorkers] } }),
     configResolved(config) {
@@ -113,7 +113,7 @@ export function vitePlugin(options: Options | undefined, framework?: Framework):
 function removeRepeats(config: ResolvedConfig, plugin: Plugin): boolean {
   const { mainConfig } = config as { mainConfig?: ResolvedConfig | null }
   const plugins = config.plugins as Plugin[]
-  const isSame = (other: Plugin): boolean => other.name === NAME && other.api?.options === plugin.api.options
+  const isSame = (other: Plugin): boolean => isTwin(other, NAME, plugin.api)
   const kept = mainConfig?.plugins.some(isSame) ? -1 : plugins.findIndex(isSame)
   const wasListed = plugins.includes(plugin)
   plugins.splice(0, plugins.length, ...plugins.filter((other, index) => index === kept || !isSame(other)))

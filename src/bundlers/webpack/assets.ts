@@ -1,12 +1,12 @@
 import path from 'node:path'
 import type { Asset, Compilation } from 'webpack'
 import { escapeRegExp } from '../../placeholder/syntax.ts'
-import { mayHoldPlaceholders, readIfPresent } from '../../project/content.ts'
+import { type Content, mayHoldPlaceholders, readIfPresent } from '../../project/content.ts'
 import { statOf } from '../../project/inputs.ts'
 import { asText, type Output, readText, withoutCompression } from '../../project/output/files.ts'
 import { isInside, nameIn, withoutQuery } from '../../project/paths.ts'
 import type { Run } from '../../project/run.ts'
-import { languageOf } from '../../rewrite/file-types.ts'
+import { type LanguageName, languageOf } from '../../rewrite/file-types.ts'
 
 /** What the copy plugins add passes through no loader. */
 export async function resolveCopiedAssets(compilation: Compilation, run: Run): Promise<void> {
@@ -43,7 +43,9 @@ export async function resolveAsset(
   const hash = hashIn(compilation, name, file)
   const content = source.buffer()
   // A `transform` may have turned the file into one of another type.
-  const language = readIfPresent(file)?.equals(content) ? undefined : languageOf(withoutQuery(name))
+  const language = readIfPresent(file)?.equals(content)
+    ? undefined
+    : await languageOfAsset(run, name, content)
   const resolved = await run.resolve(file, content, {
     isEmitted: true,
     isHashed: hash !== undefined,
@@ -60,6 +62,20 @@ export async function resolveAsset(
   const fresh = createHash('sha512').update(resolved.text).digest('hex').slice(0, hash.length)
   if (info.contenthash?.length) compilation.updateAsset(name, (same) => same, { contenthash: fresh })
   compilation.renameAsset(name, name.replaceAll(hash, fresh))
+}
+
+/** The language for generated text, by its name. A bare placeholder, as in `{ "port": $<port> }`, works while no value needs an escape. */
+export async function languageOfAsset(
+  { project }: Run,
+  name: string,
+  content: Content,
+): Promise<LanguageName | undefined> {
+  const language = languageOf(withoutQuery(name))
+  if (!language || !mayHoldPlaceholders(content, project.settings.syntax)) return language
+  const typed = await project.inspect(name, content, { language })
+  if (!typed?.faults.some(({ code }) => code === 'malformed')) return language
+  const plain = await project.inspect(name, content, { language: 'text' })
+  return plain?.edits.some(({ text }) => /["'`\\<\p{Cc}]|\$\{/u.test(text)) ? language : 'text'
 }
 
 /** The part of a copy's name that is the hash of its content. Rspack does not say, so its patterns must tell. */

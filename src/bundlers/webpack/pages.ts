@@ -7,8 +7,8 @@ import { statOf } from '../../project/inputs.ts'
 import { nameIn, withoutQuery } from '../../project/paths.ts'
 import type { FileFacts } from '../../project/project.ts'
 import type { Run } from '../../project/run.ts'
-import { languageOf } from '../../rewrite/file-types.ts'
 import { NAME } from '../session.ts'
+import { languageOfAsset } from './assets.ts'
 
 interface PageOptions {
   template?: string
@@ -142,7 +142,8 @@ export class Pages {
     const config = this.#configFile ? [this.#configFile] : []
     if (this.#compiled.has(template) && options.cache) this.#cached.add(options)
     // These plugins also write other files from a template, such as a script or a manifest.
-    const language = (options.inject === false && languageOf(withoutQuery(page.outputName))) || 'html'
+    const language =
+      (options.inject === false && (await languageOfAsset(run, page.outputName, page.html))) || 'html'
     const facts = { language, isEmitted: language !== 'html' }
     if (!this.#compiled.has(template)) page.html = await resolveFrom([file, ...config], page.html, facts)
     if (options.inject === false) return page

@@ -119,10 +119,12 @@ function is_usual_host(host,    byte) {
 }
 
 # A PEM private key, or a URL with a password. A port is none, as in "https://a.test:8080,admin@b.test".
-function has_secret_form(text) {
+function has_secret_form(text,    is_web) {
   if (text ~ /-----BEGIN [A-Z0-9 ]*PRIVATE KEY/) return 1
   while (match(text, /:\/\/[^[ \t\n\r\/?#:"',;<>]*:[^ \t\n\r\/@"<>]+@/)) {
+    is_web = substr(text, 1, RSTART - 1) ~ /(http|ws)s?$/
     text = substr(text, RSTART + 3)
+    if (is_web && text ~ /^[-_a-zA-Z0-9]*:[0-9]+[,;#&|]/) continue
     if (text !~ /^[^:]*:[0-9]+[?]|^(localhost|[-_a-zA-Z0-9]*[.][-_.a-zA-Z0-9]*):[0-9]+[,;#&|]/) return 1
   }
   return 0

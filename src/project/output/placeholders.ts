@@ -136,14 +136,14 @@ export class PlaceholderSearch {
       )
   }
 
-  /** An `exclude` that covers the whole folder, or each folder of some name, is meant for sources. */
+  /** An `exclude` that covers the whole folder is meant to keep it from being read as a source. */
   #isExcluded(file: OutputFile, { folder }: Output): boolean {
-    const { files, root } = this.#run.project.settings
-    const excludesAllIn = (...steps: string[]): boolean =>
-      files.statusOf(path.join(...steps, 'any.file')) === 'excluded'
-    if (files.statusOf(file.path) !== 'excluded' || file.copyOf) return false
-    const inner = path.relative(folder, path.dirname(file.path))
-    return !excludesAllIn(folder) && !excludesAllIn(root, 'elsewhere', inner)
+    const { statusOf } = this.#run.project.settings.files
+    return (
+      statusOf(file.path) === 'excluded' &&
+      statusOf(path.join(folder, 'any.file')) !== 'excluded' &&
+      !file.copyOf
+    )
   }
 
   #judge(sighting: Found, alike: Unresolved[]): void {

@@ -26,6 +26,7 @@ export async function loadVariables(settings: Settings, reader: SourceFiles): Pr
     const message = `"envDir" is not a folder: ${nameIn(root, envDir)}\nNo dotenv file is read. Mend the path, or set it to false.`
     warnings.push(new PlaceholderError('invalid-option', message))
   }
+  warnings.push(...ignoredNodeEnv(settings))
   const { users, tools } = splitVariables(settings)
   const copiers = users.size > 0 ? findCopiers(settings) : []
   const readOthers = (all: string[]): Promise<DotenvFile[]> =>
@@ -68,6 +69,16 @@ export async function loadVariables(settings: Settings, reader: SourceFiles): Pr
     faults,
     warnings,
   }
+}
+
+/** We cannot tell whether the user has since set the same value, so this is said where it makes a difference. */
+function ignoredNodeEnv({ host, options, envDir }: Settings): PlaceholderError[] {
+  if (!host.ignoresNodeEnv || (options.mode ?? host.mode ?? options.processEnv) !== undefined || !envDir)
+    return []
+  if (!['.env.development', '.env.production'].some((name) => statOf(path.join(envDir, name)))) return []
+  const message =
+    'a tool has set NODE_ENV to "development" during an earlier build, and the mode stays "production"\nName the mode with the "mode" option, or set NODE_ENV before the first build.'
+  return [new PlaceholderError('ambiguous', message)]
 }
 
 /** Highest first. */
