@@ -52,6 +52,10 @@ export class ResolvedCopies {
     run.addFilesRead(() => this.#read)
   }
 
+  get filesRead(): ReadonlySet<string> {
+    return this.#read
+  }
+
   /** Edits that point the references of a module at resolved copies. */
   async redirect(file: string, references: FileReference[], watch: Watch): Promise<Edit[]> {
     const followed: Followed = new Map()

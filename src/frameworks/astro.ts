@@ -5,7 +5,10 @@ import { tell } from '../bundlers/rollup/build.ts'
 import { NAME, Session } from '../bundlers/session.ts'
 import { vitePlugin } from '../bundlers/vite/index.ts'
 import type { Framework, ViteEnvironment } from '../bundlers/vite/setup.ts'
+import { combine, PlaceholderError } from '../placeholder/error.ts'
 import type { Destination } from '../project/audience.ts'
+import { readIfPresent } from '../project/content.ts'
+import { FileText } from '../project/file-text.ts'
 import type { Options } from '../project/options.ts'
 import { checkOutput } from '../project/output/check.ts'
 import { writtenOutput } from '../project/output/files.ts'
@@ -92,6 +95,8 @@ function setUp(options: Options | undefined, context: SetupContext): void {
         config = done.config
         hasServer = done.buildOutput === 'server'
       },
+      'astro:route:setup': ({ route }: { route: { component: string } }) =>
+        refuseComputedPrerender(fileURLToPath(config.root), route.component),
       async 'astro:build:done'({ dir }: { dir: URL }) {
         const session = framework.session!
         const client = path.resolve(fileURLToPath(dir))
@@ -110,4 +115,14 @@ function setUp(options: Options | undefined, context: SetupContext): void {
     vite: { plugins: [sessionPlugin, vitePlugin(options, framework)] },
     integrations: [last],
   })
+}
+
+/** Astro searches a page's file on disk for a literal, and ignores anything else. */
+function refuseComputedPrerender(root: string, name: string): void {
+  const source = new FileText(name, readIfPresent(path.resolve(root, name))?.toString() ?? '')
+  const found = /(?<=^\s*export\s+const\s+)prerender\s*=[^\n;]*(inline\(|\$<)/m.exec(source.text)
+  if (!found) return
+  const message =
+    'Astro reads "prerender" before any plugin runs\nWrite true or false, or set route.prerender in the hook astro:route:setup, with loadEnvironment().'
+  throw combine([new PlaceholderError('unsupported', message, { location: source.locate(found.index) })])
 }

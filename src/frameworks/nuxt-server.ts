@@ -12,6 +12,7 @@ import type { FileFacts } from '../project/project.ts'
 import type { Run } from '../project/run.ts'
 import { filesIn } from '../project/walk.ts'
 import { writeFile } from '../project/write-file.ts'
+import { protectValues } from './nuxt-replace.ts'
 import { copiesFolder } from './nuxt-scanned.ts'
 import type { Nitro, Nuxt } from './nuxt-types.ts'
 
@@ -21,13 +22,19 @@ const SERVER_TEXT: FileFacts = { audience: 'server', isString: true }
 export function resolveServerCode(nuxt: Nuxt, nitro: Nitro, session: Session, app: App): void {
   nitro.hooks.hook('prerender:init', (prerenderer) => resolveServerCode(nuxt, prerenderer, session, app))
   nitro.hooks.hook('build:before', () => resolveServerAssets(nuxt, nitro, session))
+  let build: RollupBuild | undefined
+  // In dev and while it prerenders, Nitro would let Node load the user's plain scripts from disk.
+  ;(nitro.options.externals.inline ??= []).push((id: string) => {
+    const { files, host } = build?.run.project.settings ?? {}
+    return path.isAbsolute(id) && files?.includes(id) === true && !host?.isGenerated?.(id)
+  })
   nitro.hooks.hook('rollup:before', async (_, { plugins }) => {
-    const build = await RollupBuild.create(session, {
+    build = await RollupBuild.create(session, {
       name: nitro.options.preset,
       audience: 'server',
       app,
     })
-    plugins.unshift(textImports(build), ...build.plugins())
+    plugins.unshift(textImports(build), ...build.plugins(), protectValues(session))
   })
 }
 

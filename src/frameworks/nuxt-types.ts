@@ -68,6 +68,7 @@ export interface Nitro {
     preset: string
     srcDir: string
     ignore: string[]
+    externals: { inline?: unknown[] }
     output: { dir: string; publicDir: string; serverDir: string }
     runtimeConfig: { app: { baseURL: string } }
     publicAssets: Array<{ dir: string; baseURL?: string; fallthrough?: boolean }>

@@ -4,9 +4,11 @@ import { NAME } from '../bundlers/session.ts'
 import { amendResponse, pathOf } from '../bundlers/vite/dev-files.ts'
 import type { Framework, Target } from '../bundlers/vite/setup.ts'
 import { readIfPresent } from '../project/content.ts'
+import { FileText } from '../project/file-text.ts'
 import { asText } from '../project/output/files.ts'
-import { slash } from '../project/paths.ts'
+import { nameIn, slash } from '../project/paths.ts'
 import type { Run } from '../project/run.ts'
+import { rangeOf } from '../rewrite/language.ts'
 
 type Entry = string | { url: string; revision: string | null }
 
@@ -92,6 +94,7 @@ function lendResolver({ setup }: Target, run: Run): void {
   ): Promise<Rollup.ResolveIdResult> {
     const found = await this.resolve(id, originals.get(importer ?? '') ?? importer, { skipSelf: true })
     const copy = found && !found.external && (await setup.copiesFor(run).copyOfModule(found.id))
+    if (copy) refuseComputedPaths(run, found.id)
     return copy ? slash(copy) : found
   }
 
@@ -108,6 +111,17 @@ function lendResolver({ setup }: Target, run: Run): void {
       return { ...own, alias }
     },
   })
+}
+
+const COMPUTED_PATH = /import\.meta\.glob\b|\bimport\(\s*`\.|\bnew URL\(\s*["'`]\.[^)]*import\.meta\.url/
+
+/** Vite follows such a path by itself, from the copy's folder, and finds nothing. */
+function refuseComputedPaths({ project, report }: Run, file: string): void {
+  const source = new FileText(nameIn(project.settings.root, file), readIfPresent(file)?.toString() ?? '')
+  const found = COMPUTED_PATH.exec(source.text)
+  const message =
+    "in a service worker's module that holds a placeholder, this path cannot be followed\nMove the placeholder to a module of its own, and import that."
+  if (found) report.add({ faults: [{ ...rangeOf(found), code: 'unsupported', message, source }] })
 }
 
 /** Vite 8 would warn of an option that the user has not set. */

@@ -9,7 +9,7 @@ import { readIfPresent } from '../project/content.ts'
 import { statOf } from '../project/inputs.ts'
 import type { Options } from '../project/options.ts'
 import { checkOutput } from '../project/output/check.ts'
-import { type Output, writtenOutput } from '../project/output/files.ts'
+import { type Output, type OutputFile, writtenOutput } from '../project/output/files.ts'
 import { nameIn } from '../project/paths.ts'
 import type { Run } from '../project/run.ts'
 import type { Host } from '../project/settings.ts'
@@ -88,15 +88,15 @@ function hostOf(api: Api): Host {
   const { rootPath: root, action } = api.context
   const { mode } = api.getNormalizedConfig()
   // Rsbuild tells no plugin which dotenv files its command line has chosen.
-  const flags = { 'env-mode': { type: 'string' }, 'env-dir': { type: 'string' } } as const
-  const given = parseArgs({ options: flags, strict: false }).values as Partial<
-    Record<keyof typeof flags, string>
-  >
+  const options = Object.fromEntries(
+    ['env-mode', 'envMode', 'env-dir', 'envDir'].map((name) => [name, { type: 'string' } as const]),
+  )
+  const given = parseArgs({ options, strict: false }).values as Partial<Record<string, string>>
   return {
     name: 'rsbuild',
     root,
-    mode: given['env-mode'] ?? (mode === 'none' ? undefined : mode),
-    envDir: given['env-dir'],
+    mode: given['env-mode'] ?? given.envMode ?? (mode === 'none' ? undefined : mode),
+    envDir: given['env-dir'] ?? given.envDir,
     secretCure: `Only the scripts of an environment with output.target "node" may hold a secret.`,
     canDefer: action !== 'dev',
   }
@@ -165,7 +165,22 @@ function finishAfterBuild(api: Api, session: () => Session, runs: ReadonlyMap<st
         await run.deferred?.writePlan(outputIn(distPath))
         last.report.addAll(run.report)
       }
-      await checkOutput(last, folders.map(outputIn), { runs: [...runs.values()] })
+      // Where a browser's environment shares the folder, only scripts can be the server's.
+      const outputs = folders.map(outputIn).flatMap((output): Output[] => {
+        const isServed = all.some(
+          ({ distPath, config }) => distPath === output.folder && config.output.target !== 'node',
+        )
+        if (!isServed || output.audience === 'browser') return [output]
+        const [files, isCode] = [
+          [...output.files],
+          (file: OutputFile): boolean => /\.[cm]?js(\.\w+)*$/.test(file.path),
+        ]
+        return [
+          { ...output, files: files.filter(isCode) },
+          { ...output, audience: 'browser', files: files.filter((file) => !isCode(file)) },
+        ]
+      })
+      await checkOutput(last, outputs, { runs: [...runs.values()] })
       for (const warning of await last.report.takeWarnings()) api.logger.warn(`[${NAME}] ${warning}`)
       const error = await last.report.error()
       if (error) throw Object.assign(new Error(`[${NAME}] ${error.message}`), { stack: '' })

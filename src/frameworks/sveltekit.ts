@@ -20,6 +20,7 @@ interface KitBuilder {
 interface KitOptions {
   adapter?: { name: string; adapt: (builder: KitBuilder) => unknown }
   outDir: string
+  experimental?: { remoteFunctions?: boolean }
   env: { dir: string; publicPrefix?: string }
   files: Record<'appTemplate' | 'errorTemplate' | 'assets', string>
   paths: { base: string; assets: string }
@@ -52,22 +53,26 @@ export function svelteKit({ root, plugins, builder }: ResolvedConfig): Framework
       secretCure: 'Move it to +page.server.ts, or to another file whose name ends in .server.ts.',
     },
     // What a component renders on the server is sent as a page, even where no browser runs the component.
-    destinationOf: (file) => (kindOf(languageOf(file)) === 'component' ? { audience: 'browser' } : undefined),
+    destinationOf(file) {
+      if (kindOf(languageOf(file)) === 'component') return { audience: 'browser' }
+      // A client gets only stubs for such a file.
+      return kit.experimental?.remoteFunctions && /\.remote\.[jt]s$/.test(file)
+        ? { audience: 'server' }
+        : undefined
+    },
     resolvesItself: holdsShell,
     plugins: (target) => [shellPlugin(target, shells, holdsShell)],
     browserFolders: ['client', 'prerendered'].map((name) => path.join(outDir, 'output', name)),
     hasOwnPages: true,
-    appPlugin: ({ session }) => ({
-      name: `${NAME}:sveltekit-static`,
-      // Without client-side rendering there is no client build, and SvelteKit copies `static/` itself.
-      buildApp: {
-        order: 'post',
-        async handler() {
-          const [run] = session.runs
-          if (run) await resolveWrittenCopies(run, path.join(outDir, 'output/client'), assets)
-        },
-      },
-    }),
+    // Without client-side rendering there is no client build, and SvelteKit copies `static/` itself.
+    appPlugin({ session }) {
+      async function handler(): Promise<void> {
+        const [run] = session.runs
+        if (run) await resolveWrittenCopies(run, path.join(outDir, 'output/client'), assets)
+      }
+      const hook = { order: 'post', sequential: true, handler } as const
+      return { name: `${NAME}:sveltekit-static`, [builder ? 'buildApp' : 'writeBundle']: hook }
+    },
     configureServer(server, setup) {
       // SvelteKit serves `static/` ahead of Vite.
       const base = kit.paths.assets ? '/_svelte_kit_assets' : kit.paths.base

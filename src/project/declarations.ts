@@ -44,15 +44,17 @@ async function widened(declarations: string, { project, placeholders }: Run): Pr
   const replace = (value: Range | null, text: string, start = value?.start ?? 0): void => {
     if (value && wasResolved(value)) edits.push({ start, end: value.end, text })
   }
+  const resolve = (node: (Range & { type: string; value?: unknown }) | null): void => {
+    if (typeof node?.value === 'string' && wasResolved(node))
+      replace(node, JSON.stringify(resolver.resolveText(node.value)))
+  }
   new Visitor({
     TSLiteralType: (type) => replace(type, 'string'),
     VariableDeclarator: ({ id, init }) => replace(init, ': string', id.end),
     PropertyDefinition: ({ key, value, computed }) => replace(computed ? null : value, ': string', key.end),
     // A member has no type but its value, which a compiler may copy into the code that uses it.
-    TSEnumMember({ initializer: value }) {
-      if (value?.type === 'Literal' && typeof value.value === 'string' && wasResolved(value))
-        replace(value, JSON.stringify(resolver.resolveText(value.value)))
-    },
+    TSEnumMember: ({ initializer }) => resolve(initializer),
+    TSPropertySignature: ({ key }) => resolve(key),
   }).visit(parseSync('index.d.ts', declarations).program)
   return applyEdits(declarations, edits.toSorted(byStart))
 }

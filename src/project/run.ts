@@ -17,6 +17,7 @@ export class Run {
   readonly startedAt: number = Date.now()
   readonly #resolvedTexts = new Map<string, string>()
   readonly #placeholders = new Set<string>()
+  readonly #valuesWritten = new Set<string>()
   readonly #secretsWritten = new Set<string>()
   readonly #fileLists: FileList[] = []
   #deferred?: DeferredKeys
@@ -35,6 +36,10 @@ export class Run {
   /** Each placeholder that has been resolved, as it is written. */
   get placeholders(): ReadonlySet<string> {
     return this.#placeholders
+  }
+
+  get valuesWritten(): ReadonlySet<string> {
+    return this.#valuesWritten
   }
 
   /** The secret values that server code was given. */
@@ -82,6 +87,7 @@ export class Run {
     this.#deferred?.add(file, resolved)
     for (const { start, end, trace } of resolved.uses) {
       this.#placeholders.add(resolved.source.text.slice(start, end))
+      for (const { value } of trace?.references ?? []) if (value) this.#valuesWritten.add(value)
       if (!trace?.secret) continue
       for (const reference of reachable(trace.references))
         if (reference.trace.secret && reference.value) this.#secretsWritten.add(reference.value)

@@ -162,3 +162,26 @@ export default { html: { template: './index.html' }, tools: { rspack: { plugins:
   writeFiles(dir, { 'public/a.txt': '$<name>' })
   expect(faultsOf(await build(dir))).toEqual(['public/a.txt:1:1 unsupported'])
 })
+
+test('a chunk that is put into the page is not resolved again', async () => {
+  const dir = createApp({
+    ...configOf('output: { inlineScripts: true, inlineStyles: true }'),
+    'src/index.js': `import './a.css'\nconsole.log('script $<$><name> $<name>')`,
+    'src/a.css': 'p::after { content: "style $<$><name>" }',
+  })
+  await succeed(build(dir))
+  expect(readOutput(dir, 'dist').match(/script \$<name> twice|style \$<name>/g)).toHaveLength(2)
+})
+
+test('a data file is no server code, in a folder that a browser gets too', async () => {
+  const prerender = `{ name: 'prerender', setup: (api) => api.onAfterBuild(() =>
+    process.getBuiltinModule('fs').writeFileSync('dist/data.json', '"${SECRET}"')) }`
+  const environments = `environments: { web: {}, node: { source: { entry: { server: './src/server.js' } }, output: { target: 'node' } } }`
+  const dir = createApp({
+    ...configOf(environments, {}, prerender),
+    '.env': `DB_PASSWORD=${SECRET}`,
+    'src/index.js': '',
+    'src/server.js': `export const password = '$<db.password>'`,
+  })
+  expect(faultsOf(await build(dir))).toEqual(['dist/data.json:1:2 secret'])
+})

@@ -9,7 +9,7 @@ import type {
   PartialMessage,
   PluginBuild,
 } from 'esbuild'
-import { isTsup, widenDeclarationsAtExit } from '../../frameworks/packages.ts'
+import { finishAtExit, isTsup } from '../../frameworks/packages.ts'
 import { peek } from '../../project/content.ts'
 import { checkOutput } from '../../project/output/check.ts'
 import { asText, type Output, readText } from '../../project/output/files.ts'
@@ -55,8 +55,6 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
   let hasBuilt = false
   let isWatching = false
   let failure: Error | undefined
-
-  if (isPackage) widenDeclarationsAtExit(folder, () => run)
 
   esbuild.onStart(async () => {
     // By now every other plugin has added its own callback, which may write files.
@@ -114,6 +112,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     session.endRun()
     for (const { location } of [...errors, ...warnings])
       if (location) location.lineText = run.maskSecrets(location.lineText)
+    if (isPackage && errors.length === 0) finishAtExit(folder, run)
     if (errors.length > 0) return { warnings: messages(...(await run.report.takeWarnings())) }
     const { inputs = {}, outputs = {} } = metafile ?? {}
     const written = Object.keys(outputs)

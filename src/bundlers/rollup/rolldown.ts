@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { InputOptions, Plugin } from 'rolldown'
-import { isTsdown } from '../../frameworks/packages.ts'
+import { finishAtExit, isTsdown } from '../../frameworks/packages.ts'
 import { escapeRegExp } from '../../placeholder/syntax.ts'
 import { readIfPresent } from '../../project/content.ts'
 import type { Options } from '../../project/options.ts'
@@ -19,7 +19,11 @@ export function rolldownPlugin(options: Options | undefined): Plugin {
       const isPackage = isTsdown(input.plugins)
       const audience = input.platform !== 'node' ? 'browser' : isPackage ? 'package' : 'server'
       const build = await RollupBuild.create(session, { audience, cwd: input.cwd })
-      const first = [build.plugins() as Plugin[], assetPlugin(build, input)]
+      const copies: Plugin = {
+        name: `${NAME}:copies`,
+        writeBundle: (output) => finishAtExit(build.folderOf(output), build.run),
+      }
+      const first = [isPackage && copies, build.plugins() as Plugin[], assetPlugin(build, input)]
       return { ...input, plugins: [first, input.plugins, build.lastPlugin() as Plugin] }
     },
   }

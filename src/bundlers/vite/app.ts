@@ -6,6 +6,7 @@ import { type Output, writtenOutput } from '../../project/output/files.ts'
 import type { Run } from '../../project/run.ts'
 import { tell } from '../rollup/build.ts'
 import { NAME } from '../session.ts'
+import { throwPlain } from './build.ts'
 import { writeLastPlan } from './deferred.ts'
 import { fillPreview } from './preview.ts'
 import type { Target, ViteEnvironment, ViteSetup } from './setup.ts'
@@ -52,13 +53,13 @@ export function lastPlugin(setup: ViteSetup): Plugin {
       sequential: true,
       async handler(error) {
         const target = targetOf(this.environment)
-        if (!error && target && setup.config.command === 'build')
-          await checkWritten([target], !setup.config.builder)
+        const hasEnded = !setup.config.builder || setup.frameworks.some(({ buildsApart }) => buildsApart)
+        if (!error && target && setup.config.command === 'build') await checkWritten([target], hasEnded)
       },
     },
     buildApp: {
       order: 'post',
-      handler: (builder) => checkWritten(targetsOf(builder), true),
+      handler: (builder) => checkWritten(targetsOf(builder), true).catch(throwPlain),
     },
   }
 }

@@ -166,11 +166,19 @@ export function withPlainErrors(builder: ViteBuilder, { session }: ViteSetup): v
       const shown = stripVTControlCharacters(error.message)
       const masked = session.runs.reduce((text, run) => run.maskSecrets(text), shown)
       if (masked !== shown) throw Object.assign(new Error(masked), { stack: masked })
-      const causes = error.errors ?? [error]
-      if (!causes.every((cause) => cause instanceof PlaceholderError)) throw error
-      const text = causes.map(({ message }) => message).join('\n\n')
-      throw Object.defineProperty(error, Symbol.for('nodejs.util.inspect.custom'), { value: () => text })
+      return throwPlain(error)
     })
+}
+
+/** Throws the error, so that it prints as its message alone if it is ours. */
+export function throwPlain(error: Error & { errors?: Error[] }): never {
+  const causes = error instanceof PlaceholderError ? [error] : (error.errors ?? [error])
+  if (!causes.every((cause) => cause instanceof PlaceholderError)) throw error
+  const text = causes.map(({ message }) => message).join('\n\n')
+  throw Object.defineProperty(error, Symbol.for('nodejs.util.inspect.custom'), {
+    value: () => text,
+    configurable: true,
+  })
 }
 
 /** A user's `assetFileNames` may lay assets out by their source path. */

@@ -28,6 +28,8 @@ export interface Framework {
   /** It has no `index.html`, and warns of every plugin that has a hook for one. */
   hasOwnPages?: boolean
   configureServer?: (server: ViteDevServer, setup: ViteSetup) => void
+  /** It builds each environment by a call of its own, so no hook tells the end of the whole app. */
+  buildsApart?: boolean
   /** Folders of browser output that the framework writes beside Vite's. */
   browserFolders?: readonly string[]
   /** Runs when the framework has written them, ahead of the last check of the output. */

@@ -36,13 +36,15 @@ export function isPublished(file: string): boolean {
 }
 
 const ROUTE_FILES =
-  'route|page|layout|template|default|loading|not-found|sitemap|robots|manifest|icon|\\w+-(image|icon)'
+  'route|page|layout|template|default|loading|(global-)?not-found|forbidden|unauthorized|sitemap|robots|manifest|icon|\\w+-(image|icon)'
 const SERVER_FILE = new RegExp(
   `^(src/)?(app/(.+/)?(${ROUTE_FILES})|pages/api/.+|middleware|proxy|instrumentation)\\.\\w+$|\\.server\\.\\w+$`,
 )
-const SERVER_IMPORT = /^\s*import\s*["']server-only["']/m
-const USE_CLIENT = /^\s*["']use client["']/m
-const USE_SERVER = /^(?:\s|\/\/.*\r?\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*["']use server["']/
+const SERVER_IMPORT = /^\s*(?:\/\*.*?\*\/\s*)?(?:import|require\()\s*["']server-only["']/m
+/** Comments and other directives may stand before a directive. */
+const PROLOGUE = String.raw`^(?:\s|//.*\r?\n|/\*(?:[^*]|\*(?!/))*\*/|["']use (?!client|server)[\w ]+["'];?)*`
+const USE_CLIENT = new RegExp(`${PROLOGUE}["']use client["']`)
+const USE_SERVER = new RegExp(`${PROLOGUE}["']use server["']`)
 
 /**
  * The server's build also holds client components and all that they import, and Turbopack does not say which

@@ -87,7 +87,7 @@ export class Pages {
       getHooks
         ?.call(owner, compilation)
         .afterTemplateExecution.tapPromise(NAME, (page) =>
-          this.#resolve(page, run, { folder: compiler.context, escapesTags: owner === native }),
+          this.#resolve(page, run, { compilation, escapesTags: owner === native }),
         )
     }
   }
@@ -104,8 +104,9 @@ export class Pages {
   async #resolve(
     page: Page,
     run: Run,
-    { folder, escapesTags }: { folder: string; escapesTags: boolean },
+    { compilation, escapesTags }: { compilation: Compilation; escapesTags: boolean },
   ): Promise<Page> {
+    const folder = compilation.compiler.context
     const { options = {} } = page.plugin
     const { files, syntax, root } = run.project.settings
     const template = path.resolve(
@@ -148,10 +149,27 @@ export class Pages {
     if (!this.#compiled.has(template)) page.html = await resolveFrom([file, ...config], page.html, facts)
     if (options.inject === false) return page
     const resolve: Resolve = (text, facts) => resolveFrom(config, text, facts)
+    const isResolved = ({ innerHTML }: Tag): boolean =>
+      mayHoldPlaceholders(innerHTML ?? '', syntax) && isChunk(compilation, innerHTML!)
     for (const list of ['headTags', 'bodyTags'] as const)
-      page[list] = await Promise.all(page[list].map((tag) => resolveTag(tag, resolve, escapesTags)))
+      page[list] = await Promise.all(
+        page[list].map(async (tag) => (isResolved(tag) ? tag : resolveTag(tag, resolve, escapesTags))),
+      )
     return page
   }
+}
+
+/** Rsbuild and some plugins put a chunk into the page. They may change its end, where it names its source map. */
+function isChunk(compilation: Compilation, text: string): boolean {
+  const [start] = text
+    .trim()
+    .slice(0, 200)
+    .split(/<\\?\/|\/[/*]# source/)
+  const names = [...compilation.chunks].flatMap((chunk) => [...chunk.files])
+  return (
+    start !== '' &&
+    names.some((name) => String(compilation.getAsset(name)?.source.source()).trimStart().startsWith(start!))
+  )
 }
 
 /** The title, `meta` and other tags from the config are put into the page after our turn. The user's objects stay. */

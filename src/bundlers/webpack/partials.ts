@@ -50,10 +50,9 @@ export class Partials {
     if (imports.length === 0) return text
     const copied = new Map<string, string>()
     const copies = this.#copies((imports[0]!.lang ?? language) === 'less', copied)
-    const edits = await copies.redirect(this.#context.resourcePath, imports, (partial) => {
-      this.#context.addDependency(partial)
-      this.#onCopy()
-    })
+    const edits = await copies.redirect(this.#context.resourcePath, imports, this.#onCopy)
+    // Any of them may gain its first placeholder.
+    for (const partial of copies.filesRead) this.#context.addDependency(partial)
     for (const [copy, partial] of copied) {
       const file = nameIn(this.#run.project.settings.root, partial)
       const original = { file, text: String(readIfPresent(partial)), edits: [] }
@@ -107,7 +106,12 @@ export class Partials {
         const beside = path.resolve(path.dirname(importer), specifier)
         if (kind === 'asset') return statOf(beside) && beside
         const request = specifier.replace(/^~/, '')
-        const requests = [request, ...loadPaths.map((folder) => path.resolve(folder, request))]
+        // Turbopack ignores `preferRelative`.
+        const requests = [
+          ...(/^[./~]/.test(specifier) ? [] : [`./${request}`]),
+          request,
+          ...loadPaths.map((folder) => path.resolve(folder, request)),
+        ]
         for (const each of requests.flatMap((name) => [name.replace(/[^/\\]+$/, '_$&'), name])) {
           const file = await Promise.resolve(resolve(path.dirname(importer), each)).catch(() => undefined)
           if (file) return file

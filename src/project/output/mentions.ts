@@ -51,8 +51,11 @@ export class MentionFinder {
     const mentions = find(text, this.#inOutput)
     if (kindOf(language) !== 'script' || mentions.length === 0) return mentions
     const around = rangeFinder(scanScript(text, 0, mentions.at(-1)!.start).marks)
+    // It ends a statement, or stands in a regex literal.
     const isNoCode = ({ start, end }: Mention): boolean =>
-      language === 'js' && /^\$<[\w-]+\.[\w.-]+>[;,)]$/.test(text.slice(start, end + 1))
+      language === 'js' &&
+      /^\$<[\w-]+\.[\w.-]+>$/.test(text.slice(start, end)) &&
+      (/[;,)\\]/.test(text.charAt(end)) || text.endsWith('/^', start))
     return mentions.filter((mention) => around(mention) || isNoCode(mention))
   }
 

@@ -62,7 +62,9 @@ export function unescaped(text: string): string {
 }
 
 const DATA_URI =
-  /(sourceMappingURL=)?data:[\w+./-]*(?:svg|xml|json|text|script|yaml|octet)[\w+./;=-]*?;base64,([\w+/=]+)/g
+  /(sourceMappingURL=)?data:[\w+./-]*(?:svg|xml|json|text|script|yaml|octet)[\w+./;=-]*?;base64,/g
+/** A loop over megabytes of base64 can overflow the stack of a RegExp, so its end is searched for. */
+const NOT_BASE64 = /[^\w+/=]|$/g
 
 /** The texts that a file holds as data URIs in base64, which no spelling reaches. */
 export function* embeddedTexts(
@@ -70,8 +72,10 @@ export function* embeddedTexts(
   { withMaps = false } = {},
 ): Generator<{ offset: number; text: string }> {
   if (!text.includes(';base64,')) return
-  for (const { index, 1: isMap, 2: data } of text.matchAll(DATA_URI)) {
-    const decoded = withMaps || !isMap ? asText(Buffer.from(data!, 'base64')) : undefined
+  for (const { index, 0: head, 1: isMap } of text.matchAll(DATA_URI)) {
+    if (isMap && !withMaps) continue
+    const start = (NOT_BASE64.lastIndex = index + head.length)
+    const decoded = asText(Buffer.from(text.slice(start, NOT_BASE64.exec(text)!.index), 'base64'))
     if (decoded) yield { offset: index, text: decoded }
   }
 }

@@ -179,3 +179,16 @@ test('nuxt prepare needs no values', async () => {
   await succeed(app.run('nuxt prepare'))
   expect(app.read('.nuxt/types/modules.d.ts')).toContain('["placeholders"]')
 })
+
+test("Nitro prerenders with a plain script's values, and replaces nothing within a value", async () => {
+  const value = 'https://order-process.dev/typeof window'
+  const app = bare({
+    'nuxt.config.ts': configWith(`runtimeConfig: { public: { odd: '$<odd>' } }`),
+    'shared/utils/plain.js': `export const isLive = '$<which>' === 'live'`,
+    'server/api/a.ts': `export default defineEventHandler((): unknown[] => [isLive, '$<odd>'])`,
+    'app/app.vue': `<script setup>const { data } = await useFetch('/api/a')</script>
+      <template><p>{{ data.join(' ') }} $<odd> {{ $config.public.odd }}</p></template>`,
+  })
+  await succeed(app.run('nuxt generate', { ODD: value }))
+  expect(app.read('.output/public/index.html')).toContain(`<p>true ${value} ${value} ${value}</p>`)
+})

@@ -4,9 +4,9 @@ import { App, SECRET } from '../support.ts'
 
 const CONFIGS = {
   tsdown: `import Placeholders from 'unplugin-placeholders/rolldown'
-    export default { entry: 'src/index.ts', dts: true, fixedExtension: false, plugins: [Placeholders()] }`,
+    export default { entry: 'src/index.ts', dts: true, copy: ['public/a.json'], fixedExtension: false, plugins: [Placeholders()] }`,
   tsup: `import Placeholders from 'unplugin-placeholders/esbuild'
-    export default { entry: ['src/index.ts'], format: 'esm', dts: true, esbuildPlugins: [Placeholders()] }`,
+    export default { entry: ['src/index.ts'], format: 'esm', dts: true, publicDir: true, esbuildPlugins: [Placeholders()] }`,
 }
 
 test.each(Object.entries(CONFIGS))(
@@ -16,8 +16,9 @@ test.each(Object.entries(CONFIGS))(
       [`${tool}.config.js`]: config,
       'tsconfig.json':
         '{ "compilerOptions": { "strict": true, "module": "preserve", "ignoreDeprecations": "6.0", "types": [] } }',
+      'public/a.json': '"$<which>"',
       'src/index.ts': `export const which = '$<which>'
-      export const site = { name: '$<which>', fixed: 'a' } as const
+      export const site = { name: '$<which>', fixed: 'a', '$<which>': 1 } as const
       export class Api { static readonly mode = '$<which>' }
       export enum Mode { Now = '$<which>' }
       export const login = (): string => '$<db.login>'`,
@@ -28,6 +29,7 @@ test.each(Object.entries(CONFIGS))(
     expect(output).toMatch(/src\/index\.ts:5:\d+ {2}secret: .* whoever installs this package/)
     expect(output).not.toContain(SECRET)
     expect(app.read('dist/index.js')).toContain('which = "live"')
+    expect(app.read('dist/a.json')).toBe('"live"')
     expect(app.read('dist/index.d.ts')).not.toContain('$<')
     await succeed(app.run('tsc --ignoreConfig --noEmit --strict --module preserve use.ts'))
   },

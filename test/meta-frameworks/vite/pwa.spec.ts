@@ -65,3 +65,17 @@ test('the dev server resolves the manifest', async () => {
   const origin = await create('devOptions: { enabled: true }').serve('vite --host 127.0.0.1 --port PORT')
   expect(JSON.parse(await fetchText(`${origin}/manifest.webmanifest`)).name).toBe(QUOTED)
 })
+
+test('a glob beside a placeholder is refused in a worker, and the cure works', async () => {
+  const glob = `export const isLive = Object.keys(import.meta.glob('./quo*.ts'))`
+  const app = create(INJECT, { 'src/mode.ts': `${glob} + '$<which>'` })
+  expect(faultsOf(await app.run('vite build'))).toEqual(['src/mode.ts:1:35 unsupported'])
+  app.write({ 'src/mode.ts': glob })
+  await succeed(app.run('vite build'))
+  expect(app.read('dist/sw.js')).toContain('./quoted.ts')
+})
+
+test('a placeholder in a RegExp of the config fails the check', async () => {
+  const app = create(`workbox: { runtimeCaching: [{ urlPattern: /^$<api.url>/, handler: 'NetworkFirst' }] }`)
+  expect((await app.run('vite build')).output).toContain('reached the output unresolved: "api.url"')
+})

@@ -84,3 +84,16 @@ test('without a client build, static files are still resolved', async () => {
   await succeed(app.run('vite build'))
   expect(JSON.parse(app.read('build/client/a.json'))).toBe(QUOTED)
 })
+
+test('a remote function may hold a secret', async () => {
+  const app = create({
+    'vite.config.js': FILES['vite.config.js'].replace(
+      'adapter() }',
+      'adapter(), experimental: { remoteFunctions: true } }',
+    ),
+    'src/routes/db.remote.js': `import { command } from '$app/server'\nexport const log = command(() => console.log('$<db.login>'))`,
+    'src/routes/+page.svelte': `<script>import { log } from './db.remote.js'</script><button onclick={() => log()}>a</button>`,
+  })
+  await succeed(app.run('vite build'))
+  expect(readOutput(`${app.dir}/build`, 'client')).not.toContain(SECRET)
+})

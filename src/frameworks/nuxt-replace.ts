@@ -1,0 +1,37 @@
+import type { Plugin } from 'rollup'
+import { NAME, type Session } from '../bundlers/session.ts'
+import { applyEdits } from '../rewrite/edits.ts'
+import { unicodeEscape } from '../rewrite/script/places.ts'
+import { scanScript } from '../rewrite/script/scan.ts'
+
+/** The dot or the space in each text that Nitro replaces. */
+const REPLACED = /(?<=\b(?:process|import\.meta))\.(?=\w)|(?<=\btypeof) (?=window\b)/g
+
+/**
+ * Nitro replaces texts such as `process.dev` even within strings, so `https://order-process.dev` would become
+ * `https://order-false`. It does so in each module and again in each chunk, and an escape hides them from it.
+ */
+export function protectValues(session: Session): Plugin {
+  function handler(code: string): { code: string; map: null } | undefined {
+    const values = session.runs
+      .flatMap((run) => [...run.valuesWritten])
+      .filter((value) => value.search(REPLACED) >= 0)
+    // Quotes and line breaks may be escaped by now, so only the text between them is searched for.
+    const parts = values
+      .flatMap((value) => value.split(/[^ -~]|["'`\\<$]/))
+      .filter((part) => part.search(REPLACED) >= 0 && code.includes(part))
+    if (parts.length === 0) return undefined
+    const edits = scanScript(code).marks.flatMap(({ kind, start, end }) => {
+      const text = code.slice(start, end)
+      return kind === 'slot' && parts.some((part) => text.includes(part))
+        ? { start, end, text: text.replace(REPLACED, unicodeEscape) }
+        : []
+    })
+    return { code: applyEdits(code, edits), map: null }
+  }
+  return {
+    name: `${NAME}:values`,
+    transform: { order: 'pre', handler },
+    renderChunk: { order: 'pre', handler },
+  }
+}
