@@ -165,27 +165,27 @@ function finishAfterBuild(api: Api, session: () => Session, runs: ReadonlyMap<st
         await run.deferred?.writePlan(outputIn(distPath))
         last.report.addAll(run.report)
       }
-      // Where a browser's environment shares the folder, only scripts can be the server's.
-      const outputs = folders.map(outputIn).flatMap((output): Output[] => {
-        const isServed = all.some(
-          ({ distPath, config }) => distPath === output.folder && config.output.target !== 'node',
-        )
-        if (!isServed || output.audience === 'browser') return [output]
-        const [files, isCode] = [
-          [...output.files],
-          (file: OutputFile): boolean => /\.[cm]?js(\.\w+)*$/.test(file.path),
-        ]
-        return [
-          { ...output, files: files.filter(isCode) },
-          { ...output, audience: 'browser', files: files.filter((file) => !isCode(file)) },
-        ]
-      })
+      const outputs = folders.map(outputIn).flatMap((output) => byAudience(output, all))
       await checkOutput(last, outputs, { runs: [...runs.values()] })
       for (const warning of await last.report.takeWarnings()) api.logger.warn(`[${NAME}] ${warning}`)
       const error = await last.report.error()
       if (error) throw Object.assign(new Error(`[${NAME}] ${error.message}`), { stack: '' })
     },
   })
+}
+
+/** Where a browser's environment shares a server's folder, only the scripts in it can be the server's. */
+function byAudience(output: Output, environments: readonly Environment[]): Output[] {
+  const isServed = environments.some(
+    ({ distPath, config }) => distPath === output.folder && config.output.target !== 'node',
+  )
+  if (!isServed || output.audience === 'browser') return [output]
+  const files = [...output.files]
+  const isCode = (file: OutputFile): boolean => /\.[cm]?js(\.\w+)*$/.test(file.path)
+  return [
+    { ...output, files: files.filter(isCode) },
+    { ...output, audience: 'browser', files: files.filter((file) => !isCode(file)) },
+  ]
 }
 
 /** Hot updates bring new scripts and styles to the browser, but no new page or public file. */

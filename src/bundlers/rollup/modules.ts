@@ -1,5 +1,6 @@
 import type { SourceMap } from 'magic-string'
 import { peek, readIfPresent } from '../../project/content.ts'
+import type { FileFault, FileText } from '../../project/file-text.ts'
 import { withoutQuery } from '../../project/paths.ts'
 import type { FileFacts, Project, ResolvedFile } from '../../project/project.ts'
 import type { Run } from '../../project/run.ts'
@@ -50,22 +51,19 @@ export async function resolveLoaded(
   // Only the user's own text has all of the comments that opt out, and the true lines.
   const hasLostOptOut = written.split(OPT_OUT).length > code.split(OPT_OUT).length
   if (hasLostOptOut && loaded.uses.length > own.uses.length) {
-    const start = written.indexOf(OPT_OUT)
-    const message =
-      'a compiler has dropped a comment like this before the plugin saw it\nWrite an escape in place of each placeholder that it covers.'
-    const fault = {
-      start,
-      end: start + OPT_OUT.length,
-      code: 'unsupported',
-      message,
-      source: own.source,
-    } as const
-    run.add(id, own.uses.length > 0 ? { ...own, faults: [fault] } : own)
+    run.add(id, own.uses.length > 0 ? { ...own, faults: [lostOptOut(own.source)] } : own)
     return undefined
   }
   const namesOf = ({ faults }: ResolvedFile): string => faults.map(({ code, key }) => `${code} ${key}`).join()
   run.add(id, namesOf(own) === namesOf(loaded) ? { ...loaded, faults: own.faults } : loaded)
   return loaded
+}
+
+function lostOptOut(source: FileText): FileFault {
+  const start = source.text.indexOf(OPT_OUT)
+  const message =
+    'a compiler has dropped a comment like this before the plugin saw it\nWrite an escape in place of each placeholder that it covers.'
+  return { start, end: start + OPT_OUT.length, code: 'unsupported', message, source }
 }
 
 /**

@@ -35,7 +35,6 @@ export async function reloadOnChange(server: ViteDevServer, session: Session): P
   async function reload(): Promise<void> {
     const { settings } = await session.reload()
     // The bundler holds a filter for the old prefix, and with `bundledDev` a bundle that we cannot reach.
-
     if (isBundled || settings.syntax.prefix !== project.settings.syntax.prefix) return server.restart()
     for (const { moduleGraph } of Object.values(server.environments)) moduleGraph.invalidateAll()
     await load()
