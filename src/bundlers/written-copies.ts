@@ -10,15 +10,20 @@ import { writeFile } from '../project/write-file.ts'
 
 /**
  * Resolves the files that a framework has copied into its output by itself. A file is taken only while it has
- * the very bytes of its original, so none is resolved twice. `from` is where originals are looked for.
+ * the very bytes of its original, so none is resolved twice. `from` is where originals are looked for, and
+ * `except` are the output folders of other builds.
  */
-export async function resolveWrittenCopies(run: Run, folder: string, from?: string): Promise<void> {
-  for (const copy of filesIn(folder)) {
+export async function resolveWrittenCopies(
+  run: Run,
+  folder: string,
+  { from, except = [] }: { from?: string; except?: string[] } = {},
+): Promise<void> {
+  for (const copy of filesIn(folder, (inner) => !except.includes(inner))) {
     const content =
       mayHoldPlaceholders(readText(copy) ?? '', run.project.settings.syntax) && readIfPresent(copy)
     if (!content) continue
     const original = originalsOf(run.project, path.basename(copy), content, from).find(
-      (file) => !isInside(folder, file),
+      (file) => ![folder, ...except].some((each) => isInside(each, file)),
     )
     const resolved = original && (await run.resolve(original, content, { isEmitted: true }))
     if (resolved && resolved.edits.length > 0 && resolved.faults.length === 0) writeFile(copy, resolved.text)

@@ -120,7 +120,9 @@ function setUp(options: Options | undefined, context: SetupContext): void {
 /** Astro searches a page's file on disk for a literal, and ignores anything else. */
 function refuseComputedPrerender(root: string, name: string): void {
   const source = new FileText(name, readIfPresent(path.resolve(root, name))?.toString() ?? '')
-  const found = /(?<=^\s*export\s+const\s+)prerender\s*=[^\n;]*(inline\(|\$<)/m.exec(source.text)
+  const found = /^[ \t]*export\s+const\s+prerender\s*=(?!\s*(?:true|false)\b)[^\n;]*(inline\(|\$<)/m.exec(
+    source.text,
+  )
   if (!found) return
   const message =
     'Astro reads "prerender" before any plugin runs\nWrite true or false, or set route.prerender in the hook astro:route:setup, with loadEnvironment().'

@@ -1,11 +1,11 @@
 import type { Plugin } from 'rollup'
 import { NAME, type Session } from '../bundlers/session.ts'
 import { applyEdits } from '../rewrite/edits.ts'
-import { unicodeEscape } from '../rewrite/script/places.ts'
 import { scanScript } from '../rewrite/script/scan.ts'
 
 /** The dot or the space in each text that Nitro replaces. */
-const REPLACED = /(?<=\b(?:process|import\.meta))\.(?=\w)|(?<=\btypeof) (?=window\b)/g
+const REPLACED =
+  /(?<=\bprocess)\.(?=(?:dev|preset|prerender|server|client|browser|nitro|baseURL|env|versions)\b)|(?<=\bimport)\.(?=meta\b)|(?<=\btypeof) (?=window\b)/g
 
 /**
  * Nitro replaces texts such as `process.dev` even within strings, so `https://order-process.dev` would become
@@ -21,11 +21,11 @@ export function protectValues(session: Session): Plugin {
       .flatMap((value) => value.split(/[^ -~]|["'`\\<$]/))
       .filter((part) => part.search(REPLACED) >= 0 && code.includes(part))
     if (parts.length === 0) return undefined
-    const edits = scanScript(code).marks.flatMap(({ kind, start, end }) => {
+    const edits = scanScript(code).marks.flatMap((mark) => {
+      const { start, end } = mark
       const text = code.slice(start, end)
-      return kind === 'slot' && parts.some((part) => text.includes(part))
-        ? { start, end, text: text.replace(REPLACED, unicodeEscape) }
-        : []
+      const protect = mark.kind === 'slot' && parts.some((part) => text.includes(part)) && mark.place.protect
+      return protect ? { start, end, text: text.replace(REPLACED, (character) => protect(character)) } : []
     })
     return { code: applyEdits(code, edits), map: null }
   }

@@ -4,14 +4,15 @@ import type { Plugin } from 'rollup'
 import { safeDecode } from '../bundlers/links.ts'
 import { RollupBuild, tell } from '../bundlers/rollup/build.ts'
 import { NAME, type Session } from '../bundlers/session.ts'
-import { readIfPresent } from '../project/content.ts'
+import { peek, readIfPresent } from '../project/content.ts'
 import type { App } from '../project/deferred.ts'
 import { statOf } from '../project/inputs.ts'
 import { isInside, slash, withoutQuery } from '../project/paths.ts'
 import type { FileFacts } from '../project/project.ts'
 import type { Run } from '../project/run.ts'
-import { filesIn } from '../project/walk.ts'
+import { filesIn, nearestHolding } from '../project/walk.ts'
 import { writeFile } from '../project/write-file.ts'
+import { isScript, languageOf } from '../rewrite/file-types.ts'
 import { protectValues } from './nuxt-replace.ts'
 import { copiesFolder } from './nuxt-scanned.ts'
 import type { Nitro, Nuxt } from './nuxt-types.ts'
@@ -24,10 +25,9 @@ export function resolveServerCode(nuxt: Nuxt, nitro: Nitro, session: Session, ap
   nitro.hooks.hook('build:before', () => resolveServerAssets(nuxt, nitro, session))
   let build: RollupBuild | undefined
   // In dev and while it prerenders, Nitro would let Node load the user's plain scripts from disk.
-  ;(nitro.options.externals.inline ??= []).push((id: string) => {
-    const { files, host } = build?.run.project.settings ?? {}
-    return path.isAbsolute(id) && files?.includes(id) === true && !host?.isGenerated?.(id)
-  })
+  ;(nitro.options.externals.inline ??= []).push(
+    (id: string) => build !== undefined && mustBeBundled(build.run, id),
+  )
   nitro.hooks.hook('rollup:before', async (_, { plugins }) => {
     build = await RollupBuild.create(session, {
       name: nitro.options.preset,
@@ -36,6 +36,26 @@ export function resolveServerCode(nuxt: Nuxt, nitro: Nitro, session: Session, ap
     })
     plugins.unshift(textImports(build), ...build.plugins(), protectValues(session))
   })
+}
+
+const packagesWithPlaceholders = new WeakMap<Run, Map<string, boolean>>()
+
+/** A file without a placeholder may import one that has, so its whole package decides. */
+function mustBeBundled(run: Run, id: string): boolean {
+  const { project } = run
+  const { files, host } = project.settings
+  if (!path.isAbsolute(id) || !files.includes(id) || host.isGenerated?.(id)) return false
+  const folder = nearestHolding(path.dirname(id), 'package.json') ?? path.dirname(id)
+  const known = packagesWithPlaceholders.get(run) ?? new Map<string, boolean>()
+  packagesWithPlaceholders.set(run, known)
+  if (!known.has(folder)) {
+    const all = [...filesIn(folder, (inner) => !/^(\.|node_modules$)/.test(path.basename(inner)))]
+    known.set(
+      folder,
+      all.some((file) => isScript(languageOf(file)) && project.concerns(file, peek(file) ?? '')),
+    )
+  }
+  return known.get(folder)!
 }
 
 /** Nitro imports text files as strings, under ids of its own. */

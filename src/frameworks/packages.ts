@@ -1,7 +1,6 @@
 import { NAME } from '../bundlers/session.ts'
 import { resolveWrittenCopies } from '../bundlers/written-copies.ts'
 import { widenWrittenDeclarations } from '../project/declarations.ts'
-import { checkOutput } from '../project/output/check.ts'
 import { writtenOutput } from '../project/output/files.ts'
 import { isInside } from '../project/paths.ts'
 import type { Run } from '../project/run.ts'
@@ -20,29 +19,26 @@ export function isTsup(define: object | undefined): boolean {
   return define !== undefined && 'TSUP_FORMAT' in define
 }
 
-/** The latest run for each output folder. A watcher sets the plugin up anew for each build. */
-const lastRuns = new Map<string, Run>()
+/** The latest run of each config. A watcher sets the plugin up anew for each build. */
+const lastRuns = new Map<string, { folder: string; run: Run }>()
 
 /**
  * Both tools copy files past the bundler, and tsup writes declarations from another thread. They have no hook after
- * that but the end of the process.
+ * that but the end of the process. `entries` tell apart the configs that share a folder.
  */
-export function finishAtExit(folder: string, run: Run): void {
+export function finishAtExit(folder: string, entries: unknown, run: Run): void {
   if (lastRuns.size === 0) process.once('beforeExit', finish)
-  lastRuns.set(folder, run)
+  lastRuns.set(JSON.stringify([folder, entries]), { folder, run })
 }
 
 async function finish(): Promise<void> {
-  const runs = [...lastRuns]
+  const builds = [...lastRuns.values()].filter(({ run }) => !run.report.hasFaults)
+  const except = [...lastRuns.values()].map(({ folder }) => folder)
   lastRuns.clear()
-  for (const [folder, run] of runs) {
-    if (run.report.hasFaults) continue
-    const output = writtenOutput(folder, 'package', { since: performance.timeOrigin })
-    await widenWrittenDeclarations(output.files, run)
+  for (const { folder, run } of builds) {
+    await widenWrittenDeclarations(writtenOutput(folder, 'package', { except }).files, run)
     // In a folder that also holds the sources, nobody can tell a copy from its original.
-    if (isInside(folder, run.project.settings.root)) continue
-    await resolveWrittenCopies(run, folder)
-    await checkOutput(run, [output])
+    if (!isInside(folder, run.project.settings.root)) await resolveWrittenCopies(run, folder, { except })
     const error = await run.report.error()
     for (const text of [...(await run.report.takeWarnings()), error?.message ?? []].flat())
       console.error(`[${NAME}] ${text}`)

@@ -9,6 +9,7 @@ import { asText } from '../project/output/files.ts'
 import { nameIn, slash } from '../project/paths.ts'
 import type { Run } from '../project/run.ts'
 import { rangeOf } from '../rewrite/language.ts'
+import { scanScript } from '../rewrite/script/scan.ts'
 
 type Entry = string | { url: string; revision: string | null }
 
@@ -113,12 +114,16 @@ function lendResolver({ setup }: Target, run: Run): void {
   })
 }
 
-const COMPUTED_PATH = /import\.meta\.glob\b|\bimport\(\s*`\.|\bnew URL\(\s*["'`]\.[^)]*import\.meta\.url/
+const COMPUTED_PATH =
+  /import\.meta\.glob\b|\bimport\(\s*`\.|\bnew URL\(\s*["'`]\.[^)]*(?:\$\{|\w\.\w+["'`])[^)]*import\.meta\.url/g
 
 /** Vite follows such a path by itself, from the copy's folder, and finds nothing. */
 function refuseComputedPaths({ project, report }: Run, file: string): void {
   const source = new FileText(nameIn(project.settings.root, file), readIfPresent(file)?.toString() ?? '')
-  const found = COMPUTED_PATH.exec(source.text)
+  const { marks } = scanScript(source.text)
+  const found = [...source.text.matchAll(COMPUTED_PATH)].find(
+    ({ index }) => !marks.some(({ start, end }) => start <= index && index < end),
+  )
   const message =
     "in a service worker's module that holds a placeholder, this path cannot be followed\nMove the placeholder to a module of its own, and import that."
   if (found) report.add({ faults: [{ ...rangeOf(found), code: 'unsupported', message, source }] })

@@ -68,7 +68,7 @@ export function svelteKit({ root, plugins, builder }: ResolvedConfig): Framework
     appPlugin({ session }) {
       async function handler(): Promise<void> {
         const [run] = session.runs
-        if (run) await resolveWrittenCopies(run, path.join(outDir, 'output/client'), assets)
+        if (run) await resolveWrittenCopies(run, path.join(outDir, 'output/client'), { from: assets })
       }
       const hook = { order: 'post', sequential: true, handler } as const
       return { name: `${NAME}:sveltekit-static`, [builder ? 'buildApp' : 'writeBundle']: hook }

@@ -112,7 +112,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     session.endRun()
     for (const { location } of [...errors, ...warnings])
       if (location) location.lineText = run.maskSecrets(location.lineText)
-    if (isPackage && errors.length === 0) finishAtExit(folder, run)
+    if (isPackage && errors.length === 0) finishAtExit(folder, config.entryPoints, run)
     if (errors.length > 0) return { warnings: messages(...(await run.report.takeWarnings())) }
     const { inputs = {}, outputs = {} } = metafile ?? {}
     const written = Object.keys(outputs)

@@ -21,7 +21,7 @@ export function rolldownPlugin(options: Options | undefined): Plugin {
       const build = await RollupBuild.create(session, { audience, cwd: input.cwd })
       const copies: Plugin = {
         name: `${NAME}:copies`,
-        writeBundle: (output) => finishAtExit(build.folderOf(output), build.run),
+        writeBundle: (output) => finishAtExit(build.folderOf(output), input.input, build.run),
       }
       const first = [isPackage && copies, build.plugins() as Plugin[], assetPlugin(build, input)]
       return { ...input, plugins: [first, input.plugins, build.lastPlugin() as Plugin] }

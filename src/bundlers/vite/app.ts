@@ -64,6 +64,9 @@ export function lastPlugin(setup: ViteSetup): Plugin {
   }
 }
 
+/** The latest client's runs of each project, for a framework whose server writes pages into that output afterwards. */
+const clientRuns = new Map<string, Run[]>()
+
 /** With `hasEnded`, the framework has done its own work too. */
 async function checkWritten(built: readonly Target[], hasEnded: boolean): Promise<void> {
   const runs = built.flatMap(({ setup }) => [...setup.session.runs, ...setup.workerRuns.values()])
@@ -81,9 +84,13 @@ async function checkWritten(built: readonly Target[], hasEnded: boolean): Promis
     const folders = frameworks.flatMap(({ browserFolders = [] }) => browserFolders)
     if (hasEnded) await writeLastPlan(setup, run, own, target.environment.name === 'client')
     else await run.deferred?.writePlan(own)
+    const { root } = setup.config
+    const isClient = setup.audienceOf(target.environment) === 'browser'
+    if (isClient && folders.length > 0) clientRuns.set(root, runs)
+    const earlier = isClient || folders.length === 0 ? [] : (clientRuns.get(root) ?? [])
     const outputs = folders.includes(own.folder) ? [] : [own]
     await checkOutput(run, [...outputs, ...folders.map((folder) => writtenOutput(folder, 'browser'))], {
-      runs,
+      runs: [...new Set([...runs, ...earlier])],
     })
     await tell({ warn: (text) => logger.warn(`[${NAME}] ${text}`) }, run)
   }

@@ -216,5 +216,5 @@ test('a placeholder in "prerender" is refused, as Astro would ignore it', async 
   const result = await bare({
     'src/pages/index.astro': `---\nexport const prerender = '$<which>' === 'live'\n---\n<p>Text</p>`,
   }).run('astro build')
-  expect(faultsOf(result)).toContain('src/pages/index.astro:2:14 unsupported')
+  expect(faultsOf(result)).toContain('src/pages/index.astro:2:1 unsupported')
 })

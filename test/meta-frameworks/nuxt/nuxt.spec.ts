@@ -185,7 +185,7 @@ test("Nitro prerenders with a plain script's values, and replaces nothing within
   const app = bare({
     'nuxt.config.ts': configWith(`runtimeConfig: { public: { odd: '$<odd>' } }`),
     'shared/utils/plain.js': `export const isLive = '$<which>' === 'live'`,
-    'server/api/a.ts': `export default defineEventHandler((): unknown[] => [isLive, '$<odd>'])`,
+    'server/api/a.ts': `export default defineEventHandler((): unknown[] => [isLive, String.raw\`$<odd>\`])`,
     'app/app.vue': `<script setup>const { data } = await useFetch('/api/a')</script>
       <template><p>{{ data.join(' ') }} $<odd> {{ $config.public.odd }}</p></template>`,
   })

@@ -17,11 +17,16 @@ describe('React Router 7', () => {
       'app/db.server.js': `export const login = '$<db.login>'`,
     })
   const loading = (value: string) => `import { login } from './db.server.js'
+    import query from 'queries'
     export const loader = () => ${value}
-    export default () => '$<which> $<$><which>'`
+    export default () => '$<which> $<$><which> ' + query`
 
   test('a prerendered page has its values, and no secret', async () => {
     const app = create('prerender: true', loading('login.length'))
+    app.write({
+      'node_modules/queries/package.json': '{ "name": "queries", "type": "module", "main": "index.js" }',
+      'node_modules/queries/index.js': `export default 'select $<user.id>'`,
+    })
     expect(await succeed(app.run('react-router build'))).not.toContain('placeholders')
     expect(app.read('build/client/index.html')).toContain('live $&lt;which&gt;')
     app.write({ 'app/home.jsx': loading('login') })

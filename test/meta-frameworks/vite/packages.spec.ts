@@ -34,3 +34,22 @@ test.each(Object.entries(CONFIGS))(
     await succeed(app.run('tsc --ignoreConfig --noEmit --strict --module preserve use.ts'))
   },
 )
+
+test('each tsdown config resolves its own copies, also in a folder within another', async () => {
+  const app = new App(import.meta.dirname, {
+    'tsdown.config.js': `import Placeholders from 'unplugin-placeholders/rolldown'
+      export default Object.entries({ production: 'dist', eu: 'dist/eu' }).map(([mode, outDir]) =>
+        ({ outDir, clean: false, copy: ['a.json', 'kept.json'], plugins: [Placeholders({ mode, exclude: './kept.json' })] }))`,
+    'src/index.ts': 'export default 1',
+    'a.json': '"$<which>"',
+    'kept.json': '["$<which>"]',
+  })
+  await succeed(app.run('tsdown'))
+  const names = ['a.json', 'eu/a.json', 'kept.json', 'eu/kept.json']
+  expect(names.map((name) => JSON.parse(app.read(`dist/${name}`)))).toEqual([
+    'live',
+    'eu',
+    ['$<which>'],
+    ['$<which>'],
+  ])
+})
