@@ -378,3 +378,21 @@ test.runIf(BUNDLERS.includes('rollup'))(
     ).resolves.toBeDefined()
   },
 )
+
+test.runIf(BUNDLERS.includes('vite'))(
+  'a minifier that undoes an escape in a Latin-1 page draws a warning',
+  async () => {
+    const dir = createApp({
+      'index.html': '<meta charset="iso-8859-1"><style>a::after { content: "$<word>" }</style>',
+      '.env': 'WORD=café',
+    })
+    expect((await build('vite', dir)).warnings).toEqual([])
+    const undo = {
+      name: 'minifier',
+      transformIndexHtml: { order: 'post', handler: (html: string) => html.replace('\\e9 ', 'é') },
+    }
+    expect((await build('vite', dir, { plugins: [undo] })).warnings).toEqual([
+      expect.stringContaining('Declare UTF-8'),
+    ])
+  },
+)

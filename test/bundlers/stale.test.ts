@@ -223,3 +223,21 @@ describe.each(BUNDLERS)('%s with a linked .env', (bundler) => {
     await shows('5', swap)
   })
 })
+
+test('Rollup follows a plain link through one atomic save after another', async () => {
+  const dir = createApp({ 'src/main.js': `export default 'is $<a>'`, '../common/env': 'A=0' })
+  const target = path.join(dir, '../common/env')
+  fs.symlinkSync(target, `${dir}/.env`)
+  const stop = await watch('rollup', dir, () => {})
+  onTestFinished(() => stop() as Promise<void>)
+  for (const value of [0, 1, 2, 3]) {
+    // A watcher that has just finished a build may not be listening yet, so each try saves again.
+    function saveAndRead(): string {
+      const text = new Output(dir).text('.mjs')
+      fs.writeFileSync(`${target}.draft`, `A=${value}`)
+      fs.renameSync(`${target}.draft`, target)
+      return text
+    }
+    await expect.poll(saveAndRead, { interval: 400, timeout: 20_000 }).toContain(`is ${value}`)
+  }
+})

@@ -43,6 +43,8 @@ export class RollupBuild {
   #run: Run
   /** The folders that this run writes. */
   readonly #folders = new Set<string>()
+  /** The inputs that are watched from the start of this run. */
+  #watched = new Set<string>()
   readonly #session: Session
   readonly #facts: BuildFacts
 
@@ -149,7 +151,7 @@ export class RollupBuild {
   async #start(context: HookContext, entries: unknown): Promise<void> {
     const run = (this.#run = await this.#session.startRun(this.#facts.name))
     run.addFilesRead(() => context.getModuleIds())
-    watchInputs(context, run.project)
+    this.#watched = new Set(watchInputs(context, run.project))
     const failure = await run.project.failure()
     if (failure) throw failure
     await run.defer(this.#facts.app ?? { facts: entries })
@@ -174,8 +176,8 @@ export class RollupBuild {
         async handler(code, id) {
           const resolved = await resolveLoaded(build.run, code, id, { audience: build.#facts.audience })
           if (!resolved) return undefined
-          // A resource joins the inputs only when a module asks for it.
-          if (this.meta.watchMode) watchInputs(this, build.run.project)
+          // A resource joins the inputs only when a module asks for it. Rollup loses a link that it watches twice.
+          if (this.meta.watchMode) watchInputs(this, build.run.project, build.#watched)
           return toTransformed(id, code, resolved)
         },
       },
@@ -196,8 +198,15 @@ export async function tell(context: { warn: (text: string) => void }, { report }
   if (error) throw error
 }
 
-export function watchInputs(context: HookContext, { inputs }: Project): void {
-  for (const file of [...inputs.watchable(), ...inputs.folders()]) context.addWatchFile(file)
+/** Gives the files that it has added. */
+export function watchInputs(
+  context: HookContext,
+  { inputs }: Project,
+  except?: ReadonlySet<string>,
+): string[] {
+  const files = [...inputs.watchable(), ...inputs.folders()].filter((file) => !except?.has(file))
+  for (const file of files) context.addWatchFile(file)
+  return files
 }
 
 /** Rolldown refuses a file that is not UTF-8 before any plugin sees it, and names it from its working folder. */

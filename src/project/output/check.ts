@@ -1,5 +1,6 @@
 import path from 'node:path'
 import { PlaceholderError } from '../../placeholder/error.ts'
+import { declaresOtherCharset } from '../../rewrite/charset.ts'
 import { kindOf, languageOf } from '../../rewrite/file-types.ts'
 import { secretRule } from '../audience.ts'
 import { COPIES_FOLDER } from '../file-filter.ts'
@@ -56,6 +57,7 @@ export async function checkOutput(
       if (isSourceMap(file, text)) continue
       await placeholders.scan(file, text, output)
       faults.push(...findDeadLink(source))
+      run.report.add({ warnings: findUndoneEscapes(source, runs) })
       if (isKnown) faults.push(...(await findUnfilled(source, output)))
       if (/integrity/i.test(text) && /sha\d{3}-/.test(text))
         faults.push(...(await import('./integrity.ts')).findStaleIntegrity(source, files, runs))
@@ -139,4 +141,16 @@ function findDeadLink(source: FileText): PlaceholderError[] {
   const message =
     'this URL comes from an imported stylesheet that holds a placeholder, and leads nowhere\nWrite it as a plain url("./path") to a file that exists.'
   return [new PlaceholderError('unsupported', message, { location: source.locate(link.index) })]
+}
+
+/** A minifier may turn an escape back into UTF-8. It is a warning, since a server's header can overrule the page. */
+function findUndoneEscapes({ name, text }: FileText, runs: readonly Run[]): PlaceholderError[] {
+  if (kindOf(languageOf(name)) !== 'page' || !declaresOtherCharset(text)) return []
+  const words = runs
+    .flatMap((run) => [...run.valuesWritten])
+    .flatMap((value) => value.match(/\w{0,20}\P{ASCII}+\w{0,20}/gu) ?? [])
+  if (!words.some((word) => text.includes(word))) return []
+  const message =
+    'this page declares another encoding than UTF-8, and a tool has written a value into it as UTF-8\nDeclare UTF-8.'
+  return [new PlaceholderError('unsafe-value', message, { location: { file: name } })]
 }
