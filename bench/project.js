@@ -36,12 +36,12 @@ export function moduleText({ size, keys = [], typed = false, spelling = 'placeho
   return text
 }
 
-/** Each module's name and text. `withKeys` of them hold `placewithKeys` each, drawn from `keys` keys. */
-export function modulesOf({ modules, size, withKeys, placewithKeys, keys, typed, spelling }) {
+/** Each module's name and text. `withKeys` of them hold `placeholders` each, drawn from `keys` keys. */
+export function modulesOf({ modules, size, withKeys, placeholders, keys, typed, spelling }) {
   let next = 0
   return Array.from({ length: modules }, (_, index) => {
     const hasKeys = index % (modules / withKeys) === 0
-    const own = Array.from({ length: hasKeys ? placewithKeys : 0 }, () => next++ % keys)
+    const own = Array.from({ length: hasKeys ? placeholders : 0 }, () => next++ % keys)
     return [
       `src/m${index}.${typed ? 'ts' : 'js'}`,
       // Names that clash would make Rollup's renaming the whole benchmark.

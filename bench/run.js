@@ -11,9 +11,9 @@ const { values: flags, positionals: wanted } = parseArgs({
   allowPositionals: true,
   options: { rounds: { type: 'string', default: '7' } },
 })
-const [OURS, REPLACE, UNPLUGIN] = ['placewithKeys', '@rollup/plugin-replace', 'unplugin-replace']
-const MANY = { modules: 5000, size: 3000, withKeys: 100, placewithKeys: 1, keys: 20 }
-const LARGE = { modules: 1, size: 5e6, withKeys: 1, placewithKeys: 5000, keys: 20 }
+const [OURS, REPLACE, UNPLUGIN] = ['placeholders', '@rollup/plugin-replace', 'unplugin-replace']
+const MANY = { modules: 5000, size: 3000, withKeys: 100, placeholders: 1, keys: 20 }
+const LARGE = { modules: 1, size: 5e6, withKeys: 1, placeholders: 5000, keys: 20 }
 
 const against = (job, ...contenders) =>
   contenders.map((contender) => ({ ...job, contender, label: contender }))
@@ -67,7 +67,7 @@ const rows = [
   ],
   [
     'verify: 200 MB under a 512 MB heap',
-    against({ kind: 'verify', shape: { ...LARGE, keys: 20, placewithKeys: 0 } }, OURS, 'reading as text'),
+    against({ kind: 'verify', shape: { ...LARGE, keys: 20, placeholders: 0 } }, OURS, 'reading as text'),
   ],
   [
     'scale: ten times the missing keys',
@@ -75,12 +75,12 @@ const rows = [
   ],
   ['import and load', against({ kind: 'import', shape: MANY }, OURS, UNPLUGIN)],
   scaleRow('modules', MANY, { modules: 50_000, withKeys: 1000 }),
-  scaleRow('file size', { ...LARGE, size: 2e6, placewithKeys: 100 }, { size: 2e7 }),
-  scaleRow('placewithKeys', { ...LARGE, size: 3000, placewithKeys: 10_000 }, { placewithKeys: 100_000 }),
+  scaleRow('file size', { ...LARGE, size: 2e6, placeholders: 100 }, { size: 2e7 }),
+  scaleRow('placeholders', { ...LARGE, size: 3000, placeholders: 10_000 }, { placeholders: 100_000 }),
   scaleRow(
     'keys',
-    { ...LARGE, size: 3000, placewithKeys: 5000, keys: 5000, countsLoading: true },
-    { placewithKeys: 50_000, keys: 50_000 },
+    { ...LARGE, size: 3000, placeholders: 5000, keys: 5000, countsLoading: true },
+    { placeholders: 50_000, keys: 50_000 },
   ),
   ...[false, true].map((typed) => [
     `check: 5,000 ${typed ? 'TypeScript ' : ''}files`,
@@ -141,7 +141,7 @@ console.log(`Node ${process.versions.node}, ${os.availableParallelism()} cores o
 console.log(`Median ratio of ${flags.rounds} rounds (lowest–highest), then the two medians\n`)
 for (const [name, jobs] of rows) {
   if (wanted.length > 0 && !wanted.some((word) => name.includes(word))) continue
-  const folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'placewithKeys-bench-')))
+  const folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'placeholders-bench-')))
   try {
     const [ours, ...others] = measure(jobs, folder)
     console.log(name)
