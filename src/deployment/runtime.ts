@@ -45,14 +45,14 @@ export class Runtime {
    * global is then a list without `text`, and every lookup throws. A value that is not text comes as JSON
    * in a list, and is parsed for each use, as a literal is evaluated for each use.
    *
-   * A worker resolves a URL from the file that it started with, which `fileName` should therefore be. A module that
-   * `isShared` by entries in several folders goes by its own URL instead.
+   * A worker resolves a URL from the file that it started with, which `fileName` should therefore be. One of the
+   * `modules` that entries in several folders share goes by its own URL instead.
    */
-  code(fileName: string, isShared = false): string {
+  code(fileName: string, modules: readonly ModuleChunk[] = []): string {
     if (this.#onlyPrerenders)
       return `\nfunction ${this.name}(k){throw Error('unsupported: "'+k.split("~")[0]+${JSON.stringify(PRERENDERED)})}\n`
     const url = '../'.repeat(depthOf(fileName)) + VALUES_SCRIPT
-    const u = isShared ? `import.meta.url+"/../${url}"` : `"${url}"`
+    const u = isShared(fileName, modules) ? `import.meta.url+"/../${url}"` : `"${url}"`
     return [
       `\nfunction ${this.name}(k){var g=globalThis,p=g.JSON.parse,n="${this.#table}",u=${u},x=g.XMLHttpRequest;try{`,
       'g[n]||(g.importScripts?x?',
@@ -63,11 +63,11 @@ export class Runtime {
   }
 
   /** A finished chunk with the runtime. The comment that names a source map stays its last line. */
-  addTo(chunk: string, fileName: string, isShared = false): string {
+  addTo(chunk: string, fileName: string, modules?: readonly ModuleChunk[]): string {
     const code = this.withoutReceivers(chunk)
     const comment = code.lastIndexOf('//# sourceMappingURL=')
     const end = comment >= 0 && /^\S+ \S+\s*$/.test(code.slice(comment)) ? comment : code.length
-    return code.slice(0, end) + this.code(fileName, isShared) + code.slice(end)
+    return code.slice(0, end) + this.code(fileName, modules) + code.slice(end)
   }
 
   withoutReceivers(code: string): string {
@@ -84,7 +84,7 @@ export interface ModuleChunk {
 }
 
 /** Whether a chunk is imported, perhaps by a worker that has started in a folder of another depth. */
-export function isShared(fileName: string, chunks: readonly ModuleChunk[]): boolean {
+function isShared(fileName: string, chunks: readonly ModuleChunk[]): boolean {
   return (
     chunks.some((chunk) => chunk.mayBeWorker && depthOf(chunk.fileName) !== depthOf(fileName)) &&
     chunks.some(({ imports }) => imports.includes(fileName))

@@ -1,7 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { BuildOptions, Metafile, OutputFile } from 'esbuild'
-import { isShared } from '../../deployment/runtime.ts'
 import type { App, DeferredKeys } from '../../project/deferred.ts'
 import type { KnownFile } from '../../project/output/known-files.ts'
 import { asText, type Output, readText } from '../../project/output/files.ts'
@@ -68,7 +67,7 @@ export async function finishOutput(keys: DeferredKeys, result: Result): Promise<
     const code = read(file) ?? ''
     const hasLookups = !name.endsWith('.map') && runtime.receiversIn(code).length > 0
     if (hasLookups) {
-      const whole = runtime.addTo(code, nameOf(name), isShared(nameOf(name), chunks))
+      const whole = runtime.addTo(code, nameOf(name), chunks)
       write(file, whole)
       output.bytes = Buffer.byteLength(whole)
     }

@@ -1,6 +1,5 @@
 import path from 'node:path'
 import type { InputOption, OutputAsset, OutputBundle, OutputChunk, Plugin, PluginContext } from 'rollup'
-import { isShared } from '../../deployment/runtime.ts'
 import type { DeferredKeys } from '../../project/deferred.ts'
 import { asText, type Output } from '../../project/output/files.ts'
 import type { Run } from '../../project/run.ts'
@@ -26,7 +25,7 @@ export function runtimePlugin(current: () => Run, isWorker = false): Plugin {
           mayBeWorker: chunk.isEntry && (isWorker || chunk.exports.length === 0),
           imports: [...chunk.imports, ...chunk.dynamicImports],
         }))
-        const own = runtime.code(fileName, isShared(fileName, chunks)).trim()
+        const own = runtime.code(fileName, chunks).trim()
         // No code moves, and `null` keeps the source map.
         const code = runtime.withoutReceivers(given).replace(runtime.code(fileName).trim(), () => own)
         return { code, map: null }
