@@ -103,7 +103,8 @@ describe.each(['webpack', 'rspack'] as const)('on %s', (bundler) => {
     await shows('is one')
     writeFiles(dir, { '.env': 'WORD=two' })
     await shows('is two')
-    expect(page.options.cache).toBe(true)
+    // It is off while a build runs, and one save may start two.
+    await expect.poll(() => page.options.cache, PATIENCE).toBe(true)
   })
 
   test('the tags of a page are escaped once', async () => {
