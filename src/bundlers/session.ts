@@ -8,7 +8,7 @@ import type { Host } from '../project/settings.ts'
 export const NAME = 'unplugin-placeholders'
 
 /** Whether a plugin is one of ours with the same options. The second of two would only resolve what an escape has left. */
-export function isTwin(
+export function isSamePlugin(
   plugin: { name: string; api?: unknown } | undefined,
   name: string,
   api: unknown,

@@ -39,9 +39,9 @@ function readUntouched({ folder, name, templates }: Build, planned: PlannedFile)
   const { path: file, built, builtWithLf = built, sign } = planned
   const content = readIfPresent(path.join(folder, file))
   if (!content) throw damaged(`${name}/${file} is missing`)
-  const text = content.toString()
-  // That one is ours alone, and is written whole.
+  // No user edits this script, so whatever it holds may be replaced.
   if (file === VALUES_SCRIPT) return content
+  const text = content.toString()
   const isFilled =
     !text.includes(MARKER.prefix) && (sign ? text.includes(sign) : fits(text, templates.get(file)!))
   if (isFilled || [built, builtWithLf].some((sum) => asBuilt(text, sum) !== undefined)) return content

@@ -1,5 +1,5 @@
 import type { Environment } from '../environment/environment.ts'
-import { isSystemVariable, relaxedNames, variableName } from '../environment/relaxed-names.ts'
+import { processNames, variableName } from '../environment/relaxed-names.ts'
 import { hasSecretForm, SecretRules } from '../environment/secrets.ts'
 import { PlaceholderError } from '../placeholder/error.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
@@ -104,8 +104,7 @@ export class KeyRules {
 
   #listOf(key: string): PlannedKey['list'] {
     const list = key.replace(/\[\d+\]$/, '')
-    const { array } =
-      [...this.#env.catalog.lookup.written(list)].find(({ source }) => source.name === 'defaults') ?? {}
+    const array = this.#env.catalog.lookup.writtenIn('defaults', list)?.array
     if (!array) return undefined
     // The index after the last adds an item.
     const others =
@@ -118,8 +117,7 @@ export class KeyRules {
   }
 }
 
+/** The names that a shell can hold. */
 function variablesOf(key: string): string[] {
-  return relaxedNames(key).filter(
-    (name) => /^[A-Za-z_]\w*$/.test(name) && (name === key || !isSystemVariable(name)),
-  )
+  return processNames(key).filter((name) => /^[A-Za-z_]\w*$/.test(name))
 }

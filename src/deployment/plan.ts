@@ -58,7 +58,7 @@ export interface PlannedKey {
   isPublished: boolean
   /** Whether a value that has the form of a secret is refused. */
   isGuarded: boolean
-  /** Its default is a list or an item of one. These variables would change it, in a way that takes the config file. */
+  /** Its default is a list or an item of one. If one of these variables is set, only the config file can tell the value. */
   list?: { key: string; variables: string[] }
 }
 

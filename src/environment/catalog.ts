@@ -7,10 +7,11 @@ import { noteMissedOverride, warnOf } from './advice.ts'
 import { Computations } from './computed.ts'
 import type { Environment } from './environment.ts'
 import { Evaluation, type EvaluationContext } from './evaluation.ts'
+import { listedDefinitions, quietResolution } from './every-definition.ts'
 import { Group } from './groups.ts'
 import { Lookup, type Match } from './lookup.ts'
-import { allKeys, type ComputedProperty, tableOf } from './property-source.ts'
-import { maskSecrets, type Resolve, SecretValues, SHORTEST_TELLING } from './secret-values.ts'
+import type { ComputedProperty } from './property-source.ts'
+import { maskSecrets, SecretValues, SHORTEST_TELLING } from './secret-values.ts'
 import { hasSecretForm, type KeyTest, passwordInUrl, type SecretRules } from './secrets.ts'
 
 export type { Match }
@@ -159,9 +160,8 @@ export class Catalog {
         ? { secret: secret(), evaluate: (resolver) => resolver.valueOf(list) }
         : undefined
     }
-    const [match, override] = ['defaults', 'overrides'].map((name) =>
-      [...this.lookup.written(key)].find(({ source }) => source.name === name),
-    )
+    const match = this.lookup.writtenIn('defaults', key)
+    const override = this.lookup.writtenIn('overrides', key)
     const travels = typeof match?.value === 'string' && match.array?.hasText !== false
     return {
       secret: secret(),
@@ -212,57 +212,16 @@ export class Catalog {
     const { lookup } = this
     if (this.#secrets?.lookup !== lookup) {
       const pending = new Set<ComputedProperty>()
-      const resolve = this.#quietResolution(pending)
+      const resolve = quietResolution(lookup, this.syntax, this.#rules, this.#computations, pending)
       // A source of the user's own may read the Environment while it is asked, which must not start this again.
       this.#secrets = { lookup, values: new SecretValues([], this.#rules, resolve), pending }
-      const values = new SecretValues(this.#listed(), this.#rules, resolve)
+      const values = new SecretValues(
+        listedDefinitions(lookup, this.syntax, this.#rules),
+        this.#rules,
+        resolve,
+      )
       this.#secrets = { lookup, values, pending }
     }
     return this.#secrets.values
-  }
-
-  /** The definitions that can be listed. A source of the user's own is asked only for names that a rule knows. */
-  *#listed(): Generator<Match> {
-    for (const source of this.lookup.sources) {
-      const alone = new Lookup([source], this.syntax)
-      for (const key of ignoringErrors(() => allKeys(source)) ?? []) {
-        if (tableOf(source) || this.#rules.verdict([key]))
-          yield* ignoringErrors(() => [...alone.written(key)]) ?? []
-      }
-    }
-  }
-
-  /** Resolves keys that the build may never use, so it runs no computed property and reports no fault. */
-  #quietResolution(pending: Set<ComputedProperty>): Resolve {
-    const context: EvaluationContext = {
-      lookup: this.lookup,
-      isSecret: () => true,
-      resolver: new Resolver((key) => {
-        const match = this.winner(key)
-        const secret = this.#rules.verdict([key]) === 'secret'
-        return match && { secret, evaluate: () => new Evaluation(key, context).ofKey(match) }
-      }, this.syntax),
-      compute: (property) => {
-        if (this.#computations.hasRun(property)) return this.#computations.valueOf(property, context.resolver)
-        pending.add(property)
-        throw new Error('it has not run yet')
-      },
-    }
-    return (match) =>
-      ignoringErrors(() => {
-        const evaluation = new Evaluation(match.key, context, [match])
-        const [pieces, trace] = context.resolver.trace(() => evaluation.ofDefinition(match))
-        if (!pieces || trace.missing.length > 0) return undefined
-        return { value: pieces.map(({ text }) => text).join(''), readsSecret: Boolean(trace.secret) }
-      })
-  }
-}
-
-/** What is wrong with a key is reported where the key is used. */
-function ignoringErrors<T>(run: () => T): T | undefined {
-  try {
-    return run()
-  } catch {
-    return undefined
   }
 }

@@ -70,12 +70,14 @@ export class Group {
     for (const name of variables) {
       const start = starts.find((each) => name.startsWith(each))
       const steps = start ? name.slice(start.length).toLowerCase().split('_').filter(Boolean) : []
-      const key =
-        this.#root.key + steps.map((step) => (/^\d+$/.test(step) ? `[${step}]` : `.${step}`)).join('')
-      const isLeftOver =
-        key.includes('[') && !this.#lookup.current(key) && this.#lookup.isList(key.split('[')[0]!)
-      if (steps.length > 0 && !known.has(name) && !isLeftOver) this.#add(name, steps, true)
+      if (steps.length > 0 && !known.has(name) && !this.#isLeftOver(steps)) this.#add(name, steps, true)
     }
+  }
+
+  /** Whether the steps lead to an item of a list that a higher source has replaced. */
+  #isLeftOver(steps: readonly string[]): boolean {
+    const key = this.#root.key + steps.map((step) => (/^\d+$/.test(step) ? `[${step}]` : `.${step}`)).join('')
+    return key.includes('[') && !this.#lookup.current(key) && this.#lookup.isList(key.split('[')[0]!)
   }
 
   #add(name: string, steps: readonly string[], isRelaxed: boolean): void {

@@ -79,6 +79,11 @@ export class Lookup {
     }
   }
 
+  /** What the source of this name, such as `defaults`, writes under this very key. */
+  writtenIn(name: string, key: string): Match | undefined {
+    return [...this.written(key)].find(({ source }) => source.name === name)
+  }
+
   /** A list that no source writes as text still reads whole, if its items are text. */
   #asWholeList(key: string, found: Match[]): Match[] {
     const [top] = found

@@ -31,6 +31,11 @@ export function relaxedNames(key: string): string[] {
   return [...new Set([...names, ...upper, ...byWords, undotted.replaceAll('-', '').toUpperCase()])]
 }
 
+/** The names that answer for a key in the process env. The system's own variables answer only as they are spelled. */
+export function processNames(key: string): string[] {
+  return relaxedNames(key).filter((name) => name === key || !isSystemVariable(name))
+}
+
 /** What Spring Boot compares: case, `-` and `_` do not count, except within brackets. */
 export function canonicalName(key: string): string {
   return key.replace(

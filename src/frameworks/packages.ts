@@ -1,6 +1,6 @@
 import { NAME } from '../bundlers/session.ts'
 import { resolveWrittenCopies } from '../bundlers/written-copies.ts'
-import { widenWrittenDeclarations } from '../project/declarations.ts'
+import { widenWrittenDeclarations } from '../project/output/library-declarations.ts'
 import { writtenOutput } from '../project/output/files.ts'
 import { isInside } from '../project/paths.ts'
 import type { Run } from '../project/run.ts'

@@ -38,6 +38,7 @@ export class Run {
     return this.#placeholders
   }
 
+  /** The value of each key that a placeholder has named. */
   get valuesWritten(): ReadonlySet<string> {
     return this.#valuesWritten
   }

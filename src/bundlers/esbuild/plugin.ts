@@ -112,8 +112,8 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     session.endRun()
     for (const { location } of [...errors, ...warnings])
       if (location) location.lineText = run.maskSecrets(location.lineText)
-    if (isPackage && errors.length === 0) finishAtExit(folder, config.entryPoints, run)
     if (errors.length > 0) return { warnings: messages(...(await run.report.takeWarnings())) }
+    if (isPackage) finishAtExit(folder, config.entryPoints, run)
     const { inputs = {}, outputs = {} } = metafile ?? {}
     const written = Object.keys(outputs)
       .filter((name) => !(name in inputs))

@@ -2,7 +2,7 @@
 import path from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
 import type { NormalizedOutputOptions, Plugin, PluginContext, RollupLog } from 'rollup'
-import { widenDeclarationsIn, widenWrittenDeclarations } from '../../project/declarations.ts'
+import { widenDeclarationsIn, widenWrittenDeclarations } from '../../project/output/library-declarations.ts'
 import type { Destination } from '../../project/audience.ts'
 import { contentFilter } from '../../project/content.ts'
 import type { App } from '../../project/deferred.ts'
@@ -12,7 +12,7 @@ import type { Options } from '../../project/options.ts'
 import { withoutQuery } from '../../project/paths.ts'
 import type { Project } from '../../project/project.ts'
 import type { Run } from '../../project/run.ts'
-import { isTwin, NAME, type Session } from '../session.ts'
+import { isSamePlugin, NAME, type Session } from '../session.ts'
 import { emitUnfilled, entriesOf, planBundle, runtimePlugin } from './deferred.ts'
 import { resolveLoaded, toTransformed } from './modules.ts'
 
@@ -188,7 +188,7 @@ export class RollupBuild {
 /** Whether an earlier plugin with the same options has added its hooks to this list, as after merging two configs. */
 export function isAdded(plugins: unknown, options: Options | undefined): boolean {
   const all = [plugins].flat(10) as Array<Plugin | undefined>
-  return all.some((plugin) => isTwin(plugin, `${NAME}:modules`, { options: options ?? {} }))
+  return all.some((plugin) => isSamePlugin(plugin, `${NAME}:modules`, { options: options ?? {} }))
 }
 
 /** Prints a run's new warnings, and throws its faults. */

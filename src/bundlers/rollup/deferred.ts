@@ -7,7 +7,7 @@ import { NAME } from '../session.ts'
 
 type Emitter = Pick<PluginContext, 'emitFile'>
 
-/** Rolldown then stays out of JavaScript for all other chunks. */
+/** With this filter, Rolldown calls the hook only for the chunks that look a value up. */
 const WITH_LOOKUPS = { filter: { code: '__ph_' } }
 
 /** Adds the runtime to each chunk that looks a value up, before the chunk is minified and hashed. */

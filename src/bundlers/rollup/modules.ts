@@ -31,7 +31,7 @@ export async function resolveModule(
   })
 }
 
-/** The same where a plugin may have compiled the module as it loaded it, as @rollup/plugin-typescript does. */
+/** Resolves a module that a plugin may have compiled as it loaded it, as @rollup/plugin-typescript does. */
 export async function resolveLoaded(
   run: Run,
   code: string,

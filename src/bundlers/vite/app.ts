@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { Plugin, ResolvedConfig, ViteBuilder } from 'vite'
-import { widenWrittenDeclarations } from '../../project/declarations.ts'
+import { widenWrittenDeclarations } from '../../project/output/library-declarations.ts'
 import { checkOutput } from '../../project/output/check.ts'
 import { type Output, writtenOutput } from '../../project/output/files.ts'
 import type { Run } from '../../project/run.ts'

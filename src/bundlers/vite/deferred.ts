@@ -20,7 +20,7 @@ const IN_ASSET_PATH =
 const IN_COLOR_SCHEME =
   'Lightning CSS rewrites light-dark() for older browsers, and must know the color scheme for that\nSet build.cssTarget to browsers that have light-dark(), or choose the scheme by a class.'
 /** A function that no browser knows. A minifier leaves a declaration that holds it as it is. */
-const SHIELD = '__ph()'
+const UNKNOWN_FUNCTION = '__ph()'
 
 /** Without an environment, it is that of a worker, which gets its values from the client's plan. */
 export function appOf({ config, frameworks }: ViteSetup, environment?: ViteEnvironment): App {
@@ -73,7 +73,7 @@ export function deferredPlugins(setup: ViteSetup, current: () => Run, isWorker =
             return rule.startsWith('@import') ? rule : '@media all'
           },
         )
-        return { code: shieldDeclarations(keys, code), map: null }
+        return { code: keepFromMinifier(keys, code), map: null }
       },
     },
     generateBundle: {
@@ -83,8 +83,8 @@ export function deferredPlugins(setup: ViteSetup, current: () => Run, isWorker =
         const assets = keys ? Object.values(bundle).filter((file) => file.type === 'asset') : []
         const texts = assets.flatMap(({ source }) => (typeof source === 'string' ? source : []))
         for (const asset of assets) {
-          if (typeof asset.source !== 'string' || !asset.source.includes(SHIELD)) continue
-          asset.source = asset.source.replaceAll(`${SHIELD} `, '').replaceAll(SHIELD, '')
+          if (typeof asset.source !== 'string' || !asset.source.includes(UNKNOWN_FUNCTION)) continue
+          asset.source = asset.source.replaceAll(`${UNKNOWN_FUNCTION} `, '').replaceAll(UNKNOWN_FUNCTION, '')
           if (texts.some((text) => text.includes('var(--lightningcss-light')))
             keys!.refuse(
               asset.source.match(/(?<![\w-])color-scheme:[^;}"'<>]*/g)?.join() ?? '',
@@ -107,8 +107,11 @@ export function deferredPlugins(setup: ViteSetup, current: () => Run, isWorker =
   return [pages, inlineWorkers, runtimePlugin(current, isWorker) as Plugin]
 }
 
-/** A minifier would take a marker for one word of CSS, and so reorder its declaration or merge it into a shorthand. */
-function shieldDeclarations(keys: DeferredKeys, html: string): string {
+/**
+ * A minifier would take a marker for one word of CSS, and so reorder its declaration or merge it into a shorthand.
+ * So each such declaration gets an unknown function, which is removed from the finished page.
+ */
+function keepFromMinifier(keys: DeferredKeys, html: string): string {
   return html.replace(/<style\b[^>]*>[^]*?<\/style/gi, (style) => {
     const code = style.replace(/\/\*[^]*?\*\/|"[^"\n]*"|'[^'\n]*'|url\([^)"']*\)/gi, (text) =>
       ' '.repeat(text.length),
@@ -116,7 +119,7 @@ function shieldDeclarations(keys: DeferredKeys, html: string): string {
     const edits = [...code.matchAll(/([{;]\s*-?[a-z][\w-]*\s*:)([^{};]*)(?=[;}])/gi)].flatMap(
       ({ 1: name, 2: value, index }) => {
         const start = index + name!.length
-        return keys.isIn(value!) ? { start, end: start, text: `${SHIELD} ` } : []
+        return keys.isIn(value!) ? { start, end: start, text: `${UNKNOWN_FUNCTION} ` } : []
       },
     )
     return applyEdits(style, edits)

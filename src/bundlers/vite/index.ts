@@ -7,16 +7,17 @@ import { mayHoldPlaceholders } from '../../project/content.ts'
 import { withoutQuery } from '../../project/paths.ts'
 import { isScript, languageOf } from '../../rewrite/file-types.ts'
 import { watchInputs } from '../rollup/build.ts'
-import { isTwin, NAME } from '../session.ts'
+import { isSamePlugin, NAME } from '../session.ts'
 import { requireVersion } from '../versions.ts'
 import { lastPlugin, register, shareSession } from './app.ts'
-import { buildRuns, withPlainErrors, workerRuns } from './build.ts'
+import { buildRuns, withPlainErrors } from './build.ts'
 import { resolveServedFiles } from './dev-files.ts'
 import { reloadOnChange } from './dev-reload.ts'
 import { assetPlugin, modulePlugin, pagePlugin } from './modules.ts'
 import { pageQueryPlugin, restoreQueriesInDev } from './page-queries.ts'
 import { copyPreprocessorOptions, referencePlugins } from './references.ts'
 import { type Framework, type Target, type ViteEnvironment, ViteSetup } from './setup.ts'
+import { workerRuns } from './workers.ts'
 
 /** What Vitest hands to `configureVitest`. */
 interface VitestContext {
@@ -113,7 +114,7 @@ export function vitePlugin(options: Options | undefined, framework?: Framework):
 function removeRepeats(config: ResolvedConfig, plugin: Plugin): boolean {
   const { mainConfig } = config as { mainConfig?: ResolvedConfig | null }
   const plugins = config.plugins as Plugin[]
-  const isSame = (other: Plugin): boolean => isTwin(other, NAME, plugin.api)
+  const isSame = (other: Plugin): boolean => isSamePlugin(other, NAME, plugin.api)
   const kept = mainConfig?.plugins.some(isSame) ? -1 : plugins.findIndex(isSame)
   const wasListed = plugins.includes(plugin)
   plugins.splice(0, plugins.length, ...plugins.filter((other, index) => index === kept || !isSame(other)))

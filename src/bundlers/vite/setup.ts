@@ -114,3 +114,9 @@ export interface Target {
   /** Does a hook's work within the right run. */
   inRun: <T>(context: HookContext, work: (run: Run) => Promise<T>) => Promise<T>
 }
+
+/** The hooks that start and end the runs of one environment's build, and its current run. */
+export interface Runs {
+  current: () => Run
+  plugins: Plugin[]
+}

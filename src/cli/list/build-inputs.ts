@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { isSystemVariable, relaxedNames } from '../../environment/relaxed-names.ts'
+import { processNames } from '../../environment/relaxed-names.ts'
 import { nameIn } from '../../project/paths.ts'
 import { statOf } from '../../project/inputs.ts'
 import type { KeyUses } from '../../project/keys/key-uses.ts'
@@ -24,9 +24,7 @@ export function buildInputs(
   // A variable can replace one item of a list, or add one.
   const items = used.flatMap((key) => (env.catalog.lookup.isList(key) ? `${key}.*` : []))
   const keys = [...used, ...items, ...uses.globs]
-  const names = keys.flatMap((key) =>
-    relaxedNames(key).filter((name) => name === key || !isSystemVariable(name)),
-  )
+  const names = keys.flatMap(processNames)
   const variables = inOrder([...ALWAYS, ...names, ...uses.dormant].filter((name) => VARIABLE.test(name)))
   // A folder is an input only where each of its files is a key.
   const read = [...inputs].filter((file) => !statOf(file)?.isDirectory())

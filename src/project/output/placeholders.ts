@@ -49,7 +49,7 @@ export class PlaceholderSearch {
   async scan(file: OutputFile, text: string, output: Output): Promise<void> {
     const name = withoutCompression(file.path)
     const language = languageOf(name)
-    // Types hold no placeholder. A lenient build only vouches for the files that it has made itself.
+    // Types hold no placeholder. A lenient build marks its own files as passed, and no others in its folder.
     if (language === 'dts' || (this.#isLenient && output.isWritten)) return
     const found = [undefined, ...embeddedTexts(text)].flatMap((embedded) =>
       this.#finder

@@ -1,9 +1,9 @@
-import { applyEdits, byStart, type Edit } from '../rewrite/edits.ts'
-import { languageOf } from '../rewrite/file-types.ts'
-import type { Range } from '../rewrite/language.ts'
-import { asText, type OutputFile } from './output/files.ts'
-import type { Run } from './run.ts'
-import { writeFile } from './write-file.ts'
+import { applyEdits, byStart, type Edit } from '../../rewrite/edits.ts'
+import { languageOf } from '../../rewrite/file-types.ts'
+import type { Range } from '../../rewrite/language.ts'
+import { asText, type OutputFile } from './files.ts'
+import type { Run } from '../run.ts'
+import { writeFile } from '../write-file.ts'
 
 type Bundle = Record<string, { type: 'chunk'; code: string } | { type: 'asset'; source: string | Uint8Array }>
 
@@ -34,7 +34,7 @@ async function widened(declarations: string, { project, placeholders }: Run): Pr
   const [{ resolver }, { parseSync, Visitor }, { InputText }] = await Promise.all([
     project.ready(),
     import('oxc-parser'),
-    import('../rewrite/input-text.ts'),
+    import('../../rewrite/input-text.ts'),
   ])
   const input = new InputText(declarations, resolver)
   const edits: Edit[] = []
