@@ -13,7 +13,7 @@ export default defineBuildConfig({
     esbuild: { target: 'es2022' },
     output: {
       hoistTransitiveImports: false,
-      manualChunks: (id) => (/src[\\/]placeholder[\\/]/.test(id) ? 'placeholder' : undefined),
+      manualChunks: (id) => (/src[\\/]core[\\/](text|placeholder)[\\/]/.test(id) ? 'placeholder' : undefined),
     },
   },
 })

@@ -1,4 +1,4 @@
-import { astroIntegration } from './frameworks/astro.ts'
+import { astroIntegration } from './frameworks/astro/integration.ts'
 
 /** The integration for Astro: resolves `$<key>` and `$<key:default>` at build time. */
 const Placeholders: typeof astroIntegration = astroIntegration

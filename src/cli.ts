@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { main } from './cli/main.ts'
+import { main } from './tools/cli/main.ts'
 
 await main(process.argv.slice(2))

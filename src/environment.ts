@@ -1,8 +1,13 @@
-export type { ConversionService, Converter } from './environment/conversion.ts'
-export { Environment } from './environment/environment.ts'
-export type { Explanation } from './environment/explain.ts'
-export { MapPropertySource, type Properties, type PropertySource } from './environment/property-source.ts'
-export type { PlaceholderTypes } from './environment/types.ts'
-export { type ErrorCode, PlaceholderError } from './placeholder/error.ts'
-export { loadEnvironment } from './project/load.ts'
-export { defineConfig, type Options, type SourceOptions } from './project/options.ts'
+export type { ConversionService, Converter } from './core/environment/conversion.ts'
+export { Environment } from './core/environment/environment.ts'
+export type { Explanation } from './core/environment/explain.ts'
+export {
+  MapPropertySource,
+  type Properties,
+  type PropertySource,
+} from './core/environment/property-source.ts'
+export type { PlaceholderTypes } from './core/environment/types.ts'
+export { PlaceholderError } from './core/text/error.ts'
+export type { ErrorCode } from './core/text/diagnostic.ts'
+export { loadEnvironment } from './workspace/load.ts'
+export { defineConfig, type Options, type SourceOptions } from './workspace/options.ts'

@@ -1,6 +1,6 @@
 import type { unplugin } from './bundlers/index.ts'
 import { setUpEsbuild } from './bundlers/esbuild/plugin.ts'
-import { NAME } from './bundlers/session.ts'
+import { NAME } from './build/session.ts'
 
 /** The plugin for esbuild: resolves `$<key>` and `$<key:default>` at build time. */
 const Placeholders: typeof unplugin.esbuild = (options) => ({

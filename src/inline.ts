@@ -1,7 +1,7 @@
-import type { InlineText, TypedValues } from './environment/key-types.ts'
+import type { InlineText, TypedValues } from './core/environment/key-types.ts'
 
-export type { PlaceholderKeys, PlaceholderNames, PlaceholderSyntax } from './environment/key-types.ts'
-export type { PlaceholderTypes } from './environment/types.ts'
+export type { PlaceholderKeys, PlaceholderNames, PlaceholderSyntax } from './core/environment/key-types.ts'
+export type { PlaceholderTypes } from './core/environment/types.ts'
 
 /**
  * A configured value with a type, which is `string` unless you name another. The build replaces the call

@@ -1,4 +1,4 @@
-import { createTransformer, type JestOptions } from './jest/transformer.ts'
+import { createTransformer, type JestOptions } from './tools/jest/transformer.ts'
 
 export type { JestOptions }
 

@@ -1,4 +1,4 @@
-import { withPlaceholders } from './frameworks/next.ts'
+import { withPlaceholders } from './frameworks/next/config.ts'
 
 export default withPlaceholders
 export { withPlaceholders as 'module.exports' }

@@ -1,1 +1,1 @@
-export { languages, parsers } from './prettier/plugin.ts'
+export { languages, parsers } from './tools/prettier/plugin.ts'

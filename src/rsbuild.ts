@@ -1,5 +1,5 @@
 import { type RsbuildPlugin, rsbuildPlugin } from './frameworks/rsbuild.ts'
-import type { Options } from './project/options.ts'
+import type { Options } from './workspace/options.ts'
 
 /** The plugin for Rsbuild: resolves `$<key>` and `$<key:default>` at build time. */
 const Placeholders: (options?: Options) => RsbuildPlugin = rsbuildPlugin

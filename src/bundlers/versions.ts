@@ -1,5 +1,5 @@
-import { PlaceholderError } from '../placeholder/error.ts'
-import { NAME } from './session.ts'
+import { PlaceholderError } from '../core/text/error.ts'
+import { NAME } from '../build/session.ts'
 
 /** The tests run on each of these. npm checks none, since a project may have a bundler that it does not use with us. */
 export const LOWEST_VERSIONS = {

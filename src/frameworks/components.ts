@@ -1,4 +1,4 @@
-import { kindOf, languageOf } from '../rewrite/file-types.ts'
+import { kindOf, languageOf } from '../core/rewrite/file-types.ts'
 
 /** The name by which users mark a file that only a server runs. */
 export const SERVER_FILE: RegExp = /\.server\.\w+$/

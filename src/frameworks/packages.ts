@@ -1,9 +1,9 @@
-import { NAME } from '../bundlers/session.ts'
-import { resolveWrittenCopies } from '../bundlers/written-copies.ts'
-import { widenWrittenDeclarations } from '../project/output/library-declarations.ts'
-import { writtenOutput } from '../project/output/files.ts'
-import { isInside } from '../project/paths.ts'
-import type { Run } from '../project/run.ts'
+import { NAME } from '../build/session.ts'
+import { resolveWrittenCopies } from '../build/written-copies.ts'
+import { widenWrittenDeclarations } from '../build/output/library-declarations.ts'
+import { writtenOutput } from '../files/output.ts'
+import { isInside } from '../files/paths.ts'
+import type { Run } from '../build/run.ts'
 
 /** tsdown builds a package, and is known by its Rolldown plugins. */
 export function isTsdown(plugins: unknown): boolean {

@@ -1,15 +1,15 @@
 import path from 'node:path'
 import type { Alias, Plugin, ResolvedConfig, Rollup } from 'vite'
-import { NAME } from '../bundlers/session.ts'
+import { NAME } from '../build/session.ts'
 import { amendResponse, pathOf } from '../bundlers/vite/dev-files.ts'
 import type { Framework, Target } from '../bundlers/vite/setup.ts'
-import { readIfPresent } from '../project/content.ts'
-import { FileText } from '../project/file-text.ts'
-import { asText } from '../project/output/files.ts'
-import { nameIn, slash } from '../project/paths.ts'
-import type { Run } from '../project/run.ts'
-import { rangeOf } from '../rewrite/language.ts'
-import { scanScript } from '../rewrite/script/scan.ts'
+import { readIfPresent } from '../files/content.ts'
+import { FileText } from '../core/text/file-text.ts'
+import { asText } from '../files/output.ts'
+import { nameIn, slash } from '../files/paths.ts'
+import type { Run } from '../build/run.ts'
+import { rangeOf } from '../core/text/range.ts'
+import { scanScript } from '../core/rewrite/script/scan.ts'
 
 type Entry = string | { url: string; revision: string | null }
 

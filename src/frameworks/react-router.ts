@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { ResolvedConfig } from 'vite'
 import type { Framework } from '../bundlers/vite/setup.ts'
-import type { Host } from '../project/settings.ts'
+import type { Host } from '../workspace/settings.ts'
 
 /** The folder of the dotenv files, by the project's root. */
 const envDirs = new Map<string, Host['envDir']>()

@@ -3,7 +3,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { expect, test } from 'vitest'
-import { PLAN_VERSION } from '../../src/deployment/plan.ts'
+import { PLAN_VERSION } from '../../src/deferred/static/plan.ts'
 import { createApp } from '../support/app.ts'
 import { filled, readTree } from './fillers.ts'
 

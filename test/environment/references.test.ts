@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, test, vi } from 'vitest'
-import { Environment } from '../../src/environment/environment.ts'
-import { type ComputedProperty, MapPropertySource } from '../../src/environment/property-source.ts'
+import { Environment } from '../../src/core/environment/environment.ts'
+import { type ComputedProperty, MapPropertySource } from '../../src/core/environment/property-source.ts'
 import { dotenv, environment, faultOf, outcome, variables } from './setup.ts'
 
 describe('shell references', () => {

@@ -1,8 +1,8 @@
 import { describe, expect, test, vi } from 'vitest'
-import { adviseOnMissing } from '../../src/environment/advice.ts'
-import { Environment, type EnvironmentOptions } from '../../src/environment/environment.ts'
-import { hasSecretForm } from '../../src/environment/secrets.ts'
-import { MASK } from '../../src/placeholder/resolver.ts'
+import { adviseOnMissing } from '../../src/core/environment/advice.ts'
+import { Environment, type EnvironmentOptions } from '../../src/core/environment/environment.ts'
+import { hasSecretForm } from '../../src/core/environment/secrets.ts'
+import { MASK } from '../../src/core/placeholder/resolver.ts'
 import { dotenv, environment, variables } from './setup.ts'
 
 const LONG = 'sample-value-0001'

@@ -1,11 +1,11 @@
-import { Environment, type EnvironmentOptions } from '../../src/environment/environment.ts'
+import { Environment, type EnvironmentOptions } from '../../src/core/environment/environment.ts'
 import {
   type Matching,
   MapPropertySource,
   type Properties,
   TableSource,
-} from '../../src/environment/property-source.ts'
-import { PlaceholderError } from '../../src/placeholder/error.ts'
+} from '../../src/core/environment/property-source.ts'
+import { PlaceholderError } from '../../src/core/text/error.ts'
 
 export function environment(properties: Properties = {}, options?: EnvironmentOptions): Environment {
   const env = new Environment(options)

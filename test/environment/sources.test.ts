@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest'
-import { Environment } from '../../src/environment/environment.ts'
+import { Environment } from '../../src/core/environment/environment.ts'
 import {
   type Matching,
   MapPropertySource,
   type PropertySource,
-} from '../../src/environment/property-source.ts'
-import type { PropertySources } from '../../src/environment/property-sources.ts'
+} from '../../src/core/environment/property-source.ts'
+import type { PropertySources } from '../../src/core/environment/property-sources.ts'
 import { environment, outcome, variables } from './setup.ts'
 
 describe('relaxed names', () => {

@@ -1,8 +1,8 @@
 import * as v from 'valibot'
 import { expect, test } from 'vitest'
 import { z } from 'zod'
-import type { TypeName } from '../../src/environment/types.ts'
-import { checkSchema, type Schema } from '../../src/environment/validation.ts'
+import type { TypeName } from '../../src/core/environment/types.ts'
+import { checkSchema, type Schema } from '../../src/core/environment/validation.ts'
 import { dotenv, environment, faultOf, outcome } from './setup.ts'
 
 const TYPES: Array<[TypeName, valid: Record<string, unknown>, invalid: string[]]> = [

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { decodeSource } from '../../src/formats/decode.ts'
+import { decodeSource } from '../../src/core/formats/decode.ts'
 
 const decode = (bytes: ArrayLike<number>, options: { encoding?: string; fallback?: string } = {}): string =>
   decodeSource(Uint8Array.from(bytes), { file: 'app', ...options })

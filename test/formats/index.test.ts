@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { FORMAT_NAMES, formatOf, type FormatName } from '../../src/formats/index.ts'
+import { FORMAT_NAMES, formatOf, type FormatName } from '../../src/core/formats/index.ts'
 import { reading } from './reading.ts'
 
 test.each([

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { PlaceholderError } from '../../src/placeholder/error.ts'
+import { PlaceholderError } from '../../src/core/text/error.ts'
 import { reading } from './reading.ts'
 
 const { values, lines, fault } = reading('properties')

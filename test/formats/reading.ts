@@ -1,7 +1,7 @@
-import type { Entry, ReadContext } from '../../src/formats/format.ts'
-import { readEntries, type FormatName } from '../../src/formats/index.ts'
-import { formatFault, PlaceholderError } from '../../src/placeholder/error.ts'
-import { syntaxFrom } from '../../src/placeholder/syntax.ts'
+import type { Entry, ReadContext } from '../../src/core/formats/format.ts'
+import { readEntries, type FormatName } from '../../src/core/formats/index.ts'
+import { formatFault, PlaceholderError } from '../../src/core/text/error.ts'
+import { syntaxFrom } from '../../src/core/placeholder/syntax.ts'
 
 type Content = string | Uint8Array
 type Settings = Partial<ReadContext> & { encoding?: string }

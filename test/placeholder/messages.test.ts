@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
-import { combine, formatChain, PlaceholderError } from '../../src/placeholder/error.ts'
-import { Lines } from '../../src/placeholder/lines.ts'
-import { nearest } from '../../src/placeholder/nearest.ts'
+import { combine, formatChain, PlaceholderError } from '../../src/core/text/error.ts'
+import { Lines } from '../../src/core/text/lines.ts'
+import { nearest } from '../../src/core/text/nearest.ts'
 
 test.each([
   ['api.hots', 'api.host'],

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { LIMITS } from '../../src/placeholder/limits.ts'
-import { syntaxFrom } from '../../src/placeholder/syntax.ts'
+import { LIMITS } from '../../src/core/text/limits.ts'
+import { syntaxFrom } from '../../src/core/placeholder/syntax.ts'
 import { chain, environment, faultOf, outcome } from '../environment/setup.ts'
 
 const VALUES = {

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { describe, expect, test } from 'vitest'
-import type { Host } from '../../src/project/settings.ts'
+import type { Host } from '../../src/workspace/settings.ts'
 import { createApp, writeFiles } from '../support/app.ts'
 import { open, openAt } from './setup.ts'
 

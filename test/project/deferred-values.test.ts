@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import type { Piece } from '../../src/placeholder/grammar.ts'
-import type { Options } from '../../src/project/options.ts'
+import type { Piece } from '../../src/core/placeholder/grammar.ts'
+import type { Options } from '../../src/workspace/options.ts'
 import type { Files } from '../support/app.ts'
 import { open } from './setup.ts'
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { createFileFilter } from '../../src/project/file-filter.ts'
+import { createFileFilter } from '../../src/workspace/file-filter.ts'
 
 const ROOT = '/home/a [b]/shop'
 

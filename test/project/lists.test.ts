@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import type { Options } from '../../src/project/options.ts'
+import type { Options } from '../../src/workspace/options.ts'
 import type { Files } from '../support/app.ts'
 import { open } from './setup.ts'
 

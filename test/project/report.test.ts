@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { expect, test } from 'vitest'
-import { Project } from '../../src/project/project.ts'
-import { Report } from '../../src/project/report.ts'
+import { Project } from '../../src/workspace/project.ts'
+import { Report } from '../../src/build/report.ts'
 import { createApp } from '../support/app.ts'
 
 async function errorFor(code: string, dotenv = '') {

@@ -1,8 +1,8 @@
-import { PlaceholderError } from '../../src/placeholder/error.ts'
-import { Grammar } from '../../src/placeholder/grammar.ts'
-import type { Options } from '../../src/project/options.ts'
-import { Project } from '../../src/project/project.ts'
-import type { Host } from '../../src/project/settings.ts'
+import { PlaceholderError } from '../../src/core/text/error.ts'
+import { Grammar } from '../../src/core/placeholder/grammar.ts'
+import type { Options } from '../../src/workspace/options.ts'
+import { Project } from '../../src/workspace/project.ts'
+import type { Host } from '../../src/workspace/settings.ts'
 import { createApp, type Files } from '../support/app.ts'
 
 /** Loads a project without the variables of this test run. `read` tells what a text comes to in it. */

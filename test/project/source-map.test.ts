@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import MagicString from 'magic-string'
 import { expect, test } from 'vitest'
-import { sourceMapOf } from '../../src/project/source-map.ts'
+import { sourceMapOf } from '../../src/build/source-map.ts'
 
 test('a map is the one that magic-string gives', async () => {
   const unit = fc.constantFrom('a', '_1', 'x'.repeat(600), ' ', '(', 'é', '😀', '\n', '\r\n', '\u2028')

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { describe, expect, test } from 'vitest'
-import type { Options } from '../../src/project/options.ts'
+import type { Options } from '../../src/workspace/options.ts'
 import { createApp, type Files, writeFiles } from '../support/app.ts'
 import { open, openAt } from './setup.ts'
 

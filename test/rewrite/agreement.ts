@@ -1,9 +1,10 @@
-import { InputText } from '../../src/rewrite/input-text.ts'
-import type { Mark, Range } from '../../src/rewrite/language.ts'
-import { script, scanIfCertain } from '../../src/rewrite/languages/script.ts'
-import type { ScriptLanguage } from '../../src/rewrite/script/parse.ts'
-import { Scanner } from '../../src/rewrite/script/scan.ts'
-import { isValue } from '../../src/rewrite/script/types.ts'
+import { InputText } from '../../src/core/rewrite/input-text.ts'
+import type { Mark } from '../../src/core/rewrite/language.ts'
+import type { Range } from '../../src/core/text/range.ts'
+import { script, scanIfCertain } from '../../src/core/rewrite/languages/script.ts'
+import type { ScriptLanguage } from '../../src/core/rewrite/script/parse.ts'
+import { Scanner } from '../../src/core/rewrite/script/scan.ts'
+import { isValue } from '../../src/core/rewrite/script/types.ts'
 import { environment } from '../environment/setup.ts'
 
 /** As if a placeholder stood everywhere, so that a language reports all its slots. */

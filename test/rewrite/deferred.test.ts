@@ -1,8 +1,8 @@
 import { transformSync } from 'esbuild'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { language, type LanguageName } from '../../src/rewrite/file-types.ts'
-import { findMarkerPlaces } from '../../src/rewrite/marker-places.ts'
+import { language, type LanguageName } from '../../src/core/rewrite/file-types.ts'
+import { findMarkerPlaces } from '../../src/core/rewrite/marker-places.ts'
 import { attribute, content, css, evaluate } from './readers.ts'
 import { deferring, fill, MARKER, output, run } from './setup.ts'
 

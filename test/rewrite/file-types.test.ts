@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest'
 import YAML from 'yaml'
-import { decode, mayHoldPlaceholders } from '../../src/project/content.ts'
-import { languageOf, pathPattern } from '../../src/rewrite/file-types.ts'
-import { findReferences } from '../../src/rewrite/references.ts'
+import { decode, mayHoldPlaceholders } from '../../src/files/content.ts'
+import { languageOf, pathPattern } from '../../src/core/rewrite/file-types.ts'
+import { findReferences } from '../../src/core/rewrite/references.ts'
 import { attribute, content, css, evaluate } from './readers.ts'
 import { output } from './setup.ts'
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { toLiteral } from '../../src/rewrite/script/places.ts'
+import { toLiteral } from '../../src/core/rewrite/script/places.ts'
 import { outcome } from '../environment/setup.ts'
 import { evaluate } from './readers.ts'
 import { output, run } from './setup.ts'

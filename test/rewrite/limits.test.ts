@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
-import { LIMITS } from '../../src/placeholder/limits.ts'
-import type { LanguageName } from '../../src/rewrite/file-types.ts'
+import { LIMITS } from '../../src/core/text/limits.ts'
+import type { LanguageName } from '../../src/core/rewrite/file-types.ts'
 import { chain } from '../environment/setup.ts'
 import { output, run } from './setup.ts'
 

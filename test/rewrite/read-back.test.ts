@@ -2,7 +2,7 @@ import { isTokenCloseCurly, isTokenOpenCurly, isTokenSemicolon, tokenize } from 
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import YAML from 'yaml'
-import type { LanguageName } from '../../src/rewrite/file-types.ts'
+import type { LanguageName } from '../../src/core/rewrite/file-types.ts'
 import { attribute, compiled, content, css, evaluate, lessCss, sass } from './readers.ts'
 import { output } from './setup.ts'
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import type { LanguageName } from '../../src/rewrite/file-types.ts'
+import type { LanguageName } from '../../src/core/rewrite/file-types.ts'
 import { output, type Row, run, SAME } from './setup.ts'
 
 const VALUES = { k: 'v', 'api.url': 'u', 'two words': 'w' }

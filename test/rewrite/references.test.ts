@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { findReferences } from '../../src/rewrite/references.ts'
+import { findReferences } from '../../src/core/rewrite/references.ts'
 
 const found = async (text, language) =>
   (await findReferences(text, language)).map(({ kind, specifier }) => `${kind} ${specifier}`)

@@ -1,10 +1,10 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { BuildOptions, Metafile, OutputFile } from 'esbuild'
-import type { App, DeferredKeys } from '../../project/deferred.ts'
-import type { KnownFile } from '../../project/output/known-files.ts'
-import { asText, type Output, readText } from '../../project/output/files.ts'
-import { nameIn } from '../../project/paths.ts'
+import type { App, DeferredKeys } from '../../deferred/static/deferred-keys.ts'
+import type { KnownFile } from '../../deferred/static/known-files.ts'
+import { asText, type Output, readText } from '../../files/output.ts'
+import { nameIn } from '../../files/paths.ts'
 
 interface Result extends Pick<Output, 'folder' | 'audience'> {
   config: BuildOptions

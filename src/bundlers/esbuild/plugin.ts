@@ -10,14 +10,14 @@ import type {
   PluginBuild,
 } from 'esbuild'
 import { finishAtExit, isTsup } from '../../frameworks/packages.ts'
-import { peek } from '../../project/content.ts'
-import { checkOutput } from '../../project/output/check.ts'
-import { asText, type Output, readText } from '../../project/output/files.ts'
-import { Report } from '../../project/report.ts'
-import type { Options } from '../../project/options.ts'
-import { sourceMapOf } from '../../project/source-map.ts'
+import { peek } from '../../files/content.ts'
+import { checkOutput } from '../../build/output/check.ts'
+import { asText, type Output, readText } from '../../files/output.ts'
+import { Report } from '../../build/report.ts'
+import type { Options } from '../../workspace/options.ts'
+import { sourceMapOf } from '../../build/source-map.ts'
 import { appOf, finishOutput, isHashed } from './deferred.ts'
-import { NAME, Session } from '../session.ts'
+import { NAME, Session } from '../../build/session.ts'
 import { requireVersion } from '../versions.ts'
 
 const CODE_LOADERS = new Set<Loader>(['js', 'jsx', 'ts', 'tsx', 'css', 'local-css'])

@@ -1,9 +1,9 @@
 import path from 'node:path'
 import type { InputOption, OutputAsset, OutputBundle, OutputChunk, Plugin, PluginContext } from 'rollup'
-import type { DeferredKeys } from '../../project/deferred.ts'
-import { asText, type Output } from '../../project/output/files.ts'
-import type { Run } from '../../project/run.ts'
-import { NAME } from '../session.ts'
+import type { DeferredKeys } from '../../deferred/static/deferred-keys.ts'
+import { asText, type Output } from '../../files/output.ts'
+import type { Run } from '../../build/run.ts'
+import { NAME } from '../../build/session.ts'
 
 type Emitter = Pick<PluginContext, 'emitFile'>
 

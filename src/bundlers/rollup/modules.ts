@@ -1,13 +1,13 @@
 import type { SourceMap } from 'magic-string'
-import { peek, readIfPresent } from '../../project/content.ts'
-import type { FileFault, FileText } from '../../project/file-text.ts'
-import { withoutQuery } from '../../project/paths.ts'
-import type { FileFacts, Project, ResolvedFile } from '../../project/project.ts'
-import type { Run } from '../../project/run.ts'
-import { sourceMapOf } from '../../project/source-map.ts'
-import { kindOf, languageOf, languageOfQuery } from '../../rewrite/file-types.ts'
-import { OPT_OUT } from '../../rewrite/opt-outs.ts'
-import { NAME } from '../session.ts'
+import { peek, readIfPresent } from '../../files/content.ts'
+import type { FileFault, FileText } from '../../core/text/file-text.ts'
+import { withoutQuery } from '../../files/paths.ts'
+import type { FileFacts, Project, ResolvedFile } from '../../workspace/project.ts'
+import type { Run } from '../../build/run.ts'
+import { sourceMapOf } from '../../build/source-map.ts'
+import { kindOf, languageOf, languageOfQuery } from '../../core/rewrite/file-types.ts'
+import { OPT_OUT } from '../../core/rewrite/opt-outs.ts'
+import { NAME } from '../../build/session.ts'
 
 export interface Transformed {
   code: string

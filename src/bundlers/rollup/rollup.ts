@@ -1,6 +1,6 @@
 import type { Plugin } from 'rollup'
-import type { Options } from '../../project/options.ts'
-import { NAME, Session } from '../session.ts'
+import type { Options } from '../../workspace/options.ts'
+import { NAME, Session } from '../../build/session.ts'
 import { requireVersion } from '../versions.ts'
 import { isAdded, RollupBuild } from './build.ts'
 

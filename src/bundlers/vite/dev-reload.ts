@@ -1,9 +1,9 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { ViteDevServer } from 'vite'
-import { isConfigFile } from '../../project/config-file.ts'
-import { isInside, slash } from '../../project/paths.ts'
-import { NAME, type Session } from '../session.ts'
+import { isConfigFile } from '../../workspace/config-file.ts'
+import { isInside, slash } from '../../files/paths.ts'
+import { NAME, type Session } from '../../build/session.ts'
 
 /** Loads the Environment anew, and reloads the page, whenever one of its files appears, changes or goes. */
 export async function reloadOnChange(server: ViteDevServer, session: Session): Promise<void> {

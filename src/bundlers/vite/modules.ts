@@ -1,14 +1,20 @@
 import path from 'node:path'
 import type { Plugin, Rollup } from 'vite'
-import type { Syntax } from '../../placeholder/syntax.ts'
-import { contentFilter, readIfPresent } from '../../project/content.ts'
-import { statOf } from '../../project/inputs.ts'
-import { slash, withoutQuery } from '../../project/paths.ts'
-import type { FileFacts } from '../../project/project.ts'
-import type { Run } from '../../project/run.ts'
-import { isStylesheet, kindOf, languageOf, languageOfQuery, pathPattern } from '../../rewrite/file-types.ts'
+import type { Syntax } from '../../core/placeholder/syntax.ts'
+import { contentFilter, readIfPresent } from '../../files/content.ts'
+import { statOf } from '../../files/inputs.ts'
+import { slash, withoutQuery } from '../../files/paths.ts'
+import type { FileFacts } from '../../workspace/project.ts'
+import type { Run } from '../../build/run.ts'
+import {
+  isStylesheet,
+  kindOf,
+  languageOf,
+  languageOfQuery,
+  pathPattern,
+} from '../../core/rewrite/file-types.ts'
 import { resolveModule, toTransformed } from '../rollup/modules.ts'
-import { NAME } from '../session.ts'
+import { NAME } from '../../build/session.ts'
 import { hideQueryEscapes } from './page-queries.ts'
 import type { Target, ViteSetup } from './setup.ts'
 

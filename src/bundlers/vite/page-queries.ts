@@ -1,9 +1,9 @@
 import type { Plugin, ViteDevServer } from 'vite'
-import { slash } from '../../project/paths.ts'
-import { applyEdits } from '../../rewrite/edits.ts'
-import { kindOf, languageOf, pathPattern } from '../../rewrite/file-types.ts'
-import { findReferences } from '../../rewrite/references.ts'
-import { NAME } from '../session.ts'
+import { slash } from '../../files/paths.ts'
+import { applyEdits } from '../../core/text/range.ts'
+import { kindOf, languageOf, pathPattern } from '../../core/rewrite/file-types.ts'
+import { findReferences } from '../../core/rewrite/references.ts'
+import { NAME } from '../../build/session.ts'
 import type { Target } from './setup.ts'
 
 // Vite decodes the URL of a page's asset, and writes it back without escapes, so a quote in a value would end
@@ -17,7 +17,7 @@ const ESCAPE_START = /&(?=#?\w+;)(?!amp;(?:[\w-]+=|(?:no-)?inline\b))|%/g
 export async function hideQueryEscapes(page: string): Promise<string> {
   const references = await findReferences(page, 'html')
   if (!references.some(({ end }) => /[?#]/.test(page[end] ?? ''))) return page
-  const { tokenize } = await import('../../rewrite/markup/tokens.ts')
+  const { tokenize } = await import('../../core/rewrite/markup/tokens.ts')
   const tokens = tokenize(page, 'html')
   let index = 0
   const edits = references.map(({ end: start }, position) => {

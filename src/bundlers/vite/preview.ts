@@ -1,10 +1,10 @@
 import path from 'node:path'
 import type { Connect, PreviewServer } from 'vite'
-import { asUserError, messageOf } from '../../placeholder/error.ts'
-import { statOf } from '../../project/inputs.ts'
-import type { Options } from '../../project/options.ts'
-import type { Project } from '../../project/project.ts'
-import { NAME } from '../session.ts'
+import { asUserError, messageOf } from '../../core/text/error.ts'
+import { statOf } from '../../files/inputs.ts'
+import type { Options } from '../../workspace/options.ts'
+import type { Project } from '../../workspace/project.ts'
+import { NAME } from '../../build/session.ts'
 import type { ViteSetup } from './setup.ts'
 
 const CONTENT_TYPES: Record<string, string> = {
@@ -28,8 +28,8 @@ export async function fillPreview(
   const folder = path.resolve(root, (environments.client?.build ?? build).outDir)
   const plannedAt = (): number | undefined => statOf(path.join(folder, '_placeholders/plan.json'))?.mtimeMs
   if (plannedAt() === undefined || frameworks.some(({ isSilent }) => isSilent)) return undefined
-  const { fillBuild } = await import('../../deployment/fill.ts')
-  const { readBuild } = await import('../../deployment/plan-folder.ts')
+  const { fillBuild } = await import('../../deferred/static/fill.ts')
+  const { readBuild } = await import('../../deferred/static/plan-folder.ts')
 
   async function fill(project: Project): Promise<ReadonlyMap<string, string>> {
     const { schema, converters, secrets }: Options = project.settings.options

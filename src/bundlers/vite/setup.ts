@@ -1,11 +1,11 @@
 import type { Plugin, ResolvedConfig, ViteDevServer } from 'vite'
-import type { Destination } from '../../project/audience.ts'
-import type { Options } from '../../project/options.ts'
-import type { Run } from '../../project/run.ts'
-import type { Host } from '../../project/settings.ts'
-import { type CopyingHost, ResolvedCopies } from '../copies.ts'
+import type { Destination } from '../../core/rewrite/audience.ts'
+import type { Options } from '../../workspace/options.ts'
+import type { Run } from '../../build/run.ts'
+import type { Host } from '../../workspace/settings.ts'
+import { type CopyingHost, ResolvedCopies } from '../../build/copies.ts'
 import { type HookContext, tell } from '../rollup/build.ts'
-import { NAME, Session } from '../session.ts'
+import { NAME, Session } from '../../build/session.ts'
 import { copyingHostOf } from './references.ts'
 
 export type ViteEnvironment = Parameters<NonNullable<Plugin['applyToEnvironment']>>[0]

@@ -1,12 +1,12 @@
 import path from 'node:path'
 import type { Asset, Compilation } from 'webpack'
-import { escapeRegExp } from '../../placeholder/syntax.ts'
-import { type Content, mayHoldPlaceholders, readIfPresent } from '../../project/content.ts'
-import { statOf } from '../../project/inputs.ts'
-import { asText, type Output, readText, withoutCompression } from '../../project/output/files.ts'
-import { isInside, nameIn, withoutQuery } from '../../project/paths.ts'
-import type { Run } from '../../project/run.ts'
-import { type LanguageName, languageOf } from '../../rewrite/file-types.ts'
+import { escapeRegExp } from '../../core/placeholder/syntax.ts'
+import { type Content, mayHoldPlaceholders, readIfPresent } from '../../files/content.ts'
+import { statOf } from '../../files/inputs.ts'
+import { asText, type Output, readText, withoutCompression } from '../../files/output.ts'
+import { isInside, nameIn, withoutQuery } from '../../files/paths.ts'
+import type { Run } from '../../build/run.ts'
+import { type LanguageName, languageOf } from '../../core/rewrite/file-types.ts'
 
 /** What the copy plugins add passes through no loader. */
 export async function resolveCopiedAssets(compilation: Compilation, run: Run): Promise<void> {

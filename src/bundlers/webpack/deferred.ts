@@ -1,11 +1,11 @@
 import path from 'node:path'
 import type { Chunk, Compilation, Compiler } from 'webpack'
-import type { App } from '../../project/deferred.ts'
-import type { KnownFile } from '../../project/output/known-files.ts'
-import { asText, type Output } from '../../project/output/files.ts'
-import { withoutQuery } from '../../project/paths.ts'
-import type { Run } from '../../project/run.ts'
-import { NAME } from '../session.ts'
+import type { App } from '../../deferred/static/deferred-keys.ts'
+import type { KnownFile } from '../../deferred/static/known-files.ts'
+import { asText, type Output } from '../../files/output.ts'
+import { withoutQuery } from '../../files/paths.ts'
+import type { Run } from '../../build/run.ts'
+import { NAME } from '../../build/session.ts'
 
 /** A dev server resolves deferred keys like any other. Its middleware alone is known by writing to memory. */
 export function isServing(compiler: Compiler): boolean {

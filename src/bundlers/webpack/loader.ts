@@ -1,11 +1,11 @@
 import path from 'node:path'
-import { PlaceholderError } from '../../placeholder/error.ts'
-import type { Destination } from '../../project/audience.ts'
-import type { LoaderOptions, Options } from '../../project/options.ts'
-import type { Project } from '../../project/project.ts'
-import type { Run } from '../../project/run.ts'
-import type { Host } from '../../project/settings.ts'
-import { Session } from '../session.ts'
+import { PlaceholderError } from '../../core/text/error.ts'
+import type { Destination } from '../../core/rewrite/audience.ts'
+import type { LoaderOptions, Options } from '../../workspace/options.ts'
+import type { Project } from '../../workspace/project.ts'
+import type { Run } from '../../build/run.ts'
+import type { Host } from '../../workspace/settings.ts'
+import { Session } from '../../build/session.ts'
 import {
   dependOnInputs,
   type Loaded,

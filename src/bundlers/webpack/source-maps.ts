@@ -1,6 +1,6 @@
 import type { Compilation } from 'webpack'
-import { sourceMapOf } from '../../project/source-map.ts'
-import type { Edit } from '../../rewrite/edits.ts'
+import { sourceMapOf } from '../../build/source-map.ts'
+import type { Edit } from '../../core/text/range.ts'
 
 /** A file as the user wrote it. `edits` made of it what the bundler got. */
 export interface Original {

@@ -1,6 +1,6 @@
 import type { Compiler, NormalModule } from 'webpack'
-import type { Options } from '../../project/options.ts'
-import { NAME } from '../session.ts'
+import type { Options } from '../../workspace/options.ts'
+import { NAME } from '../../build/session.ts'
 import { requireVersion } from '../versions.ts'
 import { type Framework, frameworkOf } from './framework.ts'
 import { type LoaderContext, needsWork, PREPROCESSED, THREAD_LOADER } from './module.ts'

@@ -1,0 +1,104 @@
+import { formatChain, PlaceholderError } from '../text/error.ts'
+import type { ErrorCode } from '../text/diagnostic.ts'
+import { formatLocation } from '../text/range.ts'
+import { nearest } from '../text/nearest.ts'
+import { MASK, type Resolver } from '../placeholder/resolver.ts'
+import type { Catalog } from './catalog.ts'
+import type { Lookup, Match } from './lookup.ts'
+import { findProperty } from './property-source.ts'
+import { isSystemVariable, relaxedNames, variableName, wordsOf } from './relaxed-names.ts'
+
+/** Searching every key for each of thousands of missing ones would take minutes, and nobody reads that far. */
+const MOST_COMPARISONS = 50_000
+const FEWEST_SEARCHES = 20
+
+/** Whoever moves over from a framework's own variables tends to leave these out. */
+const USUAL_PREFIXES = 'VITE_ VITE_APP_ REACT_APP_ VUE_APP_ GATSBY_ PUBLIC_ NEXT_PUBLIC_ NUXT_PUBLIC_'.split(
+  ' ',
+)
+
+const searches = new WeakMap<Lookup, { names: string[]; found: Map<string, string | undefined> }>()
+
+/** What to do about a key that has no value: the nearest known key, and the variable to set. */
+export function adviseOnMissing(catalog: Catalog, key: string): string {
+  if (key.includes(MASK)) return 'A secret holds what looks like a placeholder. Escape it, or define the key'
+  if (catalog.winner(key))
+    return `Its own line refers to it, and no earlier line or lower source defines it. Set ${key} there`
+  const variable = variableName(key)
+  const prefixed = USUAL_PREFIXES.map((prefix) => prefix + variable).find((name) => catalog.winner(name))
+  const near = nearestKey(catalog.lookup, key)
+  const setting = isSystemVariable(variable) ? `${variable} in a .env file` : variable
+  if (prefixed) return `Did you mean "${prefixed}"? Or set ${setting}`
+  if (near === undefined) return `Set ${setting}`
+  // Answer in the user's own spelling where that would find the variable.
+  const spelling = /^[A-Z\d_]+$/.test(near) && /[a-z]/.test(key) ? wordsOf(near).join('.') : near
+  return `Did you mean "${catalog.winner(spelling) ? spelling : near}"? Or set ${setting}`
+}
+
+function nearestKey(lookup: Lookup, key: string): string | undefined {
+  if (!searches.has(lookup)) {
+    const names = lookup.sources.flatMap((source) => [...(source.keys?.() ?? [])])
+    searches.set(lookup, { names: names.filter((name) => !isSystemVariable(name)), found: new Map() })
+  }
+  const { names, found } = searches.get(lookup)!
+  const isSpent = found.size >= FEWEST_SEARCHES && found.size * names.length > MOST_COMPARISONS
+  if (!found.has(key) && !isSpent)
+    found.set(
+      key,
+      nearest(key, names, (name) => name.toLowerCase().replace(/[.-]/g, '_')),
+    )
+  return found.get(key)
+}
+
+const OVERRIDES = ['overrides', '--set']
+const overrides = new WeakMap<Lookup, Map<string, Match>>()
+
+/** An override answers only its own spelling, so `'api.host'` there leaves `${API_HOST}` to the dotenv file. */
+export function noteMissedOverride(resolver: Resolver, lookup: Lookup, key: string, winner: Match): void {
+  const lettersOf = (name: string): string => wordsOf(name).join('')
+  if (!overrides.has(lookup)) {
+    const names = lookup.sources.flatMap((source) =>
+      OVERRIDES.includes(source.name) ? [...(source.keys?.() ?? [])] : [],
+    )
+    overrides.set(lookup, new Map(names.map((name) => [lettersOf(name), lookup.written(name).next().value!])))
+  }
+  const known = overrides.get(lookup)!
+  const override = known.size > 0 ? known.get(lettersOf(key)) : undefined
+  if (!override || override.key === key || OVERRIDES.includes(winner.source.name)) return
+  const { value, source } = override
+  // One that is computed or holds a placeholder may be made from this very definition.
+  if (typeof value !== 'string' || value === winner.value || value.includes(resolver.syntax.prefix)) return
+  if (
+    !relaxedNames(key).includes(override.key) &&
+    findProperty(winner.source, override.key)?.key !== winner.key
+  )
+    return
+  const problem = `is used for "${key}", since "${override.key}" in ${source.name} answers only its own spelling`
+  warnOf(resolver, winner, `${problem}\nSpell both the same, or set "${key}" in ${source.name} too.`)
+}
+
+/** A fault in a definition. `message` goes on from its name and place, and has the cure on a line of its own. */
+export function faultIn(
+  { path: chain }: Resolver,
+  code: ErrorCode,
+  match: Match,
+  message: string,
+): PlaceholderError {
+  const text = `"${match.key}" in ${placeOf(match)} ${message.replace(/\n|$/, (end) => formatChain(chain) + end)}`
+  return new PlaceholderError(code, text, { key: chain.at(-1), chain, location: match.location })
+}
+
+/** The same as a warning. It names no chain, so that it is told once however the key is reached. */
+export function warnOf(
+  resolver: Resolver,
+  match: Match,
+  message: string,
+  code: ErrorCode = 'ambiguous',
+): void {
+  const { key, location } = match
+  resolver.warn(new PlaceholderError(code, `"${key}" in ${placeOf(match)} ${message}`, { key, location }))
+}
+
+export function placeOf({ location, source }: Match): string {
+  return location ? formatLocation(location) : source.name
+}

@@ -1,0 +1,203 @@
+import { asUserError } from '../text/error.ts'
+import type { Piece } from '../placeholder/grammar.ts'
+import { MASK, type Resolver } from '../placeholder/resolver.ts'
+import { escapeOf } from '../placeholder/syntax.ts'
+import { BRACES, parseValue, type Variable } from '../placeholder/variables.ts'
+import { faultIn, placeOf, warnOf } from './advice.ts'
+import { type Lookup, type Match, rawList, splitList } from './lookup.ts'
+import type { ComputedProperty } from './property-source.ts'
+import { substitute } from './substitute.ts'
+import { refuseUnknowable } from './unknowable.ts'
+
+type Pieces = readonly Piece[]
+
+export interface EvaluationContext {
+  lookup: Lookup
+  resolver: Resolver
+  compute: (property: ComputedProperty) => string | undefined
+  /** Whether a message must not quote any part of the definition. */
+  isSecret: (match: Match) => boolean
+}
+
+/** In files of these formats `${NAME}` is text, which an author who knows Spring does not expect. */
+const PLAIN_FORMATS = new Set<string | undefined>(['properties', 'xml', 'json', 'yaml'])
+/** How far past the end of a list an item is noticed. */
+const WIDEST_GAP = 10
+
+/** Turns the definitions of one key into its value. */
+export class Evaluation {
+  readonly #key: string
+  readonly #context: EvaluationContext
+  readonly #lookup: Lookup
+  readonly #resolver: Resolver
+  readonly #values = new Map<number, Pieces | undefined>()
+  #all?: readonly Match[]
+
+  /** `definitions` stand in for those that the sources have. */
+  constructor(key: string, context: EvaluationContext, definitions?: readonly Match[]) {
+    this.#key = key
+    this.#context = context
+    this.#lookup = context.lookup
+    this.#resolver = context.resolver
+    this.#all = definitions
+  }
+
+  /** The value of the key, which `winner` defines first. */
+  ofKey(winner: Match): Pieces | undefined {
+    if (!this.#lookup.isList(this.#key) || winner.replacedBy) return this.ofDefinition(winner)
+    return winner.array ? this.#array(winner) : this.#listAsText(winner)
+  }
+
+  /** The value of one definition. `index` is its place among those of the key. */
+  ofDefinition(match: Match, index = 0): Pieces | undefined {
+    const { value, fault, warning, replacedBy, item } = match
+    if (item !== undefined) return this.#itemOf(match) ?? this.#below(index)
+    if (fault) throw faultIn(this.#resolver, fault.code, match, fault.message)
+    if (warning) warnOf(this.#resolver, match, warning)
+    if (replacedBy) {
+      const cure = 'Define it in that list too, or stop using it.'
+      warnOf(this.#resolver, match, `is left over from a list that ${placeOf(replacedBy)} replaces\n${cure}`)
+    }
+    const own =
+      typeof value === 'function' ? asPieces(this.#context.compute(value)) : this.#text(match, value, index)
+    return own ?? this.#below(index)
+  }
+
+  /** One item of a list that is written with commas. */
+  #itemOf(whole: Match): Pieces | undefined {
+    const list = this.#key.slice(0, this.#key.lastIndexOf('['))
+    const items = this.#resolver.shared(`${whole.rank} ${list}`, () => {
+      const pieces = new Evaluation(list, this.#context).ofDefinition({ ...whole, item: undefined })
+      return pieces ? splitList(this.#join(pieces)) : []
+    })
+    return asPieces(items[whole.item!])
+  }
+
+  #below(index: number): Pieces | undefined {
+    const next = this.#definitions()[index + 1]
+    if (!this.#values.has(index)) this.#values.set(index, next && this.ofDefinition(next, index + 1))
+    return this.#values.get(index)
+  }
+
+  #definitions(): readonly Match[] {
+    return (this.#all ??= this.#lookup.matches(this.#key))
+  }
+
+  #text(match: Match, value: string, index: number): Pieces {
+    const resolver = this.#resolver
+    const original = match.copyOf === undefined ? undefined : this.#followCopy(match, index)
+    if (original) return original
+    if (PLAIN_FORMATS.has(match.format)) this.#noteSpringReferences(match, value)
+    const scope = { ...this.#context, match, below: () => this.#below(index) }
+    const onVariable = (variable: Variable) => () => substitute(variable, scope)
+    const parts = parseValue({ ...match, value }, resolver.syntax, onVariable)
+    return resolver.pieces(match.format === 'spring-boot' ? refuseUnknowable(parts, match, resolver) : parts)
+  }
+
+  /**
+   * Resolves the line that a variable was probably copied from, so that the trace learns of its secrets.
+   * Gives the line's value where the variable cannot stand in for it.
+   */
+  #followCopy(copy: Match, index: number): Pieces | undefined {
+    const lower = this.#definitions().slice(index + 1)
+    const original = lower.find(({ source }) => source.name === copy.copyOf)
+    if (!original) return undefined
+    const [hidden] = lower
+    if (hidden && hidden !== original && hidden.value !== original.value && hidden.value !== copy.value) {
+      const problem = `is probably a copy of ${placeOf(original)}, and hides the value in ${placeOf(hidden)}`
+      const cure = `Remove what loads ${copy.copyOf} into the process env, such as dotenv.config(). If this value is meant, put it in "overrides".`
+      warnOf(this.#resolver, copy, `${problem}\n${cure}`)
+    }
+    if (original.fault) throw faultIn(this.#resolver, original.fault.code, original, original.fault.message)
+    const read = (): Pieces | undefined => this.ofDefinition(original, index + 1 + lower.indexOf(original))
+    // dotenv.config() expands no reference.
+    if (original.value === copy.value) return read()
+    try {
+      const [pieces] = this.#resolver.trace(read)
+      return pieces?.some((piece) => piece.deferred) ? pieces : undefined
+    } catch (error) {
+      // The variable wins, so a broken reference in the file does no harm.
+      asUserError(error)
+      return undefined
+    }
+  }
+
+  #noteSpringReferences(match: Match, value: string): void {
+    const { syntax } = this.#resolver
+    if (syntax.prefix === BRACES.prefix) return
+    for (const [, name] of value.matchAll(/\$\{([^\s${}:]+)[:}]/g)) {
+      if (!this.#resolver.has(name!)) continue
+      const shown = this.#context.isSecret(match) ? MASK : name
+      const asText = syntax.prefix.startsWith('$')
+        ? ` If it is meant as text, write ${escapeOf(syntax)}{${shown}}.`
+        : ''
+      const cure = `Write ${syntax.prefix}${shown}${syntax.suffix}, or give the source the format "spring-boot".${asText}`
+      warnOf(this.#resolver, match, `holds \${${shown}}, which is plain text in this file\n${cure}`)
+    }
+  }
+
+  #array(whole: Match): Pieces | undefined {
+    const items = this.#lookup.items(this.#key)
+    this.#noteGap(items.length)
+    const isAsWritten =
+      whole.array!.hasText &&
+      rawList(items) === whole.value &&
+      items.every(
+        ({ rank }, index) => rank === whole.rank && !this.#resolver.isDeferred(this.#itemKey(index)),
+      )
+    return isAsWritten ? this.ofDefinition(whole) : joinList(items.map((_, index) => this.#item(index)))
+  }
+
+  /** A list that is written with commas, and the single items that outrank it. */
+  #listAsText(whole: Match): Pieces | undefined {
+    const pieces = this.ofDefinition(whole)
+    if (!pieces) return undefined
+    const written = splitList(pieces.map((piece) => piece.text).join(''))
+    const length = written.length + this.#lookup.items(this.#key, written.length).length
+    this.#noteGap(length)
+    const isReplaced = Array.from({ length }, (_, index) => {
+      const key = this.#itemKey(index)
+      const [item] = this.#lookup.written(key)
+      return (item !== undefined && item.rank <= whole.rank) || this.#resolver.isDeferred(key)
+    })
+    if (!isReplaced.includes(true)) return pieces
+    const items = splitList(this.#join(pieces))
+    return joinList(
+      isReplaced.map((replaced, index) => (replaced ? this.#item(index) : asPieces(items[index])!)),
+    )
+  }
+
+  #item(index: number): Pieces {
+    const key = this.#itemKey(index)
+    const pieces = this.#resolver.piecesOf(key) ?? []
+    if (!pieces.some(({ text }) => text.includes(','))) return pieces
+    const message = `holds a comma, so its list cannot be read whole\nRead the items by index, as in ${key}.`
+    throw faultIn(this.#resolver, 'ambiguous', this.#lookup.winner(key)!, message)
+  }
+
+  #noteGap(length: number): void {
+    for (let index = length + 1; index <= length + WIDEST_GAP; index++) {
+      const item = this.#lookup.current(this.#itemKey(index))
+      if (!item || item.item !== undefined) continue
+      const problem = `is no part of the whole list, which has no item ${length} before it`
+      return warnOf(this.#resolver, item, `${problem}\nNumber the items from 0, without a gap.`)
+    }
+  }
+
+  #itemKey(index: number): string {
+    return `${this.#key}[${index}]`
+  }
+
+  /** The text, for a use that cannot wait for deployment. */
+  #join(pieces: Pieces): string {
+    return this.#resolver.join([() => pieces])
+  }
+}
+
+function asPieces(text: string | undefined): Pieces | undefined {
+  return text === undefined ? undefined : [{ text, authored: false }]
+}
+
+function joinList(items: readonly Pieces[]): Pieces {
+  return items.flatMap((item, index) => (index > 0 ? [...asPieces(',')!, ...item] : item))
+}

@@ -1,0 +1,44 @@
+import { PlaceholderError } from '../text/error.ts'
+import type { Trace } from '../placeholder/trace.ts'
+import { placeOf } from './advice.ts'
+import type { Catalog } from './catalog.ts'
+import type { Environment } from './environment.ts'
+
+/** Resolved text, and what went into it. */
+export type Traced = [text: string, trace: Trace]
+
+export function convert(env: Environment, [text, trace]: Traced, type: string): unknown {
+  const name = type.replace(/\?$/, '')
+  try {
+    if (name === type || text !== '') return env.conversionService.convert(text, name)
+    env.conversionService.checkType?.(name)
+    return undefined
+  } catch (error) {
+    if (!(error instanceof PlaceholderError))
+      throw invalidValue(env.catalog, trace, `is not a valid ${name}`, error)
+    if (!trace.secret) throw error
+    throw new PlaceholderError(error.code, env.catalog.foreignMessage(error, trace))
+  }
+}
+
+/** Names the key and where its value stands. The value itself stays out: its name may not mark it as a secret. */
+export function invalidValue(
+  catalog: Catalog,
+  trace: Trace,
+  verdict: string,
+  cause: unknown,
+): PlaceholderError {
+  const used = [...trace.references].filter(
+    (reference) => reference.value !== undefined && catalog.winner(reference.key),
+  )
+  const subjects = used.map(({ key, label }) => `"${label}" (${placeOf(catalog.winner(key)!)})`)
+  const subject = subjects.length > 0 ? `the value of ${subjects.join(' and ')}` : 'the text'
+  return new PlaceholderError(
+    'invalid-value',
+    `${subject} ${verdict}: ${catalog.foreignMessage(cause, trace)}`,
+    {
+      key: used[0]?.label,
+      location: used[0] && catalog.winner(used[0].key)?.location,
+    },
+  )
+}

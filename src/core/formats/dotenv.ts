@@ -1,0 +1,139 @@
+import { isUtf8 } from 'node:buffer'
+import { createRequire } from 'node:module'
+import { Grammar } from '../placeholder/grammar.ts'
+import { Lines } from '../text/lines.ts'
+import { isKey, type Syntax } from '../placeholder/syntax.ts'
+import { BRACES } from '../placeholder/variables.ts'
+import { Budget } from './budget.ts'
+import { type DecodeOptions, decodeSource } from './decode.ts'
+import { endOfLine, type Entry, type Format, sourceFault, withLineFeeds } from './format.ts'
+
+/** A value, and the offset of the line end after it. */
+type Value = Omit<Entry, 'key' | 'line'> & { end: number }
+
+const ASSIGNMENT = /(?:export[^\S\n]+)?([^\s=:]+)(?:[^\S\n]*=|:(?!\S))[^\S\n]*/y
+/** A comment, or `export NAME`, which sets nothing. */
+const SKIPPED = /#|\/\/|export(?:[^\S\n]+[A-Za-z_]\w*)+[^\S\n]*(?:[#\n]|$)/y
+const END_OF_VALUE = /[^\S\n]*(?:[#\n]|$)/y
+const QUOTES = new Set(['"', "'", '`'])
+
+const NO_ASSIGNMENT =
+  'this line is no assignment. Write KEY=value, with a key of letters, digits and _ . - [ ] /. ' +
+  'Start a comment with #, and quote a value that spans lines.'
+const OPEN_QUOTE =
+  'the quote that opens this value does not close at the end of a line. ' +
+  'Close it, or wrap the value in another kind of quote.'
+const QUOTE_IT = 'Put the value in quotes. If a comment is meant, put a space before and after the #.'
+const ENCRYPTED: Entry['fault'] = {
+  code: 'unsupported',
+  message:
+    'is encrypted by dotenvx\nRun the build under "dotenvx run --", which puts the plain value in the process env.',
+}
+
+/** A comment may hold bytes of another encoding, as nothing reads it. */
+export function decode(bytes: Uint8Array, options: DecodeOptions): string {
+  if (options.encoding !== undefined || bytes.includes(0) || isUtf8(bytes))
+    return decodeSource(bytes, options)
+  const text = new TextDecoder().decode(bytes)
+  const entries = read(text, { file: options.file, syntax: BRACES, acceptsProfiles: () => true })
+  const isLost = entries.some(({ value }) => value.includes('\uFFFD'))
+  return isLost ? decodeSource(bytes, options) : text
+}
+
+/** Finds the assignments itself, because dotenv's `parse` gives no lines and skips what it cannot read. */
+export const read: Format = (source, { file, syntax }) => {
+  const text = withLineFeeds(source)
+  const lines = new Lines(text)
+  const budget = new Budget(file)
+  const entries: Entry[] = []
+  const nonBlank = /\S/g
+  for (let first = nonBlank.exec(text); first; first = nonBlank.exec(text)) {
+    SKIPPED.lastIndex = first.index
+    if (SKIPPED.test(text)) {
+      nonBlank.lastIndex = endOfLine(text, first.index)
+      continue
+    }
+    const line = lines.lineAt(first.index)
+    ASSIGNMENT.lastIndex = first.index
+    const key = ASSIGNMENT.exec(text)?.[1]
+    if (!key || !isKey(key)) throw sourceFault('invalid-source', { file, line }, NO_ASSIGNMENT)
+
+    const start = ASSIGNMENT.lastIndex
+    const found = QUOTES.has(text.charAt(start)) ? quotedValue(text, start) : bareValue(text, start, syntax)
+    if (!found) throw sourceFault('invalid-source', { file, line }, OPEN_QUOTE)
+    const { end, ...value } = found
+    entries.push(budget.admit({ key, line, ...value }))
+    nonBlank.lastIndex = end
+  }
+  if (!entries.some(({ key }) => key.startsWith('DOTENV_PUBLIC_KEY'))) return entries
+  return entries.map((entry) =>
+    entry.value.startsWith('encrypted:') ? { ...entry, fault: ENCRYPTED } : entry,
+  )
+}
+
+let dotenv: typeof import('dotenv') | undefined
+
+function quotedValue(text: string, start: number): Value | undefined {
+  const quote = text.charAt(start)
+  const closing = closingQuote(text, start)
+  const end = endOfLine(text, closing ?? start)
+  // Where no quote ends it, dotenv reads one line up to its comment: `"{"a":1}"`, or `"Shop" <a@b.c>`.
+  const written = closing
+    ? text.slice(start, closing + 1)
+    : text.slice(start, end).split('#', 1)[0]!.trimEnd()
+  if (!written.includes(quote, 1)) return undefined
+  // Loaded on first need, since most files have no quotes.
+  const { parse } = (dotenv ??= createRequire(import.meta.url)('dotenv') as typeof import('dotenv'))
+  // The default parser is a regular expression that overflows the stack on a long value.
+  const value = parse(`KEY=${written}`, { fast: true }).KEY ?? ''
+  return { value, interpolated: !(quote === "'" && written.endsWith(quote)), end }
+}
+
+/** As in dotenv: of the quotes up to the first without a backslash, the last that only a comment follows. */
+function closingQuote(text: string, start: number): number | undefined {
+  const quote = text.charAt(start)
+  let closing: number | undefined
+  for (let at = text.indexOf(quote, start + 1); at >= 0; at = text.indexOf(quote, at + 1)) {
+    END_OF_VALUE.lastIndex = at + 1
+    if (END_OF_VALUE.test(text)) closing = at
+    if (text[at - 1] !== '\\') break
+  }
+  return closing
+}
+
+function bareValue(text: string, start: number, syntax: Syntax): Value {
+  const end = endOfLine(text, start)
+  const rest = text.slice(start, end)
+  const cut = commentStart(rest, syntax)
+  const value = rest.slice(0, cut).trimEnd()
+  const found = { value, interpolated: true, end }
+  if (cut === rest.length || value.length < cut) return found
+
+  const isWordAfter = /\S/.test(rest.charAt(cut + 1))
+  const ambiguous = (problem: string): Value => ({
+    ...found,
+    fault: { code: 'ambiguous', message: `${problem}\n${QUOTE_IT}` },
+  })
+  if (value === '')
+    return isWordAfter ? ambiguous('starts with #, which starts a comment, so it reads as empty') : found
+  // The base of a router that uses the hash ends in it.
+  const isLast = cut === rest.trimEnd().length - 1
+  if ((isWordAfter || isLast) && value.includes('://'))
+    return ambiguous('is a URL that # cuts short, as # starts a comment')
+  return { ...found, warning: `is cut short by a #, which starts a comment\n${QUOTE_IT}` }
+}
+
+/** The offset of the first `#` outside placeholders and `${…}`, or the line's length. */
+function commentStart(line: string, syntax: Syntax): number {
+  if (!line.includes('#')) return line.length
+  const placeholders = new Grammar(line, syntax)
+  const references = new Grammar(line, BRACES)
+  let at = 0
+  while (at < line.length) {
+    let end = line.startsWith(syntax.prefix, at) ? placeholders.endOf(at) : -1
+    if (end < 0 && line.startsWith(BRACES.prefix, at)) end = references.endOf(at)
+    if (end < 0 && line[at] === '#') break
+    at = Math.max(end, at + 1)
+  }
+  return at
+}

@@ -1,0 +1,134 @@
+import { isAlias, isScalar, isSeq, type Document, type ParsedNode, type Scalar, type YAMLMap } from 'yaml'
+import type { PlaceholderError } from '../text/error.ts'
+import type { Lines } from '../text/lines.ts'
+import { Budget } from './budget.ts'
+import { sourceFault } from './format.ts'
+import { addField, type Branch, type Fields, type Tree } from './tree.ts'
+
+const NULL = /^(?:~|null|Null|NULL)$/
+const STANDARD_TAG = /^tag:yaml\.org,2002:(?:str|int|float|bool|null|timestamp|seq|map)$/
+
+/** Resolves aliases and merge keys itself: the library searches the whole document for each alias. */
+export class YamlTreeBuilder {
+  readonly #file: string
+  readonly #lines: Lines
+  readonly #budget: Budget
+  /** An anchor has no tree while its own node is being built. */
+  readonly #anchors = new Map<string, { tree?: Tree }>()
+
+  constructor(file: string, lines: Lines) {
+    this.#file = file
+    this.#lines = lines
+    this.#budget = new Budget(file)
+  }
+
+  rootOf({ contents }: Document.Parsed): Branch {
+    this.#anchors.clear()
+    return contents ? this.#branchOf(contents) : { tree: '', line: 1 }
+  }
+
+  #branchOf(node: ParsedNode): Branch {
+    return { tree: this.#treeOf(node), line: this.#lineOf(node) }
+  }
+
+  #treeOf(node: ParsedNode | null): Tree {
+    if (!node) return ''
+    if (isAlias(node)) return this.#anchored(node.source, node)
+    if (node.tag && !STANDARD_TAG.test(node.tag)) {
+      throw this.#invalid(
+        node,
+        'a value starts with !, which makes it a YAML tag. Put it in quotes, or remove the tag.',
+      )
+    }
+    const anchor: { tree?: Tree } = {}
+    if (node.anchor) this.#anchors.set(node.anchor, anchor)
+    if (isScalar(node)) anchor.tree = isNull(node) ? '' : node.source
+    else anchor.tree = isSeq(node) ? node.items.map((item) => this.#branchOf(item)) : this.#fieldsOf(node)
+    return anchor.tree
+  }
+
+  #anchored(name: string, alias: ParsedNode): Tree {
+    const anchor = this.#anchors.get(name)
+    if (!anchor) {
+      throw this.#invalid(
+        alias,
+        'this alias has no anchor above it. Add the anchor, or quote a value that starts with *.',
+      )
+    }
+    if (anchor.tree !== undefined) return anchor.tree
+    const reason = 'this alias stands inside its own anchor, so it nests without end. Remove it.'
+    throw sourceFault('limit', { file: this.#file, line: this.#lineOf(alias) }, reason)
+  }
+
+  #fieldsOf(map: YAMLMap.Parsed): Fields {
+    const fields: Fields = new Map()
+    const merges: Fields[] = []
+    for (const { key, value } of map.items) {
+      const name = this.#nameOf(key)
+      const tree = this.#treeOf(value)
+      this.#refuseNoBreakSpace(key, value)
+      if (plainText(key) !== '<<') {
+        addField(fields, name, { tree, line: this.#lineOf(key) }, this.#file)
+        continue
+      }
+      for (const merged of Array.isArray(tree) ? tree.map((item) => item.tree) : [tree]) {
+        this.#budget.countNode(this.#lineOf(key))
+        if (!(merged instanceof Map))
+          throw this.#invalid(key, '<< merges only maps. Write <<: *name or <<: [*a, *b].')
+        merges.push(merged)
+      }
+    }
+    return merges.length === 0 ? fields : this.#merged(fields, merges, this.#lineOf(map))
+  }
+
+  /** A map's own fields win over merged ones, and an earlier merge wins over a later one. */
+  #merged(own: Fields, merges: readonly Fields[], line: number): Fields {
+    const inherited: Fields = new Map()
+    for (const merge of merges) {
+      for (const [name, field] of merge) {
+        this.#budget.countNode(line)
+        if (!own.has(name) && !inherited.has(name)) inherited.set(name, field)
+      }
+    }
+    // Own fields come last, so that they also win where `a.b` meets `a: { b }`.
+    for (const [name, field] of own) inherited.set(name, field)
+    return inherited
+  }
+
+  #nameOf(key: ParsedNode): string {
+    const tree = this.#treeOf(key)
+    if (typeof tree !== 'string') {
+      throw this.#invalid(
+        key,
+        'a list or a map stands as a key. Quote text that starts with [ or {, as in "[a.b]".',
+      )
+    }
+    return isScalar(key) ? key.source : tree
+  }
+
+  /** Text copied from a web page holds U+00A0, which neither indents nor ends a key, yet often parses. */
+  #refuseNoBreakSpace(key: ParsedNode, value: ParsedNode | null): void {
+    const reason = 'a no-break space (U+00A0) stands where YAML needs a plain space. Type the space again.'
+    if (plainText(key).startsWith('\u00A0')) throw this.#invalid(key, reason)
+    if (value && this.#lineOf(value) > this.#lineOf(key) && /^[^\s:]+:\u00A0/.test(plainText(value))) {
+      throw this.#invalid(value, reason)
+    }
+  }
+
+  #lineOf(node: ParsedNode): number {
+    return this.#lines.lineAt(node.range[0])
+  }
+
+  #invalid(node: ParsedNode, reason: string): PlaceholderError {
+    return sourceFault('invalid-source', { file: this.#file, line: this.#lineOf(node) }, reason)
+  }
+}
+
+function isNull({ type, tag, source }: Scalar.Parsed): boolean {
+  return tag ? tag.endsWith(':null') : type === 'PLAIN' && NULL.test(source)
+}
+
+/** The text of an unquoted scalar; empty for any other node. */
+function plainText(node: ParsedNode): string {
+  return isScalar(node) && node.type === 'PLAIN' ? node.source : ''
+}

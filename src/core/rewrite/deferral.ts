@@ -1,0 +1,59 @@
+import { PlaceholderError } from '../text/error.ts'
+import type { Piece } from '../placeholder/grammar.ts'
+import { reachable, type Trace } from '../placeholder/trace.ts'
+
+/** What a build writes in place of a value that comes at deployment. Both functions may throw a fault. */
+export interface Deferral {
+  /** Whether a bundler compiles the file's scripts. If not, their strings take markers, as all other text does. */
+  isBundled: boolean
+  /** Every script within the page takes lookups, bundled or not, because a minifier would fold a marker. */
+  inlineScripts?: boolean
+  /**
+   * A word of letters and digits, which stands for a deferred piece until deployment. With `hasSlashes` it
+   * opens with `//`, so that no bundler looks for a file and no minifier drops the quotes around it.
+   * Absent if the file's text cannot change later.
+   */
+  marker?: (piece: Piece, hasSlashes: boolean) => string
+  /**
+   * A JavaScript call that gives the joined pieces as this type at run time. No minifier can fold it. It must
+   * start with a global that Vue's templates can reach. The type `css-value` is text that must be safe as bare CSS.
+   */
+  lookup: (pieces: readonly Piece[], type: string) => string
+}
+
+/** `reason` completes the sentence "it is deferred, and…", and gives the cure on a line of its own. */
+export function cannotDefer(reason: string): never {
+  throw new PlaceholderError('unsupported', `it is deferred, and ${reason}`)
+}
+
+/** Why a place takes no deferred key, unless its language knows better. */
+export const HASHED: string = `this file is bundled or has a hash in its name, so it cannot change at deployment
+In a stylesheet, use var(--name), and set that custom property in the page or in a public stylesheet. Any other file can move to the public folder, or leave the placeholder to a script.`
+
+/** The deferred pieces, with those that stand in their defaults. */
+export function deferredIn(pieces: readonly Piece[]): Piece[] {
+  return pieces.flatMap((piece) =>
+    piece.deferred ? [piece, ...deferredIn(piece.deferred.fallback ?? [])] : [],
+  )
+}
+
+/** Turns what the author wrote, in defaults too, into the text that it spells. */
+export function decoded(piece: Piece, read: (authored: string) => string): Piece {
+  if (!piece.deferred) return piece.authored ? { text: read(piece.text), authored: false } : piece
+  const fallback = piece.deferred.fallback?.map((inner) => decoded(inner, read))
+  return { ...piece, deferred: { ...piece.deferred, fallback } }
+}
+
+export function textOf(pieces: readonly Piece[]): string {
+  return pieces.reduce((text, piece) => text + piece.text, '')
+}
+
+/** What waits for deployment is stored in a plan, which may be served. */
+export function keepSecretsOut(stored: readonly Piece[], trace: Trace): void {
+  if (!trace.secret) return
+  const texts = [stored, ...deferredIn(stored).map((piece) => piece.deferred!.fallback ?? [])].map(textOf)
+  for (const { label, value, pieces, trace: own } of reachable(trace.references)) {
+    if (own.secret?.length === 0 && !pieces && value && texts.some((text) => text.includes(value)))
+      cannotDefer(`the secret "${label}" would be stored with it in the output\nDefer "${label}" too.`)
+  }
+}

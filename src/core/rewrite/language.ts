@@ -1,0 +1,86 @@
+import type { ErrorCode } from '../text/diagnostic.ts'
+import type { Chain } from '../placeholder/trace.ts'
+import type { Edit, Range } from '../text/range.ts'
+import { nested, type Place } from './place.ts'
+import type { InputText } from './input-text.ts'
+
+/** Text in which placeholders may stand. Each must end within it. */
+export interface Slot extends Range {
+  kind: 'slot'
+  place: Place
+  /** In the replacement of `String.prototype.replace`: the pattern's text, or `null` if it cannot be seen. */
+  pattern?: string | null
+  /** Changes around the slot that are made once a value lands in it, such as brackets around a key. */
+  edits?: Edit[]
+}
+
+export interface Comment extends Range {
+  kind: 'comment'
+}
+
+/** Text that must be written anew, as a whole, once a value lands in it: an attribute that needs quotes. */
+export interface Wrapper extends Range {
+  kind: 'wrapper'
+  /** With `hasMarker`, the result must have room for any value. */
+  wrap: (text: string, hasMarker: boolean) => string
+}
+
+/** A call of `inline()`. */
+export interface Call extends Range {
+  kind: 'call'
+  text: string
+  type: string
+  /** Where its faults are reported. */
+  argument: Range
+  /** Writes the literal or the lookup that replaces it. */
+  place: Place
+}
+
+export interface Removal extends Range {
+  kind: 'removal'
+}
+
+export interface Fault extends Range {
+  code: ErrorCode
+  message: string
+  key?: string
+  chain?: Chain
+}
+
+export type Mark = Slot | Comment | Wrapper | Call | Removal | (Fault & { kind: 'fault' })
+
+/** Says where in a text a placeholder may stand, and how a value is written there. */
+export type Language = (input: InputText) => Mark[] | Promise<Mark[]>
+
+export function slot({ start, end }: Range, place: Place): Slot {
+  return { kind: 'slot', start, end, place }
+}
+
+export function comment({ start, end }: Range): Comment {
+  return { kind: 'comment', start, end }
+}
+
+export function fault({ start, end }: Range, code: ErrorCode, message: string): Mark {
+  return { kind: 'fault', start, end, code, message }
+}
+
+/** For a script within a file, which the bundler compiles if it compiles the file. It may take lookups. */
+export function bundled(inner: Language): Language {
+  return (input) => {
+    input.isBundled = input.file.isBundled
+    return inner(input)
+  }
+}
+
+/** Moves the marks of an inner language to their offsets in the file, and into the place that holds them. */
+export function relocate(marks: Mark[], toOffset: (offset: number) => number, outer?: Place): Mark[] {
+  const move = ({ start, end }: Range): Range => ({ start: toOffset(start), end: toOffset(end) })
+  const moveEdit = (edit: Edit): Edit => ({ ...move(edit), text: outer?.write(edit.text) ?? edit.text })
+  return marks.map((mark) => ({
+    ...mark,
+    ...move(mark),
+    ...('argument' in mark && { argument: move(mark.argument) }),
+    ...('edits' in mark && { edits: mark.edits?.map(moveEdit) }),
+    ...('place' in mark && outer && { place: nested(mark.place, outer) }),
+  }))
+}

@@ -1,0 +1,252 @@
+import { asUserError, formatChain, PlaceholderError, unresolved } from '../text/error.ts'
+import { Grammar, type Part, type Piece } from '../placeholder/grammar.ts'
+import { LIMITS } from '../text/limits.ts'
+import type { Resolver } from '../placeholder/resolver.ts'
+import { escapeOf } from '../placeholder/syntax.ts'
+import type { Trace } from '../placeholder/trace.ts'
+import { cannotDefer, decoded, deferredIn, HASHED, keepSecretsOut, textOf } from './deferral.ts'
+import type { Edit, Range } from '../text/range.ts'
+import type { Call, Fault, Slot } from './language.ts'
+import { type Candidate, hasLookAlikes } from './recognition.ts'
+import { toLiteral } from './script/places.ts'
+import { SlotWriter, type WriterRules } from './slot-writer.ts'
+import type { InputText } from './input-text.ts'
+
+export interface Rules extends WriterRules {
+  resolver: Resolver
+  /** Turns the resolved text of an `inline()` call into its value. */
+  convert: (resolved: [text: string, trace: Trace], type: string) => unknown
+  lenient: boolean
+  secrets: 'allow' | 'warn' | 'refuse'
+  /** Where a secret belongs in this host, as a sentence. */
+  secretCure?: string
+  /** A bundler parses the file next, so we need not prove that its scripts parse. */
+  isParsedLater?: boolean
+}
+
+/** A placeholder or an `inline()` call, and what resolving it came across. */
+export interface Use extends Range {
+  parts: Part[]
+  /** Absent where resolving it failed outright, as in a cycle. */
+  trace?: Trace
+  /** The type that `inline()` asks for. */
+  type?: string
+  /** The pieces of its value that come at deployment, if any do. */
+  deferred?: Piece[]
+}
+
+/** Resolves the slots and calls of one file into edits and faults. */
+export class Substitution {
+  readonly edits: Edit[] = []
+  readonly faults: Fault[] = []
+  readonly warnings: Fault[] = []
+  readonly uses: Use[] = []
+  readonly #input: InputText
+  readonly #rules: Rules
+  #growth = 0
+
+  constructor(input: InputText, rules: Rules) {
+    this.#input = input
+    this.#rules = rules
+  }
+
+  fill(slot: Slot, isIgnored: (offset: number) => boolean): void {
+    const candidates = [...this.#input.candidates(slot)].filter(
+      (candidate) => !isIgnored(candidate.start) && !this.#isGroupReference(candidate, slot),
+    )
+    if (candidates.length === 0) return
+    const writer = new SlotWriter(this.#input.text, slot, this.#rules)
+    for (const [index, candidate] of candidates.entries()) {
+      const next = candidates[index + 1]?.start ?? slot.end
+      this.#attempt(candidate, candidate, () => this.#replace(candidate, slot, writer, next))
+    }
+    if (slot.edits) this.edits.push(...slot.edits)
+    if (slot.place.respell) this.#respellAround(candidates, slot)
+  }
+
+  #replace(candidate: Candidate, slot: Slot, writer: SlotWriter, next: number): Edit | undefined {
+    this.#checkMeaning(candidate, slot)
+    const { start, end } = candidate
+    const parts = [this.#input.recognition.grammar.partAt(start, end)]
+    const [pieces, trace] = this.#resolve({ start, end, parts })
+    if (!this.#accept(candidate, trace, this.#rules.lenient)) return undefined
+    this.#warnOfValue(candidate, slot, pieces, trace)
+    function write(): Edit {
+      const stored = pieces.filter((piece) => piece.deferred)
+      keepSecretsOut(stored, trace)
+      return writer.write(candidate, pieces, next)
+    }
+    return this.#write(pieces, () => namingKey(pieces, trace, write))
+  }
+
+  evaluate(call: Call): void {
+    const { resolver, convert } = this.#rules
+    const { start, end, argument, type, place } = call
+    this.#attempt(argument, call, () => {
+      for (const { fault } of this.#input.part(call.text).candidates()) {
+        if (fault) throw new PlaceholderError(fault.code, fault.message)
+      }
+      const parts = new Grammar(call.text, resolver.syntax).parts()
+      const isGroup = /^object\??$/.test(type)
+      if (!isGroup && !type.startsWith('resource')) this.#warnOfBareKey(call)
+      const read = isGroup ? () => [{ text: resolver.joinAs(parts, type), authored: false }] : undefined
+      const [pieces, trace] = this.#resolve({ ...argument, parts, type }, read)
+      // Nothing could resolve it at run time, so even lenient mode cannot leave it.
+      if (!this.#accept(argument, trace, false)) return undefined
+      const write = (): string =>
+        pieces.some((piece) => piece.deferred)
+          ? namingKey(pieces, trace, () => this.#lookUp(call, pieces, trace))
+          : place.write(toLiteral(convert([textOf(pieces), trace], type)))
+      return this.#write(pieces, () => ({ start, end, text: write() }))
+    })
+  }
+
+  #warnOfBareKey({ text, argument }: Call): void {
+    const { resolver } = this.#rules
+    const { prefix, suffix } = resolver.syntax
+    const isKey = /^[a-z][\w-]*(\.[\w-]+)+$/i.test(text) || resolver.has(text)
+    if (!isKey || text.includes(prefix)) return
+    const message = `inline() got the text "${text}", which holds no placeholder\nWrite inline('${prefix}${text}${suffix}'), or a plain string if you mean the text.`
+    this.warnings.push(faultOf(argument, new PlaceholderError('malformed', message)))
+  }
+
+  #lookUp({ type, place }: Call, pieces: Piece[], trace: Trace): string {
+    const { deferral } = this.#rules
+    if (!deferral) cannotDefer(HASHED)
+    if (/^resource\??$/.test(type))
+      cannotDefer('a resource is read at build time\nDefer the text itself, or fetch the file by its URL.')
+    keepSecretsOut(pieces, trace)
+    const values = pieces.map((piece) => decoded(piece, (text) => text))
+    return place.lookup!(() => deferral.lookup(values, type))
+  }
+
+  #respellAround(candidates: Range[], { start, end, place }: Slot): void {
+    for (const [index, next] of [...candidates, { start: end }].entries()) {
+      const gap = { start: candidates[index - 1]?.end ?? start, end: next.start }
+      const written = this.#input.slice(gap)
+      const text = place.respell!(written)
+      if (text !== written) this.edits.push({ ...gap, text })
+    }
+  }
+
+  #warnOfValue(range: Range, { place }: Slot, pieces: Piece[], trace: Trace): void {
+    const reason = place.warning?.(textOf(pieces.filter((piece) => !piece.authored && !piece.deferred)))
+    if (reason === undefined) return
+    const key = keyOf(pieces, trace)
+    const message = `the value of "${key}" may change here: ${reason}`
+    this.warnings.push(faultOf(range, new PlaceholderError('unsafe-value', message, { key })))
+  }
+
+  /** A value counts before it is written, or refusing a huge one thousands of times would take hours. */
+  #write(pieces: Piece[], write: () => Edit): Edit {
+    const valueLength = pieces.reduce((sum, piece) => sum + piece.text.length, 0)
+    this.#grow(valueLength)
+    const edit = write()
+    this.#grow(Math.max(0, edit.text.length - valueLength))
+    return edit
+  }
+
+  #grow(length: number): void {
+    this.#growth += length
+    if (this.#growth <= LIMITS.growth) return
+    const message = `the values grow this file past the limit of ${LIMITS.growth} characters`
+    throw new PlaceholderError('limit', message)
+  }
+
+  #attempt(reportAt: Range, replace: Range, run: () => Edit | undefined): void {
+    if (this.#growth > LIMITS.growth) return
+    let edit: Edit | undefined
+    try {
+      edit = run()
+    } catch (error) {
+      if (!(error instanceof PlaceholderError)) throw error
+      this.faults.push(faultOf(reportAt, error))
+    }
+    // A harmless word lets the bundler read on, and find the faults in the files that this one imports.
+    this.edits.push(edit ?? { start: replace.start, end: replace.end, text: 'unresolved' })
+  }
+
+  #resolve(use: Use, read = (): Piece[] => this.#rules.resolver.pieces(use.parts)): [Piece[], Trace] {
+    this.uses.push(use)
+    const resolved = this.#rules.resolver.trace(read)
+    const [pieces, trace] = resolved
+    use.trace = trace
+    if (pieces.some((piece) => piece.deferred)) use.deferred = deferredIn(pieces)
+    return resolved
+  }
+
+  /** Reports what the trace holds, and says whether the value may be written. */
+  #accept(range: Range, trace: Trace, mayLeave: boolean): boolean {
+    const { secret, missing, warnings } = trace
+    const { secrets, secretCure = 'Read it on the server.' } = this.#rules
+    const leaks = secret !== undefined && secrets === 'refuse'
+    if (leaks) this.faults.push(faultOf(range, leak(trace, 'this file may reach a browser', secretCure)))
+    if (secret && secrets === 'warn') {
+      const cure = 'Read it from process.env at run time.'
+      this.warnings.push(faultOf(range, leak(trace, 'whoever installs this package gets it', cure)))
+    }
+    for (const warning of warnings)
+      if (warning.code !== 'secret' || secrets !== 'allow') this.warnings.push(faultOf(range, warning))
+    for (const chain of missing)
+      (mayLeave ? this.warnings : this.faults).push(faultOf(range, unresolved(chain)))
+    return !leaks && (mayLeave || missing.length === 0)
+  }
+
+  #isGroupReference({ bareName }: Candidate, { pattern }: Slot): boolean {
+    if (bareName === undefined || pattern === undefined || !this.#couldBeGroup(bareName)) return false
+    return pattern === null ? !this.#rules.resolver.has(bareName) : pattern.includes(`(?<${bareName}>`)
+  }
+
+  #couldBeGroup(name: string): boolean {
+    return hasLookAlikes(this.#input.syntax) && /^\p{ID_Continue}+$/u.test(name)
+  }
+
+  #checkMeaning({ fault, bareName: key }: Candidate, slot: Slot): void {
+    const { syntax } = this.#input
+    const { prefix, suffix, separator } = syntax
+    const asText = escapeOf(syntax) + prefix.slice(1)
+    if (fault)
+      throw new PlaceholderError(
+        fault.code,
+        `${fault.message}\nIf it is plain text, write ${asText} for ${prefix}.`,
+      )
+    if (key === undefined) return
+
+    const isUnseenGroup = slot.pattern === null && this.#couldBeGroup(key)
+    const other = isUnseenGroup ? 'a named group of the pattern' : this.#input.lookAlike(key)
+    if (!other) return
+    const asValue = separator === null ? 'rename the key' : `write ${prefix}${key}${separator}${suffix}`
+    const message = `"${key}" is a defined key, but this may also be ${other}\nFor the text, write ${asText}${key}${suffix}. For the value, ${asValue}.`
+    throw new PlaceholderError('ambiguous', message, { key })
+  }
+}
+
+function faultOf({ start, end }: Range, { code, message, key, chain }: PlaceholderError): Fault {
+  return { start, end, code, message, key, chain }
+}
+
+function leak({ secret: chain = [], secretReason }: Trace, reason: string, cure: string): PlaceholderError {
+  const advice = secretReason ? `${secretReason} ${cure}` : cure
+  const key = chain.at(-1)
+  const message = `"${key}" is a secret, and ${reason}${formatChain(chain)}\n${advice} If it is safe to publish, add "${key}" to secrets.allow.`
+  return new PlaceholderError('secret', message, { key, chain })
+}
+
+function keyOf(pieces: readonly Piece[], trace: Trace): string | undefined {
+  return pieces.find((piece) => piece.deferred)?.deferred!.key ?? [...trace.references].at(-1)?.label
+}
+
+/** A place says why it refuses a value, and does not know whose value it is. */
+function namingKey<T>(pieces: readonly Piece[], trace: Trace, write: () => T): T {
+  try {
+    return write()
+  } catch (error) {
+    const { code, message } = asUserError(error)
+    const key = keyOf(pieces, trace)
+    throw new PlaceholderError(
+      code,
+      `cannot write ${key ? `the value of "${key}"` : 'this'} here: ${message}`,
+      { key },
+    )
+  }
+}

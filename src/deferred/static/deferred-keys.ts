@@ -1,0 +1,213 @@
+import path from 'node:path'
+import { KeyRules } from './key-rules.ts'
+import { makePlan } from './make-plan.ts'
+import { planFiles, writePlan } from './plan-folder.ts'
+import { idOf, type Planned, VALUES_SCRIPT } from './plan.ts'
+import { INLINE_WORKER, type Refusal } from './refusals.ts'
+import { Runtime, UNFILLED_SCRIPT } from './runtime.ts'
+import { readOthers, withOthers } from './shared-folder.ts'
+import { keysOf, type Role, type Use, Uses } from './uses.ts'
+import { PlaceholderError } from '../../core/text/error.ts'
+import { cannotDefer, type Deferral } from '../../core/rewrite/deferral.ts'
+import { type FileKind, kindOf, languageOf } from '../../core/rewrite/file-types.ts'
+import type { FileFault } from '../../core/text/file-text.ts'
+import type { Output } from '../../files/output.ts'
+import { builtFiles, KnownFiles, type KnownOutput, onlyCompressed } from './known-files.ts'
+import { nameIn } from '../../files/paths.ts'
+import type { FileFacts, Project, Ready, ResolvedFile } from '../../workspace/project.ts'
+import type { Report } from '../../build/report.ts'
+
+/** What a host knows of the app that a run builds. */
+export interface App {
+  /** What tells it from another app on the same page: its base, entries and library name. */
+  facts: unknown
+  /** Why it can take no deferred key at all, as `cannotDefer` wants it. */
+  refusal?: string
+  /** Its code runs only within the build, to prerender pages, and is not deployed. */
+  onlyPrerenders?: boolean
+}
+
+const ONLY_COMPRESSED =
+  'deferred keys cannot be found or filled in a compressed file\nKeep the original file beside it.'
+
+type Site = Pick<FileFault, 'source' | 'start' | 'end'>
+
+/** The deferred keys of one run: what stands for them in its files, and the plan that fills them in. */
+export class DeferredKeys {
+  readonly runtime: Runtime
+  /** What a bundler emits at once, so that plugins which precache the output see it. Absent if nothing is planned. */
+  readonly unfilled?: { name: string; text: string }
+  readonly #project: Project
+  readonly #ready: Ready
+  readonly #report: Report
+  readonly #refusal: string | undefined
+  /** It stays the same when the list of deferred keys changes, so a new build replaces the old one's plan. */
+  readonly #buildId: string
+  readonly #rules: KeyRules
+  readonly #uses: Uses
+  readonly #sites = new Map<Use, Site[]>()
+  /** The keys that the files name, where a value waits for deployment. */
+  readonly #referrers = new Set<string>()
+  readonly #known: KnownFiles
+
+  constructor(project: Project, ready: Ready, report: Report, app: App) {
+    const { syntax, options, host } = project.settings
+    const { facts, refusal = host.deferralRefusal, onlyPrerenders } = app
+    this.#project = project
+    this.#ready = ready
+    this.#report = report
+    this.#refusal = refusal
+    if (!refusal && !onlyPrerenders) this.unfilled = { name: VALUES_SCRIPT, text: UNFILLED_SCRIPT }
+    this.#buildId = idOf(identityOf(project, ready, facts))
+    // The runtime's text counts, as not every bundler hashes what a plugin adds to a chunk.
+    const appId = idOf([this.#buildId, options.deferred, new Runtime('').code('')], 6)
+    this.runtime = new Runtime(appId, onlyPrerenders)
+    const { schema, converters, secrets } = options
+    this.#rules = new KeyRules(ready.env, ready.resolver, {
+      syntax,
+      secrets,
+      publicPrefixes: host.publicPrefixes,
+      schema,
+      converters,
+    })
+    this.#uses = new Uses(this.runtime)
+    this.#known = new KnownFiles(this.runtime)
+  }
+
+  /** Nothing, if the file can never change and runs no code. */
+  deferralFor(file: string, facts: FileFacts): Deferral | undefined {
+    const language = facts.language ?? languageOf(file)
+    const role = roleOf(kindOf(language), facts)
+    const refusal = this.#refusal
+    if (refusal)
+      return { isBundled: true, marker: () => cannotDefer(refusal), lookup: () => cannotDefer(refusal) }
+    if (!role) return undefined
+    const deferral = this.#uses.deferralFor(nameIn(this.#project.settings.root, file), language, role)
+    return {
+      ...deferral,
+      lookup: (pieces, type) => {
+        if (type !== 'css-value') this.#ready.env.conversionService.checkType?.(type.replace(/\?$/, ''))
+        return deferral.lookup(pieces, type)
+      },
+    }
+  }
+
+  /** Notes where each use of a resolved file stands. */
+  add(file: string, { source, text, edits, uses }: ResolvedFile): void {
+    const waiting = uses.filter((use) => use.deferred)
+    if (waiting.length === 0) return
+    for (const { trace } of waiting) for (const { key } of trace?.references ?? []) this.#referrers.add(key)
+    this.#uses.noteScripts(text, languageOf(file))
+    for (const edit of edits) {
+      for (const use of this.#uses.in(edit.text)) {
+        const { start, end } = waiting.find((each) => each.end > edit.start) ?? edit
+        this.#sites.set(use, [...(this.#sites.get(use) ?? []), { source, start, end }])
+      }
+    }
+  }
+
+  /** Takes over the uses of a run whose output is a part of this one's. */
+  addAll(inner: DeferredKeys): void {
+    for (const key of inner.#referrers) this.#referrers.add(key)
+    const known = new Set(Array.from(this.#sites.keys(), ({ id }) => id))
+    for (const [use, sites] of inner.#sites) if (!known.has(use.id)) this.#sites.set(use, sites)
+  }
+
+  /** Whether a text holds a marker or a lookup. */
+  isIn(text: string): boolean {
+    return this.#uses.in(text).length > 0
+  }
+
+  /** For a file of the user's that has the name of ours. */
+  refuseOwnScript(file: string): void {
+    this.#fail(file, 'the values of deferred keys go to a file of this name\nRename yours.')
+  }
+
+  refuseInlineWorker(code: string): void {
+    this.refuse(code, INLINE_WORKER)
+  }
+
+  /** Fails each use whose id stands in a text. */
+  refuse(text: string, reason: string): void {
+    this.#refuse({ uses: [...this.#sites.keys()].filter(({ id }) => text.includes(id)), reason })
+  }
+
+  /** The plan's files for an output that is not written yet, by their names. It reports what cannot be filled. */
+  async plan(output: KnownOutput, { isComplete }: { isComplete: boolean }): Promise<Map<string, string>> {
+    if (!this.unfilled) return new Map()
+    this.#known.add(output)
+    return planFiles(await this.#plan(output, isComplete))
+  }
+
+  /**
+   * Plans again from the disk, where plugins may have changed files and added others, and writes the plan.
+   * `builtIn` is the folder that the bundler wrote, if a framework has copied it.
+   */
+  async writePlan(output: Output, builtIn: string = output.folder): Promise<void> {
+    if (!this.unfilled || this.#report.hasFaults) return
+    const planned = await this.#plan(this.#known.onDisk(output, builtIn), true)
+    if (!this.#report.hasFaults) writePlan(output.folder, planned)
+  }
+
+  async #plan(output: KnownOutput, isComplete: boolean): Promise<Planned> {
+    const { folder, audience, isWritten } = output
+    const files = builtFiles(output)
+    const taken = files.find((file) => file.path === VALUES_SCRIPT && (file.isChunk || file.isCopy))
+    if (taken) this.refuseOwnScript(taken.path)
+    if (this.#sites.size > 0) for (const name of onlyCompressed(output)) this.#fail(name, ONLY_COMPRESSED)
+
+    const others = isWritten ? readOthers(folder, this.#buildId, files) : undefined
+    const { refusals, ...planned } = await makePlan({
+      id: this.#buildId,
+      runtime: this.runtime,
+      files,
+      theirs: others?.plan.files.map((file) => file.path) ?? [],
+      uses: new Map(Array.from(this.#sites.keys(), (use) => [use.id, use])),
+      referrers: this.#referrers,
+      isForServer: audience !== undefined && audience !== 'browser',
+      isComplete,
+      rules: this.#rules,
+    })
+    for (const refusal of refusals) this.#refuse(refusal)
+    this.#report.add({ faults: [...this.#rules.secretsIn(planned.plan)] })
+    return others ? withOthers(planned, others) : planned
+  }
+
+  #fail(file: string, message: string): void {
+    this.#report.add({ faults: [new PlaceholderError('unsupported', message, { location: { file } })] })
+  }
+
+  #refuse({ file, uses, reason }: Refusal): void {
+    if (uses.length === 0 && file) this.#fail(file.path, `this build has a deferred key, and ${reason}`)
+    for (const use of uses) {
+      const [key] = keysOf(use.pieces)
+      const message = `cannot write the value of "${key}" here: it is deferred, and ${reason}`
+      const faults = this.#sites
+        .get(use)!
+        .map((site) => ({ ...site, code: 'unsupported' as const, message, key }))
+      this.#report.add({ faults })
+    }
+  }
+}
+
+function roleOf(
+  kind: FileKind | undefined,
+  { isEmitted, isHashed, isString, isParsedLater }: FileFacts,
+): Role | undefined {
+  if (isHashed || isString) return undefined
+  // A page that is both written out and parsed is an entry, as in Vite. Any other that is not copied is a template.
+  if (kind === 'page' && !isEmitted) return 'minified page'
+  if (kind === 'page' && isParsedLater) return 'bundled page'
+  if (isEmitted) return 'copy'
+  return kind === 'script' || kind === 'component' ? 'module' : undefined
+}
+
+/** It holds no path of this machine, so that a build gives the same bytes anywhere. */
+function identityOf({ settings: { root } }: Project, { env }: Ready, facts: unknown): unknown {
+  const builtIns = [...env.catalog.matches('package.name')].find(({ source }) => source.name === 'built-ins')
+  const manifest = path.resolve(root, builtIns?.location?.file ?? 'package.json')
+  // A base ends in a slash, and the path of an entry does not.
+  const portable = (_: string, value: unknown): unknown =>
+    typeof value === 'string' && path.isAbsolute(value) && !value.endsWith('/') ? nameIn(root, value) : value
+  return [builtIns?.value, nameIn(path.dirname(manifest), root), JSON.stringify(facts, portable)]
+}

@@ -1,0 +1,78 @@
+import path from 'node:path'
+import { PLAN_FOLDER, VALUES_SCRIPT } from './plan.ts'
+import type { BuiltFile } from './refusals.ts'
+import type { Runtime } from './runtime.ts'
+import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
+import { nameIn } from '../../files/paths.ts'
+import { writeFile } from '../../files/write-file.ts'
+import { type Output, type OutputFile, readText } from '../../files/output.ts'
+
+/** An output file, with what its bundler knows of it. */
+export interface KnownFile extends OutputFile {
+  isChunk?: boolean
+  isHashed?: boolean
+  isCopy?: boolean
+  isLate?: boolean
+}
+
+export interface KnownOutput extends Output {
+  files: KnownFile[]
+}
+
+/** Keeps what a bundler has told of its files, since the last plan is made from the disk, which tells none of it. */
+export class KnownFiles {
+  readonly #runtime: Runtime
+  /** A library's formats may share a folder. */
+  readonly #byFolder = new Map<string, Array<Omit<KnownFile, 'text'>>>()
+
+  constructor(runtime: Runtime) {
+    this.#runtime = runtime
+  }
+
+  add({ folder, files }: KnownOutput): void {
+    const facts = files.map(({ path, isChunk, isHashed, isCopy }) => ({ path, isChunk, isHashed, isCopy }))
+    this.#byFolder.set(folder, [...(this.#byFolder.get(folder) ?? []), ...facts])
+  }
+
+  /** The files as they are now, with what was known of them in the folder `builtIn`. */
+  onDisk({ folder, audience, files }: Output, builtIn: string): KnownOutput {
+    const known = (this.#byFolder.get(builtIn) ?? []).map(({ path: built, ...facts }) => {
+      const file = path.join(folder, path.relative(builtIn, built))
+      return { ...facts, path: file, text: () => readText(file) }
+    })
+    const late = Array.from(files, (file) => this.#finishLate(folder, file))
+    return { folder, audience, files: [...known, ...late], isWritten: true }
+  }
+
+  /** A plugin may bundle a script in a build of its own, as vite-plugin-pwa does with a service worker. */
+  #finishLate(folder: string, file: OutputFile): KnownFile {
+    const code = kindOf(languageOf(file.path)) === 'script' ? file.text() : undefined
+    if (!code?.includes(this.#runtime.name)) return { ...file, isLate: true }
+    if (this.#runtime.receiversIn(code).length > 0)
+      writeFile(file.path, this.#runtime.addTo(code, nameIn(folder, file.path)))
+    return { ...file, isLate: true, isChunk: true }
+  }
+}
+
+/** In the order of their paths. A file that is listed twice counts as it was listed first. */
+export function builtFiles({ folder, files: given }: KnownOutput): BuiltFile[] {
+  const files = new Map<string, BuiltFile>()
+  for (const file of given) {
+    const name = nameIn(folder, file.path)
+    const text = files.has(name) || name.startsWith(`${PLAN_FOLDER}/`) ? undefined : file.text()
+    if (text === undefined) continue
+    const { isChunk = false, isHashed = false, isCopy = false, isLate = false } = file
+    files.set(name, { path: name, text, isChunk, isHashed, isCopy, isLate })
+  }
+  return [...files.values()].toSorted((a, b) => (a.path < b.path ? -1 : 1))
+}
+
+/** The compressed pages and scripts whose originals are gone. */
+export function onlyCompressed({ folder, files }: KnownOutput): string[] {
+  const byName = new Map(files.map((file) => [nameIn(folder, file.path), file]))
+  return [...byName.keys()].filter((name) => {
+    const original = /^(.+\.(?:html|[cm]?js))\.(?:gz|br|zst)$/.exec(name)?.[1]
+    if (!original || original === VALUES_SCRIPT || name.startsWith(PLAN_FOLDER)) return false
+    return byName.get(original)?.text() === undefined
+  })
+}

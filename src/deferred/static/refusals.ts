@@ -1,0 +1,119 @@
+import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
+import { MARKER } from './plan.ts'
+import type { Runtime } from './runtime.ts'
+import { digestsOf } from './template.ts'
+import type { Use } from './uses.ts'
+
+/** A text file of the output. */
+export interface BuiltFile {
+  /** From the output folder, with forward slashes. */
+  path: string
+  text: string
+  isHashed: boolean
+  /** The bundler has compiled it from modules. */
+  isChunk: boolean
+  /** It is a copy of one of the user's files. */
+  isCopy: boolean
+  /** It was only found in the folder, so another build may have written it. */
+  isLate: boolean
+}
+
+/** Why a built file cannot be filled. */
+export interface Refusal {
+  file?: BuiltFile
+  /** The uses to blame. Without any, the file itself is at fault. */
+  uses: readonly Use[]
+  /** It completes the sentence "it is deferred, and…", and gives the cure on a line of its own. */
+  reason: string
+}
+
+const SERVICE_WORKER =
+  /\.skipWaiting\(|\bclients\.(claim|matchAll)\(|addEventListener\(\s*["'`](install|activate|fetch)["'`]/
+const SERVICE_WORKER_NAME = /(^|\/)(sw|service-?worker)[.-]/i
+const MODULE_SYNTAX = /(?:^|[;}])\s*(?:import\s*(?:["']|[\w${*][^;()]{0,2000}?\bfrom\s*["'])|export\s*[{*])/m
+const REGISTERS_MODULE = /serviceWorker\??\.register\([^;]{0,300}?type["']?:\s*["'`]module/
+const WORKLET = /(?<![\w$.])registerPaint\(["'`]|extends AudioWorkletProcessor\b/
+const IN_WORKLET = 'a worklet cannot load values\nSend it the value in a message, or in its options.'
+const INLINE_BLOCK =
+  /<(script|style)\b(?![^>]*json)[^>]*>([^]*?)<\/\1|\s(style|on\w+)=("[^"]*"|'[^']*'|[^\s>]*)/gi
+
+export const isPage = ({ path }: BuiltFile): boolean => kindOf(languageOf(path)) === 'page'
+
+/** Finds the places that look as if they could be filled, and would not work. */
+export function* refuseLookups(
+  files: readonly BuiltFile[],
+  usesIn: (text: string) => Use[],
+  runtime: Runtime,
+): Generator<Refusal> {
+  const chunks = files.filter((file) => file.isChunk)
+  const hasModuleWorker = files.some(({ text }) => REGISTERS_MODULE.test(text))
+  for (const file of chunks) {
+    const quoted = file.text.includes('eval(')
+      ? []
+      : file.text.match(new RegExp(`${runtime.name}\\(\\\\["'][^)]*`, 'g'))
+    if (quoted?.length) yield { file, uses: usesIn(quoted.join()), reason: INLINE_WORKER }
+
+    const inWorklet = WORKLET.test(file.text) && !file.text.includes('addModule') ? usesIn(file.text) : []
+    if (inWorklet.length > 0) yield { file, uses: inWorklet, reason: IN_WORKLET }
+
+    const isNamedSo = SERVICE_WORKER_NAME.test(file.path) && !file.text.includes('serviceWorker')
+    const isModuleWorker = SERVICE_WORKER.test(file.text)
+      ? hasModuleWorker || MODULE_SYNTAX.test(file.text)
+      : hasModuleWorker && isNamedSo
+    if (!isModuleWorker) continue
+    const uses = [...withImports(file, chunks)].flatMap(({ text }) => usesIn(text))
+    const reason = `${file.path} is a module service worker, which cannot load values while it starts\nBuild it as a classic script (the format "iife"), and register it without type: 'module'.`
+    if (uses.length > 0) yield { file, uses, reason }
+  }
+}
+
+const RENAMED =
+  'a minifier has renamed the call that stands for it\nKeep it from mangling properties that start with __ph_.'
+
+/** A call that is still made on something has not reached the runtime. */
+export function* refuseMethodCalls(
+  files: readonly BuiltFile[],
+  usesIn: (text: string) => Use[],
+  runtime: Runtime,
+): Generator<Refusal> {
+  for (const file of files) {
+    const calls = file.text.match(new RegExp(`\\.${runtime.name}\\([^)]*`, 'g'))
+    const reason = `the call that stands for it has not come through to ${file.path} as it was written\nIf this file has a variable named Object, rename that. Otherwise, move the placeholder to a plain script.`
+    if (calls) yield { file, uses: usesIn(calls.join()), reason }
+    else if (file.isChunk && !file.text.includes(runtime.name))
+      yield { file, uses: usesIn(file.text), reason: RENAMED }
+  }
+}
+
+export const INLINE_WORKER: string =
+  'an inline worker has no URL from which to find its values\nGive the worker a file of its own, or send it the value in a message.'
+
+/** A block that a Content-Security-Policy allows by its hash must not change. */
+export function* refuseHashedBlocks(
+  page: BuiltFile,
+  files: readonly BuiltFile[],
+  usesIn: (text: string) => Use[],
+): Generator<Refusal> {
+  const policies = [page, ...files.filter(({ path }) => path === '_headers' || path === '.htaccess')]
+  for (const [, element, body, attribute, value] of page.text.matchAll(INLINE_BLOCK)) {
+    const block = body ?? value!
+    if (!block.includes(MARKER.prefix)) continue
+    const kind = (element ?? attribute!).toLowerCase() === 'style' ? 'style' : 'script'
+    const directive = new RegExp(`(${kind}|default)-src[^"\\n]*?sha(256|384|512)-`, 'g')
+    const listsHashes = ({ text }: BuiltFile): boolean =>
+      (text.replace(/&\S{3,5};/g, "'").match(/[^;]+/g) ?? []).some((part) => part.search(directive) >= 0)
+    const digests = digestsOf(block)
+    const isNamed = ({ text }: BuiltFile): boolean => digests.some((digest) => text.includes(digest))
+    if (!policies.some(listsHashes) && !files.some(isNamed)) continue
+    const reason = `a Content-Security-Policy allows the inline ${kind}s of ${page.path} by their hashes, which a value would change\nMove this ${kind} to a file in the public folder.`
+    yield { file: page, uses: usesIn(block), reason }
+  }
+}
+
+/** The chunk, and those that it names. */
+function withImports(entry: BuiltFile, chunks: readonly BuiltFile[]): Set<BuiltFile> {
+  const found = new Set([entry])
+  for (const { text } of found)
+    for (const chunk of chunks) if (text.includes(`/${chunk.path.split('/').at(-1)}`)) found.add(chunk)
+  return found
+}

@@ -1,0 +1,85 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { asUserError } from '../../core/text/error.ts'
+import { type Build, readBuild } from './plan-folder.ts'
+import { GAP, keysIn, type Plan, type Planned, type PlannedBuild, sha256, VALUES_SCRIPT } from './plan.ts'
+import type { BuiltFile } from './refusals.ts'
+import { valuesScript } from './runtime.ts'
+
+/**
+ * What other builds have planned for this folder, as when a service worker or a legacy bundle is built on
+ * its own. A build counts while one of its scripts or unfilled files is still there.
+ */
+export function readOthers(
+  folder: string,
+  ownId: string,
+  written: readonly BuiltFile[],
+): Planned | undefined {
+  let build: Build
+  try {
+    build = readBuild(folder, folder)
+  } catch (error) {
+    asUserError(error)
+    return undefined
+  }
+  const { plan } = build
+  const textOf = (file: string): string =>
+    fs.existsSync(path.join(folder, file)) ? fs.readFileSync(path.join(folder, file), 'utf8') : ''
+  const untouched = plan.files.filter((file) => sha256(textOf(file.path)) === file.built)
+  const isAlive = ({ lookup, scripts, files }: PlannedBuild): boolean =>
+    scripts.length > 0
+      ? [...scripts.map(textOf), ...written.map(({ text }) => text)].some((text) => text.includes(lookup))
+      : untouched.some((file) => files.includes(file.path))
+
+  const builds = Object.entries(plan.builds).filter(([id, other]) => id !== ownId && isAlive(other))
+  if (builds.length === 0) return undefined
+  const files = untouched.filter((file) => builds.some(([, other]) => other.files.includes(file.path)))
+  return {
+    plan: { ...plan, files, builds: Object.fromEntries(builds) },
+    templates: new Map(files.map((file) => [file.path, build.templates.get(file.path)!])),
+  }
+}
+
+/** One plan for all the builds in a folder. Where two have written the same file, this build was the last. */
+export function withOthers(own: Planned, { plan: others, templates }: Planned): Planned {
+  const builds = { ...others.builds, ...own.plan.builds }
+  const withTables = Object.values(builds).filter(({ table }) => table !== undefined)
+  const script = valuesScript(
+    withTables.map(({ lookup }) => lookup),
+    GAP,
+  )
+  const tables = withTables.map(({ table }) => table!)
+  const files = distinct([...own.plan.files, ...others.files], (file) => file.path).map((file, index) => ({
+    ...file,
+    template: `template-${index}`,
+    values: file.path === VALUES_SCRIPT ? tables : file.values,
+  }))
+
+  const known = { ...others.values, ...own.plan.values }
+  const values = Object.fromEntries(files.flatMap((file) => file.values.map((id) => [id, known[id]!])))
+  const checks = distinct([...own.plan.checks, ...others.checks], (check) => JSON.stringify(check))
+  const used = keysIn([...Object.values(values), ...checks.map(({ parts }) => parts)].flat()).toSorted()
+  const guards = [own.plan, others]
+    .flatMap((each) => each.guards ?? [])
+    .filter(({ parts }) => keysIn(parts).every((key) => used.includes(key)))
+  // A key that any build publishes is published.
+  const entries = [...own.plan.keys, ...others.keys].toSorted((a, b) => +b.isPublished - +a.isPublished)
+  const plan: Plan = {
+    ...own.plan,
+    keys: used.map((key) => entries.find((entry) => entry.key === key)!),
+    checks,
+    guards: distinct(guards, (guard) => JSON.stringify(guard)),
+    files,
+    serviceWorkers: [...new Set([...own.plan.serviceWorkers, ...others.serviceWorkers])],
+    builds,
+    values,
+    places: { ...others.places, ...own.plan.places },
+  }
+  return { plan, templates: new Map([...templates, ...own.templates, [VALUES_SCRIPT, script]]) }
+}
+
+/** The first item of each name. */
+function distinct<T>(items: readonly T[], nameOf: (item: T) => string): T[] {
+  const seen = new Set<string>()
+  return items.filter((item) => !seen.has(nameOf(item)) && seen.add(nameOf(item)))
+}

@@ -1,0 +1,104 @@
+import type { Piece } from '../../core/placeholder/grammar.ts'
+import type { Deferral } from '../../core/rewrite/deferral.ts'
+import { isScript, type LanguageName } from '../../core/rewrite/file-types.ts'
+import { idOf, MARKER } from './plan.ts'
+import type { Runtime } from './runtime.ts'
+
+/** One way in which a build uses deferred keys. Its id stands in the built files. */
+export type Use = Lookup | Marker
+
+/** A call in a bundled script. */
+export interface Lookup {
+  kind: 'lookup'
+  id: string
+  pieces: readonly Piece[]
+  type: string
+  /** What the call passes. It names the keys, for the message of a build that was never filled. */
+  name: string
+}
+
+/** A word in a file that is filled. */
+export interface Marker {
+  kind: 'marker'
+  id: string
+  pieces: readonly Piece[]
+  /** With a type, it stands for the JSON of the value. */
+  type?: string
+  /** Two slashes before the word are a part of it. */
+  hasSlashes: boolean
+  language: LanguageName | undefined
+  /** The script that it stands in, which a minifier must not have touched. */
+  script?: string
+}
+
+/** What becomes of a file that may hold deferred keys. */
+export type Role =
+  /** It is compiled into a chunk. */
+  | 'module'
+  /** A page whose module scripts are compiled into chunks. */
+  | 'bundled page'
+  /** A page that stays whole, but may pass through a minifier. */
+  | 'minified page'
+  /** It is written out as it is, under a name without a hash. */
+  | 'copy'
+
+export const MARKERS: RegExp = new RegExp(`${MARKER.prefix}([\\da-f]{10})${MARKER.suffix}`, 'g')
+export const LOOKUP_IDS: RegExp = /~([\da-f]{10})/g
+
+const INLINE_SCRIPT = /<script\b(?![^>]*(?:json|importmap|speculationrules))[^>]*>([^]*?)<\/script/gi
+
+/** Hands out what a run writes in place of deferred keys, and remembers it. */
+export class Uses {
+  readonly #runtime: Runtime
+  readonly #handedOut = new Map<string, Use>()
+
+  constructor(runtime: Runtime) {
+    this.#runtime = runtime
+  }
+
+  /** `file` is the path from the root. */
+  deferralFor(file: string, language: LanguageName | undefined, role: Role): Deferral {
+    let count = 0
+    // Each marker is unique, so that one which a tool has dropped is missed.
+    const marker = (pieces: readonly Piece[], hasSlashes: boolean, type?: string): string => {
+      const id = idOf([file, count++, pieces, hasSlashes, type])
+      this.#handedOut.set(id, { kind: 'marker', id, pieces, type, hasSlashes, language })
+      return (hasSlashes ? '//' : '') + MARKER.prefix + id + MARKER.suffix
+    }
+    const isBundled = role === 'module' || role === 'bundled page'
+    return {
+      isBundled,
+      inlineScripts: role === 'minified page',
+      marker: role === 'module' ? undefined : (piece, hasSlashes) => marker([piece], hasSlashes),
+      // A script outside the chunks has no runtime, so its value stands in a call that no minifier folds.
+      lookup: (pieces, type) =>
+        isBundled ? this.#lookup(pieces, type) : `JSON.parse("[${marker(pieces, false, type)}]")[0]`,
+    }
+  }
+
+  /** The uses whose ids stand in a text. */
+  in(text: string): Use[] {
+    const matches = [...text.matchAll(MARKERS), ...text.matchAll(LOOKUP_IDS)]
+    return matches.flatMap(([, id]) => this.#handedOut.get(id!) ?? [])
+  }
+
+  /** Notes the scripts of a resolved file that hold a bare marker, which a minifier would take for its value. */
+  noteScripts(text: string, language: LanguageName | undefined): void {
+    const scripts = isScript(language)
+      ? [text]
+      : Array.from(text.matchAll(INLINE_SCRIPT), (match) => match[1]!)
+    for (const script of scripts)
+      for (const use of this.in(script)) if (use.kind === 'marker' && !use.type) use.script = script.trim()
+  }
+
+  #lookup(pieces: readonly Piece[], type: string): string {
+    const id = idOf([pieces, type])
+    const name = `${keysOf(pieces).join(' ')}~${id}`
+    this.#handedOut.set(id, { kind: 'lookup', id, pieces, type, name })
+    return this.#runtime.call(name)
+  }
+}
+
+export function keysOf(pieces: readonly Piece[]): string[] {
+  return [...new Set(pieces.flatMap((piece) => piece.deferred?.key ?? []))]
+}

@@ -1,0 +1,130 @@
+import path from 'node:path'
+import { fileURLToPath } from 'node:url'
+import type { Plugin } from 'vite'
+import { tell } from '../../bundlers/rollup/build.ts'
+import { NAME, Session } from '../../build/session.ts'
+import { vitePlugin } from '../../bundlers/vite/index.ts'
+import type { Framework, ViteEnvironment } from '../../bundlers/vite/setup.ts'
+import { combine, PlaceholderError } from '../../core/text/error.ts'
+import type { Destination } from '../../core/rewrite/audience.ts'
+import { readIfPresent } from '../../files/content.ts'
+import { FileText } from '../../core/text/file-text.ts'
+import type { Options } from '../../workspace/options.ts'
+import { checkOutput } from '../../build/output/check.ts'
+import { writtenOutput } from '../../files/output.ts'
+import { isInside } from '../../files/paths.ts'
+import { type Logger, resolveCollections, restartOnChange } from './collections.ts'
+import { diskReadPlugins } from './reads.ts'
+import { isComponent, SERVER_FILE } from '../components.ts'
+
+/** Astro is no dependency, so its types are not at hand. */
+export interface AstroIntegration {
+  name: string
+  hooks: { 'astro:config:setup': (context: unknown) => void }
+}
+
+interface AstroConfig {
+  root: URL
+  srcDir: URL
+  build: { server: URL }
+}
+
+interface SetupContext {
+  config: AstroConfig
+  command: 'dev' | 'build' | 'preview' | 'sync'
+  logger: Logger
+  addWatchFile: (file: string) => void
+  updateConfig: (more: { vite: { plugins: Plugin[] }; integrations: object[] }) => unknown
+}
+
+export function astroIntegration(options?: Options): AstroIntegration {
+  return {
+    name: NAME,
+    hooks: {
+      'astro:config:setup': (context) => setUp(options, context as SetupContext),
+    },
+  }
+}
+
+function setUp(options: Options | undefined, context: SetupContext): void {
+  const { command, logger } = context
+  // A preview serves what is built already.
+  if (command === 'preview') return
+  let { config } = context
+  const framework: Framework = { destinationOf, plugins: diskReadPlugins }
+  const restartTrigger = fileURLToPath(new URL(`.astro/${NAME}`, config.root))
+  let hasServer = false
+
+  const sessionPlugin: Plugin = {
+    name: `${NAME}:astro`,
+    // Astro tells its mode to Vite alone. It starts Vite once to load the content, and again to build.
+    config: {
+      order: 'post',
+      handler({ mode, envDir, envPrefix = [] }) {
+        framework.session ??= new Session(options, {
+          name: 'astro',
+          root: fileURLToPath(config.root),
+          mode,
+          envDir,
+          publicPrefixes: [envPrefix].flat(),
+          secretCure: 'Read it in a .server.ts file that the front matter imports.',
+          canDefer: command === 'build',
+          deferralRefusal:
+            'Astro renders its pages from code that no deployment can fill\nTake it out of "deferred", and build once for each deployment.',
+        })
+      },
+    },
+    async configureServer(server) {
+      resolveCollections(server, framework.session!, logger)
+      if (command === 'dev') await restartOnChange(server, framework.session!, restartTrigger)
+    },
+  }
+
+  /** In a static site, any module may end up in a page. Only the content config and `.server` files are trusted not to. */
+  function destinationOf(file: string, { name }: ViteEnvironment): Destination | undefined {
+    const isRendered = name === 'prerender' && isInside(fileURLToPath(new URL('pages', config.srcDir)), file)
+    const mayRunAlone = hasServer ? !isRendered : name === 'astro' || SERVER_FILE.test(file)
+    return mayRunAlone && !isComponent(file) ? undefined : { audience: 'browser' }
+  }
+
+  // It joins the end of the list, so its hooks run after those of all other integrations.
+  const last = {
+    name: NAME,
+    hooks: {
+      'astro:config:done'(done: { config: AstroConfig; buildOutput: string }) {
+        config = done.config
+        hasServer = done.buildOutput === 'server'
+      },
+      'astro:route:setup': ({ route }: { route: { component: string } }) =>
+        refuseComputedPrerender(fileURLToPath(config.root), route.component),
+      async 'astro:build:done'({ dir }: { dir: URL }) {
+        const session = framework.session!
+        const client = path.resolve(fileURLToPath(dir))
+        const server = path.resolve(fileURLToPath(config.build.server))
+        // An adapter may put either folder within the other.
+        const outputs = [writtenOutput(client, 'browser', { except: hasServer ? [server] : [] })]
+        if (hasServer) outputs.push(writtenOutput(server, 'server', { except: [client] }))
+        const run = await session.looseRun()
+        await checkOutput(run, outputs, { runs: session.runs })
+        await tell(logger, run)
+      },
+    },
+  }
+  context.addWatchFile(restartTrigger)
+  context.updateConfig({
+    vite: { plugins: [sessionPlugin, vitePlugin(options, framework)] },
+    integrations: [last],
+  })
+}
+
+/** Astro searches a page's file on disk for a literal, and ignores anything else. */
+function refuseComputedPrerender(root: string, name: string): void {
+  const source = new FileText(name, readIfPresent(path.resolve(root, name))?.toString() ?? '')
+  const found = /^[ \t]*export\s+const\s+prerender\s*=(?!\s*(?:true|false)\b)[^\n;]*(inline\(|\$<)/m.exec(
+    source.text,
+  )
+  if (!found) return
+  const message =
+    'Astro reads "prerender" before any plugin runs\nWrite true or false, or set route.prerender in the hook astro:route:setup, with loadEnvironment().'
+  throw combine([new PlaceholderError('unsupported', message, { location: source.locate(found.index) })])
+}

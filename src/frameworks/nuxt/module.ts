@@ -1,0 +1,149 @@
+import path from 'node:path'
+import type { Plugin } from 'vite'
+import { tell } from '../../bundlers/rollup/build.ts'
+import { NAME, Session } from '../../build/session.ts'
+import { vitePlugin } from '../../bundlers/vite/index.ts'
+import type { Target } from '../../bundlers/vite/setup.ts'
+import { PlaceholderError } from '../../core/text/error.ts'
+import type { App } from '../../deferred/static/deferred-keys.ts'
+import type { KnownFile } from '../../deferred/static/known-files.ts'
+import type { Options } from '../../workspace/options.ts'
+import { checkOutput } from '../../build/output/check.ts'
+import { writtenOutput } from '../../files/output.ts'
+import { isInside } from '../../files/paths.ts'
+import type { Run } from '../../build/run.ts'
+import type { Host } from '../../workspace/settings.ts'
+import { isScript, languageOf } from '../../core/rewrite/file-types.ts'
+import { isComponent } from '../components.ts'
+import { resolveConfig } from './config.ts'
+import { restartOnChange } from './restart.ts'
+import { componentBeforeStyles, resolveScannedFiles } from './scanned.ts'
+import { copyPublicFiles, resolveServerCode, servePublicFiles } from './server.ts'
+import type { Nitro, Nuxt } from './types.ts'
+
+/** Nuxt reads the type of the `placeholders` option from the first parameter. */
+export interface NuxtModule {
+  (options: Options, nuxt: unknown): Promise<void>
+  getMeta: () => Promise<{ name: string; configKey: string }>
+}
+
+export const nuxtModule: NuxtModule = Object.assign(
+  (inline: Options, nuxt: unknown) => setUp(nuxt as Nuxt, inline),
+  { getMeta: async () => ({ name: NAME, configKey: 'placeholders' }) },
+)
+
+const warn = (text: string): void => console.warn(`[${NAME}] ${text}`)
+
+const OUTSIDE_THE_APP =
+  'Nuxt uses this text while it builds\nMove the placeholder to a component, a script or a public file.'
+const ON_A_SERVER =
+  'Nuxt renders these pages with code that no deployment can fill\nSet ssr: false and run nuxt generate. Or take it out of "deferred", and use runtimeConfig, which Nuxt\'s server reads when it starts.'
+
+async function setUp(nuxt: Nuxt, inline: Options): Promise<void> {
+  // It runs after each install, where no value need be set yet.
+  if (nuxt.options._prepare) return
+  requireDefaultBuilders(nuxt)
+  turnOffBuildCache(nuxt)
+  const { dev, placeholders } = nuxt.options
+
+  const host = hostOf(nuxt)
+  const outside: App = { facts: undefined, refusal: host.deferralRefusal ?? OUTSIDE_THE_APP }
+  const session = new Session({ ...placeholders, ...inline }, host)
+  // The run for what Nuxt reads before any bundler starts.
+  const early = await session.startRun('nuxt')
+  const failure = await early.project.failure()
+  if (failure && !dev) throw failure
+  if (!failure) {
+    await early.defer(outside)
+    await resolveConfig(nuxt, early)
+    await resolveScannedFiles(nuxt, early)
+  }
+
+  nuxt.hook('nitro:init', (nitro) => {
+    resolveServerCode(nuxt, nitro, session, outside)
+    const plugin = vitePlugin(undefined, {
+      session,
+      plugins: (target) =>
+        dev ? [] : [componentBeforeStyles(target), clientBuild(nuxt, nitro, target, early)],
+      destinationOf: (file) => (isComponent(file) ? { audience: 'browser' } : undefined),
+    })
+    nuxt.hook('vite:extend', ({ config }) => void config.plugins.unshift(plugin))
+    if (!dev) return
+    // A dev server lives on after a fault in the config, so that it sees the file being mended.
+    nitro.options.devHandlers.push({
+      handler: () => (failure ? Promise.reject(failure) : tell({ warn }, early)),
+    })
+    servePublicFiles(nuxt, nitro, session)
+  })
+  if (dev) await restartOnChange(nuxt, session)
+}
+
+/** The client's run reports for all that a browser gets, so that one error names every fault. */
+function clientBuild(nuxt: Nuxt, nitro: Nitro, { environment, inRun, setup }: Target, early: Run): Plugin {
+  const { session, workerRuns } = setup
+  return {
+    name: `${NAME}:nuxt`,
+    async buildStart() {
+      if (environment.name !== 'client' || environment.config.isWorker) return
+      // They have a run of their own, or Vite's plan would miss their deferred keys in its bundle.
+      const copied = await session.startRun('public files')
+      await copied.defer({ facts: undefined })
+      await copyPublicFiles(nuxt, nitro, copied)
+      await inRun(this, async (run) => {
+        run.report.addAll(early.report)
+        run.report.addAll(copied.report)
+        // Nitro's own build comes last, after it has copied the public files and prerendered the pages.
+        nitro.hooks.hook('compiled', async () => {
+          if (copied.deferred) run.deferred?.addAll(copied.deferred)
+          await finish(nuxt, nitro, run, [...session.runs, ...workerRuns.values()])
+        })
+      })
+    },
+  }
+}
+
+async function finish({ options }: Nuxt, nitro: Nitro, run: Run, runs: Run[]): Promise<void> {
+  const { publicDir, serverDir } = nitro.options.output
+  // Some presets put the server within the public folder.
+  const output = writtenOutput(path.resolve(publicDir), 'browser', { except: [path.resolve(serverDir)] })
+  await checkOutput(run, [output], { runs })
+
+  const bundle = path.join(publicDir, options.app.buildAssetsDir)
+  const files = Array.from(output.files, (file): KnownFile => {
+    const isHashed = isInside(bundle, file.path)
+    return { ...file, isHashed, isChunk: isHashed && isScript(languageOf(file.path)) }
+  })
+  await run.deferred?.writePlan({ ...output, files })
+  await tell({ warn }, run)
+}
+
+function hostOf({ options }: Nuxt): Host {
+  const { rootDir, buildDir, dev, envName, vite, _loadOptions: { dotenv } = {} } = options
+  const usualMode = dev ? 'development' : 'production'
+  const dotenvFiles = typeof dotenv === 'object' ? dotenv.fileName : undefined
+  return {
+    name: 'nuxt',
+    root: rootDir,
+    mode: [envName, vite.mode].find((mode) => mode && mode !== usualMode) ?? usualMode,
+    envDir: vite.envDir,
+    copiedFiles: [dotenvFiles ?? []].flat().map((name) => path.resolve(rootDir, name)),
+    publicPrefixes: [vite.envPrefix ?? []].flat(),
+    secretCure: 'Read it in a file under server/, or in a .server.ts plugin.',
+    isGenerated: (file) => file.startsWith('virtual:nuxt:') || isInside(buildDir, file),
+    canDefer: !dev,
+    deferralRefusal: options.ssr === false && options.nitro.static ? undefined : ON_A_SERVER,
+  }
+}
+
+function requireDefaultBuilders({ options: { builder, server } }: Nuxt): void {
+  const hasVite = builder === '@nuxt/vite-builder'
+  if (hasVite && (server?.builder ?? '@nuxt/nitro-server') === '@nuxt/nitro-server') return
+  const message = `${NAME}/nuxt works only with Nuxt's default builders, Vite and Nitro 2\nRemove the option "${hasVite ? 'server.builder' : 'builder'}" from nuxt.config.`
+  throw new PlaceholderError('unsupported', message)
+}
+
+function turnOffBuildCache({ options: { experimental, dev } }: Nuxt): void {
+  if (!experimental.buildCache || dev) return
+  experimental.buildCache = false
+  warn('experimental.buildCache would keep old values, so it is off. Remove it from nuxt.config.')
+}

@@ -1,0 +1,85 @@
+import type { Plugin as RollupPlugin } from 'rollup'
+import type { Options } from '../../workspace/options.ts'
+
+// What we use of Nuxt and of Nitro, its server's bundler. Neither is a dependency, so their types are not at hand.
+
+interface Hookable<Hooks> {
+  hook: <Name extends keyof Hooks>(name: Name, listener: Hooks[Name]) => void
+}
+
+type Done = void | Promise<void>
+
+export interface Nuxt extends Hookable<NuxtHooks> {
+  options: NuxtOptions
+  /** Texts that Nuxt reads in place of the files at these paths. */
+  vfs: Record<string, string>
+  callHook: (name: 'restart') => Done
+}
+
+interface NuxtHooks {
+  'app:templates': (app: App) => Done
+  'pages:extend': (pages: Page[]) => Done
+  'pages:resolved': (pages: Page[]) => Done
+  'vite:extend': (context: { config: { plugins: unknown[] } }) => Done
+  'nitro:init': (nitro: Nitro) => Done
+  'build:before': () => Done
+  'builder:watch': (event: string, file: string) => Done
+  close: () => Done
+}
+
+interface NuxtOptions {
+  placeholders?: Options
+  rootDir: string
+  srcDir: string
+  buildDir: string
+  app: { buildAssetsDir: string }
+  ssr: boolean
+  nitro: { static?: boolean }
+  dev: boolean
+  envName?: string
+  builder: unknown
+  server?: { builder?: unknown }
+  spaLoadingTemplate?: string | boolean | null
+  experimental: { buildCache?: boolean }
+  vite: { mode?: string; envDir?: string | false; envPrefix?: string | string[] }
+  watch: Array<string | RegExp>
+  /** The project itself, and then each that it extends. */
+  _layers: Array<{ configFile?: string; config: { srcDir: string; dir?: { app?: string } } }>
+  _nuxtConfigFile?: string
+  _loadOptions?: { dotenv?: boolean | { fileName?: string | string[] } }
+  /** `nuxt prepare` writes types, and builds nothing. */
+  _prepare?: boolean
+}
+
+export interface App {
+  mainComponent?: string
+  templates: Array<{ filename?: string; getContents?: (context: { app: App }) => string | Promise<string> }>
+}
+
+export interface Page {
+  file?: string
+  children?: Page[]
+}
+
+export interface Nitro {
+  hooks: Hookable<NitroHooks>
+  logger: { error: (text: string) => void; warn: (text: string) => void }
+  options: {
+    preset: string
+    srcDir: string
+    ignore: string[]
+    externals: { inline?: unknown[] }
+    output: { dir: string; publicDir: string; serverDir: string }
+    runtimeConfig: { app: { baseURL: string } }
+    publicAssets: Array<{ dir: string; baseURL?: string; fallthrough?: boolean }>
+    serverAssets: Array<{ dir: string }>
+    devHandlers: Array<{ handler: (event: { path: string }) => Promise<void> }>
+  }
+}
+
+interface NitroHooks {
+  'build:before': () => Done
+  'rollup:before': (nitro: Nitro, config: { plugins: RollupPlugin[] }) => Done
+  'prerender:init': (prerenderer: Nitro) => Done
+  compiled: () => Done
+}

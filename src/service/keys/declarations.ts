@@ -1,0 +1,92 @@
+import path from 'node:path'
+import { expandBraces } from '../../core/environment/secrets.ts'
+import { PlaceholderError } from '../../core/text/error.ts'
+import { syntaxFrom } from '../../core/placeholder/syntax.ts'
+import { readIfPresent } from '../../files/content.ts'
+import { Inputs } from '../../files/inputs.ts'
+import { nameIn } from '../../files/paths.ts'
+import type { Settings } from '../../workspace/settings.ts'
+import { writeFile } from '../../files/write-file.ts'
+import { definedKeys, squeezed } from './defined.ts'
+
+// Prettier would add or remove the semicolon of an import statement, even of an ignored one.
+const HEADER = `// The keys of this project, for inline() and getProperty(). Commit this file, and do not edit it.
+// To bring it up to date, run: placeholders types
+/* eslint-disable */
+
+// prettier-ignore
+export interface Project { keys: import('unplugin-placeholders/inline').PlaceholderKeys }
+
+// prettier-ignore`
+const OWN_CODE =
+  /<reference\b|^\s*(export\b(?!\s*\{\s*\})|(declare|interface|import|type|const|let|var|function|class|enum|namespace)\b)/m
+const TOKEN = /'((?:\\.|[^'\\\n])*)'|"((?:\\.|[^"\\\n])*)"|([^\s;])/g
+
+export interface Declarations {
+  text: string
+  keyCount: number
+  /** Whether the file holds this text already. */
+  isCurrent: boolean
+}
+
+/** What the declaration file should say. It fills the interfaces of `key-types.ts`, and holds no value. */
+export async function declarationsFor(
+  file: string,
+  settings: Settings,
+  inputs = new Inputs(),
+): Promise<Declarations> {
+  const defined = await definedKeys(settings, inputs)
+  const deferred = [settings.options.deferred ?? []].flat().flatMap(expandBraces)
+  const globs = deferred.filter((glob) => /[*?]/.test(glob))
+  for (const key of deferred) if (!globs.includes(key)) defined.push({ key, isRelaxed: true })
+
+  const keys = [...new Set(defined.map(({ key }) => `${quote(key)}: true`))]
+  const names = defined.filter(({ isRelaxed }) => isRelaxed).map(({ key }) => `${quote(squeezed(key))}: true`)
+  const patterns = globs.map(
+    (glob) =>
+      `[name: \`${squeezed(glob)
+        .replace(/[`$\\]/g, '\\$&')
+        .replace(/[*?]+/g, '${string}')}\`]: true`,
+  )
+  const syntax = (['prefix', 'suffix', 'separator'] as const)
+    .filter((name) => settings.syntax[name] !== syntaxFrom()[name])
+    .map((name) => `${name}: ${settings.syntax[name] === null ? 'null' : quote(settings.syntax[name])}`)
+
+  const text = [
+    HEADER,
+    `declare module 'unplugin-placeholders/inline' {`,
+    ...printInterface('PlaceholderKeys', keys),
+    ...printInterface('PlaceholderNames', [...names, ...patterns]),
+    ...printInterface('PlaceholderSyntax', syntax),
+    '}\n',
+  ].join('\n')
+  const present = readIfPresent(file)?.toString() ?? ''
+  // As with `dts: 'src/vite-env.d.ts'`.
+  const isOwn = /\.[cm]?ts$/.test(file) ? OWN_CODE.test(present) : present.trim() !== ''
+  if (isOwn && !/placeholders types|interface PlaceholderKeys/.test(present)) {
+    const message = `this file holds code of your own, which the keys would overwrite\nName a new file, such as src/placeholders.d.ts.`
+    throw new PlaceholderError('invalid-option', message, { location: { file: nameIn(settings.root, file) } })
+  }
+  return { text, keyCount: keys.length, isCurrent: withoutLayout(present) === withoutLayout(text) }
+}
+
+/** Git may change the line ends, and a formatter the quotes, the semicolons and the spaces. */
+function withoutLayout(text: string): string {
+  return Array.from(text.matchAll(TOKEN), (token) => token.slice(1).join('')).join('')
+}
+
+/** The file of the `dts` option. One that is current is left alone, or every watcher would start again. */
+export async function writeDeclarations(settings: Settings, dts: string, inputs: Inputs): Promise<void> {
+  const file = path.resolve(settings.root, dts)
+  const { text, isCurrent } = await declarationsFor(file, settings, inputs)
+  if (!isCurrent) writeFile(file, text, { name: nameIn(settings.root, file) })
+}
+
+function printInterface(name: string, members: string[]): string[] {
+  const lines = [...new Set(members)].toSorted().map((member) => `    ${member}`)
+  return lines.length > 0 ? [`  interface ${name} {`, ...lines, '  }'] : []
+}
+
+function quote(text: string): string {
+  return `'${JSON.stringify(text).slice(1, -1).replaceAll("'", "\\'")}'`
+}

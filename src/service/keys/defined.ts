@@ -1,0 +1,121 @@
+import path from 'node:path'
+import type { Environment } from '../../core/environment/environment.ts'
+import { findProperty, type PropertySource } from '../../core/environment/property-source.ts'
+import { isPropertySource } from '../../core/environment/property-sources.ts'
+import { wordsOf } from '../../core/environment/relaxed-names.ts'
+import { combine } from '../../core/text/error.ts'
+import { type Inputs, statOf } from '../../files/inputs.ts'
+import { gatherSources } from '../../workspace/load.ts'
+import { nameIn } from '../../files/paths.ts'
+import type { Settings } from '../../workspace/settings.ts'
+import {
+  dotenvModes,
+  globOfLocation,
+  pathsMatching,
+  type SourceEntry,
+  sourceEntries,
+} from '../../workspace/sources/locations.ts'
+
+const LOCAL_FILE = /\.local(\.[^/]*)?$/
+/** It says when a document applies, and is no value for a placeholder. */
+const CONDITION = /^spring\.config\.activate\./
+
+export interface DefinedKey {
+  /** As the editor should offer it: `page.size` for the variable `PAGE_SIZE`. */
+  key: string
+  /** Whether other spellings find it too. */
+  isRelaxed: boolean
+}
+
+/**
+ * The keys that the project defines in any mode, or validates. The answer is the same on every machine, so
+ * it owes nothing to `.local` files, the process env or `configure`, which may ask a server.
+ */
+export async function definedKeys(settings: Settings, inputs: Inputs): Promise<DefinedKey[]> {
+  const { env, faults } = await gatherSources(everyMode(settings), inputs)
+  if (faults.length > 0) throw combine(faults)
+
+  const found: DefinedKey[] = []
+  const variables: DefinedKey[] = []
+  for (const source of env.propertySources) {
+    for (const name of source.keys?.() ?? []) {
+      if (CONDITION.test(name) || LOCAL_FILE.test(findProperty(source, name)?.location?.file ?? '')) continue
+      for (const each of [name, ...listOf(name, env)]) {
+        const key = usualSpelling(each, source)
+        ;(key === each ? found : variables).push({ key, isRelaxed: key !== each || isRelaxed(each, source) })
+      }
+    }
+  }
+
+  // A validated key that no file defines comes from a variable.
+  const defined = new Set(found.map(({ key }) => key))
+  const { required = [], schema = {} } = settings.options
+  for (const key of [...required, ...Object.keys(schema)]) found.push({ key, isRelaxed: !defined.has(key) })
+
+  // Where the project writes `api.baseUrl`, its variable is not offered again as `api.base.url`.
+  const spellings = new Map(found.map(({ key }) => [squeezed(key), key]))
+  return [
+    ...found,
+    ...variables.map(({ key }) => ({ key: spellings.get(squeezed(key)) ?? key, isRelaxed: true })),
+  ]
+}
+
+/** What all spellings of a key have in common. The type `Squeezed` does the same. */
+export function squeezed(key: string): string {
+  return key.replace(/[._\-[\]]/g, '').toUpperCase()
+}
+
+function everyMode(settings: Settings): Settings {
+  const { root, envDir, options } = settings
+  const dotenvFiles = [
+    ...(envDir ? [path.join(envDir, '.env')] : []),
+    ...dotenvModes(settings).map(([, file]) => file),
+  ]
+  const sources = [
+    // A named pipe is fed by a program on one machine.
+    ...dotenvFiles
+      .filter((file) => statOf(file)?.isFile())
+      .map((file): SourceEntry => ({ location: nameIn(root, file), format: 'dotenv' })),
+    ...sourceEntries(settings).flatMap((entry) => inEveryMode(entry, settings)),
+    ...[options.sources ?? []].flat().filter(isPropertySource),
+  ]
+  return {
+    ...settings,
+    envDir: false,
+    profiles: ['production'],
+    acceptsEveryProfile: true,
+    variables: new Map(),
+    options: { ...options, sources, configure: undefined },
+  }
+}
+
+/** A location with a placeholder stands for each file that it could name. */
+function inEveryMode(entry: SourceEntry, settings: Settings): SourceEntry[] {
+  const isFixed = !entry.location.includes(settings.syntax.prefix)
+  const glob = isFixed ? undefined : globOfLocation(entry.location, settings)
+  const optional = entry.optional || !isFixed || entry.profiles !== undefined
+  return [entry.location, ...(glob ? pathsMatching(glob, settings.root) : [])]
+    .filter((location) => !LOCAL_FILE.test(location))
+    .map((location) => ({ ...entry, location, optional, name: undefined, profiles: undefined }))
+}
+
+/** The whole list, if the name is an item of one. */
+function listOf(name: string, env: Environment): string[] {
+  const list = name.replace(/(\[\d+\]|_\d+)$/, '')
+  return list !== name && env.containsProperty(list) ? [list] : []
+}
+
+function usualSpelling(name: string, source: PropertySource): string {
+  const dotted = wordsOf(name).join('.')
+  return !name.includes('.') && findProperty(source, dotted)?.key === name ? dotted : name
+}
+
+function isRelaxed(name: string, source: PropertySource): boolean {
+  const others = [
+    name.toUpperCase(),
+    name.replaceAll('_', '-'),
+    name.replaceAll('-', ''),
+    wordsOf(name).join('.'),
+  ]
+  return others.some((other) => other !== name && findProperty(source, other)?.key === name)
+}

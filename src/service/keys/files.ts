@@ -1,0 +1,124 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { PlaceholderError } from '../../core/text/error.ts'
+import { languageOf } from '../../core/rewrite/file-types.ts'
+import { parse } from '../../core/rewrite/script/parse.ts'
+import { isConfigFile } from '../../workspace/config-file.ts'
+import { mayHoldPlaceholders } from '../../files/content.ts'
+import { statOf } from '../../files/inputs.ts'
+import { isInside, nameIn } from '../../files/paths.ts'
+import type { FileFacts, Project, ResolvedFile } from '../../workspace/project.ts'
+import { filesIn } from '../../files/walk.ts'
+import { GitIgnore } from '../../files/git-ignore.ts'
+import { linkedPackages } from './linked-packages.ts'
+import { globTest, sourceGlobs } from '../../workspace/sources/locations.ts'
+
+const NEVER_ENTERED = new Set(['node_modules', '.git'])
+
+interface FoundFile {
+  path: string
+  content: string
+  /** It belongs to a linked workspace package, and the build may or may not import it. */
+  isLinked: boolean
+}
+
+export interface FoundFiles {
+  /** The files that may hold placeholders, in the order of their paths. */
+  files: FoundFile[]
+  /** Paths that are missing or cannot be read. */
+  faults: PlaceholderError[]
+}
+
+export type InspectedFile = ResolvedFile & Pick<FoundFile, 'path' | 'isLinked'>
+
+/**
+ * Stands in for a bundler's module graph. `paths` start at `base`; without any, it searches the root and the
+ * linked packages. Call it once the sources are loaded, so that it can skip them.
+ */
+export function findFiles(
+  { settings, inputs }: Project,
+  paths: readonly string[] = [],
+  base = '',
+): FoundFiles {
+  const { root, syntax, files: filter } = settings
+  const isSourceName = globTest(sourceGlobs(settings))
+  const isSetup = (file: string): boolean =>
+    inputs.has(file) || isConfigFile(file) || isSourceName(nameIn(root, file))
+  const files = new Map<string, FoundFile>()
+  const faults: PlaceholderError[] = []
+
+  function visit(file: string, isLinked: boolean, rules?: GitIgnore): void {
+    // A package's README shows placeholders, and nothing imports it.
+    if (!filter.includes(file) || (isLinked && languageOf(file) === 'markdown')) return
+    try {
+      const content = fs.readFileSync(file, 'utf8')
+      // Few files hold the prefix, and matching git's rules costs more than reading.
+      if (mayHoldPlaceholders(content, syntax) && !rules?.ignoresFile(file) && !isSetup(file))
+        files.set(file, { path: file, content, isLinked })
+    } catch (error) {
+      if (!isLinked && !rules?.ignoresFile(file)) faults.push(cannotRead(nameIn(root, file), error))
+    }
+  }
+
+  function search(start: string, isLinked: boolean): void {
+    const rules = new GitIgnore(start, root)
+    const enters = (folder: string): boolean =>
+      !NEVER_ENTERED.has(path.basename(folder)) &&
+      !(isLinked && folder === root) &&
+      !rules.ignoresFolder(folder)
+    const onError = (folder: string, error: unknown): void => {
+      if (!isLinked && filter.statusOf(folder) !== 'excluded')
+        faults.push(cannotList(nameIn(root, folder), error))
+    }
+    for (const file of filesIn(start, enters, onError)) visit(file, isLinked, rules)
+  }
+
+  for (const given of paths.length > 0 ? paths : [root]) {
+    try {
+      const start = fs.realpathSync(path.resolve(base, given))
+      const packages = start === root ? linkedPackages(settings) : []
+      for (const folder of packages) if (!isInside(root, folder)) search(folder, true)
+      if (statOf(start)?.isDirectory()) search(start, false)
+      else visit(start, false)
+    } catch (error) {
+      faults.push(cannotRead(given, error))
+    }
+  }
+  return { files: [...files.values()].toSorted((a, b) => (a.path < b.path ? -1 : 1)), faults }
+}
+
+/** `factsOf` tells what a build would know of a file. */
+export async function inspectFiles(
+  project: Project,
+  { files }: Pick<FoundFiles, 'files'>,
+  audience: FileFacts['audience'],
+  factsOf?: (file: string) => FileFacts,
+): Promise<InspectedFile[]> {
+  const results: InspectedFile[] = []
+  for (const { path: file, content, isLinked } of files) {
+    // The native parser's answer is cheap as long as nobody asks for its tree, and then a scan will do.
+    const isParsedLater = languageOf(file) === 'js' && !('error' in (await parse(content, 'jsx')))
+
+    const result = await project.inspect(file, content, { audience, isParsedLater, ...factsOf?.(file) })
+    if (result) results.push({ ...result, path: file, isLinked })
+  }
+  return results
+}
+
+export function cannotRead(name: string, error: unknown): PlaceholderError {
+  const { code } = error as NodeJS.ErrnoException
+  if (code === 'ENOENT' || code === 'ENOTDIR') {
+    const message = `there is no file or folder ${name}\nA path starts at --root, else at the working directory.`
+    return new PlaceholderError('source-not-found', message)
+  }
+  const reason =
+    code === 'EISDIR'
+      ? 'this is a folder, not a file'
+      : `this cannot be read (${code})\nCheck its permissions.`
+  return new PlaceholderError('invalid-source', reason, { location: { file: name } })
+}
+
+function cannotList(name: string, error: unknown): PlaceholderError {
+  const message = `the folder cannot be read (${(error as NodeJS.ErrnoException).code})\nCheck its permissions. If the build does not need it, add it to .gitignore or to "exclude".`
+  return new PlaceholderError('invalid-source', message, { location: { file: name || '.' } })
+}

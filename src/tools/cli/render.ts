@@ -1,0 +1,46 @@
+import fs from 'node:fs'
+import { combine } from '../../core/text/error.ts'
+import { cannotRead } from '../../service/keys/files.ts'
+import { describeFaults } from '../../build/report.ts'
+import { writeFile } from '../../files/write-file.ts'
+import { type LanguageName, languageOf } from '../../core/rewrite/file-types.ts'
+import { answer } from './answer.ts'
+import { type Command, pathFrom } from './command.ts'
+import { loadMode, validationFaults, warningsOf } from './mode.ts'
+
+export const render: Command = async (args) => {
+  const { operands, out } = args
+  const name = operands[0]!
+  const file = pathFrom(args, name)
+  const content = read(file, name)
+  const mode = await loadMode(args)
+  const invalid = await validationFaults(mode)
+  const resolved = await mode.project.inspect(file, content, {
+    audience: args.server ? 'operator' : 'browser',
+    language: languageFor(file, out),
+  })
+  const faults = [...invalid, ...describeFaults(resolved?.faults ?? [], mode)]
+  if (faults.length > 0) throw combine(faults)
+
+  // Without an edit the bytes pass as they are, whatever their encoding.
+  const bytes = resolved?.edits.length ? Buffer.from(resolved.text) : content
+  if (out) writeFile(pathFrom(args, out), bytes, { name: out })
+  return answer(args, {
+    data: { file: name, out: out ?? null, text: out ? null : bytes.toString() },
+    text: out ? '' : bytes,
+    warnings: warningsOf(mode, resolved ? [resolved] : []),
+  })
+}
+
+/** `config.json.template` is JSON, and so is a template that is written to `config.json`. */
+function languageFor(file: string, out = ''): LanguageName | undefined {
+  return languageOf(file) ?? languageOf(file.replace(/\.(template|tmpl|tpl|in)$/i, '')) ?? languageOf(out)
+}
+
+function read(file: string, name: string): Buffer {
+  try {
+    return fs.readFileSync(file)
+  } catch (error) {
+    throw cannotRead(name, error)
+  }
+}

@@ -1,0 +1,51 @@
+import path from 'node:path'
+import { PlaceholderError } from '../../core/text/error.ts'
+import { Inputs, statOf } from '../../files/inputs.ts'
+import { declarationsFor } from '../../service/keys/declarations.ts'
+import { nameIn } from '../../files/paths.ts'
+import { loadSettings, type Settings } from '../../workspace/settings.ts'
+import { writeFile } from '../../files/write-file.ts'
+import { answer } from './answer.ts'
+import { hintOnBundlerConfig, KEY_OPTIONS } from './bundler-config.ts'
+import { type Command, pathFrom } from './command.ts'
+import { count } from './terminal.ts'
+
+const FIRST_TIME =
+  'It takes effect if your tsconfig.json includes it. To choose another place, set the "dts" option.\n'
+
+export const types: Command = async (args) => {
+  const settings = await loadSettings({}, { root: args.root }, new Inputs())
+  const file = args.out ? pathFrom(args, args.out) : usualFile(settings)
+  const name = args.out ?? nameIn(settings.root, file)
+  const { text, keyCount, isCurrent } = await declarationsFor(file, settings)
+  const isWritten = !isCurrent && !args.strict
+  const data = { out: name, keys: keyCount, upToDate: isCurrent, written: isWritten }
+  const hint = hintOnBundlerConfig(settings, KEY_OPTIONS)
+  const warnings = hint ? [new PlaceholderError('invalid-option', hint)] : []
+
+  if (!isCurrent && args.strict) {
+    const command = `placeholders types${args.out ? ` --out ${args.out}` : ''}`
+    const message = `this file is ${statOf(file) ? 'out of date' : 'missing'}\nRun "${command}", and commit the result.`
+    return answer(args, {
+      data,
+      text: '',
+      warnings,
+      faults: [new PlaceholderError('invalid-source', message, { location: { file: name } })],
+    })
+  }
+  const isFirst = !args.out && !settings.options.dts && !statOf(file)
+  if (isWritten) writeFile(file, text, { name })
+  const summary = `${isWritten ? `Wrote ${name}` : `${name} is up to date`} (${count(keyCount, 'key')}).\n`
+  // `--out /dev/stdout` must give the declarations alone.
+  return answer(args, {
+    data,
+    warnings,
+    text: file.startsWith('/dev/') ? '' : summary + (isFirst ? FIRST_TIME : ''),
+  })
+}
+
+/** Most `tsconfig.json` files include only `src`. */
+function usualFile({ root, options: { dts } }: Settings): string {
+  const folder = statOf(path.join(root, 'src'))?.isDirectory() ? 'src' : ''
+  return path.resolve(root, dts ?? path.join(folder, 'placeholders.d.ts'))
+}

@@ -1,0 +1,110 @@
+import { isPropertySource } from '../core/environment/property-sources.ts'
+import { SOURCE_FORMATS } from '../core/formats/index.ts'
+import { combine, PlaceholderError } from '../core/text/error.ts'
+import { didYouMean } from '../core/text/nearest.ts'
+import type { Options, SourceOptions } from './options.ts'
+
+/** Says what is wrong with the value of the named option. It never shows the value. */
+type Check = (value: unknown, name: string) => string[]
+
+const isText = (value: unknown): value is string => typeof value === 'string' && value !== ''
+const isFunction = (value: unknown): boolean => typeof value === 'function'
+const isObject = (value: unknown): value is object =>
+  typeof value === 'object' && value !== null && !Array.isArray(value)
+
+function is(expected: string, test: (value: unknown) => boolean): Check {
+  return (value, name) => (test(value) ? [] : [`"${name}" must be ${expected}`])
+}
+
+function oneOrMany(check: Check): Check {
+  return (value, name) =>
+    Array.isArray(value) ? value.flatMap((item, at) => check(item, `${name}[${at}]`)) : check(value, name)
+}
+
+function record(expected: string, checkOf: (key: string) => Check): Check {
+  return (value, name) => {
+    if (!isObject(value)) return [`"${name || 'options'}" must be ${expected}`]
+    const given = Object.entries(value).filter(([, item]) => item !== undefined)
+    return given.flatMap(([key, item]) => checkOf(key)(item, name ? `${name}.${key}` : key))
+  }
+}
+
+function shape(checks: Record<string, Check>): Check {
+  const names = Object.keys(checks)
+  return record('an object', (key) =>
+    names.includes(key)
+      ? checks[key]!
+      : (_, name) => [`there is no option "${name}". ${didYouMean(key, names)}`],
+  )
+}
+
+const orFalse =
+  (check: Check): Check =>
+  (value, name) =>
+    value === false ? [] : check(value, name).map((text) => text.replace(`"${name}" must be`, '$& false or'))
+
+const text = is('a string that is not empty', isText)
+const flag = is('true or false', (value) => typeof value === 'boolean')
+const callback = is('a function', isFunction)
+const object = is('an object', isObject)
+const texts = is('a list of strings', (value) => Array.isArray(value) && value.every(isText))
+const patterns = oneOrMany(is('a glob or a RegExp', (value) => isText(value) || value instanceof RegExp))
+
+const sourceOptions = shape({
+  location: oneOrMany(text),
+  name: text,
+  optional: flag,
+  encoding: text,
+  format: (value, name) =>
+    SOURCE_FORMATS.some((format) => format === value)
+      ? []
+      : [`"${name}" is no format. ${didYouMean(String(value), SOURCE_FORMATS)}`],
+  factory: callback,
+  profiles: oneOrMany(text),
+} satisfies Record<keyof SourceOptions, Check>)
+
+const source: Check = (value, name) => {
+  if (isText(value) || isPropertySource(value)) return []
+  if (!isObject(value)) return [`"${name}" must be a path, an object with a location, or a property source`]
+  return [
+    ...sourceOptions(value, name),
+    ...((value as SourceOptions).location === undefined ? [`"${name}" needs a "location"`] : []),
+  ]
+}
+
+const options = shape({
+  root: text,
+  envDir: orFalse(text),
+  mode: text,
+  profiles: texts,
+  lenient: flag,
+  overrides: object,
+  defaults: object,
+  sources: oneOrMany(source),
+  processEnv: orFalse(object),
+  configure: callback,
+  required: texts,
+  schema: record('an object', () =>
+    is('a type name or a Standard Schema', (value) => isText(value) || '~standard' in Object(value)),
+  ),
+  converters: record('an object', () => callback),
+  secrets: orFalse(shape({ allow: oneOrMany(text), deny: oneOrMany(text) })),
+  deferred: oneOrMany(text),
+  dts: text,
+  syntax: shape({
+    prefix: text,
+    suffix: text,
+    separator: is('null or a string that is not empty', (value) => value === null || isText(value)),
+  }),
+  include: patterns,
+  exclude: patterns,
+} satisfies Record<keyof Options, Check>)
+
+/** `file` is the config file that the options come from, if they do. */
+export function checkOptions(value: unknown, file?: string): asserts value is Options {
+  const location = file ? { file } : undefined
+  const faults = options(value, '').map(
+    (message) => new PlaceholderError('invalid-option', message, { location }),
+  )
+  if (faults.length > 0) throw combine(faults)
+}

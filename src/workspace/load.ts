@@ -1,0 +1,173 @@
+import { Environment } from '../core/environment/environment.ts'
+import { MapPropertySource, type PropertySource } from '../core/environment/property-source.ts'
+import { isPropertySource } from '../core/environment/property-sources.ts'
+import { checkRequired, checkSchema } from '../core/environment/validation.ts'
+import { asFaults, combine, messageOf, PlaceholderError } from '../core/text/error.ts'
+import { Inputs } from '../files/inputs.ts'
+import type { Options, SourceOptions } from './options.ts'
+import { loadSettings, type Settings } from './settings.ts'
+import { loadBuiltIns } from './sources/built-ins.ts'
+import { resourceConverter } from './sources/resource.ts'
+import { type SourceContext, SourceFiles } from './sources/source-files.ts'
+import { loadVariables } from './sources/variables.ts'
+
+export interface Loaded {
+  env: Environment
+  /** A line for messages: where keys are looked for. */
+  searched: string
+  /** What may be a mistake in the sources as a whole, such as a `.env` that cannot be read. */
+  warnings: PlaceholderError[]
+  /** The folders in which every file is a key. */
+  folders: string[]
+  /** The keys that decide which files of a folder are read, such as `spring.profiles.active`. */
+  choosingKeys: Set<string>
+}
+
+/**
+ * Loads the Environment that the plugin would use with these options, for use outside a bundler. It reads
+ * the config file too, and rejects with a `PlaceholderError` if a source is broken or validation fails.
+ */
+export async function loadEnvironment(options: Options = {}): Promise<Environment> {
+  const inputs = new Inputs()
+  const settings = await loadSettings(options, {}, inputs)
+  const loaded = await loadSources(settings, inputs)
+  await validate(loaded, settings)
+  return loaded.env
+}
+
+export async function loadSources(settings: Settings, inputs: Inputs): Promise<Loaded> {
+  const { faults, ...loaded } = await gatherSources(settings, inputs)
+  if (faults.length > 0) throw combine(faults)
+  return loaded
+}
+
+/** Loads what can be loaded, and tells what could not. `highest` outranks even the overrides. */
+export async function gatherSources(
+  settings: Settings,
+  inputs: Inputs,
+  highest?: PropertySource,
+): Promise<Loaded & { faults: PlaceholderError[] }> {
+  const { options, host, root, syntax, isDeferred } = settings
+  const env = new Environment({
+    activeProfiles: [...new Set(settings.profiles)],
+    syntax,
+    secrets: options.secrets || undefined,
+    publicPrefixes: host.publicPrefixes,
+  })
+  env.ignoreUnresolvableNestedPlaceholders = options.lenient ?? false
+  env.setRequiredProperties(options.required ?? [])
+  const converters = { resource: resourceConverter(root, inputs, env.catalog), ...options.converters }
+  for (const [type, converter] of Object.entries(converters))
+    env.conversionService.addConverter(type, converter)
+
+  const list = env.propertySources
+  const context: SourceContext = {
+    settings,
+    env,
+    inputs,
+    resolver: () => env.catalog.resolver({ stopAtMissing: true, isDeferred }),
+    add: (source) => list.addAfter(lowestDotenv.name, source),
+    warnings: [],
+    folders: [],
+    choosingKeys: new Set(),
+  }
+  const files = new SourceFiles(context)
+  const faults: PlaceholderError[] = []
+  /** One broken file must not hide the next. */
+  async function attempt(step: () => void | Promise<void>): Promise<void> {
+    try {
+      await step()
+    } catch (error) {
+      faults.push(...asFaults(error))
+    }
+  }
+
+  if (highest) list.addLast(highest)
+  await attempt(() => list.addLast(new MapPropertySource('overrides', options.overrides)))
+  const variables = await loadVariables(settings, files)
+  faults.push(...variables.faults)
+  for (const source of variables.sources) list.addLast(source)
+  const lowestDotenv = variables.sources.at(-1)!
+  await attempt(() => list.addLast(new MapPropertySource('defaults', options.defaults)))
+  await attempt(() => list.addLast(loadBuiltIns(settings, inputs)))
+  if (variables.ofTools) list.addLast(variables.ofTools)
+
+  for (const entry of [options.sources ?? []].flat().flatMap(oneByOne)) {
+    await attempt(async () => {
+      const source = await loadEntry(entry, files)
+      if (!source) return
+      if (
+        !list.contains(source.name) ||
+        (!entry.name && list.precedenceOf(source) > list.precedenceOf(lowestDotenv))
+      ) {
+        context.add(source)
+      } else if (entry.name) {
+        throw new PlaceholderError(
+          'invalid-option',
+          `two sources are named "${source.name}"\nRename one of them.`,
+        )
+      }
+    })
+  }
+  if (faults.length === 0) await attempt(() => configure(env, options))
+  const warnings = [...variables.warnings, ...context.warnings]
+  return {
+    env,
+    searched: describeSearch(env, options, files.notFound),
+    warnings,
+    folders: context.folders,
+    choosingKeys: context.choosingKeys,
+    faults,
+  }
+}
+
+export async function validate({ env, searched }: Loaded, { options, isDeferred }: Settings): Promise<void> {
+  const faults = [
+    ...checkRequired(env.catalog, env.requiredProperties, isDeferred),
+    ...(await checkSchema(env, options.schema ?? {}, isDeferred)),
+  ]
+  if (faults.length > 0)
+    throw combine(faults, faults.some(({ code }) => code === 'missing-required') ? `\n  ${searched}` : '')
+}
+
+type Entry = PropertySource | (SourceOptions & { location: string })
+
+function oneByOne(entry: string | SourceOptions | PropertySource): Entry[] {
+  if (typeof entry === 'string') return [{ location: entry }]
+  if (isPropertySource(entry)) return [entry]
+  const locations = [entry.location].flat()
+  const nameAt = (index: number): string | undefined =>
+    entry.name && locations.length > 1 ? `${entry.name}[${index}]` : entry.name
+  return locations.map((location, index) => ({ ...entry, location, name: nameAt(index) }))
+}
+
+async function loadEntry(entry: Entry, files: SourceFiles): Promise<PropertySource | undefined> {
+  if (isPropertySource(entry)) return entry
+  const expressions = [entry.profiles ?? []].flat()
+  const isActive = expressions.length === 0 || files.acceptsProfiles(...expressions)
+  return isActive ? files.atLocation(entry.location, entry) : undefined
+}
+
+async function configure(env: Environment, options: Options): Promise<void> {
+  try {
+    await options.configure?.(env)
+  } catch (error) {
+    if (error instanceof PlaceholderError) throw error
+    throw new PlaceholderError(
+      'invalid-source',
+      `configure() failed: ${env.catalog.redactor()(messageOf(error))}`,
+    )
+  }
+}
+
+function describeSearch(env: Environment, options: Options, notFound: readonly string[]): string {
+  const unused = [
+    'built-ins',
+    'tool env',
+    !options.overrides && 'overrides',
+    !options.defaults && 'defaults',
+    options.processEnv === false && 'process env',
+  ]
+  const names = [...env.propertySources].map(({ name }) => name).filter((name) => !unused.includes(name))
+  return `Searched: ${names.join(', ') || 'nothing'}${notFound.length > 0 ? ` (not found: ${notFound.join(', ')})` : ''}`
+}

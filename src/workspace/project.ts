@@ -1,0 +1,128 @@
+import { convert } from '../core/environment/invalid-value.ts'
+import { createKeyTest } from '../core/environment/secrets.ts'
+import { asUserError, type PlaceholderError } from '../core/text/error.ts'
+import type { Resolver } from '../core/placeholder/resolver.ts'
+import { language, type LanguageName, languageOf } from '../core/rewrite/file-types.ts'
+import { rewrite, type Rewritten } from '../core/rewrite/rewrite.ts'
+import type { Rules } from '../core/rewrite/substitution.ts'
+import { type Destination, secretRule } from '../core/rewrite/audience.ts'
+import { type Content, decode, mayHoldPlaceholders } from '../files/content.ts'
+import { type FileFault, FileText } from '../core/text/file-text.ts'
+import { Inputs } from '../files/inputs.ts'
+import { type Loaded, loadSources, validate } from './load.ts'
+import type { Options } from './options.ts'
+import { nameIn } from '../files/paths.ts'
+import { type Host, loadSettings, type Settings, settingsFor } from './settings.ts'
+
+/** What a host knows of a file. */
+export interface FileFacts extends Destination, Pick<Rules, 'isParsedLater' | 'reserved' | 'deferral'> {
+  /** Default: what the file's name says. */
+  language?: LanguageName
+}
+
+export interface ResolvedFile extends Pick<Rewritten, 'text' | 'edits' | 'uses'> {
+  source: FileText
+  faults: FileFault[]
+  warnings: FileFault[]
+}
+
+export interface Ready extends Loaded {
+  resolver: Resolver
+}
+
+/** A project's settings and its loaded Environment. It keeps nothing of the files that it resolves. */
+export class Project {
+  readonly settings: Settings
+  readonly inputs: Inputs
+
+  readonly #brokenSettings?: PlaceholderError
+  #ready?: Promise<Ready>
+
+  /** Wrong options surface in `ready()`, so that a dev server lives on and watches the file to be mended. */
+  static async create(options: Options = {}, host: Host = {}): Promise<Project> {
+    const inputs = new Inputs()
+    try {
+      return new Project(await loadSettings(options, host, inputs), inputs)
+    } catch (error) {
+      const fault = asUserError(error)
+      return new Project(await settingsFor(host.root ?? process.cwd(), {}, host), inputs, fault)
+    }
+  }
+
+  /** A project on an Environment as it is, valid or not. */
+  static on(loaded: Loaded, settings: Settings, inputs: Inputs): Project {
+    const project = new Project(settings, inputs)
+    project.#ready = Promise.resolve(project.#withResolver(loaded))
+    return project
+  }
+
+  private constructor(settings: Settings, inputs: Inputs, brokenSettings?: PlaceholderError) {
+    this.settings = settings
+    this.inputs = inputs
+    this.#brokenSettings = brokenSettings
+  }
+
+  /** Loads and validates the Environment, once. */
+  ready(): Promise<Ready> {
+    return (this.#ready ??= this.#load())
+  }
+
+  /** What keeps anything from being built, if something does. */
+  failure(): Promise<PlaceholderError | undefined> {
+    return this.ready().then(() => undefined, asUserError)
+  }
+
+  concerns(file: string, content: Content): boolean {
+    const { syntax, files, host } = this.settings
+    return mayHoldPlaceholders(content, syntax) && files.includes(file) && !host.isGenerated?.(file)
+  }
+
+  /** Resolves a file that is included. Nothing means that the file is not ours to change. */
+  async resolve(file: string, content: Content, facts?: FileFacts): Promise<ResolvedFile | undefined> {
+    return this.concerns(file, content) ? this.inspect(file, content, facts) : undefined
+  }
+
+  /** Resolves any text file, included or not. */
+  async inspect(file: string, content: Content, facts: FileFacts = {}): Promise<ResolvedFile | undefined> {
+    const known = facts.language ?? languageOf(file)
+    const decoded = decode(file, content, known !== undefined)
+    if (!decoded) return undefined
+
+    const { env, resolver } = await this.ready()
+    const { root, host, options } = this.settings
+    const { text, edits, uses, faults, warnings } = await rewrite(decoded.text, language(known ?? 'text'), {
+      resolver,
+      convert: (resolved, type) => convert(env, resolved, type),
+      lenient: options.lenient ?? false,
+      secrets: options.secrets === false ? 'allow' : secretRule(known, facts),
+      secretCure: host.secretCure,
+      isParsedLater: facts.isParsedLater,
+      reserved: facts.reserved,
+      deferral: facts.deferral,
+    })
+
+    const source = new FileText(nameIn(root, file), decoded.text)
+    if (!decoded.isUtf8) {
+      const first = edits[0] ?? faults[0]
+      if (!first) return undefined
+      const message = 'this file holds a placeholder, and is not UTF-8\nSave it as UTF-8.'
+      const fault: FileFault = { start: first.start, end: first.end, code: 'unsupported', message, source }
+      return { text: decoded.text, edits: [], uses, source, faults: [fault], warnings: [] }
+    }
+    const locate = (found: typeof faults): FileFault[] => found.map((fault) => ({ ...fault, source }))
+    return { text, edits, uses, source, faults: locate(faults), warnings: locate(warnings) }
+  }
+
+  async #load(): Promise<Ready> {
+    if (this.#brokenSettings) throw this.#brokenSettings
+    const loaded = await loadSources(this.settings, this.inputs)
+    await validate(loaded, this.settings)
+    return this.#withResolver(loaded)
+  }
+
+  #withResolver(loaded: Loaded): Ready {
+    const { options, host } = this.settings
+    const isDeferred = host.canDefer && options.deferred ? createKeyTest(options.deferred) : undefined
+    return { ...loaded, resolver: loaded.env.catalog.resolver({ isDeferred }) }
+  }
+}

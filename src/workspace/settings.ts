@@ -1,0 +1,92 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { createKeyTest, type KeyTest } from '../core/environment/secrets.ts'
+import { asFaults, combine, PlaceholderError } from '../core/text/error.ts'
+import { type Syntax, syntaxFrom } from '../core/placeholder/syntax.ts'
+import { checkOptions } from './check-options.ts'
+import { loadConfigFile } from './config-file.ts'
+import { createFileFilter, type FileFilter } from './file-filter.ts'
+import { type Inputs, statOf } from '../files/inputs.ts'
+import type { Options } from './options.ts'
+
+/** What a bundler or a framework knows of the project. The user's options outrank it. */
+export interface Host extends Pick<Options, 'root' | 'mode' | 'envDir'> {
+  /** The tool that runs us, where its entry knows it. Some tools copy dotenv files into the process env. */
+  name?: 'vite' | 'vitest' | 'nuxt' | 'next' | 'astro' | 'sveltekit' | 'react-router' | 'rsbuild' | 'jest'
+  /** Dotenv files that the user has told the tool to load, as absolute paths. They outrank ours, and a later one wins. */
+  copiedFiles?: readonly string[]
+  /** Further starts of names that declare a key public, such as Vite's `envPrefix`. */
+  publicPrefixes?: readonly string[]
+  /** Where a secret belongs in this host, as a sentence. */
+  secretCure?: string
+  /** Whether the host has made this file from text that is resolved already, which must not be resolved again. */
+  isGenerated?: (file: string) => boolean
+  /** A tool has set the process's `NODE_ENV`, and not the user. */
+  ignoresNodeEnv?: boolean
+  /** Its output is deployed later, so deferred keys wait. Dev servers and tests resolve them like any other. */
+  canDefer?: boolean
+  /** Why its output can take no deferred key. It completes "it is deferred, and…", with the cure on a second line. */
+  deferralRefusal?: string
+}
+
+/** The options, with the config file's and the defaults filled in. */
+export interface Settings {
+  options: Options
+  host: Host
+  root: string
+  envDir: string | false
+  /** The mode first. */
+  profiles: string[]
+  variables: ReadonlyMap<string, string>
+  syntax: Syntax
+  files: FileFilter
+  /** Tells the keys whose values wait for deployment, where this host lets them. */
+  isDeferred?: KeyTest
+  /** Every profile expression matches, so that the keys of all modes show. */
+  acceptsEveryProfile?: boolean
+}
+
+export async function loadSettings(direct: Options, host: Host, inputs: Inputs): Promise<Settings> {
+  checkOptions(direct)
+  const configFolder = path.resolve(host.root ?? '', direct.root ?? '')
+  const given = Object.entries(direct).filter(([, value]) => value !== undefined)
+  const fromFile = await loadConfigFile(configFolder, inputs).catch((error: unknown) => {
+    throw combine(asFaults(error))
+  })
+  const options: Options = { ...fromFile, ...Object.fromEntries(given) }
+  const root = direct.root === undefined ? path.resolve(configFolder, fromFile.root ?? '') : configFolder
+  if (!statOf(root)?.isDirectory())
+    throw new PlaceholderError('invalid-option', `"root" is not a folder: ${root}`)
+  return settingsFor(root, options, host)
+}
+
+export async function settingsFor(folder: string, options: Options, host: Host): Promise<Settings> {
+  // Bundlers name a file by its real path.
+  const root = statOf(folder) ? fs.realpathSync(folder) : folder
+  const { processEnv = process.env } = options
+  const entries = processEnv instanceof Map ? [...processEnv] : Object.entries(processEnv || {})
+  const variables = new Map<string, string>(
+    entries.filter(([, value]) => value !== undefined).map(([name, value]) => [name, String(value)]),
+  )
+
+  // On Windows, `process.env` itself finds a name in any case.
+  const read = (name: string): string | undefined =>
+    processEnv === process.env ? process.env[name] : variables.get(name)
+  const nodeEnv = host.ignoresNodeEnv && processEnv === process.env ? undefined : read('NODE_ENV')
+  const mode = options.mode ?? host.mode ?? (nodeEnv || 'production')
+  const further = read('PLACEHOLDERS_PROFILES')?.split(',') ?? options.profiles ?? []
+  const profiles = [mode, ...further.map((name) => name.trim()).filter(Boolean)]
+  // Vite's `envDir` is its root unless the user set it, and must then follow our `root` option.
+  const envDir = options.envDir ?? (host.envDir === host.root ? undefined : host.envDir) ?? root
+  return {
+    options,
+    host,
+    root,
+    envDir: envDir && path.resolve(root, envDir),
+    profiles,
+    variables,
+    syntax: syntaxFrom(options.syntax),
+    files: await createFileFilter(root, options),
+    isDeferred: host.canDefer && options.deferred ? createKeyTest(options.deferred) : undefined,
+  }
+}

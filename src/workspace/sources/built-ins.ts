@@ -1,0 +1,38 @@
+import path from 'node:path'
+import { type Property, type PropertySource, TableSource } from '../../core/environment/property-source.ts'
+import { decodeSource } from '../../core/formats/decode.ts'
+import { PlaceholderError } from '../../core/text/error.ts'
+import { type Inputs, statOf } from '../../files/inputs.ts'
+import { nameIn } from '../../files/paths.ts'
+import type { Settings } from '../settings.ts'
+
+export function loadBuiltIns({ root, profiles }: Settings, inputs: Inputs): PropertySource {
+  const properties: Property[] = [{ key: 'build.mode', value: profiles[0]! }]
+  const file = nearestManifest(root)
+  if (file) {
+    const location = { file: nameIn(root, file) }
+    const text = decodeSource(inputs.readFile(file, location.file)!, location)
+    let manifest: Record<string, unknown> | null
+    try {
+      manifest = JSON.parse(text)
+    } catch {
+      throw new PlaceholderError(
+        'invalid-source',
+        'this is not valid JSON\nMend it: the package’s name and version are read from it.',
+        { location },
+      )
+    }
+    for (const field of ['name', 'version']) {
+      const value = manifest?.[field]
+      if (typeof value === 'string') properties.push({ key: `package.${field}`, value, location })
+    }
+  }
+  return new TableSource('built-ins', properties)
+}
+
+/** A bundler's root is often a folder within the package. */
+function nearestManifest(folder: string): string | undefined {
+  const file = path.join(folder, 'package.json')
+  if (statOf(file)?.isFile()) return file
+  return path.dirname(folder) === folder ? undefined : nearestManifest(path.dirname(folder))
+}

@@ -1,0 +1,99 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { isPropertySource } from '../../core/environment/property-sources.ts'
+import { asUserError } from '../../core/text/error.ts'
+import { Grammar, type Part } from '../../core/placeholder/grammar.ts'
+import { escapeRegExp } from '../../core/placeholder/syntax.ts'
+import { statOf } from '../../files/inputs.ts'
+import type { SourceOptions } from '../options.ts'
+import { nameIn, pathOf } from '../../files/paths.ts'
+import type { Settings } from '../settings.ts'
+
+/** These follow `.env.` and name no mode: a machine's own values, dotenvx's keys, and editors' copies. */
+const NO_MODE = /(^|\.)(local|keys|vault|me|bak|backup|old|orig|sw[op])$|~$/
+
+export type SourceEntry = SourceOptions & { location: string }
+
+/** One entry for each location in `sources`, whether or not its profiles are active. */
+export function sourceEntries({ options }: Settings): SourceEntry[] {
+  return [options.sources ?? []].flat().flatMap((entry) => {
+    if (typeof entry === 'string') return { location: entry }
+    return isPropertySource(entry) ? [] : [entry.location].flat().map((location) => ({ ...entry, location }))
+  })
+}
+
+export function sourceLocations(settings: Settings): Part[][] {
+  return sourceEntries(settings).map(({ location }) => new Grammar(location, settings.syntax).parts())
+}
+
+/** The files that are a source in some mode, as paths from the root with `*` for each placeholder. */
+export function sourceGlobs(settings: Settings): string[] {
+  return sourceEntries(settings).flatMap((entry) => globsOfEntry(entry, settings))
+}
+
+/** In a Spring Boot folder, the first `*` of a glob is a profile. */
+export function globsOfEntry({ location, format }: SourceEntry, settings: Settings): string[] {
+  const glob = globOfLocation(location, settings)
+  if (glob === undefined) return []
+  if (format === 'configtree') return []
+  if (format !== 'spring-boot') return [glob]
+  const file = /^(.*)(\.(?:ya?ml|properties))$/.exec(glob)
+  if (file) return [glob, `${file[1]}-*${file[2]}`]
+  return ['', 'config'].map((folder) => path.posix.join(glob, folder, 'application-*.*'))
+}
+
+/** Nothing, if the location could be any file at all. */
+export function globOfLocation(location: string, { root, syntax }: Settings): string | undefined {
+  try {
+    const glob = nameIn(root, pathOf(globOf(new Grammar(location, syntax).parts()), root))
+    return /^[*/]+$/.test(glob) ? undefined : glob || '.'
+  } catch (error) {
+    // Loading reports a location that is no path.
+    asUserError(error)
+    return undefined
+  }
+}
+
+/** The modes that have a dotenv file, each with the file's path. */
+export function dotenvModes({ envDir }: Settings): Array<[mode: string, file: string]> {
+  if (!envDir) return []
+  return pathsMatching('.env.*', envDir)
+    .map((name): [string, string] => [name.slice('.env.'.length), path.join(envDir, name)])
+    .filter(([mode, file]) => !NO_MODE.test(mode) && statOf(file)?.isFile())
+}
+
+export function globOf(parts: readonly Part[]): string {
+  return parts
+    .map((part) => (typeof part === 'string' ? part : '*'))
+    .join('')
+    .replace(/\*+/g, '*')
+}
+
+export function globTest(globs: readonly string[]): (name: string) => boolean {
+  const patterns = globs.map(patternOf)
+  return (name) => patterns.some((pattern) => pattern.test(name))
+}
+
+/** It captures what each `*` stands for. */
+export function patternOf(glob: string): RegExp {
+  return new RegExp(`^${glob.split('*').map(escapeRegExp).join('([^/]*)')}$`)
+}
+
+/** The files and folders that a glob names, in order, as paths from `base`. */
+export function pathsMatching(glob: string, base: string): string[] {
+  const namesIn = (folder: string, step: string): string[] => {
+    if (!step.includes('*')) return [step]
+    try {
+      return fs
+        .readdirSync(path.resolve(base, folder))
+        .filter(globTest([step]))
+        .toSorted()
+    } catch {
+      return []
+    }
+  }
+  let found = ['']
+  for (const step of glob.split('/'))
+    found = found.flatMap((folder) => namesIn(folder, step).map((name) => path.posix.join(folder, name)))
+  return found.filter((name) => statOf(path.resolve(base, name)))
+}

@@ -1,0 +1,40 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import type { Catalog } from '../../core/environment/catalog.ts'
+import type { Converter } from '../../core/environment/conversion.ts'
+import { decodeSource } from '../../core/formats/decode.ts'
+import { formatFault, PlaceholderError } from '../../core/text/error.ts'
+import { type Inputs, statOf } from '../../files/inputs.ts'
+import { isInside, nameIn, pathOf } from '../../files/paths.ts'
+
+/** The `resource` type: from a location to the text of that file. */
+export function resourceConverter(root: string, inputs: Inputs, catalog: Catalog): Converter {
+  return (location) => {
+    const file = pathOf(location.trim(), root)
+    const real = statOf(file) ? fs.realpathSync(file) : file
+    if (!isInside(root, real))
+      throw new Error('expected a file under the root, also after links are followed')
+    const name = nameIn(root, file)
+    const isDotenv = [file, real].some((each) =>
+      /^\.env(\.(?!example$|sample$).*)?$/.test(path.basename(each)),
+    )
+    if (isDotenv || catalog.definesSecret(nameIn(root, real))) {
+      throw new PlaceholderError(
+        'secret',
+        `${name} may hold secrets, so it is no resource\nUse its keys one by one.`,
+      )
+    }
+    try {
+      const bytes = inputs.readFile(file, name)
+      if (bytes) return decodeSource(bytes, { file: name })
+    } catch (error) {
+      throw error instanceof PlaceholderError
+        ? new PlaceholderError(error.code, `the resource ${formatFault(error)}`)
+        : error
+    }
+    throw new PlaceholderError(
+      'source-not-found',
+      `there is no file ${name}\nThe path of a resource starts at the root.`,
+    )
+  }
+}
