@@ -1,5 +1,5 @@
 import { Environment } from '../core/environment/environment.ts'
-import { MapPropertySource, type PropertySource } from '../core/environment/property-source.ts'
+import { kindOf, objectSource, type PropertySource } from '../core/environment/property-source.ts'
 import { isPropertySource } from '../core/environment/property-sources.ts'
 import { checkRequired, checkSchema } from '../core/environment/validation.ts'
 import { asFaults, combine, messageOf, PlaceholderError } from '../core/text/error.ts'
@@ -83,12 +83,12 @@ export async function gatherSources(
   }
 
   if (highest) list.addLast(highest)
-  await attempt(() => list.addLast(new MapPropertySource('overrides', options.overrides)))
+  await attempt(() => list.addLast(objectSource('overrides', options.overrides, 'overrides')))
   const variables = await loadVariables(settings, files)
   faults.push(...variables.faults)
   for (const source of variables.sources) list.addLast(source)
   const lowestDotenv = variables.sources.at(-1)!
-  await attempt(() => list.addLast(new MapPropertySource('defaults', options.defaults)))
+  await attempt(() => list.addLast(objectSource('defaults', options.defaults, 'defaults')))
   await attempt(() => list.addLast(loadBuiltIns(settings, inputs)))
   if (variables.ofTools) list.addLast(variables.ofTools)
 
@@ -163,11 +163,13 @@ async function configure(env: Environment, options: Options): Promise<void> {
 function describeSearch(env: Environment, options: Options, notFound: readonly string[]): string {
   const unused = [
     'built-ins',
-    'tool env',
+    'tools',
     !options.overrides && 'overrides',
     !options.defaults && 'defaults',
-    options.processEnv === false && 'process env',
+    options.processEnv === false && 'process',
   ]
-  const names = [...env.propertySources].map(({ name }) => name).filter((name) => !unused.includes(name))
+  const names = [...env.propertySources]
+    .filter((source) => !unused.includes(kindOf(source)))
+    .map(({ name }) => name)
   return `Searched: ${names.join(', ') || 'nothing'}${notFound.length > 0 ? ` (not found: ${notFound.join(', ')})` : ''}`
 }

@@ -1,6 +1,6 @@
 import { Environment, type EnvironmentOptions } from '../../src/core/environment/environment.ts'
 import {
-  type Matching,
+  type SourceKind,
   MapPropertySource,
   type Properties,
   TableSource,
@@ -17,15 +17,15 @@ export function environment(properties: Properties = {}, options?: EnvironmentOp
 export function variables(
   name: string,
   values: Record<string, string>,
-  matching: Matching = 'relaxed',
+  kind: SourceKind = 'dotenv',
 ): TableSource {
   const properties = Object.entries(values).map(([key, value], index) => ({
     key,
     value,
-    interpolated: matching === 'relaxed',
+    interpolated: kind === 'dotenv',
     location: { file: name, line: index + 1 },
   }))
-  return new TableSource(name, properties, matching)
+  return new TableSource(name, properties, kind)
 }
 
 /** An Environment of dotenv files, highest first, named `.env0`, `.env1`… */

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { Environment } from '../../src/core/environment/environment.ts'
 import {
-  type Matching,
+  type SourceKind,
   MapPropertySource,
   type PropertySource,
 } from '../../src/core/environment/property-source.ts'
@@ -9,7 +9,7 @@ import type { PropertySources } from '../../src/core/environment/property-source
 import { environment, outcome, variables } from './setup.ts'
 
 describe('relaxed names', () => {
-  const finds = (key: string, name: string, matching: Matching): boolean =>
+  const finds = (key: string, name: string, matching: SourceKind): boolean =>
     variables('source', { [name]: 'v' }, matching).getProperty(key) === 'v'
 
   test.each([
@@ -23,18 +23,16 @@ describe('relaxed names', () => {
     ['api.url.', 'API_URL', false],
     ['api.url', 'APIURL', false],
   ])('%s finds %s: %s', (key, name, expected) => {
-    expect([finds(key, name, 'relaxed'), finds(key, name, 'process')]).toEqual([expected, expected])
+    expect([finds(key, name, 'dotenv'), finds(key, name, 'process')]).toEqual([expected, expected])
   })
 
   test.each(['PATH', 'HOME', 'USER', 'USERNAME', 'LANG', 'NAME', 'HOST', 'PWD', 'LC_ALL'])(
     'in the process env, %s matches only as spelled',
     (name) => {
       const key = name.toLowerCase()
-      expect([
-        finds(name, name, 'process'),
-        finds(key, name, 'process'),
-        finds(key, name, 'relaxed'),
-      ]).toEqual([true, false, true])
+      expect([finds(name, name, 'process'), finds(key, name, 'process'), finds(key, name, 'dotenv')]).toEqual(
+        [true, false, true],
+      )
     },
   )
 

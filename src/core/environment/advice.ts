@@ -5,8 +5,7 @@ import { nearest } from '../text/nearest.ts'
 import { MASK, type Resolver } from '../placeholder/resolver.ts'
 import type { Catalog } from './catalog.ts'
 import type { Lookup, Match } from './lookup.ts'
-import { findProperty } from './property-source.ts'
-import { isSystemVariable, relaxedNames, variableName, wordsOf } from './relaxed-names.ts'
+import { isSystemVariable, variableName, wordsOf } from './relaxed-names.ts'
 
 /** Searching every key for each of thousands of missing ones would take minutes, and nobody reads that far. */
 const MOST_COMPARISONS = 50_000
@@ -48,33 +47,6 @@ function nearestKey(lookup: Lookup, key: string): string | undefined {
       nearest(key, names, (name) => name.toLowerCase().replace(/[.-]/g, '_')),
     )
   return found.get(key)
-}
-
-const OVERRIDES = ['overrides', '--set']
-const overrides = new WeakMap<Lookup, Map<string, Match>>()
-
-/** An override answers only its own spelling, so `'api.host'` there leaves `${API_HOST}` to the dotenv file. */
-export function noteMissedOverride(resolver: Resolver, lookup: Lookup, key: string, winner: Match): void {
-  const lettersOf = (name: string): string => wordsOf(name).join('')
-  if (!overrides.has(lookup)) {
-    const names = lookup.sources.flatMap((source) =>
-      OVERRIDES.includes(source.name) ? [...(source.keys?.() ?? [])] : [],
-    )
-    overrides.set(lookup, new Map(names.map((name) => [lettersOf(name), lookup.written(name).next().value!])))
-  }
-  const known = overrides.get(lookup)!
-  const override = known.size > 0 ? known.get(lettersOf(key)) : undefined
-  if (!override || override.key === key || OVERRIDES.includes(winner.source.name)) return
-  const { value, source } = override
-  // One that is computed or holds a placeholder may be made from this very definition.
-  if (typeof value !== 'string' || value === winner.value || value.includes(resolver.syntax.prefix)) return
-  if (
-    !relaxedNames(key).includes(override.key) &&
-    findProperty(winner.source, override.key)?.key !== winner.key
-  )
-    return
-  const problem = `is used for "${key}", since "${override.key}" in ${source.name} answers only its own spelling`
-  warnOf(resolver, winner, `${problem}\nSpell both the same, or set "${key}" in ${source.name} too.`)
 }
 
 /** A fault in a definition. `message` goes on from its name and place, and has the cure on a line of its own. */

@@ -3,7 +3,7 @@ import { joined } from '../placeholder/grammar.ts'
 import { type Definition, MASK, Resolver } from '../placeholder/resolver.ts'
 import { isKey, type Syntax } from '../placeholder/syntax.ts'
 import type { Secrecy, Trace } from '../placeholder/trace.ts'
-import { noteMissedOverride, warnOf } from './advice.ts'
+import { warnOf } from './advice.ts'
 import { Computations } from './computed.ts'
 import type { Environment } from './environment.ts'
 import { Evaluation, type EvaluationContext } from './evaluation.ts'
@@ -116,10 +116,7 @@ export class Catalog {
     const spellings = key === match.key ? [key] : [key, match.key]
     return {
       secret: this.#rules.verdict(spellings) === 'secret',
-      evaluate: (resolver) => {
-        noteMissedOverride(resolver, this.lookup, key, match)
-        return new Evaluation(key, this.#context(resolver)).ofKey(match)
-      },
+      evaluate: (resolver) => new Evaluation(key, this.#context(resolver)).ofKey(match),
       judge: (pieces, resolver) => {
         const value = joined(pieces)
         // What stands for a deferred key could hide the form of a secret around it.

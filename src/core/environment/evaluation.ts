@@ -4,7 +4,8 @@ import { MASK, type Resolver } from '../placeholder/resolver.ts'
 import { escapeOf } from '../placeholder/syntax.ts'
 import { BRACES, parseValue, type Variable } from '../placeholder/variables.ts'
 import { faultIn, placeOf, warnOf } from './advice.ts'
-import { type Lookup, type Match, rawList, splitList } from './lookup.ts'
+import { asPieces, List } from './lists.ts'
+import type { Lookup, Match } from './lookup.ts'
 import type { ComputedProperty } from './property-source.ts'
 import { substitute } from './substitute.ts'
 import { refuseUnknowable } from './unknowable.ts'
@@ -21,8 +22,6 @@ export interface EvaluationContext {
 
 /** In files of these formats `${NAME}` is text, which an author who knows Spring does not expect. */
 const PLAIN_FORMATS = new Set<string | undefined>(['properties', 'xml', 'json', 'yaml'])
-/** How far past the end of a list an item is noticed. */
-const WIDEST_GAP = 10
 
 /** Turns the definitions of one key into its value. */
 export class Evaluation {
@@ -44,33 +43,23 @@ export class Evaluation {
 
   /** The value of the key, which `winner` defines first. */
   ofKey(winner: Match): Pieces | undefined {
-    if (!this.#lookup.isList(this.#key) || winner.replacedBy) return this.ofDefinition(winner)
-    return winner.array ? this.#array(winner) : this.#listAsText(winner)
+    if (!this.#lookup.isList(this.#key)) return this.ofDefinition(winner)
+    return new List(this.#key, this.#context, (match) => this.ofDefinition(match)).whole(winner)
   }
 
   /** The value of one definition. `index` is its place among those of the key. */
   ofDefinition(match: Match, index = 0): Pieces | undefined {
-    const { value, fault, warning, replacedBy, item } = match
-    if (item !== undefined) return this.#itemOf(match) ?? this.#below(index)
+    const { value, fault, warning, item } = match
+    if (item) {
+      const read = (whole: Match): Pieces | undefined =>
+        new Evaluation(item.list, this.#context).ofDefinition(whole)
+      return new List(item.list, this.#context, read).item(match) ?? this.#below(index)
+    }
     if (fault) throw faultIn(this.#resolver, fault.code, match, fault.message)
     if (warning) warnOf(this.#resolver, match, warning)
-    if (replacedBy) {
-      const cure = 'Define it in that list too, or stop using it.'
-      warnOf(this.#resolver, match, `is left over from a list that ${placeOf(replacedBy)} replaces\n${cure}`)
-    }
     const own =
       typeof value === 'function' ? asPieces(this.#context.compute(value)) : this.#text(match, value, index)
     return own ?? this.#below(index)
-  }
-
-  /** One item of a list that is written with commas. */
-  #itemOf(whole: Match): Pieces | undefined {
-    const list = this.#key.slice(0, this.#key.lastIndexOf('['))
-    const items = this.#resolver.shared(`${whole.rank} ${list}`, () => {
-      const pieces = new Evaluation(list, this.#context).ofDefinition({ ...whole, item: undefined })
-      return pieces ? splitList(this.#join(pieces)) : []
-    })
-    return asPieces(items[whole.item!])
   }
 
   #below(index: number): Pieces | undefined {
@@ -135,69 +124,4 @@ export class Evaluation {
       warnOf(this.#resolver, match, `holds \${${shown}}, which is plain text in this file\n${cure}`)
     }
   }
-
-  #array(whole: Match): Pieces | undefined {
-    const items = this.#lookup.items(this.#key)
-    this.#noteGap(items.length)
-    const isAsWritten =
-      whole.array!.hasText &&
-      rawList(items) === whole.value &&
-      items.every(
-        ({ rank }, index) => rank === whole.rank && !this.#resolver.isDeferred(this.#itemKey(index)),
-      )
-    return isAsWritten ? this.ofDefinition(whole) : joinList(items.map((_, index) => this.#item(index)))
-  }
-
-  /** A list that is written with commas, and the single items that outrank it. */
-  #listAsText(whole: Match): Pieces | undefined {
-    const pieces = this.ofDefinition(whole)
-    if (!pieces) return undefined
-    const written = splitList(pieces.map((piece) => piece.text).join(''))
-    const length = written.length + this.#lookup.items(this.#key, written.length).length
-    this.#noteGap(length)
-    const isReplaced = Array.from({ length }, (_, index) => {
-      const key = this.#itemKey(index)
-      const [item] = this.#lookup.written(key)
-      return (item !== undefined && item.rank <= whole.rank) || this.#resolver.isDeferred(key)
-    })
-    if (!isReplaced.includes(true)) return pieces
-    const items = splitList(this.#join(pieces))
-    return joinList(
-      isReplaced.map((replaced, index) => (replaced ? this.#item(index) : asPieces(items[index])!)),
-    )
-  }
-
-  #item(index: number): Pieces {
-    const key = this.#itemKey(index)
-    const pieces = this.#resolver.piecesOf(key) ?? []
-    if (!pieces.some(({ text }) => text.includes(','))) return pieces
-    const message = `holds a comma, so its list cannot be read whole\nRead the items by index, as in ${key}.`
-    throw faultIn(this.#resolver, 'ambiguous', this.#lookup.winner(key)!, message)
-  }
-
-  #noteGap(length: number): void {
-    for (let index = length + 1; index <= length + WIDEST_GAP; index++) {
-      const item = this.#lookup.current(this.#itemKey(index))
-      if (!item || item.item !== undefined) continue
-      const problem = `is no part of the whole list, which has no item ${length} before it`
-      return warnOf(this.#resolver, item, `${problem}\nNumber the items from 0, without a gap.`)
-    }
-  }
-
-  #itemKey(index: number): string {
-    return `${this.#key}[${index}]`
-  }
-
-  /** The text, for a use that cannot wait for deployment. */
-  #join(pieces: Pieces): string {
-    return this.#resolver.join([() => pieces])
-  }
-}
-
-function asPieces(text: string | undefined): Pieces | undefined {
-  return text === undefined ? undefined : [{ text, authored: false }]
-}
-
-function joinList(items: readonly Pieces[]): Pieces {
-  return items.flatMap((item, index) => (index > 0 ? [...asPieces(',')!, ...item] : item))
 }

@@ -27,14 +27,14 @@ export class Group {
     const variables = new Set<string>()
     for (const source of lookup.sources) {
       const table = tableOf(source)
-      const isBoot = table?.matching === 'spring-boot'
+      const isBoot = table?.kind === 'spring-boot'
       const same = (step: string, other = ''): boolean =>
         isBoot ? canonicalName(step) === canonicalName(other) : step === other
       for (const name of allKeys(source)) {
         const steps = stepsOf(name)
         if (steps.length > parent.length && parent.every((step, index) => same(step, steps[index]))) {
           if (lookup.current(name)) this.#add(name, steps.slice(parent.length), isBoot)
-        } else if (table?.holdsVariables && !(table.matching === 'process' && isSystemVariable(name))) {
+        } else if (table?.holdsVariables && !(table.kind === 'process' && isSystemVariable(name))) {
           variables.add(name)
         }
       }

@@ -1,5 +1,12 @@
 import type { Syntax } from '../placeholder/syntax.ts'
-import { findAll, type Property, type PropertySource, tableOf } from './property-source.ts'
+import {
+  findAll,
+  kindOf,
+  type Property,
+  type PropertySource,
+  type SourceKind,
+  tableOf,
+} from './property-source.ts'
 
 /** A property, and the source that has it. */
 export interface Match extends Property {
@@ -7,7 +14,7 @@ export interface Match extends Property {
   /** Its place among all sources and their documents. A lower number wins. */
   rank: number
   /** The key is this item of the property, whose value is a whole list. */
-  item?: number
+  item?: { list: string; index: number }
   /** The higher list that has replaced the one that the property belongs to. */
   replacedBy?: Match
 }
@@ -43,7 +50,7 @@ export class Lookup {
       const isItem = index + brackets.length === key.length && this.#mayHaveItem(list, whole, Number(item))
       found = [
         ...found.filter(({ rank }) => rank <= whole.rank),
-        ...(isItem ? [{ ...whole, item: Number(item) }] : []),
+        ...(isItem ? [{ ...whole, item: { list, index: Number(item) } }] : []),
         ...leftOver(found, whole),
       ]
     }
@@ -79,9 +86,9 @@ export class Lookup {
     }
   }
 
-  /** What the source of this name, such as `defaults`, writes under this very key. */
-  writtenIn(name: string, key: string): Match | undefined {
-    return [...this.written(key)].find(({ source }) => source.name === name)
+  /** What a source of this kind writes under this very key. */
+  writtenIn(kind: SourceKind, key: string): Match | undefined {
+    return [...this.written(key)].find(({ source }) => kindOf(source) === kind)
   }
 
   /** A list that no source writes as text still reads whole, if its items are text. */

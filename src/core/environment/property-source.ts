@@ -1,6 +1,6 @@
 import { PlaceholderError } from '../text/error.ts'
 import type { ErrorCode } from '../text/diagnostic.ts'
-import type { Location } from '../text/range.ts'
+import type { Location, Range } from '../text/range.ts'
 import { LIMITS } from '../text/limits.ts'
 import type { Environment } from './environment.ts'
 import { canonicalName, isSystemVariable, relaxedNames } from './relaxed-names.ts'
@@ -41,6 +41,8 @@ export interface Property {
   key: string
   value: string | ComputedProperty
   location?: Location
+  /** Where its key and its value are written, in the text of that file. */
+  ranges?: { key: Range; value: Range }
   /** The format of its file. */
   format?: string
   /** Whether `${VAR}` in the value is a reference. */
@@ -63,21 +65,35 @@ export interface Property {
   isUnlisted?: boolean
 }
 
-/** How a key finds a name: as it is, as a variable, as one that is not the system's, or as in Spring Boot. */
-export type Matching = 'exact' | 'relaxed' | 'process' | 'spring-boot'
+/** What a source is. Its name is only for people. */
+export type SourceKind =
+  | 'command-line'
+  | 'overrides'
+  | 'process'
+  /** The variables that a tool has set for itself. */
+  | 'tools'
+  | 'dotenv'
+  /** A YAML, JSON, XML or properties file. */
+  | 'file'
+  | 'configtree'
+  | 'spring-boot'
+  | 'defaults'
+  | 'built-ins'
+  /** One that the user's code has made. */
+  | 'custom'
 
 export class TableSource implements PropertySource {
   readonly name: string
   /** @internal */
-  readonly matching: Matching
+  readonly kind: SourceKind
   /** The definitions of each name, in the order in which they are written. */
   readonly #properties = new Map<string, Property[]>()
   readonly #lists = new Set<string>()
 
   /** @internal */
-  constructor(name: string, properties: Iterable<Property>, matching: Matching = 'exact') {
+  constructor(name: string, properties: Iterable<Property>, kind: SourceKind) {
     this.name = name
-    this.matching = matching
+    this.kind = kind
     for (const property of properties) {
       const id = this.#idOf(property.key)
       if (!this.#properties.get(id)?.push(property)) this.#properties.set(id, [property])
@@ -108,11 +124,11 @@ export class TableSource implements PropertySource {
   findAll(key: string): Property[] {
     const exact = this.#properties.get(this.#idOf(key))?.toReversed() ?? []
     // In `port: ${PORT:8080}`, a name in capitals means the variable.
-    if (this.matching === 'spring-boot' && key === key.toUpperCase())
+    if (this.kind === 'spring-boot' && key === key.toUpperCase())
       return exact.filter((property) => property.key === key)
     if (exact.length > 0 || !this.holdsVariables || this.#properties.size === 0) return exact
     const name = relaxedNames(key).find(
-      (name) => this.#properties.has(name) && !(this.matching === 'process' && isSystemVariable(name)),
+      (name) => this.#properties.has(name) && !(this.kind === 'process' && isSystemVariable(name)),
     )
     return name === undefined ? [] : this.findAll(name)
   }
@@ -124,24 +140,37 @@ export class TableSource implements PropertySource {
 
   /** @internal */
   get holdsVariables(): boolean {
-    return this.matching === 'relaxed' || this.matching === 'process'
+    return ['process', 'dotenv', 'configtree'].includes(this.kind)
   }
 
   #idOf(key: string): string {
-    return this.matching === 'spring-boot' ? canonicalName(key) : key
+    return this.kind === 'spring-boot' ? canonicalName(key) : key
   }
 }
 
 /** A source made from an object. Without one it is a stub, which holds a place until `replace` fills it. */
 export class MapPropertySource extends TableSource {
   constructor(name: string, properties: Properties | ReadonlyMap<string, PropertyValue> = {}) {
-    super(name, flatten(properties, '', name, []))
+    super(name, flatten(properties, '', name, []), 'custom')
   }
+}
+
+/** The source for an option that holds properties, or for the command line's. */
+export function objectSource(
+  name: string,
+  properties: Properties | ReadonlyMap<string, PropertyValue> | undefined,
+  kind: SourceKind,
+): TableSource {
+  return new TableSource(name, flatten(properties, '', name, []), kind)
+}
+
+export function kindOf(source: PropertySource): SourceKind {
+  return tableOf(source)?.kind ?? 'custom'
 }
 
 /** The source, if it is one of ours. Not `instanceof`: a config file may have loaded its own copy of this package. */
 export function tableOf(source: PropertySource): TableSource | undefined {
-  return 'findAll' in source && 'matching' in source ? (source as TableSource) : undefined
+  return 'findAll' in source && 'kind' in source ? (source as TableSource) : undefined
 }
 
 /** The keys of a source, with those that no list may show. */

@@ -1,6 +1,6 @@
 import { PlaceholderError } from '../text/error.ts'
 import type { ErrorCode } from '../text/diagnostic.ts'
-import type { Location } from '../text/range.ts'
+import type { Location, Range } from '../text/range.ts'
 import type { Syntax } from '../placeholder/syntax.ts'
 
 /** One property as a file spells it. */
@@ -10,6 +10,8 @@ export interface Entry {
   value: string
   /** The 1-based line where it is defined. */
   line: number
+  /** Where its key and its value are written. In nested data, the key's range is that of its last step. */
+  ranges?: { key: Range; value: Range }
   /** Whether `${VAR}` and `$VAR` in the value are references. */
   interpolated?: boolean
   /** Which of the file's documents it stands in. */

@@ -204,7 +204,7 @@ function roleOf(
 
 /** It holds no path of this machine, so that a build gives the same bytes anywhere. */
 function identityOf({ settings: { root } }: Project, { env }: Ready, facts: unknown): unknown {
-  const builtIns = [...env.catalog.matches('package.name')].find(({ source }) => source.name === 'built-ins')
+  const builtIns = env.catalog.lookup.writtenIn('built-ins', 'package.name')
   const manifest = path.resolve(root, builtIns?.location?.file ?? 'package.json')
   // A base ends in a slash, and the path of an entry does not.
   const portable = (_: string, value: unknown): unknown =>

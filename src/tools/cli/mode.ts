@@ -1,4 +1,4 @@
-import { MapPropertySource } from '../../core/environment/property-source.ts'
+import { objectSource } from '../../core/environment/property-source.ts'
 import { createKeyTest } from '../../core/environment/secrets.ts'
 import { asFaults, combine, PlaceholderError } from '../../core/text/error.ts'
 import type { Part } from '../../core/placeholder/grammar.ts'
@@ -80,7 +80,7 @@ export function linkedWarnings(mode: Mode, files: readonly InspectedFile[]): Pla
 
 async function loadWith(given: Settings, inputs: Inputs, { set }: Arguments): Promise<Mode> {
   const { settings, reads } = watchConfigure(given)
-  const highest = set.size > 0 ? new MapPropertySource('--set', set) : undefined
+  const highest = set.size > 0 ? objectSource('--set', set, 'command-line') : undefined
   const { faults, ...loaded } = await gatherSources(settings, inputs, highest)
   const project = Project.on(loaded, given, inputs)
   const isDeferred = createKeyTest(given.options.deferred ?? [])

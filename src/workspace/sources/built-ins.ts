@@ -27,7 +27,7 @@ export function loadBuiltIns({ root, profiles }: Settings, inputs: Inputs): Prop
       if (typeof value === 'string') properties.push({ key: `package.${field}`, value, location })
     }
   }
-  return new TableSource('built-ins', properties)
+  return new TableSource('built-ins', properties, 'built-ins')
 }
 
 /** A bundler's root is often a folder within the package. */

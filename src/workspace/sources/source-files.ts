@@ -115,7 +115,7 @@ export class SourceFiles {
       inputs.list(file)
       if (!statOf(file)?.isDirectory()) return undefined
       folders.push(file)
-      return new TableSource(name, readConfigTree(file, this.#root, inputs, encoding), 'relaxed')
+      return new TableSource(name, readConfigTree(file, this.#root, inputs, encoding), 'configtree')
     }
 
     const bytes = await inputs.read(file, shown)
@@ -149,7 +149,7 @@ export class SourceFiles {
     return new TableSource(
       name,
       await this.#parse(bytes, file, format, encoding),
-      format === 'dotenv' ? 'relaxed' : 'exact',
+      format === 'dotenv' ? 'dotenv' : 'file',
     )
   }
 

@@ -1,4 +1,5 @@
 import path from 'node:path'
+import { kindOf } from '../../core/environment/property-source.ts'
 import { wordsOf } from '../../core/environment/relaxed-names.ts'
 import { formatOf } from '../../core/formats/index.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
@@ -23,7 +24,7 @@ export function unnamedMode({ env, project }: Mode): PlaceholderError[] {
   // As in `$<api.$<build.mode>.url>`.
   const words = `.${wordsOf(mode).join('.')}.`
   const keys = [...env.propertySources]
-    .filter(({ name }) => !['process env', 'tool env'].includes(name))
+    .filter((source) => !['process', 'tools'].includes(kindOf(source)))
     .flatMap((source) => [...(source.keys?.() ?? [])])
   if (keys.some((key) => `.${wordsOf(key).join('.')}.`.includes(words))) return []
 

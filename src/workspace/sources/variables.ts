@@ -60,12 +60,12 @@ export async function loadVariables(settings: Settings, reader: SourceFiles): Pr
       path.dirname(file.path) === envDir &&
       path.basename(file.path).startsWith('.env.')
     if (isOwn || (properties.length > 0 && !isOfOtherMode))
-      sources.push(new TableSource(nameIn(root, file.path), properties, 'relaxed'))
+      sources.push(new TableSource(nameIn(root, file.path), properties, 'dotenv'))
   }
   const ofTools = Array.from(tools, ([key, value]) => ({ key, value, isUnlisted: true }))
   return {
     sources,
-    ofTools: tools.size > 0 ? new TableSource('tool env', ofTools) : undefined,
+    ofTools: tools.size > 0 ? new TableSource('tool env', ofTools, 'tools') : undefined,
     faults,
     warnings,
   }

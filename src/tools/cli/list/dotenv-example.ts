@@ -1,4 +1,5 @@
 import type { Match } from '../../../core/environment/catalog.ts'
+import { kindOf } from '../../../core/environment/property-source.ts'
 import { isSystemVariable, relaxedNames, variableName } from '../../../core/environment/relaxed-names.ts'
 import { formatOf } from '../../../core/formats/index.ts'
 import { MASK } from '../../../core/placeholder/resolver.ts'
@@ -22,7 +23,7 @@ export function dotenvExample(uses: KeyUses, { env: { catalog }, isDeferred }: M
   for (const [key, sites] of uses.inOrder()) {
     const matches = catalog.matches(key)
     const name = nameFor(key)
-    if (!name || matches.some(({ source }) => source.name === 'built-ins')) continue
+    if (!name || matches.some(({ source }) => kindOf(source) === 'built-ins')) continue
     const known = variables.get(name) ?? { sites: [], matches: [], deferred: isDeferred(key) }
     variables.set(name, {
       ...known,
@@ -49,7 +50,7 @@ function printVariable(name: string, { sites, matches, deferred }: Variable, pre
   const value = sharedDefault(sites, prefix)
   // Of all sources, only the `defaults` option travels with a build to its deployment.
   const isDefined = matches.some((match) =>
-    deferred ? match.source.name === 'defaults' : isPartOfProject(match),
+    deferred ? kindOf(match.source) === 'defaults' : isPartOfProject(match),
   )
   const isOptional = sites.every((site) => site.fallback !== undefined || site.isInDefault)
   // An empty value is a value: in a copy of this file, the line would hide what answers now.
@@ -67,7 +68,8 @@ function nameFor(key: string): string | undefined {
 /** Whether the definition stays when someone starts afresh with their own variables and dotenv files. */
 function isPartOfProject({ source, location }: Match): boolean {
   return (
-    !['process env', 'tool env', '--set'].includes(source.name) && formatOf(location?.file ?? '') !== 'dotenv'
+    !['process', 'tools', 'command-line'].includes(kindOf(source)) &&
+    formatOf(location?.file ?? '') !== 'dotenv'
   )
 }
 
