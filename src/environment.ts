@@ -10,4 +10,9 @@ export type { PlaceholderTypes } from './core/environment/types.ts'
 export { PlaceholderError } from './core/text/error.ts'
 export type { ErrorCode } from './core/text/diagnostic.ts'
 export { loadEnvironment } from './workspace/load.ts'
-export { defineConfig, type Options, type SourceOptions } from './workspace/options.ts'
+export {
+  type DeclarationOptions,
+  defineConfig,
+  type Options,
+  type SourceOptions,
+} from './workspace/options.ts'

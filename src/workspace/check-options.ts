@@ -1,8 +1,9 @@
+import { isStandardSchema } from '../core/environment/declarations.ts'
 import { isPropertySource } from '../core/environment/property-sources.ts'
 import { SOURCE_FORMATS } from '../core/formats/index.ts'
 import { combine, PlaceholderError } from '../core/text/error.ts'
 import { didYouMean } from '../core/text/nearest.ts'
-import type { Options, SourceOptions } from './options.ts'
+import type { DeclarationOptions, Options, SourceOptions } from './options.ts'
 
 /** Says what is wrong with the value of the named option. It never shows the value. */
 type Check = (value: unknown, name: string) => string[]
@@ -72,6 +73,30 @@ const source: Check = (value, name) => {
   ]
 }
 
+const isType = (value: unknown): boolean => isText(value) || isStandardSchema(value)
+const isChoice = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value)
+
+const declaration = shape({
+  type: is('a type name or a Standard Schema', isType),
+  oneOf: is(
+    'a list of one or more strings, numbers or booleans',
+    (value) => Array.isArray(value) && value.length > 0 && value.every(isChoice),
+  ),
+  // As in `defaults`, a value is judged when it is flattened.
+  default: () => [],
+  description: is('a string', (value) => typeof value === 'string'),
+  deferred: flag,
+} satisfies Record<keyof DeclarationOptions, Check>)
+
+const schemaEntry: Check = (value, name) => {
+  if (isType(value)) return []
+  // A RegExp, or the schema of a library that lacks the standard, must not pass for a declaration.
+  const isPlain = isObject(value) && (value.constructor?.name ?? 'Object') === 'Object'
+  return isPlain
+    ? declaration(value, name)
+    : [`"${name}" must be a type name, a Standard Schema or a declaration such as { type: 'url' }`]
+}
+
 const options = shape({
   root: text,
   envDir: orFalse(text),
@@ -84,9 +109,7 @@ const options = shape({
   processEnv: orFalse(object),
   configure: callback,
   required: texts,
-  schema: record('an object', () =>
-    is('a type name or a Standard Schema', (value) => isText(value) || '~standard' in Object(value)),
-  ),
+  schema: record('an object', () => schemaEntry),
   converters: record('an object', () => callback),
   secrets: orFalse(shape({ allow: oneOrMany(text), deny: oneOrMany(text) })),
   deferred: oneOrMany(text),

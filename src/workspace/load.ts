@@ -1,7 +1,8 @@
+import { checkDeclarations } from '../core/environment/check-declarations.ts'
 import { Environment } from '../core/environment/environment.ts'
 import { kindOf, objectSource, type PropertySource } from '../core/environment/property-source.ts'
 import { isPropertySource } from '../core/environment/property-sources.ts'
-import { checkRequired, checkSchema } from '../core/environment/validation.ts'
+import { checkRequired } from '../core/environment/validation.ts'
 import { asFaults, combine, messageOf, PlaceholderError } from '../core/text/error.ts'
 import { Inputs } from '../files/inputs.ts'
 import type { Options, SourceOptions } from './options.ts'
@@ -55,6 +56,7 @@ export async function gatherSources(
     publicPrefixes: host.publicPrefixes,
   })
   env.ignoreUnresolvableNestedPlaceholders = options.lenient ?? false
+  env.catalog.declarations = settings.declarations
   env.setRequiredProperties(options.required ?? [])
   const converters = { resource: resourceConverter(root, inputs, env.catalog), ...options.converters }
   for (const [type, converter] of Object.entries(converters))
@@ -121,10 +123,13 @@ export async function gatherSources(
   }
 }
 
-export async function validate({ env, searched }: Loaded, { options, isDeferred }: Settings): Promise<void> {
+export async function validate(
+  { env, searched }: Loaded,
+  { declarations, isDeferred }: Settings,
+): Promise<void> {
   const faults = [
     ...checkRequired(env.catalog, env.requiredProperties, isDeferred),
-    ...(await checkSchema(env, options.schema ?? {}, isDeferred)),
+    ...(await checkDeclarations(env, declarations.all, isDeferred)),
   ]
   if (faults.length > 0)
     throw combine(faults, faults.some(({ code }) => code === 'missing-required') ? `\n  ${searched}` : '')

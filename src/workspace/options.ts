@@ -1,8 +1,9 @@
 import type { Converter } from '../core/environment/conversion.ts'
+import type { StandardSchema } from '../core/environment/declarations.ts'
 import type { Environment } from '../core/environment/environment.ts'
-import type { Properties, PropertySource } from '../core/environment/property-source.ts'
+import type { Properties, PropertySource, PropertyValue } from '../core/environment/property-source.ts'
 import type { SecretsOptions } from '../core/environment/secrets.ts'
-import type { Schema } from '../core/environment/validation.ts'
+import type { TypeName } from '../core/environment/types.ts'
 import type { SourceFormat } from '../core/formats/index.ts'
 import type { Syntax } from '../core/placeholder/syntax.ts'
 
@@ -37,6 +38,20 @@ export interface SourceOptions {
   profiles?: string | readonly string[]
 }
 
+/** All that an operator needs to know of one key. */
+export interface DeclarationOptions {
+  /** A type name or a Standard Schema. A key with a type is required, unless it has a default or the name ends in `?`. */
+  type?: TypeName | (string & {}) | StandardSchema
+  /** The values that the key may have. */
+  oneOf?: ReadonlyArray<string | number | boolean>
+  /** The key's entry in the option `defaults`. */
+  default?: PropertyValue
+  /** What the key is for. Messages, the editor and `placeholders list` show it. */
+  description?: string
+  /** The key's entry in the option `deferred`. */
+  deferred?: boolean
+}
+
 /** The options of the plugin, the loader, `loadEnvironment` and `placeholders.config.ts`. */
 export interface Options {
   /** The base of every relative path. Default: the bundler's root, else the working directory. */
@@ -61,8 +76,8 @@ export interface Options {
   configure?: (env: Environment) => void | Promise<void>
   /** Keys that must resolve, whether or not a file uses them. */
   required?: readonly string[]
-  /** For each key, a type name (the key is then required) or a Standard Schema. Values are never changed. */
-  schema?: Schema
+  /** For each key, a type name, a Standard Schema or a whole declaration. Values are checked, and never changed. */
+  schema?: Readonly<Record<string, TypeName | (string & {}) | StandardSchema | DeclarationOptions>>
   /** Types of your own: for each name, a function from text to the value. */
   converters?: Readonly<Record<string, Converter>>
   /** Corrects which keys are secrets, or lets them all into browser code with `false`. */

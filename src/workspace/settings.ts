@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import type { Declarations } from '../core/environment/declarations.ts'
 import { createKeyTest, type KeyTest } from '../core/environment/secrets.ts'
 import { asFaults, combine, PlaceholderError } from '../core/text/error.ts'
 import { type Syntax, syntaxFrom } from '../core/placeholder/syntax.ts'
@@ -8,6 +9,7 @@ import { loadConfigFile } from './config-file.ts'
 import { createFileFilter, type FileFilter } from './file-filter.ts'
 import { type Inputs, statOf } from '../files/inputs.ts'
 import type { Options } from './options.ts'
+import { readSchema } from './schema-option.ts'
 
 /** What a bundler or a framework knows of the project. The user's options outrank it. */
 export interface Host extends Pick<Options, 'root' | 'mode' | 'envDir'> {
@@ -32,6 +34,8 @@ export interface Host extends Pick<Options, 'root' | 'mode' | 'envDir'> {
 /** The options, with the config file's and the defaults filled in. */
 export interface Settings {
   options: Options
+  /** Read these, and not the option `schema`. */
+  declarations: Declarations
   host: Host
   root: string
   envDir: string | false
@@ -60,7 +64,8 @@ export async function loadSettings(direct: Options, host: Host, inputs: Inputs):
   return settingsFor(root, options, host)
 }
 
-export async function settingsFor(folder: string, options: Options, host: Host): Promise<Settings> {
+export async function settingsFor(folder: string, given: Options, host: Host): Promise<Settings> {
+  const { options, declarations } = readSchema(given)
   // Bundlers name a file by its real path.
   const root = statOf(folder) ? fs.realpathSync(folder) : folder
   const { processEnv = process.env } = options
@@ -80,6 +85,7 @@ export async function settingsFor(folder: string, options: Options, host: Host):
   const envDir = options.envDir ?? (host.envDir === host.root ? undefined : host.envDir) ?? root
   return {
     options,
+    declarations,
     host,
     root,
     envDir: envDir && path.resolve(root, envDir),

@@ -32,9 +32,9 @@ export async function fillPreview(
   const { readBuild } = await import('../../deferred/static/plan-folder.ts')
 
   async function fill(project: Project): Promise<ReadonlyMap<string, string>> {
-    const { schema, converters, secrets }: Options = project.settings.options
+    const { converters, secrets }: Options = project.settings.options
     const { env, searched } = await project.ready()
-    const source = { env, searched, schema, converters, allowsSecrets: secrets === false }
+    const source = { env, searched, converters, allowsSecrets: secrets === false }
     return (await fillBuild(readBuild(folder, path.relative(root, folder)), source)).files
   }
 

@@ -4,6 +4,7 @@ import { formatLocation } from '../text/range.ts'
 import { nearest } from '../text/nearest.ts'
 import { MASK, type Resolver } from '../placeholder/resolver.ts'
 import type { Catalog } from './catalog.ts'
+import { aboutKey } from './declarations.ts'
 import type { Lookup, Match } from './lookup.ts'
 import { isSystemVariable, variableName, wordsOf } from './relaxed-names.ts'
 
@@ -18,8 +19,13 @@ const USUAL_PREFIXES = 'VITE_ VITE_APP_ REACT_APP_ VUE_APP_ GATSBY_ PUBLIC_ NEXT
 
 const searches = new WeakMap<Lookup, { names: string[]; found: Map<string, string | undefined> }>()
 
-/** What to do about a key that has no value: the nearest known key, and the variable to set. */
+/** What to do about a key that has no value: what it is for, the nearest known key, and the variable to set. */
 export function adviseOnMissing(catalog: Catalog, key: string): string {
+  const about = aboutKey(catalog.declarations.of(key))
+  return `${about ? `${about}\n` : ''}${howToSet(catalog, key)}`
+}
+
+function howToSet(catalog: Catalog, key: string): string {
   if (key.includes(MASK)) return 'A secret holds what looks like a placeholder. Escape it, or define the key'
   if (catalog.winner(key))
     return `Its own line refers to it, and no earlier line or lower source defines it. Set ${key} there`

@@ -5,6 +5,7 @@ import { isKey, type Syntax } from '../placeholder/syntax.ts'
 import type { Secrecy, Trace } from '../placeholder/trace.ts'
 import { warnOf } from './advice.ts'
 import { Computations } from './computed.ts'
+import { Declarations } from './declarations.ts'
 import type { Environment } from './environment.ts'
 import { Evaluation, type EvaluationContext } from './evaluation.ts'
 import { listedDefinitions, quietResolution } from './every-definition.ts'
@@ -25,6 +26,8 @@ interface ResolverOptions {
 /** The inside of an Environment: it finds the definitions of a key, and hands them to a resolver. */
 export class Catalog {
   readonly syntax: Syntax
+  /** What the option `schema` says of the keys. Messages about a value quote it. */
+  declarations: Declarations = new Declarations()
   readonly #env: Environment
   readonly #rules: SecretRules
   readonly #computations: Computations

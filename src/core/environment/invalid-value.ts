@@ -2,7 +2,9 @@ import { PlaceholderError } from '../text/error.ts'
 import type { Trace } from '../placeholder/trace.ts'
 import { placeOf } from './advice.ts'
 import type { Catalog } from './catalog.ts'
+import { aboutKey } from './declarations.ts'
 import type { Environment } from './environment.ts'
+import { variableName } from './relaxed-names.ts'
 
 /** Resolved text, and what went into it. */
 export type Traced = [text: string, trace: Trace]
@@ -26,19 +28,20 @@ export function invalidValue(
   catalog: Catalog,
   trace: Trace,
   verdict: string,
-  cause: unknown,
+  cause?: unknown,
 ): PlaceholderError {
   const used = [...trace.references].filter(
     (reference) => reference.value !== undefined && catalog.winner(reference.key),
   )
   const subjects = used.map(({ key, label }) => `"${label}" (${placeOf(catalog.winner(key)!)})`)
   const subject = subjects.length > 0 ? `the value of ${subjects.join(' and ')}` : 'the text'
-  return new PlaceholderError(
-    'invalid-value',
-    `${subject} ${verdict}: ${catalog.foreignMessage(cause, trace)}`,
-    {
-      key: used[0]?.label,
-      location: used[0] && catalog.winner(used[0].key)?.location,
-    },
-  )
+  const reason = cause === undefined ? '' : `: ${catalog.foreignMessage(cause, trace)}`
+  const hints = used
+    .flatMap(({ key }) => catalog.declarations.of(key) ?? [])
+    .map((declaration) => aboutKey(declaration) ?? `Its variable is ${variableName(declaration.key)}.`)
+  return new PlaceholderError('invalid-value', `${subject} ${verdict}${reason}`, {
+    hint: hints.join('\n'),
+    key: used[0]?.label,
+    location: used[0] && catalog.winner(used[0].key)?.location,
+  })
 }

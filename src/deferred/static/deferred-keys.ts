@@ -62,12 +62,11 @@ export class DeferredKeys {
     // The runtime's text counts, as not every bundler hashes what a plugin adds to a chunk.
     const appId = idOf([this.#buildId, options.deferred, new Runtime('').code('')], 6)
     this.runtime = new Runtime(appId, onlyPrerenders)
-    const { schema, converters, secrets } = options
+    const { converters, secrets } = options
     this.#rules = new KeyRules(ready.env, ready.resolver, {
       syntax,
       secrets,
       publicPrefixes: host.publicPrefixes,
-      schema,
       converters,
     })
     this.#uses = new Uses(this.runtime)

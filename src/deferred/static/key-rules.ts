@@ -7,27 +7,21 @@ import { partsOf } from './parts.ts'
 import { allParts, type Check, type Guard, keysIn, type Plan, PLAN_FOLDER, type PlannedKey } from './plan.ts'
 import { BUILT_IN_TYPES, type Source } from './values.ts'
 
-type RuleOptions = Plan['options'] & Pick<Source, 'schema' | 'converters'>
+type RuleOptions = Plan['options'] & Pick<Source, 'converters'>
 
 /** What a build's options say of its deferred keys, put so that a filler needs no config file. */
 export class KeyRules {
   readonly options: Plan['options']
   readonly #env: Environment
   readonly #resolver: Resolver
-  readonly #schema: NonNullable<Source['schema']>
   readonly #converters: object
   readonly #secrets: SecretRules | undefined
 
   /** The resolver is the build's, which keeps deferred keys apart. */
-  constructor(
-    env: Environment,
-    resolver: Resolver,
-    { schema = {}, converters = {}, ...options }: RuleOptions,
-  ) {
+  constructor(env: Environment, resolver: Resolver, { converters = {}, ...options }: RuleOptions) {
     this.options = options
     this.#env = env
     this.#resolver = resolver
-    this.#schema = schema
     this.#converters = converters
     this.#secrets =
       options.secrets === false ? undefined : new SecretRules(options.secrets, options.publicPrefixes)
@@ -56,9 +50,10 @@ export class KeyRules {
     // The schema may spell a key otherwise than the code does.
     const used = new Set(keys.map(variableName))
     const required = this.#env.requiredProperties
-    return [...new Set([...Object.keys(this.#schema), ...required])].flatMap((key): Check[] => {
-      const rule = Object.hasOwn(this.#schema, key) ? this.#schema[key] : undefined
-      const type = typeof rule === 'string' ? rule : undefined
+    const { declarations } = this.#env.catalog
+    const typed = declarations.all.filter(({ type, validator }) => type ?? validator)
+    return [...new Set([...typed.map(({ key }) => key), ...required])].flatMap((key): Check[] => {
+      const { type, validator } = typed.find((each) => each.key === key) ?? {}
       if (type?.startsWith('object')) return []
       const [pieces = [], { secret }] = this.#resolver.trace(() => this.#resolver.piecesOf(key))
       // The text around a deferred key may be a secret, which no plan may hold.
@@ -66,7 +61,7 @@ export class KeyRules {
       const parts = partsOf(pieces)
       if (!keysIn(parts).some((each) => required.has(key) || used.has(variableName(each)))) return []
 
-      const needsConfig = type === undefined ? rule !== undefined : this.isConverter(type)
+      const needsConfig = type === undefined ? validator !== undefined : this.isConverter(type)
       const isOptional = type?.endsWith('?') ?? true
       // Whether a key is set can be checked even where its schema cannot.
       const needsValue = (required.has(key) || !isOptional) && (needsConfig || type?.endsWith('?'))

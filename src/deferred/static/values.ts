@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto'
 import { isDeepStrictEqual } from 'node:util'
 import { adviseOnMissing } from '../../core/environment/advice.ts'
+import { checkDeclarations } from '../../core/environment/check-declarations.ts'
 import type { Environment } from '../../core/environment/environment.ts'
 import { convert } from '../../core/environment/invalid-value.ts'
 import { MapPropertySource } from '../../core/environment/property-source.ts'
 import { hasSecretForm } from '../../core/environment/secrets.ts'
-import { checkSchema, missingRequired, type Schema } from '../../core/environment/validation.ts'
+import { missingRequired } from '../../core/environment/validation.ts'
 import { asFaults, formatChain, PlaceholderError, unresolved } from '../../core/text/error.ts'
 import type { ErrorCode } from '../../core/text/diagnostic.ts'
 import type { Resolver } from '../../core/placeholder/resolver.ts'
@@ -19,8 +20,7 @@ export interface Source {
   env: Environment
   /** A line for messages: where keys are looked for. */
   searched: string
-  /** These two are known only where the config file is at hand. */
-  schema?: Schema
+  /** Known only where the config file is at hand. */
   converters?: object
   /** Whether browser output may hold secrets. */
   allowsSecrets: boolean
@@ -61,7 +61,8 @@ export class Values {
 
   /** Runs the build's checks. The config file's schema, where it is at hand, replaces them key by key. */
   async check(): Promise<void> {
-    const { env, schema = {}, allowsSecrets } = this.#source
+    const { env, allowsSecrets } = this.#source
+    const { declarations } = env.catalog
     if (!allowsSecrets && this.#failures === 0)
       for (const guard of this.#plan.guards ?? []) this.#guard(guard)
     const known = new Set(this.#plan.keys.map(({ key }) => key))
@@ -70,7 +71,7 @@ export class Values {
     for (const check of this.#plan.checks) {
       const { key, parts, type, needsConfig } = check
       const isUnset = known.has(key) && !this.#resolver.has(key) && !(parts[0] as KeyPart).default
-      if (!Object.hasOwn(schema, key) || !(type || needsConfig)) this.#check(check, isUnset)
+      if (!declarations.of(key) || !(type || needsConfig)) this.#check(check, isUnset)
       else if (!isUnset) this.#whole(parts, (text) => planned.set(key, text))
     }
 
@@ -83,9 +84,9 @@ export class Values {
       'the build',
       new Map(entries.map(([key, text]) => [key, plain(text)])),
     )
-    const rules = Object.entries(schema).filter(([key]) => known.has(key) || planned.has(key))
+    const rules = declarations.all.filter(({ key }) => known.has(key) || planned.has(key))
     env.propertySources.addFirst(source)
-    for (const fault of await checkSchema(env, Object.fromEntries(rules))) this.#add(fault)
+    for (const fault of await checkDeclarations(env, rules)) this.#add(fault)
     env.propertySources.remove(source.name)
   }
 

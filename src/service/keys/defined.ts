@@ -49,8 +49,9 @@ export async function definedKeys(settings: Settings, inputs: Inputs): Promise<D
 
   // A validated key that no file defines comes from a variable.
   const defined = new Set(found.map(({ key }) => key))
-  const { required = [], schema = {} } = settings.options
-  for (const key of [...required, ...Object.keys(schema)]) found.push({ key, isRelaxed: !defined.has(key) })
+  const declared = settings.declarations.all.map(({ key }) => key)
+  for (const key of [...(settings.options.required ?? []), ...declared])
+    found.push({ key, isRelaxed: !defined.has(key) })
 
   // Where the project writes `api.baseUrl`, its variable is not offered again as `api.base.url`.
   const spellings = new Map(found.map(({ key }) => [squeezed(key), key]))

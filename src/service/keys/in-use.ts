@@ -23,14 +23,14 @@ export async function keysInUse(
       uses.addParts(parts, { location: file.source.locate(start), isGroup: isGroupType(type) })
   }
   for (const key of ready.env.requiredProperties) uses.addKey(key, { option: 'required' })
-  for (const [key, rule] of Object.entries(settings.options.schema ?? {}))
-    uses.addKey(key, { option: 'schema', isGroup: isGroupType(rule) })
+  for (const { key, type } of settings.declarations.all)
+    uses.addKey(key, { option: 'schema', isGroup: isGroupType(type) })
   for (const parts of sourceLocations(settings)) uses.addParts(parts, { option: 'sources' })
   for (const parts of configureReads) uses.addParts(parts, { option: 'configure' })
   return uses
 }
 
-function isGroupType(type: unknown): boolean {
+function isGroupType(type: string | undefined): boolean {
   return type === 'object' || type === 'object?'
 }
 

@@ -11,9 +11,9 @@ export const fill: Command = async (args) => {
   const build = readBuild(pathFrom(args, name), name.replace(/(?<=.)\/+$/, ''))
   const { publicPrefixes, ...built } = build.plan.options
   const { env, searched, project } = await loadMode(args, { publicPrefixes }, built)
-  const { schema, converters, secrets } = project.settings.options
+  const { converters, secrets } = project.settings.options
   const allowsSecrets = args.server || secrets === false
-  const { files, warnings } = await fillBuild(build, { env, searched, schema, converters, allowsSecrets })
+  const { files, warnings } = await fillBuild(build, { env, searched, converters, allowsSecrets })
   if (!args.dryRun) writeSite(build, files, args.out && pathFrom(args, args.out))
 
   // No value is printed: the output of a deployment ends up in logs.

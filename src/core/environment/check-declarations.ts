@@ -1,0 +1,90 @@
+import { joined } from '../placeholder/grammar.ts'
+import type { Resolver } from '../placeholder/resolver.ts'
+import { Trace } from '../placeholder/trace.ts'
+import { asFaults, PlaceholderError } from '../text/error.ts'
+import { aboutKey, type Declaration, needsValue, type StandardSchema } from './declarations.ts'
+import type { Environment } from './environment.ts'
+import { convert, invalidValue, type Traced } from './invalid-value.ts'
+import type { KeyTest } from './secrets.ts'
+import { missingRequired } from './validation.ts'
+
+/** The faults of the declared keys' values. A value that waits for deployment is checked there. */
+export async function checkDeclarations(
+  env: Environment,
+  declarations: readonly Declaration[],
+  isDeferred?: KeyTest,
+): Promise<PlaceholderError[]> {
+  const resolver = env.catalog.resolver({ isDeferred })
+  const checks = declarations.map((declaration) => {
+    const check = isDeferred ? checkInBuild : checkValue
+    return check(env, declaration, resolver).catch(asFaults)
+  })
+  return (await Promise.all(checks)).flat()
+}
+
+async function checkValue(
+  env: Environment,
+  declaration: Declaration,
+  resolver: Resolver,
+): Promise<PlaceholderError[]> {
+  const { key, type, validator, oneOf } = declaration
+  // A description alone asks for nothing, and a fault of a value arises only where its key is used.
+  if (!type && !validator && !oneOf) return []
+  const [text, trace] = resolver.trace(() => resolver.valueAs(key, type ?? 'string'))
+  if (trace.missing.length > 0) return trace.missing.map((chain) => missingRequired(env.catalog, chain))
+  if (text !== undefined) return checkText(env, declaration, [text, trace])
+
+  checkTypeName(env, declaration)
+  const isRequired = validator ? (await issuesOf(validator, undefined)).length > 0 : needsValue(declaration)
+  return isRequired ? [missingRequired(env.catalog, [key])] : []
+}
+
+/** Of a deferred key, the build knows only the default. A slip in it must not wait for the first deployment without a value. */
+async function checkInBuild(
+  env: Environment,
+  declaration: Declaration,
+  resolver: Resolver,
+): Promise<PlaceholderError[]> {
+  const { key, type, validator, oneOf } = declaration
+  if (!type && !validator && !oneOf) return []
+  const [pieces = [], { missing }] = resolver.trace(() => resolver.piecesOf(key))
+  if (!pieces.some((piece) => piece.deferred)) return checkValue(env, declaration, resolver)
+  if (missing.length > 0) return missing.map((chain) => missingRequired(env.catalog, chain))
+
+  checkTypeName(env, declaration)
+  const fallback = (resolver.isDeferred(key) && pieces[0]!.deferred!.fallback) || []
+  if (joined(fallback) === '' || fallback.some((piece) => piece.deferred)) return []
+  const faults = await checkText(env, declaration, [joined(fallback), new Trace()]).catch(asFaults)
+  return faults.map(({ code, message }) => {
+    const headline = message.replace(/^the text/, () => `the default of "${key}"`)
+    return new PlaceholderError(code, headline, { key, hint: aboutKey(declaration) })
+  })
+}
+
+async function checkText(
+  env: Environment,
+  { type, validator, oneOf }: Declaration,
+  [text, trace]: Traced,
+): Promise<PlaceholderError[]> {
+  const isLeftOut = text === '' && type?.endsWith('?')
+  if (oneOf && !isLeftOut && !oneOf.includes(text))
+    return [invalidValue(env.catalog, trace, 'is none of its choices')]
+  if (type) convert(env, [text, trace], type)
+  const issues = validator ? await issuesOf(validator, text) : []
+  return issues.length > 0
+    ? [invalidValue(env.catalog, trace, 'does not fit its schema', issues.join('; '))]
+    : []
+}
+
+function checkTypeName(env: Environment, { type }: Declaration): void {
+  if (type) env.conversionService.checkType?.(type.replace(/\?$/, ''))
+}
+
+async function issuesOf(schema: StandardSchema, value: string | undefined): Promise<string[]> {
+  try {
+    const { issues = [] } = await schema['~standard'].validate(value)
+    return issues.map((issue) => issue.message)
+  } catch (error) {
+    return [String(error)]
+  }
+}
