@@ -38,7 +38,7 @@ for (const file of filesIn(fs.realpathSync(process.argv[2] ?? 'node_modules'))) 
     const keys = finder.inOutput(output).map(({ key }) => [key, 'value'])
     const run = new Run(await Project.create({ root, processEnv: false, defaults: Object.fromEntries(keys) }))
     run.addFilesRead(() => [file])
-    const files = [{ path: path.join(root, path.basename(file)), text: () => output }]
+    const files = [{ path: path.join(root, path.basename(file)), content: () => output }]
     await checkOutput(run, [{ folder: root, audience: 'browser', files }])
     counts.outputs++
     const error = await run.report.error()

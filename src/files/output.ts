@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { languageOf } from '../core/rewrite/file-types.ts'
 import type { Destination } from '../core/rewrite/audience.ts'
-import { utf16Of } from './content.ts'
+import { type Content, utf16Of } from './content.ts'
 import { statOf } from './inputs.ts'
 import { filesIn } from './walk.ts'
 
@@ -10,8 +10,8 @@ import { filesIn } from './walk.ts'
 export interface OutputFile {
   /** Where it is, or will be, written. */
   path: string
-  /** Nothing, if it is binary. It is read on demand, since all files together may not fit into memory. */
-  text: () => string | undefined
+  /** As the host has it. It is read on demand, since all files together may not fit into memory. */
+  content: () => string | Uint8Array | undefined
   /** The user's file that it is a copy of, if the host knows one. */
   copyOf?: string
   /** The build has compressed it, and may have dropped the original. */
@@ -32,27 +32,48 @@ const HEAD = 4096
 /** The most that fits into a string with room to spare. */
 const LARGEST_TEXT = 256 * 2 ** 20
 
-/** `isTextFormat` says that a zero byte is a character, as it may be in a script. */
-export function asText(content: string | Uint8Array, isTextFormat = false): string | undefined {
+/** Nothing, if it is binary. Bytes stay bytes, unless they are UTF-16. */
+function searchable(content: string | Uint8Array, isTextFormat: boolean): Content | undefined {
   if (typeof content === 'string') return content
   const bytes = Buffer.from(content.buffer, content.byteOffset, content.length)
   if (bytes.length > LARGEST_TEXT || (!isTextFormat && isBinary(bytes))) return undefined
   const utf16 = utf16Of(bytes)
-  return utf16 ? new TextDecoder(utf16).decode(bytes) : bytes.toString()
+  return utf16 ? new TextDecoder(utf16).decode(bytes) : bytes
 }
 
-/** A file's text. Of a binary file, only the start is read. */
-export function readText(file: string): string | undefined {
+/** A video stream may be called `.ts` too. */
+const isScript = (file: string): boolean => languageOf(file) === 'js'
+
+/** `isTextFormat` says that a zero byte is a character. */
+export function asText(content: string | Uint8Array, isTextFormat = false): string | undefined {
+  return searchable(content, isTextFormat)?.toString()
+}
+
+/** A text, or its bytes. Nothing, if the file is binary. */
+export function contentOf({ path: file, content }: OutputFile): Content | undefined {
+  const raw = content()
+  return raw === undefined ? undefined : searchable(raw, isScript(withoutCompression(file)))
+}
+
+export const textOf = (file: OutputFile): string | undefined => contentOf(file)?.toString()
+
+export const readText = (file: string): string | undefined => textOf(fileOnDisk(file))
+
+export const fileOnDisk = (file: string): OutputFile => ({
+  path: file,
+  content: () => readUnlessBinary(file),
+})
+
+/** Of a binary file, only the start is read. */
+function readUnlessBinary(file: string): Buffer | undefined {
   if (!statOf(file)?.isFile()) return undefined
   let handle: number | undefined
   try {
     handle = fs.openSync(file, 'r')
     const buffer = Buffer.allocUnsafe(HEAD)
     const head = buffer.subarray(0, fs.readSync(handle, buffer, 0, HEAD, 0))
-    // A video stream may be called `.ts` too.
-    const isScript = languageOf(file) === 'js'
-    if (!isScript && isBinary(head)) return undefined
-    return asText(head.length < HEAD ? head : fs.readFileSync(handle), isScript)
+    if (!isScript(file) && isBinary(head)) return undefined
+    return head.length < HEAD ? head : fs.readFileSync(handle)
   } catch {
     return undefined
   } finally {
@@ -69,14 +90,14 @@ export async function unpacked(file: OutputFile): Promise<OutputFile> {
   if (withoutCompression(file.path) === file.path) return file
   const { brotliDecompressSync, gunzipSync } = await import('node:zlib')
   const decompress = file.path.endsWith('.gz') ? gunzipSync : brotliDecompressSync
-  function text(): string | undefined {
+  function content(): ReturnType<OutputFile['content']> {
     try {
-      return asText(decompress(fs.readFileSync(file.path), { maxOutputLength: LARGEST_TEXT }))
+      return decompress(fs.readFileSync(file.path), { maxOutputLength: LARGEST_TEXT })
     } catch {
-      return file.text()
+      return file.content()
     }
   }
-  return { path: file.path, text }
+  return { path: file.path, content }
 }
 
 /** A deployment's plan only quotes the other files. */
@@ -94,6 +115,6 @@ export function writtenOutput(
   const enters = (inner: string): boolean => !NOT_OUTPUT.test(path.basename(inner)) && !except.includes(inner)
   const files = [...filesIn(folder, enters)]
     .filter((file) => since === undefined || (statOf(file)?.ctimeMs ?? 0) >= since - CLOCK_LAG)
-    .map((file) => ({ path: file, text: () => readText(file) }))
+    .map(fileOnDisk)
   return { folder, audience, files, isWritten: true }
 }

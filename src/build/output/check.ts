@@ -8,7 +8,7 @@ import { FileText } from '../../core/text/file-text.ts'
 import { statOf } from '../../files/inputs.ts'
 import { nameIn } from '../../files/paths.ts'
 import type { Run } from '../run.ts'
-import { type Output, type OutputFile, unpacked, withoutCompression } from '../../files/output.ts'
+import { type Output, type OutputFile, unpacked, withoutCompression, textOf } from '../../files/output.ts'
 import { PlaceholderSearch } from './placeholders.ts'
 import { embeddedTexts, spellingsOf } from './spellings.ts'
 
@@ -50,7 +50,7 @@ export async function checkOutput(
         isKnown || written.isCompressed || (output.isWritten && statOf(withoutCompression(written.path)))
       const file = isServed ? await unpacked(written) : written
       const mayHoldSecrets = secrets.length === 0 || isPrivate(file, output)
-      const text = mayHoldSecrets && SOURCE_MAP.test(file.path) ? undefined : file.text()
+      const text = mayHoldSecrets && SOURCE_MAP.test(file.path) ? undefined : textOf(file)
       if (!text) continue
       const source = new FileText(nameIn(root, file.path), text)
       if (!mayHoldSecrets) faults.push(...secrets.flatMap((secret) => findSecret(source, secret)))

@@ -5,7 +5,7 @@ import { safeDecode } from '../../core/rewrite/references.ts'
 import type { FileText } from '../../core/text/file-text.ts'
 import { slash } from '../../files/paths.ts'
 import type { Run } from '../run.ts'
-import { type OutputFile, readText } from '../../files/output.ts'
+import { type OutputFile, readText, textOf } from '../../files/output.ts'
 
 const DIGEST = /sha(?:256|384|512)-([\w+/-]{43,86})/g
 const TAG = /<(?:script|link)\s[^<>]{1,2000}>/gi
@@ -29,7 +29,7 @@ export function findStaleIntegrity(
     if (original === undefined || original === text) continue
     const offset = offsetOfDigest(source.text, original)
     // Another file of the output may still have that text.
-    if (offset !== undefined && !files.some((each) => each.text() === original)) offsets.set(file, offset)
+    if (offset !== undefined && !files.some((each) => textOf(each) === original)) offsets.set(file, offset)
   }
   // The digest may also have been made with another mode's values.
   for (const { 0: tag, index } of source.text.matchAll(TAG)) {
@@ -38,7 +38,7 @@ export function findStaleIntegrity(
     const ending = path.posix.join('/', safeDecode(url))
     const named = files.filter((each) => slash(each.path).endsWith(ending))
     const copy = named.find((each) => copies.includes(each))
-    if (copy && named.every((each) => offsetOfDigest(tag, each.text() ?? '') === undefined))
+    if (copy && named.every((each) => offsetOfDigest(tag, textOf(each) ?? '') === undefined))
       offsets.set(slash(copy.copyOf!), index + tag.search(DIGEST))
   }
 

@@ -1,6 +1,6 @@
 import { applyEdits, byStart, type Edit, type Range } from '../../core/text/range.ts'
 import { languageOf } from '../../core/rewrite/file-types.ts'
-import { asText, type OutputFile } from '../../files/output.ts'
+import { asText, type OutputFile, textOf } from '../../files/output.ts'
 import type { Run } from '../run.ts'
 import { writeFile } from '../../files/write-file.ts'
 
@@ -17,7 +17,7 @@ export async function widenDeclarationsIn(bundle: Bundle, run: Run): Promise<voi
 
 export async function widenWrittenDeclarations(files: Iterable<OutputFile>, run: Run): Promise<void> {
   for (const file of files) {
-    const text = languageOf(file.path) === 'dts' ? file.text() : undefined
+    const text = languageOf(file.path) === 'dts' ? textOf(file) : undefined
     const truthful = text && (await widened(text, run))
     if (truthful && truthful !== text) writeFile(file.path, truthful)
   }

@@ -5,7 +5,7 @@ import { createLookAlikeTest, hasLookAlikes } from '../../core/rewrite/recogniti
 import { type FileFault, FileText } from '../../core/text/file-text.ts'
 import { nameIn, slash } from '../../files/paths.ts'
 import type { Run } from '../run.ts'
-import { type Output, type OutputFile, readText, withoutCompression } from '../../files/output.ts'
+import { type Output, type OutputFile, readText, withoutCompression, textOf } from '../../files/output.ts'
 import { MentionFinder } from './mentions.ts'
 import { Origins, type Sighting, type Unresolved } from './origins.ts'
 import { embeddedTexts, unescaped } from './spellings.ts'
@@ -190,7 +190,7 @@ export class PlaceholderSearch {
 
   #read(file: OutputFile): { source: FileText; isLookAlike: (name: string) => unknown } {
     if (this.#lastRead?.file !== file) {
-      const source = new FileText(nameIn(this.#run.project.settings.root, file.path), file.text() ?? '')
+      const source = new FileText(nameIn(this.#run.project.settings.root, file.path), textOf(file) ?? '')
       this.#lastRead = { file, source, isLookAlike: createLookAlikeTest(source.text, this.#resolver.syntax) }
     }
     return this.#lastRead

@@ -75,7 +75,7 @@ export async function finishOutput(keys: DeferredKeys, result: Result): Promise<
     const isCopy = inputs.length === 1 && Object.values(output.inputs)[0]!.bytesInOutput === output.bytes
     return {
       path: file,
-      text: () => read(file),
+      content: () => read(file),
       isChunk: !isCopy,
       isHashed: isCopy
         ? isHashed(config, inputs[0]!)

@@ -12,7 +12,7 @@ import type {
 import { finishAtExit, isTsup } from '../../frameworks/packages.ts'
 import { peek } from '../../files/content.ts'
 import { checkOutput } from '../../build/output/check.ts'
-import { asText, type Output, readText } from '../../files/output.ts'
+import { fileOnDisk, type Output } from '../../files/output.ts'
 import { Report } from '../../build/report.ts'
 import type { Options } from '../../workspace/options.ts'
 import { sourceMapOf } from '../../build/source-map.ts'
@@ -121,8 +121,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     if (run.deferred)
       written.push(...(await finishOutput(run.deferred, { config, folder, audience, metafile, outputFiles })))
     const files =
-      outputFiles?.map(({ path, contents }) => ({ path, text: () => asText(contents) })) ??
-      written.map((file) => ({ path: file, text: () => readText(file) }))
+      outputFiles?.map(({ path, contents }) => ({ path, content: () => contents })) ?? written.map(fileOnDisk)
     run.addFilesRead(() => Object.keys(inputs).map((name) => path.resolve(root, name)))
     const result = await check({ folder, audience, files })
     // esbuild has written its output by now, and a failed build must leave none.

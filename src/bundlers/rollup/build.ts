@@ -7,7 +7,7 @@ import type { Destination } from '../../core/rewrite/audience.ts'
 import { contentFilter } from '../../files/content.ts'
 import type { App } from '../../deferred/static/deferred-keys.ts'
 import { checkOutput } from '../../build/output/check.ts'
-import { asText, type Output, type OutputFile } from '../../files/output.ts'
+import { type Output, type OutputFile } from '../../files/output.ts'
 import type { Options } from '../../workspace/options.ts'
 import { withoutQuery } from '../../files/paths.ts'
 import type { Project } from '../../workspace/project.ts'
@@ -112,7 +112,7 @@ export class RollupBuild {
           const folder = build.folderOf(options)
           const files = Object.entries(bundle).map(([name, file]) => ({
             path: path.join(folder, name),
-            text: () => asText(file.type === 'chunk' ? file.code : file.source),
+            content: () => (file.type === 'chunk' ? file.code : file.source),
           }))
           const copied = (build.#facts.copiedFiles?.(folder) ?? []).filter(
             (file) => !(path.relative(folder, file.path) in bundle),

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { InputOption, OutputAsset, OutputBundle, OutputChunk, Plugin, PluginContext } from 'rollup'
 import type { DeferredKeys } from '../../deferred/static/deferred-keys.ts'
-import { asText, type Output } from '../../files/output.ts'
+import { type Output } from '../../files/output.ts'
 import type { Run } from '../../build/run.ts'
 import { NAME } from '../../build/session.ts'
 
@@ -59,7 +59,7 @@ export async function planBundle(
 ): Promise<void> {
   const bundled = Object.values(bundle).map((file) => ({
     path: path.join(copied.folder, file.fileName),
-    text: () => asText(file.type === 'chunk' ? file.code : file.source),
+    content: () => (file.type === 'chunk' ? file.code : file.source),
     // Vite emits a worker's chunks as assets.
     isChunk:
       file.type === 'chunk' ||

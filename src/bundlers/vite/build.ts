@@ -4,7 +4,7 @@ import { stripVTControlCharacters } from 'node:util'
 import type { Plugin, ResolvedConfig, Rollup, ViteBuilder } from 'vite'
 import { PlaceholderError } from '../../core/text/error.ts'
 import { readIfPresent } from '../../files/content.ts'
-import { type OutputFile, readText } from '../../files/output.ts'
+import { fileOnDisk, type OutputFile, readText } from '../../files/output.ts'
 import { nameIn, slash } from '../../files/paths.ts'
 import type { Run } from '../../build/run.ts'
 import { filesIn } from '../../files/walk.ts'
@@ -81,7 +81,7 @@ class PublicFiles {
     return this.#copiesIn(folder).map(([file, copy]) => ({
       path: copy,
       copyOf: file,
-      text: () => run.resolvedTexts.get(slash(file)) ?? readText(file),
+      content: () => run.resolvedTexts.get(slash(file)) ?? fileOnDisk(file).content(),
     }))
   }
 

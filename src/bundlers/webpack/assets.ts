@@ -3,7 +3,7 @@ import type { Asset, Compilation } from 'webpack'
 import { escapeRegExp } from '../../core/placeholder/syntax.ts'
 import { type Content, mayHoldPlaceholders, readIfPresent } from '../../files/content.ts'
 import { statOf } from '../../files/inputs.ts'
-import { asText, type Output, readText, withoutCompression } from '../../files/output.ts'
+import { fileOnDisk, type Output, withoutCompression } from '../../files/output.ts'
 import { isInside, nameIn, withoutQuery } from '../../files/paths.ts'
 import type { Run } from '../../build/run.ts'
 import { type LanguageName, languageOf } from '../../core/rewrite/file-types.ts'
@@ -143,7 +143,7 @@ export function outputOf(compilation: Compilation, audience: Output['audience'])
   const folder = compilation.getPath(compilation.outputOptions.path ?? '', {})
   const files = compilation.getAssets().map(({ name, source, info }) => ({
     path: path.join(folder, withoutQuery(name)),
-    text: () => asText(source.source()),
+    content: () => source.source(),
     get copyOf() {
       return info.copied && info.sourceFilename
         ? originOf(compilation, { name, info }, source.buffer())
@@ -158,9 +158,7 @@ export function lateAssets(compilation: Compilation, { folder, audience }: Outpu
   const files = compilation.getAssets().flatMap(({ name, info }) => {
     const file = path.join(folder, withoutQuery(name))
     const isCompressed = Boolean(info.compressed) && !statOf(withoutCompression(file))
-    return isCompressed || !isInside(folder, file)
-      ? { path: file, isCompressed, text: () => readText(file) }
-      : []
+    return isCompressed || !isInside(folder, file) ? { ...fileOnDisk(file), isCompressed } : []
   })
   return { folder, audience, files, isWritten: true }
 }

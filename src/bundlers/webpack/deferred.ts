@@ -2,7 +2,7 @@ import path from 'node:path'
 import type { Chunk, Compilation, Compiler } from 'webpack'
 import type { App } from '../../deferred/static/deferred-keys.ts'
 import type { KnownFile } from '../../deferred/static/known-files.ts'
-import { asText, type Output } from '../../files/output.ts'
+import { type Output } from '../../files/output.ts'
 import { withoutQuery } from '../../files/paths.ts'
 import type { Run } from '../../build/run.ts'
 import { NAME } from '../../build/session.ts'
@@ -87,7 +87,7 @@ function filesOf(compilation: Compilation, folder: string): KnownFile[] {
   const chunks = chunkFiles(compilation)
   return compilation.getAssets().map(({ name, source, info }) => ({
     path: path.join(folder, withoutQuery(name)),
-    text: () => asText(source.source()),
+    content: () => source.source(),
     isChunk: chunks.has(name) || (!info.copied && /\.[cm]?js$/.test(name) && name !== 'placeholders.js'),
     isCopy: Boolean(info.copied),
     // html-webpack-plugin, for one, marks no page as immutable.

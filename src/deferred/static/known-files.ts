@@ -5,7 +5,7 @@ import type { Runtime } from './runtime.ts'
 import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
 import { nameIn } from '../../files/paths.ts'
 import { writeFile } from '../../files/write-file.ts'
-import { type Output, type OutputFile, readText } from '../../files/output.ts'
+import { fileOnDisk, type Output, type OutputFile, textOf } from '../../files/output.ts'
 
 /** An output file, with what its bundler knows of it. */
 export interface KnownFile extends OutputFile {
@@ -23,7 +23,7 @@ export interface KnownOutput extends Output {
 export class KnownFiles {
   readonly #runtime: Runtime
   /** A library's formats may share a folder. */
-  readonly #byFolder = new Map<string, Array<Omit<KnownFile, 'text'>>>()
+  readonly #byFolder = new Map<string, Array<Omit<KnownFile, 'content'>>>()
 
   constructor(runtime: Runtime) {
     this.#runtime = runtime
@@ -38,7 +38,7 @@ export class KnownFiles {
   onDisk({ folder, audience, files }: Output, builtIn: string): KnownOutput {
     const known = (this.#byFolder.get(builtIn) ?? []).map(({ path: built, ...facts }) => {
       const file = path.join(folder, path.relative(builtIn, built))
-      return { ...facts, path: file, text: () => readText(file) }
+      return { ...facts, ...fileOnDisk(file) }
     })
     const late = Array.from(files, (file) => this.#finishLate(folder, file))
     return { folder, audience, files: [...known, ...late], isWritten: true }
@@ -46,7 +46,7 @@ export class KnownFiles {
 
   /** A plugin may bundle a script in a build of its own, as vite-plugin-pwa does with a service worker. */
   #finishLate(folder: string, file: OutputFile): KnownFile {
-    const code = kindOf(languageOf(file.path)) === 'script' ? file.text() : undefined
+    const code = kindOf(languageOf(file.path)) === 'script' ? textOf(file) : undefined
     if (!code?.includes(this.#runtime.name)) return { ...file, isLate: true }
     if (this.#runtime.receiversIn(code).length > 0)
       writeFile(file.path, this.#runtime.addTo(code, nameIn(folder, file.path)))
@@ -59,7 +59,7 @@ export function builtFiles({ folder, files: given }: KnownOutput): BuiltFile[] {
   const files = new Map<string, BuiltFile>()
   for (const file of given) {
     const name = nameIn(folder, file.path)
-    const text = files.has(name) || name.startsWith(`${PLAN_FOLDER}/`) ? undefined : file.text()
+    const text = files.has(name) || name.startsWith(`${PLAN_FOLDER}/`) ? undefined : textOf(file)
     if (text === undefined) continue
     const { isChunk = false, isHashed = false, isCopy = false, isLate = false } = file
     files.set(name, { path: name, text, isChunk, isHashed, isCopy, isLate })
@@ -73,6 +73,6 @@ export function onlyCompressed({ folder, files }: KnownOutput): string[] {
   return [...byName.keys()].filter((name) => {
     const original = /^(.+\.(?:html|[cm]?js))\.(?:gz|br|zst)$/.exec(name)?.[1]
     if (!original || original === VALUES_SCRIPT || name.startsWith(PLAN_FOLDER)) return false
-    return byName.get(original)?.text() === undefined
+    return !byName.has(original) || textOf(byName.get(original)!) === undefined
   })
 }

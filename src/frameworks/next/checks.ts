@@ -7,7 +7,7 @@ import { type Originals, restore } from '../../bundlers/webpack/source-maps.ts'
 import { readIfPresent } from '../../files/content.ts'
 import type { Options } from '../../workspace/options.ts'
 import { checkOutput } from '../../build/output/check.ts'
-import { type Output, readText, writtenOutput } from '../../files/output.ts'
+import { fileOnDisk, type Output, readText, writtenOutput } from '../../files/output.ts'
 import type { Run } from '../../build/run.ts'
 import { filesIn } from '../../files/walk.ts'
 import { writeFile } from '../../files/write-file.ts'
@@ -124,10 +124,15 @@ function outputsOf({ root, distDir, exportDir }: Build): Output[] {
   const routes = path.join(distDir, 'routes-manifest.json')
   return [
     writtenOutput(path.join(distDir, 'static'), 'browser'),
-    { ...server, audience: 'browser', files: files.filter((file) => isProps(file.path)) },
     {
       ...server,
-      files: [...files.filter((file) => !isProps(file.path)), { path: routes, text: () => readText(routes) }],
+      folder: path.join(server.folder, 'pages'),
+      audience: 'browser',
+      files: files.filter((file) => isProps(file.path)),
+    },
+    {
+      ...server,
+      files: [...files.filter((file) => !isProps(file.path)), fileOnDisk(routes)],
     },
   ]
 }
