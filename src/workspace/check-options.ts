@@ -111,7 +111,7 @@ const options = shape({
   required: texts,
   schema: record('an object', () => schemaEntry),
   converters: record('an object', () => callback),
-  secrets: orFalse(shape({ allow: oneOrMany(text), deny: oneOrMany(text) })),
+  secrets: orFalse(shape({ allow: oneOrMany(text), deny: oneOrMany(text), server: oneOrMany(text) })),
   deferred: oneOrMany(text),
   dts: text,
   syntax: shape({

@@ -1,6 +1,6 @@
 import { type Declaration, Declarations, isStandardSchema } from '../core/environment/declarations.ts'
 import { findProperty, MapPropertySource, type Properties } from '../core/environment/property-source.ts'
-import { createKeyTest } from '../core/environment/secrets.ts'
+import { createKeyTest } from '../core/environment/key-globs.ts'
 import { combine, PlaceholderError } from '../core/text/error.ts'
 import type { DeclarationOptions, Options } from './options.ts'
 

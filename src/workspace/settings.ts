@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Declarations } from '../core/environment/declarations.ts'
-import { createKeyTest, type KeyTest } from '../core/environment/secrets.ts'
+import { createKeyTest, type KeyTest } from '../core/environment/key-globs.ts'
 import { asFaults, combine, PlaceholderError } from '../core/text/error.ts'
 import { type Syntax, syntaxFrom } from '../core/placeholder/syntax.ts'
 import { checkOptions } from './check-options.ts'

@@ -1,7 +1,7 @@
 import { describe, expect, test, vi } from 'vitest'
 import { adviseOnMissing } from '../../src/core/environment/advice.ts'
 import { Environment, type EnvironmentOptions } from '../../src/core/environment/environment.ts'
-import { hasSecretForm } from '../../src/core/environment/secrets.ts'
+import { hasSecretForm } from '../../src/core/environment/secret-forms.ts'
 import { MASK } from '../../src/core/placeholder/resolver.ts'
 import { dotenv, environment, variables } from './setup.ts'
 
@@ -83,23 +83,23 @@ test.each<[Record<string, string>, string, EnvironmentOptions?]>([
 describe('telling values', () => {
   test('are resolved, include shadowed ones, and outlive a broken key', () => {
     const env = dotenv({ A_TOKEN: '${A}-and-more', A: 'some', B_TOKEN: '$<b.token>' }, { A_TOKEN: LONG })
-    expect([...env.catalog.tellingValues().keys()]).toEqual(['some-and-more', LONG])
+    expect(env.catalog.searchableSecrets().map(({ value }) => value)).toEqual(['some-and-more', LONG])
   })
 
   test('can come from a source that reads the Environment', () => {
     const env = environment({ raw: LONG })
     const getProperty = vi.fn((key: string) => (key.endsWith('token') ? env.getProperty('raw') : undefined))
     env.propertySources.addLast({ name: 'aliases', keys: () => ['a.token', 'b.token'], getProperty })
-    expect([...env.catalog.tellingValues()]).toEqual([[LONG, 'a.token']])
+    expect(env.catalog.searchableSecrets()).toMatchObject([{ value: LONG, key: 'a.token' }])
     expect(getProperty).toHaveBeenCalledTimes(2)
   })
 
   test('run no computed property, and learn of one that has run', () => {
     const compute = vi.fn(() => LONG)
     const env = environment({ 'a.token': compute })
-    expect([env.catalog.tellingValues().size, compute.mock.calls.length]).toEqual([0, 0])
+    expect([env.catalog.searchableSecrets().length, compute.mock.calls.length]).toEqual([0, 0])
     env.getProperty('a.token')
-    expect([...env.catalog.tellingValues()]).toEqual([[LONG, 'a.token']])
+    expect(env.catalog.searchableSecrets()).toMatchObject([{ value: LONG, key: 'a.token' }])
   })
 })
 

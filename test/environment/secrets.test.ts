@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest'
 import { z } from 'zod'
 import type { Environment } from '../../src/core/environment/environment.ts'
 import { MapPropertySource } from '../../src/core/environment/property-source.ts'
-import { createSecretTest, type SecretsOptions } from '../../src/core/environment/secrets.ts'
+import { SecretRules, type SecretsOptions } from '../../src/core/environment/secrets.ts'
 import type { TypeName } from '../../src/core/environment/types.ts'
 import { checkSchema } from '../../src/core/environment/validation.ts'
 import { PlaceholderError } from '../../src/core/text/error.ts'
@@ -24,7 +24,7 @@ test.each<[SecretsOptions, secret: string, harmless: string]>([
   ],
   [{ deny: '{db,cache}.url' }, 'DB_URL cache.url', 'api.url'],
 ])('which keys are secret under %j', (options, secret, harmless) => {
-  const isSecret = createSecretTest(options)
+  const isSecret = (key: string) => new SecretRules(options).verdict([key]) === 'secret'
   expect(`${secret} ${harmless}`.split(' ').filter((key) => isSecret(key))).toEqual(secret.split(' '))
 })
 

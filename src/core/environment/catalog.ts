@@ -1,4 +1,4 @@
-import { messageOf, PlaceholderError } from '../text/error.ts'
+import { messageOf } from '../text/error.ts'
 import { joined } from '../placeholder/grammar.ts'
 import { type Definition, MASK, Resolver } from '../placeholder/resolver.ts'
 import { isKey, type Syntax } from '../placeholder/syntax.ts'
@@ -8,12 +8,14 @@ import { Computations } from './computed.ts'
 import { Declarations } from './declarations.ts'
 import type { Environment } from './environment.ts'
 import { Evaluation, type EvaluationContext } from './evaluation.ts'
-import { listedDefinitions, quietResolution } from './every-definition.ts'
+import { listedDefinitions, resolveIgnoringErrors } from './every-definition.ts'
 import { Group } from './groups.ts'
 import { Lookup, type Match } from './lookup.ts'
 import type { ComputedProperty } from './property-source.ts'
-import { maskSecrets, SecretValues, SHORTEST_TELLING } from './secret-values.ts'
-import { hasSecretForm, type KeyTest, passwordInUrl, type SecretRules } from './secrets.ts'
+import { maskSecrets, type SearchableSecret, SecretValues, SHORTEST_SEARCHABLE } from './secret-values.ts'
+import type { KeyTest } from './key-globs.ts'
+import { hasSecretForm, ruleFor } from './secret-forms.ts'
+import type { SecretRules } from './secrets.ts'
 
 export type { Match }
 
@@ -26,10 +28,10 @@ interface ResolverOptions {
 /** The inside of an Environment: it finds the definitions of a key, and hands them to a resolver. */
 export class Catalog {
   readonly syntax: Syntax
+  readonly rules: SecretRules
   /** What the option `schema` says of the keys. Messages about a value quote it. */
   declarations: Declarations = new Declarations()
   readonly #env: Environment
-  readonly #rules: SecretRules
   readonly #computations: Computations
   #lookup?: Lookup
   /** The secrets of one list of sources, and the computed properties that had not run when they were gathered. */
@@ -38,7 +40,7 @@ export class Catalog {
   constructor(env: Environment, syntax: Syntax, rules: SecretRules) {
     this.#env = env
     this.syntax = syntax
-    this.#rules = rules
+    this.rules = rules
     this.#computations = new Computations(env)
   }
 
@@ -83,15 +85,18 @@ export class Catalog {
         {
           stopAtMissing,
           readGroup: (key, resolver) => this.#readGroup(key, resolver, isDeferred),
-          onDefault: (key, text, resolver) => this.#noteUnsetSecret(key, text, resolver),
         },
       )
     )
   }
 
-  /** The values that give a secret away wherever they stand, each with its key. */
+  /** The values that give a secret away wherever they stand. */
+  searchableSecrets(): SearchableSecret[] {
+    return [...this.#secretValues().searchable.values()]
+  }
+
   tellingValues(): Map<string, string> {
-    return new Map(this.#secretValues().telling)
+    return new Map(this.searchableSecrets().map(({ value, key }) => [value, key]))
   }
 
   definesSecret(file: string): boolean {
@@ -118,23 +123,14 @@ export class Catalog {
     if (!match) return undefined
     const spellings = key === match.key ? [key] : [key, match.key]
     return {
-      secret: this.#rules.verdict(spellings) === 'secret',
+      secret: this.rules.verdict(spellings) === 'secret',
       evaluate: (resolver) => new Evaluation(key, this.#context(resolver)).ofKey(match),
-      judge: (pieces, resolver) => {
-        const value = joined(pieces)
+      judge: (pieces) => {
+        const secrecy = this.#secrecy(spellings, joined(pieces))
+        if (secrecy || !pieces.some((piece) => piece.deferred)) return secrecy
         // What stands for a deferred key could hide the form of a secret around it.
-        const known = pieces.filter((piece) => !piece.deferred)
-        const secrecy =
-          this.#secrecy(spellings, value) ??
-          (known.length < pieces.length && hasSecretForm(joined(known))
-            ? this.#secrecy(spellings, joined(known))
-            : undefined)
-        const suspicion = secrecy ? undefined : this.#rules.suspicion(spellings, value)
-        if (suspicion && resolver.path.at(-1) === key) {
-          const message = `${suspicion}, and may reach a browser\nIf it is a secret, add it to secrets.deny. If it is safe to publish, add "${match.key}" to secrets.allow.`
-          warnOf(resolver, match, message, 'secret')
-        }
-        return secrecy
+        const known = joined(pieces.filter((piece) => !piece.deferred))
+        return hasSecretForm(known) ? this.#secrecy(spellings, known) : undefined
       },
     }
   }
@@ -143,16 +139,16 @@ export class Catalog {
     const group = new Group(key, this.lookup)
     const json = group.read(resolver, isDeferred)
     const secret =
-      this.#rules.verdict([key]) === 'secret'
+      this.rules.verdict([key]) === 'secret'
         ? key
-        : group.parents().find((parent) => this.#rules.isSecretGroup(parent))
+        : group.parents().find((parent) => this.rules.isSecretGroup(parent))
     if (json !== undefined && secret !== undefined) resolver.noteSecret(secret, json)
     return json
   }
 
   /** A deferred key takes nothing from this machine. Only a plain value of the `defaults` option travels. */
   #deferred(key: string, isDeferred: KeyTest): Definition | undefined {
-    const secret = (): boolean => this.#rules.verdict([key]) === 'secret'
+    const secret = (): boolean => this.rules.verdict([key]) === 'secret'
     if (!isDeferred(key)) {
       // An item of a deferred list needs the list's text now, which the resolver refuses.
       const [, list] = /^([^[]+)\[\d+\]/.exec(key) ?? []
@@ -189,37 +185,23 @@ export class Catalog {
   }
 
   #secrecy(spellings: readonly string[], value: string | undefined): Secrecy | undefined {
-    const verdict = this.#rules.verdict(spellings, value)
-    if (verdict === 'public' || value === undefined) return verdict === 'secret' ? {} : undefined
-    if (verdict === 'secret') {
-      const form = passwordInUrl(value) ? 'a URL with a password' : 'a private key'
-      return hasSecretForm(value) ? { reason: `Its value holds ${form}.` } : {}
-    }
-    const through = value.length < SHORTEST_TELLING ? undefined : this.#secretValues().keyIn(value)
+    const rule = ruleFor(this.rules.kindOf(...spellings), value)
+    if (rule?.verdict === 'secret') return { reason: rule.holds && `Its value holds ${rule.holds}.` }
+    if (rule || value === undefined) return undefined
+    const through = value.length < SHORTEST_SEARCHABLE ? undefined : this.#secretValues().keyIn(value)
     return through === undefined
       ? undefined
       : { through, reason: `Its value stands in that of "${spellings[0]}".` }
-  }
-
-  /** Once the key is set the build fails, and until then it ships a default that may be a secret too. */
-  #noteUnsetSecret(key: string, fallback: string, resolver: Resolver): void {
-    if (this.#rules.verdict([key]) !== 'secret' || this.#rules.verdict([key], fallback) !== 'secret') return
-    const message = `"${key}" has a secret's name, and is not set, so its default is used\nOnce it is set, the build will refuse it. If it is safe to publish, add "${key}" to secrets.allow.`
-    resolver.warn(new PlaceholderError('secret', message, { key }))
   }
 
   #secretValues(): SecretValues {
     const { lookup } = this
     if (this.#secrets?.lookup !== lookup) {
       const pending = new Set<ComputedProperty>()
-      const resolve = quietResolution(lookup, this.syntax, this.#rules, this.#computations, pending)
+      const resolve = resolveIgnoringErrors(lookup, this.syntax, this.rules, this.#computations, pending)
       // A source of the user's own may read the Environment while it is asked, which must not start this again.
-      this.#secrets = { lookup, values: new SecretValues([], this.#rules, resolve), pending }
-      const values = new SecretValues(
-        listedDefinitions(lookup, this.syntax, this.#rules),
-        this.#rules,
-        resolve,
-      )
+      this.#secrets = { lookup, values: new SecretValues([], this.rules, resolve), pending }
+      const values = new SecretValues(listedDefinitions(lookup, this.syntax, this.rules), this.rules, resolve)
       this.#secrets = { lookup, values, pending }
     }
     return this.#secrets.values

@@ -5,7 +5,7 @@ import { asFaults, PlaceholderError } from '../text/error.ts'
 import { aboutKey, type Declaration, needsValue, type StandardSchema } from './declarations.ts'
 import type { Environment } from './environment.ts'
 import { convert, invalidValue, type Traced } from './invalid-value.ts'
-import type { KeyTest } from './secrets.ts'
+import type { KeyTest } from './key-globs.ts'
 import { missingRequired } from './validation.ts'
 
 /** The faults of the declared keys' values. A value that waits for deployment is checked there. */

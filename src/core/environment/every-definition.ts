@@ -17,13 +17,14 @@ export function* listedDefinitions(
   for (const source of sources) {
     const alone = new Lookup([source], syntax)
     for (const key of ignoringErrors(() => allKeys(source)) ?? []) {
-      if (tableOf(source) || rules.verdict([key])) yield* ignoringErrors(() => [...alone.written(key)]) ?? []
+      if (tableOf(source) || rules.kindOf(key) !== 'plain')
+        yield* ignoringErrors(() => [...alone.written(key)]) ?? []
     }
   }
 }
 
 /** It reports no fault and runs no computed property. Those that have not run yet are added to `pending`. */
-export function quietResolution(
+export function resolveIgnoringErrors(
   lookup: Lookup,
   syntax: Syntax,
   rules: SecretRules,

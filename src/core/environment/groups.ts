@@ -3,7 +3,7 @@ import type { Resolver } from '../placeholder/resolver.ts'
 import { type Lookup, splitList } from './lookup.ts'
 import { allKeys, tableOf } from './property-source.ts'
 import { canonicalName, isSystemVariable, relaxedNames } from './relaxed-names.ts'
-import type { KeyTest } from './secrets.ts'
+import type { KeyTest } from './key-globs.ts'
 
 interface Node {
   key: string

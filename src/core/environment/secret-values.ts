@@ -1,57 +1,70 @@
 import { MASK } from '../placeholder/resolver.ts'
 import { reachable, type Trace } from '../placeholder/trace.ts'
 import type { Match } from './lookup.ts'
-import { hasSecretForm, passwordInUrl, pointsAtSecret, type SecretRules } from './secrets.ts'
+import { couldBeRandom, hasSecretForm, ruleFor } from './secret-forms.ts'
+import { pointsAtSecret, type SecretRules } from './secrets.ts'
 
 /** A shorter value, such as `postgres`, stands in harmless values by chance. */
-export const SHORTEST_TELLING = 12
+export const SHORTEST_SEARCHABLE = 12
 /** Masking a shorter value would garble a text, and hide nothing worth hiding. */
 const SHORTEST_MASKED = 4
 
 /** A definition's value with its references resolved, or nothing if one is broken. */
 export type Resolve = (match: Match) => { value: string; readsSecret: boolean } | undefined
 
+/** A value that gives a secret away wherever it stands. */
+export interface SearchableSecret {
+  value: string
+  key: string
+  /** One that could not be random may stand in a program's own text by chance. */
+  couldBeRandom: boolean
+}
+
 /** The values of all the secrets in an Environment, shadowed ones included. */
 export class SecretValues {
-  /** The values that give a secret away wherever they stand, each with its key. */
-  readonly telling: Map<string, string> = new Map()
+  /** By their values. */
+  readonly searchable: Map<string, SearchableSecret> = new Map()
   /** The files that define a secret. */
   readonly files: Set<string> = new Set()
-  readonly #telling: Search
+  readonly #searchable: Search
   readonly #masked: Search
 
   constructor(definitions: Iterable<Match>, rules: SecretRules, resolve: Resolve) {
     const masked: string[] = []
-    const declaredPublic: Match[] = []
+    const shared: string[] = []
     for (const match of definitions) {
       const { key, location } = match
       const raw = typeof match.value === 'string' ? match.value : ''
-      const byName = rules.verdict([key])
-      if (byName === 'public') declaredPublic.push(match)
-      if (byName === 'public' || (byName === undefined && !hasSecretForm(raw))) continue
+      const kind = rules.kindOf(key)
+      if (kind === 'plain' && !hasSecretForm(raw)) continue
 
-      const resolved = resolve(match)?.value
-      const value = resolved ?? raw
-      if (rules.verdict([key], value) !== 'secret') continue
+      const resolved = resolve(match)
+      const value = resolved?.value ?? raw
+      const verdict = ruleFor(kind, value)?.verdict
+      // A public key that refers to a secret is refused, and so shares nothing.
+      if (verdict === 'public' && resolved && !resolved.readsSecret) shared.push(value, ...passwordsIn(value))
+      if (verdict !== 'secret') continue
       if (location) this.files.add(location.file)
       // A broken reference is no secret, and the message about it must show it.
-      if (resolved === undefined && raw.startsWith('$')) continue
-      masked.push(value, passwordInUrl(value) ?? '')
-      if (value.length >= SHORTEST_TELLING && !pointsAtSecret(key) && !this.telling.has(value))
-        this.telling.set(value, key)
+      if (!resolved && raw.startsWith('$')) continue
+      const passwords = passwordsIn(value)
+      masked.push(value, ...passwords)
+      if (!pointsAtSecret(key)) this.#add(key, value)
+      for (const password of passwords) this.#add(key, password)
     }
-    for (const match of this.telling.size > 0 ? declaredPublic : []) {
-      // A public key that refers to a secret is refused, and so shares nothing.
-      const resolved = resolve(match)
-      if (resolved && !resolved.readsSecret) this.telling.delete(resolved.value)
-    }
-    this.#telling = new Search(this.telling.keys(), SHORTEST_TELLING)
+    for (const value of shared) this.searchable.delete(value)
+    this.#searchable = new Search(this.searchable.keys(), SHORTEST_SEARCHABLE)
     this.#masked = new Search(masked, SHORTEST_MASKED)
   }
 
-  /** The key of a telling value that the text holds. */
+  #add(key: string, value: string): void {
+    if (value.length >= SHORTEST_SEARCHABLE && !this.searchable.has(value))
+      this.searchable.set(value, { value, key, couldBeRandom: couldBeRandom(value) })
+  }
+
+  /** The key of a searchable secret that the text holds. */
   keyIn(text: string): string | undefined {
-    for (const [, value] of this.#telling.in(text)) return this.telling.get(value)
+    for (const [, value] of this.#searchable.in(text)) return this.searchable.get(value)!.key
     return undefined
   }
 
@@ -67,9 +80,25 @@ export class SecretValues {
   }
 }
 
+/** The passwords in a URL or a connection string, as they are written and as a client reads them. */
+function passwordsIn(value: string): string[] {
+  if (!hasSecretForm(value)) return []
+  const inUrls = value.matchAll(/:\/\/[^\s/?#:]*:((?:(?!:\/\/)[^\s@"<>])+)@/g)
+  const inFields = value.matchAll(/(?:^|[?&;, ])(?:password|pwd|accountkey|sharedaccesskey)=([^\s&;]+)/gi)
+  return [...inUrls, ...inFields].flatMap(([, password]) => [password!, percentDecoded(password!)])
+}
+
+function percentDecoded(text: string): string {
+  try {
+    return decodeURIComponent(text)
+  } catch {
+    return text
+  }
+}
+
 /** Where the password is `console`, a mask in `console.log` would tell everyone. */
 function isWordInContext(text: string, at: number, value: string): boolean {
-  if (value.length >= SHORTEST_TELLING || !/^[a-z]+$/i.test(value)) return false
+  if (value.length >= SHORTEST_SEARCHABLE || !/^[a-z]+$/i.test(value)) return false
   const end = at + value.length
   return /[\w./-]/.test(text.charAt(at - 1)) || /^([\w/(-]|\.\w)/.test(text.slice(end, end + 2))
 }

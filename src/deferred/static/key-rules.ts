@@ -1,6 +1,7 @@
 import type { Environment } from '../../core/environment/environment.ts'
 import { processNames, variableName } from '../../core/environment/relaxed-names.ts'
-import { hasSecretForm, SecretRules } from '../../core/environment/secrets.ts'
+import { hasSecretForm } from '../../core/environment/secret-forms.ts'
+import { SecretRules } from '../../core/environment/secrets.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
 import type { Resolver } from '../../core/placeholder/resolver.ts'
 import { partsOf } from './parts.ts'
@@ -108,7 +109,7 @@ export class KeyRules {
   }
 
   #isGuarded(key: string): boolean {
-    return this.#secrets !== undefined && this.#secrets.verdict([key]) !== 'public'
+    return this.#secrets !== undefined && this.#secrets.kindOf(key) !== 'allowed'
   }
 }
 

@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { expandBraces } from '../../core/environment/secrets.ts'
+import { expandBraces } from '../../core/environment/key-globs.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
 import { syntaxFrom } from '../../core/placeholder/syntax.ts'
 import { readIfPresent } from '../../files/content.ts'

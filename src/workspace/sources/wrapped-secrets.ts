@@ -1,5 +1,5 @@
 import type { Property } from '../../core/environment/property-source.ts'
-import { createSecretTest } from '../../core/environment/secrets.ts'
+import { SecretRules } from '../../core/environment/secrets.ts'
 
 type Line = Property & { hasNoSign?: boolean }
 
@@ -7,7 +7,8 @@ const DOTTED_WORDS = /^[a-z]+(?:[._-][a-z]+)+$/i
 
 /** The end of a password that has wrapped onto a line of its own, such as `x9Tq==`, reads as a key. */
 export function hideWrappedSecrets(lines: readonly Line[]): Property[] {
-  const isSecret = createSecretTest()
+  const rules = new SecretRules()
+  const isSecret = (key: string): boolean => rules.kindOf(key) === 'secret'
   let secretAbove: Line | undefined
   return lines.map((line) => {
     const isBelowSecret = secretAbove?.location?.line === line.location!.line! - 1
