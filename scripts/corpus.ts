@@ -46,14 +46,15 @@ async function judge(name: LanguageName, text: string, report: (message: string)
   // A build would not read a file without a candidate, so there a fault is no fault.
   const source = new InputText(text, environment().catalog.resolver())
   const forced = source.starts.length > 0 ? [] : await language(name)(source)
-  const faults = [...result.faults, ...forced.filter((mark) => mark.kind === 'fault')]
+  const own = result.diagnostics.map(({ range }) => range!)
+  const faults = [...own, ...forced.filter((mark) => mark.kind === 'fault')]
   const [first] = [...faults, ...result.edits]
   if (!first) return 'unchanged'
 
   const what = faults[0] ? `${faults[0].code}: ${faults[0].message.split('\n')[0]}` : 'changed'
   const excerpt = JSON.stringify(text.slice(first.start, first.start + 30))
   report(`:${new Lines(text).lineAt(first.start)}  ${what}  ${excerpt}`)
-  return result.faults.length > 0 ? 'faulty' : faults.length > 0 ? 'unreadable' : 'changed'
+  return own.length > 0 ? 'faulty' : faults.length > 0 ? 'unreadable' : 'changed'
 }
 
 async function compare(name: ScriptLanguage, text: string, report: (message: string) => void): Promise<void> {

@@ -1,16 +1,8 @@
-import { adviseOnMissing } from '../core/environment/advice.ts'
-import { combine, formatFault, PlaceholderError } from '../core/text/error.ts'
+import { byPlace, type Diagnostic, identityOf, isFault } from '../core/text/diagnostic.ts'
+import { combine, type PlaceholderError } from '../core/text/error.ts'
+import { printDiagnostic } from '../core/text/print.ts'
 import { formatLocation } from '../core/text/range.ts'
-import type { FileFault } from '../core/text/file-text.ts'
-import type { Project, Ready } from '../workspace/project.ts'
-
-/** One in a file gets a code frame. A `PlaceholderError` is printed as it is. */
-type Entry = FileFault | PlaceholderError
-
-export interface Found {
-  faults?: readonly Entry[]
-  warnings?: readonly Entry[]
-}
+import type { Project } from '../workspace/project.ts'
 
 /** Further faults are counted, not printed. */
 const MOST_PRINTED = 100
@@ -20,9 +12,9 @@ export class Report {
   /** A last line for the error. */
   footer?: string
   readonly #project: Project
-  readonly #faults = new Map<string, Entry>()
+  readonly #faults = new Map<string, Diagnostic>()
   readonly #warned: Set<string>
-  #warnings: Entry[] = []
+  readonly #warnings: Diagnostic[] = []
 
   constructor(project: Project, warned = new Set<string>()) {
     this.#project = project
@@ -33,106 +25,68 @@ export class Report {
     return this.#faults.size > 0
   }
 
-  get faults(): Entry[] {
+  get faults(): Diagnostic[] {
     return [...this.#faults.values()].toSorted(byPlace)
   }
 
   /** Those that are not taken yet. */
-  get warnings(): Entry[] {
+  get warnings(): Diagnostic[] {
     return this.#warnings.toSorted(byPlace)
   }
 
-  add({ faults = [], warnings = [] }: Found): this {
-    for (const fault of faults) this.#faults.set(identityOf(fault), fault)
-    for (const warning of warnings) {
-      // A warning about a value is the same at each use of that value.
-      const identity = isLeftByLenient(warning) ? identityOf(warning) : warning.message
-      if (!this.#warned.has(identity)) this.#warnings.push(warning)
-      this.#warned.add(identity)
+  add(diagnostics: Diagnostic | readonly Diagnostic[]): this {
+    for (const diagnostic of [diagnostics].flat()) {
+      const identity = identityOf(diagnostic)
+      if (isFault(diagnostic)) this.#faults.set(identity, diagnostic)
+      else if (!this.#warned.has(identity) && this.#warned.add(identity)) this.#warnings.push(diagnostic)
     }
     return this
   }
 
   /** Takes over what a run within this one has found. */
   addAll(inner: Report): void {
-    this.add({ faults: inner.faults })
-    this.#warnings.push(...inner.#warnings.splice(0))
+    this.add(inner.faults)
+    for (const warning of inner.#warnings.splice(0)) this.#warnings.push(warning)
   }
 
   /** One error for all faults. They stay in the report, so a run that has failed can never pass. */
   async error(): Promise<PlaceholderError | undefined> {
     if (!this.hasFaults) return undefined
     const { faults } = this
-    const ready = await this.#project.ready()
+    const { env, searched } = await this.#project.ready()
     const printed = faults.slice(0, MOST_PRINTED)
     const footer = [
-      printed.some(({ code }) => code === 'unresolved') && `\n  ${ready.searched}`,
+      printed.some(({ code }) => code === 'unresolved') && `\n  ${searched}`,
       faults.length > 1 && `\n\n${faults.length} faults`,
       faults.length > printed.length && `, of which the first ${printed.length} are shown`,
       this.footer && `\n\n${this.footer}`,
     ]
-    return combine(describeFaults(printed, ready), footer.filter(Boolean).join(''))
+    return combine(printed, footer.filter(Boolean).join(''), env.catalog.redactor())
   }
 
   /** The texts of the warnings that were added since the last call. */
   async takeWarnings(): Promise<string[]> {
-    const { warnings } = this
-    this.#warnings = []
+    const warnings = this.#warnings.splice(0).toSorted(byPlace)
+    if (warnings.length === 0) return []
+    const redact = (await this.#project.ready()).env.catalog.redactor()
     const left = warnings.filter(isLeftByLenient)
     const others = warnings.filter((warning) => !isLeftByLenient(warning)).slice(0, MOST_PRINTED)
-    const texts =
-      others.length > 0 ? describeFaults(others, await this.#project.ready()).map(formatFault) : []
+    const texts = others.map((warning) => printDiagnostic(warning, redact))
     return left.length > 0 ? [...texts, describeLeft(left)] : texts
   }
 }
 
-function isLeftByLenient(warning: Entry): warning is FileFault & { code: 'unresolved' } {
-  return warning.code === 'unresolved' && 'source' in warning
+function isLeftByLenient({ code, source }: Diagnostic): boolean {
+  return code === 'unresolved' && source !== undefined
 }
 
-function describeLeft(left: readonly FileFault[]): string {
+function describeLeft(left: readonly Diagnostic[]): string {
   const lines = left
     .slice(0, MOST_PRINTED)
-    .map(({ source, start, message }) => `  ${formatLocation(source.locate(start))}  ${message}`)
+    .map(({ location, message }) => `  ${formatLocation(location!)}  ${message}`)
   if (left.length > lines.length) lines.push(`  and ${left.length - lines.length} more`)
   return [
     `Lenient mode left ${left.length} unresolved placeholder${left.length > 1 ? 's' : ''} in place:`,
     ...lines,
   ].join('\n')
-}
-
-function identityOf(entry: Entry): string {
-  return 'source' in entry
-    ? `${entry.source.name} ${entry.start} ${entry.code} ${entry.key}`
-    : formatFault(entry)
-}
-
-/** Adds the place, the code frame and the advice. */
-export function describeFaults(faults: readonly Entry[], { env }: Ready): PlaceholderError[] {
-  const { catalog } = env
-  const { prefix, suffix, separator } = catalog.syntax
-  const redact = catalog.redactor()
-  const advice = new Map<string, string>()
-
-  function advise(key: string): string {
-    const withDefault =
-      separator === null ? '.' : `, or give a default: ${prefix}${key}${separator}…${suffix}`
-    if (!advice.has(key)) advice.set(key, adviseOnMissing(catalog, key) + withDefault)
-    return advice.get(key)!
-  }
-
-  return faults.map((fault) => {
-    if (!('source' in fault)) return fault
-    const { code, key, chain, source } = fault
-    const [headline, ...cures] = fault.message.split('\n')
-    if (code === 'unresolved' && key !== undefined && cures.length === 0) cures.push(advise(key))
-    const message = [headline, source.frame(fault, redact), ...cures].join('\n')
-    return new PlaceholderError(code, message, { key, chain, location: source.locate(fault.start) })
-  })
-}
-
-function byPlace(a: Entry, b: Entry): number {
-  if (!('source' in a && 'source' in b)) return Number('source' in a) - Number('source' in b)
-  if (a.source.name === b.source.name) return a.start - b.start
-  return a.source.name < b.source.name ? -1 : 1
 }

@@ -1,5 +1,6 @@
 import { MASK } from '../core/placeholder/resolver.ts'
 import { reachable } from '../core/placeholder/trace.ts'
+import { asWarning, isFault } from '../core/text/diagnostic.ts'
 import { type Content, readIfPresent } from '../files/content.ts'
 import type { App, DeferredKeys } from '../deferred/static/deferred-keys.ts'
 import { spellingsOf } from './output/spellings.ts'
@@ -51,7 +52,7 @@ export class Run {
   /** Loads the Environment, and notes what may be wrong with its files. */
   async start(): Promise<void> {
     if (await this.project.failure()) return
-    this.report.add({ warnings: (await this.project.ready()).warnings })
+    this.report.add((await this.project.ready()).warnings.map(asWarning))
     if (this.project.settings.host.deferralRefusal) await this.defer({ facts: undefined })
   }
 
@@ -84,7 +85,7 @@ export class Run {
   /** Counts a file that is resolved already as a part of the output. */
   add(file: string, resolved: ResolvedFile): void {
     this.#resolvedTexts.set(slash(file), resolved.text)
-    this.report.add(resolved)
+    this.report.add(resolved.diagnostics)
     this.#deferred?.add(file, resolved)
     for (const { start, end, trace } of resolved.uses) {
       this.#placeholders.add(resolved.source.text.slice(start, end))
@@ -116,10 +117,10 @@ export class Run {
     for (const file of files) {
       const content = readIfPresent(file)
       const resolved = content && (await this.project.resolve(file, content, { audience: 'operator' }))
-      const faults = resolved?.faults.filter(
-        ({ code }) => code === 'malformed' || !this.#resolvedTexts.has(slash(file)),
-      )
-      this.report.add({ faults })
+      const faults = resolved?.diagnostics
+        .filter(isFault)
+        .filter(({ code }) => code === 'malformed' || !this.#resolvedTexts.has(slash(file)))
+      this.report.add(faults ?? [])
     }
   }
 

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
-import type { PlaceholderError } from '../core/text/error.ts'
+import type { Diagnostic } from '../core/text/diagnostic.ts'
 import type { Options } from '../workspace/options.ts'
 import { Project } from '../workspace/project.ts'
 import { Run } from './run.ts'
@@ -23,7 +23,7 @@ interface Load {
   variables: string
   /** The warnings that are printed already. */
   warned: Set<string>
-  declared?: Promise<{ warnings: readonly PlaceholderError[]; inputs: Iterable<string> }>
+  declared?: Promise<{ warnings: readonly Diagnostic[]; inputs: Iterable<string> }>
 }
 
 /** postcss-load-config sets NODE_ENV to `development` where it is unset, which must not choose the next build's mode. */
@@ -85,7 +85,7 @@ export class Session {
       updateDeclarations(project),
     )
     const { warnings, inputs } = await load.declared
-    report.add({ warnings })
+    report.add(warnings)
     return inputs
   }
 

@@ -1,4 +1,5 @@
 import path from 'node:path'
+import { isFault } from '../core/text/diagnostic.ts'
 import { mayHoldPlaceholders, readIfPresent } from '../files/content.ts'
 import { statOf } from '../files/inputs.ts'
 import { readText } from '../files/output.ts'
@@ -26,7 +27,8 @@ export async function resolveWrittenCopies(
       (file) => ![folder, ...except].some((each) => isInside(each, file)),
     )
     const resolved = original && (await run.resolve(original, content, { isEmitted: true }))
-    if (resolved && resolved.edits.length > 0 && resolved.faults.length === 0) writeFile(copy, resolved.text)
+    if (resolved && resolved.edits.length > 0 && !resolved.diagnostics.some(isFault))
+      writeFile(copy, resolved.text)
   }
 }
 

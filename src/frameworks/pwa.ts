@@ -3,6 +3,7 @@ import type { Alias, Plugin, ResolvedConfig, Rollup } from 'vite'
 import { NAME } from '../build/session.ts'
 import { amendResponse, pathOf } from '../bundlers/vite/dev-files.ts'
 import type { Framework, Target } from '../bundlers/vite/setup.ts'
+import { fault } from '../core/text/diagnostic.ts'
 import { readIfPresent } from '../files/content.ts'
 import { FileText } from '../core/text/file-text.ts'
 import { asText } from '../files/output.ts'
@@ -124,9 +125,9 @@ function refuseComputedPaths({ project, report }: Run, file: string): void {
   const found = [...source.text.matchAll(COMPUTED_PATH)].find(
     ({ index }) => !marks.some(({ start, end }) => start <= index && index < end),
   )
-  const message =
-    "in a service worker's module that holds a placeholder, this path cannot be followed\nMove the placeholder to a module of its own, and import that."
-  if (found) report.add({ faults: [{ ...rangeOf(found), code: 'unsupported', message, source }] })
+  const message = "in a service worker's module that holds a placeholder, this path cannot be followed"
+  const hint = 'Move the placeholder to a module of its own, and import that.'
+  if (found) report.add(fault('unsupported', message, { ...source.at(rangeOf(found)), hint }))
 }
 
 /** Vite 8 would warn of an option that the user has not set. */

@@ -6,7 +6,7 @@ import { amendResponse, pathOf } from '../bundlers/vite/dev-files.ts'
 import { PAGE_FACTS } from '../bundlers/vite/modules.ts'
 import type { Framework, Target } from '../bundlers/vite/setup.ts'
 import { resolveWrittenCopies } from '../build/written-copies.ts'
-import { PlaceholderError } from '../core/text/error.ts'
+import { fault } from '../core/text/diagnostic.ts'
 import { readIfPresent } from '../files/content.ts'
 import { isInside, slash, withoutQuery } from '../files/paths.ts'
 import type { Run } from '../build/run.ts'
@@ -134,11 +134,9 @@ async function editsFor(run: Run, shell: string, code: string): Promise<Edit[]> 
   const resolved = await run.resolve(shell, original, { ...PAGE_FACTS, reserved: /(%)(?=sveltekit\.)/ })
   const after = asStrings(resolved?.text ?? original)
   if (after.length !== before.length) {
-    const message =
-      'a default in this file holds a %sveltekit.…% variable\nMove the variable out of the placeholder.'
-    run.report.add({
-      faults: [new PlaceholderError('unsupported', message, { location: { file: resolved!.source.name } })],
-    })
+    const message = 'a default in this file holds a %sveltekit.…% variable'
+    const hint = 'Move the variable out of the placeholder.'
+    run.report.add(fault('unsupported', message, { location: { file: resolved!.source.name }, hint }))
     return []
   }
   let end = 0

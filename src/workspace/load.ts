@@ -3,6 +3,7 @@ import { Environment } from '../core/environment/environment.ts'
 import { kindOf, objectSource, type PropertySource } from '../core/environment/property-source.ts'
 import { isPropertySource } from '../core/environment/property-sources.ts'
 import { checkRequired } from '../core/environment/validation.ts'
+import type { Diagnostic } from '../core/text/diagnostic.ts'
 import { asFaults, combine, messageOf, PlaceholderError } from '../core/text/error.ts'
 import { Inputs } from '../files/inputs.ts'
 import type { Options, SourceOptions } from './options.ts'
@@ -17,7 +18,7 @@ export interface Loaded {
   /** A line for messages: where keys are looked for. */
   searched: string
   /** What may be a mistake in the sources as a whole, such as a `.env` that cannot be read. */
-  warnings: PlaceholderError[]
+  warnings: Diagnostic[]
   /** The folders in which every file is a key. */
   folders: string[]
   /** The keys that decide which files of a folder are read, such as `spring.profiles.active`. */
@@ -47,7 +48,7 @@ export async function gatherSources(
   settings: Settings,
   inputs: Inputs,
   highest?: PropertySource,
-): Promise<Loaded & { faults: PlaceholderError[] }> {
+): Promise<Loaded & { faults: Diagnostic[] }> {
   const { options, host, root, syntax, isDeferred } = settings
   const env = new Environment({
     activeProfiles: [...new Set(settings.profiles)],
@@ -74,7 +75,7 @@ export async function gatherSources(
     choosingKeys: new Set(),
   }
   const files = new SourceFiles(context)
-  const faults: PlaceholderError[] = []
+  const faults: Diagnostic[] = []
   /** One broken file must not hide the next. */
   async function attempt(step: () => void | Promise<void>): Promise<void> {
     try {

@@ -1,5 +1,8 @@
+import { adviseOnMissing } from '../core/environment/advice.ts'
+import { Catalog } from '../core/environment/catalog.ts'
 import { convert } from '../core/environment/invalid-value.ts'
 import { createKeyTest } from '../core/environment/secrets.ts'
+import { type Diagnostic, fault } from '../core/text/diagnostic.ts'
 import { asUserError, type PlaceholderError } from '../core/text/error.ts'
 import type { Resolver } from '../core/placeholder/resolver.ts'
 import { language, type LanguageName, languageOf } from '../core/rewrite/file-types.ts'
@@ -7,7 +10,7 @@ import { rewrite, type Rewritten } from '../core/rewrite/rewrite.ts'
 import type { Rules } from '../core/rewrite/substitution.ts'
 import { type Destination, secretRule } from '../core/rewrite/audience.ts'
 import { type Content, decode, mayHoldPlaceholders } from '../files/content.ts'
-import { type FileFault, FileText } from '../core/text/file-text.ts'
+import { FileText } from '../core/text/file-text.ts'
 import { Inputs } from '../files/inputs.ts'
 import { type Loaded, loadSources, validate } from './load.ts'
 import type { Options } from './options.ts'
@@ -22,8 +25,7 @@ export interface FileFacts extends Destination, Pick<Rules, 'isParsedLater' | 'r
 
 export interface ResolvedFile extends Pick<Rewritten, 'text' | 'edits' | 'uses'> {
   source: FileText
-  faults: FileFault[]
-  warnings: FileFault[]
+  diagnostics: Diagnostic[]
 }
 
 export interface Ready extends Loaded {
@@ -90,7 +92,7 @@ export class Project {
 
     const { env, resolver } = await this.ready()
     const { root, host, options } = this.settings
-    const { text, edits, uses, faults, warnings } = await rewrite(decoded.text, language(known ?? 'text'), {
+    const { text, edits, uses, diagnostics } = await rewrite(decoded.text, language(known ?? 'text'), {
       resolver,
       convert: (resolved, type) => convert(env, resolved, type),
       lenient: options.lenient ?? false,
@@ -103,14 +105,14 @@ export class Project {
 
     const source = new FileText(nameIn(root, file), decoded.text)
     if (!decoded.isUtf8) {
-      const first = edits[0] ?? faults[0]
+      const first = edits[0] ?? diagnostics[0]?.range
       if (!first) return undefined
-      const message = 'this file holds a placeholder, and is not UTF-8\nSave it as UTF-8.'
-      const fault: FileFault = { start: first.start, end: first.end, code: 'unsupported', message, source }
-      return { text: decoded.text, edits: [], uses, source, faults: [fault], warnings: [] }
+      const details = { ...source.at(first), hint: 'Save it as UTF-8.' }
+      const refusal = fault('unsupported', 'this file holds a placeholder, and is not UTF-8', details)
+      return { text: decoded.text, edits: [], uses, source, diagnostics: [refusal] }
     }
-    const locate = (found: typeof faults): FileFault[] => found.map((fault) => ({ ...fault, source }))
-    return { text, edits, uses, source, faults: locate(faults), warnings: locate(warnings) }
+    const located = diagnostics.map((each) => withAdvice({ ...each, ...source.at(each.range!) }, env.catalog))
+    return { text, edits, uses, source, diagnostics: located }
   }
 
   async #load(): Promise<Ready> {
@@ -125,4 +127,14 @@ export class Project {
     const isDeferred = host.canDefer && options.deferred ? createKeyTest(options.deferred) : undefined
     return { ...loaded, resolver: loaded.env.catalog.resolver({ isDeferred }) }
   }
+}
+
+/** Only the Environment knows the nearest key, and the variable to set. */
+function withAdvice(diagnostic: Diagnostic, catalog: Catalog): Diagnostic {
+  const { code, key, hint } = diagnostic
+  if (code !== 'unresolved' || key === undefined || hint !== undefined || diagnostic.message.includes('\n'))
+    return diagnostic
+  const { prefix, suffix, separator } = catalog.syntax
+  const withDefault = separator === null ? '.' : `, or give a default: ${prefix}${key}${separator}…${suffix}`
+  return { ...diagnostic, hint: adviseOnMissing(catalog, key) + withDefault }
 }

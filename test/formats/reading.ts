@@ -1,6 +1,7 @@
 import type { Entry, ReadContext } from '../../src/core/formats/format.ts'
 import { readEntries, type FormatName } from '../../src/core/formats/index.ts'
-import { formatFault, PlaceholderError } from '../../src/core/text/error.ts'
+import { PlaceholderError } from '../../src/core/text/error.ts'
+import { printDiagnostic } from '../../src/core/text/print.ts'
 import { syntaxFrom } from '../../src/core/placeholder/syntax.ts'
 
 type Content = string | Uint8Array
@@ -33,7 +34,7 @@ export function reading(format: FormatName) {
       await entries(content, settings)
       return ''
     } catch (error) {
-      if (error instanceof PlaceholderError) return formatFault(error)
+      if (error instanceof PlaceholderError) return printDiagnostic(error)
       throw error
     }
   }

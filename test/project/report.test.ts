@@ -8,7 +8,7 @@ async function errorFor(code: string, dotenv = '') {
   const root = createApp({ '.env': dotenv, '.env.production': '' })
   const build = await Project.create({ root, processEnv: {} })
   const outcome = (await build.resolve(path.join(root, 'src/api.ts'), code))!
-  return (await new Report(build).add(outcome).add(outcome).error())!
+  return (await new Report(build).add(outcome.diagnostics).add(outcome.diagnostics).error())!
 }
 
 test('a fault has its place, a frame, the chain, the nearest key, the variable and the files', async () => {

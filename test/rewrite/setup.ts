@@ -4,21 +4,23 @@ import type { Piece } from '../../src/core/placeholder/grammar.ts'
 import type { Syntax } from '../../src/core/placeholder/syntax.ts'
 import { language, type LanguageName } from '../../src/core/rewrite/file-types.ts'
 import type { MarkerPlace } from '../../src/core/rewrite/marker-places.ts'
-import { rewrite, type Rewritten } from '../../src/core/rewrite/rewrite.ts'
+import { rewrite } from '../../src/core/rewrite/rewrite.ts'
 import type { Rules } from '../../src/core/rewrite/substitution.ts'
+import { isFault } from '../../src/core/text/diagnostic.ts'
+import { printBody } from '../../src/core/text/print.ts'
 import { environment } from '../environment/setup.ts'
 
 export type Settings = Partial<Rules> & { syntax?: Partial<Syntax>; isDeferred?: (key: string) => boolean }
 
 /** `quickJs` is JavaScript that a bundler parses next, so that the scanner may read it. */
-export function run(
+export async function run(
   name: LanguageName | 'quickJs',
   text: string,
   values: Properties = {},
   { syntax, isDeferred, ...rules }: Settings = {},
-): Promise<Rewritten> {
+) {
   const env = environment(values, { syntax })
-  return rewrite(text, language(name === 'quickJs' ? 'js' : name), {
+  const result = await rewrite(text, language(name === 'quickJs' ? 'js' : name), {
     isParsedLater: name === 'quickJs',
     resolver: env.catalog.resolver({ isDeferred }),
     convert: (resolved, type) => convert(env, resolved, type),
@@ -26,6 +28,8 @@ export function run(
     secrets: 'refuse',
     ...rules,
   })
+  const found = result.diagnostics.map((each) => ({ ...each, ...each.range, message: printBody(each) }))
+  return { ...result, faults: found.filter(isFault), warnings: found.filter((each) => !isFault(each)) }
 }
 
 /** The output, or `!` and the distinct codes of the faults. */

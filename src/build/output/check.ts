@@ -57,13 +57,13 @@ export async function checkOutput(
       if (isSourceMap(file, text)) continue
       await placeholders.scan(file, text, output)
       faults.push(...findDeadLink(source))
-      run.report.add({ warnings: findUndoneEscapes(source, runs) })
+      run.report.add(findUndoneEscapes(source, runs))
       if (isKnown) faults.push(...(await findUnfilled(source, output)))
       if (/integrity/i.test(text) && /sha\d{3}-/.test(text))
         faults.push(...(await import('./integrity.ts')).findStaleIntegrity(source, files, runs))
     }
   }
-  run.report.add({ faults })
+  run.report.add(faults)
   await placeholders.report(runs)
   if (run.report.hasFaults && outputs.some(({ isWritten }) => isWritten) && !isKnown)
     run.report.footer = 'The output is already written, and must not be shipped.'

@@ -152,7 +152,9 @@ export class Origins {
     const isOurs = status !== 'dependency' && status !== 'excluded' && text.includes(settings.syntax.prefix)
     const resolved = isOurs ? await this.#project.inspect(file, text, { audience: 'operator' }) : undefined
     // A file that cannot be parsed or decoded keeps all its placeholders.
-    const isUnderstood = !resolved?.faults.some(({ code }) => code === 'malformed' || code === 'unsupported')
+    const isUnderstood = !resolved?.diagnostics.some(
+      ({ code }) => code === 'malformed' || code === 'unsupported',
+    )
     // An unread script of the user's is most often a test.
     const isTest =
       !wasRead && !this.#isRendered && status === 'included' && kindOf(languageOf(file)) === 'script'

@@ -2,7 +2,8 @@ import path from 'node:path'
 import type { Resolver } from '../../core/placeholder/resolver.ts'
 import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
 import { createLookAlikeTest, hasLookAlikes } from '../../core/rewrite/recognition.ts'
-import { type FileFault, FileText } from '../../core/text/file-text.ts'
+import { fault } from '../../core/text/diagnostic.ts'
+import { FileText } from '../../core/text/file-text.ts'
 import { nameIn, slash } from '../../files/paths.ts'
 import type { Run } from '../run.ts'
 import { type Output, type OutputFile, readText, withoutCompression, textOf } from '../../files/output.ts'
@@ -171,8 +172,7 @@ export class PlaceholderSearch {
       ...(isWarning ? new Set(likely.map(cureFor)) : [cureFor(origin)]),
     ].join('\n')
     const source = origin?.source ?? output
-    const fault: FileFault = { start, end, code: 'unsupported', key: mention.key, message, source }
-    this.#run.report.add(isWarning ? { warnings: [fault] } : { faults: [fault] })
+    this.#run.report.add(fault('unsupported', message, { ...source.at({ start, end }), key: mention.key }))
   }
 
   /** Whether text that no file of the user's explains is a placeholder, and no part of a tool's own code. */

@@ -86,7 +86,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     const resolved = await run.resolve(file, Buffer.from(content), facts)
     if (!resolved) return undefined
     // Only an error from here keeps esbuild from writing.
-    const errors = messages((await new Report(run.project).add(resolved).error())?.message)
+    const errors = messages((await new Report(run.project).add(resolved.diagnostics).error())?.message)
     const watchFiles = [file, ...inputs.watchable()]
     if (resolved.edits.length === 0) return { errors, watchFiles }
     const map =

@@ -1,6 +1,7 @@
 import type { SourceMap } from 'magic-string'
+import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { peek, readIfPresent } from '../../files/content.ts'
-import type { FileFault, FileText } from '../../core/text/file-text.ts'
+import type { FileText } from '../../core/text/file-text.ts'
 import { withoutQuery } from '../../files/paths.ts'
 import type { FileFacts, Project, ResolvedFile } from '../../workspace/project.ts'
 import type { Run } from '../../build/run.ts'
@@ -51,19 +52,20 @@ export async function resolveLoaded(
   // Only the user's own text has all of the comments that opt out, and the true lines.
   const hasLostOptOut = written.split(OPT_OUT).length > code.split(OPT_OUT).length
   if (hasLostOptOut && loaded.uses.length > own.uses.length) {
-    run.add(id, own.uses.length > 0 ? { ...own, faults: [lostOptOut(own.source)] } : own)
+    run.add(id, own.uses.length > 0 ? { ...own, diagnostics: [lostOptOut(own.source)] } : own)
     return undefined
   }
-  const namesOf = ({ faults }: ResolvedFile): string => faults.map(({ code, key }) => `${code} ${key}`).join()
-  run.add(id, namesOf(own) === namesOf(loaded) ? { ...loaded, faults: own.faults } : loaded)
+  const namesOf = ({ diagnostics }: ResolvedFile): string =>
+    diagnostics.map(({ code, key }) => `${code} ${key}`).join()
+  run.add(id, namesOf(own) === namesOf(loaded) ? { ...loaded, diagnostics: own.diagnostics } : loaded)
   return loaded
 }
 
-function lostOptOut(source: FileText): FileFault {
+function lostOptOut(source: FileText): Diagnostic {
   const start = source.text.indexOf(OPT_OUT)
-  const message =
-    'a compiler has dropped a comment like this before the plugin saw it\nWrite an escape in place of each placeholder that it covers.'
-  return { start, end: start + OPT_OUT.length, code: 'unsupported', message, source }
+  const message = 'a compiler has dropped a comment like this before the plugin saw it'
+  const hint = 'Write an escape in place of each placeholder that it covers.'
+  return fault('unsupported', message, { ...source.at({ start, end: start + OPT_OUT.length }), hint })
 }
 
 /**

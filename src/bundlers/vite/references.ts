@@ -1,6 +1,7 @@
 import path from 'node:path'
 import type { Plugin, ResolvedConfig } from 'vite'
-import { type FileFault, FileText } from '../../core/text/file-text.ts'
+import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
+import { FileText } from '../../core/text/file-text.ts'
 import { statOf } from '../../files/inputs.ts'
 import { isInside, nameIn, slash, withoutQuery } from '../../files/paths.ts'
 import { applyEdits, type Edit } from '../../core/text/range.ts'
@@ -41,7 +42,7 @@ export function referencePlugins({ setup, environment, hasSourceMaps, inRun }: T
       if (!isScript) await redirectPreludes(setup.config, copies, { file, language, code }, watch)
       const redirected = await copies.redirect(file, references, watch)
       if (namesClassesByPath(setup.config))
-        run.report.add({ warnings: composedCopies(setup.config, file, code, redirected) })
+        run.report.add(composedCopies(setup.config, file, code, redirected))
       return redirected
     })
     return toTransformed(id, code, { text: applyEdits(code, edits), edits }, hasSourceMaps)
@@ -85,13 +86,14 @@ function namesClassesByPath({ css }: ResolvedConfig): boolean {
 }
 
 /** Vite reads a composed file from disk, so its classes are named after the copy, and no hook can change that. */
-function composedCopies({ root }: ResolvedConfig, file: string, code: string, edits: Edit[]): FileFault[] {
+function composedCopies({ root }: ResolvedConfig, file: string, code: string, edits: Edit[]): Diagnostic[] {
   const source = new FileText(nameIn(root, file), code)
   return edits
     .filter(({ start }) => /composes\s*:[^;]*$/.test(code.slice(Math.max(0, start - 200), start)))
     .map(({ start, end }) => {
-      const message = `${code.slice(start, end)} holds a placeholder, so its classes get other names here than in a script that imports it\nMove the placeholder to a custom property in a stylesheet that nothing composes.`
-      return { start, end, code: 'unsupported', message, source }
+      const message = `${code.slice(start, end)} holds a placeholder, so its classes get other names here than in a script that imports it`
+      const hint = 'Move the placeholder to a custom property in a stylesheet that nothing composes.'
+      return fault('unsupported', message, { ...source.at({ start, end }), hint })
     })
 }
 

@@ -1,5 +1,5 @@
 import type { Plugin } from 'vite'
-import { PlaceholderError } from '../../core/text/error.ts'
+import { fault } from '../../core/text/diagnostic.ts'
 import { readIfPresent } from '../../files/content.ts'
 import { nameIn } from '../../files/paths.ts'
 import type { Run } from '../../build/run.ts'
@@ -51,10 +51,11 @@ export async function refuseStaleWorkers({ workerRuns }: ViteSetup, { project, r
         [worker.project, project].map((each) => each.resolve(file, content)),
       )
       if (then?.text === now?.text && !worker.report.hasFaults) continue
-      const message =
-        'Vite has kept this worker from an earlier build, and it is out of date\nCall createBuilder() again for each build.'
+      const message = 'Vite has kept this worker from an earlier build, and it is out of date'
       const location = { file: nameIn(project.settings.root, file) }
-      report.add({ faults: [new PlaceholderError('unsupported', message, { location })] })
+      report.add(
+        fault('unsupported', message, { location, hint: 'Call createBuilder() again for each build.' }),
+      )
     }
   }
 }

@@ -73,7 +73,7 @@ export async function languageOfAsset(
   const language = languageOf(withoutQuery(name))
   if (!language || !mayHoldPlaceholders(content, project.settings.syntax)) return language
   const typed = await project.inspect(name, content, { language })
-  if (!typed?.faults.some(({ code }) => code === 'malformed')) return language
+  if (!typed?.diagnostics.some(({ code }) => code === 'malformed')) return language
   const plain = await project.inspect(name, content, { language: 'text' })
   return plain?.edits.some(({ text }) => /["'`\\<\p{Cc}]|\$\{/u.test(text)) ? language : 'text'
 }

@@ -1,8 +1,9 @@
 import path from 'node:path'
 import type { Compilation } from 'webpack'
 import { escapeOf } from '../../core/placeholder/syntax.ts'
+import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { mayHoldPlaceholders, readIfPresent } from '../../files/content.ts'
-import { type FileFault, FileText } from '../../core/text/file-text.ts'
+import { FileText } from '../../core/text/file-text.ts'
 import { statOf } from '../../files/inputs.ts'
 import { nameIn, withoutQuery } from '../../files/paths.ts'
 import type { FileFacts } from '../../workspace/project.ts'
@@ -70,10 +71,11 @@ export class Pages {
     const start = this.#compiled.size === 0 ? source.text.indexOf(escapeOf(syntax)) : -1
     if (start < 0) return
     const message =
-      'a template requires this file, and its page is resolved again, where this escape no longer holds\nMove the text into the template.'
-    report.add({
-      warnings: [{ start, end: start + escapeOf(syntax).length, code: 'ambiguous', message, source }],
-    })
+      'a template requires this file, and its page is resolved again, where this escape no longer holds'
+    const range = { start, end: start + escapeOf(syntax).length }
+    report.add(
+      fault('unsupported', message, { ...source.at(range), hint: 'Move the text into the template.' }),
+    )
   }
 
   /** Right after the template has run: later, a minifier has choked on `$<key>`. */
@@ -134,8 +136,7 @@ export class Pages {
       // Each piece counts as a file of its own, so that none takes the place of another.
       run.add(origins[0] === file ? file : path.join(file, page.outputName, String(pieces++)), {
         ...resolved,
-        faults: locateIn(sources, resolved.faults),
-        warnings: locateIn(sources, resolved.warnings),
+        diagnostics: locateIn(sources, resolved.diagnostics),
       })
       return resolved.text
     }
@@ -191,16 +192,19 @@ async function resolveTag(tag: Tag, resolve: Resolve, isEscapedLater: boolean): 
 }
 
 /** Running the template has moved the faults. Each goes back to where the same text stands in a file of the user's. */
-function locateIn(sources: readonly FileText[], faults: readonly FileFault[]): FileFault[] {
+function locateIn(sources: readonly FileText[], diagnostics: readonly Diagnostic[]): Diagnostic[] {
   const lastSeen = new Map<string, number>()
-  return faults.map((fault) => {
-    const text = fault.source.text.slice(fault.start, fault.end)
+  return diagnostics.map((diagnostic) => {
+    const { source: page, range, key } = diagnostic
+    const text = page!.text.slice(range!.start, range!.end)
     const source = sources.find((each) => each.text.includes(text))
-    if (!source) return fault
-    if (fault.source.text === source.text) return { ...fault, source }
-    const start = source.text.indexOf(text, (lastSeen.get(text + fault.key) ?? -1) + 1)
-    if (start < 0) return fault
-    lastSeen.set(text + fault.key, start)
-    return { ...fault, source, start, end: start + text.length }
+    if (!source) return diagnostic
+    const start =
+      page!.text === source.text
+        ? range!.start
+        : source.text.indexOf(text, (lastSeen.get(text + key) ?? -1) + 1)
+    if (start < 0) return diagnostic
+    lastSeen.set(text + key, start)
+    return { ...diagnostic, ...source.at({ start, end: start + text.length }) }
   })
 }

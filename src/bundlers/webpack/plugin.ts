@@ -2,6 +2,7 @@ import { createRequire } from 'node:module'
 import type { Compilation, Compiler, WebpackError } from 'webpack'
 import type { Destination } from '../../core/rewrite/audience.ts'
 import { checkOutput } from '../../build/output/check.ts'
+import { identityOf } from '../../core/text/diagnostic.ts'
 import type { Project } from '../../workspace/project.ts'
 import { Report } from '../../build/report.ts'
 import type { Run } from '../../build/run.ts'
@@ -158,12 +159,8 @@ export class CompilerPlugin {
     // A watcher shows the errors of each compiler alone, and anew.
     const told = (this.#compiler.watchMode ? undefined : toldFaults.get(project)) ?? new Set()
     toldFaults.set(project, told)
-    const faults = report.faults.filter((fault) => {
-      const identity =
-        'source' in fault ? `${fault.source.name} ${fault.start} ${fault.code} ${fault.key}` : fault
-      return !told.has(identity) && told.add(identity)
-    })
-    const untold = Object.assign(new Report(project).add({ faults }), { footer: report.footer })
+    const faults = report.faults.filter((each) => !told.has(identityOf(each)) && told.add(identityOf(each)))
+    const untold = Object.assign(new Report(project).add(faults), { footer: report.footer })
     return (await untold.error())?.message ?? `"${this.#framework.name}" fails on the same faults.`
   }
 }

@@ -1,6 +1,7 @@
 import { joined } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { Trace } from '../placeholder/trace.ts'
+import type { Diagnostic } from '../text/diagnostic.ts'
 import { asFaults, PlaceholderError } from '../text/error.ts'
 import { aboutKey, type Declaration, needsValue, type StandardSchema } from './declarations.ts'
 import type { Environment } from './environment.ts'
@@ -13,7 +14,7 @@ export async function checkDeclarations(
   env: Environment,
   declarations: readonly Declaration[],
   isDeferred?: KeyTest,
-): Promise<PlaceholderError[]> {
+): Promise<Diagnostic[]> {
   const resolver = env.catalog.resolver({ isDeferred })
   const checks = declarations.map((declaration) => {
     const check = isDeferred ? checkInBuild : checkValue
@@ -26,7 +27,7 @@ async function checkValue(
   env: Environment,
   declaration: Declaration,
   resolver: Resolver,
-): Promise<PlaceholderError[]> {
+): Promise<Diagnostic[]> {
   const { key, type, validator, oneOf } = declaration
   // A description alone asks for nothing, and a fault of a value arises only where its key is used.
   if (!type && !validator && !oneOf) return []
@@ -44,7 +45,7 @@ async function checkInBuild(
   env: Environment,
   declaration: Declaration,
   resolver: Resolver,
-): Promise<PlaceholderError[]> {
+): Promise<Diagnostic[]> {
   const { key, type, validator, oneOf } = declaration
   if (!type && !validator && !oneOf) return []
   const [pieces = [], { missing }] = resolver.trace(() => resolver.piecesOf(key))
@@ -65,7 +66,7 @@ async function checkText(
   env: Environment,
   { type, validator, oneOf }: Declaration,
   [text, trace]: Traced,
-): Promise<PlaceholderError[]> {
+): Promise<Diagnostic[]> {
   const isLeftOut = text === '' && type?.endsWith('?')
   if (oneOf && !isLeftOut && !oneOf.includes(text))
     return [invalidValue(env.catalog, trace, 'is none of its choices')]

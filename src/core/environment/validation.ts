@@ -1,14 +1,11 @@
+import type { Diagnostic } from '../text/diagnostic.ts'
 import { asFaults, formatChain, PlaceholderError } from '../text/error.ts'
 import type { Chain } from '../placeholder/trace.ts'
 import { adviseOnMissing } from './advice.ts'
 import type { Catalog } from './catalog.ts'
 import type { KeyTest } from './secrets.ts'
 
-export function checkRequired(
-  catalog: Catalog,
-  keys: Iterable<string>,
-  isDeferred?: KeyTest,
-): PlaceholderError[] {
+export function checkRequired(catalog: Catalog, keys: Iterable<string>, isDeferred?: KeyTest): Diagnostic[] {
   const resolver = catalog.resolver({ isDeferred })
   return [...keys].flatMap((key) => {
     try {

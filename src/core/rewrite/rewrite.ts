@@ -1,6 +1,7 @@
+import { type Diagnostic, fault } from '../text/diagnostic.ts'
 import { applyWrappers } from './edits.ts'
 import { applyEdits, byStart, type Edit } from '../text/range.ts'
-import type { Fault, Language, Mark } from './language.ts'
+import type { Language, Mark } from './language.ts'
 import { readOptOuts } from './opt-outs.ts'
 import { INLINE_MODULE } from './script/places.ts'
 import { InputText } from './input-text.ts'
@@ -10,9 +11,8 @@ export interface Rewritten {
   text: string
   /** By offsets in the original text, in order. */
   edits: Edit[]
-  faults: Fault[]
-  /** What may be a mistake. With the code `unresolved`, it is what lenient mode left in place. */
-  warnings: Fault[]
+  /** Each has a range, and they are in order. A warning with the code `unresolved` is what lenient mode left in place. */
+  diagnostics: Diagnostic[]
   uses: Use[]
 }
 
@@ -36,15 +36,17 @@ function substitute(input: InputText, marks: Mark[], rules: Rules): Rewritten {
   const { text } = input
   const isIgnored = readOptOuts(text, marks)
   const substitution = new Substitution(input, rules)
-  const { faults, warnings, uses } = substitution
+  const { diagnostics, uses } = substitution
   for (const mark of marks.toSorted(byStart)) {
     if (mark.kind === 'slot' && input.holds(mark)) substitution.fill(mark, isIgnored)
     else if (mark.kind === 'call') substitution.evaluate(mark)
     else if (mark.kind === 'removal') substitution.edits.push({ start: mark.start, end: mark.end, text: ';' })
-    else if (mark.kind === 'fault' && !isIgnored(mark.start)) faults.push(mark)
+    else if (mark.kind === 'fault' && !isIgnored(mark.start))
+      diagnostics.push(fault(mark.code, mark.message, { range: { start: mark.start, end: mark.end } }))
   }
 
   const wrappers = marks.filter((mark) => mark.kind === 'wrapper')
   const edits = applyWrappers(text, substitution.edits, wrappers)
-  return { text: applyEdits(text, edits), edits, faults: faults.toSorted(byStart), warnings, uses }
+  diagnostics.sort((a, b) => byStart(a.range!, b.range!))
+  return { text: applyEdits(text, edits), edits, diagnostics, uses }
 }

@@ -1,3 +1,4 @@
+import type { Diagnostic } from '../text/diagnostic.ts'
 import { asUserError, formatChain, PlaceholderError, unresolved } from '../text/error.ts'
 import { Grammar, type Part, type Piece } from '../placeholder/grammar.ts'
 import { LIMITS } from '../text/limits.ts'
@@ -6,7 +7,7 @@ import { escapeOf } from '../placeholder/syntax.ts'
 import type { Trace } from '../placeholder/trace.ts'
 import { cannotDefer, decoded, deferredIn, HASHED, keepSecretsOut, textOf } from './deferral.ts'
 import type { Edit, Range } from '../text/range.ts'
-import type { Call, Fault, Slot } from './language.ts'
+import type { Call, Slot } from './language.ts'
 import { type Candidate, hasLookAlikes } from './recognition.ts'
 import { toLiteral } from './script/places.ts'
 import { SlotWriter, type WriterRules } from './slot-writer.ts'
@@ -38,8 +39,7 @@ export interface Use extends Range {
 /** Resolves the slots and calls of one file into edits and faults. */
 export class Substitution {
   readonly edits: Edit[] = []
-  readonly faults: Fault[] = []
-  readonly warnings: Fault[] = []
+  readonly diagnostics: Diagnostic[] = []
   readonly uses: Use[] = []
   readonly #input: InputText
   readonly #rules: Rules
@@ -107,7 +107,7 @@ export class Substitution {
     const isKey = /^[a-z][\w-]*(\.[\w-]+)+$/i.test(text) || resolver.has(text)
     if (!isKey || text.includes(prefix)) return
     const message = `inline() got the text "${text}", which holds no placeholder\nWrite inline('${prefix}${text}${suffix}'), or a plain string if you mean the text.`
-    this.warnings.push(faultOf(argument, new PlaceholderError('malformed', message)))
+    this.diagnostics.push(at(argument, new PlaceholderError('malformed', message), 'warning'))
   }
 
   #lookUp({ type, place }: Call, pieces: Piece[], trace: Trace): string {
@@ -134,7 +134,7 @@ export class Substitution {
     if (reason === undefined) return
     const key = keyOf(pieces, trace)
     const message = `the value of "${key}" may change here: ${reason}`
-    this.warnings.push(faultOf(range, new PlaceholderError('unsafe-value', message, { key })))
+    this.diagnostics.push(at(range, new PlaceholderError('unsafe-value', message, { key }), 'warning'))
   }
 
   /** A value counts before it is written, or refusing a huge one thousands of times would take hours. */
@@ -160,7 +160,7 @@ export class Substitution {
       edit = run()
     } catch (error) {
       if (!(error instanceof PlaceholderError)) throw error
-      this.faults.push(faultOf(reportAt, error))
+      this.diagnostics.push(at(reportAt, error))
     }
     // A harmless word lets the bundler read on, and find the faults in the files that this one imports.
     this.edits.push(edit ?? { start: replace.start, end: replace.end, text: 'unresolved' })
@@ -180,15 +180,16 @@ export class Substitution {
     const { secret, missing, warnings } = trace
     const { secrets, secretCure = 'Read it on the server.' } = this.#rules
     const leaks = secret !== undefined && secrets === 'refuse'
-    if (leaks) this.faults.push(faultOf(range, leak(trace, 'this file may reach a browser', secretCure)))
+    if (leaks) this.diagnostics.push(at(range, leak(trace, 'this file may reach a browser', secretCure)))
     if (secret && secrets === 'warn') {
       const cure = 'Read it from process.env at run time.'
-      this.warnings.push(faultOf(range, leak(trace, 'whoever installs this package gets it', cure)))
+      this.diagnostics.push(at(range, leak(trace, 'whoever installs this package gets it', cure), 'warning'))
     }
     for (const warning of warnings)
-      if (warning.code !== 'secret' || secrets !== 'allow') this.warnings.push(faultOf(range, warning))
+      if (warning.code !== 'secret' || secrets !== 'allow')
+        this.diagnostics.push(at(range, warning, 'warning'))
     for (const chain of missing)
-      (mayLeave ? this.warnings : this.faults).push(faultOf(range, unresolved(chain)))
+      this.diagnostics.push(at(range, unresolved(chain), mayLeave ? 'warning' : 'fault'))
     return !leaks && (mayLeave || missing.length === 0)
   }
 
@@ -221,8 +222,12 @@ export class Substitution {
   }
 }
 
-function faultOf({ start, end }: Range, { code, message, key, chain }: PlaceholderError): Fault {
-  return { start, end, code, message, key, chain }
+function at(
+  { start, end }: Range,
+  error: PlaceholderError,
+  severity: Diagnostic['severity'] = 'fault',
+): Diagnostic {
+  return { ...error.diagnostics[0]!, severity, range: { start, end }, location: undefined }
 }
 
 function leak({ secret: chain = [], secretReason }: Trace, reason: string, cure: string): PlaceholderError {

@@ -57,6 +57,10 @@ export function isFault({ severity }: Diagnostic): boolean {
   return severity === 'fault'
 }
 
+export function asWarning(diagnostic: Diagnostic): Diagnostic {
+  return { ...diagnostic, severity: 'warning' }
+}
+
 /** The same diagnostic, with one more sentence for its hint. */
 export function withHint(diagnostic: Diagnostic, sentence: string): Diagnostic {
   return { ...diagnostic, hint: diagnostic.hint ? `${diagnostic.hint}\n${sentence}` : sentence }

@@ -1,10 +1,7 @@
-import type { Details, ErrorCode } from './diagnostic.ts'
+import { type Details, type Diagnostic, type ErrorCode, fault, identityOf } from './diagnostic.ts'
 import { LIMITS } from './limits.ts'
-import { formatLocation, type Location } from './range.ts'
-
-export interface ErrorDetails extends Details {
-  faults?: readonly PlaceholderError[]
-}
+import { printBody, printDiagnostic, type Redact } from './print.ts'
+import type { Location } from './range.ts'
 
 /** A fault in the user's files, values or options. Its message never shows a secret's value. */
 export class PlaceholderError extends Error {
@@ -20,35 +17,42 @@ export class PlaceholderError extends Error {
   readonly location?: Location
   /** Every fault, when this error reports several. The fields above are then those of the first. */
   readonly faults?: readonly PlaceholderError[]
+  /** Private, or Node would print the text of each file along with the error. */
+  #diagnostics: readonly Diagnostic[]
 
-  constructor(code: ErrorCode, message: string, details: ErrorDetails = {}) {
+  constructor(code: ErrorCode, message: string, details: Details = {}) {
     super(details.hint ? `${message}\n${details.hint}` : message)
+    const { hint, key, chain, location, range, source, fixes } = details
     this.code = code
-    this.key = details.key
-    this.chain = details.chain
-    this.location = details.location
-    this.faults = details.faults
+    this.key = key
+    this.chain = chain
+    this.location = location
+    this.#diagnostics = [fault(code, message, { hint, key, chain, location, range, source, fixes })]
     // The mistake is the user's, so our call stack would only bury the message.
     // Rollup prints the message twice unless a line break ends it here.
     this.stack = `${this.name}: ${this.message}\n`
   }
+
+  /** @internal */
+  get diagnostics(): readonly Diagnostic[] {
+    return this.#diagnostics
+  }
+
+  /** @internal */
+  static of(faults: readonly Diagnostic[], footer: string, redact?: Redact): PlaceholderError {
+    const message = faults.map((each) => printDiagnostic(each, redact)).join('\n\n') + footer
+    const alone = (each: Diagnostic, text: string): PlaceholderError =>
+      new PlaceholderError(each.code, text, { ...each, hint: undefined })
+    const error = alone(faults[0]!, message)
+    error.#diagnostics = faults
+    return Object.assign(error, { faults: faults.map((each) => alone(each, printBody(each, redact))) })
+  }
 }
 
-/** The place, the code and the message, whose further lines are indented. */
-export function formatFault({
-  code,
-  message,
-  location,
-}: Pick<PlaceholderError, 'code' | 'message' | 'location'>): string {
-  return `${location ? `${formatLocation(location)}  ` : ''}${code}: ${message.replaceAll('\n', '\n  ')}`
-}
-
-/** One error that names every fault once. */
-export function combine(faults: readonly PlaceholderError[], footer = ''): PlaceholderError {
-  const distinct = new Map(faults.map((fault) => [formatFault(fault), fault]))
-  const { code, key, chain, location } = faults[0]!
-  const message = [...distinct.keys()].join('\n\n') + footer
-  return new PlaceholderError(code, message, { key, chain, location, faults: [...distinct.values()] })
+/** One error that names every fault once. With `redact`, it quotes their lines. */
+export function combine(faults: readonly Diagnostic[], footer = '', redact?: Redact): PlaceholderError {
+  const distinct = new Map(faults.map((each) => [identityOf(each), each]))
+  return PlaceholderError.of([...distinct.values()], footer, redact)
 }
 
 /** For `catch`: keeps a user's mistake, and lets a bug of ours through. */
@@ -57,10 +61,9 @@ export function asUserError(error: unknown): PlaceholderError {
   throw error
 }
 
-/** The same, with an error that reports several faults taken apart. */
-export function asFaults(error: unknown): readonly PlaceholderError[] {
-  const fault = asUserError(error)
-  return fault.faults ?? [fault]
+/** The same, as data. */
+export function asFaults(error: unknown): readonly Diagnostic[] {
+  return asUserError(error).diagnostics
 }
 
 /** `(a -> b)` after a space, or nothing where no reference was followed. */

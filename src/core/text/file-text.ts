@@ -1,11 +1,5 @@
 import type { Location, Range } from './range.ts'
 import { Lines } from './lines.ts'
-import type { Fault } from '../rewrite/language.ts'
-
-/** A fault or a warning, and the file that it is in. */
-export interface FileFault extends Fault {
-  source: FileText
-}
 
 /** How much of a long line a code frame shows on either side. */
 const REACH = 60
@@ -29,8 +23,13 @@ export class FileText {
     return { file: this.name, line, column: offset - this.#lines.startOf(line) + 1 }
   }
 
+  /** The details of a diagnostic that stands at this range. */
+  at({ start, end }: Range): { source: FileText; range: Range; location: Location } {
+    return { source: this, range: { start, end }, location: this.locate(start) }
+  }
+
   /** The line, and carets under the range. */
-  frame({ start, end }: Range, redact: (text: string) => string): string {
+  frame({ start, end }: Range, redact: (text: string) => string): string[] {
     const { line, column } = this.locate(start)
     const show = (from: number, to: number): string =>
       redact(/^.*/.exec(this.text.slice(from, to))![0]).replace(/\p{Cc}/gu, ' ')
@@ -45,6 +44,6 @@ export class FileText {
     return [
       `${line} | ${before}${after.length > carets + REACH ? `${after.slice(0, carets + REACH)}…` : after}`,
       `${gutter} | ${' '.repeat(before.length)}${'^'.repeat(carets)}`,
-    ].join('\n')
+    ]
   }
 }

@@ -42,5 +42,7 @@ export function applyEdits(
 }
 
 export function formatLocation({ file, line, column }: Location): string {
-  return [file, line, column].filter((part) => part !== undefined).join(':')
+  // A file's name may hold an escape character, which a terminal would obey.
+  const name = file.replace(/\p{Cc}/gu, (sign) => `\\x${sign.charCodeAt(0).toString(16).padStart(2, '0')}`)
+  return [name, line, column].filter((part) => part !== undefined).join(':')
 }

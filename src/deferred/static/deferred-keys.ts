@@ -1,4 +1,6 @@
 import path from 'node:path'
+import { fault } from '../../core/text/diagnostic.ts'
+import { FileText } from '../../core/text/file-text.ts'
 import { KeyRules } from './key-rules.ts'
 import { makePlan } from './make-plan.ts'
 import { planFiles, writePlan } from './plan-folder.ts'
@@ -7,10 +9,8 @@ import { INLINE_WORKER, type Refusal } from './refusals.ts'
 import { Runtime, UNFILLED_SCRIPT } from './runtime.ts'
 import { readOthers, withOthers } from './shared-folder.ts'
 import { keysOf, type Role, type Use, Uses } from './uses.ts'
-import { PlaceholderError } from '../../core/text/error.ts'
 import { cannotDefer, type Deferral } from '../../core/rewrite/deferral.ts'
 import { type FileKind, kindOf, languageOf } from '../../core/rewrite/file-types.ts'
-import type { FileFault } from '../../core/text/file-text.ts'
 import type { Output } from '../../files/output.ts'
 import { builtFiles, KnownFiles, type KnownOutput, onlyCompressed } from './known-files.ts'
 import { nameIn } from '../../files/paths.ts'
@@ -30,7 +30,7 @@ export interface App {
 const ONLY_COMPRESSED =
   'deferred keys cannot be found or filled in a compressed file\nKeep the original file beside it.'
 
-type Site = Pick<FileFault, 'source' | 'start' | 'end'>
+type Site = ReturnType<FileText['at']>
 
 /** The deferred keys of one run: what stands for them in its files, and the plan that fills them in. */
 export class DeferredKeys {
@@ -99,8 +99,8 @@ export class DeferredKeys {
     this.#uses.noteScripts(text, languageOf(file))
     for (const edit of edits) {
       for (const use of this.#uses.in(edit.text)) {
-        const { start, end } = waiting.find((each) => each.end > edit.start) ?? edit
-        this.#sites.set(use, [...(this.#sites.get(use) ?? []), { source, start, end }])
+        const range = waiting.find((each) => each.end > edit.start) ?? edit
+        this.#sites.set(use, [...(this.#sites.get(use) ?? []), source.at(range)])
       }
     }
   }
@@ -168,12 +168,12 @@ export class DeferredKeys {
       rules: this.#rules,
     })
     for (const refusal of refusals) this.#refuse(refusal)
-    this.#report.add({ faults: [...this.#rules.secretsIn(planned.plan)] })
+    this.#report.add([...this.#rules.secretsIn(planned.plan)])
     return others ? withOthers(planned, others) : planned
   }
 
   #fail(file: string, message: string): void {
-    this.#report.add({ faults: [new PlaceholderError('unsupported', message, { location: { file } })] })
+    this.#report.add(fault('unsupported', message, { location: { file } }))
   }
 
   #refuse({ file, uses, reason }: Refusal): void {
@@ -181,10 +181,7 @@ export class DeferredKeys {
     for (const use of uses) {
       const [key] = keysOf(use.pieces)
       const message = `cannot write the value of "${key}" here: it is deferred, and ${reason}`
-      const faults = this.#sites
-        .get(use)!
-        .map((site) => ({ ...site, code: 'unsupported' as const, message, key }))
-      this.#report.add({ faults })
+      this.#report.add(this.#sites.get(use)!.map((site) => fault('unsupported', message, { ...site, key })))
     }
   }
 }

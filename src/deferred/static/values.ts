@@ -8,7 +8,7 @@ import { MapPropertySource } from '../../core/environment/property-source.ts'
 import { hasSecretForm } from '../../core/environment/secrets.ts'
 import { missingRequired } from '../../core/environment/validation.ts'
 import { asFaults, formatChain, PlaceholderError, unresolved } from '../../core/text/error.ts'
-import type { ErrorCode } from '../../core/text/diagnostic.ts'
+import type { Diagnostic, ErrorCode } from '../../core/text/diagnostic.ts'
 import type { Resolver } from '../../core/placeholder/resolver.ts'
 import { escapeOf } from '../../core/placeholder/syntax.ts'
 import { type Chain, Trace } from '../../core/placeholder/trace.ts'
@@ -37,7 +37,7 @@ export class Values {
   readonly #plan: Plan
   readonly #source: Source
   readonly #resolver: Resolver
-  readonly #faults = new Map<string, PlaceholderError>()
+  readonly #faults = new Map<string, Diagnostic>()
   /** Counts repeated faults too, so that text with a gap in it is judged no further. */
   #failures = 0
   #file = ''
@@ -50,7 +50,7 @@ export class Values {
     this.#resolver = source.env.catalog.resolver()
   }
 
-  get faults(): PlaceholderError[] {
+  get faults(): Diagnostic[] {
     return [...this.#faults.values()]
   }
 
@@ -216,7 +216,7 @@ export class Values {
     })
   }
 
-  #add(fault: PlaceholderError): void {
+  #add(fault: Diagnostic): void {
     this.#failures++
     const isMissing = (['unresolved', 'missing-required'] as ErrorCode[]).includes(fault.code)
     const identity = isMissing ? `${fault.chain?.at(-1)}` : `${fault.code} ${fault.message}`
@@ -241,7 +241,7 @@ function toJson(value: unknown, key: string, type: string): string {
   throw new PlaceholderError('unsupported', message, { key })
 }
 
-function ofDefault({ code, message }: PlaceholderError, key: string): PlaceholderError {
+function ofDefault({ code, message }: Diagnostic, key: string): PlaceholderError {
   return new PlaceholderError(
     code,
     message.replace(/^the text/, () => `the default of "${key}"`),

@@ -1,5 +1,5 @@
+import type { Diagnostic } from '../../core/text/diagnostic.ts'
 import { readIfPresent } from '../../files/content.ts'
-import type { FileFault } from '../../core/text/file-text.ts'
 import type { FileFacts, ResolvedFile } from '../../workspace/project.ts'
 import type { Run } from '../../build/run.ts'
 import { type LanguageName, languageOf, languageOfElement } from '../../core/rewrite/file-types.ts'
@@ -49,8 +49,8 @@ async function resolveEntries(run: Run, file: string, entries: Entry[]): Promise
   // Read as a script, the file tells where each placeholder stands, and which of them a comment exempts.
   const written = (await project.inspect(file, readIfPresent(file) ?? '', { audience: 'operator' }))!
   const { source } = written
-  const places = [...written.uses, ...written.faults]
-  const result: ResolvedFile = { source, text: '', edits: [], uses: [], faults: [], warnings: [] }
+  const places = [...written.uses, ...written.diagnostics.map(({ range }) => range!)]
+  const result: ResolvedFile = { source, text: '', edits: [], uses: [], diagnostics: [] }
 
   for (const entry of entries) {
     const resolved = (await project.inspect(file, entry.text, run.factsOf(file, factsOf(entry))))!
@@ -60,19 +60,18 @@ async function resolveEntries(run: Run, file: string, entries: Entry[]): Promise
       return alike.find(({ start }) => isAfterKey(source.text, start, entry.key)) ?? alike[0]
     }
     // A string that the file imports or computes has no place in it.
-    const relocate = (fault: FileFault): FileFault => {
-      const { start, end } = placeOf(fault) ?? { start: 0, end: 0 }
-      const message = fault.message.replace(/$/m, () => `, in ${entry.option}`)
-      return { ...fault, source, start, end, message }
-    }
+    const relocate = (diagnostic: Diagnostic): Diagnostic => ({
+      ...diagnostic,
+      ...source.at(placeOf(diagnostic.range!) ?? { start: 0, end: 0 }),
+      message: diagnostic.message.replace(/$/m, () => `, in ${entry.option}`),
+    })
     const isExempt = (use: Range): boolean =>
       !placeOf(use) && source.text.includes(OPT_OUT) && source.text.includes(textAt(use))
 
     if (resolved.uses.length === 0 || !resolved.uses.every(isExempt)) {
       entry.container[entry.key] = resolved.text
       result.uses.push(...resolved.uses)
-      result.faults.push(...resolved.faults.map(relocate))
-      result.warnings.push(...resolved.warnings.map(relocate))
+      result.diagnostics.push(...resolved.diagnostics.map(relocate))
     }
     result.text += `${String(entry.container[entry.key])}\n`
   }

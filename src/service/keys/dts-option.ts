@@ -1,10 +1,11 @@
-import { asFaults, PlaceholderError } from '../../core/text/error.ts'
+import { asWarning, type Diagnostic, withHint } from '../../core/text/diagnostic.ts'
+import { asFaults } from '../../core/text/error.ts'
 import { Inputs } from '../../files/inputs.ts'
 import type { Project } from '../../workspace/project.ts'
 
 export interface DeclarationUpdate {
   /** Why the file could not be brought up to date. A broken file of another mode must not stop this build. */
-  warnings: PlaceholderError[]
+  warnings: Diagnostic[]
   /** The files that the keys were read from, those of other modes too. */
   inputs: Inputs
 }
@@ -17,9 +18,8 @@ export async function updateDeclarations({ settings }: Project): Promise<Declara
     if (dts) await (await import('./declarations.ts')).writeDeclarations(settings, dts, inputs)
     return { warnings: [], inputs }
   } catch (error) {
-    const warnings = asFaults(error).map(
-      (fault) =>
-        new PlaceholderError(fault.code, `${fault.message}\nUntil then, ${dts} stays as it is.`, fault),
+    const warnings = asFaults(error).map((fault) =>
+      asWarning(withHint(fault, `Until then, ${dts} stays as it is.`)),
     )
     return { warnings, inputs }
   }

@@ -1,54 +1,49 @@
 import type { Origin } from '../../core/environment/explain.ts'
-import { PlaceholderError } from '../../core/text/error.ts'
+import { type Diagnostic, identityOf, isFault } from '../../core/text/diagnostic.ts'
+import { frameOf, printBody, type Redact } from '../../core/text/print.ts'
 import { formatLocation, type Location } from '../../core/text/range.ts'
 import { json, type Result } from './command.ts'
 import { type Palette, paletteFor } from './terminal.ts'
-
-const FRAME = /^\s*\d* \| /
-const CARETS = /^\s+\| +\^+$/
 
 /** What a command has to say, before it is put as text or as JSON. */
 export interface Answer {
   /** The fields of the JSON, besides `faults` and `warnings`. */
   data: object
   text: string | Uint8Array
-  faults?: readonly PlaceholderError[]
-  warnings?: readonly PlaceholderError[]
+  diagnostics?: readonly Diagnostic[]
+  /** With it, the lines that the diagnostics are about are quoted. */
+  redact?: Redact
 }
 
 /** Faults and warnings go to standard error, so that the answer can be piped. A fault gives the status 1. */
-export function answer(args: { json: boolean }, { data, text, faults = [], warnings = [] }: Answer): Result {
+export function answer(args: { json: boolean }, { data, text, diagnostics = [], redact }: Answer): Result {
+  const distinct = [...new Map(diagnostics.map((each) => [identityOf(each), each])).values()]
+  const [faults, warnings] = [distinct.filter(isFault), distinct.filter((each) => !isFault(each))]
   const status = faults.length > 0 ? 1 : 0
   if (args.json) {
-    const stdout = json({ ...data, faults: faults.map(faultAsJson), warnings: warnings.map(faultAsJson) })
-    return { status, stdout }
+    const asJson = (each: Diagnostic): object => diagnosticAsJson(each, redact)
+    return { status, stdout: json({ ...data, faults: faults.map(asJson), warnings: warnings.map(asJson) }) }
   }
   const palette = paletteFor(process.stderr)
-  const printed = [
-    ...warnings.map((warning) => printFault(warning, palette, { isWarning: true })),
-    ...faults.map((fault) => printFault(fault, palette)),
-  ]
+  const printed = [...warnings, ...faults].map((each) => printInColour(each, palette, redact))
   return { status, stdout: text, stderr: printed.join('\n') }
 }
 
 /** The layout of a failed build, in colour. */
-export function printFault(
-  { code, message, location }: PlaceholderError,
+export function printInColour(
+  diagnostic: Diagnostic,
   { bold, dim, red, yellow }: Palette,
-  { isWarning = false, note = '' } = {},
+  redact?: Redact,
+  note = '',
 ): string {
-  const tint = isWarning ? yellow : red
-  const [headline, ...rest] = message.split('\n')
+  const { code, location } = diagnostic
+  const label = isFault(diagnostic) ? red(`${code}:`) : yellow(`warning: ${code}:`)
   const place = location ? `${bold(formatLocation(location))}  ` : ''
-  const body = rest.map((line) => (CARETS.test(line) ? line.replace(/\^+/, tint) : line).replace(FRAME, dim))
-  const label = tint(isWarning ? `warning: ${code}:` : `${code}:`)
-  return `${[`${place}${label} ${headline}`, ...body, ...(note ? [dim(note)] : [])].join('\n  ')}\n`
-}
-
-/** The same fault, without the line of code that it quotes. */
-export function withoutFrame(fault: PlaceholderError): PlaceholderError {
-  const lines = fault.message.split('\n').filter((line) => !FRAME.test(line))
-  return new PlaceholderError(fault.code, lines.join('\n'), fault)
+  const frame = frameOf(diagnostic, redact).map((line) =>
+    line.replace(/(?<=^ +\| +)\^+$/, isFault(diagnostic) ? red : yellow).replace(/^[\d ]+\| /, dim),
+  )
+  const [message, ...hint] = printBody(diagnostic).split('\n')
+  return `${[`${place}${label} ${message}`, ...frame, ...hint, ...(note ? [dim(note)] : [])].join('\n  ')}\n`
 }
 
 export function printOrigin({ source, location }: Origin): string {
@@ -62,8 +57,15 @@ export function locationAsJson(location: Location | undefined): object | null {
     : null
 }
 
-export function faultAsJson({ code, message, key, chain, location }: PlaceholderError): object {
-  return { code, message, key: key ?? null, chain: chain ?? [], location: locationAsJson(location) }
+export function diagnosticAsJson(diagnostic: Diagnostic, redact?: Redact): object {
+  const { code, key, chain, location } = diagnostic
+  return {
+    code,
+    message: printBody(diagnostic, redact),
+    key: key ?? null,
+    chain: chain ?? [],
+    location: locationAsJson(location),
+  }
 }
 
 export function originAsJson({ source, name, location }: Origin): object {

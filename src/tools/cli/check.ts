@@ -1,8 +1,8 @@
-import { asFaults, PlaceholderError } from '../../core/text/error.ts'
+import { asWarning, type Diagnostic, isFault, withHint } from '../../core/text/diagnostic.ts'
+import { asFaults } from '../../core/text/error.ts'
 import { findFiles, type FoundFiles, type InspectedFile, inspectFiles } from '../../service/keys/files.ts'
 import { nameIn } from '../../files/paths.ts'
 import type { Project } from '../../workspace/project.ts'
-import { describeFaults } from '../../build/report.ts'
 import { Run } from '../../build/run.ts'
 import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
 import { hintOnBundlerConfig } from './bundler-config.ts'
@@ -10,7 +10,7 @@ import { CheckReport } from './check/report.ts'
 import { unnamedMode } from '../../workspace/sources/unnamed-mode.ts'
 import { typosBehindDefaults } from '../../service/typos.ts'
 import type { Arguments, Command } from './command.ts'
-import { linkedWarnings, loadMode, loadModes, type Mode, validationFaults, warningsOf } from './mode.ts'
+import { diagnosticsOf, loadMode, loadModes, type Mode, validationFaults } from './mode.ts'
 
 const PUBLIC_FOLDER = /(^|\/)(public|static)\//
 const SOURCE_FOLDER = /(^|\/)(src|app)\//
@@ -21,23 +21,25 @@ export const check: Command = async (args) => {
   try {
     modes = await loadModes(args, { canDefer: true })
   } catch (error) {
-    return new CheckReport(args.root ?? '', args.modes).addFaults(asFaults(error)).toResult(args)
+    return new CheckReport(args.root ?? '', args.modes).add(asFaults(error)).toResult(args)
   }
 
   const { project } = modes[0]
+  const redact = (text: string): string => modes.reduce((rest, { env }) => env.catalog.redactor()(rest), text)
   const found = findFiles(project, args.operands, args.root)
-  const report = new CheckReport(project.settings.root, modes.map(nameOf)).addFaults(found.faults)
+  const report = new CheckReport(project.settings.root, modes.map(nameOf), redact).add(found.faults)
   let hasFaults = false
   for (const mode of modes) {
     const name = nameOf(mode)
     const files = await inspectAsBuild(mode.project, found, args)
     for (const { source, uses } of files) if (uses.length > 0) report.counts.set(source.name, uses.length)
-    const { faults, warnings, note } = await checkMode(mode, files)
-    report.addFaults(faults, [name]).addWarnings(warnings, [name])
+    const { diagnostics, note } = await checkMode(mode, files)
+    const faults = diagnostics.filter(isFault)
+    report.add(diagnostics, [name])
     if (note) report.notes.push(modes.length > 1 ? `[${name}] ${note}` : note)
     hasFaults ||= faults.length > 0
     if (faults.length === 0 && SERVED_MODES.includes(name) && args.modes.includes(name))
-      report.addWarnings(await faultsWhenServed(mode, found, args), [name])
+      report.add(await faultsWhenServed(mode, found, args), [name])
   }
   const hint = hasFaults && hintOnBundlerConfig(project.settings)
   if (hint) report.notes.push(hint)
@@ -59,37 +61,25 @@ async function inspectAsBuild(
 async function checkMode(
   mode: Mode,
   files: InspectedFile[],
-): Promise<{ faults: PlaceholderError[]; warnings: PlaceholderError[]; note?: string }> {
-  const inFiles = describeFaults(
-    files.flatMap((file) => (file.isLinked ? [] : file.faults)),
-    mode,
-  )
+): Promise<{ diagnostics: Diagnostic[]; note?: string }> {
+  const inFiles = files.flatMap(diagnosticsOf)
   if (mode.broken.length > 0) {
     // The broken source may well define them, and a hundred false faults would bury the true one.
-    const faults = [...mode.broken, ...inFiles.filter(({ code }) => code !== 'unresolved')]
-    return {
-      faults,
-      warnings: unnamedMode(mode),
-      note: 'Keys without a value are not reported until every source loads.',
-    }
+    const diagnostics = [...mode.broken, ...inFiles.filter(({ code }) => code !== 'unresolved')]
+    return { diagnostics, note: 'Keys without a value are not reported until every source loads.' }
   }
-  const faults = [...(await validationFaults(mode)), ...inFiles]
-  const warnings = [
-    ...unnamedMode(mode),
-    ...warningsOf(mode, files),
-    ...linkedWarnings(mode, files),
-    ...(await typosBehindDefaults(mode, files)),
-  ]
-  return { faults, warnings, note: [...faults, ...warnings].some(isMissingValue) ? mode.searched : undefined }
+  const warnings = [...unnamedMode(mode), ...mode.warnings, ...(await typosBehindDefaults(mode, files))]
+  const diagnostics = [...(await validationFaults(mode)), ...warnings.map(asWarning), ...inFiles]
+  return { diagnostics, note: diagnostics.some(isMissingValue) ? mode.searched : undefined }
 }
 
 /** A dev server or a test defers no key. These are warnings, since a build in that mode would pass. */
-async function faultsWhenServed(mode: Mode, found: FoundFiles, args: Arguments): Promise<PlaceholderError[]> {
+async function faultsWhenServed(mode: Mode, found: FoundFiles, args: Arguments): Promise<Diagnostic[]> {
   if (!mode.project.settings.options.deferred?.length) return []
   const served = await loadMode({ ...args, modes: [nameOf(mode)] })
-  const { faults } = await checkMode(served, await inspectAsBuild(served.project, found, args))
+  const { diagnostics } = await checkMode(served, await inspectAsBuild(served.project, found, args))
   const reason = `Dev servers and tests resolve deferred keys too. Give them values in .env.${nameOf(mode)}.`
-  return faults.map((fault) => new PlaceholderError(fault.code, `${fault.message}\n${reason}`, fault))
+  return diagnostics.filter(isFault).map((each) => asWarning(withHint(each, reason)))
 }
 
 /** A build refuses a deferred key in a file that is bundled and runs no code. Only the bundler knows, so a doubtful file passes. */
@@ -101,7 +91,7 @@ function isLikelyCopied(name: string): boolean {
   return kind === 'script' || kind === 'component' || kind === 'page' ? isPublic && !isSource : true
 }
 
-function isMissingValue({ code }: PlaceholderError): boolean {
+function isMissingValue({ code }: Diagnostic): boolean {
   return code === 'unresolved' || code === 'missing-required'
 }
 

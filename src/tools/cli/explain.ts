@@ -1,5 +1,6 @@
 import { adviseOnMissing } from '../../core/environment/advice.ts'
 import type { Explanation, Origin } from '../../core/environment/explain.ts'
+import { asWarning } from '../../core/text/diagnostic.ts'
 import { PlaceholderError, unresolved } from '../../core/text/error.ts'
 import type { Chain } from '../../core/placeholder/trace.ts'
 import { answer, originAsJson, printOrigin } from './answer.ts'
@@ -23,10 +24,12 @@ export const explain: Command = async (args) => {
   return answer(args, {
     data: asJson(explanation, mode),
     text: lines([...tree, ...note]),
-    faults: missing
-      .filter((chain) => !chain.some((each) => isDeferred(each)))
-      .map((chain) => noValue(chain, mode)),
-    warnings: [...mode.warnings, ...trace.warnings].filter(({ code }) => code !== 'secret' || !args.server),
+    diagnostics: [
+      ...missing
+        .filter((chain) => !chain.some((each) => isDeferred(each)))
+        .map((chain) => noValue(chain, mode)),
+      ...[...mode.warnings, ...trace.warnings].map(asWarning),
+    ],
   })
 }
 

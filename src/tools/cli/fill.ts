@@ -1,3 +1,4 @@
+import { asWarning } from '../../core/text/diagnostic.ts'
 import { fillBuild } from '../../deferred/static/fill.ts'
 import { readBuild } from '../../deferred/static/plan-folder.ts'
 import { writeSite } from '../../deferred/static/write-site.ts'
@@ -35,6 +36,6 @@ export const fill: Command = async (args) => {
       files: [...files.keys()],
     },
     text: lines([...align(rows), summary]),
-    warnings,
+    diagnostics: warnings.map(asWarning),
   })
 }

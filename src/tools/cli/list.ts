@@ -1,13 +1,13 @@
+import { asWarning, isFault } from '../../core/text/diagnostic.ts'
 import { combine } from '../../core/text/error.ts'
 import { findFiles, inspectFiles } from '../../service/keys/files.ts'
 import { keysInUse } from '../../service/keys/in-use.ts'
-import { describeFaults } from '../../build/report.ts'
-import { answer, withoutFrame } from './answer.ts'
+import { answer } from './answer.ts'
 import type { Command } from './command.ts'
 import { buildInputs } from './list/build-inputs.ts'
 import { dotenvExample } from './list/dotenv-example.ts'
 import { keyTable } from './list/key-table.ts'
-import { linkedWarnings, loadMode, warningsOf } from './mode.ts'
+import { diagnosticsOf, loadMode } from './mode.ts'
 
 const FORMATS = { table: keyTable, dotenv: dotenvExample, inputs: buildInputs }
 
@@ -21,12 +21,13 @@ export const list: Command = async (args) => {
   // Other faults are for `check` to tell. These hide keys, so the list cannot be trusted to be whole.
   const hiding = files.map((file) => ({
     ...file,
-    faults: file.faults.filter(({ code }) => code === 'malformed' || code === 'unsupported'),
+    diagnostics: file.diagnostics.filter((each) =>
+      isFault(each)
+        ? each.code === 'malformed' || each.code === 'unsupported'
+        : !mode.isDeferred(each.key ?? ''),
+    ),
   }))
-  const own = hiding.flatMap((file) => (file.isLinked ? [] : file.faults))
-  const warnings = [...warningsOf(mode, files), ...linkedWarnings(mode, hiding)]
-    .filter(({ code, key = '' }) => code !== 'unresolved' || !mode.isDeferred(key))
-    // The line may hold the default of a secret, which the list masks.
-    .map(withoutFrame)
-  return answer(args, { ...FORMATS[args.format](uses, mode), faults: describeFaults(own, mode), warnings })
+  // No line is quoted: it may hold the default of a secret, which the list masks.
+  const diagnostics = [...mode.warnings.map(asWarning), ...hiding.flatMap(diagnosticsOf)]
+  return answer(args, { ...FORMATS[args.format](uses, mode), diagnostics })
 }

@@ -28,7 +28,7 @@ async function run(argv: string[]): Promise<Result> {
     return await command(request)
   } catch (error) {
     if (error instanceof PlaceholderError)
-      return answer({ json }, { data: {}, text: '', faults: asFaults(error) })
+      return answer({ json }, { data: {}, text: '', diagnostics: asFaults(error) })
     return { status: error instanceof UsageError ? 2 : 1, stderr: `placeholders: ${messageOf(error)}\n` }
   }
 }

@@ -1,14 +1,14 @@
 import { objectSource } from '../../core/environment/property-source.ts'
 import { createKeyTest } from '../../core/environment/secrets.ts'
-import { asFaults, combine, PlaceholderError } from '../../core/text/error.ts'
+import { asWarning, type Diagnostic, isFault, withHint } from '../../core/text/diagnostic.ts'
+import { asFaults, combine } from '../../core/text/error.ts'
 import type { Part } from '../../core/placeholder/grammar.ts'
 import { Inputs } from '../../files/inputs.ts'
 import type { InspectedFile } from '../../service/keys/files.ts'
 import { watchConfigure } from '../../service/keys/in-use.ts'
 import { gatherSources, validate } from '../../workspace/load.ts'
 import type { Options } from '../../workspace/options.ts'
-import { Project, type Ready, type ResolvedFile } from '../../workspace/project.ts'
-import { describeFaults } from '../../build/report.ts'
+import { Project, type Ready } from '../../workspace/project.ts'
 import { type Host, loadSettings, type Settings, settingsFor } from '../../workspace/settings.ts'
 import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
 import type { Arguments } from './command.ts'
@@ -17,7 +17,7 @@ import type { Arguments } from './command.ts'
 export interface Mode extends Ready {
   project: Project
   /** The faults of the sources that did not load. */
-  broken: PlaceholderError[]
+  broken: Diagnostic[]
   /** What the `configure` option asked for. */
   configureReads: Part[][]
   /** Whether the `deferred` option names a key. */
@@ -50,32 +50,17 @@ export async function loadModes(
 }
 
 /** What the options `required` and `schema` find wrong. */
-export function validationFaults(mode: Mode): Promise<readonly PlaceholderError[]> {
+export function validationFaults(mode: Mode): Promise<readonly Diagnostic[]> {
   return validate(mode, mode.project.settings).then(() => [], asFaults)
 }
 
-/** A warning about a value is told once, however often the value is used. */
-export function warningsOf(mode: Mode, files: readonly ResolvedFile[]): PlaceholderError[] {
-  const seen = new Set<string>()
-  const distinct = files
-    .flatMap((file) => file.warnings)
-    .filter(({ code, key, message }) => {
-      const identity = `${code} ${key} ${message}`
-      return code === 'unresolved' || (!seen.has(identity) && seen.add(identity))
-    })
-  return [...mode.warnings, ...describeFaults(distinct, mode)]
-}
-
-/** The faults in the scripts and stylesheets of linked packages. They are warnings, as the build may not import them. */
-export function linkedWarnings(mode: Mode, files: readonly InspectedFile[]): PlaceholderError[] {
-  const isCode = (name: string): boolean =>
-    ['script', 'component', 'stylesheet'].includes(kindOf(languageOf(name)) ?? '')
-  const faults = files.flatMap((file) => (file.isLinked && isCode(file.source.name) ? file.faults : []))
+/** The faults in the scripts and stylesheets of linked packages are warnings, as the build may not import them. */
+export function diagnosticsOf({ isLinked, source, diagnostics }: InspectedFile): Diagnostic[] {
+  if (!isLinked) return diagnostics
+  if (!['script', 'component', 'stylesheet'].includes(kindOf(languageOf(source.name)) ?? '')) return []
   const reason =
     'The build fails if it imports this file of a linked package. If it does not, add the file to "exclude".'
-  return describeFaults(faults, mode).map(
-    (fault) => new PlaceholderError(fault.code, `${fault.message}\n${reason}`, fault),
-  )
+  return diagnostics.map((each) => (isFault(each) ? asWarning(withHint(each, reason)) : each))
 }
 
 async function loadWith(given: Settings, inputs: Inputs, { set }: Arguments): Promise<Mode> {

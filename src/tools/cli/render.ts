@@ -1,12 +1,11 @@
 import fs from 'node:fs'
-import { combine } from '../../core/text/error.ts'
+import { asWarning, isFault } from '../../core/text/diagnostic.ts'
 import { cannotRead } from '../../service/keys/files.ts'
-import { describeFaults } from '../../build/report.ts'
 import { writeFile } from '../../files/write-file.ts'
 import { type LanguageName, languageOf } from '../../core/rewrite/file-types.ts'
 import { answer } from './answer.ts'
 import { type Command, pathFrom } from './command.ts'
-import { loadMode, validationFaults, warningsOf } from './mode.ts'
+import { loadMode, validationFaults } from './mode.ts'
 
 export const render: Command = async (args) => {
   const { operands, out } = args
@@ -19,8 +18,9 @@ export const render: Command = async (args) => {
     audience: args.server ? 'operator' : 'browser',
     language: languageFor(file, out),
   })
-  const faults = [...invalid, ...describeFaults(resolved?.faults ?? [], mode)]
-  if (faults.length > 0) throw combine(faults)
+  const diagnostics = [...mode.warnings.map(asWarning), ...invalid, ...(resolved?.diagnostics ?? [])]
+  const redact = mode.env.catalog.redactor()
+  if (diagnostics.some(isFault)) return answer(args, { data: {}, text: '', diagnostics, redact })
 
   // Without an edit the bytes pass as they are, whatever their encoding.
   const bytes = resolved?.edits.length ? Buffer.from(resolved.text) : content
@@ -28,7 +28,8 @@ export const render: Command = async (args) => {
   return answer(args, {
     data: { file: name, out: out ?? null, text: out ? null : bytes.toString() },
     text: out ? '' : bytes,
-    warnings: warningsOf(mode, resolved ? [resolved] : []),
+    diagnostics,
+    redact,
   })
 }
 

@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { PlaceholderError } from '../../core/text/error.ts'
+import { fault, warning } from '../../core/text/diagnostic.ts'
 import { Inputs, statOf } from '../../files/inputs.ts'
 import { declarationsFor } from '../../service/keys/declarations.ts'
 import { nameIn } from '../../files/paths.ts'
@@ -21,7 +21,7 @@ export const types: Command = async (args) => {
   const isWritten = !isCurrent && !args.strict
   const data = { out: name, keys: keyCount, upToDate: isCurrent, written: isWritten }
   const hint = hintOnBundlerConfig(settings, KEY_OPTIONS)
-  const warnings = hint ? [new PlaceholderError('invalid-option', hint)] : []
+  const warnings = hint ? [warning('invalid-option', hint)] : []
 
   if (!isCurrent && args.strict) {
     const command = `placeholders types${args.out ? ` --out ${args.out}` : ''}`
@@ -29,8 +29,7 @@ export const types: Command = async (args) => {
     return answer(args, {
       data,
       text: '',
-      warnings,
-      faults: [new PlaceholderError('invalid-source', message, { location: { file: name } })],
+      diagnostics: [...warnings, fault('invalid-source', message, { location: { file: name } })],
     })
   }
   const isFirst = !args.out && !settings.options.dts && !statOf(file)
@@ -39,7 +38,7 @@ export const types: Command = async (args) => {
   // `--out /dev/stdout` must give the declarations alone.
   return answer(args, {
     data,
-    warnings,
+    diagnostics: warnings,
     text: file.startsWith('/dev/') ? '' : summary + (isFirst ? FIRST_TIME : ''),
   })
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { isFault } from '../../core/text/diagnostic.ts'
 import { combine, PlaceholderError } from '../../core/text/error.ts'
 import { statOf } from '../../files/inputs.ts'
 import { cannotRead, findFiles, inspectFiles } from '../../service/keys/files.ts'
@@ -7,7 +8,6 @@ import { keysInUse } from '../../service/keys/in-use.ts'
 import { checkOutput } from '../../build/output/check.ts'
 import { writtenOutput } from '../../files/output.ts'
 import { isInside, nameIn } from '../../files/paths.ts'
-import { describeFaults } from '../../build/report.ts'
 import { Run } from '../../build/run.ts'
 import { filesIn } from '../../files/walk.ts'
 import { answer } from './answer.ts'
@@ -31,17 +31,16 @@ export const verify: Command = async (args) => {
   const sources = await inspectFiles(project, { files: found }, 'operator')
   const run = new Run(project)
   for (const source of sources)
-    if (source.faults.length === 0) run.add(source.path, { ...source, warnings: [] })
+    if (!source.diagnostics.some(isFault)) run.add(source.path, { ...source, diagnostics: [] })
   const used = new Set((await keysInUse(project, sources)).inOrder().map(([key]) => key))
 
   const outputs = folders.map((folder) => writtenOutput(folder, args.server ? 'operator' : 'browser'))
   await checkOutput(run, outputs, { isKnown: (key) => used.has(key) || resolver.has(key) })
-  run.report.add({ faults: folders.flatMap((folder) => unreadable(folder, root)) })
+  run.report.add(folders.flatMap((folder) => unreadable(folder, root)))
   const files = outputs.flatMap((output) => [...output.files]).length
-  const faults = describeFaults(run.report.faults, mode)
-  const warnings = describeFaults(run.report.warnings, mode)
+  const { faults } = run.report
   const text = faults.length > 0 ? '' : `No faults in ${count(files, 'file')}\n`
-  return answer(args, { data: { files }, text, faults, warnings })
+  return answer(args, { data: { files }, text, diagnostics: faults, redact: mode.env.catalog.redactor() })
 }
 
 function noFolder(name: string): PlaceholderError {

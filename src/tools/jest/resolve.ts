@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module'
+import { asWarning } from '../../core/text/diagnostic.ts'
 import type { Options } from '../../workspace/options.ts'
 import { Project } from '../../workspace/project.ts'
 import { Report } from '../../build/report.ts'
@@ -32,7 +33,7 @@ export async function resolve(request: Request): Promise<{ resolved?: Resolved; 
   const { warnings: ofLoading } = await project.ready()
   // No browser gets the output of a test.
   const result = await project.resolve(file, source, { audience: 'operator' })
-  const report = new Report(project, warned).add({ warnings: ofLoading }).add(result ?? {})
+  const report = new Report(project, warned).add(ofLoading.map(asWarning)).add(result?.diagnostics ?? [])
   const error = await report.error()
   if (error) throw error
   const warnings = await report.takeWarnings()

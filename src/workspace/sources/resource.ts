@@ -3,7 +3,8 @@ import path from 'node:path'
 import type { Catalog } from '../../core/environment/catalog.ts'
 import type { Converter } from '../../core/environment/conversion.ts'
 import { decodeSource } from '../../core/formats/decode.ts'
-import { formatFault, PlaceholderError } from '../../core/text/error.ts'
+import { PlaceholderError } from '../../core/text/error.ts'
+import { printDiagnostic } from '../../core/text/print.ts'
 import { type Inputs, statOf } from '../../files/inputs.ts'
 import { isInside, nameIn, pathOf } from '../../files/paths.ts'
 
@@ -29,7 +30,7 @@ export function resourceConverter(root: string, inputs: Inputs, catalog: Catalog
       if (bytes) return decodeSource(bytes, { file: name })
     } catch (error) {
       throw error instanceof PlaceholderError
-        ? new PlaceholderError(error.code, `the resource ${formatFault(error)}`)
+        ? new PlaceholderError(error.code, `the resource ${printDiagnostic(error)}`)
         : error
     }
     throw new PlaceholderError(

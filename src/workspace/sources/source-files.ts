@@ -9,6 +9,7 @@ import {
 import { isPropertySource } from '../../core/environment/property-sources.ts'
 import { decodeSource } from '../../core/formats/decode.ts'
 import { type FormatName, formatOf, readEntries, SOURCE_FORMATS } from '../../core/formats/index.ts'
+import type { Diagnostic } from '../../core/text/diagnostic.ts'
 import { messageOf, PlaceholderError } from '../../core/text/error.ts'
 import type { Resolver } from '../../core/placeholder/resolver.ts'
 import { readConfigTree } from './config-tree.ts'
@@ -29,7 +30,7 @@ export interface SourceContext {
   resolver: () => Resolver
   /** Puts a source where the next entry of `sources` belongs. */
   add: (source: PropertySource) => void
-  warnings: PlaceholderError[]
+  warnings: Diagnostic[]
   /** The folders in which every file is a key. */
   folders: string[]
   /** The keys that decide which files of a folder are read. */

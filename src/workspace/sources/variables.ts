@@ -1,5 +1,6 @@
 import path from 'node:path'
 import { type Property, type PropertySource, TableSource } from '../../core/environment/property-source.ts'
+import type { Diagnostic } from '../../core/text/diagnostic.ts'
 import { asFaults, asUserError, PlaceholderError } from '../../core/text/error.ts'
 import { CopiedVariables, type DotenvFile } from './copied-variables.ts'
 import { findCopiers, splitVariables } from './copiers.ts'
@@ -13,8 +14,8 @@ export interface Variables {
   sources: PropertySource[]
   /** What a tool has set for itself. It answers only as it is spelled, and belongs below every file. */
   ofTools?: PropertySource
-  faults: PlaceholderError[]
-  warnings: PlaceholderError[]
+  faults: Diagnostic[]
+  warnings: Diagnostic[]
 }
 
 /** Reads the dotenv files and the process env, where a copy of a file's variable ranks as that file does. */
@@ -72,7 +73,7 @@ export async function loadVariables(settings: Settings, reader: SourceFiles): Pr
 }
 
 /** We cannot tell whether the user has since set the same value, so this is said where it makes a difference. */
-function ignoredNodeEnv({ host, options, envDir }: Settings): PlaceholderError[] {
+function ignoredNodeEnv({ host, options, envDir }: Settings): Diagnostic[] {
   if (!host.ignoresNodeEnv || (options.mode ?? host.mode ?? options.processEnv) !== undefined || !envDir)
     return []
   if (!['.env.development', '.env.production'].some((name) => statOf(path.join(envDir, name)))) return []
@@ -97,7 +98,7 @@ async function readOwnFiles(
   root: string,
   reader: SourceFiles,
 ): Promise<Pick<Variables, 'faults' | 'warnings'> & { files: DotenvFile[] }> {
-  const [files, faults, warnings]: [DotenvFile[], PlaceholderError[], PlaceholderError[]] = [[], [], []]
+  const [files, faults, warnings]: [DotenvFile[], Diagnostic[], Diagnostic[]] = [[], [], []]
   for (const file of paths) {
     // Links to files that git ignores are common, and dangle on every other machine.
     const isOptional = /^\.env$|\.local$/.test(path.basename(file))
