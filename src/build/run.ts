@@ -53,7 +53,7 @@ export class Run {
   async start(): Promise<void> {
     if (await this.project.failure()) return
     this.report.add((await this.project.ready()).warnings.map(asWarning))
-    if (this.project.settings.host.deferralRefusal) await this.defer({ facts: undefined })
+    if (this.project.settings.facts.deferralRefusal) await this.defer({ facts: undefined })
   }
 
   /** Absent unless this run leaves keys to a deployment. */
@@ -64,8 +64,8 @@ export class Run {
   /** A host that can write a plan calls this before the first file. Without deferred keys, it loads nothing. */
   async defer(app: App): Promise<void> {
     const { project } = this
-    const { options, host } = project.settings
-    if (!host.canDefer || !options.deferred?.length || (await project.failure())) return
+    const { isDeferred } = project.settings
+    if (!isDeferred || (await project.failure())) return
     const { DeferredKeys } = await import('../deferred/static/deferred-keys.ts')
     this.#deferred = new DeferredKeys(project, await project.ready(), this.report, app)
   }
@@ -116,7 +116,7 @@ export class Run {
   async findSyntaxFaults(files: Iterable<string>): Promise<void> {
     for (const file of files) {
       const content = readIfPresent(file)
-      const resolved = content && (await this.project.resolve(file, content, { audience: 'operator' }))
+      const resolved = content && (await this.project.resolve(file, content, { audience: 'trusted' }))
       const faults = resolved?.diagnostics
         .filter(isFault)
         .filter(({ code }) => code === 'malformed' || !this.#resolvedTexts.has(slash(file)))

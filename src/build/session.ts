@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Diagnostic } from '../core/text/diagnostic.ts'
+import { memory } from '../workspace/memory.ts'
 import type { Options } from '../workspace/options.ts'
 import { Project } from '../workspace/project.ts'
+import type { ProjectFacts } from '../workspace/settings.ts'
 import { Run } from './run.ts'
-import type { Host } from '../workspace/settings.ts'
 
 export const NAME = 'unplugin-placeholders'
 
@@ -26,19 +27,16 @@ interface Load {
   declared?: Promise<{ warnings: readonly Diagnostic[]; inputs: Iterable<string> }>
 }
 
-/** postcss-load-config sets NODE_ENV to `development` where it is unset, which must not choose the next build's mode. */
-let isNodeEnvSetByTool = false
-
 /** What the runs of one build share, such as a client's and a server's: the loaded project, and nothing else. */
 export class Session {
   readonly options: Options | undefined
-  readonly #host: Host
+  readonly #facts: ProjectFacts
   /** With the latest run of each name. */
   #shared: { load?: Load; runs: Map<string, Run> } = { runs: new Map() }
 
-  constructor(options: Options | undefined, host: Host) {
+  constructor(options: Options | undefined, facts: ProjectFacts) {
     this.options = options
-    this.#host = host
+    this.#facts = facts
   }
 
   get runs(): Run[] {
@@ -74,7 +72,7 @@ export class Session {
   /** Notes what the tools of a run have done to the process env. */
   endRun(): void {
     const before = JSON.parse(this.#load().variables) as NodeJS.ProcessEnv
-    isNodeEnvSetByTool ||= !before.NODE_ENV && process.env.NODE_ENV === 'development'
+    memory.isNodeEnvSetByTool ||= !before.NODE_ENV && process.env.NODE_ENV === 'development'
   }
 
   /** Keeps the file of the `dts` option fresh. Gives the files that it is made from, which are those of all modes. */
@@ -96,9 +94,9 @@ export class Session {
   }
 
   #load(): Load {
-    isNodeEnvSetByTool &&= process.env.NODE_ENV === 'development'
+    memory.isNodeEnvSetByTool &&= process.env.NODE_ENV === 'development'
     return (this.#shared.load ??= {
-      project: Project.create(this.options, { ...this.#host, ignoresNodeEnv: isNodeEnvSetByTool }),
+      project: Project.create(this.options, { ...this.#facts, ignoresNodeEnv: memory.isNodeEnvSetByTool }),
       variables: JSON.stringify(process.env),
       warned: new Set(),
     })

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import type { Audience } from '../core/rewrite/audience.ts'
 import { languageOf } from '../core/rewrite/file-types.ts'
-import type { Destination } from '../core/rewrite/audience.ts'
 import { type Content, utf16Of } from './content.ts'
 import { statOf } from './inputs.ts'
 import { filesIn } from './walk.ts'
@@ -21,7 +21,7 @@ export interface OutputFile {
 /** What a build writes to one folder. */
 export interface Output {
   folder: string
-  audience: Destination['audience']
+  audience: Audience
   files: Iterable<OutputFile>
   /** The files are on disk already, and plugins or a framework may have added to them. */
   isWritten?: boolean

@@ -1,10 +1,8 @@
 import path from 'node:path'
 import type { ResolvedConfig } from 'vite'
 import type { Framework } from '../bundlers/vite/setup.ts'
-import type { Host } from '../workspace/settings.ts'
-
-/** The folder of the dotenv files, by the project's root. */
-const envDirs = new Map<string, Host['envDir']>()
+import { REACT_ROUTER } from '../hosts/react-router.ts'
+import { memory } from '../workspace/memory.ts'
 
 const RENDERED = `React Router renders pages on a server, where no deployment can fill it in
 Return it from a loader that reads process.env, or build a single-page app with ssr: false. In version 7, that takes the future flag v8_viteEnvironmentApi.`
@@ -25,18 +23,17 @@ export function reactRouter(config: RouterConfig): Framework {
   const isStatic = router?.ssr === false && !buildsApart
   // React Router starts a second Vite without dotenv files, only to learn what each route exports.
   const isChild = !plugins.some(({ name }) => name === 'react-router')
-  if (!isChild) envDirs.set(root, envDir)
+  if (!isChild) memory.envDirs.set(root, envDir)
   return {
     // It prerenders through a preview server, too.
     isSilent: isChild || (command === 'serve' && process.env.IS_RR_BUILD_REQUEST === 'yes'),
     staticSite: isStatic ? () => site : undefined,
     buildsApart,
     browserFolders: buildsApart && site ? [site] : [],
-    host: {
-      name: 'react-router',
+    facts: {
+      host: REACT_ROUTER,
       deferralRefusal: isStatic ? undefined : RENDERED,
-      envDir: envDirs.get(root),
-      secretCure: 'Move it to a file whose name ends in .server.ts, and use that in a loader or an action.',
+      envDir: memory.envDirs.get(root),
     },
   }
 }

@@ -7,13 +7,14 @@ import { attachToRspack } from '../bundlers/webpack/rspack.ts'
 import { PLAN_FOLDER } from '../deferred/static/plan.ts'
 import { readIfPresent } from '../files/content.ts'
 import { statOf } from '../files/inputs.ts'
+import { RSBUILD } from '../hosts/rsbuild.ts'
 import type { Options } from '../workspace/options.ts'
 import { checkOutput } from '../build/output/check.ts'
 import { type Output, type OutputFile, writtenOutput } from '../files/output.ts'
 import { nameIn } from '../files/paths.ts'
 import type { Run } from '../build/run.ts'
-import type { Host } from '../workspace/settings.ts'
 import { filesIn } from '../files/walk.ts'
+import type { ProjectFacts } from '../workspace/settings.ts'
 
 export interface RsbuildPlugin {
   name: string
@@ -55,7 +56,7 @@ export function rsbuildPlugin(options?: Options): RsbuildPlugin {
 function setUp(api: Api, options: Options | undefined): void {
   const runs = new Map<string, Run>()
   let shared: Session | undefined
-  const session = (): Session => (shared ??= new Session(options, hostOf(api)))
+  const session = (): Session => (shared ??= new Session(options, factsOf(api)))
 
   api.modifyRspackConfig((config, { environment }) => {
     const { rootPath, configFile } = api.context
@@ -84,7 +85,7 @@ function setUp(api: Api, options: Options | undefined): void {
   reloadOnNewValues(api, session)
 }
 
-function hostOf(api: Api): Host {
+function factsOf(api: Api): ProjectFacts {
   const { rootPath: root, action } = api.context
   const { mode } = api.getNormalizedConfig()
   // Rsbuild tells no plugin which dotenv files its command line has chosen.
@@ -93,11 +94,11 @@ function hostOf(api: Api): Host {
   )
   const given = parseArgs({ options, strict: false }).values as Partial<Record<string, string>>
   return {
-    name: 'rsbuild',
+    host: RSBUILD,
     root,
     mode: given['env-mode'] ?? given.envMode ?? (mode === 'none' ? undefined : mode),
     envDir: given['env-dir'] ?? given.envDir,
-    secretCure: `Only the scripts of an environment with output.target "node" may hold a secret.`,
+
     canDefer: action !== 'dev',
   }
 }

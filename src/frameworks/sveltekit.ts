@@ -11,7 +11,7 @@ import { readIfPresent } from '../files/content.ts'
 import { isInside, slash, withoutQuery } from '../files/paths.ts'
 import type { Run } from '../build/run.ts'
 import { applyEdits, type Edit } from '../core/text/range.ts'
-import { kindOf, languageOf } from '../core/rewrite/file-types.ts'
+import { SVELTEKIT } from '../hosts/sveltekit.ts'
 
 interface KitBuilder {
   writeClient: (folder: string) => unknown
@@ -32,7 +32,7 @@ const KIT_VARIABLE = /%sveltekit\.[^%]+%/
 const RENDERED = `SvelteKit renders pages on a server, where no deployment can fill it in
 Read it from the server's environment, or build a single-page app: SvelteKit 3, adapter-static with a fallback, and ssr = false.`
 
-export function svelteKit({ root, plugins, builder }: ResolvedConfig): Framework {
+export function svelteKit({ root, plugins, builder, envPrefix }: ResolvedConfig): Framework {
   const { options } = plugins.find(({ name }) => name === 'vite-plugin-sveltekit-setup')!.api
   const kit: KitOptions = options.kit ?? options
   const [outDir, assets] = [path.resolve(root, kit.outDir), path.resolve(root, kit.files.assets)]
@@ -46,15 +46,13 @@ export function svelteKit({ root, plugins, builder }: ResolvedConfig): Framework
 
   return {
     staticSite: isStatic ? watchAdapter(kit.adapter!) : undefined,
-    host: {
-      name: 'sveltekit',
+    facts: {
+      host: SVELTEKIT,
+      publicPrefixes: [kit.env.publicPrefix ?? [], envPrefix ?? []].flat(),
       deferralRefusal: isStatic ? undefined : RENDERED,
       envDir: path.resolve(root, kit.env.dir),
-      secretCure: 'Move it to +page.server.ts, or to another file whose name ends in .server.ts.',
     },
-    // What a component renders on the server is sent as a page, even where no browser runs the component.
     destinationOf(file) {
-      if (kindOf(languageOf(file)) === 'component') return { audience: 'browser' }
       // A client gets only stubs for such a file.
       return kit.experimental?.remoteFunctions && /\.remote\.[jt]s$/.test(file)
         ? { audience: 'server' }

@@ -49,12 +49,12 @@ export async function gatherSources(
   inputs: Inputs,
   highest?: PropertySource,
 ): Promise<Loaded & { faults: Diagnostic[] }> {
-  const { options, host, root, syntax, isDeferred } = settings
+  const { options, publicPrefixes, root, syntax, isDeferred } = settings
   const env = new Environment({
     activeProfiles: [...new Set(settings.profiles)],
     syntax,
     secrets: options.secrets || undefined,
-    publicPrefixes: host.publicPrefixes,
+    publicPrefixes,
   })
   env.ignoreUnresolvableNestedPlaceholders = options.lenient ?? false
   env.catalog.declarations = settings.declarations

@@ -52,7 +52,7 @@ export interface DeclarationOptions {
   deferred?: boolean
 }
 
-/** The options of the plugin, the loader, `loadEnvironment` and `placeholders.config.ts`. */
+/** The options of the plugin, `loadEnvironment` and `placeholders.config.ts`. */
 export interface Options {
   /** The base of every relative path. Default: the bundler's root, else the working directory. */
   root?: string
@@ -95,12 +95,6 @@ export interface Options {
   include?: FilePatterns
   /** Files to leave alone. */
   exclude?: FilePatterns
-}
-
-/** The loader's options, which must be JSON. Put the others in `placeholders.config.ts`. */
-export interface LoaderOptions extends Options {
-  /** Says that this rule's output runs on a server, and may hold secrets. */
-  server?: boolean
 }
 
 /** Types the options in `placeholders.config.ts`. */

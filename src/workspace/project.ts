@@ -1,24 +1,27 @@
 import { adviseOnMissing } from '../core/environment/advice.ts'
 import { Catalog } from '../core/environment/catalog.ts'
 import { convert } from '../core/environment/invalid-value.ts'
-import { createKeyTest } from '../core/environment/secrets.ts'
 import { type Diagnostic, fault } from '../core/text/diagnostic.ts'
 import { asUserError, type PlaceholderError } from '../core/text/error.ts'
 import type { Resolver } from '../core/placeholder/resolver.ts'
 import { language, type LanguageName, languageOf } from '../core/rewrite/file-types.ts'
 import { rewrite, type Rewritten } from '../core/rewrite/rewrite.ts'
 import type { Rules } from '../core/rewrite/substitution.ts'
-import { type Destination, secretRule } from '../core/rewrite/audience.ts'
+import { type Audience, type Destination, secretRule } from '../core/rewrite/audience.ts'
 import { type Content, decode, mayHoldPlaceholders } from '../files/content.ts'
 import { FileText } from '../core/text/file-text.ts'
 import { Inputs } from '../files/inputs.ts'
+import { audienceOf } from '../hosts/host.ts'
 import { type Loaded, loadSources, validate } from './load.ts'
 import type { Options } from './options.ts'
 import { nameIn } from '../files/paths.ts'
-import { type Host, loadSettings, type Settings, settingsFor } from './settings.ts'
+import { loadSettings, type ProjectFacts, type Settings, settingsFor } from './settings.ts'
 
-/** What a host knows of a file. */
-export interface FileFacts extends Destination, Pick<Rules, 'isParsedLater' | 'reserved' | 'deferral'> {
+/** What an adapter knows of a file. */
+export interface FileFacts
+  extends Omit<Destination, 'audience'>, Pick<Rules, 'isParsedLater' | 'reserved' | 'deferral'> {
+  /** Who gets the bundle that holds it. Default: `browser`. */
+  audience?: Audience | 'either'
   /** Default: what the file's name says. */
   language?: LanguageName
 }
@@ -41,13 +44,13 @@ export class Project {
   #ready?: Promise<Ready>
 
   /** Wrong options surface in `ready()`, so that a dev server lives on and watches the file to be mended. */
-  static async create(options: Options = {}, host: Host = {}): Promise<Project> {
+  static async create(options: Options = {}, facts: ProjectFacts = {}): Promise<Project> {
     const inputs = new Inputs()
     try {
-      return new Project(await loadSettings(options, host, inputs), inputs)
+      return new Project(await loadSettings(options, facts, inputs), inputs)
     } catch (error) {
       const fault = asUserError(error)
-      return new Project(await settingsFor(host.root ?? process.cwd(), {}, host), inputs, fault)
+      return new Project(await settingsFor(facts.root ?? process.cwd(), {}, facts), inputs, fault)
     }
   }
 
@@ -75,8 +78,8 @@ export class Project {
   }
 
   concerns(file: string, content: Content): boolean {
-    const { syntax, files, host } = this.settings
-    return mayHoldPlaceholders(content, syntax) && files.includes(file) && !host.isGenerated?.(file)
+    const { syntax, files, facts } = this.settings
+    return mayHoldPlaceholders(content, syntax) && files.includes(file) && !facts.isGenerated?.(file)
   }
 
   /** Resolves a file that is included. Nothing means that the file is not ours to change. */
@@ -92,18 +95,19 @@ export class Project {
 
     const { env, resolver } = await this.ready()
     const { root, host, options } = this.settings
+    const source = new FileText(nameIn(root, file), decoded.text)
+    const audience = audienceOf(host, source, facts.audience ?? 'browser')
     const { text, edits, uses, diagnostics } = await rewrite(decoded.text, language(known ?? 'text'), {
       resolver,
       convert: (resolved, type) => convert(env, resolved, type),
       lenient: options.lenient ?? false,
-      secrets: options.secrets === false ? 'allow' : secretRule(known, facts),
+      secrets: options.secrets === false ? 'allow' : secretRule(known, { ...facts, audience }),
       secretCure: host.secretCure,
       isParsedLater: facts.isParsedLater,
       reserved: facts.reserved,
       deferral: facts.deferral,
     })
 
-    const source = new FileText(nameIn(root, file), decoded.text)
     if (!decoded.isUtf8) {
       const first = edits[0] ?? diagnostics[0]?.range
       if (!first) return undefined
@@ -123,8 +127,7 @@ export class Project {
   }
 
   #withResolver(loaded: Loaded): Ready {
-    const { options, host } = this.settings
-    const isDeferred = host.canDefer && options.deferred ? createKeyTest(options.deferred) : undefined
+    const { isDeferred } = this.settings
     return { ...loaded, resolver: loaded.env.catalog.resolver({ isDeferred }) }
   }
 }

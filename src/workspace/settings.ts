@@ -4,23 +4,25 @@ import type { Declarations } from '../core/environment/declarations.ts'
 import { createKeyTest, type KeyTest } from '../core/environment/key-globs.ts'
 import { asFaults, combine, PlaceholderError } from '../core/text/error.ts'
 import { type Syntax, syntaxFrom } from '../core/placeholder/syntax.ts'
+import { dependenciesOf } from '../files/manifest.ts'
+import { nearestHolding } from '../files/walk.ts'
+import { type Host, NO_FRAMEWORK } from '../hosts/host.ts'
 import { checkOptions } from './check-options.ts'
 import { loadConfigFile } from './config-file.ts'
 import { createFileFilter, type FileFilter } from './file-filter.ts'
-import { type Inputs, statOf } from '../files/inputs.ts'
+import { type Inputs, namesIn, statOf } from '../files/inputs.ts'
 import type { Options } from './options.ts'
 import { readSchema } from './schema-option.ts'
 
 /** What a bundler or a framework knows of the project. The user's options outrank it. */
-export interface Host extends Pick<Options, 'root' | 'mode' | 'envDir'> {
-  /** The tool that runs us, where its entry knows it. Some tools copy dotenv files into the process env. */
-  name?: 'vite' | 'vitest' | 'nuxt' | 'next' | 'astro' | 'sveltekit' | 'react-router' | 'rsbuild' | 'jest'
+export interface ProjectFacts extends Pick<Options, 'root' | 'mode' | 'envDir'> {
+  /** Default: none. A tool that runs without the bundler asks to `detect` it. */
+  host?: Host | 'detect'
   /** Dotenv files that the user has told the tool to load, as absolute paths. They outrank ours, and a later one wins. */
   copiedFiles?: readonly string[]
   /** Further starts of names that declare a key public, such as Vite's `envPrefix`. */
   publicPrefixes?: readonly string[]
-  /** Where a secret belongs in this host, as a sentence. */
-  secretCure?: string
+
   /** Whether the host has made this file from text that is resolved already, which must not be resolved again. */
   isGenerated?: (file: string) => boolean
   /** A tool has set the process's `NODE_ENV`, and not the user. */
@@ -36,7 +38,10 @@ export interface Settings {
   options: Options
   /** Read these, and not the option `schema`. */
   declarations: Declarations
+  facts: ProjectFacts
   host: Host
+  /** The starts of names that declare a key public. */
+  publicPrefixes: readonly string[]
   root: string
   envDir: string | false
   /** The mode first. */
@@ -50,9 +55,9 @@ export interface Settings {
   acceptsEveryProfile?: boolean
 }
 
-export async function loadSettings(direct: Options, host: Host, inputs: Inputs): Promise<Settings> {
+export async function loadSettings(direct: Options, facts: ProjectFacts, inputs: Inputs): Promise<Settings> {
   checkOptions(direct)
-  const configFolder = path.resolve(host.root ?? '', direct.root ?? '')
+  const configFolder = path.resolve(facts.root ?? '', direct.root ?? '')
   const given = Object.entries(direct).filter(([, value]) => value !== undefined)
   const fromFile = await loadConfigFile(configFolder, inputs).catch((error: unknown) => {
     throw combine(asFaults(error))
@@ -61,13 +66,14 @@ export async function loadSettings(direct: Options, host: Host, inputs: Inputs):
   const root = direct.root === undefined ? path.resolve(configFolder, fromFile.root ?? '') : configFolder
   if (!statOf(root)?.isDirectory())
     throw new PlaceholderError('invalid-option', `"root" is not a folder: ${root}`)
-  return settingsFor(root, options, host)
+  return settingsFor(root, options, facts)
 }
 
-export async function settingsFor(folder: string, given: Options, host: Host): Promise<Settings> {
+export async function settingsFor(folder: string, given: Options, facts: ProjectFacts): Promise<Settings> {
   const { options, declarations } = readSchema(given)
   // Bundlers name a file by its real path.
   const root = statOf(folder) ? fs.realpathSync(folder) : folder
+  const host = facts.host === 'detect' ? await hostIn(root) : (facts.host ?? NO_FRAMEWORK)
   const { processEnv = process.env } = options
   const entries = processEnv instanceof Map ? [...processEnv] : Object.entries(processEnv || {})
   const variables = new Map<string, string>(
@@ -77,22 +83,29 @@ export async function settingsFor(folder: string, given: Options, host: Host): P
   // On Windows, `process.env` itself finds a name in any case.
   const read = (name: string): string | undefined =>
     processEnv === process.env ? process.env[name] : variables.get(name)
-  const nodeEnv = host.ignoresNodeEnv && processEnv === process.env ? undefined : read('NODE_ENV')
-  const mode = options.mode ?? host.mode ?? (nodeEnv || 'production')
+  const nodeEnv = facts.ignoresNodeEnv && processEnv === process.env ? undefined : read('NODE_ENV')
+  const mode = options.mode ?? facts.mode ?? (nodeEnv || 'production')
   const further = read('PLACEHOLDERS_PROFILES')?.split(',') ?? options.profiles ?? []
   const profiles = [mode, ...further.map((name) => name.trim()).filter(Boolean)]
   // Vite's `envDir` is its root unless the user set it, and must then follow our `root` option.
-  const envDir = options.envDir ?? (host.envDir === host.root ? undefined : host.envDir) ?? root
+  const envDir = options.envDir ?? (facts.envDir === facts.root ? undefined : facts.envDir) ?? root
   return {
     options,
     declarations,
+    facts,
     host,
+    publicPrefixes: [...host.publicPrefixes, ...(facts.publicPrefixes ?? [])],
     root,
     envDir: envDir && path.resolve(root, envDir),
     profiles,
     variables,
     syntax: syntaxFrom(options.syntax),
     files: await createFileFilter(root, options),
-    isDeferred: host.canDefer && options.deferred ? createKeyTest(options.deferred) : undefined,
+    isDeferred: facts.canDefer && options.deferred?.length ? createKeyTest(options.deferred) : undefined,
   }
+}
+
+async function hostIn(root: string): Promise<Host> {
+  const { detectHost } = await import('../hosts/detect.ts')
+  return detectHost(namesIn(root), dependenciesOf(nearestHolding(root, 'package.json') ?? root))
 }

@@ -2,12 +2,12 @@ import { PlaceholderError } from '../../src/core/text/error.ts'
 import { Grammar } from '../../src/core/placeholder/grammar.ts'
 import type { Options } from '../../src/workspace/options.ts'
 import { Project } from '../../src/workspace/project.ts'
-import type { Host } from '../../src/workspace/settings.ts'
+import type { ProjectFacts } from '../../src/workspace/settings.ts'
 import { createApp, type Files } from '../support/app.ts'
 
 /** Loads a project without the variables of this test run. `read` tells what a text comes to in it. */
-export async function openAt(root: string, options: Options = {}, host: Host = {}) {
-  const project = await Project.create({ root, processEnv: {}, ...options }, host)
+export async function openAt(root: string, options: Options = {}, facts: ProjectFacts = {}) {
+  const project = await Project.create({ root, processEnv: {}, ...options }, facts)
   const ready = await project.ready()
   const { resolver } = ready
 
@@ -36,4 +36,5 @@ export async function openAt(root: string, options: Options = {}, host: Host = {
   return { ...ready, root, inputs: project.inputs, read, quiet, fault }
 }
 
-export const open = (files: Files, options?: Options, host?: Host) => openAt(createApp(files), options, host)
+export const open = (files: Files, options?: Options, facts?: ProjectFacts) =>
+  openAt(createApp(files), options, facts)

@@ -150,7 +150,7 @@ export class Origins {
     if (!text) return
     const status = settings.files.statusOf(file)
     const isOurs = status !== 'dependency' && status !== 'excluded' && text.includes(settings.syntax.prefix)
-    const resolved = isOurs ? await this.#project.inspect(file, text, { audience: 'operator' }) : undefined
+    const resolved = isOurs ? await this.#project.inspect(file, text, { audience: 'trusted' }) : undefined
     // A file that cannot be parsed or decoded keeps all its placeholders.
     const isUnderstood = !resolved?.diagnostics.some(
       ({ code }) => code === 'malformed' || code === 'unsupported',

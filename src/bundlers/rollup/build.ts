@@ -3,7 +3,7 @@ import path from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
 import type { NormalizedOutputOptions, Plugin, PluginContext, RollupLog } from 'rollup'
 import { widenDeclarationsIn, widenWrittenDeclarations } from '../../build/output/library-declarations.ts'
-import type { Destination } from '../../core/rewrite/audience.ts'
+import type { Audience } from '../../core/rewrite/audience.ts'
 import { contentFilter } from '../../files/content.ts'
 import type { App } from '../../deferred/static/deferred-keys.ts'
 import { checkOutput } from '../../build/output/check.ts'
@@ -23,7 +23,7 @@ export type HookContext = Pick<PluginContext, 'addWatchFile' | 'getModuleIds' | 
 export interface BuildFacts {
   /** Tells it from the session's other builds. */
   name?: string
-  audience: Destination['audience']
+  audience: Audience
   /** The base of a relative output folder. Default: the working directory. */
   cwd?: string
   /** Files that the host writes beside the bundle. */

@@ -1,9 +1,10 @@
 import type { Plugin, ResolvedConfig, ViteDevServer } from 'vite'
-import type { Destination } from '../../core/rewrite/audience.ts'
+import type { Audience } from '../../core/rewrite/audience.ts'
 import type { Options } from '../../workspace/options.ts'
 import type { Run } from '../../build/run.ts'
-import type { Host } from '../../workspace/settings.ts'
 import { type CopyingHost, ResolvedCopies } from '../../build/copies.ts'
+import type { FileFacts } from '../../workspace/project.ts'
+import type { ProjectFacts } from '../../workspace/settings.ts'
 import { type HookContext, tell } from '../rollup/build.ts'
 import { NAME, Session } from '../../build/session.ts'
 import { copyingHostOf } from './references.ts'
@@ -12,13 +13,13 @@ export type ViteEnvironment = Parameters<NonNullable<Plugin['applyToEnvironment'
 
 /** What a framework knows better than Vite's config does. */
 export interface Framework {
-  host?: Host
-  /** For a framework that runs several bundlers or configs in one build. It has its own `host`. */
+  facts?: ProjectFacts
+  /** For a framework that runs several bundlers or configs in one build. It has its own `facts`. */
   session?: Session
   /** Who gets what an environment builds. Default: a server for a server's environment, else a browser. */
-  audienceOf?: (environment: ViteEnvironment) => Destination['audience']
+  audienceOf?: (environment: ViteEnvironment) => Audience
   /** What is special about a module, such as that its text becomes a page. */
-  destinationOf?: (file: string, environment: ViteEnvironment) => Destination | undefined
+  destinationOf?: (file: string, environment: ViteEnvironment) => FileFacts | undefined
   /** Whether one of its `plugins` resolves the module, in place of the usual hook. */
   resolvesItself?: (file: string) => boolean
   /** Further plugins for an environment. They come before ours. */
@@ -54,8 +55,7 @@ export class ViteSetup {
 
   constructor(options: Options | undefined, config: ResolvedConfig, frameworks: readonly Framework[]) {
     const { root, mode, envDir, envPrefix = [], command } = config
-    const host: Host = {
-      name: 'vite',
+    const facts: ProjectFacts = {
       root,
       mode,
       envDir,
@@ -66,17 +66,17 @@ export class ViteSetup {
     this.frameworks = frameworks
     this.session =
       this.#ask(({ session }) => session) ??
-      new Session(options, Object.assign(host, ...frameworks.map((each) => each.host)))
+      new Session(options, Object.assign(facts, ...frameworks.map((each) => each.facts)))
   }
 
-  audienceOf(environment: ViteEnvironment): Destination['audience'] {
+  audienceOf(environment: ViteEnvironment): Audience {
     return (
       this.#ask(({ audienceOf }) => audienceOf?.(environment)) ??
       (environment.config.consumer === 'server' ? 'server' : 'browser')
     )
   }
 
-  destinationOf(file: string, environment: ViteEnvironment): Destination {
+  destinationOf(file: string, environment: ViteEnvironment): FileFacts {
     return {
       audience: this.audienceOf(environment),
       ...this.#ask(({ destinationOf }) => destinationOf?.(file, environment)),

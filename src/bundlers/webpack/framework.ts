@@ -1,11 +1,11 @@
 import type { Compilation, Compiler } from 'webpack'
-import type { Destination } from '../../core/rewrite/audience.ts'
 import { fault, isFault } from '../../core/text/diagnostic.ts'
 import { combine } from '../../core/text/error.ts'
 import { readIfPresent } from '../../files/content.ts'
 import type { Options } from '../../workspace/options.ts'
 import type { Run } from '../../build/run.ts'
 import { NAME, Session } from '../../build/session.ts'
+import type { FileFacts } from '../../workspace/project.ts'
 import { isServing } from './deferred.ts'
 import type { LoaderContext } from './module.ts'
 
@@ -16,7 +16,7 @@ export interface Framework {
   /** Tells this compiler from the others of its session. */
   name?: string
   /** Where a module goes, if the compiler's target does not tell. */
-  destinationOf?: (context: LoaderContext, content: Buffer) => Destination
+  destinationOf?: (context: LoaderContext, content: Buffer) => FileFacts
   /** The file in which the user gives the title and the tags of a page. */
   configFile?: string
   /** Files that it may add as icons, without a trace of where they are from. */
@@ -66,7 +66,7 @@ export async function refusePlaceholders(
 ): Promise<void> {
   for (const file of files) {
     const content = run.project.settings.files.includes(file) ? readIfPresent(file) : undefined
-    const resolved = content && (await run.project.resolve(file, content, { audience: 'operator' }))
+    const resolved = content && (await run.project.resolve(file, content, { audience: 'trusted' }))
     if (!resolved || (resolved.edits.length === 0 && !resolved.diagnostics.some(isFault))) continue
     const first = resolved.uses[0] ?? resolved.diagnostics[0]?.range ?? resolved.edits[0]!
     run.report.add(fault('unsupported', messageFor(file), resolved.source.at(first)))

@@ -1,11 +1,10 @@
 import path from 'node:path'
 import { PlaceholderError } from '../../core/text/error.ts'
-import type { Destination } from '../../core/rewrite/audience.ts'
-import type { LoaderOptions, Options } from '../../workspace/options.ts'
+import type { Options } from '../../workspace/options.ts'
 import type { Project } from '../../workspace/project.ts'
 import type { Run } from '../../build/run.ts'
-import type { Host } from '../../workspace/settings.ts'
 import { Session } from '../../build/session.ts'
+import type { ProjectFacts } from '../../workspace/settings.ts'
 import {
   dependOnInputs,
   type Loaded,
@@ -14,15 +13,7 @@ import {
   needsWork,
   watchInputs,
 } from './module.ts'
-import {
-  compiledFrom,
-  destinationInNext,
-  isNext,
-  isPublished,
-  NEXT_HOST,
-  SharedFolder,
-  startTimeOfNext,
-} from './next.ts'
+import { audienceInNext, compiledFrom, NEXT_FACTS, SharedFolder, startTimeOfNext } from './next.ts'
 import type { Originals } from './source-maps.ts'
 
 /** How the webpack and Rspack plugins run their modules through this loader. */
@@ -34,8 +25,9 @@ export interface Delegation {
 }
 
 /** What the entry for Next.js gives the loader in Turbopack's rules. */
-export interface TurbopackOptions extends LoaderOptions {
-  next?: { distDir: string }
+export interface TurbopackOptions extends Options {
+  server: boolean
+  distDir: string
 }
 
 /** Runs before the loaders behind this one have begun. */
@@ -62,18 +54,22 @@ function delegate(
 ): Promise<Loaded> | undefined {
   const { load = context.loadPlaceholders } = options
   if (load) return load(context, content)
-  const message = `the plugin cannot reach this module, which loads in another thread\nLeave it out of that rule, or use 'unplugin-placeholders/loader' in place of the plugin.`
+  const message = `the plugin cannot reach this module, which loads in another thread\nLeave it out of the rule that moves it there.`
   throw new PlaceholderError('unsupported', message)
 }
 
 async function loadAlone(
   context: LoaderContext,
   content: Buffer,
-  { server = false, next, ...options }: TurbopackOptions,
+  { server, distDir, ...options }: TurbopackOptions,
 ): Promise<Loaded> {
   const { resourcePath: file, rootContext: root } = context
-  const shared = next && new SharedFolder(path.resolve(root, next.distDir))
-  const run = await startRun(options, hostOf(context, next !== undefined), shared)
+  const shared = new SharedFolder(path.resolve(root, distDir))
+  const run = await startRun(
+    options,
+    { ...NEXT_FACTS, root, mode: context.mode, canDefer: context.mode !== 'development' },
+    shared,
+  )
   const { project } = run
   // Before the file is looked at: under a broken config file, even the prefix is unknown.
   const failure = await project.failure()
@@ -82,13 +78,11 @@ async function loadAlone(
     throw plainError(failure.message)
   }
 
-  const source = isNext() ? compiledFrom(file) : undefined
+  const source = compiledFrom(file)
   const isResolved = source !== undefined && project.settings.files.includes(source)
-  const destination: Destination = next
-    ? destinationInNext(root, file, content, server)
-    : { audience: server && !(isNext() && isPublished(file)) ? 'server' : 'browser' }
+  const destination = { audience: audienceInNext(server) }
   // The check at the end of such a build reads these files again, and prints each warning once.
-  const isChecked = shared !== undefined && context.mode !== 'development'
+  const isChecked = context.mode !== 'development'
   if (isChecked && !isResolved) shared.add('files', [[file, destination.audience]])
   if (isResolved || !needsWork(project, file, content)) {
     // The config file may yet include it.
@@ -108,16 +102,6 @@ async function loadAlone(
   return loaded
 }
 
-function hostOf({ rootContext: root, mode }: LoaderContext, isFromEntry: boolean): Host {
-  return {
-    root,
-    mode: mode === 'none' ? undefined : mode,
-    canDefer: mode !== 'development',
-    deferralRefusal: `a loader cannot prepare a build for that\nUse the bundler's plugin, or remove the key from "deferred".`,
-    ...(isFromEntry && NEXT_HOST),
-  }
-}
-
 interface Known {
   session: Session
   project: Promise<Project>
@@ -128,19 +112,19 @@ interface Known {
 /** A loader has no start of a build to wait for, so a project lasts until one of its inputs changes. */
 const known = new Map<string, Known>()
 
-async function startRun(options: Options, host: Host, shared: SharedFolder | undefined): Promise<Run> {
+async function startRun(options: Options, facts: ProjectFacts, shared: SharedFolder): Promise<Run> {
   // Turbopack ignores `cacheable(false)`, and tracks the variables that a loader reads, so it misses one
   // that is newly set. The start time differs on each run, so no module of ours is reused.
-  const identity = JSON.stringify([options, host, startTimeOfNext()], (_, value) =>
+  const identity = JSON.stringify([options, facts, startTimeOfNext()], (_, value) =>
     value instanceof RegExp || typeof value === 'function' ? String(value) : value,
   )
   const variables = JSON.stringify(process.env)
   const last = known.get(identity)
   const isCurrent = last?.variables === variables && !(await last.project).inputs.haveChanged()
   if (!isCurrent && known.get(identity) === last) {
-    const session = new Session(options, host)
+    const session = new Session(options, facts)
     const project = session.project().then((loaded) => {
-      shared?.agreeOnComputedValues(loaded)
+      shared.agreeOnComputedValues(loaded)
       return loaded
     })
     known.set(identity, { session, project, variables })

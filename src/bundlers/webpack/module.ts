@@ -1,7 +1,6 @@
 import { createRequire } from 'node:module'
 import type { LoaderContext as AnyLoaderContext } from 'webpack'
 import { withTypesOfCalls } from '../../build/typed-literals.ts'
-import type { Destination } from '../../core/rewrite/audience.ts'
 import type { FileFacts, Project, ResolvedFile } from '../../workspace/project.ts'
 import type { Run } from '../../build/run.ts'
 import { sourceMapOf } from '../../build/source-map.ts'
@@ -16,7 +15,7 @@ export type Loaded = [content: string | Buffer, map?: string]
 
 export interface Pass {
   run: Run
-  destination: Destination
+  destination: FileFacts
   /** Gets the files whose source map cannot travel with their text. */
   originals?: Originals
   /** Turbopack also drops the map of a script. */

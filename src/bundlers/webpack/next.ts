@@ -3,25 +3,18 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { threadId } from 'node:worker_threads'
 import type { Properties } from '../../core/environment/property-source.ts'
-import type { Destination } from '../../core/rewrite/audience.ts'
 import { readIfPresent } from '../../files/content.ts'
 import { statOf } from '../../files/inputs.ts'
-import { nameIn } from '../../files/paths.ts'
-import type { Project } from '../../workspace/project.ts'
-import type { Host } from '../../workspace/settings.ts'
+import { NEXT } from '../../hosts/next.ts'
+import type { FileFacts, Project } from '../../workspace/project.ts'
 import { filesIn } from '../../files/walk.ts'
-import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
+import type { ProjectFacts } from '../../workspace/settings.ts'
 import type { Original } from './source-maps.ts'
 
-export const NEXT_HOST: Host = {
-  name: 'next',
-  secretCure: `Move it to a module that has import 'server-only', or whose name ends in .server.js or .server.ts.`,
+export const NEXT_FACTS: ProjectFacts = {
+  host: NEXT,
   deferralRefusal: `Next.js renders pages on a server, where no deployment can fill it in
 Remove the key from "deferred", and read it from process.env in server code.`,
-}
-
-export function isNext(): boolean {
-  return Boolean(process.env.TURBOPACK || process.env.__NEXT_PROCESSED_ENV)
 }
 
 /** Tells one run of the `next` command from another, in all its processes. Next.js sets it since 16.2. */
@@ -29,39 +22,9 @@ export function startTimeOfNext(): string {
   return process.env.NEXT_PRIVATE_START_TIME ?? '0'
 }
 
-/** Next.js publishes an image or a stylesheet even where only a server component imports it. */
-export function isPublished(file: string): boolean {
-  const kind = kindOf(languageOf(file))
-  return kind !== 'script' && !file.endsWith('.json')
-}
-
-const ROUTE_FILES =
-  'route|page|layout|template|default|loading|(global-)?not-found|forbidden|unauthorized|sitemap|robots|manifest|icon|\\w+-(image|icon)'
-const SERVER_FILE = new RegExp(
-  `^(src/)?(app/(.+/)?(${ROUTE_FILES})|pages/api/.+|middleware|proxy|instrumentation)\\.\\w+$|\\.server\\.\\w+$`,
-)
-const SERVER_IMPORT = /^\s*(?:\/\*.*?\*\/\s*)?(?:import|require\()\s*["']server-only["']/m
-/** Comments and other directives may stand before a directive. */
-const PROLOGUE = String.raw`^(?:\s|//.*\r?\n|/\*(?:[^*]|\*(?!/))*\*/|["']use (?!client|server)[\w ]+["'];?)*`
-const USE_CLIENT = new RegExp(`${PROLOGUE}["']use client["']`)
-const USE_SERVER = new RegExp(`${PROLOGUE}["']use server["']`)
-
-/**
- * The server's build also holds client components and all that they import, and Turbopack does not say which
- * those are. So a module is server code only if its name or its text says so.
- */
-export function destinationInNext(
-  root: string,
-  file: string,
-  content: Buffer,
-  isServerBuild: boolean,
-): Destination {
-  if (isPublished(file)) return { audience: 'browser' }
-  const text = content.toString()
-  const isDeclared =
-    (SERVER_FILE.test(nameIn(root, file)) || SERVER_IMPORT.test(text)) && !USE_CLIENT.test(text)
-  // The browser's build reads a file of server actions too, and keeps only the names of its exports.
-  return { audience: (isServerBuild && isDeclared) || USE_SERVER.test(text) ? 'server' : 'browser' }
+/** The server's build also holds client components and all that they import, and Turbopack does not say which those are. */
+export function audienceInNext(isServerBuild: boolean): 'either' | 'browser' {
+  return isServerBuild ? 'either' : 'browser'
 }
 
 /**
@@ -79,7 +42,7 @@ export function compiledFrom(file: string): string | undefined {
 
 interface Notes {
   /** A file that the build has read. One that passed our loader has an audience. */
-  files: [file: string, audience?: Destination['audience']]
+  files: [file: string, audience?: FileFacts['audience']]
   originals: [resolvedText: string, original: Original]
 }
 

@@ -1,7 +1,6 @@
-import { createRequire } from 'node:module'
 import type { Compilation, Compiler, WebpackError } from 'webpack'
-import type { Destination } from '../../core/rewrite/audience.ts'
 import { checkOutput } from '../../build/output/check.ts'
+import type { Audience } from '../../core/rewrite/audience.ts'
 import { identityOf } from '../../core/text/diagnostic.ts'
 import type { Project } from '../../workspace/project.ts'
 import { Report } from '../../build/report.ts'
@@ -10,6 +9,7 @@ import { NAME, type Session } from '../../build/session.ts'
 import { lateAssets, outputOf, resolveCopiedAssets, resolveIcons } from './assets.ts'
 import { appOf, plan, tapChunks, writePlan } from './deferred.ts'
 import type { Framework } from './framework.ts'
+import { LOADER } from './loader-path.ts'
 import { dependOnInputs, type Loaded, type LoaderContext, loadModule, needsWork } from './module.ts'
 import { Pages } from './pages.ts'
 import { type Originals, restoreSources } from './source-maps.ts'
@@ -19,7 +19,7 @@ const toldFaults = new WeakMap<Project, Set<unknown>>()
 
 /** What webpack and Rspack share. They differ only in how the loader gets to a module. */
 export class CompilerPlugin {
-  readonly loaderPath: string = createRequire(import.meta.url).resolve(`${NAME}/loader`)
+  readonly loaderPath: string = LOADER
   readonly pages: Pages
   readonly #compiler: Compiler
   readonly #framework: Framework
@@ -82,7 +82,7 @@ export class CompilerPlugin {
     return this.#failure !== undefined || this.#run.report.hasFaults
   }
 
-  get #audience(): Destination['audience'] {
+  get #audience(): Audience {
     const { node, web, electron, nwjs } = this.#compiler.options.externalsPresets
     return node === true && !web && !electron && !nwjs ? 'server' : 'browser'
   }

@@ -1,13 +1,16 @@
 import { kindOf, type LanguageName } from './file-types.ts'
 import type { Rules } from './substitution.ts'
 
-/** What a host knows of where a file goes. It reports these facts, and `secretRule` decides. */
+/**
+ * Who gets some output. Users install a `package`, and it is no server, though Node runs it. With `trusted`, the
+ * user has said that no browser gets the file, whatever its type.
+ */
+export type Audience = 'browser' | 'server' | 'package' | 'trusted'
+
+/** What an adapter knows of where a file goes. It reports these facts, and `secretRule` decides. */
 export interface Destination {
-  /**
-   * Who gets the output. A `package` is published for others to install. With `operator`, the user has said
-   * that no browser gets the file, whatever its type. Default: `browser`.
-   */
-  audience?: 'browser' | 'server' | 'package' | 'operator'
+  /** Default: `browser`. */
+  audience?: Audience
   /** The file is written to the output as a file of its own, as an asset or a public file is. */
   isEmitted?: boolean
   /** Its name in the output has a hash of its content, or its content is a data URI, so it can never change. */
@@ -21,8 +24,8 @@ export function secretRule(
   language: LanguageName | undefined,
   { audience = 'browser', isEmitted, isString }: Destination,
 ): Rules['secrets'] {
-  if (audience === 'operator') return 'allow'
+  if (audience === 'trusted') return 'allow'
   const kind = isString ? 'text' : kindOf(language)
   if (audience === 'browser' || isEmitted || kind === 'page' || kind === 'stylesheet') return 'refuse'
-  return audience === 'package' ? 'warn' : 'allow'
+  return audience === 'package' ? 'package' : 'allow'
 }

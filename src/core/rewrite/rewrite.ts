@@ -24,7 +24,7 @@ export async function rewrite(text: string, language: Language, rules: Rules): P
   input.isBundled = rules.deferral?.isBundled ?? false
   const marks = input.starts.length > 0 || text.includes(INLINE_MODULE) ? await language(input) : []
   const result = substitute(input, marks, rules)
-  if (!rules.isParsedLater || rules.secrets === 'refuse' || !result.uses.some((use) => use.trace?.secret))
+  if (!rules.isParsedLater || rules.secrets !== 'allow' || !result.uses.some((use) => use.trace?.secret))
     return result
 
   // A bundler shows the lines around a syntax error, and so would print the secret.

@@ -18,7 +18,8 @@ export interface Rules extends WriterRules {
   /** Turns the resolved text of an `inline()` call into its value. */
   convert: (resolved: [text: string, trace: Trace], type: string) => unknown
   lenient: boolean
-  secrets: 'allow' | 'warn' | 'refuse'
+  /** With `package` a secret is refused too, and for another reason. */
+  secrets: 'allow' | 'package' | 'refuse'
   /** Where a secret belongs in this host, as a sentence. */
   secretCure?: string
   /** A bundler parses the file next, so we need not prove that its scripts parse. */
@@ -179,11 +180,13 @@ export class Substitution {
   #accept(range: Range, trace: Trace, mayLeave: boolean): boolean {
     const { secret, missing, warnings } = trace
     const { secrets, secretCure = 'Read it on the server.' } = this.#rules
-    const leaks = secret !== undefined && secrets === 'refuse'
-    if (leaks) this.diagnostics.push(at(range, leak(trace, 'this file may reach a browser', secretCure)))
-    if (secret && secrets === 'warn') {
-      const cure = 'Read it from process.env at run time.'
-      this.diagnostics.push(at(range, leak(trace, 'whoever installs this package gets it', cure), 'warning'))
+    const leaks = secret !== undefined && secrets !== 'allow'
+    if (leaks) {
+      const [reason, cure] =
+        secrets === 'package'
+          ? ['whoever installs this package gets it', 'Read it from process.env at run time.']
+          : ['this file may reach a browser', secretCure]
+      this.diagnostics.push(at(range, leak(trace, reason, cure)))
     }
     for (const warning of warnings)
       if (warning.code !== 'secret' || secrets !== 'allow')

@@ -51,8 +51,8 @@ export class DeferredKeys {
   readonly #known: KnownFiles
 
   constructor(project: Project, ready: Ready, report: Report, app: App) {
-    const { syntax, options, host } = project.settings
-    const { facts, refusal = host.deferralRefusal, onlyPrerenders } = app
+    const { syntax, options, publicPrefixes } = project.settings
+    const { facts, refusal = project.settings.facts.deferralRefusal, onlyPrerenders } = app
     this.#project = project
     this.#ready = ready
     this.#report = report
@@ -66,7 +66,7 @@ export class DeferredKeys {
     this.#rules = new KeyRules(ready.env, ready.resolver, {
       syntax,
       secrets,
-      publicPrefixes: host.publicPrefixes,
+      publicPrefixes,
       converters,
     })
     this.#uses = new Uses(this.runtime)

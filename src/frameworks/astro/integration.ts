@@ -6,16 +6,16 @@ import { NAME, Session } from '../../build/session.ts'
 import { vitePlugin } from '../../bundlers/vite/index.ts'
 import type { Framework, ViteEnvironment } from '../../bundlers/vite/setup.ts'
 import { combine, PlaceholderError } from '../../core/text/error.ts'
-import type { Destination } from '../../core/rewrite/audience.ts'
 import { readIfPresent } from '../../files/content.ts'
 import { FileText } from '../../core/text/file-text.ts'
+import { ASTRO } from '../../hosts/astro.ts'
 import type { Options } from '../../workspace/options.ts'
 import { checkOutput } from '../../build/output/check.ts'
 import { writtenOutput } from '../../files/output.ts'
 import { isInside } from '../../files/paths.ts'
+import type { FileFacts } from '../../workspace/project.ts'
 import { type Logger, resolveCollections, restartOnChange } from './collections.ts'
 import { diskReadPlugins } from './reads.ts'
-import { isComponent, SERVER_FILE } from '../components.ts'
 
 /** Astro is no dependency, so its types are not at hand. */
 export interface AstroIntegration {
@@ -62,12 +62,12 @@ function setUp(options: Options | undefined, context: SetupContext): void {
       order: 'post',
       handler({ mode, envDir, envPrefix = [] }) {
         framework.session ??= new Session(options, {
-          name: 'astro',
+          host: ASTRO,
           root: fileURLToPath(config.root),
           mode,
           envDir,
           publicPrefixes: [envPrefix].flat(),
-          secretCure: 'Read it in a .server.ts file that the front matter imports.',
+
           canDefer: command === 'build',
           deferralRefusal:
             'Astro renders its pages from code that no deployment can fill\nTake it out of "deferred", and build once for each deployment.',
@@ -81,10 +81,12 @@ function setUp(options: Options | undefined, context: SetupContext): void {
   }
 
   /** In a static site, any module may end up in a page. Only the content config and `.server` files are trusted not to. */
-  function destinationOf(file: string, { name }: ViteEnvironment): Destination | undefined {
-    const isRendered = name === 'prerender' && isInside(fileURLToPath(new URL('pages', config.srcDir)), file)
-    const mayRunAlone = hasServer ? !isRendered : name === 'astro' || SERVER_FILE.test(file)
-    return mayRunAlone && !isComponent(file) ? undefined : { audience: 'browser' }
+  function destinationOf(file: string, { name }: ViteEnvironment): FileFacts | undefined {
+    if (name === 'client' || name === 'astro') return undefined
+    if (!hasServer) return { audience: 'either' }
+    const isPrerendered =
+      name === 'prerender' && isInside(fileURLToPath(new URL('pages', config.srcDir)), file)
+    return isPrerendered ? { audience: 'browser' } : undefined
   }
 
   // It joins the end of the list, so its hooks run after those of all other integrations.

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process'
 import path from 'node:path'
 import { NAME, Session } from '../../build/session.ts'
 import { refusePlaceholders } from '../../bundlers/webpack/framework.ts'
-import { NEXT_HOST, SharedFolder } from '../../bundlers/webpack/next.ts'
+import { NEXT_FACTS, SharedFolder } from '../../bundlers/webpack/next.ts'
 import { type Originals, restore } from '../../bundlers/webpack/source-maps.ts'
 import { readIfPresent } from '../../files/content.ts'
 import type { Options } from '../../workspace/options.ts'
@@ -27,7 +27,7 @@ const METADATA_FILE =
   /^(robots\.txt|sitemap\.xml|manifest\.(json|webmanifest)|icon\d?\.svg|\w+-image\d?\.alt\.txt)$/
 
 const sessionFor = (root: string, options: Options, mode: string): Session =>
-  new Session(options, { ...NEXT_HOST, root, mode })
+  new Session(options, { ...NEXT_FACTS, root, mode })
 
 /** What is wrong whichever modules are compiled: the sources, and placeholders in files that pass no loader. */
 async function findFaults(run: Run, root: string): Promise<Error | undefined> {

@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url'
 import type { Compiler } from 'webpack'
 import { NAME, Session } from '../../build/session.ts'
 import type { Framework } from '../../bundlers/webpack/framework.ts'
-import { destinationInNext, NEXT_HOST, SharedFolder } from '../../bundlers/webpack/next.ts'
+import { audienceInNext, NEXT_FACTS, SharedFolder } from '../../bundlers/webpack/next.ts'
 import { attachToRspack } from '../../bundlers/webpack/rspack.ts'
 import { attachToWebpack } from '../../bundlers/webpack/webpack.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
@@ -68,8 +68,8 @@ function extendConfig(config: NextConfig, options: Options, root: string): NextC
     ...(!isForWebpack && { turbopack: { ...config.turbopack, rules } }),
     webpack(given, context) {
       const { dir, dev } = context
-      const host = { ...NEXT_HOST, root: dir, mode: dev ? 'development' : 'production', canDefer: !dev }
-      const session = (shared ??= new Session(options, host))
+      const facts = { ...NEXT_FACTS, root: dir, mode: dev ? 'development' : 'production', canDefer: !dev }
+      const session = (shared ??= new Session(options, facts))
       const result = config.webpack ? config.webpack(given, context) : given
       result?.plugins.push({ apply: (compiler: Compiler) => attach(compiler, session, context, distDir) })
       return result
@@ -98,8 +98,8 @@ function attach(compiler: Compiler, session: Session, context: WebpackContext, d
     session: () => session,
     name: nextRuntime ?? 'client',
     finishesOutput: true,
-    destinationOf({ resourcePath: file }, content) {
-      const destination = destinationInNext(dir, file, content, isServer)
+    destinationOf({ resourcePath: file }) {
+      const destination = { audience: audienceInNext(isServer) }
       shared?.add('files', [[file, destination.audience]])
       return destination
     },

@@ -2,6 +2,7 @@ import fs from 'node:fs'
 import { createRequire } from 'node:module'
 import path from 'node:path'
 import { NAME } from '../../build/session.ts'
+import { LOADER } from '../../bundlers/webpack/loader-path.ts'
 import type { TurbopackOptions } from '../../bundlers/webpack/loader.ts'
 import { escapeRegExp, syntaxFrom } from '../../core/placeholder/syntax.ts'
 import { isConfigFile } from '../../workspace/config-file.ts'
@@ -17,10 +18,10 @@ export function turbopackRules(root: string, options: Options, distDir: string):
   const delimiters = syntaxFrom(syntax)
   const rulesFor = (condition: object): object[] =>
     [true, false].map((server) => {
-      const own: TurbopackOptions = { server, next: { distDir } }
+      const own: TurbopackOptions = { server, distDir }
       return {
         condition: { all: [server ? { not: 'browser' } : 'browser', condition] },
-        loaders: [{ loader: `${NAME}/loader`, options: JSON.parse(JSON.stringify({ ...options, ...own })) }],
+        loaders: [{ loader: LOADER, options: JSON.parse(JSON.stringify({ ...options, ...own })) }],
       }
     })
 

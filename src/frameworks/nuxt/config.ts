@@ -47,7 +47,7 @@ export async function resolveConfig({ options }: Nuxt, run: Run): Promise<void> 
 async function resolveEntries(run: Run, file: string, entries: Entry[]): Promise<ResolvedFile> {
   const { project } = run
   // Read as a script, the file tells where each placeholder stands, and which of them a comment exempts.
-  const written = (await project.inspect(file, readIfPresent(file) ?? '', { audience: 'operator' }))!
+  const written = (await project.inspect(file, readIfPresent(file) ?? '', { audience: 'trusted' }))!
   const { source } = written
   const places = [...written.uses, ...written.diagnostics.map(({ range }) => range!)]
   const result: ResolvedFile = { source, text: '', edits: [], uses: [], diagnostics: [] }

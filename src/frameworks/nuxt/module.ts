@@ -7,14 +7,14 @@ import type { Target } from '../../bundlers/vite/setup.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
 import type { App } from '../../deferred/static/deferred-keys.ts'
 import type { KnownFile } from '../../deferred/static/known-files.ts'
+import { NUXT } from '../../hosts/nuxt.ts'
 import type { Options } from '../../workspace/options.ts'
 import { checkOutput } from '../../build/output/check.ts'
 import { writtenOutput } from '../../files/output.ts'
 import { isInside } from '../../files/paths.ts'
 import type { Run } from '../../build/run.ts'
-import type { Host } from '../../workspace/settings.ts'
 import { isScript, languageOf } from '../../core/rewrite/file-types.ts'
-import { isComponent } from '../components.ts'
+import type { ProjectFacts } from '../../workspace/settings.ts'
 import { resolveConfig } from './config.ts'
 import { restartOnChange } from './restart.ts'
 import { componentBeforeStyles, resolveScannedFiles } from './scanned.ts'
@@ -46,9 +46,9 @@ async function setUp(nuxt: Nuxt, inline: Options): Promise<void> {
   turnOffBuildCache(nuxt)
   const { dev, placeholders } = nuxt.options
 
-  const host = hostOf(nuxt)
-  const outside: App = { facts: undefined, refusal: host.deferralRefusal ?? OUTSIDE_THE_APP }
-  const session = new Session({ ...placeholders, ...inline }, host)
+  const facts = factsOf(nuxt)
+  const outside: App = { facts: undefined, refusal: facts.deferralRefusal ?? OUTSIDE_THE_APP }
+  const session = new Session({ ...placeholders, ...inline }, facts)
   // The run for what Nuxt reads before any bundler starts.
   const early = await session.startRun('nuxt')
   const failure = await early.project.failure()
@@ -65,7 +65,6 @@ async function setUp(nuxt: Nuxt, inline: Options): Promise<void> {
       session,
       plugins: (target) =>
         dev ? [] : [componentBeforeStyles(target), clientBuild(nuxt, nitro, target, early)],
-      destinationOf: (file) => (isComponent(file) ? { audience: 'browser' } : undefined),
     })
     nuxt.hook('vite:extend', ({ config }) => void config.plugins.unshift(plugin))
     if (!dev) return
@@ -117,18 +116,18 @@ async function finish({ options }: Nuxt, nitro: Nitro, run: Run, runs: Run[]): P
   await tell({ warn }, run)
 }
 
-function hostOf({ options }: Nuxt): Host {
+function factsOf({ options }: Nuxt): ProjectFacts {
   const { rootDir, buildDir, dev, envName, vite, _loadOptions: { dotenv } = {} } = options
   const usualMode = dev ? 'development' : 'production'
   const dotenvFiles = typeof dotenv === 'object' ? dotenv.fileName : undefined
   return {
-    name: 'nuxt',
+    host: NUXT,
     root: rootDir,
     mode: [envName, vite.mode].find((mode) => mode && mode !== usualMode) ?? usualMode,
     envDir: vite.envDir,
     copiedFiles: [dotenvFiles ?? []].flat().map((name) => path.resolve(rootDir, name)),
     publicPrefixes: [vite.envPrefix ?? []].flat(),
-    secretCure: 'Read it in a file under server/, or in a .server.ts plugin.',
+
     isGenerated: (file) => file.startsWith('virtual:nuxt:') || isInside(buildDir, file),
     canDefer: !dev,
     deferralRefusal: options.ssr === false && options.nitro.static ? undefined : ON_A_SERVER,

@@ -43,8 +43,8 @@ const packagesWithPlaceholders = new WeakMap<Run, Map<string, boolean>>()
 /** A file without a placeholder may import one that has, so its whole package decides. */
 function mustBeBundled(run: Run, id: string): boolean {
   const { project } = run
-  const { files, host } = project.settings
-  if (!path.isAbsolute(id) || !files.includes(id) || host.isGenerated?.(id)) return false
+  const { files, facts } = project.settings
+  if (!path.isAbsolute(id) || !files.includes(id) || facts.isGenerated?.(id)) return false
   const folder = nearestHolding(path.dirname(id), 'package.json') ?? path.dirname(id)
   const known = packagesWithPlaceholders.get(run) ?? new Map<string, boolean>()
   packagesWithPlaceholders.set(run, known)

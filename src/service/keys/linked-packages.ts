@@ -1,10 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { readIfPresent } from '../../files/content.ts'
+import { dependenciesOf } from '../../files/manifest.ts'
 import { nearestHolding } from '../../files/walk.ts'
 import type { Settings } from '../../workspace/settings.ts'
-
-const FIELDS = ['dependencies', 'optionalDependencies', 'peerDependencies']
 
 /**
  * The folders of the packages that the project depends on through a link, and of those that they depend on in
@@ -15,7 +13,7 @@ export function linkedPackages({ root, files }: Settings): string[] {
   const folders = new Set(own ? [own] : [])
   for (const folder of folders) {
     // An app that is bundled may keep all that it imports under devDependencies.
-    for (const name of dependenciesOf(folder, folder === own ? [...FIELDS, 'devDependencies'] : FIELDS)) {
+    for (const name of dependenciesOf(folder, { withDev: folder === own })) {
       const link = path.join('node_modules', name)
       const installedIn = name !== 'unplugin-placeholders' && nearestHolding(folder, link)
       const target = installedIn && fs.realpathSync(path.join(installedIn, link))
@@ -23,15 +21,4 @@ export function linkedPackages({ root, files }: Settings): string[] {
     }
   }
   return [...folders].filter((folder) => folder !== own)
-}
-
-function dependenciesOf(folder: string, fields: readonly string[]): string[] {
-  try {
-    // TextDecoder drops a byte order mark.
-    const manifest = JSON.parse(new TextDecoder().decode(readIfPresent(path.join(folder, 'package.json'))))
-    return fields.flatMap((field) => Object.keys(manifest[field] ?? {}))
-  } catch {
-    // A linked folder needs no manifest, and loading reports the project's own if that is broken.
-    return []
-  }
 }

@@ -53,7 +53,7 @@ async function inspectAsBuild(
 ): Promise<InspectedFile[]> {
   const run = new Run(project)
   await run.defer({ facts: undefined })
-  return inspectFiles(project, found, server ? 'operator' : 'browser', (file) =>
+  return inspectFiles(project, found, server ? 'trusted' : 'either', (file) =>
     run.factsOf(file, { isEmitted: isLikelyCopied(nameIn(project.settings.root, file)) }),
   )
 }

@@ -15,7 +15,7 @@ export const list: Command = async (args) => {
   const mode = await loadMode(args)
   const found = findFiles(mode.project, args.operands, args.root)
   if (found.faults.length > 0) throw combine(found.faults)
-  const files = await inspectFiles(mode.project, found, args.server ? 'operator' : 'browser')
+  const files = await inspectFiles(mode.project, found, args.server ? 'trusted' : 'browser')
   const uses = await keysInUse(mode.project, files, mode.configureReads)
 
   // Other faults are for `check` to tell. These hide keys, so the list cannot be trusted to be whole.

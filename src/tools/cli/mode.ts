@@ -9,7 +9,7 @@ import { watchConfigure } from '../../service/keys/in-use.ts'
 import { gatherSources, validate } from '../../workspace/load.ts'
 import type { Options } from '../../workspace/options.ts'
 import { Project, type Ready } from '../../workspace/project.ts'
-import { type Host, loadSettings, type Settings, settingsFor } from '../../workspace/settings.ts'
+import { loadSettings, type ProjectFacts, type Settings, settingsFor } from '../../workspace/settings.ts'
 import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
 import type { Arguments } from './command.ts'
 
@@ -25,8 +25,8 @@ export interface Mode extends Ready {
 }
 
 /** The mode that the flags name. It throws if a source is broken, as any answer could then be wrong. */
-export async function loadMode(args: Arguments, host?: Host, fallback?: Options): Promise<Mode> {
-  const [mode] = await loadModes(args, host, fallback)
+export async function loadMode(args: Arguments, facts?: ProjectFacts, fallback?: Options): Promise<Mode> {
+  const [mode] = await loadModes(args, facts, fallback)
   if (mode.broken.length > 0) throw combine(mode.broken)
   return mode
 }
@@ -34,12 +34,16 @@ export async function loadMode(args: Arguments, host?: Host, fallback?: Options)
 /** Each mode that the flags name. The config file runs once for them all, and `fallback` stands below its options. */
 export async function loadModes(
   args: Arguments,
-  host?: Host,
+  facts?: ProjectFacts,
   fallback?: Options,
 ): Promise<[Mode, ...Mode[]]> {
   const inputs = new Inputs()
-  const own = await loadSettings({ lenient: args.lenient }, { ...host, root: args.root }, inputs)
-  const settings = fallback ? await settingsFor(own.root, { ...fallback, ...own.options }, own.host) : own
+  const own = await loadSettings(
+    { lenient: args.lenient },
+    { ...facts, host: 'detect', root: args.root },
+    inputs,
+  )
+  const settings = fallback ? await settingsFor(own.root, { ...fallback, ...own.options }, own.facts) : own
   const [usual, ...further] = settings.profiles
   // Not by the `profiles` option: a flag must outrank PLACEHOLDERS_PROFILES.
   const load = (name: string): Promise<Mode> =>

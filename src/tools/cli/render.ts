@@ -15,7 +15,7 @@ export const render: Command = async (args) => {
   const mode = await loadMode(args)
   const invalid = await validationFaults(mode)
   const resolved = await mode.project.inspect(file, content, {
-    audience: args.server ? 'operator' : 'browser',
+    audience: args.server ? 'trusted' : 'browser',
     language: languageFor(file, out),
   })
   const diagnostics = [...mode.warnings.map(asWarning), ...invalid, ...(resolved?.diagnostics ?? [])]

@@ -28,13 +28,13 @@ export const verify: Command = async (args) => {
   const found = findFiles(project).files.filter(
     (file) => !folders.some((folder) => isInside(folder, file.path)),
   )
-  const sources = await inspectFiles(project, { files: found }, 'operator')
+  const sources = await inspectFiles(project, { files: found }, 'trusted')
   const run = new Run(project)
   for (const source of sources)
     if (!source.diagnostics.some(isFault)) run.add(source.path, { ...source, diagnostics: [] })
   const used = new Set((await keysInUse(project, sources)).inOrder().map(([key]) => key))
 
-  const outputs = folders.map((folder) => writtenOutput(folder, args.server ? 'operator' : 'browser'))
+  const outputs = folders.map((folder) => writtenOutput(folder, args.server ? 'trusted' : 'browser'))
   await checkOutput(run, outputs, { isKnown: (key) => used.has(key) || resolver.has(key) })
   run.report.add(folders.flatMap((folder) => unreadable(folder, root)))
   const files = outputs.flatMap((output) => [...output.files]).length

@@ -32,7 +32,7 @@ export async function resolve(request: Request): Promise<{ resolved?: Resolved; 
   const project = await currentProject(request)
   const { warnings: ofLoading } = await project.ready()
   // No browser gets the output of a test.
-  const result = await project.resolve(file, source, { audience: 'operator' })
+  const result = await project.resolve(file, source, { audience: 'trusted' })
   const report = new Report(project, warned).add(ofLoading.map(asWarning)).add(result?.diagnostics ?? [])
   const error = await report.error()
   if (error) throw error
@@ -52,7 +52,6 @@ async function currentProject({ rootDir, options }: Request): Promise<Project> {
   const known = projects.get(identity)
   if (known?.variables === variables && !known.project.inputs.haveChanged()) return known.project
   const project = await Project.create(options, {
-    name: 'jest',
     root: rootDir,
     mode: process.env.NODE_ENV || 'test',
   })

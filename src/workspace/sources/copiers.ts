@@ -1,4 +1,8 @@
 import path from 'node:path'
+import { ASTRO } from '../../hosts/astro.ts'
+import { NEXT } from '../../hosts/next.ts'
+import { NUXT } from '../../hosts/nuxt.ts'
+import { REACT_ROUTER } from '../../hosts/react-router.ts'
 import type { Settings } from '../settings.ts'
 
 /** A tool that copies dotenv files into the process env before we run. */
@@ -13,27 +17,26 @@ export interface Copier {
 }
 
 /** The tools that run us and copy dotenv files. An entry names some, and the others show by their traces. */
-export function findCopiers({ host, root, variables, profiles }: Settings): Copier[] {
+export function findCopiers({ host, facts, root, variables, profiles }: Settings): Copier[] {
   const nodeEnv = variables.get('NODE_ENV')
   const runs = (name: string): boolean =>
-    host.name === name ||
+    host.entry === name ||
     new RegExp(`[\\\\/]@?${name}([\\\\/](core|dev)[\\\\/]bin|(\\.[cm]?js)?$)`).test(process.argv[1] ?? '')
   const copiers: Copier[] = []
 
-  if (host.name === 'next' || variables.has('TURBOPACK') || variables.has('__NEXT_PROCESSED_ENV')) {
-    const mode = nodeEnv ?? host.mode ?? profiles[0]!
+  if (host === NEXT || variables.has('TURBOPACK') || variables.has('__NEXT_PROCESSED_ENV')) {
+    const mode = nodeEnv ?? facts.mode ?? profiles[0]!
     const startedAt = Number(variables.get('NEXT_PRIVATE_START_TIME'))
     const server = mode === 'development' ? { id: String(startedAt || process.ppid), startedAt } : undefined
     copiers.push({ name: 'Next.js', files: usualFiles(root, mode), server })
   }
-  if (host.name === 'nuxt' || '__nuxt_cli__' in globalThis)
+  if (host === NUXT || '__nuxt_cli__' in globalThis)
     copiers.push({ name: 'Nuxt', files: [path.join(root, '.env'), path.resolve('.env')] })
   if (runs('rsbuild')) copiers.push({ name: 'Rsbuild', files: usualFiles(root, nodeEnv ?? profiles[0]!) })
-  if (runs('react-router'))
-    copiers.push({ name: 'React Router', files: usualFiles(root, host.mode ?? profiles[0]!) })
-  if (host.name === 'astro')
-    copiers.push({ name: 'Astro', files: usualFiles(root, host.mode ?? profiles[0]!) })
-  if (isVitest(host.name, variables))
+  if (host === REACT_ROUTER || runs('react-router'))
+    copiers.push({ name: 'React Router', files: usualFiles(root, facts.mode ?? profiles[0]!) })
+  if (host === ASTRO) copiers.push({ name: 'Astro', files: usualFiles(root, facts.mode ?? profiles[0]!) })
+  if (isVitest(variables))
     copiers.push({ name: 'Vitest', files: usualFiles(root, variables.get('MODE') ?? 'test') })
   if (process.versions.bun || variables.get('npm_config_user_agent')?.startsWith('bun/')) {
     // Bun reads the files of development before a bundler sets NODE_ENV.
@@ -66,14 +69,14 @@ const VITEST_VARIABLES = {
 
 /** Parts the variables that a tool has set for itself from the user's. */
 export function splitVariables({
-  host,
+  facts,
   variables,
 }: Settings): Record<'users' | 'tools', Map<string, string>> {
   const [users, tools] = [new Map(variables), new Map<string, string>()]
-  for (const [name, pattern] of isVitest(host.name, variables) ? Object.entries(VITEST_VARIABLES) : []) {
+  for (const [name, pattern] of isVitest(variables) ? Object.entries(VITEST_VARIABLES) : []) {
     const value = variables.get(name)
     if (value === undefined || !pattern.test(value)) continue
-    if (name === 'MODE' && value !== (host.mode ?? 'test')) continue
+    if (name === 'MODE' && value !== (facts.mode ?? 'test')) continue
     users.delete(name)
     tools.set(name, value)
   }
@@ -89,8 +92,8 @@ export function splitVariables({
   return { users, tools }
 }
 
-function isVitest(name: string | undefined, variables: ReadonlyMap<string, string>): boolean {
-  return name === 'vitest' || variables.get('VITEST') === 'true'
+function isVitest(variables: ReadonlyMap<string, string>): boolean {
+  return variables.get('VITEST') === 'true'
 }
 
 function nxTaskFiles(variables: ReadonlyMap<string, string>): string[] {

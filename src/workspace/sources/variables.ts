@@ -73,8 +73,8 @@ export async function loadVariables(settings: Settings, reader: SourceFiles): Pr
 }
 
 /** We cannot tell whether the user has since set the same value, so this is said where it makes a difference. */
-function ignoredNodeEnv({ host, options, envDir }: Settings): Diagnostic[] {
-  if (!host.ignoresNodeEnv || (options.mode ?? host.mode ?? options.processEnv) !== undefined || !envDir)
+function ignoredNodeEnv({ facts, options, envDir }: Settings): Diagnostic[] {
+  if (!facts.ignoresNodeEnv || (options.mode ?? facts.mode ?? options.processEnv) !== undefined || !envDir)
     return []
   if (!['.env.development', '.env.production'].some((name) => statOf(path.join(envDir, name)))) return []
   const message =
@@ -83,13 +83,12 @@ function ignoredNodeEnv({ host, options, envDir }: Settings): Diagnostic[] {
 }
 
 /** Highest first. */
-function dotenvPaths({ envDir, profiles, host }: Settings): string[] {
-  const given = host.copiedFiles?.toReversed() ?? []
+function dotenvPaths({ envDir, profiles, host, facts }: Settings): string[] {
+  const given = facts.copiedFiles?.toReversed() ?? []
   if (!envDir) return given
   const [mode, ...further] = profiles
-  const below = host.name === 'next' ? ['.env.local', `.env.${mode}`] : [`.env.${mode}`, '.env.local']
   const above = further.toReversed().flatMap((name) => [`.env.${name}.local`, `.env.${name}`])
-  const names = [...above, `.env.${mode}.local`, ...below, '.env']
+  const names = [...above, ...host.dotenvFiles(mode!)]
   return [...new Set([...given, ...names.map((name) => path.join(envDir, name))])]
 }
 

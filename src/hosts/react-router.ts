@@ -1,0 +1,12 @@
+import { hasServerName } from './file-names.ts'
+import { type Host, NO_FRAMEWORK } from './host.ts'
+
+export const REACT_ROUTER: Host = {
+  ...NO_FRAMEWORK,
+  title: 'React Router',
+  packages: ['@react-router/dev'],
+  config: 'react-router.config',
+  publicFolders: ['public'],
+  isServerFile: (file) => hasServerName(file) || file.name.includes('/.server/'),
+  secretCure: 'Move it to a file whose name ends in .server.ts, and use that in a loader or an action.',
+}

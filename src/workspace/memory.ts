@@ -1,0 +1,18 @@
+/**
+ * All that outlives a run. One process may run several builds, each with a plugin object of its own: a client's and
+ * a server's, the formats of a library, or a dev server that has restarted.
+ */
+export const memory = {
+  /** For each dotenv file, the copies of its variables that were seen. An edit leaves them stale, and still copies. */
+  copies: new Map<string, Map<string, string>>(),
+  /** The digest of each output file that has passed the check. Only the build that made it can account for it. */
+  passedFiles: new Map<string, string>(),
+  /** By root, the secrets that server code was given. A later build may prerender a page with that code. */
+  secretsGiven: new Map<string, Set<string>>(),
+  /** By root, the folder of the dotenv files, for a framework that starts a second bundler without them. */
+  envDirs: new Map<string, string | false | undefined>(),
+  /** Work for the end of the process, by what it is for. A watcher's later build replaces an earlier one's. */
+  atExit: new Map<string, () => Promise<void>>(),
+  /** postcss-load-config sets NODE_ENV to `development` where it is unset, which must not choose a later mode. */
+  isNodeEnvSetByTool: false,
+}
