@@ -1,6 +1,11 @@
-import type { InlineText, TypedValues } from './core/environment/key-types.ts'
+import type { InlineText, InlineValue, TypedValues } from './core/environment/key-types.ts'
 
-export type { PlaceholderKeys, PlaceholderNames, PlaceholderSyntax } from './core/environment/key-types.ts'
+export type {
+  PlaceholderChoices,
+  PlaceholderKeys,
+  PlaceholderNames,
+  PlaceholderSyntax,
+} from './core/environment/key-types.ts'
 export type { PlaceholderTypes } from './core/environment/types.ts'
 
 /**
@@ -15,7 +20,7 @@ export type { PlaceholderTypes } from './core/environment/types.ts'
 export function inline<Type extends keyof TypedValues = 'string', Text extends string = string>(
   text: InlineText<Text, Type>,
   type?: Type,
-): TypedValues[Type] {
+): InlineValue<Text, Type> {
   const call = [text, type].flatMap((argument) => JSON.stringify(argument) ?? []).join(', ')
   throw new Error(
     `inline(${call}) ran without the plugin, which replaces it at build time. Add unplugin-placeholders to the bundler or test runner that handles this file, and do not exclude the file.`,

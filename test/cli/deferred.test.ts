@@ -71,15 +71,15 @@ test('list marks deferred keys, and no build cache has to hash them', () => {
 
 test('the dotenv template says what to set at deployment', () => {
   const { stdout } = placeholders(createApp(APP), 'list --format dotenv')
-  expect(stdout.split('\n').filter((line) => line && !line.startsWith('# Used'))).toEqual([
+  expect(stdout.split('\n').filter((line) => /=|---/.test(line))).toEqual([
     expect.stringContaining('set these at deployment'),
-    'API_HOST=',
-    'BRAND_COLOR=',
-    '# BRAND_NAME=',
-    'PAGE_SIZE=20',
+    '# API_HOST=',
+    '# BRAND_COLOR=',
+    '# BRAND_NAME=Shop',
+    '# PAGE_SIZE=20',
     expect.stringContaining('The build reads these'),
-    'API_URL=',
-    'TITLE=',
+    '# API_URL=',
+    '# TITLE=',
   ])
 })
 

@@ -38,6 +38,9 @@ test('its JSON has every field', () => {
         key: 'a',
         secret: false,
         deferred: false,
+        type: null,
+        oneOf: null,
+        description: null,
         set: true,
         origin: { source: '.env', name: 'A', location: at(1) },
         uses: [{ location: { file: 'a.js', line: 1, column: 2 }, via: null, option: null, default: '0' }],
@@ -84,7 +87,7 @@ test('a script that cannot be read makes the list fail, as it may hide keys', ()
   expect(stderr).toContain('cannot be parsed')
 })
 
-test.for(['table', 'dotenv', 'inputs'])('the %s format shows no part of a secret', (format) => {
+test.for(['table', 'dotenv', 'markdown', 'inputs'])('the %s format shows no part of a secret', (format) => {
   const app = createApp({
     '.env': 'DB_PASSWORD=a$hunter$<hunter>\nAPI_TOKEN=hunter2\nMY_SECRET=${OTHER_NAME:-hunter3}',
     'a.txt': '$<db.password:hunter4> $<by.$<api.token>> $<my.secret> $<a:$<b.token:hunter5>>',
@@ -96,7 +99,7 @@ test.for(['table', 'dotenv', 'inputs'])('the %s format shows no part of a secret
   }
 })
 
-test('the dotenv format has the defaults of the code, and no line that would hide a value', () => {
+test('the dotenv format has the defaults, and no value of this machine', () => {
   const app = createApp({
     ...config({ defaults: { theme: 'dark' } }),
     '.env': 'API_URL=from-file',
@@ -104,13 +107,109 @@ test('the dotenv format has the defaults of the code, and no line that would hid
   })
   const { stdout } = placeholders(app, 'list --format dotenv', { COLOR: 'from-env' })
   expect(stdout.split('\n').filter((line) => line.includes('='))).toEqual([
-    'API_URL=',
-    "color='#fff'",
+    '# API_URL=',
+    '# color=',
     '# N=',
-    'path=/api',
-    '# THEME=',
+    '# path=/api',
+    '# THEME=dark',
   ])
 })
+
+const DECLARED = {
+  'placeholders.config.mjs': `import { z } from '${import.meta.resolve('zod')}'
+    export default {
+      deferred: ['shop.*'],
+      overrides: { fixed: 1 },
+      schema: {
+        'api.url': { type: 'url', deferred: true, description: 'Where the API\\n  lives: <host> | \`<port>\`' },
+        'auth.type': { oneOf: ['token', 'password'], default: 'token', deferred: true, description: 'How users sign in' },
+        'shop.kind': z.string().optional(),
+        'shop.owner': z.string(),
+        'shop.token': { default: 'hunter2' },
+      },
+    }`,
+  '.env': 'API_URL=https://here.test',
+  'a.txt':
+    '$<API_URL> $<shop.title:Corner Shop> $<shop.color:#fff> $<shop.kind:small> $<page.size:20> $<fixed>',
+}
+
+test('the dotenv format tells an operator all that is declared, and sets nothing', () => {
+  const { stdout } = placeholders(createApp(DECLARED), 'list --format dotenv')
+  expect(stdout).toMatchInlineSnapshot(`
+    "# To set a variable, remove the "# " before its name.
+    # For docker run --env-file, put no quotes around a value: they would become a part of it.
+
+    # --- Deferred: set these at deployment. ---
+
+    # Where the API lives: <host> | \`<port>\`
+    # Required. Type: url.
+    # API_URL=
+
+    # How users sign in. One of: token, password.
+    # Optional.
+    # AUTH_TYPE=token
+
+    # Used in a.txt.
+    # Optional. Default: #fff
+    # SHOP_COLOR=
+
+    # Used in a.txt.
+    # Optional.
+    # SHOP_KIND=small
+
+    # Required.
+    # SHOP_OWNER=
+
+    # Used in a.txt.
+    # Optional.
+    # SHOP_TITLE=Corner Shop
+
+    # Optional.
+    # SHOP_TOKEN=
+
+    # --- The build reads these. To set them at deployment changes nothing. ---
+
+    # Used in a.txt.
+    # Optional.
+    # PAGE_SIZE=20
+    "
+  `)
+})
+
+test('the markdown format is a table of the same', () => {
+  expect(placeholders(createApp(DECLARED), 'list --format markdown').stdout).toMatchInlineSnapshot(`
+    "| Variable | Description | Values | Default |
+    | --- | --- | --- | --- |
+    | \`API_URL\` | Where the API lives: &lt;host> \\| \`<port>\` | url | **required** |
+    | \`AUTH_TYPE\` | How users sign in | \`token\`, \`password\` | \`token\` |
+    | \`SHOP_COLOR\` |  |  | \`#fff\` |
+    | \`SHOP_KIND\` |  |  | \`small\` |
+    | \`SHOP_OWNER\` |  |  | **required** |
+    | \`SHOP_TITLE\` |  |  | \`Corner Shop\` |
+    | \`SHOP_TOKEN\` |  |  |  |
+
+    The build reads the following. To set them at deployment changes nothing.
+
+    | Variable | Description | Values | Default |
+    | --- | --- | --- | --- |
+    | \`PAGE_SIZE\` |  |  | \`20\` |
+    "
+  `)
+})
+
+test.for(['table', 'dotenv', 'inputs'])(
+  "the %s format shows an escape in a file's name as text",
+  (format) => {
+    const app = createApp({
+      ...config({ sources: 'b\x1b[2J.yaml' }),
+      'a\x1b[2J.txt': '$<a>',
+      'b\x1b[2J.yaml': 'a: 1\nidle: 2',
+    })
+    const { stdout } = placeholders(app, `list --format ${format}`)
+    expect(stdout).toContain('\\u001b[2J')
+    expect(stdout).not.toContain('\x1b')
+  },
+)
 
 test('the inputs are all that could change a build, whatever is set today', () => {
   const app = createApp({

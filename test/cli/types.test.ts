@@ -128,7 +128,7 @@ test('a file of your own is not overwritten', () => {
   const app = createApp({ 'env.d.ts': own })
   expect(placeholders(app, 'types --out env.d.ts')).toMatchObject({
     status: 1,
-    stderr: expect.stringContaining('code of your own'),
+    stderr: expect.stringContaining('text of your own'),
   })
   expect(fs.readFileSync(path.join(app, 'env.d.ts'), 'utf8')).toBe(own)
 })
@@ -180,6 +180,31 @@ test('each type name gives its type, also without the file', () => {
   expect(edit(declare({ '.env': 'A=1' }).app, code).errors()).toEqual([])
 })
 
+test('the choices of a key are a union, in any spelling', () => {
+  const schema = {
+    'auth.type': { oneOf: ['token', "it's"] },
+    size: { oneOf: [10, 20] },
+    tone: { type: 'string?', oneOf: ['dark'] },
+  }
+  const code = `type Same<A, B> = [A, B] extends [B, A] ? true : false
+    type Auth = 'token' | "it's"
+    const values = {
+      auth: inline('$<auth.type>'), spelled: inline('$<AUTH_TYPE>', 'string'), withDefault: inline('$<auth.type:none>'),
+      optional: inline('$<auth.type:>', 'string?'), size: inline('$<size>', 'integer'), tone: inline('$<tone>'),
+      longer: inline('by $<auth.type>'), two: inline('$<auth.type>$<size>'), nested: inline('$<auth.type:$<a>>'),
+      other: inline('$<a:1>'), list: inline('$<auth.type>', 'list'), any: inline(String(1)),
+    } as const
+    export const all: Same<typeof values, Readonly<{
+      auth: Auth, spelled: Auth, withDefault: Auth | 'none',
+      optional: Auth | undefined, size: 10 | 20, tone: 'dark' | '',
+      longer: string, two: string, nested: string,
+      other: string, list: string[], any: string,
+    }>> = true
+    // @ts-expect-error
+    inline('$<auth.type>') === 'tokn'`
+  expect(edit(declare({ ...config({ schema }), '.env': 'A=1' }).app, code).errors()).toEqual([])
+})
+
 test('the editor completes keys', () => {
   const { app } = declare({ 'package.json': '{}', '.env': 'PAGE_SIZE=1' })
   const { completionsAfter } = edit(
@@ -219,6 +244,7 @@ test('the work for a call does not grow with the number of keys', () => {
 
 test.each([
   ['a.d.ts', 'export class A {}'],
+  ['notes.d.ts', '// Run placeholders types one day.\n/* Keep this. */\n'],
   ['.env', 'A=1'],
 ])('%s is not overwritten either', (name, text) => {
   expect(placeholders(createApp({ [name]: text }), `types --out ${name}`).status).toBe(1)

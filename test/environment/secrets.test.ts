@@ -5,10 +5,9 @@ import type { Environment } from '../../src/core/environment/environment.ts'
 import { MapPropertySource } from '../../src/core/environment/property-source.ts'
 import { SecretRules, type SecretsOptions } from '../../src/core/environment/secrets.ts'
 import type { TypeName } from '../../src/core/environment/types.ts'
-import { checkSchema } from '../../src/core/environment/validation.ts'
 import { PlaceholderError } from '../../src/core/text/error.ts'
 import { run } from '../rewrite/setup.ts'
-import { dotenv, faultOf } from './setup.ts'
+import { checkSchema, dotenv, faultOf } from './setup.ts'
 
 test.each<[SecretsOptions, secret: string, harmless: string]>([
   [

@@ -1,3 +1,6 @@
+import { checkDeclarations } from '../../src/core/environment/check-declarations.ts'
+import { readSchema } from '../../src/workspace/schema-option.ts'
+import type { Options } from '../../src/workspace/options.ts'
 import { Environment, type EnvironmentOptions } from '../../src/core/environment/environment.ts'
 import {
   type SourceKind,
@@ -63,3 +66,6 @@ export function chain(count: number, link: (next: string) => string, last: strin
   const links = Array.from({ length: count }, (_, index) => [`k${index}`, link(`k${index + 1}`)])
   return { ...Object.fromEntries(links), [`k${count}`]: last }
 }
+
+export const checkSchema = (env: Environment, schema: Options['schema']) =>
+  checkDeclarations(env, readSchema({ schema }).declarations.all)

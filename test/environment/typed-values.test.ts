@@ -2,8 +2,8 @@ import * as v from 'valibot'
 import { expect, test } from 'vitest'
 import { z } from 'zod'
 import type { TypeName } from '../../src/core/environment/types.ts'
-import { checkSchema, type Schema } from '../../src/core/environment/validation.ts'
-import { dotenv, environment, faultOf, outcome } from './setup.ts'
+import type { Options } from '../../src/workspace/options.ts'
+import { checkSchema, dotenv, environment, faultOf, outcome } from './setup.ts'
 
 const TYPES: Array<[TypeName, valid: Record<string, unknown>, invalid: string[]]> = [
   ['string', { ' a ': ' a ', '': '' }, []],
@@ -74,7 +74,7 @@ test('every required key is named at once, with advice', () => {
   expect(message).toContain('Did you mean "api.host"? Or set API_HOTS')
 })
 
-test.each<[string, Schema]>([
+test.each<[string, Options['schema']]>([
   ['type names', { good: 'integer', bad: 'url', absent: 'string' }],
   ['zod', { good: z.coerce.number(), bad: z.url(), absent: z.string(), optional: z.string().optional() }],
   ['zod, async', { bad: z.string().refine(async () => false), absent: z.string() }],

@@ -23,6 +23,12 @@ export async function checkDeclarations(
   return (await Promise.all(checks)).flat()
 }
 
+/** Whether the declaration is at fault while its key has no value. */
+export async function isRequired(declaration: Declaration): Promise<boolean> {
+  const { validator } = declaration
+  return validator ? (await issuesOf(validator, undefined)).length > 0 : needsValue(declaration)
+}
+
 async function checkValue(
   env: Environment,
   declaration: Declaration,
@@ -36,8 +42,7 @@ async function checkValue(
   if (text !== undefined) return checkText(env, declaration, [text, trace])
 
   checkTypeName(env, declaration)
-  const isRequired = validator ? (await issuesOf(validator, undefined)).length > 0 : needsValue(declaration)
-  return isRequired ? [missingRequired(env.catalog, [key])] : []
+  return (await isRequired(declaration)) ? [missingRequired(env.catalog, [key])] : []
 }
 
 /** Of a deferred key, the build knows only the default. A slip in it must not wait for the first deployment without a value. */

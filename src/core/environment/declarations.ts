@@ -1,4 +1,4 @@
-import { variableName } from './relaxed-names.ts'
+import { variableFor, variableName } from './relaxed-names.ts'
 
 type SchemaResult = { readonly issues?: ReadonlyArray<{ readonly message: string }> | undefined }
 
@@ -55,5 +55,5 @@ export function describeDeclaration({ description, oneOf }: Declaration): string
 /** A line for a message about a key's value, such as `AUTH_TYPE: How users sign in. One of: token, password.` */
 export function aboutKey(declaration: Declaration | undefined): string | undefined {
   const text = declaration && describeDeclaration(declaration)
-  return text ? `${variableName(declaration.key)}: ${text}` : undefined
+  return text ? `${variableFor(declaration.key)}: ${text}` : undefined
 }

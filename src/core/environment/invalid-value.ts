@@ -4,7 +4,7 @@ import { placeOf } from './advice.ts'
 import type { Catalog } from './catalog.ts'
 import { aboutKey } from './declarations.ts'
 import type { Environment } from './environment.ts'
-import { variableName } from './relaxed-names.ts'
+import { variableFor } from './relaxed-names.ts'
 
 /** Resolved text, and what went into it. */
 export type Traced = [text: string, trace: Trace]
@@ -38,7 +38,7 @@ export function invalidValue(
   const reason = cause === undefined ? '' : `: ${catalog.foreignMessage(cause, trace)}`
   const hints = used
     .flatMap(({ key }) => catalog.declarations.of(key) ?? [])
-    .map((declaration) => aboutKey(declaration) ?? `Its variable is ${variableName(declaration.key)}.`)
+    .map((declaration) => aboutKey(declaration) ?? `Its variable is ${variableFor(declaration.key)}.`)
   return new PlaceholderError('invalid-value', `${subject} ${verdict}${reason}`, {
     hint: hints.join('\n'),
     key: used[0]?.label,

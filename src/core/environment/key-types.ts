@@ -3,13 +3,16 @@
 import type { PlaceholderTypes } from './types.ts'
 
 /**
- * The project's keys, as the editor offers them. `placeholders types` fills this and the two interfaces below
+ * The project's keys, as the editor offers them. `placeholders types` fills this and the three interfaces below
  * by declaration merging. While it is empty, every key is accepted.
  */
 export interface PlaceholderKeys {}
 
 /** The names that answer a key in any spelling, as variables do: in capitals, without separators. */
 export interface PlaceholderNames {}
+
+/** The choices of each key that is declared with `oneOf`, under the same kind of name. */
+export interface PlaceholderChoices {}
 
 /** The `syntax` option, where it is not the default. */
 export interface PlaceholderSyntax {}
@@ -33,6 +36,37 @@ export type InlineText<Text extends string, Type> = [keyof PlaceholderKeys] exte
     : [UnknownKeys<Text, Type>] extends [never]
       ? string
       : Text & UnknownKey<UnknownKeys<Text, Type>>
+
+/** What `inline()` gives. Only a text that is one placeholder can be narrowed to the choices of its key. */
+export type InlineValue<Text extends string, Type extends keyof TypedValues> = Narrowed<
+  [keyof PlaceholderChoices] extends [never] ? string : ChoicesIn<Text>,
+  Type
+>
+
+type ChoicesIn<Text> = Text extends `${Prefix}${infer Inside}${Suffix}`
+  ? Inside extends `${string}${Prefix | Suffix}${string}`
+    ? string
+    : Inside extends `${infer Name}${Separator}${infer Default}`
+      ? ChoicesOf<Name> | Default
+      : ChoicesOf<Inside>
+  : string
+
+type ChoicesOf<Name extends string> =
+  PlaceholderChoices extends Record<Squeezed<Name>, infer Choices> ? Choices : string
+
+type Narrowed<Choices, Type extends keyof TypedValues> = string extends Choices
+  ? TypedValues[Type]
+  : Type extends 'string'
+    ? Choices
+    : Type extends 'string?'
+      ? Exclude<Choices, ''> | undefined
+      : Type extends 'integer' | 'number'
+        ? AsNumber<Choices>
+        : Type extends 'integer?' | 'number?'
+          ? AsNumber<Exclude<Choices, ''>> | undefined
+          : TypedValues[Type]
+
+type AsNumber<Text> = Text extends `${infer Value extends number}` ? Value : number
 
 /** No string is one, and TypeScript's message then names the key. */
 export interface UnknownKey<Name> {

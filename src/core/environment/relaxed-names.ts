@@ -18,6 +18,12 @@ export function variableName(key: string): string {
   return wordsOf(key).join('_').toUpperCase()
 }
 
+/** The name to tell an operator. It is the key itself where the usual one would not answer, as `PATH` for `path`. */
+export function variableFor(key: string): string {
+  const usual = variableName(key)
+  return processNames(key).includes(usual) ? usual : key
+}
+
 /** The names under which a variable answers for a key, the closest first. */
 export function relaxedNames(key: string): string[] {
   const undotted = key.replace(/\[(\d+)\]/g, '_$1').replaceAll('.', '_')

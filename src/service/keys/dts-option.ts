@@ -15,7 +15,7 @@ export async function updateDeclarations({ settings }: Project): Promise<Declara
   const { dts } = settings.options
   const inputs = new Inputs()
   try {
-    if (dts) await (await import('./declarations.ts')).writeDeclarations(settings, dts, inputs)
+    if (dts) await (await import('./dts-file.ts')).writeDts(settings, dts, inputs)
     return { warnings: [], inputs }
   } catch (error) {
     const warnings = asFaults(error).map((fault) =>

@@ -1,6 +1,6 @@
 import path from 'node:path'
 
-export const LIST_FORMATS = ['table', 'dotenv', 'inputs'] as const
+export const LIST_FORMATS = ['table', 'dotenv', 'markdown', 'inputs'] as const
 
 export interface Arguments {
   /** What follows the command: paths, or the key. */

@@ -39,9 +39,10 @@ export const COMMANDS: Record<string, CommandEntry> = {
   list: {
     operands: '[paths…]',
     purpose: 'Show the keys in use, and those that nothing uses',
-    flags: [['--format FORMAT', 'table (default), dotenv or inputs']],
+    flags: [['--format FORMAT', 'table (default), dotenv, markdown or inputs']],
     examples: [
-      ['list --format dotenv > .env.example', 'a template without values'],
+      ['list --format dotenv > .env.example', 'what to set'],
+      ['list --format markdown', 'the same, for a README'],
       ['list --format inputs', 'what a build cache must hash'],
     ],
     load: async () => (await import('./list.ts')).list,

@@ -5,11 +5,12 @@ import { keysInUse } from '../../service/keys/in-use.ts'
 import { answer } from './answer.ts'
 import type { Command } from './command.ts'
 import { buildInputs } from './list/build-inputs.ts'
-import { dotenvExample } from './list/dotenv-example.ts'
+import { dotenvTemplate } from './list/dotenv-template.ts'
 import { keyTable } from './list/key-table.ts'
+import { markdownTable } from './list/markdown-table.ts'
 import { diagnosticsOf, loadMode } from './mode.ts'
 
-const FORMATS = { table: keyTable, dotenv: dotenvExample, inputs: buildInputs }
+const FORMATS = { table: keyTable, dotenv: dotenvTemplate, markdown: markdownTable, inputs: buildInputs }
 
 export const list: Command = async (args) => {
   const mode = await loadMode(args)
@@ -29,5 +30,5 @@ export const list: Command = async (args) => {
   }))
   // No line is quoted: it may hold the default of a secret, which the list masks.
   const diagnostics = [...mode.warnings.map(asWarning), ...hiding.flatMap(diagnosticsOf)]
-  return answer(args, { ...FORMATS[args.format](uses, mode), diagnostics })
+  return answer(args, { ...(await FORMATS[args.format](uses, mode)), diagnostics })
 }

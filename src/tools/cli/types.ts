@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { fault, warning } from '../../core/text/diagnostic.ts'
 import { Inputs, statOf } from '../../files/inputs.ts'
-import { declarationsFor } from '../../service/keys/declarations.ts'
+import { dtsFor } from '../../service/keys/dts-file.ts'
 import { nameIn } from '../../files/paths.ts'
 import { loadSettings, type Settings } from '../../workspace/settings.ts'
 import { writeFile } from '../../files/write-file.ts'
@@ -17,7 +17,7 @@ export const types: Command = async (args) => {
   const settings = await loadSettings({}, { root: args.root }, new Inputs())
   const file = args.out ? pathFrom(args, args.out) : usualFile(settings)
   const name = args.out ?? nameIn(settings.root, file)
-  const { text, keyCount, isCurrent } = await declarationsFor(file, settings)
+  const { text, keyCount, isCurrent } = await dtsFor(file, settings)
   const isWritten = !isCurrent && !args.strict
   const data = { out: name, keys: keyCount, upToDate: isCurrent, written: isWritten }
   const hint = hintOnBundlerConfig(settings, KEY_OPTIONS)
@@ -35,7 +35,7 @@ export const types: Command = async (args) => {
   const isFirst = !args.out && !settings.options.dts && !statOf(file)
   if (isWritten) writeFile(file, text, { name })
   const summary = `${isWritten ? `Wrote ${name}` : `${name} is up to date`} (${count(keyCount, 'key')}).\n`
-  // `--out /dev/stdout` must give the declarations alone.
+  // `--out /dev/stdout` must give the file's text alone.
   return answer(args, {
     data,
     diagnostics: warnings,

@@ -6,7 +6,7 @@ import type { KeyUses } from '../../../service/keys/key-uses.ts'
 import { sourceGlobs } from '../../../workspace/sources/locations.ts'
 import type { Answer } from '../answer.ts'
 import type { Mode } from '../mode.ts'
-import { lines } from '../terminal.ts'
+import { lines, visible } from '../terminal.ts'
 
 /** They choose the profiles, and so the files. */
 const ALWAYS = ['NODE_ENV', 'PLACEHOLDERS_PROFILES']
@@ -32,7 +32,10 @@ export function buildInputs(
     nameIn(settings.root, file),
   )
   const files = inOrder([...paths, ...sourceGlobs(settings)])
-  return { data: { variables, files }, text: lines(['# variables', ...variables, '', '# files', ...files]) }
+  return {
+    data: { variables, files },
+    text: lines(['# variables', ...variables, '', '# files', ...files.map(visible)]),
+  }
 }
 
 function inOrder(names: string[]): string[] {

@@ -1,3 +1,4 @@
+import { type Declaration, describeDeclaration, needsValue } from '../../../core/environment/declarations.ts'
 import type { Origin } from '../../../core/environment/explain.ts'
 import { formatLocation } from '../../../core/text/range.ts'
 import type { KeyUses, Site } from '../../../service/keys/key-uses.ts'
@@ -8,21 +9,30 @@ import { align, lines, paletteFor, visible } from '../terminal.ts'
 
 const OTHER_READERS = 'Before you remove one, see whether import.meta.env or process.env reads it.'
 
-interface Entry {
+interface ListedKey {
   key: string
   secret: boolean
   deferred: boolean
   origin?: Origin
+  declaration?: Declaration
   sites: Site[]
 }
 
 /** Shows where each value comes from, and never the value. */
 export function keyTable(uses: KeyUses, mode: Mode): Answer {
   const { catalog } = mode.env
-  const entries = uses.inOrder().map(([key, sites]): Entry => {
+  const entries = uses.inOrder().map(([key, sites]): ListedKey => {
     const match = catalog.winner(key)
     const origin = match && { source: match.source.name, name: match.key, location: match.location }
-    return { key, secret: catalog.isSecret(key, match), deferred: mode.isDeferred(key), origin, sites }
+    const declaration = catalog.declarations.of(key)
+    return {
+      key,
+      secret: catalog.isSecret(key, match),
+      deferred: mode.isDeferred(key),
+      origin,
+      declaration,
+      sites,
+    }
   })
   const unused = unusedDefinitions(uses, mode, mode.project)
   return {
@@ -31,11 +41,14 @@ export function keyTable(uses: KeyUses, mode: Mode): Answer {
   }
 }
 
-function asJson({ key, secret, deferred, origin, sites }: Entry): object {
+function asJson({ key, secret, deferred, origin, declaration, sites }: ListedKey): object {
   return {
     key,
     secret,
     deferred,
+    type: declaration?.type ?? null,
+    oneOf: declaration?.oneOf ?? null,
+    description: declaration?.description ?? null,
     set: origin !== undefined,
     origin: origin ? originAsJson(origin) : null,
     uses: sites.map(({ location, via, option, fallback }) => ({
@@ -47,19 +60,21 @@ function asJson({ key, secret, deferred, origin, sites }: Entry): object {
   }
 }
 
-function print(entries: Entry[], unused: Origin[]): string {
+function print(entries: ListedKey[], unused: Origin[]): string {
   const { bold, cyan, dim, green, red, yellow } = paletteFor(process.stdout)
 
-  function setBy({ key, deferred, origin, sites }: Entry): string {
-    if (deferred) return yellow('deferred') + (origin ? dim(` (here: ${printOrigin(origin)})`) : '')
-    if (!origin) return (sites.some(needsValue) ? red : dim)('not set')
-    return green(printOrigin(origin)) + (origin.name === key ? '' : dim(` ${origin.name}`))
+  function setBy({ key, deferred, origin, declaration, sites }: ListedKey): string {
+    if (deferred) return yellow('deferred') + (origin ? dim(` (here: ${visible(printOrigin(origin))})`) : '')
+    if (!origin) return (sites.some((site) => asksForValue(site, declaration)) ? red : dim)('not set')
+    return green(visible(printOrigin(origin))) + (origin.name === key ? '' : dim(` ${visible(origin.name)}`))
   }
-  function usedIn({ location, via, option }: Site): string {
+  function usedIn({ location, via, option }: Site, { declaration }: ListedKey): string {
+    const about = option === 'schema' && declaration && describeDeclaration(declaration)
     const words = [
-      location && cyan(formatLocation(location)),
-      via && dim(`via ${via}`),
+      location && cyan(visible(formatLocation(location))),
+      via && dim(`via ${visible(via)}`),
       option && `option ${option}`,
+      about && dim(`(${about})`),
     ]
     return words.filter(Boolean).join(' ')
   }
@@ -68,16 +83,19 @@ function print(entries: Entry[], unused: Origin[]): string {
     entry.sites.map((site, index) => [
       ...(index === 0 ? [bold(visible(entry.key)), setBy(entry)] : ['', '']),
       site.fallback === undefined ? '' : visible(site.fallback),
-      usedIn(site),
+      usedIn(site, entry),
     ]),
   )
   const heading = ['KEY', 'SET BY', 'DEFAULT', 'USED IN'].map(dim)
   const table = rows.length > 0 ? align([heading, ...rows]) : ['No keys are in use.']
   if (unused.length === 0) return lines(table)
-  const definitions = align(unused.map((origin) => [`  ${visible(origin.name)}`, cyan(printOrigin(origin))]))
+  const definitions = align(
+    unused.map((origin) => [`  ${visible(origin.name)}`, cyan(visible(printOrigin(origin)))]),
+  )
   return lines([...table, '', yellow('Defined and never used:'), ...definitions, dim(OTHER_READERS)])
 }
 
-function needsValue({ fallback, isInDefault }: Site): boolean {
+function asksForValue({ option, fallback, isInDefault }: Site, declaration?: Declaration): boolean {
+  if (option === 'schema') return declaration !== undefined && needsValue(declaration)
   return fallback === undefined && !isInDefault
 }

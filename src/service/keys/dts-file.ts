@@ -18,11 +18,11 @@ const HEADER = `// The keys of this project, for inline() and getProperty(). Com
 export interface Project { keys: import('unplugin-placeholders/inline').PlaceholderKeys }
 
 // prettier-ignore`
-const OWN_CODE =
-  /<reference\b|^\s*(export\b(?!\s*\{\s*\})|(declare|interface|import|type|const|let|var|function|class|enum|namespace)\b)/m
+/** What every release has written at the start of the file. */
+const SIGNATURE = '// The keys of this project, for inline()'
 const TOKEN = /'((?:\\.|[^'\\\n])*)'|"((?:\\.|[^"\\\n])*)"|([^\s;])/g
 
-export interface Declarations {
+export interface Dts {
   text: string
   keyCount: number
   /** Whether the file holds this text already. */
@@ -30,11 +30,7 @@ export interface Declarations {
 }
 
 /** What the declaration file should say. It fills the interfaces of `key-types.ts`, and holds no value. */
-export async function declarationsFor(
-  file: string,
-  settings: Settings,
-  inputs = new Inputs(),
-): Promise<Declarations> {
+export async function dtsFor(file: string, settings: Settings, inputs = new Inputs()): Promise<Dts> {
   const defined = await definedKeys(settings, inputs)
   const deferred = [settings.options.deferred ?? []].flat().flatMap(expandBraces)
   const globs = deferred.filter((glob) => /[*?]/.test(glob))
@@ -48,6 +44,11 @@ export async function declarationsFor(
         .replace(/[`$\\]/g, '\\$&')
         .replace(/[*?]+/g, '${string}')}\`]: true`,
   )
+  const choices = settings.declarations.all.flatMap(({ key, type, oneOf }) => {
+    const texts = new Set(oneOf && [...oneOf, ...(type?.endsWith('?') ? [''] : [])])
+    return oneOf ? [[squeezed(key), Array.from(texts, quote).join(' | ')] as const] : []
+  })
+  const unions = Array.from(new Map(choices), ([name, union]) => `${quote(name)}: ${union}`)
   const syntax = (['prefix', 'suffix', 'separator'] as const)
     .filter((name) => settings.syntax[name] !== syntaxFrom()[name])
     .map((name) => `${name}: ${settings.syntax[name] === null ? 'null' : quote(settings.syntax[name])}`)
@@ -57,15 +58,21 @@ export async function declarationsFor(
     `declare module 'unplugin-placeholders/inline' {`,
     ...printInterface('PlaceholderKeys', keys),
     ...printInterface('PlaceholderNames', [...names, ...patterns]),
+    ...printInterface('PlaceholderChoices', unions),
     ...printInterface('PlaceholderSyntax', syntax),
     '}\n',
   ].join('\n')
   const present = readIfPresent(file)?.toString() ?? ''
   // As with `dts: 'src/vite-env.d.ts'`.
-  const isOwn = /\.[cm]?ts$/.test(file) ? OWN_CODE.test(present) : present.trim() !== ''
-  if (isOwn && !/placeholders types|interface PlaceholderKeys/.test(present)) {
-    const message = `this file holds code of your own, which the keys would overwrite\nName a new file, such as src/placeholders.d.ts.`
-    throw new PlaceholderError('invalid-option', message, { location: { file: nameIn(settings.root, file) } })
+  if (!present.includes(SIGNATURE) && !/^(export\{\})?$/.test(withoutLayout(present))) {
+    throw new PlaceholderError(
+      'invalid-option',
+      'this file holds text of your own, which the keys would overwrite',
+      {
+        hint: 'Name a new file, such as src/placeholders.d.ts.',
+        location: { file: nameIn(settings.root, file) },
+      },
+    )
   }
   return { text, keyCount: keys.length, isCurrent: withoutLayout(present) === withoutLayout(text) }
 }
@@ -76,9 +83,9 @@ function withoutLayout(text: string): string {
 }
 
 /** The file of the `dts` option. One that is current is left alone, or every watcher would start again. */
-export async function writeDeclarations(settings: Settings, dts: string, inputs: Inputs): Promise<void> {
+export async function writeDts(settings: Settings, dts: string, inputs: Inputs): Promise<void> {
   const file = path.resolve(settings.root, dts)
-  const { text, isCurrent } = await declarationsFor(file, settings, inputs)
+  const { text, isCurrent } = await dtsFor(file, settings, inputs)
   if (!isCurrent) writeFile(file, text, { name: nameIn(settings.root, file) })
 }
 

@@ -1,0 +1,46 @@
+import type { KeyUses } from '../../../service/keys/key-uses.ts'
+import type { Answer } from '../answer.ts'
+import type { Mode } from '../mode.ts'
+import { lines, visible } from '../terminal.ts'
+import { type ListedVariable, listVariables } from './variables.ts'
+
+const HEADING = ['Variable', 'Description', 'Values', 'Default']
+
+/** The variables as a table for a README. Those of a deployment come first, in a table of their own. */
+export async function markdownTable(uses: KeyUses, mode: Mode): Promise<Answer> {
+  const variables = await listVariables(uses, mode)
+  const atDeployment = variables.filter(({ isDeferred }) => isDeferred)
+  const atBuild = variables.filter(({ isDeferred }) => !isDeferred)
+  const parts = [atDeployment, atBuild].filter((some) => some.length > 0).map(printTable)
+  const text = parts.join('\nThe build reads the following. To set them at deployment changes nothing.\n\n')
+  return { data: { text }, text }
+}
+
+function printTable(variables: readonly ListedVariable[]): string {
+  const rows = [HEADING, HEADING.map(() => '---'), ...variables.map(cellsOf)]
+  // A bar ends a cell, even within a code span.
+  return lines(rows.map((cells) => `| ${cells.map((cell) => cell.replace(/\\?\|/g, '\\|')).join(' | ')} |`))
+}
+
+function cellsOf({ name, isRequired, fallback, declaration }: ListedVariable): string[] {
+  const { description = '', oneOf, type = '' } = declaration ?? {}
+  const values = oneOf?.map(code).join(', ') ?? type.replace(/\?$/, '')
+  return [
+    code(name),
+    prose(description),
+    values,
+    isRequired ? '**required**' : fallback ? code(fallback) : '',
+  ]
+}
+
+/** A description may hold Markdown. But `<host>` outside a code span would vanish as a tag. */
+function prose(text: string): string {
+  return text.replace(/`[^`]*`|<(?!https?:)/g, (found) => (found === '<' ? '&lt;' : found))
+}
+
+function code(value: string): string {
+  const text = visible(value)
+  const longest = Math.max(0, ...Array.from(text.matchAll(/`+/g), ([run]) => run.length))
+  const fence = '`'.repeat(longest + 1)
+  return longest > 0 ? `${fence} ${text} ${fence}` : fence + text + fence
+}
