@@ -4,17 +4,16 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { transformSync } from 'esbuild'
 import { minifySync } from 'rolldown/utils'
-import { syntaxFrom } from '../src/core/placeholder/syntax.ts'
 import { checkOutput } from '../src/build/output/check.ts'
 import { readText } from '../src/files/output.ts'
-import { MentionFinder } from '../src/build/output/mentions.ts'
+import { Mentions } from '../src/build/output/mentions.ts'
 import { Project } from '../src/workspace/project.ts'
 import { Run } from '../src/build/run.ts'
 import { filesIn } from '../src/files/walk.ts'
 import { languageOf } from '../src/core/rewrite/file-types.ts'
 
-const finder = new MentionFinder(syntaxFrom())
 const root = fs.mkdtempSync(path.join(import.meta.dirname, '.corpus-'))
+const mentions = new Mentions((await (await Project.create({ root, processEnv: false })).ready()).resolver)
 const counts = { files: 0, withMentions: 0, outputs: 0, alarms: 0 }
 
 function* outputsOf(file: string, text: string): Generator<string> {
@@ -32,10 +31,10 @@ for (const file of filesIn(fs.realpathSync(process.argv[2] ?? 'node_modules'))) 
   const text = file.endsWith('.map') ? undefined : readText(file)
   if (!text) continue
   counts.files++
-  if (!text.includes('$<') && finder.inOutput(text).length === 0) continue
+  if (!text.includes('$<') && mentions.in(text).length === 0) continue
   counts.withMentions++
   for (const output of outputsOf(file, text)) {
-    const keys = finder.inOutput(output).map(({ key }) => [key, 'value'])
+    const keys = mentions.in(output).map(({ key }) => [key, 'value'])
     const run = new Run(await Project.create({ root, processEnv: false, defaults: Object.fromEntries(keys) }))
     run.addFilesRead(() => [file])
     const files = [{ path: path.join(root, path.basename(file)), content: () => output }]

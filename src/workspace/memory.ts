@@ -1,3 +1,5 @@
+import type { Output } from '../files/output.ts'
+
 /**
  * All that outlives a run. One process may run several builds, each with a plugin object of its own: a client's and
  * a server's, the formats of a library, or a dev server that has restarted.
@@ -9,6 +11,8 @@ export const memory = {
   passedFiles: new Map<string, string>(),
   /** By root, the secrets that server code was given. A later build may prerender a page with that code. */
   secretsGiven: new Map<string, Set<string>>(),
+  /** By root, what earlier builds have written. A later one may show that it holds a secret. */
+  outputs: new Map<string, Output[]>(),
   /** By root, the folder of the dotenv files, for a framework that starts a second bundler without them. */
   envDirs: new Map<string, string | false | undefined>(),
   /** Work for the end of the process, by what it is for. A watcher's later build replaces an earlier one's. */

@@ -4,7 +4,7 @@ import path from 'node:path'
 import { gzipSync } from 'node:zlib'
 import { describe, expect, test } from 'vitest'
 import { createApp, type Files, writeFiles } from '../support/app.ts'
-import { build, type Bundler, BUNDLERS, failure } from '../support/bundlers.ts'
+import { build, type Bundler, BUNDLERS, failure, load, viteConfig } from '../support/bundlers.ts'
 
 /** A plugin that puts text into the output past every hook of ours. */
 function smuggler(bundler: Bundler, text: () => string): object {
@@ -197,6 +197,26 @@ test.each<[string, Files]>([
       'node_modules/dep/index.js': '// $<api.url>',
     },
   ],
+  [
+    "a dependency's string",
+    {
+      'src/main.js': `import 'dep'\nconsole.log(LEAK)`,
+      'node_modules/dep/package.json': '{}',
+      'node_modules/dep/index.js': `self.formats = { url: '$<api.url>' }`,
+    },
+  ],
+  [
+    'an escape in an export',
+    {
+      'src/main.js': `import a from './a.js'\nconsole.log(a, LEAK)`,
+      'src/a.js': `export default '$<$><api.url>'`,
+    },
+  ],
+  [
+    'an excluded file that is not used',
+    { 'placeholders.config.json': '{ "exclude": "docs" }', 'docs/a.txt': '$<api.url>' },
+  ],
+  ['an "exclude" of the output file', { 'placeholders.config.json': '{ "exclude": "**/assets/**" }' }],
   ['an "exclude" of the output folder', { 'placeholders.config.json': '{ "exclude": "dist" }' }],
 ])('%s hides no leak', async (_, files) => {
   const dir = site({ 'src/main.js': 'console.log(LEAK)', ...files })
@@ -261,27 +281,24 @@ test('the compressed twin of a public file is searched', async () => {
   await expect(build('vite', dir)).rejects.toThrow('a.json.gz')
 })
 
-test('each copied file of an unknown type draws its own warning, whatever its encoding', async () => {
+test('each copied file of an unknown type is named, whatever its encoding', async () => {
   const text = Buffer.from('é $<api.url>', 'latin1')
-  const { warnings } = await build(
+  const message = await failure(
     'vite',
     site({ 'public/a.csv': text, 'public/b.csv': text, 'notes/c.txt': text }),
   )
-  expect(warnings).toEqual([
-    expect.stringContaining('public/a.csv:1:3'),
-    expect.stringContaining('public/b.csv:1:3'),
-  ])
+  expect(message.match(/\S+:1:3/g)).toEqual(['public/a.csv:1:3', 'public/b.csv:1:3'])
 })
 
-test('a composed CSS module whose classes are named by its path draws a warning', async () => {
+test('a composed CSS module whose classes are named by its path is refused', async () => {
   const dir = site({
     'src/main.js': `import styles from './a.module.css'\nconsole.log(styles)`,
     'src/a.module.css': '.a { composes: b from "./b.module.css" }',
     'src/b.module.css': '.b { content: "$<api.url>" }',
   })
   expect((await build('vite', dir)).warnings).toEqual([])
-  const { warnings } = await build('vite', dir, { config: { css: { transformer: 'lightningcss' } } })
-  expect(warnings).toEqual([expect.stringMatching(/a\.module\.css:1:24 .*other names/)])
+  const config = { css: { transformer: 'lightningcss' } }
+  expect(await failure('vite', dir, { config })).toMatch(/a\.module\.css:1:24 .*other names/)
 })
 
 test('what is meant as text raises no alarm', async () => {
@@ -312,7 +329,7 @@ test('a resolved file is not blamed for the same placeholder elsewhere', async (
   expect(message).not.toContain('ok.txt')
 })
 
-test('a file of an unknown type fails if it is compiled, and warns if it is copied', async () => {
+test('a file of an unknown type fails if it is compiled', async () => {
   const compiler = {
     name: 'tpl',
     transform: (code: string, id: string) =>
@@ -325,15 +342,134 @@ test('a file of an unknown type fails if it is compiled, and warns if it is copi
   expect(await failure('vite', dir, { plugins: [compiler] })).toMatch(
     /src\/a\.tpl:1:7 {2}unsupported[^]+"include"/,
   )
-
-  const { warnings } = await build('vite', site({ 'public/a.conf': '$<api.url> $<other.key>' }))
-  expect(warnings).toEqual([expect.stringMatching(/public\/a\.conf:1:1 [^]+"exclude"/)])
 })
 
-test('a file that "include" leaves out draws one warning', async () => {
-  const dir = site({ 'src/main.js': `console.log('$<api.url>')` })
-  const { warnings } = await build('vite', dir, { options: { include: '*.html' } })
-  expect(warnings).toEqual([expect.stringMatching(/src\/main\.js:1:14 [^]+"include" leaves out/)])
+test('a copied file of an unknown type fails for a defined key, and both cures work', async () => {
+  await build('vite', site({ 'public/a.cmake': '$<CONFIG:Debug> $<other.key>' }))
+  const dir = site({ 'public/a.conf': '$<api.url>' })
+  expect(await failure('vite', dir)).toMatch(/public\/a\.conf:1:1 [^]+"exclude"/)
+  expect((await build('vite', dir, { options: { exclude: '*.conf' } })).text('.conf')).toBe('$<api.url>')
+  expect((await build('vite', dir, { options: { include: '*.conf' } })).text('.conf')).toBe('https://a.test')
+})
+
+test('a file that "include" leaves out fails for a key of ours', async () => {
+  const options = { include: '*.html' }
+  await build('vite', site({ 'src/main.js': `console.log('$<row.id>')` }), { options })
+  for (const text of ['$<api.url>', '$<page.size:20>']) {
+    const message = await failure('vite', site({ 'src/main.js': `console.log('${text}')` }), { options })
+    expect(message).toMatch(/src\/main\.js:1:14 [^]+"include" leaves out/)
+  }
+})
+
+test.each(['shop name', '@scope/name'])('the key "%s" is found', async (key) => {
+  const plugins = [smuggler('rollup', () => encodeURI(`$<${key}> $<span class>`))]
+  const message = await failure('rollup', site({}), { plugins, options: { overrides: { [key]: 1 } } })
+  expect(message.match(/unresolved: .*/g)).toEqual([`unresolved: "${key}"`])
+})
+
+test('plain text of a config passes once that file is excluded', async () => {
+  const dir = site({ 'src/main.js': 'console.log(SQL)', 'vite.config.js': `export const SQL = '$<row.id>'` })
+  const config = { define: { SQL: '"$<row.id>"' } }
+  expect(await failure('vite', dir, { config })).toContain('the config file that holds it')
+  await build('vite', dir, { config, options: { exclude: 'vite.config.js' } })
+})
+
+test('a file that a plugin copies passes if it is excluded', async () => {
+  const dir = site({ 'docs/feed.xml': '$<api.url>' })
+  await build('vite', dir, { plugins: [latecomer('vite', dir, '$<api.url>')], options: { exclude: 'docs' } })
+})
+
+test.each([
+  ['a.less', 'a { --api: https://$<api.url>/v1; }'],
+  ['a.scss', 'a { b: "https://$<api.url>" }'],
+])('a placeholder is found in %s, which a plugin emits', async (fileName, source) => {
+  const emitter = {
+    name: 'emitter',
+    generateBundle(this: any) {
+      this.emitFile({ type: 'asset', fileName, source })
+    },
+  }
+  const dir = site({ [`styles/${fileName}`]: source })
+  expect(await failure('vite', dir, { plugins: [emitter] })).toContain(`${fileName}:1:`)
+})
+
+describe('secrets', () => {
+  const RANDOM = 'Zk39fQ7x-sample-value'
+  const server = (outDir: string) => ({ config: { build: { ssr: 'server.js', outDir, emptyOutDir: false } } })
+  /** It keeps what an earlier build wrote. */
+  const add = (dir: string, job = {}) => load('vite').build(viteConfig(dir, job))
+  const app = (files: Files = {}) => site({ 'server.js': `export default '$<db.password>'`, ...files })
+
+  test.each([
+    ['a value that could be random', `API_TOKEN=${RANDOM}`, RANDOM],
+    ["a URL's password", `DATABASE_URL=postgres://app:${RANDOM}@db.test/shop`, RANDOM],
+    ['a value outside ASCII', `DB_PASSWORD=é${RANDOM}😀`, `é${RANDOM}😀`],
+    [
+      'a private key',
+      `TLS="-----BEGIN PRIVATE KEY-----\nMIIEvQIBADANBgkq9w0BAQ"`,
+      '-----BEGIN PRIVATE KEY-----\nMIIEvQIBADANBgkq9w0BAQ',
+    ],
+  ])('%s is found where "define" wrote it', async (_, line, value) => {
+    const dir = site({ '.env': line, 'src/main.js': 'console.log(VALUE)' })
+    const message = await failure('esbuild', dir, {
+      config: { charset: 'utf8', define: { VALUE: JSON.stringify(value) } },
+    })
+    expect(message).toMatch(/main\.mjs:\d+:\d+ {2}secret/)
+    expect(message).not.toContain(value)
+  })
+
+  test('a value is found in a source map alone', async () => {
+    const dir = site({ '.env': `API_TOKEN=${RANDOM}`, 'src/main.js': `// ${RANDOM}\nconsole.log(1)` })
+    expect(await failure('vite', dir, { config: { build: { sourcemap: true, minify: true } } })).toMatch(
+      /\.js\.map:1:\d+ {2}secret/,
+    )
+  })
+
+  test('words count once server code is given them, whichever is built first', async () => {
+    const files = { 'src/main.js': `console.log('sample <value> & more')` }
+    const clientFirst = app(files)
+    await add(clientFirst)
+    await expect(add(clientFirst, server('dist/server'))).rejects.toThrow(/secret[^]+must not be shipped/)
+    const serverFirst = app(files)
+    await add(serverFirst, server('dist/server'))
+    await expect(add(serverFirst)).rejects.toThrow('secret')
+  })
+
+  test("a server's code may not lie in the client's folder, whichever is built first", async () => {
+    await expect(add(app({ 'dist/index.html': '' }), server('dist'))).rejects.toThrow(
+      "client's output folder",
+    )
+    const dir = app()
+    await build('vite', dir, server('dist'))
+    await expect(add(dir, { config: { build: { emptyOutDir: false } } })).rejects.toThrow(
+      "client's output folder",
+    )
+  })
+
+  test("JSON that is written late into a server's folder is no code", async () => {
+    const dir = app()
+    const late = {
+      name: 'late',
+      closeBundle: () => writeFiles(dir, { 'dist/data.json': '"sample <value> & more"' }),
+    }
+    await expect(build('vite', dir, { ...server('dist'), plugins: [late] })).rejects.toThrow('data.json:1:2')
+  })
+
+  test.runIf(BUNDLERS.includes('webpack'))(
+    "a server's source map shows no value, or is refused",
+    async () => {
+      const dir = site({ 'src/main.js': `export default '$<db.password>'` })
+      const mapOf = (devtool: string) =>
+        build('webpack', dir, { config: { target: 'node', devtool } }).then(
+          (output) => output.text('.map'),
+          String,
+        )
+      expect(await mapOf('source-map')).toContain('$<db.password>')
+      const cheap = await mapOf('cheap-source-map')
+      expect(cheap).toMatch(/\$<db\.password>|is a source map/)
+      expect(cheap).not.toContain('sample')
+    },
+  )
 })
 
 test("a server's secret may not stand in a page that its build writes", async () => {
@@ -380,7 +516,7 @@ test.runIf(BUNDLERS.includes('rollup'))(
 )
 
 test.runIf(BUNDLERS.includes('vite'))(
-  'a minifier that undoes an escape in a Latin-1 page draws a warning',
+  'a minifier that undoes an escape in a Latin-1 page fails the build',
   async () => {
     const dir = createApp({
       'index.html': '<meta charset="iso-8859-1"><style>a::after { content: "$<word>" }</style>',
@@ -391,8 +527,6 @@ test.runIf(BUNDLERS.includes('vite'))(
       name: 'minifier',
       transformIndexHtml: { order: 'post', handler: (html: string) => html.replace('\\e9 ', 'é') },
     }
-    expect((await build('vite', dir, { plugins: [undo] })).warnings).toEqual([
-      expect.stringContaining('Declare UTF-8'),
-    ])
+    expect(await failure('vite', dir, { plugins: [undo] })).toContain('Declare UTF-8')
   },
 )

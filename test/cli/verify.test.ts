@@ -1,6 +1,7 @@
 import { gzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
 import { createApp, type Files } from '../support/app.ts'
+import { build } from '../support/bundlers.ts'
 import { config, placeholders } from './bin.ts'
 
 const project = (files: Files) =>
@@ -76,17 +77,24 @@ test('a deferred key that was never filled, and a folder that is not there, are 
   })
 })
 
-test.each([
-  ['dist/**/*', 1],
-  ['dist/assets/**', 0],
-  ['leak.js', 0],
-])('with %s excluded, the status for a leak is %i', (exclude, status) => {
+test.each(['dist/**/*', 'dist/assets/**', 'leak.js'])('an "exclude" of %s hides no leak', (exclude) => {
   const app = project({
     ...config({ exclude }),
     'dist/assets/leak.js': `fetch('$<api.url>')`,
     'src/a.js': '',
   })
-  expect(placeholders(app, 'verify dist').status).toBe(status)
+  expect(placeholders(app, 'verify dist').status).toBe(1)
+})
+
+test('a build with deferred keys fails until it is filled', async () => {
+  const dir = project({ 'index.html': '<script type="module" src="/src/a.js"></script>' })
+  await build('vite', dir, { options: { deferred: ['page.size'] } })
+  expect(placeholders(dir, 'verify dist')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('never filled'),
+  })
+  expect(placeholders(dir, 'fill dist').status).toBe(0)
+  expect(placeholders(dir, 'verify dist')).toMatchObject({ status: 0, stderr: '' })
 })
 
 test('a dependency that is installed further up raises no alarm, and nor does a type', () => {

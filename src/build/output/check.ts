@@ -1,156 +1,117 @@
-import path from 'node:path'
-import { PlaceholderError } from '../../core/text/error.ts'
-import { declaresOtherCharset } from '../../core/rewrite/charset.ts'
-import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
-import { secretRule } from '../../core/rewrite/audience.ts'
-import { COPIES_FOLDER } from '../../workspace/file-filter.ts'
+import { languageOf } from '../../core/rewrite/file-types.ts'
 import { FileText } from '../../core/text/file-text.ts'
+import type { Content } from '../../files/content.ts'
 import { statOf } from '../../files/inputs.ts'
+import {
+  contentOf,
+  fileOnDisk,
+  type Output,
+  type OutputFile,
+  unpacked,
+  withoutCompression,
+} from '../../files/output.ts'
 import { nameIn } from '../../files/paths.ts'
+import { memory } from '../../workspace/memory.ts'
 import type { Run } from '../run.ts'
-import { type Output, type OutputFile, unpacked, withoutCompression, textOf } from '../../files/output.ts'
-import { PlaceholderSearch } from './placeholders.ts'
-import { embeddedTexts, spellingsOf } from './spellings.ts'
+import { findDeadLink, findUndoneEscape, wordsOutsideAscii } from './pages.ts'
+import type { Foreign, PlaceholderSearch } from './placeholders.ts'
+import { decoded, layersOf, matchesIn } from './search.ts'
+import { isClientFolder, secretSearch } from './secrets.ts'
+import { spellingsOf } from './spellings.ts'
 
 export interface CheckOptions {
   /** All runs that had a part in the output, such as a server's that prerendered its pages. */
   runs?: readonly Run[]
-  /** For a folder that no run of ours has built: the keys to search for. Every secret is then searched for too. */
-  isKnown?: (key: string) => boolean
+  /** For a folder that no run of ours has built. Every telling value is then searched for. */
+  foreign?: Foreign
 }
-
-const SOURCE_MAP = /\.map(\.json)?(\.gz|\.br)?$/
-
-/** What server code was given, by project. A page may be prerendered from it by a later build of this process. */
-const secretsGiven = new Map<string, Set<string>>()
 
 /** The last step of a build. It searches the output for what must not ship, and adds that to the run's report. */
 export async function checkOutput(
   run: Run,
   outputs: readonly Output[],
-  { runs = [run], isKnown }: CheckOptions = {},
+  { runs = [run], foreign }: CheckOptions = {},
 ): Promise<void> {
-  const { root, options } = run.project.settings
-  const { env, resolver } = await run.project.ready()
-  const placeholders = new PlaceholderSearch(run, resolver, isKnown)
-  const given = [...(secretsGiven.get(root) ?? []), ...runs.flatMap((each) => [...each.secretsWritten])]
-  secretsGiven.set(root, new Set(given))
-  const secrets = (
-    options.secrets !== false && (isKnown || given.length > 0) ? [...env.catalog.tellingValues()] : []
+  const { project, report } = run
+  const { root, options, syntax } = project.settings
+  const { env, resolver } = await project.ready()
+  const given = runs.flatMap((each) => [...each.secretsWritten])
+  memory.secretsGiven.set(root, new Set([...(memory.secretsGiven.get(root) ?? []), ...given]))
+  const secrets =
+    options.secrets === false
+      ? undefined
+      : secretSearch(root, env.catalog.searchableSecrets(), foreign !== undefined)
+  const earlier = (memory.outputs.get(root) ?? []).filter(
+    (old) => !outputs.some(({ folder, audience }) => folder === old.folder && audience === old.audience),
   )
-    .filter(([value]) => isKnown || given.some((text) => text.includes(value)))
-    .map(([value, key]) => ({ key, find: finderOf(value) }))
-  const faults: PlaceholderError[] = []
+  const prefix = new RegExp(spellingsOf(syntax.prefix), 'g')
+  const words = wordsOutsideAscii(runs)
+  let placeholders: PlaceholderSearch | undefined
 
   for (const output of outputs) {
-    const files = [...output.files]
-    for (const written of files) {
-      // A compressed twin is served in its file's place. Any other archive that a build copies is a binary file.
-      const isServed =
-        isKnown || written.isCompressed || (output.isWritten && statOf(withoutCompression(written.path)))
-      const file = isServed ? await unpacked(written) : written
-      const mayHoldSecrets = secrets.length === 0 || isPrivate(file, output)
-      const text = mayHoldSecrets && SOURCE_MAP.test(file.path) ? undefined : textOf(file)
-      if (!text) continue
-      const source = new FileText(nameIn(root, file.path), text)
-      if (!mayHoldSecrets) faults.push(...secrets.flatMap((secret) => findSecret(source, secret)))
-      if (isSourceMap(file, text)) continue
-      await placeholders.scan(file, text, output)
-      faults.push(...findDeadLink(source))
-      run.report.add(findUndoneEscapes(source, runs))
-      if (isKnown) faults.push(...(await findUnfilled(source, output)))
-      if (/integrity/i.test(text) && /sha\d{3}-/.test(text))
-        faults.push(...(await import('./integrity.ts')).findStaleIntegrity(source, files, runs))
+    const isServed = secrets !== undefined && isClientFolder(output, [...outputs, ...earlier])
+    for await (const [file, content] of textFilesOf(output, foreign !== undefined)) {
+      const name = nameIn(root, file.path)
+      if (secrets) report.add(secrets.in(output, file, content, isServed))
+      if (isSourceMap(name, content)) continue
+      report.add([...findDeadLink(name, content), ...findUndoneEscape(name, content, words)])
+      if (mayHoldIntegrity(content)) {
+        const { findStaleIntegrity } = await import('./integrity.ts')
+        report.add(findStaleIntegrity(new FileText(name, content.toString()), [...output.files], runs))
+      }
+      // Types hold no placeholder. A lenient build marks its own files as passed, and no others in its folder.
+      if (languageOf(name) === 'dts' || (options.lenient && output.isWritten)) continue
+      for (const layer of layersOf(content)) {
+        if (layer.isSourceMap || matchesIn(layer.content, prefix).next().done) continue
+        placeholders ??= new (await import('./placeholders.ts')).PlaceholderSearch(run, resolver, foreign)
+        placeholders.scan(output, file, content, layer)
+      }
     }
   }
-  run.report.add(faults)
-  await placeholders.report(runs)
-  if (run.report.hasFaults && outputs.some(({ isWritten }) => isWritten) && !isKnown)
-    run.report.footer = 'The output is already written, and must not be shipped.'
+  await placeholders?.report(runs)
+  if (foreign) return
+
+  // What an earlier build wrote holds a secret only now that a server was given it, or a client shares its folder.
+  const hadFaults = report.hasFaults
+  for (const old of earlier) {
+    const isServed = secrets !== undefined && isClientFolder(old, outputs)
+    if (!secrets || !(isServed || (old.audience === 'browser' && given.length > 0))) continue
+    for await (const [file, content] of textFilesOf(old)) report.add(secrets.in(old, file, content, isServed))
+  }
+  const written = outputs.filter(({ isWritten }) => isWritten)
+  if (report.hasFaults && (written.length > 0 || !hadFaults))
+    report.footer = 'The output is already written, and must not be shipped.'
+  const onDisk = written.map((output) => ({
+    ...output,
+    files: Array.from(output.files, ({ path }) => fileOnDisk(path)),
+  }))
+  memory.outputs.set(root, [...earlier, ...onDisk])
+}
+
+async function* textFilesOf(
+  { files, isWritten }: Output,
+  unpacksAll = false,
+): AsyncGenerator<[OutputFile, Content]> {
+  for (const each of files) {
+    const original = withoutCompression(each.path)
+    // A compressed twin is served in its file's place. Any other archive that a build copies is a binary file.
+    const isPacked =
+      original !== each.path && (unpacksAll || each.isCompressed || (isWritten && statOf(original)))
+    const file = isPacked ? await unpacked(each) : each
+    const content = contentOf(file)
+    if (content) yield [file, content]
+  }
 }
 
 /** A source map holds the sources, with their placeholders. A bundler's config may give it any name. */
-function isSourceMap(file: OutputFile, text: string): boolean {
-  return SOURCE_MAP.test(file.path) || (/^\{\s*"version": ?3,/.test(text) && text.includes('"mappings"'))
+function isSourceMap(name: string, content: Content): boolean {
+  if (/\.map(\.json)?$/.test(withoutCompression(name))) return true
+  return /^\{\s*"version": ?3,/.test(decoded(content, 0, 100)) && content.includes('"mappings"')
 }
 
-/** Beside its code, a server's build may write pages, stylesheets and assets, which a browser gets. */
-function isPrivate(file: OutputFile, { audience }: Output): boolean {
-  const name = withoutCompression(file.path).replace(SOURCE_MAP, '')
-  const extension = path.extname(name)
-  const language = languageOf(name)
-  // A program for the command line often has no extension.
-  const isCode =
-    kindOf(language) === 'script' || ((extension === '.json' || extension === '') && !file.copyOf)
-  return secretRule(language, { audience, isEmitted: !isCode }) !== 'refuse'
-}
-
-interface Secret {
-  key: string
-  find: (text: string) => number
-}
-
-/** The start of a long value, such as a private key, is enough to know it by. */
-const LONGEST_PATTERN = 400
-
-function finderOf(value: string): Secret['find'] {
-  const start = value
-    .slice(0, LONGEST_PATTERN)
-    .toWellFormed()
-    .replace(/\uFFFD$/, '')
-  // Letters and digits have one spelling, so the longest word rules out most files at once.
-  const word = start
-    .split(/[^a-z\d]+/i)
-    .reduce((longest, each) => (each.length > longest.length ? each : longest))
-  const pattern = new RegExp(spellingsOf(start), 'u')
-  return (text) => (text.includes(word) ? text.search(pattern) : -1)
-}
-
-/** The fault has no code frame, which would show the secret. */
-function findSecret(source: FileText, { key, find }: Secret): PlaceholderError[] {
-  const direct = find(source.text)
-  const offset =
-    direct >= 0
-      ? direct
-      : [...embeddedTexts(source.text, { withMaps: true })].find(({ text }) => find(text) >= 0)?.offset
-  if (offset === undefined) return []
-  const message = `this file is for a browser, and holds the value of the secret "${key}"\nKeep server code from rendering or returning it. If it is safe to publish, add "${key}" to secrets.allow.`
-  return [new PlaceholderError('secret', message, { key, location: source.locate(offset) })]
-}
-
-/** A build with deferred keys is whole while its plan lies beside it. A filled site has neither. */
-async function findUnfilled(source: FileText, { folder }: Output): Promise<PlaceholderError[]> {
-  const { MARKER, PLAN_FOLDER } = await import('../../deferred/static/plan.ts')
-  const offset = source.text.search(new RegExp(`${MARKER.prefix}[\\da-f]+${MARKER.suffix}`))
-  if (offset < 0 || statOf(path.join(folder, PLAN_FOLDER))) return []
-  const message =
-    'a deferred key was never filled in here\nRun "placeholders fill" on the build, and ship what that writes.'
-  return [new PlaceholderError('unresolved', message, { location: source.locate(offset) })]
-}
-
-const DEAD_LINK = new RegExp(`(?:url\\(|@import|=) ?["']?[./\\w-]{0,200}/${COPIES_FOLDER}/`)
-
-/** A URL in a resolved copy that we failed to keep true still leads into the cache folder. */
-function findDeadLink(source: FileText): PlaceholderError[] {
-  const kind = kindOf(languageOf(source.name))
-  const link =
-    (kind === 'page' || kind === 'stylesheet') &&
-    source.text.includes(COPIES_FOLDER) &&
-    DEAD_LINK.exec(source.text)
-  if (!link) return []
-  const message =
-    'this URL comes from an imported stylesheet that holds a placeholder, and leads nowhere\nWrite it as a plain url("./path") to a file that exists.'
-  return [new PlaceholderError('unsupported', message, { location: source.locate(link.index) })]
-}
-
-/** A minifier may turn an escape back into UTF-8. It is a warning, since a server's header can overrule the page. */
-function findUndoneEscapes({ name, text }: FileText, runs: readonly Run[]): PlaceholderError[] {
-  if (kindOf(languageOf(name)) !== 'page' || !declaresOtherCharset(text)) return []
-  const words = runs
-    .flatMap((run) => [...run.valuesWritten])
-    .flatMap((value) => value.match(/\w{0,20}\P{ASCII}+\w{0,20}/gu) ?? [])
-  if (!words.some((word) => text.includes(word))) return []
-  const message =
-    'this page declares another encoding than UTF-8, and a tool has written a value into it as UTF-8\nDeclare UTF-8.'
-  return [new PlaceholderError('unsafe-value', message, { location: { file: name } })]
+function mayHoldIntegrity(content: Content): boolean {
+  return (
+    ['sha256-', 'sha384-', 'sha512-'].some((name) => content.includes(name)) &&
+    /integrity/i.test(content.toString())
+  )
 }

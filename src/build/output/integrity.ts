@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto'
 import path from 'node:path'
-import { PlaceholderError } from '../../core/text/error.ts'
+import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { safeDecode } from '../../core/rewrite/references.ts'
 import type { FileText } from '../../core/text/file-text.ts'
 import { slash } from '../../files/paths.ts'
@@ -16,7 +16,7 @@ export function findStaleIntegrity(
   source: FileText,
   files: readonly OutputFile[],
   runs: readonly Run[],
-): PlaceholderError[] {
+): Diagnostic[] {
   const resolved = new Map(runs.flatMap((run) => [...run.resolvedTexts]))
   const copies = files.filter(({ copyOf }) => copyOf && resolved.has(slash(copyOf)))
   const offsets = new Map<string, number>()
@@ -43,8 +43,10 @@ export function findStaleIntegrity(
   }
 
   return Array.from(offsets, ([file, offset]) => {
-    const message = `this integrity value does not fit ${path.basename(file)} now that its placeholders are resolved, so a browser would refuse the file\nRemove the value, or import the file, so that the bundler's integrity plugin sees its values.`
-    return new PlaceholderError('unsupported', message, { location: source.locate(offset) })
+    const message = `this integrity value does not fit ${path.basename(file)} now that its placeholders are resolved, so a browser would refuse the file`
+    const hint =
+      "Remove the value, or import the file, so that the bundler's integrity plugin sees its values."
+    return fault('unsupported', message, { hint, location: source.locate(offset) })
   })
 }
 

@@ -1,135 +1,102 @@
-import { LIMITS } from '../../core/text/limits.ts'
-import { escapeRegExp, type Syntax } from '../../core/placeholder/syntax.ts'
+import { decodeHTMLStrict } from 'entities/decode'
+import type { Resolver } from '../../core/placeholder/resolver.ts'
+import { escapeRegExp, isKey } from '../../core/placeholder/syntax.ts'
 import { kindOf, type LanguageName } from '../../core/rewrite/file-types.ts'
-import { type Range, rangeOf } from '../../core/text/range.ts'
 import { scanScript } from '../../core/rewrite/script/scan.ts'
-import { spellingsOf, unescaped } from './spellings.ts'
+import { LIMITS } from '../../core/text/limits.ts'
+import { type Range, rangeOf } from '../../core/text/range.ts'
+import type { Content } from '../../files/content.ts'
+import { decoded, matchesIn } from './search.ts'
+import { spellingsOf } from './spellings.ts'
 
-/** What reads like the start of a placeholder, in a file of the output or in one that went into it. */
-export interface Mention extends Range {
+/** What reads like a placeholder, in any spelling. */
+export interface Mention {
+  start: number
   key: string
   hasDefault: boolean
   /** The text on either side, with its escapes undone. */
-  earlier: string
-  later: string
-  /** The letters and digits that it touches. Tools keep them, so they tell two mentions of a key apart. */
   before: string
   after: string
-}
-
-export interface InputMention extends Mention {
-  /** What stands before it in its comment. A tool keeps a comment as it is, or drops it. */
+  /** Where it stands in a comment: the text of that comment before it. */
   comment?: string
 }
 
-const KEY_CHARACTER = `[\\p{L}\\p{M}\\p{N}_\\-[\\]/]|${spellingsOf('.')}|\\\\{1,8}[-_./[\\]]|%[\\dA-Fa-f]{2}|\\\\[ux][\\dA-Fa-f]|&#\\w{2,6};`
-const COMMENT = /<!--[^]{0,9999}?-->|(?<![\w/*])\/\*[^]{0,9999}?\*\/|(?<!\S)\/\/.*/g
-/** How much of the text on each side is kept, and how many of its characters are compared. */
+/** How much of the text on each side is kept. */
 const REACH = 200
-const CONTEXT = 12
+const COMMENT = /<!--[^]{0,9999}?-->|(?<![\w/*])\/\*[^]{0,9999}?\*\/|(?<!\S)\/\/.*/g
 
-/** Finds placeholders in every spelling that tools give them. */
-export class MentionFinder {
-  readonly #inOutput: RegExp
-  readonly #inInput: RegExp
-  readonly #openEnd: RegExp
+export class Mentions {
+  readonly #resolver: Resolver
+  readonly #prefix: RegExp
+  readonly #head: RegExp
 
-  constructor({ prefix, suffix, separator }: Syntax) {
-    const [first = '', ...rest] = prefix
-    const key = `((?:${KEY_CHARACTER}){1,${LIMITS.keyLength}}?|${escapeRegExp(first)})`
-    const withDefault = separator === null ? '(?!)' : spellingsOf(separator)
-    const tail = `${key}(?:${spellingsOf(suffix)}|(${withDefault})|(?=${spellingsOf(prefix)}))`
-    this.#inOutput = new RegExp(spellingsOf(prefix) + tail, 'gu')
-    // A minifier may join a string that starts with the rest of the prefix to one that ends in its start.
-    const start = rest.length > 0 ? `(?:${spellingsOf(first)}|["'\`}])` : spellingsOf(first)
-    this.#inInput = new RegExp(start + spellingsOf(rest.join('')) + tail, 'gu')
-    this.#openEnd = new RegExp(`${escapeRegExp(prefix)}(?:["'\`]|\\$\\{)`)
+  constructor(resolver: Resolver) {
+    const { prefix, suffix, separator } = resolver.syntax
+    const [open, close] = [prefix, suffix].map(escapeRegExp)
+    const withDefault = separator === null ? '(?!)' : escapeRegExp(separator)
+    this.#resolver = resolver
+    this.#prefix = new RegExp(spellingsOf(prefix), 'g')
+    this.#head = new RegExp(`^([^\\n"\`]+?)(?:${close}|(${withDefault})(?:.*?${close})?|(?=${open}))`)
   }
 
-  /** In a script, strings and comments count. Minified code is full of `$<a>b` and `${c}`. */
-  inOutput(text: string, language?: LanguageName): Mention[] {
-    const mentions = find(text, this.#inOutput)
-    if (kindOf(language) !== 'script' || mentions.length === 0) return mentions
-    const around = rangeFinder(scanScript(text, 0, mentions.at(-1)!.start).marks)
-    // It ends a statement, or stands in a regex literal.
-    const isNoCode = ({ start, end }: Mention): boolean =>
-      language === 'js' &&
-      /^\$<[\w-]+\.[\w.-]+>$/.test(text.slice(start, end)) &&
-      (/[;,)\\]/.test(text.charAt(end)) || text.endsWith('/^', start))
-    return mentions.filter((mention) => around(mention) || isNoCode(mention))
-  }
+  /** In a script, only strings and comments count. Minified code is full of `$<a>b` and `${c}`. */
+  in(content: Content, language?: LanguageName): Mention[] {
+    const mentions: Mention[] = []
+    for (const prefix of matchesIn(content, this.#prefix)) {
+      const mention = this.#read(content, prefix)
+      if (mention) mentions.push(mention)
+    }
+    const kind = kindOf(language)
+    if (mentions.length === 0 || kind === undefined || kind === 'data') return mentions
 
-  /** All that a compiler could turn into a mention. The ranges are of no use, as strings are joined first. */
-  inInput(whole: string, language?: LanguageName): InputMention[] {
-    const text = whole.replace(/["'`]\s*\+\s*["'`]/g, '')
-    const mentions = find(text, this.#inInput)
-    if (mentions.length === 0) return mentions
-    const around = rangeFinder(commentsIn(text, language))
-    return mentions.map((mention) => {
-      const comment = around(mention)
-      if (!comment) return mention
-      const lead = unescaped(text.slice(Math.max(comment.start, mention.start - REACH / 2), mention.start))
-      return { ...mention, comment: squeezed(lead).slice(-CONTEXT) }
+    const text = decoded(content, 0, mentions.at(-1)!.start + 10_000, 'latin1')
+    const marks: Array<Range & { kind: string }> =
+      kind === 'script'
+        ? scanScript(text, 0, mentions.at(-1)!.start).marks
+        : Array.from(text.matchAll(COMMENT), (match) => ({ ...rangeOf(match), kind: 'comment' }))
+    let next = 0
+    return mentions.flatMap((mention) => {
+      const { start } = mention
+      while (next < marks.length && marks[next]!.end <= start) next++
+      const mark = (marks[next]?.start ?? Infinity) <= start ? marks[next] : undefined
+      if (mark?.kind !== 'comment') return mark || kind !== 'script' || isNoCode(mention) ? mention : []
+      return {
+        ...mention,
+        comment: unescaped(decoded(content, Math.max(mark.start, start - REACH / 2), start)),
+      }
     })
   }
 
-  /** Whether a script puts a key of its own behind the prefix, which a minifier may do for it. */
-  buildsMentions(script: string): boolean {
-    return this.#openEnd.test(script)
+  #read(content: Content, { start, end }: Range): Mention | undefined {
+    const { prefix } = this.#resolver.syntax
+    if (unescaped(decoded(content, start, end)) !== prefix) return undefined
+    let rest = unescaped(decoded(content, end, end + REACH))
+    if (isKey(rest.slice(0, REACH / 8))) rest = unescaped(decoded(content, end, end + 2 * LIMITS.keyLength))
+    const { 0: head = '', 1: key, 2: separator } = this.#head.exec(rest) ?? []
+    if (key === undefined) return undefined
+    const isKeyLike = isKey(key) && /\p{L}/u.test(key) && !key.startsWith('/')
+    if (!isKeyLike && key !== prefix[0] && !this.#resolver.has(key)) return undefined
+    const before = unescaped(decoded(content, start - REACH, start))
+    return { start, key, hasDefault: separator !== undefined, before, after: rest.slice(head.length) }
   }
 }
 
-function find(text: string, pattern: RegExp): Mention[] {
-  const mentions: Mention[] = []
-  for (const { 0: whole, 1: spelled = '', 2: separator, index: start } of text.matchAll(pattern)) {
-    const key = unescaped(spelled)
-    if (key !== unescaped(whole)[0] && (!/\p{L}/u.test(key) || key.startsWith('/'))) continue
-    const end = start + whole.length
-    // What stands before the quote of a string is code, which a minifier changes.
-    const earlier = /^["'`}]/.test(whole) ? '' : unescaped(text.slice(Math.max(0, start - REACH), start))
-    const later = unescaped(text.slice(end, end + REACH))
-    const before = squeezed(/[a-z\d ]*$/i.exec(earlier.slice(-3 * CONTEXT))![0]).slice(-CONTEXT)
-    const after = squeezed(/^[a-z\d ]*/i.exec(later.slice(0, 3 * CONTEXT))![0]).slice(0, CONTEXT)
-    mentions.push({ start, end, key, hasDefault: separator !== undefined, earlier, later, before, after })
-  }
-  return mentions
+/** No script can read `$<a.b>;` as two comparisons. It ends a statement, or stands in a regex literal. */
+function isNoCode({ key, hasDefault, before, after }: Mention): boolean {
+  return !hasDefault && /^[\w-]+\.[\w.-]+$/.test(key) && (/^[;,)]/.test(after) || before.endsWith('/^'))
 }
 
-function commentsIn(text: string, language?: LanguageName): Range[] {
-  const kind = kindOf(language)
-  if (kind === 'script') return scanScript(text).marks.filter((mark) => mark.kind === 'comment')
-  return kind === undefined || kind === 'data' ? [] : Array.from(text.matchAll(COMMENT), rangeOf)
-}
+const ESCAPE =
+  /((?:%[\da-f]{2})+)|\\+(?:u([\da-f]{4})|u\{([\da-f]{1,5})\}|x([\da-f]{2})|(\d[\da-f]{1,4}) ?|(\w)?)/gi
+const CONTROLS: Record<string, string> = { n: '\n', r: '\r', t: '\t' }
 
-/** Gives the range that holds another. It must be asked in the order of the text. */
-function rangeFinder(ranges: readonly Range[]): (inner: Range) => Range | undefined {
-  let next = 0
-  return ({ start, end }) => {
-    while (next < ranges.length && ranges[next]!.end <= start) next++
-    const range = ranges[next]
-    return range && range.start <= start && end <= range.end ? range : undefined
-  }
-}
-
-/** Without what tools change: spaces, quotes, and the call that Vue makes of a comment. */
-function squeezed(text: string): string {
-  return text.replace(/[\s"'`]/g, '').replace(/CommentVNode\)?\(/g, '<!--')
-}
-
-/** Whether a mention in the output can be this one of an input. Joining strings only adds to its sides. */
-export function comesFrom(output: Mention, input: InputMention): boolean {
-  return (
-    output.hasDefault === input.hasDefault &&
-    output.before.endsWith(input.before) &&
-    output.after.startsWith(input.after) &&
-    (input.comment === undefined || squeezed(output.earlier).endsWith(input.comment))
-  )
-}
-
-/** Whether one of the words near an input's mention is near the output's too, or it has none. */
-export function sharesWords(output: Mention, input: Mention): boolean {
-  const wordsIn = (text: string): string[] => text.match(/[\p{L}\d]{2,}/gu) ?? []
-  const words = [...wordsIn(input.earlier).slice(-3), ...wordsIn(input.later).slice(0, 3)]
-  const near = new Set(wordsIn(`${output.earlier} ${output.later}`))
-  return words.length === 0 || words.some((word) => near.has(word))
+/** Undoes the escapes of scripts, markup, stylesheets and URLs, which may lie within each other. */
+export function unescaped(text: string, depth = 3): string {
+  if (depth === 0 || !/[&%\\]/.test(text)) return text
+  const once = decodeHTMLStrict(text).replace(ESCAPE, (_, bytes, unit, point, byte, inCss, letter = '') => {
+    if (bytes) return Buffer.from(bytes.replaceAll('%', ''), 'hex').toString()
+    const code = unit ?? point ?? byte ?? inCss
+    return code ? String.fromCodePoint(Number.parseInt(code, 16)) : (CONTROLS[letter] ?? letter)
+  })
+  return once === text ? text : unescaped(once, depth - 1)
 }

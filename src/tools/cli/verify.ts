@@ -1,15 +1,20 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { isFault } from '../../core/text/diagnostic.ts'
-import { combine, PlaceholderError } from '../../core/text/error.ts'
+import { type Diagnostic, fault, isFault } from '../../core/text/diagnostic.ts'
+import { combine } from '../../core/text/error.ts'
 import { statOf } from '../../files/inputs.ts'
 import { cannotRead, findFiles, inspectFiles } from '../../service/keys/files.ts'
 import { keysInUse } from '../../service/keys/in-use.ts'
 import { checkOutput } from '../../build/output/check.ts'
-import { writtenOutput } from '../../files/output.ts'
+import { contentOf, type Output, readText, writtenOutput } from '../../files/output.ts'
 import { isInside, nameIn } from '../../files/paths.ts'
 import { Run } from '../../build/run.ts'
-import { filesIn } from '../../files/walk.ts'
+import { filesIn, nearestHolding } from '../../files/walk.ts'
+import { languageOf } from '../../core/rewrite/file-types.ts'
+import { MARKER } from '../../deferred/static/plan.ts'
+import { UNFILLED_SCRIPT } from '../../deferred/static/runtime.ts'
+import { MARKERS } from '../../deferred/static/uses.ts'
+import { matchesIn } from '../../build/output/search.ts'
 import { answer } from './answer.ts'
 import { type Command, pathFrom } from './command.ts'
 import { loadMode } from './mode.ts'
@@ -35,7 +40,9 @@ export const verify: Command = async (args) => {
   const used = new Set((await keysInUse(project, sources)).inOrder().map(([key]) => key))
 
   const outputs = folders.map((folder) => writtenOutput(folder, args.server ? 'trusted' : 'browser'))
-  await checkOutput(run, outputs, { isKnown: (key) => used.has(key) || resolver.has(key) })
+  const isKnown = (key: string): boolean => used.has(key) || resolver.has(key)
+  await checkOutput(run, outputs, { foreign: { isKnown, scriptsOfPackages: () => scriptsOfPackages(root) } })
+  run.report.add(outputs.flatMap((output) => unfilled(output, root)))
   run.report.add(folders.flatMap((folder) => unreadable(folder, root)))
   const files = outputs.flatMap((output) => [...output.files]).length
   const { faults } = run.report
@@ -43,14 +50,47 @@ export const verify: Command = async (args) => {
   return answer(args, { data: { files }, text, diagnostics: faults, redact: mode.env.catalog.redactor() })
 }
 
-function noFolder(name: string): PlaceholderError {
-  const message = `there is no folder ${name}\nName the folder that the build wrote. A path starts at --root, else at the working directory.`
-  return new PlaceholderError('source-not-found', message)
+function noFolder(name: string): Diagnostic {
+  const hint = 'Name the folder that the build wrote. A path starts at --root, else at the working directory.'
+  return fault('source-not-found', `there is no folder ${name}`, { hint })
+}
+
+/** Nobody tells what another tool has bundled, so it may be any package that the project depends on. */
+function* scriptsOfPackages(root: string): Generator<string> {
+  for (const name of dependenciesOf(root)) {
+    // In a monorepo, a package may be installed further up.
+    const installed = path.join('node_modules', name)
+    const folder = path.join(nearestHolding(root, installed) ?? root, installed)
+    for (const file of filesIn(folder, (inner) => path.basename(inner) !== 'node_modules'))
+      if (languageOf(file) === 'js') yield file
+  }
+}
+
+function dependenciesOf(root: string): string[] {
+  try {
+    const manifest: { dependencies: object } = JSON.parse(readText(path.join(root, 'package.json')) ?? '')
+    return Object.keys(manifest.dependencies).filter((name) => name !== 'unplugin-placeholders')
+  } catch {
+    return []
+  }
+}
+
+/** The files in which a build has left room for the values of deferred keys. */
+function unfilled({ files }: Output, root: string): Diagnostic[] {
+  return [...files].flatMap((file) => {
+    const content = contentOf(file) ?? ''
+    const isStandIn = content.length < 2 * UNFILLED_SCRIPT.length && content.includes(UNFILLED_SCRIPT.trim())
+    if (!isStandIn && (!content.includes(MARKER.prefix) || matchesIn(content, MARKERS).next().done)) return []
+    return fault('unresolved', 'this file was never filled with the values of its deferred keys', {
+      hint: 'Run "placeholders fill" on the build, and verify and ship what that writes.',
+      location: { file: nameIn(root, file.path) },
+    })
+  })
 }
 
 /** The search passes over what it cannot read, and that must not count as clean. */
-function unreadable(folder: string, root: string): PlaceholderError[] {
-  const faults: PlaceholderError[] = []
+function unreadable(folder: string, root: string): Diagnostic[] {
+  const faults: Diagnostic[] = []
   const onError = (file: string, error: unknown): void =>
     void faults.push(cannotRead(nameIn(root, file), error))
   for (const file of filesIn(folder, (inner) => path.basename(inner) !== 'node_modules', onError)) {

@@ -1,0 +1,102 @@
+import { FileText } from '../../core/text/file-text.ts'
+import type { Range } from '../../core/text/range.ts'
+import type { Content } from '../../files/content.ts'
+import { asText } from '../../files/output.ts'
+
+// Offsets here count the characters of a string, and the bytes of a buffer.
+
+/** Bytes are searched in pieces, so that a bundle is never held as text. No match is longer than the overlap. */
+const [PIECE, OVERLAP] = [2 ** 17, 2 ** 13]
+
+export function decoded(
+  content: Content,
+  start: number,
+  end: number,
+  as: 'utf8' | 'latin1' = 'utf8',
+): string {
+  const from = Math.max(0, start)
+  return typeof content === 'string' ? content.slice(from, end) : content.toString(as, from, end)
+}
+
+/** Where a global pattern matches. */
+export function* matchesIn(content: Content, pattern: RegExp, from = 0): Generator<Range> {
+  for (let offset = from; offset < content.length; offset += PIECE) {
+    for (const { 0: match, index } of decoded(content, offset, offset + PIECE + OVERLAP, 'latin1').matchAll(
+      pattern,
+    ))
+      if (index < PIECE) yield { start: offset + index, end: offset + index + match.length }
+  }
+}
+
+/** Any `WORD` characters in a row hold a `SAMPLE` that starts at a multiple of `STRIDE`. */
+const [WORD, SAMPLE, STRIDE] = [8, 4, 5]
+
+/** Tells which of many ASCII words a text holds, in a time that does not grow with their number. */
+export function wordSearch(words: readonly string[]): (content: Content) => Set<string> {
+  const short = words.filter((word) => word.length < WORD)
+  const bySample = Array.from<Array<[word: string, offset: number]> | undefined>({ length: 2 ** 14 })
+  for (const word of words.filter((each) => each.length >= WORD))
+    for (let at = 0; at < STRIDE; at++) (bySample[hashAt(word, at)] ??= []).push([word, at])
+
+  return (content) => {
+    const found = new Set(short.filter((word) => content.includes(word)))
+    for (let at = 0; at + SAMPLE <= content.length; at += STRIDE) {
+      const candidates = bySample[hashAt(content, at)]
+      if (!candidates) continue
+      for (const [word, offset] of candidates) if (standsAt(content, word, at - offset)) found.add(word)
+    }
+    return found
+  }
+}
+
+const codeAt = (content: Content, at: number): number =>
+  typeof content === 'string' ? content.charCodeAt(at) : content[at]!
+
+function hashAt(content: Content, at: number): number {
+  let hash = 0
+  for (let index = 0; index < SAMPLE; index++) hash = hash * 31 + codeAt(content, at + index)
+  return hash & (2 ** 14 - 1)
+}
+
+function standsAt(content: Content, word: string, at: number): boolean {
+  for (let index = 0; index < word.length; index++)
+    if (codeAt(content, at + index) !== word.charCodeAt(index)) return false
+  return true
+}
+
+/** A file's own text, or one that it holds as a data URI in base64, which no spelling reaches. */
+export interface Layer {
+  content: Content
+  /** Where its data URI starts. */
+  uriAt?: number
+  isSourceMap?: boolean
+}
+
+const BASE64 = ';base64,'
+const TEXT_URI = /data:[\w+./-]*(?:svg|xml|json|text|script|yaml|octet)[\w+./;=-]*$/
+
+export function* layersOf(content: Content): Generator<Layer> {
+  yield { content }
+  for (let at = content.indexOf(BASE64); at >= 0; at = content.indexOf(BASE64, at + 1)) {
+    const head = decoded(content, at - 120, at, 'latin1')
+    const uri = TEXT_URI.exec(head)
+    if (!uri) continue
+    const start = at + BASE64.length
+    const [stop] = matchesIn(content, /[^\w+/=]/g, start)
+    const text = asText(Buffer.from(decoded(content, start, stop?.start ?? content.length), 'base64'))
+    const isSourceMap = head.endsWith('sourceMappingURL=', uri.index)
+    if (text) yield { content: text, uriAt: at - uri[0].length, isSourceMap }
+  }
+}
+
+/** Decodes a file at last, to tell the place of a fault. */
+export function placesIn(
+  name: string,
+  content: Content,
+): (start: number, length?: number) => ReturnType<FileText['at']> {
+  const source = new FileText(name, content.toString())
+  return (offset, length = 0) => {
+    const start = decoded(content, 0, offset).length
+    return source.at({ start, end: start + length })
+  }
+}
