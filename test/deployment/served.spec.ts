@@ -5,6 +5,7 @@ import fs from 'node:fs'
 import net, { type AddressInfo } from 'node:net'
 import path from 'node:path'
 import { gzipSync } from 'node:zlib'
+import { parse as parseDotenv } from 'dotenv'
 import type { Page } from 'playwright-core'
 import { VitePWA } from 'vite-plugin-pwa'
 import { expect, onTestFinished, test } from 'vitest'
@@ -16,6 +17,8 @@ import { ordinaryUser } from '../support/permissions.ts'
 import { AWKWARD, filled, page, pathWith, readTree, type Variables } from './fillers.ts'
 
 const RECIPES = fs.readFileSync(path.join(PACKAGE_ROOT, 'docs/guide/deployment-recipes.md'), 'utf8')
+const HASHED = /assetsDir: '(.*?)'/.exec(RECIPES)![1]!
+const STRICT_POLICY = "default-src 'self'"
 const options = { deferred: ['app.*'] }
 
 const SHOW = `const show = (name, value) => (window.shown = { ...window.shown, [name]: value })`
@@ -39,18 +42,23 @@ async function freePort(): Promise<number> {
 }
 
 /** Does what a container of the recipe does, with its paths moved into `dir`. It gives a way to stop it. */
-async function startContainer(dir: string, port: number, variables: Variables) {
+async function startContainer(dir: string, port: number, variables: Variables, policy = '') {
   const here = (text: string): string =>
-    text.replaceAll('/app/dist', `${dir}/dist`).replaceAll('/tmp/site', `${dir}/site`)
+    text
+      .replaceAll('/app/dist', `${dir}/dist`)
+      .replaceAll('/tmp/site', `${dir}/site`)
+      .replace('/docker-entrypoint.sh', `${dir}/bin/entrypoint`)
   const server = here(/```nginx\n([^]*?)```/.exec(RECIPES)![1]!).replace('8080', `127.0.0.1:${port}`)
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
     (name) => `${name}_temp_path ${dir}/nginx;`,
   )
   writeFiles(dir, {
-    'nginx.conf': `pid ${dir}/nginx.pid; events {} http { include /etc/nginx/mime.types; access_log off; ${temporary.join(' ')} ${server} }`,
+    'nginx.conf': `pid ${dir}/nginx.pid; events {} http { include /etc/nginx/mime.types; access_log off; add_header Content-Security-Policy "${policy}" always; ${temporary.join(' ')} ${server} }`,
     'bin/nginx': `#!/bin/sh\nexec /usr/sbin/nginx -e stderr -c ${dir}/nginx.conf "$@"`,
+    // The image's own runs its scripts only when the command is nginx.
+    'bin/entrypoint': `#!/bin/sh\n[ "$1" = nginx ] && echo 'The scripts of the image ran.' >&2\nexec "$@"`,
   })
-  fs.chmodSync(path.join(dir, 'bin/nginx'), 0o755)
+  for (const name of ['nginx', 'entrypoint']) fs.chmodSync(path.join(dir, 'bin', name), 0o755)
   fs.rmSync(path.join(dir, 'site'), { recursive: true, force: true })
 
   const [program, ...args]: string[] = JSON.parse(here(/^CMD (.*)/m.exec(RECIPES)![1]!))
@@ -70,7 +78,97 @@ async function startContainer(dir: string, port: number, variables: Variables) {
   return { stop, status: child.exitCode, log: () => log }
 }
 
+/** Runs a `placeholders` command of the recipes, with its redirection. */
+function runRecipe(dir: string, command: string) {
+  const [, args, out] = new RegExp(`^npx placeholders (${command} .*?)(?: > (.*))?$`, 'm').exec(RECIPES)!
+  const { status, stdout } = placeholders(dir, args!)
+  expect(status).toBe(0)
+  if (out) writeFiles(dir, { [out]: stdout })
+}
+
+/** The variables that Compose would give the container. It needs no engine for that. */
+function composeVariables(dir: string): Variables {
+  const { status, stdout, stderr } = spawnSync('docker-compose', ['config', '--format', 'json'], {
+    cwd: dir,
+    encoding: 'utf8',
+  })
+  expect({ status, stderr }).toEqual({ status: 0, stderr: '' })
+  return JSON.parse(stdout).services.shop.environment ?? {}
+}
+
+const lacksCompose =
+  process.env.REQUIRE_SHELLS !== '1' && spawnSync('docker-compose', ['version']).status !== 0
+if (lacksCompose)
+  process.stderr.write('SKIPPED the test of the Compose recipe: docker-compose was not found\n')
+
 describeInBrowser('a deployed build', (open) => {
+  test("nginx revalidates a public file, and serves an inlined image and a folder's page", async () => {
+    const dir = createApp({
+      'index.html': page(),
+      'src/main.js': `${SHOW}
+        import logo from './logo.svg'
+        const image = Object.assign(new Image(), { src: logo })
+        image.decode().then(() => show('image', logo.slice(0, 5)))
+        fetch('/assets/site-settings.json').then((response) => response.json()).then((value) => show('file', value))`,
+      'src/logo.svg': '<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"/>',
+      'public/assets/site-settings.json': '"$<app.name>"',
+      'public/docs/index.html': '<title>Docs</title>',
+    })
+    await build('vite', dir, { options, config: { build: { assetsDir: HASHED, assetsInlineLimit: 4096 } } })
+    const port = await freePort()
+    const url = `http://127.0.0.1:${port}/`
+    let tab: Page | undefined
+    for (const name of ['first', 'the second']) {
+      const container = await startContainer(dir, port, { APP_NAME: name })
+      if (tab) await tab.goto(`${url}some/route`)
+      else tab = await open(url)
+      await shownIn(tab).toEqual({ image: 'data:', file: name })
+      expect((await fetch(`${url}docs`, { redirect: 'manual' })).headers.get('location')).toBe('/docs/')
+      expect((await fetch(`${url}${HASHED}/gone.js`)).status).toBe(404)
+      expect(container.log()).toContain('The scripts of the image ran.')
+      await container.stop()
+    }
+  })
+
+  test.skipIf(lacksCompose)(
+    "Compose, Docker and a dotenv reader take the operator's template alike",
+    async () => {
+      const schema = {
+        'app.url': { deferred: true, description: 'Costs $5, or "more".' },
+        'app.auth': { oneOf: ['token', 'password'], default: 'token', deferred: true },
+      }
+      const dir = createApp({
+        'placeholders.config.json': JSON.stringify({ schema, ...options }),
+        'compose.yaml': /```yaml\n(services:[^]*?)```/.exec(RECIPES)![1]!,
+        'index.html': page(),
+        'src/main.js': `window.shown = ['$<app.url>', '$<app.auth>', '$<app.name:Corner Shop>', '$<app.color:#fff>']`,
+      })
+      await build('vite', dir)
+      runRecipe(dir, 'list')
+      const template = fs.readFileSync(path.join(dir, 'shop.env'), 'utf8')
+      function variablesOf(text: string): Variables {
+        writeFiles(dir, { 'shop.env': text })
+        const variables = composeVariables(dir)
+        // Docker takes all that follows the first `=`, as it is.
+        const ofDocker = Array.from(text.matchAll(/^([^#=\n]+)=(.*)$/gm), ([, name, value]) => [name, value])
+        expect([Object.fromEntries(ofDocker), parseDotenv(text)]).toEqual([variables, variables])
+        return variables
+      }
+
+      const port = await freePort()
+      const unedited = await startContainer(dir, port, variablesOf(template))
+      expect([unedited.status, unedited.log()]).toEqual([1, expect.stringContaining('APP_URL')])
+
+      const edited = template
+        .replace('# APP_URL=', 'APP_URL=https://a.test/?b=c')
+        .replace(/^# (\w+=.)/gm, '$1')
+      expect(variablesOf(edited)).toMatchObject({ APP_NAME: 'Corner Shop' })
+      await startContainer(dir, port, variablesOf(edited))
+      const tab = await open(`http://127.0.0.1:${port}/`)
+      await shownIn(tab).toEqual(['https://a.test/?b=c', 'token', 'Corner Shop', '#fff'])
+    },
+  )
+
   test.for(['generateSW', 'injectManifest'] as const)(
     'behind nginx, a returning visitor gets the new values (Workbox, %s)',
     async (strategies) => {
@@ -101,7 +199,11 @@ describeInBrowser('a deployed build', (open) => {
         workbox: { ...glob, skipWaiting: true, clientsClaim: true },
         injectManifest: glob,
       })
-      await build('vite', dir, { options, plugins: [pwa], config: { build: { minify: true } } })
+      await build('vite', dir, {
+        options,
+        plugins: [pwa],
+        config: { build: { minify: true, assetsDir: HASHED } },
+      })
       const dist = path.join(dir, 'dist')
       for (const [name, text] of Object.entries(readTree(dist)))
         writeFiles(dist, { [`${name}.gz`]: gzipSync(text) })
@@ -116,13 +218,13 @@ describeInBrowser('a deployed build', (open) => {
 
       let tab: Page | undefined
       for (const name of ['first', AWKWARD]) {
-        const container = await startContainer(dir, port, { APP_NAME: name })
+        const container = await startContainer(dir, port, { APP_NAME: name }, STRICT_POLICY)
         const { headers } = await fetch(url)
         expect([headers.get('content-encoding'), headers.get('content-security-policy')]).toEqual([
           'gzip',
-          "default-src 'self'",
+          STRICT_POLICY,
         ])
-        const script = /assets\/[^"]+/.exec(await (await fetch(url)).text())![0]
+        const script = new RegExp(`${HASHED}/[^"]+`).exec(await (await fetch(url)).text())![0]
         expect((await fetch(url + script)).headers.get('cache-control')).toBe('max-age=31536000')
         expect(await (await fetch(`${url}manifest.webmanifest`)).json()).toMatchObject({ name })
 
@@ -236,13 +338,21 @@ describeInBrowser('a deployed build', (open) => {
   })
 })
 
-test("the bucket recipe's command writes a site without the plan", async () => {
-  const dir = createApp({ ...WORKERS, 'index.html': page(), '.env.staging': 'APP_NAME=staged' })
-  await build('vite', dir, { options })
-  expect(placeholders(dir, /^npx placeholders (.*)/m.exec(RECIPES)![1]!).status).toBe(0)
+test('the bucket recipe caches only hashed files, and uploads no plan', async () => {
+  const dir = createApp({
+    ...WORKERS,
+    'index.html': page(),
+    'public/assets/config.json': '"$<app.name>"',
+    '.env.staging': 'APP_NAME=staged',
+  })
+  await build('vite', dir, { options, config: { build: { assetsDir: HASHED } } })
+  runRecipe(dir, 'fill')
   const site = readTree(path.join(dir, 'site'))
   expect(site['index.html']).toContain('staged')
-  expect(Object.keys(site).filter((name) => !name.startsWith('assets/'))).toEqual([
+  const [, cached] = /^aws s3 sync site\/(\S+) .*max-age/m.exec(RECIPES)!
+  expect(RECIPES).toContain(`--exclude '${cached}/*' --cache-control no-cache`)
+  expect(Object.keys(site).filter((name) => !name.startsWith(`${cached}/`))).toEqual([
+    'assets/config.json',
     'index.html',
     'placeholders.js',
   ])
