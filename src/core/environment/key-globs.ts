@@ -27,18 +27,23 @@ export function nameOf(key: string): string {
 
 /** Tells whether what `nameOf` gave matches a glob. */
 export function createNameTest(globs: Globs): (name: string) => boolean {
-  const patterns = [globs].flat().flatMap(expandBraces).map(compile)
+  const patterns = patternsOf(globs).map((pattern) => new RegExp(pattern))
   return (name) => patterns.some((pattern) => pattern.test(name))
 }
 
-function compile(glob: string): RegExp {
+/** The patterns that do so, which awk can read too. */
+export function patternsOf(globs: Globs): string[] {
+  return [globs].flat().flatMap(expandBraces).map(patternOf)
+}
+
+function patternOf(glob: string): string {
   const name = nameOf(glob).replace(/\*+/g, '*')
   // Spellings differ in where words break (`API_BASEURL`, `api.baseUrl`), except next to a wildcard.
   const pattern = name.replace(/_?\*_?|[^*]/g, (token) => {
     if (token.includes('*')) return token.replace('*', '.*')
     return token === '_' ? '' : `_?${token === '?' ? '.' : escapeRegExp(token)}`
   })
-  return new RegExp(`^${pattern}$`)
+  return `^${pattern}$`
 }
 
 export function expandBraces(glob: string): string[] {

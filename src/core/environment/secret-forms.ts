@@ -80,13 +80,17 @@ const WELL_KNOWN = `(^|[^A-Za-z0-9_-])${anyOf(
     `shp(at|ca|ss)_|vercel_blob_rw_|dop_v1_|xkeysib-|sk[.]eyJ|AGE-SECRET-KEY-)${TOKEN.repeat(8)}`,
   // OpenAI, Anthropic, OpenRouter
   `sk-(proj|svcacct|admin|ant|or)-${TOKEN.repeat(12)}`,
-  // Shorter starts need a longer run: OpenAI, npm, Hugging Face, Groq, PostHog, Supabase, Linear, Notion
-  `(sk-|npm_|hf_|gsk_|phx_|sbp_|lin_api_|ntn_)${ALNUM.repeat(30)}`,
+  // Shorter starts need a longer run: OpenAI, npm, Hugging Face, Groq, PostHog, Supabase, Linear, Notion, Netlify
+  `(sk-|npm_|hf_|gsk_|phx_|sbp_|lin_api_|ntn_|nfp_)${ALNUM.repeat(30)}`,
+  // Vercel's Edge Config
+  'ecfg_[a-z0-9]+[?]token=',
   // SendGrid
   `SG[.]${TOKEN.repeat(22)}[.]`,
 )}`
 /** Supabase's key for servers differs from the one for browsers only in its role, which base64 spells three ways. */
 const SERVICE_ROLE = ['[.]eyJ', 'c2VydmljZV9yb2xl|NlcnZpY2Vfcm9sZ|zZXJ2aWNlX3JvbG']
+
+const WELL_KNOWN_WEBHOOK = 'hooks[.]slack[.]com/[a-z]+/T|discord(app)?[.]com/api/webhooks/[0-9]'
 
 const NAME = '[A-Za-z0-9_.-]*'
 const SECRET_NAME = anyOf(
@@ -133,6 +137,7 @@ export const SECRET_RULES: readonly SecretRule[] = [
   { verdict: 'secret', name: 'secret' },
   { verdict: 'public', name: 'public' },
   { verdict: 'secret', name: 'suspect', value: RANDOM, holds: 'what could be a random key' },
+  secretForm("a webhook's URL", WELL_KNOWN_WEBHOOK),
   { verdict: 'secret', name: 'webhook', value: RANDOM, holds: 'what could be a random key' },
   { verdict: 'secret', name: 'webhook', value: { matches: ['^https?://[^/]+/.'] }, holds: "a webhook's URL" },
 ]

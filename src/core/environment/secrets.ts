@@ -1,7 +1,7 @@
 // What a key's name says about secrecy. secret-forms.ts has the table that weighs it against the value.
-import { createNameTest, nameOf } from './key-globs.ts'
-import { variableName } from './relaxed-names.ts'
-import { type NameKind, ruleFor, type SecretRule } from './secret-forms.ts'
+import { escapeRegExp } from '../placeholder/syntax.ts'
+import { createNameTest, nameOf, patternsOf } from './key-globs.ts'
+import { hasForm, type NameKind, ruleFor, type SecretRule, type ValueForm } from './secret-forms.ts'
 
 export { createKeyTest, type KeyTest } from './key-globs.ts'
 export { hasSecretForm } from './secret-forms.ts'
@@ -16,83 +16,93 @@ export interface SecretsOptions {
   server?: string | readonly string[]
 }
 
-/** Tests a key as its words in lower case, joined by `_`. */
-type NameTest = (name: string) => boolean
-
-function has(words: string, after = '(_|$)'): NameTest {
-  const pattern = new RegExp(`(^|_)(${words.trim().split(/\s+/).join('|')})${after}`)
-  return (name) => pattern.test(name)
+/** Its patterns read a key as `nameOf` spells it. They are as plain as those of values, since the shell gets them too. */
+export interface NameRule {
+  kind: NameKind
+  name: ValueForm
 }
 
-function endsIn(words: string): NameTest {
+function has(words: string, after = '(_|$)'): string {
+  return `(^|_)(${words.trim().split(/\s+/).join('|')})${after}`
+}
+
+function endsIn(words: string): string {
   return has(words, '$')
 }
 
-const hasSecret = has('secret')
-
-/** Words run together too, as in `PGPASSWORD`. */
-const isAlwaysSecret: NameTest = (name) =>
-  /(secret|password|passwd|(^|_)pass|pass_?phrase|_pwd|(private|secret)_?key)$/.test(name) ||
-  (hasSecret(name) && name.endsWith('key'))
-
-const isDeclaredPublic: NameTest = (name) =>
-  /^(vite|react_app|vue_app|gatsby)_|(^|_)(?<!(^|_)no[nt]_)public(_|$)/.test(name)
-
-const isSecretUnlessPublic: NameTest = (name) => hasSecret(name) || /(token|credentials|api_?key)$/.test(name)
-
-const isWebhook = endsIn('(web_?)?hook(_(url|uri|endpoint))?')
-
-const isOftenSecret = has(`private salts? pepper
-  (sign|signing|signature|encrypt|encryption|crypto|cipher|hmac|master|admin|service_role)_?keys?
-  (access|account|api|azure_storage)_keys?$`)
-const isCredential =
-  has(`s?keys? apikeys? (access|app|auth|license)key tokens? secrets passwords? pass pwd? pat
-  creds? credentials? bearer authorization auth$ auth_header jwt$ connection_string`)
-/** A word that says that a key is made for browsers, or opens nothing. */
-const isHarmless = has(`publishable site anon search cache storage sort
-  client browser maps? write sdk sitekey pub
+/** Such a key says where a secret is, as `TLS_SECRET_NAME` does, and its value may well stand elsewhere. */
+export const POINTER: string = endsIn('name id arn path file region url')
+/** Such a key is a setting that goes with a credential. */
+const SETTING = endsIn(`ids uri endpoint hosts? domains? bucket address contract issuer audience prefix suffix
+  field type alg algorithm method scopes? alias pattern regex format ttl expiry expiration lifetime model email
+  user username (key|token)_(header|cookie) key_(id|name|arn)`)
+/** Such a word says that a key is made for browsers, or opens nothing. */
+const HARMLESS = has(`publishable site anon search cache storage sort client browser maps? write sdk pub
   build version project idempotency partition routing primary foreign object translation verification
   analytics tracking instrumentation posthog segment amplitude pusher (re|h)?captcha turnstile`)
 
-/** Such a key says where a secret is, as `TLS_SECRET_NAME` does, and its value may well stand elsewhere. */
-const isPointer = endsIn('name id arn path file region url')
-/** Such a key is a setting about a credential. */
-const isSetting =
-  endsIn(`ids uri endpoint host domain address contract issuer audience prefix suffix field type
-  alg algorithm method scopes? alias pattern regex format ttl expiry expiration lifetime cookie model email user
-  username bucket (key|token)_header`)
+const OFTEN_SECRET = `${has(`private salts? pepper
+  (sign|signing|signature|encrypt|encryption|crypto|cipher|hmac|master|admin|service_role)_?keys?`)}|${endsIn(
+  '(access|account|api|azure_storage)_keys?',
+)}`
+const ANY_CREDENTIAL =
+  has(`s?keys? (api|access|app|auth|license|secret)keys? tokens? secrets passwords? pass pw
+  pat creds? credentials? bearer authorization auth_header connection_string`)
 
-const isSuspect: NameTest = (name) =>
-  isOftenSecret(name) || (isCredential(name) && !isHarmless(name) && !isPointer(name) && !isSetting(name))
+function named(kind: NameKind, pattern: string, ...unless: string[]): NameRule {
+  return { kind, name: { matches: [pattern], ...(unless.length > 0 && { unless: unless.join('|') }) } }
+}
+
+/** The first rule that fits gives the kind. */
+function nameRulesFor(
+  { allow = [], deny = [] }: SecretsOptions,
+  publicPrefixes: readonly string[],
+): NameRule[] {
+  // The digit keeps the separator at the end of a prefix, if it has one.
+  const prefixes = publicPrefixes.map((prefix) => nameOf(`${prefix}0`).slice(0, -1)).filter(Boolean)
+  return [
+    ...patternsOf(allow).map((pattern) => named('allowed', pattern)),
+    ...patternsOf(deny).map((pattern) => named('denied', pattern)),
+    // Words run together too, as in `PGPASSWORD`.
+    named('secret', '(secret|password|passwd|(^|_)pass|pass_?phrase|_pwd|(private|secret)_?key)$'),
+    { kind: 'secret', name: { matches: [has('secret'), 'key$'] } },
+    named('public', has('public'), has('no[nt]_public')),
+    named(
+      'public',
+      `^(${['vite_', 'react_app_', 'vue_app_', 'gatsby_', ...prefixes.map(escapeRegExp)].join('|')})`,
+    ),
+    named('secret', `${has('secret')}|(token|credentials|api_?key)$`),
+    named('webhook', endsIn('(web_?)?hook(_(url|uri|endpoint))?')),
+    named('suspect', OFTEN_SECRET, SETTING),
+    named('suspect', `${ANY_CREDENTIAL}|_(auth|jwt)$`, HARMLESS, POINTER, SETTING),
+  ]
+}
 
 /** `spellings` are the key that was asked for and the name that answered. */
 export class SecretRules {
-  /** The first that fits gives the kind. */
-  readonly #kinds: ReadonlyArray<[NameKind, NameTest]>
-  readonly #isForServer: NameTest
+  readonly nameRules: readonly NameRule[]
+  readonly #isForServer: (name: string) => boolean
 
-  constructor(
-    { allow = [], deny = [], server = [] }: SecretsOptions = {},
-    publicPrefixes: readonly string[] = [],
-  ) {
-    // A prefix may end within a word, as `APP` does in `APPLICATION_TOKEN`.
-    const prefixes = publicPrefixes.map((prefix) => variableName(`${prefix}0`).slice(0, -1).toLowerCase())
-    this.#kinds = [
-      ['allowed', createNameTest(allow)],
-      ['denied', createNameTest(deny)],
-      ['secret', isAlwaysSecret],
-      ['public', isDeclaredPublic],
-      ['public', (name) => prefixes.some((prefix) => prefix !== '' && name.startsWith(prefix))],
-      ['secret', isSecretUnlessPublic],
-      ['webhook', isWebhook],
-      ['suspect', isSuspect],
-    ]
-    this.#isForServer = createNameTest(server)
+  constructor(options: SecretsOptions = {}, publicPrefixes: readonly string[] = []) {
+    this.nameRules = nameRulesFor(options, publicPrefixes)
+    this.#isForServer = createNameTest(options.server ?? [])
   }
 
   kindOf(...spellings: readonly string[]): NameKind {
     const names = spellings.flatMap(namesOf)
-    return this.#kinds.find(([, fits]) => names.some(fits))?.[0] ?? 'plain'
+    return this.nameRules.find((rule) => names.some((name) => hasForm(name, rule.name)))?.kind ?? 'plain'
+  }
+
+  /**
+   * The same for a resource and the keys that name it. `db_password` and `DB_PASSWORD_FILE` say much about a
+   * file of one word, and `reset-password.html` says nothing about a page.
+   */
+  kindOfFile(file: string, keys: readonly string[], text: string): NameKind {
+    const listed = this.kindOf(file, ...keys)
+    if (listed === 'allowed' || listed === 'denied') return listed
+    if (/\s/.test(text)) return 'plain'
+    const name = file.slice(file.lastIndexOf('/') + 1).replace(/\.txt$/, '')
+    return this.kindOf(name, ...keys.map((key) => nameOf(key).replace(/_(file|path)$/, '')))
   }
 
   /** Without a value, it goes by the name alone. Nothing means that no rule fits. */
@@ -113,7 +123,7 @@ export class SecretRules {
 }
 
 export function pointsAtSecret(key: string): boolean {
-  return namesOf(key).some(isPointer)
+  return namesOf(key).some((name) => hasForm(name, { matches: [POINTER] }))
 }
 
 /** The items of a secret list are secrets too. */
