@@ -5,8 +5,9 @@ import { hash } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
 import { Lines } from '../src/core/text/lines.ts'
-import { isScript, language, type LanguageName, languageOf } from '../src/core/rewrite/file-types.ts'
+import { isScript, type LanguageName, languageOf } from '../src/core/rewrite/file-types.ts'
 import { InputText } from '../src/core/rewrite/input-text.ts'
+import { loadLanguage } from '../src/core/rewrite/read.ts'
 import type { ScriptLanguage } from '../src/core/rewrite/script/parse.ts'
 import { environment } from '../test/environment/setup.ts'
 import { compareScanner } from '../test/rewrite/agreement.ts'
@@ -44,8 +45,8 @@ if (Object.values(scanner).some((row) => row.differs) || Object.values(counts).s
 async function judge(name: LanguageName, text: string, report: (message: string) => void): Promise<string> {
   const result = await run(name, text)
   // A build would not read a file without a candidate, so there a fault is no fault.
-  const source = new InputText(text, environment().catalog.resolver())
-  const forced = source.starts.length > 0 ? [] : await language(name)(source)
+  const source = new InputText(text, environment().catalog.resolver(), { loadLanguage })
+  const forced = source.starts.length > 0 ? [] : await (await loadLanguage(name))(source)
   const own = result.diagnostics.map(({ range }) => range!)
   const faults = [...own, ...forced.filter((mark) => mark.kind === 'fault')]
   const [first] = [...faults, ...result.edits]

@@ -9,7 +9,8 @@ import { nameIn, slash, withoutQuery } from '../files/paths.ts'
 import { applyEdits, type Edit } from '../core/text/range.ts'
 import { isStylesheet, languageOf } from '../core/rewrite/file-types.ts'
 import { formerTarget, type Link, linkOf, pathToCopy, pointAt, relativePath } from './links.ts'
-import { type FileReference, findReferences } from '../core/rewrite/references.ts'
+import { findReferences } from '../core/rewrite/references.ts'
+import type { FileReference } from '../core/rewrite/references/reference.ts'
 
 export interface CopyingHost {
   cacheFolder: string

@@ -4,7 +4,7 @@ import { convert } from '../core/environment/invalid-value.ts'
 import { type Diagnostic, fault } from '../core/text/diagnostic.ts'
 import { asUserError, type PlaceholderError } from '../core/text/error.ts'
 import type { Resolver } from '../core/placeholder/resolver.ts'
-import { language, type LanguageName, languageOf } from '../core/rewrite/file-types.ts'
+import { type LanguageName, languageOf } from '../core/rewrite/file-types.ts'
 import { rewrite, type Rewritten } from '../core/rewrite/rewrite.ts'
 import type { Rules } from '../core/rewrite/substitution.ts'
 import { type Audience, type Destination, secretRule } from '../core/rewrite/audience.ts'
@@ -97,7 +97,7 @@ export class Project {
     const { root, host, options } = this.settings
     const source = new FileText(nameIn(root, file), decoded.text)
     const audience = audienceOf(host, source, facts.audience ?? 'browser')
-    const { text, edits, uses, diagnostics } = await rewrite(decoded.text, language(known ?? 'text'), {
+    const { text, edits, uses, diagnostics } = await rewrite(decoded.text, known ?? 'text', {
       resolver,
       convert: (resolved, type) => convert(env, resolved, type),
       lenient: options.lenient ?? false,

@@ -60,7 +60,7 @@ export async function compareScanner(text: string, lang: ScriptLanguage = 'js'):
 /** The marks that have no like among the others. */
 function missing(marks: Mark[], others: Mark[]): Range[] {
   const byStart = new Map(others.map((mark) => [mark.start, mark]))
-  const placeOf = (mark: Mark): unknown => 'place' in mark && (mark.place.warning ?? mark.place.write)
+  const placeOf = (mark: Mark): unknown => 'place' in mark && mark.place.write
   return marks.filter((mark) => {
     const other = byStart.get(mark.start)
     return other?.end !== mark.end || placeOf(other) !== placeOf(mark)

@@ -1,7 +1,7 @@
 import { transformSync } from 'esbuild'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { language, type LanguageName } from '../../src/core/rewrite/file-types.ts'
+import type { LanguageName } from '../../src/core/rewrite/file-types.ts'
 import { findMarkerPlaces } from '../../src/core/rewrite/marker-places.ts'
 import { attribute, content, css, evaluate } from './readers.ts'
 import { deferring, fill, MARKER, output, run } from './setup.ts'
@@ -143,7 +143,7 @@ describe('markers', () => {
     ['html', `<script id=a>x = "M"</script>`, (html) => evaluate(content(html))],
   ])('%s: the table of %s writes any value', async ([name, template, read, before = '', after = '']) => {
     const built = template.replace('M', `${MARKER.prefix}k${MARKER.suffix}`)
-    const { text, places, strays } = await findMarkerPlaces(built, language(name), MARKER)
+    const { text, places, strays } = await findMarkerPlaces(built, name, MARKER)
     expect([places.length, strays.length]).toEqual([1, 0])
     const property = fc.property(anyText, (value) => {
       fc.pre(value !== '' || !places[0]!.refusesEmpty)
@@ -155,7 +155,7 @@ describe('markers', () => {
   test('a table names what cannot be written, and a marker in code is a stray', async () => {
     const marker = `${MARKER.prefix}k${MARKER.suffix}`
     const page = `<p style="a: ${marker}"><script type="text/plain">${marker}</script><script>a.${marker}</script><!-- ${marker} -->`
-    const { places, strays } = await findMarkerPlaces(page, language('html'), MARKER)
+    const { places, strays } = await findMarkerPlaces(page, 'html', MARKER)
     expect(places).toMatchObject([
       { isCssValue: true, escapes: { '"': '&#34;' } },
       { isCssValue: false, refused: expect.stringContaining('<') },

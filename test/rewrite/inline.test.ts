@@ -2,20 +2,20 @@ import { describe, expect, test } from 'vitest'
 import { toLiteral } from '../../src/core/rewrite/script/places.ts'
 import { outcome } from '../environment/setup.ts'
 import { evaluate } from './readers.ts'
-import { output, run } from './setup.ts'
+import { output } from './setup.ts'
 
 const FROM = `from 'unplugin-placeholders/inline'\n`
 const IMPORT = `import { inline } ${FROM}`
 const CALL = `('$<n>', 'integer')`
-const VALUES = { n: '-2', 'db.password': '1' }
+const VALUES = { n: '-2', 'db.password': '12' }
 
 test.each([
-  [`'api.url'`, 1],
-  [`'n'`, 1],
-  [`'$<n>'`, 0],
-  [`'1.5', 'number'`, 0],
-])('inline(%s) draws %i warnings of a key without its brackets', async (call, count) => {
-  expect((await run('js', `${IMPORT}inline(${call})`, VALUES)).warnings).toHaveLength(count)
+  [`'n'`, '!malformed'],
+  [`'n', 'integer'`, '!malformed'],
+  [`'example.com'`, ';\n("example.com")'],
+  [`'1.5', 'number'`, ';\n(1.5)'],
+])('inline(%s) fails only for a defined key without its brackets', async (call, expected) => {
+  expect((await output('js', `${IMPORT}inline(${call})`, VALUES)).replace('void 0, ', '')).toBe(expected)
 })
 
 describe.each(['js', 'ts'] as const)('in %s', (name) => {
@@ -47,7 +47,7 @@ describe.each(['js', 'ts'] as const)('in %s', (name) => {
     [`${IMPORT}inline('$<n>', 'unknown')`, '!invalid-option'],
     [`${IMPORT}inline('$<none>', 'string')`, '!unresolved'],
     [`${IMPORT}inline('$<n:1', 'string')`, '!malformed'],
-    [`${IMPORT}inline('$<db.password>', 'boolean')`, '!secret'],
+    [`${IMPORT}inline('$<db.password>', 'integer')`, '!secret'],
   ])('%j fails, even when lenient', async (code, expected) => {
     expect(await output(name, code, VALUES, { lenient: true })).toBe(expected)
   })

@@ -18,17 +18,27 @@ describe.each([false, true])('where a bundler parses the script next: %s', (isPa
   })
 
   test.each([
-    ['dedent`$<k>`', 'a\\b', 1],
-    ['dedent`$<k>`', 'a "b"', 0],
-    ['dedent(`$<k>`)', 'a\\b', 0],
-    ['html`<a title="$<k>">`', 'a "b"', 1],
-    ['lit.svg`${1}$<k>`', '<b>', 1],
-    ['html`<a href="$<k>">`', 'https://a.test/?b&c', 0],
-    ['html`<a title=${"$<k>"}>`', 'a "b"', 0],
+    ['dedent`$<k>`', 'a\\b', true],
+    ['dedent`$<k>`', 'a "b"', false],
+    ['dedent(`$<k>`)', 'a\\b', false],
+    ['html`<a title="$<k>">`', 'a "b"', true],
+    ['lit.svg`${1}$<k>`', '<b>', true],
+    ['html`<a href="$<k>">`', 'https://a.test/?b&c', false],
+    ['html`<a title=${"$<k>"}>`', 'a "b"', false],
     ['tag`$<k>`', '"\\', 0],
-  ])('%s with %s gives %i warnings', async (code, k, count) => {
-    const { faults, warnings } = await run('ts', code, { k }, { isParsedLater })
-    expect([faults, warnings.map((warning) => warning.code)]).toEqual([[], Array(count).fill('unsafe-value')])
+    ['html`<p class="a">$<k></p>`', `Bob's "A" > B & C`, false],
+    ['html`<p class="a">$<k></p>`', '&lt;', true],
+    ['html`<p a=${() => 1} title="$<k>">`', `Bob's <b>`, false],
+    ['html`<p a=${() => 1} title=$<k>>`', 'a b', true],
+    ['html`<p onclick="f(\'$<k>\')">`', `Bob's`, true],
+    ['css`a { font-family: $<k> }`', '"A B", serif', false],
+    ['css`a { color: $<k> }`', 'red; top: 0', true],
+    ['styled.a`content: "$<k>"`', 'a"b', true],
+    ["sql`SELECT 'a', $<k>`", `'b'`, false],
+    ["sql`SELECT '$<k>'`", `Bob's`, true],
+  ])('%s with %s is refused: %s', async (code, k, isRefused) => {
+    const { faults } = await run('ts', code, { k }, { isParsedLater })
+    expect(faults.map((fault) => fault.code)).toEqual(isRefused ? ['unsafe-value'] : [])
   })
 })
 

@@ -2,7 +2,7 @@ import { convert } from '../../src/core/environment/invalid-value.ts'
 import type { Properties } from '../../src/core/environment/property-source.ts'
 import type { Piece } from '../../src/core/placeholder/grammar.ts'
 import type { Syntax } from '../../src/core/placeholder/syntax.ts'
-import { language, type LanguageName } from '../../src/core/rewrite/file-types.ts'
+import type { LanguageName } from '../../src/core/rewrite/file-types.ts'
 import type { MarkerPlace } from '../../src/core/rewrite/marker-places.ts'
 import { rewrite } from '../../src/core/rewrite/rewrite.ts'
 import type { Rules } from '../../src/core/rewrite/substitution.ts'
@@ -20,7 +20,7 @@ export async function run(
   { syntax, isDeferred, ...rules }: Settings = {},
 ) {
   const env = environment(values, { syntax })
-  const result = await rewrite(text, language(name === 'quickJs' ? 'js' : name), {
+  const result = await rewrite(text, name === 'quickJs' ? 'js' : name, {
     isParsedLater: name === 'quickJs',
     resolver: env.catalog.resolver({ isDeferred }),
     convert: (resolved, type) => convert(env, resolved, type),

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto'
 import path from 'node:path'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
-import { safeDecode } from '../../core/rewrite/references.ts'
+import { safeDecode } from '../../core/rewrite/references/reference.ts'
 import type { FileText } from '../../core/text/file-text.ts'
 import { slash } from '../../files/paths.ts'
 import type { Run } from '../run.ts'

@@ -1,6 +1,3 @@
-import type { Language } from './language.ts'
-import type { ReferenceFinder } from './references.ts'
-
 /** What a file is for. A component holds script, markup and styles, and is compiled to a script. */
 export type FileKind = 'script' | 'component' | 'page' | 'stylesheet' | 'data' | 'text'
 
@@ -8,80 +5,38 @@ interface FileType {
   kind: FileKind
   /** Extensions with their dot, or whole names. Files with these endings are included by default. */
   endings: readonly string[]
-  /** The language is imported when a file first needs it. */
-  load: () => Promise<Language>
-  /** Absent where bundlers follow no path in such a file. */
-  loadReferenceFinder?: () => Promise<ReferenceFinder>
 }
 
 export type LanguageName = keyof typeof FILE_TYPES
 
-const script = (name: 'js' | 'jsx' | 'ts' | 'tsx' | 'dts', ...endings: string[]): FileType => ({
-  kind: 'script',
-  endings,
-  load: async () => (await import('./languages/script.ts')).script(name),
-  async loadReferenceFinder() {
-    const { inScript } = await import('./references/script.ts')
-    return (text) => inScript(text, name)
-  },
-})
+const type = (kind: FileKind, ...endings: string[]): FileType => ({ kind, endings })
 
-const stylesheet = (name: 'css' | 'scss' | 'less', ...endings: string[]): FileType => ({
-  kind: 'stylesheet',
-  endings,
-  load: async () => (await import('./languages/stylesheet.ts')).stylesheet(name),
-  async loadReferenceFinder() {
-    const { inStylesheet } = await import('./references/stylesheet.ts')
-    return (text) => inStylesheet(text, name)
-  },
-})
-
-const component = (ending: string, load: FileType['load']): FileType => ({
-  kind: 'component',
-  endings: [ending],
-  load,
-  loadReferenceFinder: async () => (await import('./references/markup.ts')).inComponent,
-})
-
-const type = (kind: FileKind, endings: string[], load: FileType['load']): FileType => ({
-  kind,
-  endings,
-  load,
-})
-
-/** All that is known of each file type. No other file names an extension. */
+/** No other file names an extension. */
 const FILE_TYPES = {
-  js: script('js', '.js', '.mjs', '.cjs'),
-  jsx: script('jsx', '.jsx'),
-  ts: script('ts', '.ts', '.mts', '.cts'),
-  tsx: script('tsx', '.tsx'),
-  dts: script('dts'),
-  css: stylesheet('css', '.css', '.pcss', '.postcss'),
-  scss: stylesheet('scss', '.scss', '.sass'),
-  less: stylesheet('less', '.less'),
-  json: type('data', ['.json', '.webmanifest'], async () => (await import('./languages/json.ts')).json),
-  yaml: type('data', ['.yaml', '.yml'], async () => (await import('./languages/yaml.ts')).yaml),
-  html: {
-    ...type('page', ['.html', '.htm'], async () => (await import('./languages/html.ts')).html),
-    loadReferenceFinder: async () => (await import('./references/markup.ts')).inPage,
-  },
-  xml: type('text', ['.svg', '.xml'], async () => (await import('./languages/html.ts')).xml),
-  vue: component('.vue', async () => (await import('./languages/vue.ts')).vue),
-  vueTemplate: type('component', [], async () => (await import('./languages/vue.ts')).vueTemplate),
-  svelte: component('.svelte', async () => (await import('./languages/svelte.ts')).svelte),
-  astro: component('.astro', async () => (await import('./languages/astro.ts')).astro),
-  mdx: type('component', ['.mdx'], async () => (await import('./languages/mdx.ts')).mdx),
-  markdown: type('text', ['.md'], async () => (await import('./languages/text.ts')).markdown),
-  renderedMarkdown: type(
-    'text',
-    [],
-    async () => (await import('./languages/rendered-markdown.ts')).renderedMarkdown,
-  ),
-  redirects: type('text', ['_redirects'], async () => (await import('./languages/hosting.ts')).redirects),
-  headers: type('text', ['_headers'], async () => (await import('./languages/hosting.ts')).ruleLines),
-  cname: type('text', ['CNAME'], async () => (await import('./languages/hosting.ts')).ruleLines),
-  htaccess: type('text', ['.htaccess'], async () => (await import('./languages/hosting.ts')).htaccess),
-  text: type('text', ['.txt'], async () => (await import('./languages/text.ts')).plainText),
+  js: type('script', '.js', '.mjs', '.cjs'),
+  jsx: type('script', '.jsx'),
+  ts: type('script', '.ts', '.mts', '.cts'),
+  tsx: type('script', '.tsx'),
+  dts: type('script'),
+  css: type('stylesheet', '.css', '.pcss', '.postcss'),
+  scss: type('stylesheet', '.scss', '.sass'),
+  less: type('stylesheet', '.less'),
+  json: type('data', '.json', '.webmanifest'),
+  yaml: type('data', '.yaml', '.yml'),
+  html: type('page', '.html', '.htm'),
+  xml: type('text', '.svg', '.xml'),
+  vue: type('component', '.vue'),
+  vueTemplate: type('component'),
+  svelte: type('component', '.svelte'),
+  astro: type('component', '.astro'),
+  mdx: type('component', '.mdx'),
+  markdown: type('text', '.md'),
+  renderedMarkdown: type('text'),
+  redirects: type('text', '_redirects'),
+  headers: type('text', '_headers'),
+  cname: type('text', 'CNAME'),
+  htaccess: type('text', '.htaccess'),
+  text: type('text', '.txt'),
 }
 
 const NAMES = Object.keys(FILE_TYPES) as LanguageName[]
@@ -131,19 +86,6 @@ export function pathPattern(isWanted: (name: LanguageName) => boolean = () => tr
   const endings = NAMES.filter(isWanted).flatMap((name) => FILE_TYPES[name].endings)
   const spell = (ending: string): string => (ending.startsWith('.') ? `\\${ending}` : `[\\\\/]${ending}`)
   return new RegExp(`(${endings.map(spell).join('|')})$`, 'i')
-}
-
-const loaded = new Map<LanguageName, Promise<Language>>()
-
-export function language(name: LanguageName): Language {
-  return async (input) => {
-    if (!loaded.has(name)) loaded.set(name, FILE_TYPES[name].load())
-    return (await loaded.get(name)!)(input)
-  }
-}
-
-export function loadReferenceFinder(name: LanguageName): Promise<ReferenceFinder> | undefined {
-  return FILE_TYPES[name].loadReferenceFinder?.()
 }
 
 export function isScript(name: LanguageName | undefined): boolean {

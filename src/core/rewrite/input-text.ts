@@ -1,10 +1,22 @@
-import { asUserError } from '../text/error.ts'
 import type { Part, Piece } from '../placeholder/grammar.ts'
-import type { Resolver } from '../placeholder/resolver.ts'
 import { escapeOf, type Syntax } from '../placeholder/syntax.ts'
-import type { Deferral } from './deferral.ts'
+import { asUserError } from '../text/error.ts'
 import type { Range } from '../text/range.ts'
-import { type Candidate, createLookAlikeTest, Recognition } from './recognition.ts'
+import type { Deferral } from './deferral.ts'
+import type { LanguageName } from './file-types.ts'
+import type { Language } from './language.ts'
+import { type Candidate, createLookAlikeTest, type KnownKeys, Recognition } from './recognition.ts'
+
+/** What is known of a whole file. */
+export interface ReadOptions {
+  /** A bundler parses the file next, so we need not prove that its scripts parse. */
+  isParsedLater?: boolean
+  /** Its scripts must be free of all that a bundler could reject, and not only parse. */
+  isStrict?: boolean
+  /** What it takes in place of deferred keys. */
+  deferral?: Deferral
+  loadLanguage?: (name: LanguageName) => Promise<Language>
+}
 
 /** A file's text, or a part of it in another language, with the offsets where a placeholder may start. */
 export class InputText {
@@ -19,32 +31,29 @@ export class InputText {
   readonly file: InputText
   /** How many parts lie between this and the file. */
   readonly depth: number
-  /** Of a file: a bundler parses it next, so we need not prove that it parses. */
-  isParsedLater = false
+  readonly options: ReadOptions
   /** A bundler compiles this text, so its scripts take lookups for deferred keys. */
-  isBundled = false
-  /** Of a file: what it takes in place of deferred keys. */
-  deferral?: Deferral
-  /** Of a file: its scripts must be free of all that a bundler could reject, and not only parse. */
-  isStrict = false
-  readonly #resolver: Resolver
+  isBundled: boolean
+  readonly keys: KnownKeys
   /** For each start, what it reads as if no string or attribute ends before it does. */
   readonly #candidates: Array<Candidate | undefined> = []
 
-  constructor(text: string, resolver: Resolver, parent?: InputText) {
+  constructor(text: string, keys: KnownKeys, options: ReadOptions = {}, parent?: InputText) {
     this.text = text
-    this.syntax = resolver.syntax
-    this.recognition = new Recognition(text, resolver)
+    this.syntax = keys.syntax
+    this.recognition = new Recognition(text, keys)
     this.lookAlike = parent?.lookAlike ?? createLookAlikeTest(text, this.syntax)
     this.file = parent?.file ?? this
     this.depth = parent ? parent.depth + 1 : 0
-    this.#resolver = resolver
+    this.options = options
+    this.isBundled = !parent && options.deferral?.isBundled === true
+    this.keys = keys
 
     const { prefix } = this.syntax
     for (let start = text.indexOf(prefix); start >= 0; start = text.indexOf(prefix, start + 1)) {
       const candidate = this.recognition.read(start)
       const name = candidate?.bareName
-      if (name !== undefined && !resolver.has(name) && this.lookAlike(name)) continue
+      if (name !== undefined && !keys.has(name) && this.lookAlike(name)) continue
       if (!candidate && !this.recognition.couldBeOpen(start)) continue
       this.starts.push(start)
       this.#candidates.push(candidate)
@@ -52,7 +61,7 @@ export class InputText {
   }
 
   part(text: string): InputText {
-    return new InputText(text, this.#resolver, this)
+    return new InputText(text, this.keys, this.options, this)
   }
 
   slice({ start, end }: Range): string {
@@ -88,7 +97,7 @@ export class InputText {
         done = end
       }
       parts.push(this.text.slice(done, range.end))
-      return this.#resolver.trace(() => this.#resolver.pieces(parts))[0]
+      return this.keys.peek?.(parts) ?? []
     } catch (error) {
       asUserError(error)
       return []
@@ -97,14 +106,14 @@ export class InputText {
 
   /** Whether a value in the range comes at deployment. */
   defers(range: Range): boolean {
-    if (!this.file.deferral) return false
+    if (!this.options.deferral) return false
     for (const candidate of this.candidates(range))
       if (this.peek(candidate).some((piece) => piece.deferred)) return true
     return false
   }
 
   get takesLookups(): boolean {
-    return this.isBundled || this.file.deferral?.inlineScripts === true
+    return this.isBundled || this.options.deferral?.inlineScripts === true
   }
 
   needsLookup(range: Range): boolean {

@@ -1,7 +1,7 @@
-import type { ErrorCode } from '../text/diagnostic.ts'
-import type { Chain } from '../placeholder/trace.ts'
+import type { Details, Diagnostic, ErrorCode } from '../text/diagnostic.ts'
 import type { Edit, Range } from '../text/range.ts'
 import { nested, type Place } from './place.ts'
+import type { LanguageName } from './file-types.ts'
 import type { InputText } from './input-text.ts'
 
 /** Text in which placeholders may stand. Each must end within it. */
@@ -40,14 +40,12 @@ export interface Removal extends Range {
   kind: 'removal'
 }
 
-export interface Fault extends Range {
-  code: ErrorCode
-  message: string
-  key?: string
-  chain?: Chain
+export interface FaultMark extends Range {
+  kind: 'fault'
+  fault: Diagnostic
 }
 
-export type Mark = Slot | Comment | Wrapper | Call | Removal | (Fault & { kind: 'fault' })
+export type Mark = Slot | Comment | Wrapper | Call | Removal | FaultMark
 
 /** Says where in a text a placeholder may stand, and how a value is written there. */
 export type Language = (input: InputText) => Mark[] | Promise<Mark[]>
@@ -60,8 +58,13 @@ export function comment({ start, end }: Range): Comment {
   return { kind: 'comment', start, end }
 }
 
-export function fault({ start, end }: Range, code: ErrorCode, message: string): Mark {
-  return { kind: 'fault', start, end, code, message }
+export function fault({ start, end }: Range, code: ErrorCode, message: string, details?: Details): Mark {
+  return { kind: 'fault', start, end, fault: { ...details, code, severity: 'fault', message } }
+}
+
+/** Another language, for a part of a file. It comes through the input, so that no language imports another. */
+export function language(name: LanguageName): Language {
+  return async (input) => (await input.options.loadLanguage!(name))(input)
 }
 
 /** For a script within a file, which the bundler compiles if it compiles the file. It may take lookups. */

@@ -1,11 +1,12 @@
 import { asUserError } from '../text/error.ts'
-import { Resolver } from '../placeholder/resolver.ts'
 import { applyWrappers } from './edits.ts'
 import { applyEdits, byStart, type Range } from '../text/range.ts'
 import type { ValueEdit } from './edits.ts'
-import { InputText } from './input-text.ts'
-import type { Language, Mark } from './language.ts'
+import type { LanguageName } from './file-types.ts'
+import type { InputText } from './input-text.ts'
+import type { Mark } from './language.ts'
 import { type Place, VERBATIM } from './place.ts'
+import { readText } from './read.ts'
 import { CLASH_REACH, clashes } from './slot-writer.ts'
 
 /** How to write any value in place of one marker, a character at a time and with no knowledge of languages. */
@@ -52,25 +53,20 @@ const SEQUENCES: Array<[sequence: string, character: string]> = [
 /** Finds the markers of a built file, which are the words from `prefix` to `suffix`, and how to fill each. */
 export async function findMarkerPlaces(
   built: string,
-  language: Language,
+  language: LanguageName,
   { prefix, suffix }: Record<'prefix' | 'suffix', string>,
 ): Promise<MarkerPlaces> {
   // To the languages, markers are placeholders of another syntax.
-  const resolver = new Resolver(() => ({ secret: false, evaluate: () => '' }), {
-    prefix,
-    suffix,
-    separator: null,
-  })
-  let input = new InputText(built, resolver)
-  let marks = await language(input)
-  const text = withQuotes(input, marks)
-  if (text !== built) marks = await language((input = new InputText(text, resolver)))
+  const keys = { syntax: { prefix, suffix, separator: null }, has: () => true }
+  const asBuilt = await readText(built, language, keys)
+  const text = withQuotes(asBuilt.input, asBuilt.marks)
+  const { input, marks } = text === built ? asBuilt : await readText(text, language, keys)
 
   const places: MarkerPlace[] = []
   const found = new Set<number>()
   const tableFor = createTables()
   for (const mark of marks.toSorted(byStart)) {
-    if (mark.kind !== 'comment' && (mark.kind !== 'slot' || mark.place.refusal)) continue
+    if (mark.kind !== 'comment' && (mark.kind !== 'slot' || mark.place.isForbidden)) continue
     const markers = [...input.candidates(mark)]
     for (const { start } of markers) found.add(start)
     if (mark.kind !== 'slot' || markers.length === 0) continue

@@ -10,10 +10,10 @@ export interface Place {
   clashes?: ReadonlyArray<readonly [before: RegExp, after: RegExp]>
   /** What a backslash reads as where it would escape a delimiter that is replaced. */
   strayBackslash?: string
-  /** Why no placeholder may stand here. */
-  refusal?: string
-  /** Why this value may not be read back as it is, if it may not. */
-  warning?: (value: string) => string | undefined
+  /** No placeholder may stand here. */
+  isForbidden?: boolean
+  /** The place, once the text before the placeholder is known. It may take more values than this one. */
+  after?: (before: string) => Place
   /** The text that the author's own spelling stands for. Without it, a deferred key's default stays as it is spelled. */
   read?: (authored: string) => string
   /** Writes the author's text anew, where the slot becomes another kind of place. */
@@ -26,20 +26,20 @@ export interface Place {
 
 export const VERBATIM: Place = { write: (value) => encodable(value) }
 
-export function forbidden(refusal: string): Place {
-  return { ...VERBATIM, refusal }
+export function forbidden(reason: string, cure: string): Place {
+  return { write: () => unsafe(reason, cure), isForbidden: true }
 }
 
 /** A place of one language inside a place of another: the inner escapes first. */
 export function nested(inner: Place, outer: Place): Place {
-  const { protect, read, respell, lookup, layers } = inner
+  const { protect, read, respell, lookup, after, layers } = inner
   return {
     write: (value) => outer.write(inner.write(value)),
     protect: protect ? (character) => outer.write(protect(character)) : undefined,
     clashes: [...(inner.clashes ?? []), ...(outer.clashes ?? [])],
     strayBackslash: inner.strayBackslash,
-    refusal: inner.refusal ?? outer.refusal,
-    warning: inner.warning,
+    isForbidden: inner.isForbidden,
+    after: after && ((before) => nested(after(before), outer)),
     read: read && ((authored) => read(outer.read?.(authored) ?? authored)),
     respell: respell && ((authored) => outer.write(respell(outer.read?.(authored) ?? authored))),
     lookup: lookup && ((call) => outer.write(lookup(call))),
@@ -47,8 +47,8 @@ export function nested(inner: Place, outer: Place): Place {
   }
 }
 
-export function unsafe(reason: string): never {
-  throw new PlaceholderError('unsafe-value', reason)
+export function unsafe(reason: string, hint = 'Mend the value, or use it in a string of a script.'): never {
+  throw new PlaceholderError('unsafe-value', reason, { hint })
 }
 
 /** Refuses what a UTF-8 file cannot hold, and what the language at hand cannot. */

@@ -1,7 +1,15 @@
-import { Grammar } from '../placeholder/grammar.ts'
+import { Grammar, joined, type Part, type Piece } from '../placeholder/grammar.ts'
+import { type Diagnostic, fault } from '../text/diagnostic.ts'
 import { LIMITS } from '../text/limits.ts'
-import type { Resolver } from '../placeholder/resolver.ts'
 import { escapeOf, escapeRegExp, KEY_CHARACTER, type Syntax } from '../placeholder/syntax.ts'
+
+/** All that it takes to find the placeholders of a text. */
+export interface KnownKeys {
+  syntax: Syntax
+  has: (key: string) => boolean
+  /** What some parts come to, where values are at hand. It may throw a fault. */
+  peek?: (parts: readonly Part[]) => Piece[]
+}
 
 /** What a prefix in a file turns out to start. */
 export interface Candidate {
@@ -10,7 +18,7 @@ export interface Candidate {
   /** The key, where it stands alone between the delimiters. */
   bareName?: string
   /** What is wrong, if it is meant as a placeholder and is none. */
-  fault?: { code: 'malformed' | 'limit'; message: string }
+  fault?: Diagnostic
 }
 
 /** Resolving a nested key only to learn whether it is defined is kept to short ones. */
@@ -20,17 +28,17 @@ const LONGEST_PROBE = 200
 export class Recognition {
   readonly grammar: Grammar
   readonly #text: string
-  readonly #resolver: Resolver
+  readonly #keys: KnownKeys
 
-  constructor(text: string, resolver: Resolver) {
-    this.grammar = new Grammar(text, resolver.syntax)
+  constructor(text: string, keys: KnownKeys) {
+    this.grammar = new Grammar(text, keys.syntax)
     this.#text = text
-    this.#resolver = resolver
+    this.#keys = keys
   }
 
   /** Reads the prefix at `start`, in a string or attribute that ends at `limit`. Nothing means text. */
   read(start: number, limit = this.#text.length): Candidate | undefined {
-    const { syntax } = this.#resolver
+    const { syntax } = this.#keys
     const end = this.grammar.endOf(start)
     const isClosed = end >= 0 && end <= limit
     if (this.#text.startsWith(escapeOf(syntax), start)) return isClosed ? { start, end } : undefined
@@ -42,8 +50,9 @@ export class Recognition {
     if (isTight && stop && (name ? isKeyLike(name) : stop === syntax.prefix)) {
       if (isClosed) return { start, end, bareName: stop === syntax.suffix ? name : undefined }
       if (stop === syntax.separator) {
-        const message = `the default of "${name}" is left open\nClose it with ${syntax.suffix}, within the same string. Brackets in a default must balance.`
-        return { start, end: nameEnd + stop.length, fault: malformed(message) }
+        const message = `the default of "${name}" is left open`
+        const hint = `Close it with ${syntax.suffix}, within the same string. Brackets in a default must balance.`
+        return { start, end: nameEnd + stop.length, fault: malformed(message, hint) }
       }
     }
     if (isClosed && this.#namesDefinedKey(start, end)) return { start, end }
@@ -54,16 +63,19 @@ export class Recognition {
       return {
         start,
         end: isClosed ? end : nameEnd,
-        fault: malformed(`"${name}" is padded with spaces\nWrite ${written}.`),
+        fault: malformed(`"${name}" is padded with spaces`, `Write ${written}.`),
       }
     }
     const rest = this.#text.slice(nameEnd, Math.min(isClosed ? end : limit, nameEnd + LONGEST_PROBE))
     const isTag = /^\s+[\w:-]+=/.test(rest)
     if (before || isTag || (isClosed && !/^["'`]|[\r\n]/.test(rest))) return undefined
-    const message = this.#text.startsWith('${', nameEnd)
-      ? `"${name}" is cut by \${…}\nA key must be known at build time. Nest a placeholder instead, or choose between whole ones.`
-      : `"${name}" is left open\nClose it with ${syntax.suffix}, within the same string.`
-    return { start, end: nameEnd, fault: malformed(message) }
+    if (this.#text.startsWith('${', nameEnd)) {
+      const hint =
+        'A key must be known at build time. Nest a placeholder instead, or choose between whole ones.'
+      return { start, end: nameEnd, fault: malformed(`"${name}" is cut by \${…}`, hint) }
+    }
+    const hint = `Close it with ${syntax.suffix}, within the same string.`
+    return { start, end: nameEnd, fault: malformed(`"${name}" is left open`, hint) }
   }
 
   /** Whether some string or attribute around this prefix could make a candidate of it. */
@@ -76,9 +88,9 @@ export class Recognition {
     start: number,
     limit: number,
   ): Record<'before' | 'name' | 'after' | 'stop', string> & { nameEnd: number } {
-    const inside = start + this.#resolver.syntax.prefix.length
+    const inside = start + this.#keys.syntax.prefix.length
     const text = this.#text.slice(inside, limit)
-    const { plainHead, head } = patternsOf(this.#resolver.syntax)
+    const { plainHead, head } = patternsOf(this.#keys.syntax)
     const {
       1: before = '',
       2: name = '',
@@ -89,33 +101,33 @@ export class Recognition {
   }
 
   #tooLong(start: number, end: number, name: string): Candidate | undefined {
-    const { syntax } = this.#resolver
+    const { syntax } = this.#keys
     const inside = this.#text.slice(start + syntax.prefix.length, end)
     const stop = inside.search(patternsOf(syntax).nameEnd)
     if (!isKeyLike(name) || !delimitersOf(syntax).some((delimiter) => inside.startsWith(delimiter, stop)))
       return undefined
     const message = `this key is longer than the limit of ${LIMITS.keyLength} characters`
-    return { start, end, fault: { code: 'limit', message } }
+    return { start, end, fault: fault('limit', message) }
   }
 
   #isMeantAsKey(name: string): boolean {
     if (name.length > LIMITS.keyLength || !isKeyLike(name)) return false
-    return /[^.]\.([^.]|$)/.test(name) || this.#resolver.has(name) || this.#resolver.has(name.split('/')[0]!)
+    return /[^.]\.([^.]|$)/.test(name) || this.#keys.has(name) || this.#keys.has(name.split('/')[0]!)
   }
 
   #namesDefinedKey(start: number, end: number): boolean {
-    const resolver = this.#resolver
-    const { prefix, suffix, separator } = resolver.syntax
+    const keys = this.#keys
+    const { prefix, suffix, separator } = keys.syntax
     const inside = this.#text.slice(
       start + prefix.length,
       Math.min(end - suffix.length, start + LIMITS.keyLength),
     )
     const key = separator === null ? inside : inside.split(separator, 1)[0]!
-    if (!key.includes(prefix)) return resolver.has(inside) || resolver.has(key)
-    if (end - start > LONGEST_PROBE) return false
+    if (!key.includes(prefix)) return keys.has(inside) || keys.has(key)
+    if (!keys.peek || end - start > LONGEST_PROBE) return false
     try {
       const part = this.grammar.partAt(start, end)
-      return typeof part !== 'string' && resolver.has(resolver.trace(() => resolver.join(part.key))[0])
+      return typeof part !== 'string' && keys.has(joined(keys.peek(part.key)))
     } catch {
       // The inner placeholder is a candidate too, and its fault is reported there.
       return false
@@ -123,8 +135,8 @@ export class Recognition {
   }
 }
 
-function malformed(message: string): Candidate['fault'] {
-  return { code: 'malformed', message }
+function malformed(message: string, hint: string): Diagnostic {
+  return fault('malformed', message, { hint })
 }
 
 function isKeyLike(name: string): boolean {

@@ -1,10 +1,10 @@
-import { type Diagnostic, fault } from '../text/diagnostic.ts'
-import { applyWrappers } from './edits.ts'
+import type { Part, Piece } from '../placeholder/grammar.ts'
+import type { Diagnostic } from '../text/diagnostic.ts'
 import { applyEdits, byStart, type Edit } from '../text/range.ts'
-import type { Language, Mark } from './language.ts'
+import { applyWrappers } from './edits.ts'
+import type { LanguageName } from './file-types.ts'
 import { readOptOuts } from './opt-outs.ts'
-import { INLINE_MODULE } from './script/places.ts'
-import { InputText } from './input-text.ts'
+import { type MarkedText, readText } from './read.ts'
 import { type Rules, Substitution, type Use } from './substitution.ts'
 
 export interface Rewritten {
@@ -16,23 +16,23 @@ export interface Rewritten {
   uses: Use[]
 }
 
-/** Resolves the placeholders of one file. The language is not called unless the text holds a candidate. */
-export async function rewrite(text: string, language: Language, rules: Rules): Promise<Rewritten> {
-  const input = new InputText(text, rules.resolver)
-  input.isParsedLater = rules.isParsedLater ?? false
-  input.deferral = rules.deferral
-  input.isBundled = rules.deferral?.isBundled ?? false
-  const marks = input.starts.length > 0 || text.includes(INLINE_MODULE) ? await language(input) : []
-  const result = substitute(input, marks, rules)
-  if (!rules.isParsedLater || rules.secrets !== 'allow' || !result.uses.some((use) => use.trace?.secret))
+/** Resolves the placeholders of one file. */
+export async function rewrite(text: string, language: LanguageName, rules: Rules): Promise<Rewritten> {
+  const { resolver, isParsedLater, deferral } = rules
+  const keys = {
+    syntax: resolver.syntax,
+    has: (key: string): boolean => resolver.has(key),
+    peek: (parts: readonly Part[]): Piece[] => resolver.trace(() => resolver.pieces(parts))[0],
+  }
+  const result = substitute(await readText(text, language, keys, { isParsedLater, deferral }), rules)
+  if (!isParsedLater || rules.secrets !== 'allow' || !result.uses.some((use) => use.trace?.secret))
     return result
 
   // A bundler shows the lines around a syntax error, and so would print the secret.
-  input.isStrict = true
-  return substitute(input, await language(input), rules)
+  return substitute(await readText(text, language, keys, { isStrict: true, deferral }), rules)
 }
 
-function substitute(input: InputText, marks: Mark[], rules: Rules): Rewritten {
+function substitute({ input, marks }: MarkedText, rules: Rules): Rewritten {
   const { text } = input
   const isIgnored = readOptOuts(text, marks)
   const substitution = new Substitution(input, rules)
@@ -42,7 +42,7 @@ function substitute(input: InputText, marks: Mark[], rules: Rules): Rewritten {
     else if (mark.kind === 'call') substitution.evaluate(mark)
     else if (mark.kind === 'removal') substitution.edits.push({ start: mark.start, end: mark.end, text: ';' })
     else if (mark.kind === 'fault' && !isIgnored(mark.start))
-      diagnostics.push(fault(mark.code, mark.message, { range: { start: mark.start, end: mark.end } }))
+      diagnostics.push({ ...mark.fault, range: { start: mark.start, end: mark.end } })
   }
 
   const wrappers = marks.filter((mark) => mark.kind === 'wrapper')

@@ -13,7 +13,8 @@ const BEFORE_URL =
   /(?:(?:src|href|srcset|poster|data|content)\s*=\s*["']?|srcset\s*=\s*["'][^"']*,|url\(\s*["']?|@import\s*["']|image-set\([^;]*["'])\s*$/i
 /** The start of a font's name, or of a value in a selector, whose quotes a minifier drops if it can. */
 const IN_CSS_NAME = /(?:font[\w-]*\s*:[^;{}]*|\[[\w-]+[~|^$*]?=\s*)["'][^"']*$/i
-const MARKER_REACH = 500
+/** How much of the text before a placeholder is looked at. */
+const CONTEXT_REACH = 500
 
 export interface WriterRules {
   /** Absent where the file cannot take a deferred key. */
@@ -41,7 +42,9 @@ export class SlotWriter {
   /** `next` is where the author's own text ends after this placeholder. */
   write({ start, end }: Range, pieces: readonly Piece[], next: number): ValueEdit {
     const place = this.#place
-    if (place.refusal) unsafe(place.refusal)
+    // An author's default is not written through the place, and may not stand here either.
+    if (place.isForbidden) place.write('')
+    const narrowed = place.after?.(this.#text.slice(Math.max(0, start - CONTEXT_REACH), start)) ?? place
 
     if (hasStrayBackslash(this.#text.slice(this.#done, start), place)) {
       start--
@@ -52,7 +55,7 @@ export class SlotWriter {
 
     const edit: ValueEdit = { start, end, text: '' }
     for (const piece of pieces)
-      edit.text += piece.deferred ? this.#defer(piece, edit) : this.#append(this.#spell(piece))
+      edit.text += piece.deferred ? this.#defer(piece, edit) : this.#append(this.#spell(piece, narrowed))
     if (this.#fuses(this.#text.slice(end, Math.min(next, end + CLASH_REACH)))) {
       edit.text += this.#append(this.#protect(this.#text[end]!))
       this.#done = ++edit.end
@@ -68,7 +71,7 @@ export class SlotWriter {
       return this.#append(lookup((type) => deferral.lookup([piece], type ?? 'string')))
     if (!deferral?.marker) cannotDefer(HASHED)
 
-    const before = this.#text.slice(Math.max(0, edit.start - MARKER_REACH), edit.start)
+    const before = this.#text.slice(Math.max(0, edit.start - CONTEXT_REACH), edit.start)
     const hasSlashes =
       (edit.text === '' && BEFORE_URL.test(before)) || (protect !== undefined && IN_CSS_NAME.test(before))
     const marker = write(deferral.marker(piece, hasSlashes))
@@ -78,8 +81,7 @@ export class SlotWriter {
     return marker
   }
 
-  #spell({ text, authored }: Piece): string {
-    const place = this.#place
+  #spell({ text, authored }: Piece, place: Place): string {
     if (authored && place.respell) return place.respell(text)
     if (authored)
       return hasStrayBackslash(text, place) ? text.slice(0, -1) + place.write(place.strayBackslash!) : text

@@ -1,4 +1,4 @@
-import type { Diagnostic } from '../text/diagnostic.ts'
+import { type Diagnostic, fault, withHint } from '../text/diagnostic.ts'
 import { asUserError, formatChain, PlaceholderError, unresolved } from '../text/error.ts'
 import { Grammar, type Part, type Piece } from '../placeholder/grammar.ts'
 import { LIMITS } from '../text/limits.ts'
@@ -7,6 +7,7 @@ import { escapeOf } from '../placeholder/syntax.ts'
 import type { Trace } from '../placeholder/trace.ts'
 import { cannotDefer, decoded, deferredIn, HASHED, keepSecretsOut, textOf } from './deferral.ts'
 import type { Edit, Range } from '../text/range.ts'
+import { findKeys, type KeyRange } from './key-ranges.ts'
 import type { Call, Slot } from './language.ts'
 import { type Candidate, hasLookAlikes } from './recognition.ts'
 import { toLiteral } from './script/places.ts'
@@ -29,6 +30,7 @@ export interface Rules extends WriterRules {
 /** A placeholder or an `inline()` call, and what resolving it came across. */
 export interface Use extends Range {
   parts: Part[]
+  keys: KeyRange[]
   /** Absent where resolving it failed outright, as in a cycle. */
   trace?: Trace
   /** The type that `inline()` asks for. */
@@ -66,12 +68,12 @@ export class Substitution {
   }
 
   #replace(candidate: Candidate, slot: Slot, writer: SlotWriter, next: number): Edit | undefined {
-    this.#checkMeaning(candidate, slot)
+    const doubt = this.#doubtAbout(candidate, slot)
+    if (doubt) return this.#report(candidate, doubt)
     const { start, end } = candidate
     const parts = [this.#input.recognition.grammar.partAt(start, end)]
     const [pieces, trace] = this.#resolve({ start, end, parts })
     if (!this.#accept(candidate, trace, this.#rules.lenient)) return undefined
-    this.#warnOfValue(candidate, slot, pieces, trace)
     function write(): Edit {
       const stored = pieces.filter((piece) => piece.deferred)
       keepSecretsOut(stored, trace)
@@ -84,12 +86,12 @@ export class Substitution {
     const { resolver, convert } = this.#rules
     const { start, end, argument, type, place } = call
     this.#attempt(argument, call, () => {
-      for (const { fault } of this.#input.part(call.text).candidates()) {
-        if (fault) throw new PlaceholderError(fault.code, fault.message)
-      }
+      const broken = [...this.#input.part(call.text).candidates()].find((candidate) => candidate.fault)
+      if (broken) return this.#report(argument, broken.fault!)
       const parts = new Grammar(call.text, resolver.syntax).parts()
       const isGroup = /^object\??$/.test(type)
-      if (!isGroup && !type.startsWith('resource')) this.#warnOfBareKey(call)
+      const bareKey = type.startsWith('resource') ? undefined : this.#bareKeyIn(call)
+      if (bareKey) return this.#report(argument, bareKey)
       const read = isGroup ? () => [{ text: resolver.joinAs(parts, type), authored: false }] : undefined
       const [pieces, trace] = this.#resolve({ ...argument, parts, type }, read)
       // Nothing could resolve it at run time, so even lenient mode cannot leave it.
@@ -102,13 +104,15 @@ export class Substitution {
     })
   }
 
-  #warnOfBareKey({ text, argument }: Call): void {
-    const { resolver } = this.#rules
-    const { prefix, suffix } = resolver.syntax
-    const isKey = /^[a-z][\w-]*(\.[\w-]+)+$/i.test(text) || resolver.has(text)
-    if (!isKey || text.includes(prefix)) return
-    const message = `inline() got the text "${text}", which holds no placeholder\nWrite inline('${prefix}${text}${suffix}'), or a plain string if you mean the text.`
-    this.diagnostics.push(at(argument, new PlaceholderError('malformed', message), 'warning'))
+  #bareKeyIn({ text: key, argument }: Call): Diagnostic | undefined {
+    const { prefix, suffix } = this.#input.syntax
+    if (key.includes(prefix) || !this.#rules.resolver.has(key)) return undefined
+    const text = prefix + key + suffix
+    return fault('malformed', `inline() got the key "${key}" without its brackets`, {
+      key,
+      hint: `Write inline('${text}'), or a plain string if you mean the text.`,
+      fixes: [{ title: `Write ${text}`, edits: [{ ...argument, text }] }],
+    })
   }
 
   #lookUp({ type, place }: Call, pieces: Piece[], trace: Trace): string {
@@ -128,14 +132,6 @@ export class Substitution {
       const text = place.respell!(written)
       if (text !== written) this.edits.push({ ...gap, text })
     }
-  }
-
-  #warnOfValue(range: Range, { place }: Slot, pieces: Piece[], trace: Trace): void {
-    const reason = place.warning?.(textOf(pieces.filter((piece) => !piece.authored && !piece.deferred)))
-    if (reason === undefined) return
-    const key = keyOf(pieces, trace)
-    const message = `the value of "${key}" may change here: ${reason}`
-    this.diagnostics.push(at(range, new PlaceholderError('unsafe-value', message, { key }), 'warning'))
   }
 
   /** A value counts before it is written, or refusing a huge one thousands of times would take hours. */
@@ -167,7 +163,15 @@ export class Substitution {
     this.edits.push(edit ?? { start: replace.start, end: replace.end, text: 'unresolved' })
   }
 
-  #resolve(use: Use, read = (): Piece[] => this.#rules.resolver.pieces(use.parts)): [Piece[], Trace] {
+  #report({ start, end }: Range, diagnostic: Diagnostic): undefined {
+    this.diagnostics.push({ ...diagnostic, range: { start, end } })
+  }
+
+  #resolve(
+    written: Omit<Use, 'keys'>,
+    read = (): Piece[] => this.#rules.resolver.pieces(written.parts),
+  ): [Piece[], Trace] {
+    const use: Use = { ...written, keys: findKeys(this.#input, written) }
     this.uses.push(use)
     const resolved = this.#rules.resolver.trace(read)
     const [pieces, trace] = resolved
@@ -205,23 +209,26 @@ export class Substitution {
     return hasLookAlikes(this.#input.syntax) && /^\p{ID_Continue}+$/u.test(name)
   }
 
-  #checkMeaning({ fault, bareName: key }: Candidate, slot: Slot): void {
+  /** Why a candidate cannot be taken for a placeholder as it stands. */
+  #doubtAbout({ start, end, fault: flaw, bareName: key }: Candidate, slot: Slot): Diagnostic | undefined {
     const { syntax } = this.#input
     const { prefix, suffix, separator } = syntax
     const asText = escapeOf(syntax) + prefix.slice(1)
-    if (fault)
-      throw new PlaceholderError(
-        fault.code,
-        `${fault.message}\nIf it is plain text, write ${asText} for ${prefix}.`,
-      )
-    if (key === undefined) return
+    const keepText = { title: 'Keep it as text', edits: [{ start, end: start + 1, text: escapeOf(syntax) }] }
+    if (flaw)
+      return withHint({ ...flaw, fixes: [keepText] }, `If it is plain text, write ${asText} for ${prefix}.`)
+    if (key === undefined) return undefined
 
     const isUnseenGroup = slot.pattern === null && this.#couldBeGroup(key)
     const other = isUnseenGroup ? 'a named group of the pattern' : this.#input.lookAlike(key)
-    if (!other) return
-    const asValue = separator === null ? 'rename the key' : `write ${prefix}${key}${separator}${suffix}`
-    const message = `"${key}" is a defined key, but this may also be ${other}\nFor the text, write ${asText}${key}${suffix}. For the value, ${asValue}.`
-    throw new PlaceholderError('ambiguous', message, { key })
+    if (!other) return undefined
+    const text = prefix + key + separator + suffix
+    const takeValue = { title: `Take the value of "${key}"`, edits: [{ start, end, text }] }
+    return fault('ambiguous', `"${key}" is a defined key, but this may also be ${other}`, {
+      key,
+      hint: `For the text, write ${asText}${key}${suffix}. For the value, ${separator ? `write ${text}` : 'rename the key'}.`,
+      fixes: separator ? [keepText, takeValue] : [keepText],
+    })
   }
 }
 
@@ -236,8 +243,9 @@ function at(
 function leak({ secret: chain = [], secretReason }: Trace, reason: string, cure: string): PlaceholderError {
   const advice = secretReason ? `${secretReason} ${cure}` : cure
   const key = chain.at(-1)
-  const message = `"${key}" is a secret, and ${reason}${formatChain(chain)}\n${advice} If it is safe to publish, add "${key}" to secrets.allow.`
-  return new PlaceholderError('secret', message, { key, chain })
+  const message = `"${key}" is a secret, and ${reason}${formatChain(chain)}`
+  const hint = `${advice} If it is safe to publish, add "${key}" to secrets.allow.`
+  return new PlaceholderError('secret', message, { key, chain, hint })
 }
 
 function keyOf(pieces: readonly Piece[], trace: Trace): string | undefined {
@@ -250,11 +258,12 @@ function namingKey<T>(pieces: readonly Piece[], trace: Trace, write: () => T): T
     return write()
   } catch (error) {
     const { code, message } = asUserError(error)
+    const [reason, ...cure] = message.split('\n')
     const key = keyOf(pieces, trace)
     throw new PlaceholderError(
       code,
-      `cannot write ${key ? `the value of "${key}"` : 'this'} here: ${message}`,
-      { key },
+      `cannot write ${key ? `the value of "${key}"` : 'this'} here: ${reason}`,
+      { key, hint: cure.join('\n') },
     )
   }
 }

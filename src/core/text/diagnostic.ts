@@ -41,6 +41,8 @@ export interface Diagnostic {
   /** The text of the file, if its lines may be quoted. Those of a property source may hold secrets. */
   source?: FileText
   fixes?: readonly Fix[]
+  /** The file breaks its own language's grammar, which an editor reports without us. */
+  isSyntaxError?: boolean
 }
 
 export type Details = Omit<Diagnostic, 'code' | 'severity' | 'message'>

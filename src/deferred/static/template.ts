@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { language, languageOf } from '../../core/rewrite/file-types.ts'
+import { languageOf } from '../../core/rewrite/file-types.ts'
 import { findMarkerPlaces } from '../../core/rewrite/marker-places.ts'
 import { tokenize } from '../../core/rewrite/markup/tokens.ts'
 import { type Parts, placeOf } from './parts.ts'
@@ -30,7 +30,7 @@ export class Template {
     const [first] = markers.values()
     const known = languageOf(path) ?? first?.language ?? 'text'
     const { text, places, strays } = first
-      ? await findMarkerPlaces(bare, language(known), MARKER)
+      ? await findMarkerPlaces(bare, known, MARKER)
       : { text: bare, places: [], strays: [] }
 
     const markerAt = (start: number): Marker =>

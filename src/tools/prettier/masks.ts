@@ -1,10 +1,9 @@
 import { PlaceholderError } from '../../core/text/error.ts'
-import { Resolver } from '../../core/placeholder/resolver.ts'
 import type { Syntax } from '../../core/placeholder/syntax.ts'
 import { applyEdits, byStart, type Edit } from '../../core/text/range.ts'
-import { language, type LanguageName } from '../../core/rewrite/file-types.ts'
-import { InputText } from '../../core/rewrite/input-text.ts'
+import type { LanguageName } from '../../core/rewrite/file-types.ts'
 import type { Place } from '../../core/rewrite/place.ts'
+import { readText } from '../../core/rewrite/read.ts'
 
 /** Private-use characters are one column wide and have no case. They make a word in CSS, and no name in a script. */
 const PRIVATE_USE = { first: 0xe000, last: 0xf8ff }
@@ -25,17 +24,14 @@ export class Masks {
   readonly #originals = new Map<string, string>()
 
   static async of(text: string, name: LanguageName, syntax: Syntax): Promise<Masks> {
+    const readable = name === 'markdown' ? text.replace(CODE_BLOCK, (code) => code.replace(/./g, ' ')) : text
     // No key is defined, so that the result does not depend on the machine or the mode.
-    const input = new InputText(text, new Resolver(() => undefined, syntax))
+    const { input, marks } = await readText(readable, name, { syntax, has: () => false })
     const masks = new Masks(text)
-    if (input.starts.length === 0) return masks
-
-    const readable =
-      name === 'markdown' ? input.part(text.replace(CODE_BLOCK, (code) => code.replace(/./g, ' '))) : input
     const edits: Edit[] = []
-    for (const mark of await language(name)(readable)) {
+    for (const mark of marks) {
       if (mark.kind !== 'slot') continue
-      const found = [...readable.candidates(mark)].filter(({ fault }) => !fault)
+      const found = [...input.candidates(mark)].filter(({ fault }) => !fault)
       for (const [index, own] of found.entries()) {
         const before = text.slice(
           Math.max(mark.start, edits.at(-1)?.end ?? 0, own.start - LONGEST_NUMBER),

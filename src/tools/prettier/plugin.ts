@@ -4,31 +4,31 @@ import type { Masks } from './masks.ts'
 
 // Prettier is no dependency, so the little that we use of it is declared here.
 
-interface Options {
+interface PrettierOptions {
   parser: string
   /** Set for code that is embedded in another language. */
   parentParser?: string
   filepath?: string
   originalText: string
   plugins: Array<{
-    languages?: Array<Partial<Language>>
-    parsers?: Record<string, Parser | (() => Parser | Promise<Parser>)>
+    languages?: Array<Partial<PrettierLanguage>>
+    parsers?: Record<string, PrettierParser | (() => PrettierParser | Promise<PrettierParser>)>
   }>
   printer: { print: (path: { parent: unknown }, ...rest: unknown[]) => unknown }
-  locStart: Parser['locStart']
-  locEnd: Parser['locEnd']
+  locStart: PrettierParser['locStart']
+  locEnd: PrettierParser['locEnd']
 }
 
-interface Language {
+interface PrettierLanguage {
   name: string
   parsers: string[]
   extensions: string[]
 }
 
-interface Parser {
+interface PrettierParser {
   astFormat: string
-  preprocess?: (text: string, options: Options) => string | Promise<string>
-  parse: (text: string, options: Options, again?: Options) => unknown
+  preprocess?: (text: string, options: PrettierOptions) => string | Promise<string>
+  parse: (text: string, options: PrettierOptions, again?: PrettierOptions) => unknown
   hasPragma: (text: string) => boolean
   hasIgnorePragma: (text: string) => boolean
   locStart: (node: unknown) => number
@@ -55,7 +55,7 @@ const OWN_PREFIX = 'placeholders-'
 const CLAIMED = ['html', 'vue', 'css', 'scss', 'less']
 
 /** The languages that this plugin takes over from Prettier's own. */
-export const languages: Language[] = CLAIMED.map((name) => ({
+export const languages: PrettierLanguage[] = CLAIMED.map((name) => ({
   name,
   parsers: [OWN_PREFIX + name],
   // Prettier cannot format indented Sass.
@@ -69,10 +69,10 @@ export const parsers: Record<string, object> = Object.fromEntries([
 ])
 
 /** The real parser reads the text with masks, and the placeholders go back into what its printer gives. */
-function wrap(name: string, isInferred: boolean): Parser {
+function wrap(name: string, isInferred: boolean): PrettierParser {
   const [astFormat, language] = WRAPPED[name]!
 
-  async function parse(text: string, options: Options): Promise<unknown> {
+  async function parse(text: string, options: PrettierOptions): Promise<unknown> {
     const [{ Masks }, { syntaxFor }] = await Promise.all([import('./masks.ts'), import('./syntax.ts')])
     // In `preprocess`, the masks would stay in the text outside of a range that is formatted alone.
     const masks = await Masks.of(text, language, await syntaxFor(options.filepath))
@@ -113,13 +113,16 @@ function firstComment(text: string): string {
 }
 
 /** The parser that the file would have got without us, such as Angular's for `a.component.html`. */
-function inferredParser({ plugins, filepath = '', parentParser }: Options): string | undefined {
+function inferredParser({ plugins, filepath = '', parentParser }: PrettierOptions): string | undefined {
   if (parentParser) return undefined
   const known = plugins.toReversed().flatMap((plugin) => plugin.languages ?? [])
   return known.find(({ extensions }) => extensions?.some((ending) => filepath.endsWith(ending)))?.parsers?.[0]
 }
 
-async function realParser({ plugins, parser: name }: Options, astFormat: string): Promise<Parser> {
+async function realParser(
+  { plugins, parser: name }: PrettierOptions,
+  astFormat: string,
+): Promise<PrettierParser> {
   const entry = plugins.findLast((plugin) => plugin.parsers && name in plugin.parsers)?.parsers![name]
   const parser = typeof entry === 'function' ? await entry() : entry
   if (parser?.astFormat === astFormat) return parser
@@ -127,7 +130,7 @@ async function realParser({ plugins, parser: name }: Options, astFormat: string)
   throw new PlaceholderError('unsupported', message)
 }
 
-function restoring(printer: Options['printer'], masks: Masks): Options['printer'] {
+function restoring(printer: PrettierOptions['printer'], masks: Masks): PrettierOptions['printer'] {
   function print(path: { parent: unknown }, ...rest: unknown[]): unknown {
     const doc = printer.print(path, ...rest)
     return path.parent ? doc : mapStrings(doc, (text) => masks.restore(text))

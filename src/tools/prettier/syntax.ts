@@ -3,13 +3,13 @@ import { type Syntax, syntaxFrom } from '../../core/placeholder/syntax.ts'
 import { loadConfigFile } from '../../workspace/config-file.ts'
 import { Inputs } from '../../files/inputs.ts'
 
-interface Found {
+interface FoundSyntax {
   inputs: Inputs
   syntax: Promise<Syntax | undefined>
 }
 
 /** By folder. An editor keeps Prettier running, so an entry counts only while its files stay as they were. */
-const found = new Map<string, Found>()
+const found = new Map<string, FoundSyntax>()
 
 /** The `syntax` of the nearest config file above a file. */
 export async function syntaxFor(file = 'stdin'): Promise<Syntax> {
@@ -19,7 +19,7 @@ export async function syntaxFor(file = 'stdin'): Promise<Syntax> {
   }
 }
 
-function syntaxIn(folder: string): Found['syntax'] {
+function syntaxIn(folder: string): FoundSyntax['syntax'] {
   const known = found.get(folder)
   if (known && !known.inputs.haveChanged()) return known.syntax
   const inputs = new Inputs()

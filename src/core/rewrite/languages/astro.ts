@@ -1,5 +1,5 @@
-import { language, languageOfElement } from '../file-types.ts'
-import type { Language } from '../language.ts'
+import { languageOfElement } from '../file-types.ts'
+import { language, type Language } from '../language.ts'
 import type { Range } from '../../text/range.ts'
 import { contentOf } from '../markup/component.ts'
 import { embed } from '../markup/embed.ts'

@@ -13,8 +13,8 @@ export const json: Language = (input) => {
 
   function endBareText(end: number): void {
     for (const candidate of input.candidates({ start: bareStart, end })) {
-      const message = `in JSON, a placeholder stands in a string\nWrite "${input.slice(candidate)}". The value stays text.`
-      marks.push(fault(candidate, 'malformed', message))
+      const hint = `Write "${input.slice(candidate)}". The value stays text.`
+      marks.push(fault(candidate, 'malformed', 'in JSON, a placeholder stands in a string', { hint }))
     }
   }
 

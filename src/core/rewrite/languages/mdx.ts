@@ -1,6 +1,5 @@
-import { language } from '../file-types.ts'
 import type { InputText } from '../input-text.ts'
-import { comment, type Language, type Mark, slot } from '../language.ts'
+import { comment, language, type Language, type Mark, slot } from '../language.ts'
 import type { Range } from '../../text/range.ts'
 import { asExpression, JSX_ATTRIBUTE, JsxReader, respellAttribute } from '../markup/jsx.ts'
 import { type Dialect, markTokens } from '../markup/markup.ts'

@@ -1,5 +1,4 @@
-import { language } from '../file-types.ts'
-import { comment, type Language, type Mark, slot } from '../language.ts'
+import { comment, language, type Language, type Mark, slot } from '../language.ts'
 import { type Range, rangeOf } from '../../text/range.ts'
 import { embed } from '../markup/embed.ts'
 import { escaping } from '../markup/places.ts'
@@ -35,8 +34,11 @@ const PROSE: Place = {
 }
 
 function code(closing: RegExp): Place {
-  const reason = 'it would end the code that it stands in\nMove the placeholder out of the code.'
-  return { write: (value) => (closing.test(value) ? unsafe(reason) : encodable(value)) }
+  const cure = 'Move the placeholder out of the code.'
+  return {
+    write: (value) =>
+      closing.test(value) ? unsafe('it would end the code that it stands in', cure) : encodable(value),
+  }
 }
 
 const [IN_BLOCK, IN_SPAN] = [code(/```|~~~/), code(/[`\r\n]/)]

@@ -2,6 +2,7 @@ import type { InputText } from '../input-text.ts'
 import { comment, fault, type Language, type Mark } from '../language.ts'
 import { rangeOf } from '../../text/range.ts'
 import { OPT_OUT, OPT_OUT_COMMENT } from '../opt-outs.ts'
+import { scanBroken } from '../script/broken.ts'
 import { isSpecialKey } from '../script/expression.ts'
 import { findInlineCalls } from '../script/inline-calls.ts'
 import { findLiterals, markAttribute } from '../script/literals.ts'
@@ -16,11 +17,11 @@ export function script(lang: ScriptLanguage): Language {
     const scanned = mayBeScanned(input) ? scanIfCertain(input, lang) : undefined
     if (scanned) return scanned
     const parsed = await parse(input.text, lang, {
-      isStrict: input.file.isStrict,
+      isStrict: input.options.isStrict,
       mayReturn: input.depth > 0,
     })
     if ('error' in parsed) {
-      const asFlow = input.file.isStrict && (await isFlow(input.text, lang)) && scanIfCertain(input, lang)
+      const asFlow = input.options.isStrict && (await isFlow(input.text, lang)) && scanIfCertain(input, lang)
       return asFlow || explainUnparsable(input, lang, parsed)
     }
     const inline = input.text.includes(INLINE_MODULE) ? findInlineCalls(parsed.program, input) : []
@@ -30,8 +31,8 @@ export function script(lang: ScriptLanguage): Language {
 }
 
 /** A bundler rejects a broken script itself. A handler is the browser's to judge, and a page may have thousands. */
-function mayBeScanned({ file, depth, text }: InputText): boolean {
-  return !file.isStrict && (file.isParsedLater || (depth > 0 && !text.includes('\n')))
+function mayBeScanned({ options, depth, text }: InputText): boolean {
+  return !options.isStrict && (options.isParsedLater || (depth > 0 && !text.includes('\n')))
 }
 
 /** Babel strips Flow's types later. Without its pragma, they are known by how much they look like TypeScript's. */
@@ -83,12 +84,20 @@ async function explainUnparsable(
   const optOuts = Array.from(input.text.matchAll(OPT_OUT_COMMENT))
     .filter((match) => match[0].endsWith('file'))
     .map((match) => comment(rangeOf(match)))
+  // In strict mode no value may land, as a bundler's message about the syntax could show it.
+  const found =
+    input.options.isStrict || code === 'limit' ? optOuts : [...optOuts, ...scanBroken(input, lang)]
   const misplaced = await findMisplaced(input, lang)
-  if (misplaced.length > 0) return [...optOuts, ...misplaced]
-  const message = input.file.isStrict
-    ? `this script holds a secret and cannot be parsed: ${error}\nMend the syntax, or move the secret to a module of its own. A bundler's message about it could show the value.`
-    : `this script holds a placeholder and cannot be parsed: ${error}\nMend the syntax, or exempt the file with a comment: // placeholders-ignore-file`
-  return [...optOuts, fault({ start: offset, end: offset + 1 }, code, message)]
+  if (misplaced.length > 0) return [...found, ...misplaced]
+  const [subject, hint] = input.options.isStrict
+    ? [
+        'a secret',
+        "Mend the syntax, or move the secret to a module of its own. A bundler's message about it could show the value.",
+      ]
+    : ['a placeholder', 'Mend the syntax, or exempt the file with a comment: // placeholders-ignore-file']
+  const message = `this script holds ${subject} and cannot be parsed: ${error}`
+  const details = { hint, isSyntaxError: code === 'malformed' }
+  return [...found, fault({ start: offset, end: offset + 1 }, code, message, details)]
 }
 
 async function findMisplaced(input: InputText, lang: ScriptLanguage): Promise<Mark[]> {
@@ -102,11 +111,11 @@ async function findMisplaced(input: InputText, lang: ScriptLanguage): Promise<Ma
     if (node.type !== 'JSXText' && node.type !== 'Identifier') return input.holds(node)
     for (const candidate of input.candidates(node)) {
       const text = input.slice(candidate)
-      const message =
+      const [where, hint] =
         node.type === 'JSXText'
-          ? `a placeholder cannot stand in JSX text\nPut it in a string: {'${text}'}`
-          : `a placeholder cannot stand in code\nPut it in a string, '${text}', or give it a type: inline('${text}', 'integer')`
-      marks.push(fault(candidate, 'malformed', message))
+          ? ['JSX text', `Put it in a string: {'${text}'}`]
+          : ['code', `Put it in a string, '${text}', or give it a type: inline('${text}', 'integer')`]
+      marks.push(fault(candidate, 'malformed', `a placeholder cannot stand in ${where}`, { hint }))
     }
     return false
   })

@@ -5,7 +5,7 @@ import type { Range } from '../../text/range.ts'
 import type { OptionalWrapper } from '../markup/markup.ts'
 import type { Place } from '../place.ts'
 import { BARE_URL, bare, escapeCss, isBalanced, SASS_URL, STRING, unquoting } from '../stylesheet/places.ts'
-import { type Flavour, scanStylesheet, type Token } from '../stylesheet/scan.ts'
+import { type Flavour, scanStylesheet, type StyleToken } from '../stylesheet/scan.ts'
 
 export function stylesheet(flavour: Flavour): Language {
   const BARE = bare(flavour)
@@ -46,7 +46,7 @@ function maskStylesheet(input: InputText): string {
 
 const BEFORE_PATH = /(?:url\(|image-set\(|[\dx],|@import|@use|@forward)\s*$/i
 
-function isPath({ kind, start, end, inside, quote }: Token, text: string): boolean {
+function isPath({ kind, start, end, inside, quote }: StyleToken, text: string): boolean {
   // Sass and Less also take an expression in `url()`.
   if (kind === 'url') return !/^@|[\s$]/.test(text.slice(inside.start, inside.end))
   const isWholeString = kind === 'string' && text[start] === quote && text[end - 1] === quote
@@ -57,7 +57,7 @@ function isPath({ kind, start, end, inside, quote }: Token, text: string): boole
 const NEEDLESS_ESCAPE = /(?<!\\[\da-f]{1,6})\\(2[02789]|(?:24|40)(?! \{)) |\\[^]/gi
 
 /** Vite does not read escapes such as `\20 ` in a path. So a local path gets the quotes in which it needs none. */
-function respellPath(token: Token): OptionalWrapper {
+function respellPath(token: StyleToken): OptionalWrapper {
   const { start, end } = token.quote ? token : token.inside
   function wrap(text: string): string {
     const written = token.quote ? text.slice(1, -1) : text

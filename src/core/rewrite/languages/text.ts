@@ -56,8 +56,10 @@ const TOML_TOKEN = /#.*|"""(?:[^\\]|\\[^])*?"""|'''[^]*?'''|"(?:[^"\\\n]|\\.)*"|
 const TOML_STRING: Place = { ...DOUBLE_QUOTED, write: (value) => DOUBLE_QUOTED.write(encodable(value)) }
 
 function tomlText(refused: RegExp): Place {
-  const reason = 'TOML has no escapes here\nPut the placeholder in double quotes.'
-  return { write: (value) => (refused.test(value) ? unsafe(reason) : encodable(value)) }
+  const cure = 'Put the placeholder in double quotes.'
+  return {
+    write: (value) => (refused.test(value) ? unsafe('TOML has no escapes here', cure) : encodable(value)),
+  }
 }
 
 const toml: Language = (input) => {

@@ -1,6 +1,6 @@
 import { decodeEntities, readDefault } from '../entities.ts'
 import type { InputText } from '../input-text.ts'
-import { bundled, type Language, type Mark, type Wrapper } from '../language.ts'
+import { bundled, language, type Language, type Mark, type Wrapper } from '../language.ts'
 import type { Range } from '../../text/range.ts'
 import { ATTRIBUTES, COMMENT, contentOf, elementOf, type Block, markComponent } from '../markup/component.ts'
 import { embed, languageInside, whole, withEntities } from '../markup/embed.ts'
@@ -12,7 +12,7 @@ import { DeferredStyles, finishComponent } from '../script/component-lookups.ts'
 import { refusing } from '../script/expression.ts'
 import { readFragment } from '../script/fragment.ts'
 import { quoted, TEMPLATE } from '../script/places.ts'
-import { language, languageOf } from '../file-types.ts'
+import { languageOf } from '../file-types.ts'
 
 const expression = bundled((input) => readFragment(input).marks)
 /** A brace would open an interpolation, or close one. */
@@ -62,7 +62,7 @@ class Regions {
   }
 
   /** `opens` says whether the tag is of that kind. */
-  pass(tag: Tag, opens: boolean): void {
+  pass(tag: TagRange, opens: boolean): void {
     const isEmpty = tag.isSelfClosing || VOID_ELEMENT.test(tag.name)
     if (this.isOpen) {
       if (tag.name === this.#name && !isEmpty) this.#depth += tag.isClosing ? -1 : 1
@@ -79,14 +79,14 @@ class Regions {
   }
 }
 
-interface Tag extends Range {
+interface TagRange extends Range {
   name: string
   isClosing: boolean
   isSelfClosing: boolean
 }
 
 /** How a template differs from HTML. It notes the attributes that must be bound to take a lookup. */
-class Template implements Dialect {
+class TemplateDialect implements Dialect {
   /** Elements with `v-pre`, in which Vue reads neither directives nor interpolations. */
   readonly uncompiled = new Regions()
   readonly preformatted = new Regions()
@@ -166,7 +166,7 @@ export const vueTemplate: Language = (input) => markFile(input, 1)
 
 async function markFile(input: InputText, openTemplates: number): Promise<Mark[]> {
   const masked = maskMarkup(input)
-  const template = new Template(input)
+  const template = new TemplateDialect(input)
   const marks = await markComponent(
     input,
     masked,
@@ -185,7 +185,7 @@ async function markFile(input: InputText, openTemplates: number): Promise<Mark[]
 async function findBlocks(
   input: InputText,
   masked: string,
-  { uncompiled, preformatted }: Template,
+  { uncompiled, preformatted }: TemplateDialect,
   openTemplates: number,
 ): Promise<Block[]> {
   const blocks: Block[] = []
@@ -231,5 +231,5 @@ function languageOfBlock(block: Element): Language | undefined {
     )
   }
   if (!lang || lang === 'html') return undefined
-  return whole(forbidden(`${lang} templates are not supported\nMove the placeholder to the script.`))
+  return whole(forbidden(`${lang} templates are not supported`, 'Move the placeholder to the script.'))
 }

@@ -17,7 +17,10 @@ const DOUBLE_QUOTED: Place = {
   ...JSON_STRING,
   write: (value) => JSON_STRING.write(value).replace(/^ | $/g, '\\x20'),
 }
-const NAME = forbidden('it would be the name of an anchor or a tag')
+const NAME = forbidden(
+  'it would be the name of an anchor or a tag',
+  'Put the placeholder in a key or a value.',
+)
 
 /** Whether a text can stand without quotes. */
 type PlainTest = (text: string) => boolean
@@ -52,7 +55,12 @@ function markYaml(input: InputText, plainTestFor: (isInFlow: boolean) => PlainTe
 function markLexeme(lexeme: Lexeme, input: InputText, isPlain: PlainTest, header?: CST.SourceToken): Mark[] {
   const { type, source, start, end } = lexeme
   if (type === null || source.includes('\0'))
-    return [fault(lexeme, 'malformed', 'this YAML holds a placeholder and cannot be parsed')]
+    return [
+      fault(lexeme, 'malformed', 'this YAML holds a placeholder and cannot be parsed', {
+        hint: 'Mend its syntax.',
+        isSyntaxError: true,
+      }),
+    ]
   if (type === 'scalar' && header) {
     const { offset, indent } = header
     const block: Scalar = { type: 'block-scalar', offset, indent, props: [header], source }

@@ -1,6 +1,14 @@
 import { decodeEntities } from '../entities.ts'
-import { bundled, comment, type Language, type Mark, fault, slot, type Wrapper } from '../language.ts'
-import { language } from '../file-types.ts'
+import {
+  bundled,
+  comment,
+  language,
+  type Language,
+  type Mark,
+  fault,
+  slot,
+  type Wrapper,
+} from '../language.ts'
 import { nested, type Place } from '../place.ts'
 import type { InputText } from '../input-text.ts'
 import { embed, languageInside, withEntities } from './embed.ts'

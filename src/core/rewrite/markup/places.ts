@@ -52,5 +52,6 @@ export const CDATA: Place = {
 export const VOID_ELEMENT: RegExp = /^(area|base|br|col|embed|hr|img|input|link|meta|source|track|wbr)$/
 
 export const NAME: Place = forbidden(
-  'it would be the name of a tag or an attribute\nPut the placeholder in text, or in the value of an attribute.',
+  'it would be the name of a tag or an attribute',
+  'Put the placeholder in text, or in the value of an attribute.',
 )

@@ -2,7 +2,8 @@ import { byStart, type Range } from '../../text/range.ts'
 import { decodeEntities } from '../entities.ts'
 import { languageOfElement, type LanguageName } from '../file-types.ts'
 import { type Element, type Token, tokenize } from '../markup/tokens.ts'
-import { encodePath, type FileReference, findReferences, safeDecode } from '../references.ts'
+import { findReferences } from '../references.ts'
+import { encodePath, type FileReference, safeDecode } from './reference.ts'
 import { scanScript } from '../script/scan.ts'
 
 /** The attributes that Vite treats as assets. */

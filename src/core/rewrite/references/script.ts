@@ -1,6 +1,6 @@
 import type { NewExpression, Node } from 'oxc-parser'
 import { byStart } from '../../text/range.ts'
-import type { FileReference } from '../references.ts'
+import type { FileReference } from './reference.ts'
 import { parse, type ScriptLanguage } from '../script/parse.ts'
 import { stringIn, TEMPLATE } from '../script/places.ts'
 import { literalText, memberName, walk } from '../script/walk.ts'

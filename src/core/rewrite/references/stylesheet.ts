@@ -1,11 +1,11 @@
 import type { Range } from '../../text/range.ts'
-import { encodePath, type FileReference, safeDecode } from '../references.ts'
-import { type Flavour, scanStylesheet, type Token } from '../stylesheet/scan.ts'
+import { encodePath, type FileReference, safeDecode } from './reference.ts'
+import { type Flavour, scanStylesheet, type StyleToken } from '../stylesheet/scan.ts'
 
-type Kind = FileReference['kind']
+type ReferenceKind = FileReference['kind']
 
 /** What a string or a URL is, by the code before it. In that code, each earlier string reads `""`. */
-const KINDS: Array<[before: RegExp, kind: Kind]> = [
+const KINDS: Array<[before: RegExp, kind: ReferenceKind]> = [
   [/@(?:import|use|forward|reference)\s*(?:\([\w\s,-]*\)\s*)?(?:""\s*,\s*)*(?:url\(\s*)?$/i, 'stylesheet'],
   [/(?:composes\s*:|@value\s)[^"]*\sfrom\s+$|load-css\(\s*(?:\$url\s*:\s*)?$/i, 'stylesheet'],
   [/(?<![\w-])url\(\s*$|image-set\((?:[^()]|\([^()]*\))*$/i, 'asset'],
@@ -49,8 +49,8 @@ export function inStylesheet(text: string, flavour: Flavour): FileReference[] {
 }
 
 /** Joins the parts of a Sass string that interpolations cut. */
-function* withWholeStrings(text: string, flavour: Flavour): Generator<Token> {
-  let first: Token | undefined
+function* withWholeStrings(text: string, flavour: Flavour): Generator<StyleToken> {
+  let first: StyleToken | undefined
   let depth = 0
   for (const token of scanStylesheet(text, flavour)) {
     if (token.kind === 'string') {
@@ -65,7 +65,12 @@ function* withWholeStrings(text: string, flavour: Flavour): Generator<Token> {
 }
 
 /** A `url(…)` without quotes has no `quote`. */
-function referenceAt(text: string, { start, end }: Range, kind: Kind, quote?: string): FileReference {
+function referenceAt(
+  text: string,
+  { start, end }: Range,
+  kind: ReferenceKind,
+  quote?: string,
+): FileReference {
   const written = text.slice(start, end).replace(/(?:\?|#(?!\{))[^]*/, '')
   const isUrl = kind === 'asset' || quote === undefined
   const decode = (path: string): string => (isUrl ? safeDecode(unescape(path)) : unescape(path))

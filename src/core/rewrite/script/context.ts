@@ -1,5 +1,5 @@
 import type { Node } from 'oxc-parser'
-import { REFUSALS, type Role } from './expression.ts'
+import { REFUSALS, type StringRole } from './expression.ts'
 import { declarationOf, literalText, memberName, type Path, withoutTypes } from './walk.ts'
 
 /** Expressions that hand a string on, whole or as a part of a longer one. */
@@ -43,7 +43,7 @@ function groupsIn(written: string): string | null {
 }
 
 /** What a string, a template or a call of `inline()` stands for in the code around it. */
-export function roleOf(path: Path): Role {
+export function roleOf(path: Path): StringRole {
   const { node, parent, field } = path
   const container = parent?.node
   if (!container) return {}

@@ -16,7 +16,7 @@ For a URL at run time, leave out import.meta.url: new URL(path, location.href).`
 }
 
 /** What a string or a template stands for in the code around it. */
-export interface Role {
+export interface StringRole {
   /** It is the key of a property. A `member` is a key that opens a member of a class. */
   key?: 'property' | 'member'
   /** Why it cannot take a lookup. */
@@ -38,7 +38,7 @@ export function refusing(place: Place, reason: string): Place {
  * Lets the inside of a string take lookups, and keeps a key from changing its meaning. `''.concat(…)` binds as
  * tightly as a literal, and unlike a parenthesis it cannot continue the line before it.
  */
-export function asString(slot: Slot, input: InputText, { key, refusal }: Role): Slot {
+export function asString(slot: Slot, input: InputText, { key, refusal }: StringRole): Slot {
   const needsLookup = input.needsLookup(slot)
   if (needsLookup && refusal) return { ...slot, place: refusing(slot.place, refusal) }
   const isComputed = key !== undefined && (input.defers(slot) || isSpecialKey(slot, input))
@@ -51,7 +51,7 @@ export function asString(slot: Slot, input: InputText, { key, refusal }: Role): 
   return { ...slot, place: { ...slot.place, lookup }, edits: requote(slot, open + quote, quote + close) }
 }
 
-export function asTemplate(slot: Slot, input: InputText, { refusal }: Role): Slot {
+export function asTemplate(slot: Slot, input: InputText, { refusal }: StringRole): Slot {
   if (!input.needsLookup(slot)) return slot
   if (refusal) return { ...slot, place: refusing(slot.place, refusal) }
   return { ...slot, place: { ...slot.place, lookup: (call) => `\${${call()}}` } }

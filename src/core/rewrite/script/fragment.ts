@@ -1,6 +1,6 @@
 import type { InputText } from '../input-text.ts'
 import type { Mark, Slot } from '../language.ts'
-import { asString, asTemplate, REFUSALS, type Role } from './expression.ts'
+import { asString, asTemplate, REFUSALS, type StringRole } from './expression.ts'
 import { RAW_TEMPLATE, stringIn, TEMPLATE } from './places.ts'
 import { scanScript, type SkipElement } from './scan.ts'
 
@@ -22,7 +22,7 @@ export function readFragment(
   function inContext(plain: Slot): Slot {
     const before = text.slice(Math.max(start, plain.start - REACH), plain.start - 1)
     const after = text.slice(plain.end + 1, plain.end + REACH)
-    const slot = { ...plain, pattern: patternIn(before) }
+    const slot = { ...plain, pattern: patternBefore(text, plain.start) }
     const role = roleBetween(before, after)
     if (slot.place === stringIn(text[slot.start - 1])) return asString(slot, input, role)
     const isTagged = slot.place !== TEMPLATE && slot.place !== RAW_TEMPLATE
@@ -34,13 +34,15 @@ export function readFragment(
   }
 }
 
-function patternIn(before: string): Slot['pattern'] {
+/** The pattern of `replace`, where the text of a string that starts at this offset is its replacement. */
+export function patternBefore(text: string, start: number): Slot['pattern'] {
+  const before = text.slice(Math.max(0, start - REACH), start - 1)
   const [, pattern] = /^[^]*\.replace(?:All)?\(\s*([^]+),\s*$/.exec(before) ?? []
   if (!pattern) return undefined
   return /^["'`/]/.test(pattern) ? pattern : null
 }
 
-function roleBetween(before: string, after: string): Role {
+function roleBetween(before: string, after: string): StringRole {
   if (/(?<![\w$.])(?:import|require)\([^(),]*$/.test(before)) return { refusal: REFUSALS.path }
   if (/^\s*,\s*import\.meta\.url/.test(after)) return { refusal: REFUSALS.asset }
   return /[{,]\s*$/.test(before) && /^\s*[:(]/.test(after) ? { key: 'property' } : {}

@@ -8,7 +8,8 @@ import { INLINE_MODULE } from './places.ts'
 import { declarationOf, literalText, memberName, type Path, walk } from './walk.ts'
 
 const EXAMPLE = `inline('$<server.port>', 'integer')`
-const ONLY_CALLED = `inline() exists only at build time, so it cannot be passed on\nImport it from '${INLINE_MODULE}' in each file, and call it there: ${EXAMPLE}`
+const ONLY_CALLED = `inline() exists only at build time, so it cannot be passed on`
+const CALL_IT = `Import it from '${INLINE_MODULE}' in each file, and call it there: ${EXAMPLE}`
 
 const NOT_BUNDLED = `inline() can wait for deployment only in a script that is bundled\nWrite the placeholder in a plain string.`
 
@@ -27,7 +28,7 @@ export function findInlineCalls(program: Node, input: InputText): Mark[] {
       return false
     }
     if (node.type === 'Identifier' && isReference(path)) identifiers.push(path)
-    if (loadsModule(path)) marks.push(fault(node, 'unsupported', ONLY_CALLED))
+    if (loadsModule(path)) marks.push(fault(node, 'unsupported', ONLY_CALLED, { hint: CALL_IT }))
     return true
   })
 
@@ -41,8 +42,9 @@ export function findInlineCalls(program: Node, input: InputText): Mark[] {
   }
   for (const [name, specifier] of imported) {
     if (isCalledOutside(name, input)) {
-      const message = `inline() is called outside the script that imports it\nCall it in that script, and use the constant here.`
-      marks.push(fault(specifier, 'unsupported', message))
+      const message = `inline() is called outside the script that imports it`
+      const hint = 'Call it in that script, and use the constant here.'
+      marks.push(fault(specifier, 'unsupported', message, { hint }))
     }
   }
   return marks
@@ -51,13 +53,14 @@ export function findInlineCalls(program: Node, input: InputText): Mark[] {
 function markCall(callee: Path, input: InputText): Mark {
   const call = callee.parent!.node
   if (call.type !== 'CallExpression' || callee.field !== 'callee')
-    return fault(callee.node, 'unsupported', ONLY_CALLED)
+    return fault(callee.node, 'unsupported', ONLY_CALLED, { hint: CALL_IT })
   const [text, type] = [...call.arguments.map(literalText), 'string']
   if (text === undefined || type === undefined || ![1, 2].includes(call.arguments.length)) {
     return fault(
       call,
       'unsupported',
-      `inline() takes a string literal and the name of a type, as it runs at build time\nFor example: ${EXAMPLE}`,
+      `inline() takes a string literal and the name of a type, as it runs at build time`,
+      { hint: `For example: ${EXAMPLE}` },
     )
   }
   const argument = call.arguments[0]!

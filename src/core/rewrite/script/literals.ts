@@ -6,7 +6,8 @@ import { attributeIn } from '../markup/places.ts'
 import type { Place } from '../place.ts'
 import { patternFor, roleOf } from './context.ts'
 import { asString, asTemplate, REFUSALS, refusing, requote } from './expression.ts'
-import { RAW_TEMPLATE, stringIn, TEMPLATE, templateWith } from './places.ts'
+import { RAW_TEMPLATE, stringIn, TEMPLATE } from './places.ts'
+import { templateWith } from './tags.ts'
 import { memberName, type Path, walk } from './walk.ts'
 
 /** The strings and template texts that hold a candidate, except within the given calls. */

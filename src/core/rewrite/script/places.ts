@@ -73,32 +73,6 @@ export const RAW_TEMPLATE: Place = {
   read: (authored) => authored.replace(/\r\n?/g, '\n'),
 }
 
-/** Most tags read the cooked text, and so get the value as it is. */
-const TAGGED: Place = { ...TEMPLATE }
-
-const READS_RAW: Place = {
-  ...TEMPLATE,
-  warning: (value) =>
-    /[\\\p{Cc}\u2028\u2029]|<[/!]/u.test(value)
-      ? 'this tag reads the escapes in the value as text\nCall it as a function, as in dedent(`…`).'
-      : undefined,
-}
-
-const READS_MARKUP: Place = {
-  ...TEMPLATE,
-  warning: (value) =>
-    /["'<>]|&#?\w+;/.test(value)
-      ? 'this tag reads a quote, an angle bracket or an entity in the value as markup\nPut the placeholder in a string within ${…}, so that the tag gets it as a value.'
-      : undefined,
-}
-
-/** The place of a template's text, by the last one or two names of its tag. */
-export function templateWith(tag: string): Place {
-  if (tag === 'String.raw') return RAW_TEMPLATE
-  if (/(^|\.)dedent$/.test(tag)) return READS_RAW
-  return /(^|\.)(html|svg)$/.test(tag) ? READS_MARKUP : TAGGED
-}
-
 /** JavaScript that evaluates to the value. */
 export function toLiteral(value: unknown, depth = 0): string {
   if (depth > LIMITS.depth) throw tooDeep()
@@ -119,6 +93,7 @@ export function toLiteral(value: unknown, depth = 0): string {
   }
   throw new PlaceholderError(
     'unsupported',
-    `inline() cannot write a ${value.constructor?.name ?? typeof value} as a literal\nLet the converter return plain data: text, numbers, booleans, lists and plain objects.`,
+    `inline() cannot write a ${value.constructor?.name ?? typeof value} as a literal`,
+    { hint: 'Let the converter return plain data: text, numbers, booleans, lists and plain objects.' },
   )
 }

@@ -1,9 +1,10 @@
 import { comment, type Mark, slot } from '../language.ts'
 import type { Range } from '../../text/range.ts'
 import type { Place } from '../place.ts'
-import { stringIn, TEMPLATE, templateWith } from './places.ts'
+import { stringIn, TEMPLATE } from './places.ts'
+import { templateWith } from './tags.ts'
 
-export interface Scan {
+export interface ScriptScan {
   marks: Mark[]
   /** The offset of the `}` that closes no brace, or else where the scan stopped. */
   end: number
@@ -18,6 +19,8 @@ export interface ScanOptions {
   hasTypes?: boolean
   hasJsx?: boolean
   skipElement?: SkipElement
+  /** The script may be broken, and may hold JSX that is read as code. */
+  isLenient?: boolean
   /** Which strings and comments to keep. It is asked in the order of the text. Default: all. */
   keeps?: (start: number, end: number) => boolean
 }
@@ -35,7 +38,7 @@ export interface Bracket {
 }
 
 /** Where a string, or the template that a text belongs to, starts. */
-export interface Position {
+export interface StringPosition {
   at: number
   bracket?: Bracket
 }
@@ -66,14 +69,14 @@ export function scanScript(
   start = 0,
   stopAfter = text.length,
   skipElement?: SkipElement,
-): Scan {
+): ScriptScan {
   return new Scanner(text, start, { skipElement }).scan(stopAfter)
 }
 
 /** Reads a script without parsing it. It only tells a division from a regex literal, and a comparison from JSX. */
 export class Scanner {
   /** With `hasTypes`: for each slot that is kept. */
-  readonly positions: Position[] = []
+  readonly positions: StringPosition[] = []
   /** With `hasJsx`: the strings of attributes that are kept, with their quotes. */
   readonly attributes: Range[] = []
   /** From the end of each comment to its start. */
@@ -96,7 +99,7 @@ export class Scanner {
   }
 
   /** It stops at the first token after `stopAfter`, or after the JSX around that. */
-  scan(stopAfter: number): Scan {
+  scan(stopAfter: number): ScriptScan {
     const text = this.#text
     for (let next = this.#start; next <= stopAfter || this.#openElements > 0;) {
       NOTABLE.lastIndex = next
@@ -146,6 +149,7 @@ export class Scanner {
   }
 
   #string(quote: '"' | "'", at: number): number {
+    if (this.#isInProse(at)) return at + 1
     const end = this.#skipAll(STRING[quote], at + 1)
     this.#addSlot(at + 1, end, stringIn(quote), at)
     this.#isCertain &&= this.#text[end] === quote
@@ -153,12 +157,19 @@ export class Scanner {
     return end + 1
   }
 
+  /** In JSX that is read as code, the apostrophe of `don't` opens no string. */
+  #isInProse(at: number): boolean {
+    return (
+      this.#options.isLenient === true && /^\w'(?:s|t|d|m|ll|re|ve)\b/.test(this.#text.slice(at - 1, at + 4))
+    )
+  }
+
   #placeOfTemplate(at: number): Place {
     const code = this.#codeUpTo(this.#endOfCode(at))
     if (!/[\w$)\]>!]$/.test(code) || code.endsWith('=>')) return TEMPLATE
     const tag = /(?:[\w$]+\.)?[\w$]+$/.exec(code)?.[0]
     // Brackets or types stand between the tag's name and the template, or spaces within the name.
-    if (tag === undefined ? /raw|html|svg|dedent/.test(code) : tag === 'raw') this.#isCertain = false
+    if (tag === undefined ? /raw|html|svg|dent|css|ql/.test(code) : tag === 'raw') this.#isCertain = false
     if (BEFORE_OPERAND.test(code) || /(?:\b(?:await|of|yield)|[>!])$/.test(code)) return TEMPLATE
     return templateWith(tag ?? '')
   }
@@ -181,6 +192,7 @@ export class Scanner {
   }
 
   #slash(at: number): number {
+    if (this.#options.isLenient && /^(<\/|.\/>|:\/\/)/.test(this.#text.slice(at - 1, at + 2))) return at + 2
     const afterComment = this.#comment(at)
     if (afterComment > at) return afterComment
     if (!this.#expectsOperand(at)) return at + 1

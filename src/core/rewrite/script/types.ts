@@ -1,4 +1,4 @@
-import { type Bracket, endOfCode, type Position, type Scanner } from './scan.ts'
+import { type Bracket, endOfCode, type StringPosition, type Scanner } from './scan.ts'
 
 // Tells a string that is a value from one in a type, without a parse. Every type starts after a telling
 // token, such as a colon, `as` or `<`. So we read backwards from the string, and it is a value if we first
@@ -17,14 +17,14 @@ const BEFORE_OBJECT = /^(?:[(,[=:?{]|\.{3}|&&|\|\||\?\?|return|default)$/
 const NAME = /^\.?[\w$\u0080-\uffff]/
 
 /** Reads the tokens before an offset, last to first. */
-class Reader {
+class BackwardReader {
   at: number
   bracket: Bracket | undefined
   #left = MOST_TOKENS
   readonly #text: string
   readonly #scanner: Scanner
 
-  constructor(text: string, scanner: Scanner, { at, bracket }: Position) {
+  constructor(text: string, scanner: Scanner, { at, bracket }: StringPosition) {
     this.#text = text
     this.#scanner = scanner
     this.at = at
@@ -69,8 +69,8 @@ class Reader {
 }
 
 /** Whether the string at a position is a value for certain. The script must hold no `declare`. */
-export function isValue(text: string, scanner: Scanner, position: Position): boolean {
-  const reader = new Reader(text, scanner, position)
+export function isValue(text: string, scanner: Scanner, position: StringPosition): boolean {
+  const reader = new BackwardReader(text, scanner, position)
   for (let token = reader.next(); token && !reader.isSpent; token = reader.next()) {
     if (ONLY_IN_VALUES.test(token)) return true
     if (BEFORE_TYPES.test(token)) return false
@@ -92,7 +92,7 @@ export function isValue(text: string, scanner: Scanner, position: Position): boo
 }
 
 /** Passes the colon of a property or of a choice between strings. Any other may come before a type. */
-function passColon(reader: Reader, text: string): boolean {
+function passColon(reader: BackwardReader, text: string): boolean {
   const key = reader.next()
   const before = reader.next()
   const isString = key === '"' || key === "'"
@@ -111,7 +111,7 @@ function passColon(reader: Reader, text: string): boolean {
 }
 
 /** Passes the items before a comma, unless it may part the arguments of a type or the names in a declaration. */
-function passList(reader: Reader, text: string): boolean {
+function passList(reader: BackwardReader, text: string): boolean {
   const { bracket } = reader
   if (!bracket || bracket.hasAngle || bracket.template) return false
   reader.at = bracket.at
@@ -125,7 +125,7 @@ function isCallee(token: string): boolean {
 }
 
 /** Whether an `=` belongs neither to `type A = …` nor to `<T = …>`. */
-function isAssignment(reader: Reader): boolean {
+function isAssignment(reader: BackwardReader): boolean {
   let closedAngles = 0
   while (!reader.isSpent) {
     const token = reader.next()

@@ -65,9 +65,9 @@ export function literalText(expression: Node): string | undefined {
   return node.quasis[0]?.value.cooked ?? undefined
 }
 
-type Scope = Map<string, Node>
+type Bindings = Map<string, Node>
 
-const scopes = new WeakMap<Node, Scope>()
+const scopes = new WeakMap<Node, Bindings>()
 
 /** The node that declares a name as seen from a path: a declarator, an import specifier, a function… */
 export function declarationOf(name: string, from: Path): Node | undefined {
@@ -79,8 +79,8 @@ export function declarationOf(name: string, from: Path): Node | undefined {
   return undefined
 }
 
-function scopeOf(owner: Node): Scope {
-  const scope: Scope = new Map()
+function scopeOf(owner: Node): Bindings {
+  const scope: Bindings = new Map()
 
   function bind(pattern: Node | null | undefined, declaration: Node): void {
     const inner = (node: Node | null): void => bind(node, declaration)

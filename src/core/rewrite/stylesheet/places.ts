@@ -29,6 +29,8 @@ const BREAKS_OUT = /[;{}"'\\]|\/\*|\*\/|url\((?!\s*_\s*\))|\0\w{0,5}\s?\w{0,2}\(
 /** What Sass or Less evaluates even in a string or a URL. */
 const INTERPOLATION = /[#@$]\{|url\( *@|url\([^"'()]*\$/i
 
+const IN_QUOTES = 'Mend the value, or put the placeholder in quotes.'
+
 /** Outside of strings nothing can be escaped: a value is CSS, and must stay within its declaration. */
 export function bare(flavour: Flavour): Place {
   function write(value: string): string {
@@ -36,13 +38,9 @@ export function bare(flavour: Flavour): Place {
       .replace(/\\[^\r\n\f]/g, '\0')
       .replace(OPAQUE, (token) => (token.endsWith(')') ? '0' : '_'))
     if (BREAKS_OUT.test(code) || !isBalanced(code))
-      unsafe(
-        'it holds a semicolon, a brace, a comment, or an unbalanced quote or bracket\nMend the value, or put the placeholder in quotes.',
-      )
+      unsafe('it holds a semicolon, a brace, a comment, or an unbalanced quote or bracket', IN_QUOTES)
     if (flavour !== 'css' && (/[$@`\r\n]|\/\//.test(code) || INTERPOLATION.test(value))) {
-      unsafe(
-        'the preprocessor would run a part of it as code\nMend the value, or put the placeholder in quotes.',
-      )
+      unsafe('the preprocessor would run a part of it as code', IN_QUOTES)
     }
     return value
   }

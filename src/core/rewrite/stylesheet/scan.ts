@@ -3,7 +3,7 @@ import type { Range } from '../../text/range.ts'
 export type Flavour = 'css' | 'scss' | 'less'
 
 /** Whatever lies between two tokens is bare code. */
-export interface Token extends Range {
+export interface StyleToken extends Range {
   /** `url` is a `url(…)` without quotes, and `punctuation` a semicolon or a brace. */
   kind: 'comment' | 'string' | 'url' | 'punctuation'
   /** The text without its quotes or parentheses. */
@@ -18,14 +18,14 @@ const BARE_URL = String.raw`(?<![\w-])url\(([^"'()\\]*(?:\\.[^"'()\\]*){0,100000
  * CSS tokenizers know neither `//` comments nor strings within interpolation, and little else is needed.
  * Sass's `"a#{b}c"` gives two strings: one ends with `#{`, and one starts with `}`.
  */
-export function* scanStylesheet(text: string, flavour: Flavour): Generator<Token> {
+export function* scanStylesheet(text: string, flavour: Flavour): Generator<StyleToken> {
   const lineComment = flavour === 'css' ? '' : '|//.*'
   const notable = new RegExp(String.raw`${BLOCK_COMMENT}${lineComment}|\\[^]|["';{}]|${BARE_URL}`, 'gi')
   const stringEnd = new RegExp(String.raw`\\\r?[^]|["'\r\n]${flavour === 'scss' ? '|#\\{' : ''}|$`, 'g')
   /** For each open brace, the quote of the Sass string that it interrupts. */
   const braces: Array<string | undefined> = []
 
-  function readString(quote: string, start: number): Token {
+  function readString(quote: string, start: number): StyleToken {
     const otherQuote = quote === '"' ? "'" : '"'
     stringEnd.lastIndex = start + 1
     let end = stringEnd.exec(text)!
