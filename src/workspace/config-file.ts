@@ -2,7 +2,7 @@ import Module, { createRequire } from 'node:module'
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Jiti, ModuleCache } from 'jiti'
-import { decodeSource } from '../core/formats/decode.ts'
+import { wholeText } from '../core/formats/decode.ts'
 import { messageOf, PlaceholderError } from '../core/text/error.ts'
 import { Lines } from '../core/text/lines.ts'
 import { checkOptions } from './check-options.ts'
@@ -42,7 +42,7 @@ export async function loadConfigFile(root: string, inputs: Inputs): Promise<Opti
 
 function readText(file: string, inputs: Inputs): string {
   const name = path.basename(file)
-  return decodeSource(inputs.readFile(file, name) ?? new Uint8Array(), { file: name })
+  return wholeText(inputs.readFile(file, name) ?? new Uint8Array(), name)
 }
 
 async function parseJson(text: string, fault: (message: string, line: number) => Error): Promise<unknown> {

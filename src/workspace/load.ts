@@ -70,6 +70,7 @@ export async function gatherSources(
     inputs,
     resolver: () => env.catalog.resolver({ stopAtMissing: true, isDeferred }),
     add: (source) => list.addAfter(lowestDotenv.name, source),
+    report: (fault) => faults.push(fault),
     warnings: [],
     folders: [],
     choosingKeys: new Set(),

@@ -1,43 +1,45 @@
 import { expect, test } from 'vitest'
-import { decodeSource } from '../../src/core/formats/decode.ts'
+import { wholeText } from '../../src/core/formats/decode.ts'
+import { reading } from './reading.ts'
 
-const decode = (bytes: ArrayLike<number>, options: { encoding?: string; fallback?: string } = {}): string =>
-  decodeSource(Uint8Array.from(bytes), { file: 'app', ...options })
+const bytes = (...parts: Array<string | number[]>) => Buffer.concat(parts.map((part) => Buffer.from(part)))
+const [properties, yaml, json] = [reading('properties'), reading('yaml'), reading('json')]
 
 test.each([
   ['gbk', [0xd6, 0xd0], '中'],
-  ['utf-16be', [0, 0x61], 'a'],
-  ['ISO-8859-1', [0x80, 0xe9], '\x80é'],
   ['windows-1252', [0x80, 0xe9], '€é'],
-])('reads %s on request', (encoding, bytes, text) => {
-  expect(decode(bytes, { encoding })).toBe(text)
+])('reads %s on request', async (encoding, value, text) => {
+  expect(await yaml.values(bytes('a: ', value), { encoding })).toEqual({ a: text })
 })
 
-test('a byte order mark outranks the encoding', () => {
-  expect(decode(Buffer.from('\uFEFFé'), { encoding: 'latin1' })).toBe('é')
+test('a byte order mark outranks the encoding', async () => {
+  expect(await yaml.values('\uFEFFa: é', { encoding: 'latin1' })).toEqual({ a: 'é' })
 })
 
-test('the fallback serves only an unmarked file that is not UTF-8', () => {
-  expect(decode([0xe9], { fallback: 'latin1' })).toBe('é')
-  expect(decode(Buffer.from('é'), { fallback: 'latin1' })).toBe('é')
-  expect(() => decode([0xef, 0xbb, 0xbf, 0xe9], { fallback: 'latin1' })).toThrow('not valid UTF-8')
+test('an unknown encoding is a wrong option', async () => {
+  expect(await yaml.fault('', { encoding: 'utf-9' })).toContain('invalid-option: unknown encoding "utf-9"')
 })
 
-test('an unknown encoding is a wrong option', () => {
-  expect(() => decode([], { encoding: 'utf-9' })).toThrow('unknown encoding "utf-9"')
+test('only a properties file without a mark falls back to Latin-1', async () => {
+  expect(await properties.values(bytes('a=', [0x80, 0xe9]))).toEqual({ a: '\x80é' })
+  expect(await properties.entries(bytes('\uFEFFa=', [0xe9]))).toMatchObject([
+    { fault: { code: 'invalid-source' } },
+  ])
 })
 
-test('names the line of the first invalid byte, past a real U+FFFD', () => {
-  const bytes = [...Buffer.from('\uFFFD\r\n中\ncaf'), 0xe9, 0x0a, 0xff]
-  expect(() => decode(bytes)).toThrow(
+test('a bad byte harms only its own value, and an escape is meant', async () => {
+  const entries = await yaml.entries(bytes('# ', [0xe9], '\na: 1\nb: caf', [0xe9]))
+  expect(entries.map(({ fault }) => fault?.code)).toEqual([undefined, 'invalid-source'])
+  expect((await json.entries('{ "a": "\\u0000\\ufffd" }'))[0]!.fault).toBeUndefined()
+})
+
+test('a garbled key is a fault of the file, since no use would find it', async () => {
+  expect(await properties.fault(Buffer.from('a=1', 'utf16le'))).toMatch(/^app:1 .*Save the file as UTF-8/)
+  expect(await yaml.fault(bytes('a: 1\ngr', [0xf6], 'sse: 2'))).toMatch(/^app:2 /)
+})
+
+test('a file that is used whole names the line of its first bad byte', () => {
+  expect(() => wholeText(bytes('a\r\n中\ncaf', [0xe9]), 'app')).toThrow(
     expect.objectContaining({ code: 'invalid-source', location: { file: 'app', line: 3 } }),
   )
-})
-
-test.each([
-  ['UTF-16 without a byte order mark', [0x61, 0, 0x3d, 0]],
-  ['UTF-32', [0xff, 0xfe, 0, 0, 0x61, 0, 0, 0]],
-  ['not valid UTF-16LE', [0xff, 0xfe, 0x61]],
-])('names the cause: %s', (cause, bytes) => {
-  expect(() => decode(bytes, { fallback: 'latin1' })).toThrow(cause)
 })

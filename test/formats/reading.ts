@@ -1,7 +1,8 @@
 import type { Entry, ReadContext } from '../../src/core/formats/format.ts'
 import { readEntries, type FormatName } from '../../src/core/formats/index.ts'
-import { PlaceholderError } from '../../src/core/text/error.ts'
+import { combine, PlaceholderError } from '../../src/core/text/error.ts'
 import { printDiagnostic } from '../../src/core/text/print.ts'
+import type { Diagnostic } from '../../src/core/text/diagnostic.ts'
 import { syntaxFrom } from '../../src/core/placeholder/syntax.ts'
 
 type Content = string | Uint8Array
@@ -9,15 +10,18 @@ type Settings = Partial<ReadContext> & { encoding?: string }
 
 /** Reads files of one format, named `app`, while the profile `prod` is active. */
 export function reading(format: FormatName) {
-  function entries(content: Content, { encoding, ...settings }: Settings = {}): Promise<Entry[]> {
+  async function entries(content: Content, { encoding, ...settings }: Settings = {}): Promise<Entry[]> {
+    const faults: Diagnostic[] = []
     const context: ReadContext = {
+      report: (fault) => faults.push(fault),
       file: 'app',
       syntax: syntaxFrom(),
       acceptsProfiles: (...expressions) => expressions.includes('prod'),
       ...settings,
     }
-    const all = readEntries(Buffer.from(content), format, context, encoding)
-    return all.then((found) => found.filter(({ array }) => array?.hasText !== false))
+    const all = await readEntries(Buffer.from(content), format, context, encoding)
+    if (faults.length > 0) throw combine(faults)
+    return all.filter(({ array }) => array?.hasText !== false)
   }
 
   async function values(content: Content, settings?: Settings): Promise<Record<string, string>> {

@@ -43,6 +43,8 @@ export interface Property {
   location?: Location
   /** Where its key and its value are written, in the text of that file. */
   ranges?: { key: Range; value: Range }
+  /** The names on the way to it in nested data, where one of them holds a dot or a bracket. */
+  steps?: readonly string[]
   /** The format of its file. */
   format?: string
   /** Whether `${VAR}` in the value is a reference. */

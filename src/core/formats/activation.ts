@@ -36,21 +36,25 @@ export function profileConditions(document: readonly Entry[], file: string): Ent
       'invalid-source',
       { file, line: unsupported.line },
       'of the conditions under spring.config.activate, only on-profile is supported. Use a profile in its place.',
+      unsupported.ranges?.key,
     )
   }
   return conditions.filter(({ value }) => value.trim() !== '')
 }
 
 /** Whether a document applies: it has no condition, or one of its comma-separated expressions matches. */
-export function isActive(conditions: readonly Entry[], context: ReadContext): boolean {
+export function isActive(
+  conditions: readonly Entry[],
+  context: Pick<ReadContext, 'file' | 'acceptsProfiles'>,
+): boolean {
   // Every expression is tried, so that a malformed one fails under every profile.
-  const results = conditions.flatMap(({ key, value, line }) =>
-    [...new Set(value.split(','))]
+  const results = conditions.flatMap((condition) =>
+    [...new Set(condition.value.split(','))]
       .map((expression) => expression.trim())
       .filter((expression) => expression !== '')
       .map((expression) => ({
-        matches: accepts(expression, line, context),
-        excludes: LEGACY_CONDITION.test(key) && /^![^&|()]+$/.test(expression),
+        matches: accepts(expression, condition, context),
+        excludes: LEGACY_CONDITION.test(condition.key) && /^![^&|()]+$/.test(expression),
       })),
   )
   // The manual of Spring Boot 2.3 says of `spring.profiles: "!a,!b"` that no negated profile may be active.
@@ -58,7 +62,11 @@ export function isActive(conditions: readonly Entry[], context: ReadContext): bo
   return results.some(({ matches }) => matches)
 }
 
-function accepts(expression: string, line: number, context: ReadContext): boolean {
+function accepts(
+  expression: string,
+  { line, ranges }: Entry,
+  context: Pick<ReadContext, 'file' | 'acceptsProfiles'>,
+): boolean {
   try {
     return context.acceptsProfiles(expression)
   } catch (error) {
@@ -67,6 +75,7 @@ function accepts(expression: string, line: number, context: ReadContext): boolea
       error.code === 'limit' ? 'limit' : 'invalid-source',
       { file: context.file, line },
       'this profile expression cannot be read. Join names with !, & and |, as in "production & (eu | !beta)".',
+      ranges?.value,
     )
   }
 }

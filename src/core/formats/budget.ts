@@ -21,7 +21,7 @@ export class Budget {
   }
 
   /** Counts an entry and hands it back. */
-  admit(entry: Entry): Entry {
+  admit<T extends Entry>(entry: T): T {
     const { key, value, line } = entry
     this.checkKey(key, line)
     this.checkValueLength(value.length, line)

@@ -1,11 +1,9 @@
-import { isUtf8 } from 'node:buffer'
 import { createRequire } from 'node:module'
 import { Grammar } from '../placeholder/grammar.ts'
 import { Lines } from '../text/lines.ts'
 import { isKey, type Syntax } from '../placeholder/syntax.ts'
 import { BRACES } from '../placeholder/variables.ts'
 import { Budget } from './budget.ts'
-import { type DecodeOptions, decodeSource } from './decode.ts'
 import { endOfLine, type Entry, type Format, sourceFault, withLineFeeds } from './format.ts'
 
 /** A value, and the offset of the line end after it. */
@@ -28,16 +26,6 @@ const ENCRYPTED: Entry['fault'] = {
   code: 'unsupported',
   message:
     'is encrypted by dotenvx\nRun the build under "dotenvx run --", which puts the plain value in the process env.',
-}
-
-/** A comment may hold bytes of another encoding, as nothing reads it. */
-export function decode(bytes: Uint8Array, options: DecodeOptions): string {
-  if (options.encoding !== undefined || bytes.includes(0) || isUtf8(bytes))
-    return decodeSource(bytes, options)
-  const text = new TextDecoder().decode(bytes)
-  const entries = read(text, { file: options.file, syntax: BRACES, acceptsProfiles: () => true })
-  const isLost = entries.some(({ value }) => value.includes('\uFFFD'))
-  return isLost ? decodeSource(bytes, options) : text
 }
 
 /** Finds the assignments itself, because dotenv's `parse` gives no lines and skips what it cannot read. */

@@ -1,5 +1,6 @@
 import { PlaceholderError } from '../text/error.ts'
-import type { ErrorCode } from '../text/diagnostic.ts'
+import type { Diagnostic, ErrorCode } from '../text/diagnostic.ts'
+import { Lines } from '../text/lines.ts'
 import type { Location, Range } from '../text/range.ts'
 import type { Syntax } from '../placeholder/syntax.ts'
 
@@ -12,6 +13,8 @@ export interface Entry {
   line: number
   /** Where its key and its value are written. In nested data, the key's range is that of its last step. */
   ranges?: { key: Range; value: Range }
+  /** The names on the way to it in nested data, where one of them holds a dot or a bracket. */
+  steps?: readonly string[]
   /** Whether `${VAR}` and `$VAR` in the value are references. */
   interpolated?: boolean
   /** Which of the file's documents it stands in. */
@@ -34,6 +37,8 @@ export interface ReadContext {
   syntax: Syntax
   /** Whether any of these profile expressions matches the active profiles. */
   acceptsProfiles: (...expressions: string[]) => boolean
+  /** Takes the fault of a broken line, so that the reader can go on to the next. */
+  report: (fault: Diagnostic) => void
 }
 
 /** Reads a file's entries in order; a later one replaces an earlier one. Throws only `PlaceholderError`. */
@@ -44,8 +49,9 @@ export function sourceFault(
   code: 'invalid-source' | 'invalid-option' | 'limit',
   location: Location,
   reason: string,
+  range?: Range,
 ): PlaceholderError {
-  return new PlaceholderError(code, reason, { location })
+  return new PlaceholderError(code, reason, { location, range })
 }
 
 /** `unit` is what was counted, in the plural. */
@@ -62,4 +68,39 @@ export function withLineFeeds(text: string): string {
 export function endOfLine(text: string, offset: number): number {
   const end = text.indexOf('\n', offset)
   return end < 0 ? text.length : end
+}
+
+/** A file's text with LF for every line end, and the way back from its offsets to those of the file. */
+export class SourceText {
+  readonly file: string
+  readonly text: string
+  readonly #lines: Lines
+  readonly #written: Lines
+
+  constructor(source: string, file: string) {
+    this.file = file
+    this.text = withLineFeeds(source)
+    this.#lines = new Lines(this.text)
+    this.#written = this.text.length === source.length ? this.#lines : new Lines(source)
+  }
+
+  lineAt(offset: number): number {
+    return this.#lines.lineAt(offset)
+  }
+
+  range(start: number, end: number): Range {
+    return { start: this.#offsetInFile(start), end: this.#offsetInFile(end) }
+  }
+
+  /** Without an `end`, the fault runs to the end of its line. */
+  fault(reason: string, start: number, end: number = endOfLine(this.text, start)): PlaceholderError {
+    const location = { file: this.file, line: this.lineAt(start) }
+    return sourceFault('invalid-source', location, reason, this.range(start, end))
+  }
+
+  #offsetInFile(offset: number): number {
+    if (this.#written === this.#lines) return offset
+    const line = this.lineAt(offset)
+    return this.#written.startOf(line) + offset - this.#lines.startOf(line)
+  }
 }

@@ -1,10 +1,10 @@
-import { decodeSource, type DecodeOptions } from './decode.ts'
+import { decodeSource, loadEncoding, withGarbledValues } from './decode.ts'
 import type { Entry, Format, ReadContext } from './format.ts'
 
 interface Reader {
   read: Format
   /** Stands in for `decodeSource` where a format has its own rules for encodings. */
-  decode?: (bytes: Uint8Array, options: DecodeOptions) => string
+  decode?: (bytes: Uint8Array, encoding: string | undefined, file: string) => string | Promise<string>
 }
 
 export type FormatName = 'dotenv' | 'properties' | 'xml' | 'json' | 'yaml'
@@ -18,7 +18,7 @@ const FORMATS: Record<FormatName, { extension: RegExp; load: () => Promise<Reade
   yaml: { extension: /\.ya?ml$/i, load: () => import('./yaml.ts') },
 }
 
-/** These read a folder, and `src/project` has their readers. */
+/** These read a folder, and `workspace/sources` has their readers. */
 const FOLDER_FORMATS = ['spring-boot', 'configtree'] as const
 
 export type SourceFormat = FormatName | (typeof FOLDER_FORMATS)[number]
@@ -41,5 +41,7 @@ export async function readEntries(
   encoding?: string,
 ): Promise<Entry[]> {
   const { read, decode = decodeSource } = await FORMATS[format].load()
-  return read(decode(bytes, { file: context.file, encoding }), context)
+  await loadEncoding(encoding, context.file)
+  const text = await decode(bytes, encoding, context.file)
+  return withGarbledValues(read(text, context), text, context.file)
 }

@@ -1,7 +1,7 @@
 import { printParseErrorCode, visit } from 'jsonc-parser'
 import { Budget } from './budget.ts'
 import { type Format, sourceFault } from './format.ts'
-import { addField, flatten, type Branch, type Fields, type Tree } from './tree.ts'
+import { addField, branchOf, flatten, type Branch, type Tree } from './tree.ts'
 
 const REASONS: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
   InvalidSymbol: 'this is not JSON. Put keys and text in double quotes.',
@@ -29,39 +29,50 @@ export const read: Format = (text, { file }) => {
 function parse(text: string, file: string): Branch | undefined {
   const budget = new Budget(file)
   const top: Branch[] = []
-  const open: (Branch[] | Fields)[] = []
-  let field = { name: '', line: 0 }
+  const open: Branch[] = []
+  let field = { name: '', line: 0, range: { start: 0, end: 0 } }
 
-  function add(tree: Tree, line: number): void {
+  function add(tree: Tree, line: number, start: number, end: number): Branch {
     budget.countNode(line)
-    const parent = open.at(-1) ?? top
-    if (Array.isArray(parent)) parent.push({ tree, line })
-    else addField(parent, field.name, { tree, line: field.line }, file)
+    const parent = open.at(-1)?.tree ?? top
+    const isField = parent instanceof Map
+    const branch = branchOf(
+      tree,
+      isField ? field.line : line,
+      { start, end },
+      isField ? field.range : undefined,
+    )
+    if (isField) addField(parent, field.name, branch, file)
+    else if (Array.isArray(parent)) parent.push(branch)
+    return branch
   }
 
-  function enter(tree: Branch[] | Fields, line: number): void {
-    add(tree, line)
+  function enter(tree: Tree, offset: number, row: number): void {
     // The parser recurses, so it has to be stopped before the stack ends.
-    budget.checkDepth(open.push(tree), line)
+    budget.checkDepth(open.push(add(tree, row + 1, offset, offset)), row + 1)
+  }
+
+  function leave(offset: number): void {
+    open.pop()!.ranges.value.end = offset + 1
   }
 
   visit(
     text,
     {
-      onObjectBegin: (_offset, _length, row) => enter(new Map(), row + 1),
-      onArrayBegin: (_offset, _length, row) => enter([], row + 1),
-      onObjectEnd: () => void open.pop(),
-      onArrayEnd: () => void open.pop(),
-      onObjectProperty(name, _offset, _length, row) {
-        field = { name, line: row + 1 }
+      onObjectBegin: (offset, _length, row) => enter(new Map(), offset, row),
+      onArrayBegin: (offset, _length, row) => enter([], offset, row),
+      onObjectEnd: leave,
+      onArrayEnd: leave,
+      onObjectProperty(name, offset, length, row) {
+        field = { name, line: row + 1, range: { start: offset + 1, end: offset + length - 1 } }
       },
       onLiteralValue(value: unknown, offset, length, row) {
         const spelling = value === null ? '' : text.slice(offset, offset + length)
-        add(typeof value === 'string' ? value : spelling, row + 1)
+        add(typeof value === 'string' ? value : spelling, row + 1, offset, offset + length)
       },
-      onError(code, _offset, _length, row) {
+      onError(code, start, length, row) {
         const reason = REASONS[printParseErrorCode(code)] ?? 'this is not JSON. Check the syntax.'
-        throw sourceFault('invalid-source', { file, line: row + 1 }, reason)
+        throw sourceFault('invalid-source', { file, line: row + 1 }, reason, { start, end: start + length })
       },
     },
     { allowTrailingComma: true, allowEmptyContent: true },

@@ -1,5 +1,5 @@
 import { isActive, legacyConditions } from './activation.ts'
-import { decodeSource } from './decode.ts'
+import { decodeSource, loadEncoding, withGarbledValues } from './decode.ts'
 import { type Entry, type ReadContext, sourceFault } from './format.ts'
 import * as properties from './properties.ts'
 
@@ -20,13 +20,14 @@ export async function readDocuments(
   context: ReadContext,
   encoding?: string,
 ): Promise<Entry[][]> {
-  const documents = await parse(bytes, extension, context, encoding)
+  await loadEncoding(encoding, context.file)
+  const [text, documents] = await parse(bytes, extension, context, encoding)
   const [legacy] = documents.flatMap(legacyConditions)
   if (legacy) {
     const reason = 'Spring Boot no longer reads spring.profiles. Write spring.config.activate.on-profile.'
-    throw sourceFault('invalid-source', { file: context.file, line: legacy.line }, reason)
+    throw sourceFault('invalid-source', { file: context.file, line: legacy.line }, reason, legacy.ranges?.key)
   }
-  return documents.map(withWholeLists)
+  return documents.map((entries) => withWholeLists(withGarbledValues(entries, text, context.file)))
 }
 
 export function hasProfileCondition(document: readonly Entry[]): boolean {
@@ -34,7 +35,10 @@ export function hasProfileCondition(document: readonly Entry[]): boolean {
 }
 
 /** A build runs on no cloud platform, so a document for one never applies. */
-export function applies(document: readonly Entry[], context: ReadContext): boolean {
+export function applies(
+  document: readonly Entry[],
+  context: Pick<ReadContext, 'file' | 'acceptsProfiles'>,
+): boolean {
   if (document.some(({ key, value }) => ON_PLATFORM.test(key) && !/^(none)?$/i.test(value.trim())))
     return false
   return isActive(
@@ -48,44 +52,36 @@ async function parse(
   extension: Extension,
   context: ReadContext,
   encoding?: string,
-): Promise<Entry[][]> {
-  const { file } = context
+): Promise<[text: string, documents: Entry[][]]> {
   if (extension === 'properties') {
-    const documents = properties.documentsOf(properties.decode(bytes, { file, encoding }), file)
-    return documents.map((entries) => entries.flatMap(expandList))
+    const text = properties.decode(bytes, encoding)
+    return [text, properties.documentsOf(text, context, true)]
   }
   if (extension === 'xml') {
     const xml = await import('./xml.ts')
-    return [xml.read(xml.decode(bytes, { file, encoding }), context)]
+    const text = await xml.decode(bytes, encoding, context.file)
+    return [text, [xml.read(text, context)]]
   }
   const { documentsOf } = await import('./yaml.ts')
-  const text = decodeSource(bytes, { file, encoding }).replace(/(?<=[\s[,])@(?=[\w.-]+@)/g, HIDDEN_AT)
-  const restore = (entry: Entry): Entry => ({
+  const text = decodeSource(bytes, encoding).replace(/(?<=[\s[,])@(?=[\w.-]+@)/g, HIDDEN_AT)
+  // To Boot, a name with dots is a path.
+  const restore = ({ key, value, steps: _, ...entry }: Entry): Entry => ({
     ...entry,
-    key: entry.key.replaceAll(HIDDEN_AT, '@'),
-    value: entry.value.replaceAll(HIDDEN_AT, '@'),
+    key: key.replaceAll(HIDDEN_AT, '@'),
+    value: value.replaceAll(HIDDEN_AT, '@'),
   })
-  return documentsOf(text, file).map(({ entries }) => entries.map(restore))
-}
-
-/** `hosts[]=a,b` is short for `hosts[0]=a` and `hosts[1]=b`. */
-function expandList(entry: Entry): Entry[] {
-  if (!entry.key.endsWith('[]')) return [entry]
-  const key = entry.key.slice(0, -2)
-  return entry.value
-    .split(',')
-    .map((item, index) => ({ ...entry, key: `${key}[${index}]`, value: item.trimStart() }))
+  return [text, documentsOf(text, context.file, true).map(({ entries }) => entries.map(restore))]
 }
 
 /** In Spring Boot, a document that has one item of a list has the whole list. */
 function withWholeLists(entries: Entry[]): Entry[] {
   const written = new Set(entries.map(({ key }) => key))
   const lists = new Map<string, Entry>()
-  for (const { key, line } of entries) {
+  for (const { key, line, ranges } of entries) {
     for (const { index } of key.matchAll(/\[\d+\]/g)) {
       const list = key.slice(0, index)
       if (!written.has(list) && !lists.has(list))
-        lists.set(list, { key: list, value: '', line, array: { length: 0, hasText: false } })
+        lists.set(list, { key: list, value: '', line, ranges, array: { length: 0, hasText: false } })
     }
   }
   return [...entries, ...lists.values()]

@@ -1,8 +1,14 @@
 import { QuoteType, Tokenizer } from 'htmlparser2'
+import type { Range } from '../text/range.ts'
+
+/** An attribute's value, and where that stands. */
+export interface Attribute extends Range {
+  value: string
+}
 
 /** Offsets are those of a token's first character. */
 export interface XmlHandler {
-  open: (name: string, attributes: ReadonlyMap<string, string>, offset: number) => void
+  open: (name: string, attributes: ReadonlyMap<string, Attribute>, tag: Range) => void
   close: (name: string, offset: number) => void
   text: (text: string, offset: number) => void
   fail: (reason: string, offset: number) => never
@@ -28,8 +34,8 @@ const DECLARATION = 'entity and other declarations are refused. Remove them, and
  */
 export function scanXml(xml: string, handler: XmlHandler): void {
   let done = 0
-  let tag = { name: '', attributes: new Map<string, string>() }
-  let attribute = { name: '', value: '' }
+  let tag = { name: '', attributes: new Map<string, Attribute>() }
+  let attribute = { name: '', value: '', start: 0, end: 0 }
 
   function ensure(wellFormed: boolean, reason = BROKEN_MARKUP): void {
     if (!wellFormed) handler.fail(reason, done)
@@ -65,24 +71,25 @@ export function scanXml(xml: string, handler: XmlHandler): void {
         tag = { name: xml.slice(start, end), attributes: new Map() }
       },
       onattribname(start, end) {
-        attribute = { name: xml.slice(start, end), value: '' }
+        attribute = { name: xml.slice(start, end), value: '', start: end, end }
       },
       onattribdata(start, end) {
         // XML reads a tab or a line end in an attribute as a space.
-        attribute.value += decoded(xml.slice(start, end).replace(/[\t\n]/g, ' '), start)
+        const value = decoded(xml.slice(start, end).replace(/[\t\n]/g, ' '), start)
+        attribute = { name: attribute.name, value, start, end }
       },
       onattribend(quote) {
         const quoted = quote === QuoteType.Double || quote === QuoteType.Single
         ensure(quoted && !tag.attributes.has(attribute.name), BROKEN_ATTRIBUTE)
-        tag.attributes.set(attribute.name, attribute.value)
+        tag.attributes.set(attribute.name, attribute)
       },
       onopentagend(end) {
-        handler.open(tag.name, tag.attributes, done)
+        handler.open(tag.name, tag.attributes, { start: done, end: end + 1 })
         done = end + 1
       },
       onselfclosingtag(end) {
-        handler.open(tag.name, tag.attributes, done)
-        handler.close(tag.name, done)
+        handler.open(tag.name, tag.attributes, { start: done, end: end + 1 })
+        handler.close(tag.name, end + 1)
         done = end + 1
       },
       onclosetag(start, nameEnd) {

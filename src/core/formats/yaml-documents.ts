@@ -1,8 +1,7 @@
 import { Composer, Lexer, Parser, type CST, type Document, type ErrorCode } from 'yaml'
 import type { PlaceholderError } from '../text/error.ts'
-import type { Lines } from '../text/lines.ts'
 import { Budget } from './budget.ts'
-import { overLimit, sourceFault } from './format.ts'
+import { overLimit, type SourceText } from './format.ts'
 
 /** Dense YAML costs the library memory by the token, not by the byte. A `key: value` line is seven. */
 const MAX_YAML_TOKENS = 750_000
@@ -24,13 +23,9 @@ const REASONS: Partial<Record<ErrorCode, string>> = {
 }
 
 /** The documents of a YAML text, with every scalar left as text. Stops at the first fault. */
-export function* parseDocuments(text: string, file: string, lines: Lines): Generator<Document.Parsed> {
+export function* parseDocuments(source: SourceText): Generator<Document.Parsed> {
   const broken = (offset: number, code: ErrorCode): PlaceholderError =>
-    sourceFault(
-      'invalid-source',
-      { file, line: lines.lineAt(offset) },
-      REASONS[code] ?? `this is not YAML. ${QUOTE_IT}`,
-    )
+    source.fault(REASONS[code] ?? `this is not YAML. ${QUOTE_IT}`, offset)
 
   // The library's check for repeated keys is quadratic, so the tree builder makes its own.
   const composer = new Composer({ schema: 'failsafe', resolveKnownTags: false, uniqueKeys: false })
@@ -43,7 +38,7 @@ export function* parseDocuments(text: string, file: string, lines: Lines): Gener
     }
   }
 
-  for (const document of composer.compose(checked(parseWithinLimits(text, file, lines)))) {
+  for (const document of composer.compose(checked(parseWithinLimits(source)))) {
     const [error] = document.errors
     if (error) throw broken(error.pos[0], error.code)
     yield document
@@ -51,12 +46,13 @@ export function* parseDocuments(text: string, file: string, lines: Lines): Gener
 }
 
 /** Feeds the parser token by token, to stop before its memory or the composer's recursion runs out. */
-function* parseWithinLimits(text: string, file: string, lines: Lines): Generator<CST.Token> {
+function* parseWithinLimits(source: SourceText): Generator<CST.Token> {
+  const { text, file } = source
   const parser = new Parser()
   const budget = new Budget(file)
   let tokens = 0
   for (const lexeme of new Lexer().lex(text)) {
-    const line = lines.lineAt(parser.offset)
+    const line = source.lineAt(parser.offset)
     if (++tokens > MAX_YAML_TOKENS) {
       throw overLimit(
         { file, line },
@@ -80,9 +76,9 @@ type ErrorSource = number | [number, ...number[]] | { offset: number }
  */
 function throwAtFirstError(composer: Composer, faultAt: (offset: number, code: ErrorCode) => Error): void {
   let first: Error | undefined
-  function onError(source: ErrorSource, code: ErrorCode, _message: string, isWarning?: boolean): void {
+  function onError(at: ErrorSource, code: ErrorCode, _message: string, isWarning?: boolean): void {
     if (isWarning) return
-    const offset = typeof source === 'number' ? source : Array.isArray(source) ? source[0] : source.offset
+    const offset = typeof at === 'number' ? at : Array.isArray(at) ? at[0] : at.offset
     // Each enclosing collection catches the error and reports it as its own.
     first ??= faultAt(offset, code)
     throw first

@@ -1,34 +1,61 @@
 import { isAlias, isScalar, isSeq, type Document, type ParsedNode, type Scalar, type YAMLMap } from 'yaml'
 import type { PlaceholderError } from '../text/error.ts'
-import type { Lines } from '../text/lines.ts'
+import type { Range } from '../text/range.ts'
 import { Budget } from './budget.ts'
-import { sourceFault } from './format.ts'
-import { addField, type Branch, type Fields, type Tree } from './tree.ts'
+import { sourceFault, type SourceText } from './format.ts'
+import { addField, branchOf, type Branch, type Fields, type Tree } from './tree.ts'
 
 const NULL = /^(?:~|null|Null|NULL)$/
 const STANDARD_TAG = /^tag:yaml\.org,2002:(?:str|int|float|bool|null|timestamp|seq|map)$/
 
 /** Resolves aliases and merge keys itself: the library searches the whole document for each alias. */
 export class YamlTreeBuilder {
-  readonly #file: string
-  readonly #lines: Lines
+  readonly #source: SourceText
+  readonly #isBoot: boolean
   readonly #budget: Budget
   /** An anchor has no tree while its own node is being built. */
   readonly #anchors = new Map<string, { tree?: Tree }>()
 
-  constructor(file: string, lines: Lines) {
-    this.#file = file
-    this.#lines = lines
-    this.#budget = new Budget(file)
+  /** Spring Boot's parser differs in a few corners. */
+  constructor(source: SourceText, isBoot: boolean) {
+    this.#source = source
+    this.#isBoot = isBoot
+    this.#budget = new Budget(source.file)
   }
 
   rootOf({ contents }: Document.Parsed): Branch {
     this.#anchors.clear()
-    return contents ? this.#branchOf(contents) : { tree: '', line: 1 }
+    const root = contents ? this.#itemOf(contents) : branchOf('', 1, { start: 0, end: 0 })
+    const isBare = root.tree !== '' && !(root.tree instanceof Map)
+    return this.#isBoot && isBare ? { ...root, tree: new Map([['document', root]]) } : root
   }
 
-  #branchOf(node: ParsedNode): Branch {
-    return { tree: this.#treeOf(node), line: this.#lineOf(node) }
+  #itemOf(node: ParsedNode): Branch {
+    return branchOf(this.#treeOf(node), this.#lineOf(node), this.#rangeOf(node))
+  }
+
+  #fieldOf(key: ParsedNode, value: ParsedNode | null): Branch {
+    const [start, end] = key.range
+    const quote = isScalar(key) && key.type?.startsWith('QUOTE') ? 1 : 0
+    const range = value ? this.#rangeOf(value) : this.#source.range(end, end)
+    return branchOf(
+      this.#treeOf(value),
+      this.#lineOf(key),
+      range,
+      this.#source.range(start + quote, end - quote),
+    )
+  }
+
+  #textOf(node: Scalar.Parsed): string {
+    if (isNull(node)) return ''
+    const { text } = this.#source
+    // Boot adds no line end to a block that the file ends in.
+    const isCut =
+      this.#isBoot &&
+      node.type?.startsWith('BLOCK') &&
+      node.range[1] >= text.length &&
+      /\S/.test(text.slice(text.lastIndexOf('\n')))
+    return isCut ? node.source.replace(/\n$/, '') : node.source
   }
 
   #treeOf(node: ParsedNode | null): Tree {
@@ -42,8 +69,8 @@ export class YamlTreeBuilder {
     }
     const anchor: { tree?: Tree } = {}
     if (node.anchor) this.#anchors.set(node.anchor, anchor)
-    if (isScalar(node)) anchor.tree = isNull(node) ? '' : node.source
-    else anchor.tree = isSeq(node) ? node.items.map((item) => this.#branchOf(item)) : this.#fieldsOf(node)
+    if (isScalar(node)) anchor.tree = this.#textOf(node)
+    else anchor.tree = isSeq(node) ? node.items.map((item) => this.#itemOf(item)) : this.#fieldsOf(node)
     return anchor.tree
   }
 
@@ -57,7 +84,12 @@ export class YamlTreeBuilder {
     }
     if (anchor.tree !== undefined) return anchor.tree
     const reason = 'this alias stands inside its own anchor, so it nests without end. Remove it.'
-    throw sourceFault('limit', { file: this.#file, line: this.#lineOf(alias) }, reason)
+    throw sourceFault(
+      'limit',
+      { file: this.#source.file, line: this.#lineOf(alias) },
+      reason,
+      this.#rangeOf(alias),
+    )
   }
 
   #fieldsOf(map: YAMLMap.Parsed): Fields {
@@ -65,10 +97,11 @@ export class YamlTreeBuilder {
     const merges: Fields[] = []
     for (const { key, value } of map.items) {
       const name = this.#nameOf(key)
-      const tree = this.#treeOf(value)
+      const field = this.#fieldOf(key, value)
+      const { tree } = field
       this.#refuseNoBreakSpace(key, value)
       if (plainText(key) !== '<<') {
-        addField(fields, name, { tree, line: this.#lineOf(key) }, this.#file)
+        addField(fields, name, field, this.#source.file)
         continue
       }
       for (const merged of Array.isArray(tree) ? tree.map((item) => item.tree) : [tree]) {
@@ -97,6 +130,9 @@ export class YamlTreeBuilder {
 
   #nameOf(key: ParsedNode): string {
     const tree = this.#treeOf(key)
+    // Boot reads the unquoted `[/**]` as a list, and prints that between brackets of its own.
+    if (this.#isBoot && Array.isArray(tree) && tree.every((item) => typeof item.tree === 'string'))
+      return `[[${tree.map((item) => item.tree as string).join(', ')}]]`
     if (typeof tree !== 'string') {
       throw this.#invalid(
         key,
@@ -116,11 +152,15 @@ export class YamlTreeBuilder {
   }
 
   #lineOf(node: ParsedNode): number {
-    return this.#lines.lineAt(node.range[0])
+    return this.#source.lineAt(node.range[0])
+  }
+
+  #rangeOf({ range: [start, end] }: ParsedNode): Range {
+    return this.#source.range(start, end)
   }
 
   #invalid(node: ParsedNode, reason: string): PlaceholderError {
-    return sourceFault('invalid-source', { file: this.#file, line: this.#lineOf(node) }, reason)
+    return this.#source.fault(reason, node.range[0], node.range[1])
   }
 }
 

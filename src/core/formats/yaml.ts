@@ -1,7 +1,6 @@
-import { Lines } from '../text/lines.ts'
 import { activeEntries, legacyConditions, profileConditions } from './activation.ts'
 import { Budget } from './budget.ts'
-import { type Entry, type Format, overLimit, sourceFault, withLineFeeds } from './format.ts'
+import { type Entry, type Format, overLimit, sourceFault, SourceText } from './format.ts'
 import { flatten } from './tree.ts'
 import { parseDocuments } from './yaml-documents.ts'
 import { YamlTreeBuilder } from './yaml-tree.ts'
@@ -31,7 +30,11 @@ export const read: Format = (source, context) => {
 }
 
 /** The documents that are not empty, each with the line where it starts. */
-export function documentsOf(source: string, file: string): Array<{ entries: Entry[]; line: number }> {
+export function documentsOf(
+  source: string,
+  file: string,
+  isBoot = false,
+): Array<{ entries: Entry[]; line: number }> {
   if (source.length > MAX_YAML_LENGTH)
     throw overLimit(
       { file },
@@ -39,12 +42,11 @@ export function documentsOf(source: string, file: string): Array<{ entries: Entr
       'characters in one YAML source',
       'Split the file, or use JSON.',
     )
-  const text = withLineFeeds(source)
-  const lines = new Lines(text)
-  const builder = new YamlTreeBuilder(file, lines)
+  const text = new SourceText(source, file)
+  const builder = new YamlTreeBuilder(text, isBoot)
   const budget = new Budget(file)
-  return Array.from(parseDocuments(text, file, lines), (document) => ({
+  return Array.from(parseDocuments(text), (document) => ({
     entries: flatten(builder.rootOf(document), file, budget),
-    line: lines.lineAt(document.range[0]),
+    line: text.lineAt(document.range[0]),
   })).filter(({ entries }) => entries.length > 0)
 }

@@ -11,7 +11,7 @@ export function loadBuiltIns({ root, profiles }: Settings, inputs: Inputs): Prop
   const file = nearestManifest(root)
   if (file) {
     const location = { file: nameIn(root, file) }
-    const text = decodeSource(inputs.readFile(file, location.file)!, location)
+    const text = decodeSource(inputs.readFile(file, location.file)!)
     let manifest: Record<string, unknown> | null
     try {
       manifest = JSON.parse(text)

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import type { Property } from '../../core/environment/property-source.ts'
 import { Budget } from '../../core/formats/budget.ts'
-import { decodeSource } from '../../core/formats/decode.ts'
+import { wholeText } from '../../core/formats/decode.ts'
 import { asUserError, PlaceholderError } from '../../core/text/error.ts'
 import { errorOf, type Inputs, statOf } from '../../files/inputs.ts'
 import { nameIn } from '../../files/paths.ts'
@@ -20,7 +20,7 @@ export function readConfigTree(top: string, root: string, inputs: Inputs, encodi
       const bytes = inputs.readFile(file, location.file)
       if (!bytes) throw new PlaceholderError('invalid-source', 'it is no file, or a link that leads nowhere.')
       // As in Spring Boot, only a value of one line loses its line end.
-      const value = decodeSource(bytes, { file: location.file, encoding }).replace(/^([^\n]*?)\r?\n$/, '$1')
+      const value = wholeText(bytes, location.file, encoding).replace(/^([^\n]*?)\r?\n$/, '$1')
       const hasBlankEnd = /^[^\r\n]+[\r\n]\s*$/.test(value)
       return { key, location, value, ...(hasBlankEnd && { warning: BLANK_END }) }
     } catch (error) {

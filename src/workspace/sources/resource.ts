@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import type { Catalog } from '../../core/environment/catalog.ts'
 import type { Converter } from '../../core/environment/conversion.ts'
-import { decodeSource } from '../../core/formats/decode.ts'
+import { wholeText } from '../../core/formats/decode.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
 import { printDiagnostic } from '../../core/text/print.ts'
 import { type Inputs, statOf } from '../../files/inputs.ts'
@@ -27,7 +27,7 @@ export function resourceConverter(root: string, inputs: Inputs, catalog: Catalog
     }
     try {
       const bytes = inputs.readFile(file, name)
-      if (bytes) return decodeSource(bytes, { file: name })
+      if (bytes) return wholeText(bytes, name)
     } catch (error) {
       throw error instanceof PlaceholderError
         ? new PlaceholderError(error.code, `the resource ${printDiagnostic(error)}`)

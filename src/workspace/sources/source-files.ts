@@ -7,7 +7,7 @@ import {
   TableSource,
 } from '../../core/environment/property-source.ts'
 import { isPropertySource } from '../../core/environment/property-sources.ts'
-import { decodeSource } from '../../core/formats/decode.ts'
+import { loadEncoding, wholeText } from '../../core/formats/decode.ts'
 import { type FormatName, formatOf, readEntries, SOURCE_FORMATS } from '../../core/formats/index.ts'
 import type { Diagnostic } from '../../core/text/diagnostic.ts'
 import { messageOf, PlaceholderError } from '../../core/text/error.ts'
@@ -30,6 +30,8 @@ export interface SourceContext {
   resolver: () => Resolver
   /** Puts a source where the next entry of `sources` belongs. */
   add: (source: PropertySource) => void
+  /** Takes a fault that need not stop the reading, such as that of one line. */
+  report: (fault: Diagnostic) => void
   warnings: Diagnostic[]
   /** The folders in which every file is a key. */
   folders: string[]
@@ -76,9 +78,9 @@ export class SourceFiles {
     throw new PlaceholderError('source-not-found', message)
   }
 
-  async readDotenv(file: string): Promise<Property[] | undefined> {
+  async readDotenv(file: string, report = this.#context.report): Promise<Property[] | undefined> {
     const bytes = await this.#context.inputs.read(file, nameIn(this.#root, file))
-    return bytes && this.#parse(bytes, file, 'dotenv')
+    return bytes && this.#parse(bytes, file, 'dotenv', report)
   }
 
   /** Why a file that is there cannot be read. It is watched all the same. */
@@ -107,6 +109,7 @@ export class SourceFiles {
     const shown = nameIn(this.#root, file) || '.'
     const { name = shown, format = formatOf(file), factory, encoding } = options
     const { inputs, folders } = this.#context
+    await loadEncoding(encoding, shown)
     if (format === 'spring-boot') {
       const { SpringBootFolder } = await import('./spring-boot.ts')
       const properties = await new SpringBootFolder(file, this.#context, encoding).read()
@@ -131,7 +134,7 @@ export class SourceFiles {
           name,
           path: file,
           get text() {
-            return decodeSource(bytes, { file: shown, encoding })
+            return wholeText(bytes, shown, encoding)
           },
         })
         if (typeof made !== 'object' || made === null)
@@ -149,7 +152,7 @@ export class SourceFiles {
       )
     return new TableSource(
       name,
-      await this.#parse(bytes, file, format, encoding),
+      await this.#parse(bytes, file, format, this.#context.report, encoding),
       format === 'dotenv' ? 'dotenv' : 'file',
     )
   }
@@ -158,6 +161,7 @@ export class SourceFiles {
     bytes: Uint8Array,
     absolute: string,
     format: FormatName,
+    report: SourceContext['report'],
     encoding?: string,
   ): Promise<Property[]> {
     const file = nameIn(this.#root, absolute)
@@ -165,6 +169,7 @@ export class SourceFiles {
       file,
       syntax: this.#env.catalog.syntax,
       acceptsProfiles: this.acceptsProfiles.bind(this),
+      report,
     }
     const entries = await readEntries(bytes, format, context, encoding)
     const properties = entries.map(({ line, ...entry }) => ({ ...entry, format, location: { file, line } }))

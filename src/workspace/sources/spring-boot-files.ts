@@ -149,7 +149,12 @@ export class BootFiles {
     this.#loaded.add(file)
     const name = this.#nameOf(file)
     const bytes = (await this.#context.inputs.read(file, name)) ?? new Uint8Array()
-    const context = { file: name, syntax: this.#context.settings.syntax, acceptsProfiles: () => true }
+    const context = {
+      file: name,
+      syntax: this.#context.settings.syntax,
+      acceptsProfiles: () => true,
+      report: this.#context.report,
+    }
     const documents = await readDocuments(bytes, extension, context, this.#encoding)
     return (documents.length > 0 ? documents : [[]]).map((entries) => ({ file, entries, isForProfile }))
   }

@@ -91,10 +91,10 @@ export class SpringBootFolder {
   #applies(node: Node): boolean {
     const profiles = this.#profiles
     if (!profiles && hasProfileCondition(node.entries)) return false
-    const { acceptsEveryProfile, syntax } = this.#context.settings
+    const { acceptsEveryProfile } = this.#context.settings
     const acceptsProfiles = (expression: string): boolean =>
       matchesProfiles(expression, profiles!) || Boolean(acceptsEveryProfile)
-    return applies(node.entries, { file: this.#nameOf(node), syntax, acceptsProfiles })
+    return applies(node.entries, { file: this.#nameOf(node), acceptsProfiles })
   }
 
   /** Lowest first. What a document imports outranks it, and the files of profiles outrank all others. */
