@@ -11,5 +11,6 @@ export const ASTRO: Host = {
   publicFolders: ['public'],
   isServerFile: (file) => hasServerName(file) || /^src\/content[./]config\.\w+$/.test(file.name),
   isRendered: isComponent,
+  movesServerCode: true,
   secretCure: 'Read it in a .server.ts file that the front matter imports.',
 }

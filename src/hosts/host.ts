@@ -28,6 +28,8 @@ export interface Host {
   isStubbed?: (file: HostFile) => boolean
   /** Whether what the file holds becomes a page, even if only a server runs it. */
   isRendered?: (file: HostFile) => boolean
+  /** It may build server code in the client's folder, and takes it out again. */
+  movesServerCode?: boolean
   /** Where a secret belongs, as a sentence. */
   secretCure: string
 }

@@ -245,20 +245,21 @@ test('text that tools repeat, join or move raises no alarm', async () => {
   expect((await build('esbuild', dir, { config, plugins: [copier] })).text('.mjs')).toContain('$<row.id>')
 })
 
+const inliner = {
+  name: 'inliner',
+  enforce: 'post',
+  generateBundle(_: unknown, bundle: any) {
+    const name = Object.keys(bundle).find((each) => each.endsWith('.js'))!
+    bundle['index.html'].source += `<script>${bundle[name].code}</script>`
+    delete bundle[name]
+  },
+}
+
 test('an escape raises no alarm in a script that is inlined, or in a public file that is imported too', async () => {
   const dir = site({
     'src/main.js': `import text from '/a.txt?raw'\nconsole.log(text, '$<$><api.url>')`,
     'public/a.txt': '$<$><a.b>',
   })
-  const inliner = {
-    name: 'inliner',
-    enforce: 'post',
-    generateBundle(_: unknown, bundle: any) {
-      const name = Object.keys(bundle).find((each) => each.endsWith('.js'))!
-      bundle['index.html'].source += `<script>${bundle[name].code}</script>`
-      delete bundle[name]
-    },
-  }
   expect((await build('vite', dir, { plugins: [inliner] })).text('.html')).toContain('$<api.url>')
 })
 
@@ -515,18 +516,12 @@ test.runIf(BUNDLERS.includes('rollup'))(
   },
 )
 
-test.runIf(BUNDLERS.includes('vite'))(
-  'a minifier that undoes an escape in a Latin-1 page fails the build',
-  async () => {
-    const dir = createApp({
-      'index.html': '<meta charset="iso-8859-1"><style>a::after { content: "$<word>" }</style>',
-      '.env': 'WORD=café',
-    })
-    expect((await build('vite', dir)).warnings).toEqual([])
-    const undo = {
-      name: 'minifier',
-      transformIndexHtml: { order: 'post', handler: (html: string) => html.replace('\\e9 ', 'é') },
-    }
-    expect(await failure('vite', dir, { plugins: [undo] })).toContain('Declare UTF-8')
-  },
-)
+test('a value that a tool inlines in a Latin-1 page fails the build', async () => {
+  const dir = site({
+    'index.html': '<meta charset="iso-8859-1"><script type="module" src="/src/main.js"></script>',
+    'src/main.js': `console.log('$<word>')`,
+    '.env': 'WORD=café',
+  })
+  await build('vite', dir)
+  expect(await failure('vite', dir, { plugins: [inliner] })).toContain('Declare UTF-8')
+})

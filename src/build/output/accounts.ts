@@ -62,7 +62,9 @@ export class Accounts {
     const uses = new Map<Account, { first: T; files: Set<OutputFile> }>()
     const isFree = (account: Account, sighting: T): boolean => {
       const use = uses.get(account)
-      if (account.input.way === 'unknown' && !sharesWords(account.mention, sighting)) return false
+      const { input, mention } = account
+      if (input.way === 'unknown' && input.digest !== sighting.digest && !sharesWords(mention, sighting))
+        return false
       return !use || this.#canRepeat(account, use.first, sighting, use.files.has(sighting.file))
     }
     // The surest matches come first.
@@ -114,7 +116,7 @@ function squeezed(text: string): string {
 }
 
 /** A plugin may read a file without telling the bundler. Then a word near the mention must have come along. */
-function sharesWords(input: Mention, output: Mention): boolean {
+export function sharesWords(input: Mention, output: Mention): boolean {
   const wordsIn = (text: string): string[] => text.match(/[\p{L}\d]{2,}/gu) ?? []
   const near = new Set(wordsIn(`${output.before} ${output.after}`))
   return [...wordsIn(input.before).slice(-3), ...wordsIn(input.after).slice(0, 3)].some((word) =>

@@ -13,7 +13,7 @@ import {
 import { nameIn } from '../../files/paths.ts'
 import { memory } from '../../workspace/memory.ts'
 import type { Run } from '../run.ts'
-import { findDeadLink, findUndoneEscape, wordsOutsideAscii } from './pages.ts'
+import { findDeadLink, findGarbledValue, wordsOutsideAscii } from './pages.ts'
 import type { Foreign, PlaceholderSearch } from './placeholders.ts'
 import { decoded, layersOf, matchesIn } from './search.ts'
 import { isClientFolder, secretSearch } from './secrets.ts'
@@ -33,7 +33,7 @@ export async function checkOutput(
   { runs = [run], foreign }: CheckOptions = {},
 ): Promise<void> {
   const { project, report } = run
-  const { root, options, syntax } = project.settings
+  const { root, options, syntax, host } = project.settings
   const { env, resolver } = await project.ready()
   const given = runs.flatMap((each) => [...each.secretsWritten])
   memory.secretsGiven.set(root, new Set([...(memory.secretsGiven.get(root) ?? []), ...given]))
@@ -44,17 +44,19 @@ export async function checkOutput(
   const earlier = (memory.outputs.get(root) ?? []).filter(
     (old) => !outputs.some(({ folder, audience }) => folder === old.folder && audience === old.audience),
   )
+  const isShared = (output: Output, others: readonly Output[]): boolean =>
+    secrets !== undefined && !host.movesServerCode && isClientFolder(output, others)
   const prefix = new RegExp(spellingsOf(syntax.prefix), 'g')
   const words = wordsOutsideAscii(runs)
   let placeholders: PlaceholderSearch | undefined
 
   for (const output of outputs) {
-    const isServed = secrets !== undefined && isClientFolder(output, [...outputs, ...earlier])
+    const isServed = isShared(output, [...outputs, ...earlier])
     for await (const [file, content] of textFilesOf(output, foreign !== undefined)) {
       const name = nameIn(root, file.path)
       if (secrets) report.add(secrets.in(output, file, content, isServed))
       if (isSourceMap(name, content)) continue
-      report.add([...findDeadLink(name, content), ...findUndoneEscape(name, content, words)])
+      report.add([...findDeadLink(name, content), ...findGarbledValue(name, content, words)])
       if (mayHoldIntegrity(content)) {
         const { findStaleIntegrity } = await import('./integrity.ts')
         report.add(findStaleIntegrity(new FileText(name, content.toString()), [...output.files], runs))
@@ -62,7 +64,7 @@ export async function checkOutput(
       // Types hold no placeholder. A lenient build marks its own files as passed, and no others in its folder.
       if (languageOf(name) === 'dts' || (options.lenient && output.isWritten)) continue
       for (const layer of layersOf(content)) {
-        if (layer.isSourceMap || matchesIn(layer.content, prefix).next().done) continue
+        if (matchesIn(layer.content, prefix).next().done) continue
         placeholders ??= new (await import('./placeholders.ts')).PlaceholderSearch(run, resolver, foreign)
         placeholders.scan(output, file, content, layer)
       }
@@ -74,7 +76,7 @@ export async function checkOutput(
   // What an earlier build wrote holds a secret only now that a server was given it, or a client shares its folder.
   const hadFaults = report.hasFaults
   for (const old of earlier) {
-    const isServed = secrets !== undefined && isClientFolder(old, outputs)
+    const isServed = isShared(old, outputs)
     if (!secrets || !(isServed || (old.audience === 'browser' && given.length > 0))) continue
     for await (const [file, content] of textFilesOf(old)) report.add(secrets.in(old, file, content, isServed))
   }
@@ -110,8 +112,6 @@ function isSourceMap(name: string, content: Content): boolean {
 }
 
 function mayHoldIntegrity(content: Content): boolean {
-  return (
-    ['sha256-', 'sha384-', 'sha512-'].some((name) => content.includes(name)) &&
-    /integrity/i.test(content.toString())
-  )
+  const isNamed = content.includes('ntegrity') || content.includes('NTEGRITY')
+  return isNamed && !matchesIn(content, /sha\d{3}-/g).next().done
 }

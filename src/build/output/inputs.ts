@@ -9,7 +9,7 @@ import { nameIn, slash } from '../../files/paths.ts'
 import { filesIn } from '../../files/walk.ts'
 import type { FileStatus } from '../../workspace/file-filter.ts'
 import type { Project } from '../../workspace/project.ts'
-import { Accounts, type InputFile, isCopy, type Sighting } from './accounts.ts'
+import { Accounts, type InputFile, isCopy, sharesWords, type Sighting } from './accounts.ts'
 import { type Mention, type Mentions, unescaped } from './mentions.ts'
 
 /** A placeholder in one of the user's files that the build did not resolve. */
@@ -73,11 +73,14 @@ export class InputFiles {
   }
 
   /** The user's files that a sighting can have come from. `output` is the text that holds it. */
-  originsOf(sighting: Sighting, output: () => string): Origin[] {
+  originsOf(sighting: Sighting, output: string): Origin[] {
     const alike = this.#origins.filter(({ key }) => key === sighting.key)
     const copied = alike.filter(({ input }) => isCopy(input, sighting))
     if (copied.length > 0) return copied
-    return alike.filter((origin) => origin.input.way === 'read' || isWithin(origin, output()))
+    // A tool may read an included file and take nothing from it, as Tailwind does.
+    const wasBundled = (origin: Origin): boolean =>
+      origin.input.way === 'read' && (origin.status !== 'included' || sharesWords(origin, sighting))
+    return alike.filter((origin) => wasBundled(origin) || isWithin(origin, output))
   }
 
   #note(file: string, text: string, way: InputFile['way']): InputFile {

@@ -19,14 +19,14 @@ export function findDeadLink(name: string, content: Content): Diagnostic[] {
   return [fault('unsupported', message, { hint, location: placesIn(name, content)(link.start).location })]
 }
 
-/** The parts of the written values that only an escape keeps true in a page that is not UTF-8. */
+/** The parts of the written values that a page garbles if it is not UTF-8. */
 export function wordsOutsideAscii(runs: readonly Run[]): string[] {
   const values = runs.flatMap((run) => [...run.valuesWritten])
   return values.flatMap((value) => value.match(/\w{0,20}[\u0080-\uffff]+\w{0,20}/g) ?? [])
 }
 
-/** A minifier may turn such an escape back into UTF-8. */
-export function findUndoneEscape(name: string, content: Content, words: readonly string[]): Diagnostic[] {
+/** A tool may inline a script or a stylesheet in such a page, or undo an escape. */
+export function findGarbledValue(name: string, content: Content, words: readonly string[]): Diagnostic[] {
   if (words.length === 0 || kindOf(languageOf(name)) !== 'page') return []
   const word = declaresOtherCharset(content.toString()) && words.find((each) => content.includes(each))
   if (!word) return []

@@ -8,11 +8,12 @@ import type { Content } from '../../files/content.ts'
 import { contentOf, type Output, type OutputFile, withoutCompression } from '../../files/output.ts'
 import { nameIn } from '../../files/paths.ts'
 import { filesIn } from '../../files/walk.ts'
+import type { FileStatus } from '../../workspace/file-filter.ts'
 import { memory } from '../../workspace/memory.ts'
 import type { Run } from '../run.ts'
 import { isCopy, type Sighting } from './accounts.ts'
 import { InputFiles, type Origin } from './inputs.ts'
-import { Mentions } from './mentions.ts'
+import { type Mention, Mentions } from './mentions.ts'
 import { type Layer, placesIn } from './search.ts'
 
 /** What stands in for a bundler's knowledge, for a folder that another tool has built. */
@@ -25,8 +26,8 @@ export interface Foreign {
 
 interface Found extends Sighting {
   output: Output
-  /** It may as well be a tool's own text, so it counts only if one of the user's files is its origin. */
-  isDoubtful: boolean
+  /** A doubtful one may as well be a tool's own text, so it counts only if one of the user's files is its origin. */
+  meaning: 'placeholder' | 'doubtful'
   /** An earlier check has passed its file. */
   hasPassed: boolean
 }
@@ -57,28 +58,33 @@ export class PlaceholderSearch {
     const hasPassed = output.isWritten === true && memory.passedFiles.get(name) === digest
     const isLateScript = output.isWritten === true && isScript(languageOf(name))
     let lookAlike: ((name: string) => unknown) | undefined
+    const isLookAlike = (key: string): unknown =>
+      (lookAlike ??= createLookAlikeTest(content.toString(), this.#resolver.syntax))(key)
     const counts = new Map<string, number>()
-
     for (const mention of mentions) {
-      const { key } = mention
-      counts.set(key, (counts.get(key) ?? 0) + 1)
-      if (counts.get(key)! > MOST_ALIKE || this.#foreign?.isKnown(key) === false) continue
-      const isDefined = this.#foreign !== undefined || this.#resolver.has(key)
-      // Other delimiters, such as `${…}` and `{{…}}`, are those of many template languages.
-      let isDoubtful = !isDefined
-      if (hasLookAlikes(this.#resolver.syntax)) {
-        const isBare = !mention.hasDefault && !/^\$$|\w\.\w|^[A-Z\d]+_[A-Z\d_]+$/.test(key)
-        const isReplacement = isBare && /\.replace(All)?\([^;\n]{0,120}$/.test(mention.before)
-        if (isBare && !isDefined) {
-          lookAlike ??= createLookAlikeTest(content.toString(), this.#resolver.syntax)
-          if (isReplacement || lookAlike(key)) continue
-        }
-        // A type such as `Stream$<Item>`, or a script that a tool has bundled from its own dependencies.
-        const mayBeCode = key.length === 1 || /\w$/.test(mention.before) || isLateScript
-        isDoubtful = isReplacement || (isBare && !isDefined && mayBeCode)
-      }
-      this.#found.push({ ...mention, file, digest, uriAt, output, isDoubtful, hasPassed })
+      counts.set(mention.key, (counts.get(mention.key) ?? 0) + 1)
+      const meaning =
+        counts.get(mention.key)! > MOST_ALIKE ? 'text' : this.#meaningOf(mention, isLookAlike, isLateScript)
+      if (meaning !== 'text')
+        this.#found.push({ ...mention, file, digest, uriAt, output, meaning, hasPassed })
     }
+  }
+
+  #meaningOf(
+    { key, hasDefault, before }: Mention,
+    isLookAlike: (key: string) => unknown,
+    isLateScript: boolean,
+  ): Found['meaning'] | 'text' {
+    const isOurs = this.#foreign?.isKnown(key) ?? this.#resolver.has(key)
+    if (this.#foreign && !isOurs) return 'text'
+    // Other delimiters, such as `${…}` and `{{…}}`, are those of many template languages.
+    if (!hasLookAlikes(this.#resolver.syntax)) return isOurs ? 'placeholder' : 'doubtful'
+    if (hasDefault || /^\$$|\w\.\w|^[A-Z\d]+_[A-Z\d_]+$/.test(key)) return 'placeholder'
+    if (/\.replace(All)?\([^;\n]{0,120}$/.test(before)) return isOurs ? 'doubtful' : 'text'
+    if (isOurs) return 'placeholder'
+    if (isLookAlike(key)) return 'text'
+    // A type such as `Stream$<Item>`, or a script that a tool has bundled from its own dependencies.
+    return key.length === 1 || /\w$/.test(before) || isLateScript ? 'doubtful' : 'placeholder'
   }
 
   /** Reports what no input accounts for. `runs` are all that made the output. */
@@ -96,7 +102,6 @@ export class PlaceholderSearch {
       runs.some((run) => run !== this.#run) ||
       open.some(({ output }) => output.isWritten && output.audience !== 'browser')
     const inputs = new InputFiles(this.#run.project, this.#mentions, isRendered)
-    const sure = (): Found[] => open.filter(({ isDoubtful }) => !isDoubtful)
 
     // Each step reads more files than the last, and most builds need only the first.
     const steps = [
@@ -112,20 +117,17 @@ export class PlaceholderSearch {
         inputs.addOthers(
           new Set(open.flatMap(({ output, file }) => [output.folder, path.dirname(file.path)])),
         ),
-      () => inputs.add(this.#packageFilesFor(sure()), 'unknown'),
+      () =>
+        inputs.add(this.#packageFilesFor(open.filter(({ meaning }) => meaning === 'placeholder')), 'unknown'),
     ]
     for (const step of steps) {
       if (open.length === 0) break
       await step()
       open = inputs.accounts.without(this.#found).filter((each) => !each.hasPassed && !inputs.isBuilt(each))
     }
-    return [...new Set(open.map(({ file }) => file))].flatMap((file) =>
-      this.#faultsIn(
-        file,
-        open.filter((each) => each.file === file),
-        inputs,
-      ),
-    )
+    const byFile = new Map(open.map(({ file }) => [file, [] as Found[]]))
+    for (const found of open) byFile.get(found.file)!.push(found)
+    return [...byFile].flatMap(([file, found]) => this.#faultsIn(file, found, inputs))
   }
 
   /** A plugin may copy a package's file, such as a PDF viewer's worker, and then keeps its name. */
@@ -144,38 +146,23 @@ export class PlaceholderSearch {
     const content = contentOf(file) ?? ''
     const name = nameIn(this.#run.project.settings.root, file.path)
     const placeAt = placesIn(name, content)
+    const text = content.toString()
     const byKey = new Map<string, Origin[]>()
 
     return open.flatMap((found) => {
-      const { key, uriAt } = found
-      if (!byKey.has(key))
-        byKey.set(
-          key,
-          inputs.originsOf(found, () => content.toString()),
-        )
-      const origins = byKey.get(key)!
-      if (origins.length === 0 ? found.isDoubtful : origins.every((each) => this.#isForeignText(each, found)))
+      const { key, start, uriAt, meaning } = found
+      const origins = byKey.get(key) ?? inputs.originsOf(found, text)
+      byKey.set(key, origins)
+      const [origin] = origins
+      if (origin ? origins.every((each) => this.#isForeignText(each, found)) : meaning === 'doubtful')
         return []
       const length = `${prefix}${key}${suffix}`.length
-      if (new Set(origins.map(({ input }) => input)).size !== 1) {
-        const place = uriAt === undefined ? placeAt(found.start, length) : placeAt(uriAt, 'data:'.length)
-        const hint =
-          origins[0] && origins.every(isLeftOut)
-            ? cureFor(origins[0], 'the file that it comes from')
-            : UNKNOWN_CURE
-        return fault('unsupported', `this placeholder reached the output unresolved: "${key}"`, {
-          ...place,
-          key,
-          hint,
-        })
-      }
-      const { source, start } = origins[0]!
-      const details = {
-        ...source.at({ start, end: start + length }),
-        key,
-        hint: cureFor(origins[0]!, source.name),
-      }
-      return fault('unsupported', `this placeholder reached ${name} unresolved: "${key}"`, details)
+      const isCertain = origin && origins.every(({ input }) => input === origin.input)
+      const place = isCertain
+        ? origin.source.at({ start: origin.start, end: origin.start + length })
+        : placeAt(uriAt ?? start, length)
+      const message = `this placeholder reached ${isCertain ? name : 'the output'} unresolved: "${key}"`
+      return fault('unsupported', message, { ...place, key, hint: CURES[origin?.status ?? 'unknown'] })
     })
   }
 
@@ -195,14 +182,14 @@ function mayBeCopy({ file }: Sighting): boolean {
   return !file.copyOf && !isOwn
 }
 
-const isLeftOut = ({ status }: Origin): boolean => status !== 'included'
+const INCLUDE_OR_EXCLUDE = 'Add that file to "include" to resolve it, or to "exclude" to keep its text.'
 
-const UNKNOWN_CURE =
-  'A plugin or an option wrote it. Resolve it there, with loadEnvironment(). If it is plain text, add the source or the config file that holds it to "exclude".'
-
-function cureFor(origin: Origin, name: string): string {
-  if (!isLeftOut(origin))
-    return 'Another tool reads this file from disk. Import it directly, or move the placeholder to a file that is imported.'
-  const reason = origin.status === 'left out' ? '"include" leaves out' : 'By default, nothing is resolved in'
-  return `${reason} ${name}. Add it to "include" to resolve it, or to "exclude" to keep its text.`
+/** By what is known of the file that the placeholder comes from. */
+const CURES: Partial<Record<FileStatus | 'unknown', string>> = {
+  included:
+    'Another tool reads its source from disk. Import that file directly, or move the placeholder to a file that is imported.',
+  'left out': `"include" leaves out its source. ${INCLUDE_OR_EXCLUDE}`,
+  'unknown type': `Its source is of a type that is not resolved by default. ${INCLUDE_OR_EXCLUDE}`,
+  unknown:
+    'A plugin or an option wrote it. Resolve it there, with loadEnvironment(). If it is plain text, add the source or the config file that holds it to "exclude".',
 }

@@ -69,23 +69,23 @@ export interface Layer {
   content: Content
   /** Where its data URI starts. */
   uriAt?: number
-  isSourceMap?: boolean
 }
 
 const BASE64 = ';base64,'
+const IS_BASE64 = Array.from({ length: 128 }, (_, code) => /[\w+/=]/.test(String.fromCharCode(code)))
 const TEXT_URI = /data:[\w+./-]*(?:svg|xml|json|text|script|yaml|octet)[\w+./;=-]*$/
 
-export function* layersOf(content: Content): Generator<Layer> {
+export function* layersOf(content: Content, { withMaps = false } = {}): Generator<Layer> {
   yield { content }
   for (let at = content.indexOf(BASE64); at >= 0; at = content.indexOf(BASE64, at + 1)) {
     const head = decoded(content, at - 120, at, 'latin1')
     const uri = TEXT_URI.exec(head)
-    if (!uri) continue
+    if (!uri || (!withMaps && head.endsWith('sourceMappingURL=', uri.index))) continue
     const start = at + BASE64.length
-    const [stop] = matchesIn(content, /[^\w+/=]/g, start)
-    const text = asText(Buffer.from(decoded(content, start, stop?.start ?? content.length), 'base64'))
-    const isSourceMap = head.endsWith('sourceMappingURL=', uri.index)
-    if (text) yield { content: text, uriAt: at - uri[0].length, isSourceMap }
+    let end = start
+    while (IS_BASE64[codeAt(content, end)]) end++
+    const text = asText(Buffer.from(decoded(content, start, end), 'base64'))
+    if (text) yield { content: text, uriAt: at - uri[0].length }
   }
 }
 

@@ -60,7 +60,7 @@ class SecretSearch {
     const role = roleOf(file, content, output)
     if (role === 'code' && !isServed) return []
     const offsets = new Map<string, number>()
-    for (const layer of layersOf(content)) {
+    for (const layer of layersOf(content, { withMaps: true })) {
       const words = this.#wordsIn(layer.content)
       for (const secret of words.size > 0 ? this.#secrets : []) {
         // A framework keeps keys of its own beside a server's code, as Next.js does in its manifests.
