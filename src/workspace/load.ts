@@ -9,6 +9,7 @@ import { Inputs } from '../files/inputs.ts'
 import type { Options, SourceOptions } from './options.ts'
 import { loadSettings, type Settings } from './settings.ts'
 import { loadBuiltIns } from './sources/built-ins.ts'
+import { findModes } from './sources/modes.ts'
 import { resourceConverter } from './sources/resource.ts'
 import { type SourceContext, SourceFiles } from './sources/source-files.ts'
 import { loadVariables } from './sources/variables.ts'
@@ -31,7 +32,7 @@ export interface Loaded {
  */
 export async function loadEnvironment(options: Options = {}): Promise<Environment> {
   const inputs = new Inputs()
-  const settings = await loadSettings(options, {}, inputs)
+  const settings = await loadSettings(options, { purpose: 'library' }, inputs)
   const loaded = await loadSources(settings, inputs)
   await validate(loaded, settings)
   return loaded.env
@@ -114,7 +115,8 @@ export async function gatherSources(
     })
   }
   if (faults.length === 0) await attempt(() => configure(env, options))
-  const warnings = [...variables.warnings, ...context.warnings]
+  env.catalog.modes = await findModes(settings, env)
+  const { warnings } = context
   return {
     env,
     searched: describeSearch(env, options, files.notFound),

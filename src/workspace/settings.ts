@@ -25,6 +25,8 @@ export interface ProjectFacts extends Pick<Options, 'root' | 'mode' | 'envDir'> 
 
   /** Whether the host has made this file from text that is resolved already, which must not be resolved again. */
   isGenerated?: (file: string) => boolean
+  /** What the values are for, where that is no build: it decides which of development's values are refused. */
+  purpose?: 'fill' | 'preview' | 'library'
   /** A tool has set the process's `NODE_ENV`, and not the user. */
   ignoresNodeEnv?: boolean
   /** Its output is deployed later, so deferred keys wait. Dev servers and tests resolve them like any other. */
@@ -85,7 +87,7 @@ export async function settingsFor(folder: string, given: Options, facts: Project
     processEnv === process.env ? process.env[name] : variables.get(name)
   const nodeEnv = facts.ignoresNodeEnv && processEnv === process.env ? undefined : read('NODE_ENV')
   const mode = options.mode ?? facts.mode ?? (nodeEnv || 'production')
-  const further = read('PLACEHOLDERS_PROFILES')?.split(',') ?? options.profiles ?? []
+  const further = (read('PLACEHOLDERS_PROFILES')?.trim() || undefined)?.split(',') ?? options.profiles ?? []
   const profiles = [mode, ...further.map((name) => name.trim()).filter(Boolean)]
   // Vite's `envDir` is its root unless the user set it, and must then follow our `root` option.
   const envDir = options.envDir ?? (facts.envDir === facts.root ? undefined : facts.envDir) ?? root

@@ -6,6 +6,8 @@ import { MASK, type Resolver } from '../placeholder/resolver.ts'
 import type { Catalog } from './catalog.ts'
 import { aboutKey } from './declarations.ts'
 import type { Lookup, Match } from './lookup.ts'
+import { type Mistake, VERBATIM } from './mistakes.ts'
+import { unsetVariable } from './process-env.ts'
 import { isSystemVariable, variableName, wordsOf } from './relaxed-names.ts'
 
 /** Searching every key for each of thousands of missing ones would take minutes, and nobody reads that far. */
@@ -27,6 +29,9 @@ export function adviseOnMissing(catalog: Catalog, key: string): string {
 
 function howToSet(catalog: Catalog, key: string): string {
   if (key.includes(MASK)) return 'A secret holds what looks like a placeholder. Escape it, or define the key'
+  const unset = unsetVariable(catalog.lookup, key)
+  if (unset)
+    return `${unset.key} ${unset.note}, which counts as not set. Give it a value, or add it to ${VERBATIM}`
   if (catalog.winner(key))
     return `Its own line refers to it, and no earlier line or lower source defines it. Set ${key} there`
   const variable = variableName(key)
@@ -62,8 +67,19 @@ export function faultIn(
   match: Match,
   message: string,
 ): PlaceholderError {
-  const text = `"${match.key}" in ${placeOf(match)} ${message.replace(/\n|$/, (end) => formatChain(chain) + end)}`
-  return new PlaceholderError(code, text, { key: chain.at(-1), chain, location: match.location })
+  const [problem, ...cure] = message.split('\n')
+  const text = `"${match.key}" in ${placeOf(match)} ${problem}${formatChain(chain)}`
+  const hint = cure.join('\n') || undefined
+  return new PlaceholderError(code, text, { key: chain.at(-1), chain, location: match.location, hint })
+}
+
+export function mistakeIn(
+  resolver: Resolver,
+  match: Match,
+  { problem, cure }: Mistake,
+  code: ErrorCode = 'ambiguous',
+): PlaceholderError {
+  return faultIn(resolver, code, match, `${problem}\n${cure}`)
 }
 
 /** The same as a warning. It names no chain, so that it is told once however the key is reached. */

@@ -4,6 +4,7 @@ import { type Definition, MASK, Resolver } from '../placeholder/resolver.ts'
 import { isKey, type Syntax } from '../placeholder/syntax.ts'
 import type { Secrecy, Trace } from '../placeholder/trace.ts'
 import { warnOf } from './advice.ts'
+import { checkUse, isBlanked } from './check-use.ts'
 import { Computations } from './computed.ts'
 import { Declarations } from './declarations.ts'
 import type { Environment } from './environment.ts'
@@ -11,6 +12,7 @@ import { Evaluation, type EvaluationContext } from './evaluation.ts'
 import { listedDefinitions, resolveIgnoringErrors } from './every-definition.ts'
 import { Group } from './groups.ts'
 import { Lookup, type Match } from './lookup.ts'
+import { checkAgainstModes, type Modes } from './other-modes.ts'
 import type { ComputedProperty } from './property-source.ts'
 import { maskSecrets, type SearchableSecret, SecretValues, SHORTEST_SEARCHABLE } from './secret-values.ts'
 import type { KeyTest } from './key-globs.ts'
@@ -31,6 +33,8 @@ export class Catalog {
   readonly rules: SecretRules
   /** What the option `schema` says of the keys. Messages about a value quote it. */
   declarations: Declarations = new Declarations()
+  /** The project's other modes, where they could show that a value is not meant for this one. */
+  modes?: Modes
   readonly #env: Environment
   readonly #computations: Computations
   #lookup?: Lookup
@@ -84,6 +88,11 @@ export class Catalog {
         this.syntax,
         {
           stopAtMissing,
+          isBlanked: (key) => isBlanked(this.lookup, key),
+          checkUse: (key, value, resolver) => {
+            checkUse(this.lookup, key, value, resolver)
+            if (this.modes) checkAgainstModes(this.modes, this.lookup, key, value, resolver)
+          },
           readGroup: (key, resolver) => this.#readGroup(key, resolver, isDeferred),
         },
       )

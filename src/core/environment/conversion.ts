@@ -40,7 +40,10 @@ const BUILT_IN: Record<string, Converter> = {
   string: (text) => text,
   number(text) {
     const isNumber = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text.trim()) && Number.isFinite(+text)
-    return isNumber ? Number(text) : expected('a decimal number such as 1.5')
+    if (!isNumber) expected('a decimal number such as 1.5')
+    return isExactNumber(text.trim())
+      ? Number(text)
+      : expected('a number that JavaScript can hold exactly. Read a long id as a string')
   },
   integer(text) {
     const isExact = /^[+-]?\d+$/.test(text.trim()) && Number.isSafeInteger(+text)
@@ -61,9 +64,10 @@ const BUILT_IN: Record<string, Converter> = {
       : expected('numbers that JavaScript can hold exactly. Put a long id in quotes')
   },
   url(text) {
+    if (text !== text.trim()) expected('a URL with no white space at its ends')
     // `localhost:3000` parses, with `localhost` as its scheme.
-    const isUrl = URL.canParse(text) && !/^(?!tel:|sms:)[\w.-]+:\d+(\/|$)/.test(text.trim())
-    return isUrl ? text.trim() : expected('an absolute URL such as https://example.com')
+    const isUrl = URL.canParse(text) && !/^(?!tel:|sms:)[\w.-]+:\d+(\/|$)/.test(text)
+    return isUrl ? text : expected('an absolute URL such as https://example.com')
   },
   duration(text) {
     const milliseconds =
@@ -99,7 +103,8 @@ function parseJson(text: string): unknown {
 
 /** A fraction is rounded wherever it goes, but an id of twenty digits must not be. */
 function isExactNumber(text: string): boolean {
-  return Number.isFinite(+text) && (!/^-?\d+$/.test(text) || BigInt(text) === BigInt(+text))
+  const [, whole] = /^([+-]?\d+)(?:\.0*)?$/.exec(text) ?? []
+  return Number.isFinite(+text) && (whole === undefined || BigInt(whole) === BigInt(+text))
 }
 
 function simpleDuration(text: string): number | undefined {

@@ -7,7 +7,7 @@ import { type ConversionService, createConversionService } from './conversion.ts
 import { explain, type Explanation } from './explain.ts'
 import { convert } from './invalid-value.ts'
 import type { Key, TypedValues } from './key-types.ts'
-import { matchesProfiles } from './profiles.ts'
+import { matchesProfiles, namesInProfiles } from './profiles.ts'
 import { PropertySources } from './property-sources.ts'
 import { SecretRules, type SecretsOptions } from './secrets.ts'
 import { checkRequired } from './validation.ts'
@@ -38,6 +38,8 @@ export class Environment {
   readonly catalog: Catalog
   /** @internal */
   readonly requiredProperties: Set<string> = new Set()
+  /** @internal The profiles that some expression has asked for. */
+  readonly namedProfiles: Set<string> = new Set()
   #activeProfiles: readonly string[]
 
   constructor({ activeProfiles = [], syntax, secrets, publicPrefixes }: EnvironmentOptions = {}) {
@@ -105,6 +107,7 @@ export class Environment {
 
   /** Whether any of the expressions matches the active profiles, as in `production & (eu | !beta)`. */
   acceptsProfiles(...expressions: string[]): boolean {
+    for (const name of expressions.flatMap(namesInProfiles)) this.namedProfiles.add(name)
     return expressions.map((expression) => matchesProfiles(expression, this.activeProfiles)).includes(true)
   }
 

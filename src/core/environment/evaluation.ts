@@ -1,9 +1,9 @@
 import { asUserError } from '../text/error.ts'
 import type { Piece } from '../placeholder/grammar.ts'
-import { MASK, type Resolver } from '../placeholder/resolver.ts'
-import { escapeOf } from '../placeholder/syntax.ts'
-import { BRACES, parseValue, type Variable } from '../placeholder/variables.ts'
+import type { Resolver } from '../placeholder/resolver.ts'
+import { parseValue, type Variable } from '../placeholder/variables.ts'
 import { faultIn, placeOf, warnOf } from './advice.ts'
+import { checkDefinition } from './check-definition.ts'
 import { asPieces, List } from './lists.ts'
 import type { Lookup, Match } from './lookup.ts'
 import type { ComputedProperty } from './property-source.ts'
@@ -19,9 +19,6 @@ export interface EvaluationContext {
   /** Whether a message must not quote any part of the definition. */
   isSecret: (match: Match) => boolean
 }
-
-/** In files of these formats `${NAME}` is text, which an author who knows Spring does not expect. */
-const PLAIN_FORMATS = new Set<string | undefined>(['properties', 'xml', 'json', 'yaml'])
 
 /** Turns the definitions of one key into its value. */
 export class Evaluation {
@@ -76,7 +73,7 @@ export class Evaluation {
     const resolver = this.#resolver
     const original = match.copyOf === undefined ? undefined : this.#followCopy(match, index)
     if (original) return original
-    if (PLAIN_FORMATS.has(match.format)) this.#noteSpringReferences(match, value)
+    checkDefinition(match, value, this.#context)
     const scope = { ...this.#context, match, below: () => this.#below(index) }
     const onVariable = (variable: Variable) => () => substitute(variable, scope)
     const parts = parseValue({ ...match, value }, resolver.syntax, onVariable)
@@ -108,20 +105,6 @@ export class Evaluation {
       // The variable wins, so a broken reference in the file does no harm.
       asUserError(error)
       return undefined
-    }
-  }
-
-  #noteSpringReferences(match: Match, value: string): void {
-    const { syntax } = this.#resolver
-    if (syntax.prefix === BRACES.prefix) return
-    for (const [, name] of value.matchAll(/\$\{([^\s${}:]+)[:}]/g)) {
-      if (!this.#resolver.has(name!)) continue
-      const shown = this.#context.isSecret(match) ? MASK : name
-      const asText = syntax.prefix.startsWith('$')
-        ? ` If it is meant as text, write ${escapeOf(syntax)}{${shown}}.`
-        : ''
-      const cure = `Write ${syntax.prefix}${shown}${syntax.suffix}, or give the source the format "spring-boot".${asText}`
-      warnOf(this.#resolver, match, `holds \${${shown}}, which is plain text in this file\n${cure}`)
     }
   }
 }

@@ -12,6 +12,74 @@ export interface ValueMistake extends Mistake {
   pattern: string
 }
 
+// In a dotenv file
+
+/** How a dotenv line goes on after its `=`. */
+export interface Written {
+  /** The value, with its quotes if it has any. */
+  value: string
+  /** The rest of the line, white space included: a comment, or nothing. */
+  rest: string
+}
+
+const COLOUR = String.raw`#(?:[\da-f]{3,4}|[\da-f]{6}|[\da-f]{8})`
+const ONLY_COLOURS = new RegExp(String.raw`^\s*${COLOUR}(?:[\s,]+${COLOUR})*;?(?:\s+#\s.*)?\s*$`, 'i')
+const STARTS_WITH_COLOUR = new RegExp(String.raw`^\s*${COLOUR}\b`, 'i')
+const OTHER_QUOTES = 'Wrap the whole value in a kind of quote that it does not hold, with nothing after it.'
+
+export const IN_A_DOTENV_LINE: ReadonlyArray<Mistake & { fits: (line: Written) => boolean }> = [
+  {
+    // "https://a.test",   "Inter", "Arial"   "{"color":"#fff"}"
+    fits: ({ value, rest }) => {
+      const [quoted = '', quote] = /^(["'`]).*?(?<!\\)\1/s.exec(value) ?? []
+      const line = value + rest
+      const isFollowed = (end: number): boolean => line[end - 1] === quote && /[#,;]/.test(line.charAt(end))
+      return [quoted.length, value.length - 1, value.length].some((end) => end > 1 && isFollowed(end))
+    },
+    problem: 'has a closing quote that a #, a comma or a semicolon follows at once',
+    cure: OTHER_QUOTES,
+  },
+  {
+    // "{"label":"Room #12"}"
+    fits: ({ value, rest }) =>
+      /^["'`]/.test(value) && !value.endsWith(value[0]!) && rest.trimEnd().endsWith(value[0]!),
+    problem: 'is cut short by a #, since a quote within it ends the quoted part',
+    cure: OTHER_QUOTES,
+  },
+  {
+    // room#12   https://a.test/#/login
+    fits: ({ rest }) => rest.startsWith('#'),
+    problem: 'is cut short by a #, which starts a comment',
+    cure: 'Put the value in quotes. If a comment is meant, put a space before and after the #.',
+  },
+  {
+    // 1px solid #fff   linear-gradient(90deg, #fff, #000)
+    fits: ({ value, rest }) =>
+      !/^["'`]/.test(value) &&
+      (ONLY_COLOURS.test(rest) ||
+        (STARTS_WITH_COLOUR.test(rest) && value.lastIndexOf('(') > value.lastIndexOf(')'))),
+    problem: 'loses a colour, whose # starts a comment',
+    cure: 'Put the value in quotes. If a comment is meant, put a space after the #.',
+  },
+]
+
+export const COMMAND: Mistake = {
+  problem: 'holds a $(command), and no command is ever run',
+  cure: 'Set the result as a variable. If it is meant as text, put the value in single quotes.',
+}
+
+// In another file
+
+/** The name in a `${NAME…}`, which is a mistake where that name is defined or in capitals. */
+export const FOREIGN_REFERENCE: RegExp = /\$\{([A-Z][A-Z\d_]*(?=[-+?$])|[^\s${}:]+(?=[:}]))/g
+
+export function foreignReference(name: string, asPlaceholder: string, asText: string): Mistake {
+  return {
+    problem: `holds \${${name}}, which is plain text in this kind of file`,
+    cure: `Write ${asPlaceholder}, or give the source the format "spring-boot". If it is meant as text, write ${asText}.`,
+  }
+}
+
 // In a variable
 
 const MEND_IT = 'Mend it where it is set.'
@@ -90,6 +158,25 @@ export const STAND_INS: readonly ValueMistake[] = [
     cure: 'Run the command under "op run --", which sets the real value.',
   },
 ]
+
+// In a mode other than development and test
+
+export const DEVELOPMENT_MODES: readonly string[] = ['development', 'test']
+
+/** The one mistake that is `invalid-option`. `suggestion` names the modes that may be meant. */
+export function unnamedMode(kind: 'mode' | 'profile', name: string, suggestion: string): Mistake {
+  return {
+    problem: `is passed over, and no file or source names the ${kind} "${name}"`,
+    cure: `${suggestion} If it needs no values of its own, create an empty .env.${name}.`,
+  }
+}
+
+export const LOOPBACK_HOST: RegExp = /^(([\w-]+\.)*localhost\.?|127(\.\d+){3}|::1|\[::1\])$/i
+
+/** From a dotenv file that has no mode. `evidence` says what shows that the key differs between deployments. */
+export function forgottenLoopback(evidence: string, cure: string): Mistake {
+  return { problem: `is a loopback address, though ${evidence}`, cure }
+}
 
 export function firstMistake(rules: readonly ValueMistake[], value: string): ValueMistake | undefined {
   return rules.find((rule) => fits(rule, value))

@@ -1,6 +1,11 @@
 import { PlaceholderError } from '../text/error.ts'
 import { LIMITS } from '../text/limits.ts'
 
+/** The profiles that an expression speaks of. */
+export function namesInProfiles(expression: string): string[] {
+  return expression.split(/[()&|!,\s]+/).filter(Boolean)
+}
+
 /** Evaluates a profile expression such as `production & (eu | !beta)`. */
 export function matchesProfiles(expression: string, active: readonly string[]): boolean {
   const tokens = expression

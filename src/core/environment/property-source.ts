@@ -47,6 +47,8 @@ export interface Property {
   steps?: readonly string[]
   /** The format of its file. */
   format?: string
+  /** How its line in a dotenv file is written. */
+  written?: { value: string; rest: string }
   /** Whether `${VAR}` in the value is a reference. */
   interpolated?: boolean
   /** Which of its source's documents it stands in. A later one wins. */

@@ -1,8 +1,9 @@
 import type { Piece } from '../placeholder/grammar.ts'
 import { MASK, type Resolver } from '../placeholder/resolver.ts'
 import type { Variable } from '../placeholder/variables.ts'
-import { faultIn, warnOf } from './advice.ts'
+import { faultIn, mistakeIn } from './advice.ts'
 import type { Lookup, Match } from './lookup.ts'
+import { COMMAND } from './mistakes.ts'
 
 type Pieces = readonly Piece[]
 
@@ -20,6 +21,7 @@ interface Scope {
 export function substitute(variable: Variable, scope: Scope): string | Pieces {
   const { operator, operand, isBare, written } = variable
   const { match, resolver } = scope
+  if (operator === 'command') throw mistakeIn(resolver, match, COMMAND)
   const { key: name, label, hasGap } = resolver.nameOf(variable.name)
   // In a secret, what looks like a name may be a part of the secret.
   const shown = (): string => (scope.isSecret(match) ? MASK : label)
@@ -32,15 +34,12 @@ export function substitute(variable: Variable, scope: Scope): string | Pieces {
       `holds \${${shown()}…} with an operator that is not supported\n${cure}`,
     )
   }
-  if (isBare && !isVariable(name, scope)) {
-    if (!isInCapitals(name)) return written
-    const cure = `Set it, or write \\$${shown()} if it is plain text.`
-    warnOf(resolver, match, `holds $${shown()}, which is not set and stays as it is\n${cure}`)
-    return written
-  }
+  if (isBare && !isInCapitals(name) && !isVariable(name, scope)) return written
 
-  const value = name === match.key ? scope.below() : resolver.piecesOf(name, label)
-  if (isBare) return value ?? written
+  const set = name === match.key ? scope.below() : resolver.piecesOf(name, label)
+  if (isBare && (set || !isInCapitals(name))) return set ?? written
+  // An operator tells an empty variable from one that is not set, as in a shell.
+  const value = set ?? (operator && resolver.isBlanked(name) ? [] : undefined)
   const filled = value?.filter((piece) => piece.text !== '') ?? []
   if (filled.length > 0 && filled.every((piece) => piece.deferred))
     return atDeployment(filled, variable, resolver)
@@ -55,7 +54,7 @@ export function substitute(variable: Variable, scope: Scope): string | Pieces {
     const problem = `needs ${label}, which is ${value ? 'empty' : 'not set'}${text && `: ${text}`}`
     throw faultIn(resolver, 'unresolved', match, `${problem}\nGive ${label} a value.`)
   }
-  if (!hasGap) resolver.noteMissing(label)
+  if (!hasGap) resolver.noteMissing(isBare && !/^[A-Z]+_[A-Z]/.test(name) ? shown() : label)
   return written
 }
 
@@ -72,16 +71,16 @@ function atDeployment(value: Pieces, variable: Variable, resolver: Resolver): st
   return [{ ...first!, deferred: { key, fallback, replacesEmpty: operator !== '-' } }]
 }
 
-/** Whether exactly this name is defined, or comes at deployment: `pa$word` must not find `WORD`. */
-function isVariable(name: string, { lookup, resolver }: Scope): boolean {
+/** Whether exactly this name is defined: `pa$word` must not find `WORD`. */
+function isVariable(name: string, { lookup }: Scope): boolean {
   for (const { key } of lookup.written(name)) if (key === name) return true
-  return isInCapitals(name) && resolver.isDeferred(name)
+  return false
 }
 
 function hasDefault({ operator }: Variable): boolean {
   return /[-=]$/.test(operator)
 }
 
-function isInCapitals(name: string): boolean {
+export function isInCapitals(name: string): boolean {
   return /^[A-Z][A-Z\d_]*$/.test(name)
 }

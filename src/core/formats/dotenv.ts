@@ -21,7 +21,6 @@ const NO_ASSIGNMENT =
 const OPEN_QUOTE =
   'the quote that opens this value does not close at the end of a line. ' +
   'Close it, or wrap the value in another kind of quote.'
-const QUOTE_IT = 'Put the value in quotes. If a comment is meant, put a space before and after the #.'
 const ENCRYPTED: Entry['fault'] = {
   code: 'unsupported',
   message:
@@ -74,7 +73,13 @@ function quotedValue(text: string, start: number): Value | undefined {
   const { parse } = (dotenv ??= createRequire(import.meta.url)('dotenv') as typeof import('dotenv'))
   // The default parser is a regular expression that overflows the stack on a long value.
   const value = parse(`KEY=${written}`, { fast: true }).KEY ?? ''
-  return { value, interpolated: !(quote === "'" && written.endsWith(quote)), end }
+  const interpolated = !(quote === "'" && written.endsWith(quote))
+  return {
+    value,
+    written: { value: written, rest: text.slice(start + written.length, end) },
+    interpolated,
+    end,
+  }
 }
 
 /** As in dotenv: of the quotes up to the first without a backslash, the last that only a comment follows. */
@@ -91,24 +96,11 @@ function closingQuote(text: string, start: number): number | undefined {
 
 function bareValue(text: string, start: number, syntax: Syntax): Value {
   const end = endOfLine(text, start)
-  const rest = text.slice(start, end)
-  const cut = commentStart(rest, syntax)
-  const value = rest.slice(0, cut).trimEnd()
-  const found = { value, interpolated: true, end }
-  if (cut === rest.length || value.length < cut) return found
-
-  const isWordAfter = /\S/.test(rest.charAt(cut + 1))
-  const ambiguous = (problem: string): Value => ({
-    ...found,
-    fault: { code: 'ambiguous', message: `${problem}\n${QUOTE_IT}` },
-  })
-  if (value === '')
-    return isWordAfter ? ambiguous('starts with #, which starts a comment, so it reads as empty') : found
-  // The base of a router that uses the hash ends in it.
-  const isLast = cut === rest.trimEnd().length - 1
-  if ((isWordAfter || isLast) && value.includes('://'))
-    return ambiguous('is a URL that # cuts short, as # starts a comment')
-  return { ...found, warning: `is cut short by a #, which starts a comment\n${QUOTE_IT}` }
+  const line = text.slice(start, end)
+  const value = line.slice(0, commentStart(line, syntax)).trimEnd()
+  // Where the value is empty, the space before the comment is the one after the sign.
+  const space = value === '' && /\s/.test(text.charAt(start - 1)) ? ' ' : ''
+  return { value, written: { value, rest: space + line.slice(value.length) }, interpolated: true, end }
 }
 
 /** The offset of the first `#` outside placeholders and `${…}`, or the line's length. */

@@ -15,6 +15,8 @@ export interface Entry {
   ranges?: { key: Range; value: Range }
   /** The names on the way to it in nested data, where one of them holds a dot or a bracket. */
   steps?: readonly string[]
+  /** In a dotenv file, the value with its quotes, and the rest of its line. */
+  written?: { value: string; rest: string }
   /** Whether `${VAR}` and `$VAR` in the value are references. */
   interpolated?: boolean
   /** Which of the file's documents it stands in. */

@@ -7,6 +7,8 @@ export interface Placeholder {
   whole?: string
   key: Part[]
   fallback?: Part[]
+  /** An empty variable is a value, and outranks the default, as in a Spring Boot file. */
+  takesEmpty?: boolean
 }
 
 /** Text, a placeholder, or a part of another grammar that gives its own result when it is reached. */

@@ -22,6 +22,10 @@ export type Lookup = (key: string) => Definition | undefined
 export interface ResolverOptions {
   /** Throws at the first key that has no value. */
   stopAtMissing?: boolean
+  /** Sees each key that is used, with its value if it has one, and throws if that must not be used. */
+  checkUse?: (key: string, value: string | undefined, resolver: Resolver) => void
+  /** Whether an empty variable stands for the key. It counts as not set, except where empty is meant. */
+  isBlanked?: (key: string) => boolean
   /** The keys below a key and their values, as JSON, if there are any. */
   readGroup?: (key: string, resolver: Resolver) => string | undefined
   /** Hears of a key that is not set and falls to this default. */
@@ -65,6 +69,10 @@ export class Resolver {
 
   isDeferred(key: string): boolean {
     return this.#define(key)?.isDeferred ?? false
+  }
+
+  isBlanked(key: string): boolean {
+    return key.length <= LIMITS.keyLength && !this.isDeferred(key) && Boolean(this.#options.isBlanked?.(key))
   }
 
   /** Runs some resolution and tells what it came across. What it read counts for an enclosing run too. */
@@ -201,9 +209,11 @@ export class Resolver {
     return pieces
   }
 
-  #placeholder({ whole, key: keyParts, fallback }: Placeholder): readonly Piece[] {
+  #placeholder({ whole, key: keyParts, fallback, takesEmpty }: Placeholder): readonly Piece[] {
     const isWhole = whole !== undefined && this.has(whole) && !this.isDeferred(whole)
     const { key, label, hasGap, pieces: keyPieces } = this.nameOf(isWhole ? [whole] : keyParts)
+    const meansEmpty = fallback && (this.has(key) ? fallback.every((part) => part === '') : takesEmpty)
+    if (meansEmpty && this.isBlanked(key)) return []
     const value = key.length > LIMITS.keyLength ? undefined : this.piecesOf(key, label)
     // A default in the configuration outranks the one in the code.
     if (value && fallback && this.isDeferred(key) && !value[0]!.deferred!.fallback)
@@ -234,6 +244,7 @@ export class Resolver {
       const all = definition?.isDeferred ? [this.#deferred(key, own)] : own
       const value = all && joined(all)
       if (value !== undefined && value.length > LIMITS.valueLength) throw tooLong(this.path)
+      if (!definition?.isDeferred) this.#options.checkUse?.(key, value, this)
       if (all && definition?.judge)
         trace.settleSecrecy(this.#within(trace, () => definition.judge!(all, this)))
       const reference = {

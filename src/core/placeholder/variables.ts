@@ -1,4 +1,4 @@
-import { Grammar, type Part, tooDeep } from './grammar.ts'
+import { Grammar, type Part, type Placeholder, tooDeep } from './grammar.ts'
 import { LIMITS } from '../text/limits.ts'
 import { escapeRegExp, type Syntax } from './syntax.ts'
 
@@ -6,7 +6,7 @@ import { escapeRegExp, type Syntax } from './syntax.ts'
 export interface Variable {
   /** Text, and the variables that are nested in it, as in `${URL_${STAGE}}`. */
   name: Part[]
-  /** Empty, one of `:- - := :+ + :? ?`, or `other` for an operator that we do not read. */
+  /** Empty, one of `:- - := :+ + :? ?`, `other` for an operator that we do not read, or `command` for `$(…)`. */
   operator: string
   operand: Part[]
   /** Without braces. It is a reference only where exactly that name is defined, so that `pa$word` survives. */
@@ -36,13 +36,19 @@ export function parseValue(
 /** `${key:default}`, where a backslash before the `${` makes it text. */
 function parseSpring(text: string): Part[] {
   const restore = (piece: string): Part[] => [piece.replaceAll(HIDDEN_DOLLAR, '$')]
-  return mapText(new Grammar(text.replaceAll('\\${', `${HIDDEN_DOLLAR}{`), BRACES).parts(), restore)
+  const parts = new Grammar(text.replaceAll('\\${', `${HIDDEN_DOLLAR}{`), BRACES).parts()
+  return mapText(parts, restore, { takesEmpty: true })
 }
 
-function mapText(parts: readonly Part[], map: (text: string) => Part[]): Part[] {
+function mapText(parts: readonly Part[], map: (text: string) => Part[], more?: Partial<Placeholder>): Part[] {
   return parts.flatMap((part) => {
     if (typeof part !== 'object') return typeof part === 'string' ? map(part) : part
-    return { ...part, key: mapText(part.key, map), fallback: part.fallback && mapText(part.fallback, map) }
+    return {
+      ...part,
+      ...more,
+      key: mapText(part.key, map, more),
+      fallback: part.fallback && mapText(part.fallback, map, more),
+    }
   })
 }
 
@@ -102,9 +108,10 @@ export function parseDotenv(text: string, syntax: Syntax | undefined, onVariable
       const inner = (piece: string) => parseDotenv(piece.replaceAll(HIDDEN_COLON, ':'), syntax, onVariable)
       return [typeof part === 'string' ? [part] : mapText([part], inner), end]
     }
-    const written = textAt(/\$[A-Za-z_]\w*/y, at)
+    const written = textAt(/\$(?:[A-Za-z_]\w*|\((?:[^()]|\([^()]{0,200}\)){1,1000}\))/y, at)
     if (!written) return undefined
-    const variable = { name: [written.slice(1)], operator: '', operand: [], isBare: true, written }
+    const operator = written.startsWith('$(') ? 'command' : ''
+    const variable = { name: [written.slice(1)], operator, operand: [], isBare: true, written }
     return [[onVariable(variable)], at + written.length]
   }
 

@@ -1,3 +1,4 @@
+import type { Diagnostic } from '../../core/text/diagnostic.ts'
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Property } from '../../core/environment/property-source.ts'
@@ -8,6 +9,8 @@ import type { Copier } from './copiers.ts'
 import { statOf } from '../../files/inputs.ts'
 
 export interface DotenvFile {
+  /** Why it cannot be read, though it is there. */
+  obstacle?: Diagnostic
   path: string
   properties: Property[]
 }

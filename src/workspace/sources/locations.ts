@@ -11,6 +11,9 @@ import type { Settings } from '../settings.ts'
 
 /** These follow `.env.` and name no mode: a machine's own values, dotenvx's keys, and editors' copies. */
 const NO_MODE = /(^|\.)(local|keys|vault|me|bak|backup|old|orig|sw[op])$|~$/
+/** Nor do `.env.example` and its kin, or files in other formats. */
+const TEMPLATE =
+  /(^|[._-])(examples?|samples?|template|te?mpl|tpl|dist|defaults?|schema)($|[._-])|(^|\.)([cm]?[jt]s|json|ya?ml|enc|gpg)$/
 
 export type SourceEntry = SourceOptions & { location: string }
 
@@ -60,6 +63,14 @@ export function dotenvModes({ envDir }: Settings): Array<[mode: string, file: st
   return pathsMatching('.env.*', envDir)
     .map((name): [string, string] => [name.slice('.env.'.length), path.join(envDir, name)])
     .filter(([mode, file]) => !NO_MODE.test(mode) && statOf(file)?.isFile())
+}
+
+/** The dotenv files that belong to a mode, with their `.local` files and without templates. */
+export function dotenvFilesOfModes({ envDir }: Settings): Array<[mode: string, file: string]> {
+  if (!envDir) return []
+  return pathsMatching('.env.*', envDir)
+    .map((name): [string, string] => [name.replace(/^\.env\.|\.local$/g, ''), path.join(envDir, name)])
+    .filter(([mode, file]) => !NO_MODE.test(mode) && !TEMPLATE.test(mode) && statOf(file)?.isFile())
 }
 
 export function globOf(parts: readonly Part[]): string {

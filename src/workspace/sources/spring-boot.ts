@@ -144,7 +144,9 @@ export class SpringBootFolder {
       items.flatMap(({ text, isMavenToken }) => (isMavenToken ? [] : text))
 
     const areGiven =
-      profiles.length > 1 || options.profiles !== undefined || variables.has('PLACEHOLDERS_PROFILES')
+      profiles.length > 1 ||
+      options.profiles !== undefined ||
+      Boolean(variables.get('PLACEHOLDERS_PROFILES')?.trim())
     const active = areGiven ? [] : highest(ACTIVE)
     const included = [...(outside(INCLUDE) ?? []), ...nodes.flatMap((node) => this.#items(node, INCLUDE))]
     const found = new Set<string>()

@@ -1,6 +1,8 @@
 import path from 'node:path'
+import { UnreadableFile } from '../../core/environment/check-use.ts'
+import { ProcessEnv } from '../../core/environment/process-env.ts'
 import { type Property, type PropertySource, TableSource } from '../../core/environment/property-source.ts'
-import type { Diagnostic } from '../../core/text/diagnostic.ts'
+import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { asFaults, asUserError, PlaceholderError } from '../../core/text/error.ts'
 import { CopiedVariables, type DotenvFile } from './copied-variables.ts'
 import { findCopiers, splitVariables } from './copiers.ts'
@@ -15,19 +17,17 @@ export interface Variables {
   /** What a tool has set for itself. It answers only as it is spelled, and belongs below every file. */
   ofTools?: PropertySource
   faults: Diagnostic[]
-  warnings: Diagnostic[]
 }
 
 /** Reads the dotenv files and the process env, where a copy of a file's variable ranks as that file does. */
 export async function loadVariables(settings: Settings, reader: SourceFiles): Promise<Variables> {
   const { root, envDir } = settings
   const paths = dotenvPaths(settings)
-  const { files, faults, warnings } = await readOwnFiles(paths, root, reader)
+  const { files, faults } = await readOwnFiles(paths, root, reader)
   if (envDir && settings.options.envDir && !statOf(envDir)?.isDirectory()) {
-    const message = `"envDir" is not a folder: ${nameIn(root, envDir)}\nNo dotenv file is read. Mend the path, or set it to false.`
-    warnings.push(new PlaceholderError('invalid-option', message))
+    const hint = 'Mend the path, or set it to false to read no dotenv file.'
+    faults.push(fault('invalid-option', `"envDir" is not a folder: ${nameIn(root, envDir)}`, { hint }))
   }
-  warnings.push(...ignoredNodeEnv(settings))
   const { users, tools } = splitVariables(settings)
   const copiers = users.size > 0 ? findCopiers(settings) : []
   const readOthers = (all: string[]): Promise<DotenvFile[]> =>
@@ -49,7 +49,7 @@ export async function loadVariables(settings: Settings, reader: SourceFiles): Pr
     const copyOf = original && nameIn(root, original.path)
     return { key, value, ...(copyOf && { copyOf, note: `probably a copy of ${copyOf}` }) }
   })
-  const sources = [new TableSource('process env', withAnyCase(variables), 'process')]
+  const sources: PropertySource[] = [new ProcessEnv(withAnyCase(variables))]
   for (const file of ranked) {
     const isOwn = files.includes(file)
     const properties = file.properties.flatMap((property) =>
@@ -60,7 +60,8 @@ export async function loadVariables(settings: Settings, reader: SourceFiles): Pr
       !ofTask.includes(file) &&
       path.dirname(file.path) === envDir &&
       path.basename(file.path).startsWith('.env.')
-    if (isOwn || (properties.length > 0 && !isOfOtherMode))
+    if (file.obstacle) sources.push(new UnreadableFile(nameIn(root, file.path), file.obstacle))
+    else if (isOwn || (properties.length > 0 && !isOfOtherMode))
       sources.push(new TableSource(nameIn(root, file.path), properties, 'dotenv'))
   }
   const ofTools = Array.from(tools, ([key, value]) => ({ key, value, isUnlisted: true }))
@@ -68,18 +69,7 @@ export async function loadVariables(settings: Settings, reader: SourceFiles): Pr
     sources,
     ofTools: tools.size > 0 ? new TableSource('tool env', ofTools, 'tools') : undefined,
     faults,
-    warnings,
   }
-}
-
-/** We cannot tell whether the user has since set the same value, so this is said where it makes a difference. */
-function ignoredNodeEnv({ facts, options, envDir }: Settings): Diagnostic[] {
-  if (!facts.ignoresNodeEnv || (options.mode ?? facts.mode ?? options.processEnv) !== undefined || !envDir)
-    return []
-  if (!['.env.development', '.env.production'].some((name) => statOf(path.join(envDir, name)))) return []
-  const message =
-    'a tool has set NODE_ENV to "development" during an earlier build, and the mode stays "production"\nName the mode with the "mode" option, or set NODE_ENV before the first build.'
-  return [new PlaceholderError('ambiguous', message)]
 }
 
 /** Highest first. */
@@ -96,13 +86,15 @@ async function readOwnFiles(
   paths: readonly string[],
   root: string,
   reader: SourceFiles,
-): Promise<Pick<Variables, 'faults' | 'warnings'> & { files: DotenvFile[] }> {
-  const [files, faults, warnings]: [DotenvFile[], Diagnostic[], Diagnostic[]] = [[], [], []]
+): Promise<{ files: DotenvFile[]; faults: Diagnostic[] }> {
+  const files: DotenvFile[] = []
+  const faults: Diagnostic[] = []
   for (const file of paths) {
     // Links to files that git ignores are common, and dangle on every other machine.
     const isOptional = /^\.env$|\.local$/.test(path.basename(file))
     const obstacle = reader.obstacleTo(file) ?? (isOptional ? undefined : folderFault(file, root))
-    if (obstacle) (isOptional ? warnings : faults).push(obstacle)
+    if (obstacle && isOptional) files.push({ path: file, properties: [], obstacle: asFaults(obstacle)[0] })
+    else if (obstacle) faults.push(...asFaults(obstacle))
     try {
       const properties = obstacle ? undefined : await reader.readDotenv(file)
       if (properties) files.push({ path: file, properties })
@@ -111,7 +103,7 @@ async function readOwnFiles(
       faults.push(...asFaults(error))
     }
   }
-  return { files, faults, warnings }
+  return { files, faults }
 }
 
 /** Docker makes a folder where it is told to mount a file that is missing. */

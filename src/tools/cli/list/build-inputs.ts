@@ -9,7 +9,7 @@ import type { Mode } from '../mode.ts'
 import { lines, visible } from '../terminal.ts'
 
 /** They choose the profiles, and so the files. */
-const ALWAYS = ['NODE_ENV', 'PLACEHOLDERS_PROFILES']
+const ALWAYS = ['NODE_ENV', 'PLACEHOLDERS_PROFILES', 'PLACEHOLDERS_VERBATIM']
 /** What a shell can export, with `*` where a nested placeholder stands. */
 const VARIABLE = /^[A-Za-z_*][\w*]*$/
 
