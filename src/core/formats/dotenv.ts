@@ -1,26 +1,30 @@
 import { createRequire } from 'node:module'
 import { Grammar } from '../placeholder/grammar.ts'
-import { Lines } from '../text/lines.ts'
+import { fault } from '../text/diagnostic.ts'
 import { isKey, type Syntax } from '../placeholder/syntax.ts'
 import { BRACES } from '../placeholder/variables.ts'
 import { Budget } from './budget.ts'
-import { endOfLine, type Entry, type Format, sourceFault, withLineFeeds } from './format.ts'
+import { endOfLine, type Entry, type Format, overLimit, SourceText } from './format.ts'
 
 /** A value, and the offset of the line end after it. */
-type Value = Omit<Entry, 'key' | 'line'> & { end: number }
+type Value = Required<Pick<Entry, 'value' | 'written' | 'interpolated'>> & { end: number }
 
-const ASSIGNMENT = /(?:export[^\S\n]+)?([^\s=:]+)(?:[^\S\n]*=|:(?!\S))[^\S\n]*/y
+const ASSIGNMENT = /(export[^\S\n]+)?([^\s=:]+)(?:[^\S\n]*=|:(?!\S))[^\S\n]*/y
 /** A comment, or `export NAME`, which sets nothing. */
 const SKIPPED = /#|\/\/|export(?:[^\S\n]+[A-Za-z_]\w*)+[^\S\n]*(?:[#\n]|$)/y
 const END_OF_VALUE = /[^\S\n]*(?:[#\n]|$)/y
 const QUOTES = new Set(['"', "'", '`'])
 
-const NO_ASSIGNMENT =
-  'this line is no assignment. Write KEY=value, with a key of letters, digits and _ . - [ ] /. ' +
-  'Start a comment with #, and quote a value that spans lines.'
-const OPEN_QUOTE =
-  'the quote that opens this value does not close at the end of a line. ' +
-  'Close it, or wrap the value in another kind of quote.'
+const NO_ASSIGNMENT = {
+  problem: 'this line is no assignment',
+  hint: 'Write KEY=value, with a key of letters, digits and _ . - [ ] /. Start a comment with #, and quote a value that spans lines.',
+}
+const OPEN_QUOTE = {
+  problem: 'the quote that opens this value does not close at the end of a line',
+  hint: 'Close it, or wrap the value in another kind of quote.',
+}
+/** A file with more is no dotenv file at all. */
+const MOST_BROKEN_LINES = 1000
 const ENCRYPTED: Entry['fault'] = {
   code: 'unsupported',
   message:
@@ -28,30 +32,44 @@ const ENCRYPTED: Entry['fault'] = {
 }
 
 /** Finds the assignments itself, because dotenv's `parse` gives no lines and skips what it cannot read. */
-export const read: Format = (source, { file, syntax }) => {
-  const text = withLineFeeds(source)
-  const lines = new Lines(text)
+export const read: Format = (fileText, { file, syntax, report }) => {
+  const source = new SourceText(fileText, file)
+  const { text } = source
   const budget = new Budget(file)
   const entries: Entry[] = []
-  const nonBlank = /\S/g
-  for (let first = nonBlank.exec(text); first; first = nonBlank.exec(text)) {
-    SKIPPED.lastIndex = first.index
-    if (SKIPPED.test(text)) {
-      nonBlank.lastIndex = endOfLine(text, first.index)
-      continue
-    }
-    const line = lines.lineAt(first.index)
-    ASSIGNMENT.lastIndex = first.index
-    const key = ASSIGNMENT.exec(text)?.[1]
-    if (!key || !isKey(key)) throw sourceFault('invalid-source', { file, line }, NO_ASSIGNMENT)
+  let brokenLines = 0
+
+  /** Reads what starts at `from`, and gives the offset of the line end after it. */
+  function readLine(from: number): number {
+    SKIPPED.lastIndex = ASSIGNMENT.lastIndex = from
+    if (SKIPPED.test(text)) return endOfLine(text, from)
+    const [, before = '', key] = ASSIGNMENT.exec(text) ?? []
+    if (!key || !isKey(key)) return skipBroken(from, NO_ASSIGNMENT)
 
     const start = ASSIGNMENT.lastIndex
     const found = QUOTES.has(text.charAt(start)) ? quotedValue(text, start) : bareValue(text, start, syntax)
-    if (!found) throw sourceFault('invalid-source', { file, line }, OPEN_QUOTE)
+    if (!found) return skipBroken(from, OPEN_QUOTE)
     const { end, ...value } = found
-    entries.push(budget.admit({ key, line, ...value }))
-    nonBlank.lastIndex = end
+    const ranges = {
+      key: source.range(from + before.length, from + before.length + key.length),
+      value: source.range(start, start + value.written.value.length),
+    }
+    entries.push(budget.admit({ key, line: source.lineAt(from), ranges, ...value }))
+    return end
   }
+
+  function skipBroken(from: number, { problem, hint }: typeof OPEN_QUOTE): number {
+    const location = { file, line: source.lineAt(from) }
+    if (++brokenLines > MOST_BROKEN_LINES)
+      throw overLimit(location, MOST_BROKEN_LINES, 'broken lines', 'Check that this is a dotenv file.')
+    const end = endOfLine(text, from)
+    report(fault('invalid-source', problem, { hint, location, range: source.range(from, end) }))
+    return end
+  }
+
+  const nonBlank = /\S/g
+  for (let first = nonBlank.exec(text); first; first = nonBlank.exec(text))
+    nonBlank.lastIndex = readLine(first.index)
   if (!entries.some(({ key }) => key.startsWith('DOTENV_PUBLIC_KEY'))) return entries
   return entries.map((entry) =>
     entry.value.startsWith('encrypted:') ? { ...entry, fault: ENCRYPTED } : entry,
