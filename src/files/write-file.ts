@@ -11,13 +11,15 @@ export interface WriteOptions {
   name?: string
   /** Default: the permissions that the file has now. */
   mode?: number
+  /** The permissions that it may have at most. */
+  atMost?: number
 }
 
 /** Writes a file whole or not at all, and creates its folder. A link is followed, and stays a link. */
 export function writeFile(
   file: string,
   content: string | Uint8Array,
-  { name = file, mode }: WriteOptions = {},
+  { name = file, mode, atMost = 0o7777 }: WriteOptions = {},
 ): void {
   const bytes = typeof content === 'string' ? Buffer.from(content) : content
   try {
@@ -26,7 +28,7 @@ export function writeFile(
     // A device or a pipe has nothing to lose, and must not be replaced.
     if (old && !old.isFile()) return fs.writeFileSync(file, bytes)
     try {
-      replace(targetOf(file), bytes, old, mode)
+      replace(targetOf(file), bytes, old, mode ?? old?.mode, atMost)
     } catch (error) {
       if (!old || !CANNOT_RENAME.has(codeOf(error))) throw error
       overwrite(file, bytes)
@@ -43,15 +45,21 @@ function targetOf(file: string): string {
   return targetOf(path.resolve(fs.realpathSync(path.dirname(file)), fs.readlinkSync(file)))
 }
 
-function replace(file: string, bytes: Uint8Array, old: fs.Stats | undefined, mode = old?.mode): void {
+function replace(
+  file: string,
+  bytes: Uint8Array,
+  old: fs.Stats | undefined,
+  mode: number | undefined,
+  atMost: number,
+): void {
   const folder = path.dirname(file)
   const draft = path.join(folder, `.placeholders-${Math.random().toString(36).slice(2)}.tmp`)
   fs.mkdirSync(folder, { recursive: true })
   try {
-    fs.writeFileSync(draft, bytes, { flag: 'wx', mode })
+    fs.writeFileSync(draft, bytes, { flag: 'wx', mode: (mode ?? 0o666) & atMost })
     if (old) keepOwner(draft, old)
     // The umask has narrowed the mode that the file was created with.
-    if (mode !== undefined) fs.chmodSync(draft, mode)
+    if (mode !== undefined) fs.chmodSync(draft, mode & atMost)
     fs.renameSync(draft, file)
   } catch (error) {
     if (fs.existsSync(draft)) fs.unlinkSync(draft)

@@ -44,6 +44,15 @@ test('a secret needs --server', () => {
   expect(placeholders(app, 'render a.conf --server').stdout).toBe('hunter2')
 })
 
+test('what a server gets is as private as its template', () => {
+  const app = createApp({ '.env': 'DB_PASSWORD=hunter2', 'a.conf': '$<db.password>', old: '' })
+  fs.chmodSync(path.join(app, 'a.conf'), 0o600)
+  for (const out of ['new', 'old']) {
+    placeholders(app, `render a.conf --server --out ${out}`)
+    expect(fs.statSync(path.join(app, out)).mode & 0o777).toBe(0o600)
+  }
+})
+
 test('lenient mode warns beside the output', () => {
   const app = createApp({ 'a.txt': '$<no.value>' })
   const { stdout, stderr } = placeholders(app, 'render a.txt --lenient')

@@ -2,7 +2,7 @@ import { messageOf } from '../text/error.ts'
 import { joined } from '../placeholder/grammar.ts'
 import { type Definition, MASK, Resolver } from '../placeholder/resolver.ts'
 import { isKey, type Syntax } from '../placeholder/syntax.ts'
-import type { Secrecy, Trace } from '../placeholder/trace.ts'
+import { type Secrecy, secretReference, type Trace } from '../placeholder/trace.ts'
 import { warnOf } from './advice.ts'
 import { checkUse, isBlanked } from './check-use.ts'
 import { Computations } from './computed.ts'
@@ -16,7 +16,7 @@ import { checkAgainstModes, type Modes } from './other-modes.ts'
 import type { ComputedProperty } from './property-source.ts'
 import { maskSecrets, type SearchableSecret, SecretValues, SHORTEST_SEARCHABLE } from './secret-values.ts'
 import type { KeyTest } from './key-globs.ts'
-import { hasSecretForm, ruleFor } from './secret-forms.ts'
+import { hasSecretForm, type NameKind, ruleFor } from './secret-forms.ts'
 import type { SecretRules } from './secrets.ts'
 
 export type { Match }
@@ -76,7 +76,7 @@ export class Catalog {
   /** Whether a definition is a secret, by its name or by its value as it is written. */
   isSecret(key: string, match = this.winner(key)): boolean {
     const raw = typeof match?.value === 'string' ? match.value : undefined
-    return this.#secrecy([key, match?.key ?? key], raw) !== undefined
+    return this.#secrecy(this.rules.kindOf(key, match?.key ?? key), raw) !== undefined
   }
 
   /** A resolver remembers its answers, so take a new one after the sources have changed. */
@@ -104,17 +104,26 @@ export class Catalog {
     return [...this.#secretValues().searchable.values()]
   }
 
-  tellingValues(): Map<string, string> {
-    return new Map(this.searchableSecrets().map(({ value, key }) => [value, key]))
-  }
-
   definesSecret(file: string): boolean {
     return this.#secretValues().files.has(file)
   }
 
-  /** A value as it is, or the mask if it is a secret by value. A mask within a harmless value would tell the secret. */
-  mask(value: string): string {
-    return this.#secrecy([], value) ? MASK : value
+  /** A value as it is, or the mask if it is a secret. A mask within a harmless value would tell the secret. */
+  mask(value: string, ...spellings: string[]): string {
+    return this.#secrecy(this.rules.kindOf(...spellings), value) ? MASK : value
+  }
+
+  /** Adds a resource to the trace of its location, if its text is a secret. */
+  judgeResource(location: string, text: string, trace: Trace): void {
+    const file = location.trim().replace(/^file:/, '')
+    const keys = [...trace.references].map(({ key }) => key)
+    const value = text.trim()
+    const secrecy = this.#secrecy(this.rules.kindOfFile(file, keys, value), value)
+    if (!secrecy || trace.secret) return
+    const reason = secrecy.through ? `It holds the value of "${secrecy.through}".` : secrecy.reason
+    const reference = secretReference(file, value, reason)
+    trace.addReference(reference)
+    this.#computations.running?.noteSecret(reference)
   }
 
   /** Masks secrets in text that we did not write, such as a line of code or a validator's message. */
@@ -130,16 +139,16 @@ export class Catalog {
   #define(key: string): Definition | undefined {
     const match = this.winner(key)
     if (!match) return undefined
-    const spellings = key === match.key ? [key] : [key, match.key]
+    const kind = this.rules.kindOf(key, match.key)
     return {
-      secret: this.rules.verdict(spellings) === 'secret',
+      secret: ruleFor(kind)?.verdict === 'secret',
       evaluate: (resolver) => new Evaluation(key, this.#context(resolver)).ofKey(match),
       judge: (pieces) => {
-        const secrecy = this.#secrecy(spellings, joined(pieces))
+        const secrecy = this.#secrecy(kind, joined(pieces), key)
         if (secrecy || !pieces.some((piece) => piece.deferred)) return secrecy
         // What stands for a deferred key could hide the form of a secret around it.
         const known = joined(pieces.filter((piece) => !piece.deferred))
-        return hasSecretForm(known) ? this.#secrecy(spellings, known) : undefined
+        return hasSecretForm(known) ? this.#secrecy(kind, known, key) : undefined
       },
     }
   }
@@ -151,7 +160,7 @@ export class Catalog {
       this.rules.verdict([key]) === 'secret'
         ? key
         : group.parents().find((parent) => this.rules.isSecretGroup(parent))
-    if (json !== undefined && secret !== undefined) resolver.noteSecret(secret, json)
+    if (json !== undefined && secret !== undefined) resolver.noteSecret(secretReference(secret, json))
     return json
   }
 
@@ -193,14 +202,12 @@ export class Catalog {
     }
   }
 
-  #secrecy(spellings: readonly string[], value: string | undefined): Secrecy | undefined {
-    const rule = ruleFor(this.rules.kindOf(...spellings), value)
+  #secrecy(kind: NameKind, value: string | undefined, key = ''): Secrecy | undefined {
+    const rule = ruleFor(kind, value)
     if (rule?.verdict === 'secret') return { reason: rule.holds && `Its value holds ${rule.holds}.` }
     if (rule || value === undefined) return undefined
     const through = value.length < SHORTEST_SEARCHABLE ? undefined : this.#secretValues().keyIn(value)
-    return through === undefined
-      ? undefined
-      : { through, reason: `Its value stands in that of "${spellings[0]}".` }
+    return through === undefined ? undefined : { through, reason: `Its value stands in that of "${key}".` }
   }
 
   #secretValues(): SecretValues {

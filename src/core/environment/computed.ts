@@ -26,7 +26,11 @@ export class Computations {
     this.#results.set(compute, result)
     if ('error' in result) throw result.error
     // The function runs once, but each use must learn which secrets it read.
-    for (const { key, label } of result.read) resolver.trace(() => resolver.valueOf(key, label))
+    for (const reference of result.read) {
+      const [, { secret }] = resolver.trace(() => resolver.valueOf(reference.key, reference.label))
+      // A group or a resource is not read again by its key.
+      if (reference.trace.secret && !secret) resolver.noteSecret(reference)
+    }
     // What it read is resolved already, and must not be scanned again.
     const isFinal = result.read.some(({ value }) => value?.includes(resolver.syntax.prefix))
     return result.value === undefined || isFinal ? result.value : resolver.resolveText(result.value)
@@ -45,9 +49,9 @@ export class Computations {
     this.running = outer
 
     const chain = resolver.path
-    const failure = (reason: string): Result => {
+    const failure = (reason: string, hint?: string): Result => {
       const message = `the function that computes "${chain.at(-1)}" ${reason}`
-      return { error: new PlaceholderError('invalid-value', message, { key: chain.at(-1), chain }) }
+      return { error: new PlaceholderError('invalid-value', message, { key: chain.at(-1), chain, hint }) }
     }
     if ('error' in result) {
       if (result.error instanceof PlaceholderError) return result
@@ -60,6 +64,6 @@ export class Computations {
     if (Array.isArray(value) && value.every(isScalar)) return { value: value.join(','), read }
     if (!(value instanceof Promise)) return failure('must return text, a number or a boolean')
     value.catch(() => {})
-    return failure('is async\nFetch the value in configure(), which may be async, and add it as a source.')
+    return failure('is async', 'Fetch the value in configure(), which may be async, and add it as a source.')
   }
 }

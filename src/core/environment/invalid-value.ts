@@ -12,9 +12,10 @@ export type Traced = [text: string, trace: Trace]
 export function convert(env: Environment, [text, trace]: Traced, type: string): unknown {
   const name = type.replace(/\?$/, '')
   try {
-    if (name === type || text !== '') return env.conversionService.convert(text, name)
-    env.conversionService.checkType?.(name)
-    return undefined
+    if (name !== type && text === '') return void env.conversionService.checkType?.(name)
+    const value = env.conversionService.convert(text, name)
+    if (name === 'resource' && typeof value === 'string') env.catalog.judgeResource(text, value, trace)
+    return value
   } catch (error) {
     if (!(error instanceof PlaceholderError))
       throw invalidValue(env.catalog, trace, `is not a valid ${name}`, error)

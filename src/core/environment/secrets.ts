@@ -35,7 +35,7 @@ export const POINTER: string = endsIn('name id arn path file region url')
 /** Such a key is a setting that goes with a credential. */
 const SETTING = endsIn(`ids uri endpoint hosts? domains? bucket address contract issuer audience prefix suffix
   field type alg algorithm method scopes? alias pattern regex format ttl expiry expiration lifetime model email
-  user username (key|token)_(header|cookie) key_(id|name|arn)`)
+  user username (key|token)_(header|cookie) key_(id|name|arn) client_id path file region`)
 /** Such a word says that a key is made for browsers, or opens nothing. */
 const HARMLESS = has(`publishable site anon search cache storage sort client browser maps? write sdk pub
   build version project idempotency partition routing primary foreign object translation verification
@@ -74,6 +74,7 @@ function nameRulesFor(
     named('secret', `${has('secret')}|(token|credentials|api_?key)$`),
     named('webhook', endsIn('(web_?)?hook(_(url|uri|endpoint))?')),
     named('suspect', OFTEN_SECRET, SETTING),
+    { kind: 'suspect', name: { matches: [has('signing encryption'), '_key$'] } },
     named('suspect', `${ANY_CREDENTIAL}|_(auth|jwt)$`, HARMLESS, POINTER, SETTING),
   ]
 }

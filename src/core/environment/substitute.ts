@@ -47,8 +47,7 @@ export function substitute(variable: Variable, scope: Scope): string | Pieces {
   const isSet = operator.startsWith(':') ? filled.length > 0 : value !== undefined
   if (operator.endsWith('+')) return isSet ? resolver.pieces(operand) : ''
   if (isSet) return value!
-  if (hasDefault(variable))
-    return value || name === match.key ? resolver.pieces(operand) : resolver.defaultOf(name, label, operand)
+  if (hasDefault(variable)) return resolver.pieces(operand)
   if (operator.endsWith('?')) {
     const text = operand.filter((part) => typeof part === 'string').join('')
     const problem = `needs ${label}, which is ${value ? 'empty' : 'not set'}${text && `: ${text}`}`

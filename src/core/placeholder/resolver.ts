@@ -28,8 +28,6 @@ export interface ResolverOptions {
   isBlanked?: (key: string) => boolean
   /** The keys below a key and their values, as JSON, if there are any. */
   readGroup?: (key: string, resolver: Resolver) => string | undefined
-  /** Hears of a key that is not set and falls to this default. */
-  onDefault?: (key: string, text: string, resolver: Resolver) => void
 }
 
 /**
@@ -132,10 +130,8 @@ export class Resolver {
   }
 
   /** Notes that a secret was read which is no key's own value, such as the keys below one. */
-  noteSecret(key: string, value: string): void {
-    const trace = new Trace()
-    trace.secret = []
-    this.#trace.addReference({ key, label: key, value, trace })
+  noteSecret(secret: Reference): void {
+    this.#trace.addReference(secret)
   }
 
   #read(key: string, label: string): Reference {
@@ -202,13 +198,6 @@ export class Resolver {
     return { key, label, hasGap: this.#missed > missedBefore, pieces }
   }
 
-  /** The default of a key that is not set. */
-  defaultOf(key: string, label: string, fallback: readonly Part[]): Piece[] {
-    const pieces = this.pieces(fallback)
-    if (label === key) this.#options.onDefault?.(key, joined(pieces), this)
-    return pieces
-  }
-
   #placeholder({ whole, key: keyParts, fallback, takesEmpty }: Placeholder): readonly Piece[] {
     const isWhole = whole !== undefined && this.has(whole) && !this.isDeferred(whole)
     const { key, label, hasGap, pieces: keyPieces } = this.nameOf(isWhole ? [whole] : keyParts)
@@ -219,7 +208,7 @@ export class Resolver {
     if (value && fallback && this.isDeferred(key) && !value[0]!.deferred!.fallback)
       return [this.#deferred(key, this.pieces(fallback))]
     if (value) return value
-    if (fallback) return this.defaultOf(key, label, fallback)
+    if (fallback) return this.pieces(fallback)
     // Where the key itself has a gap, that gap is the fault.
     if (!hasGap) this.noteMissing(label.slice(0, LIMITS.keyLength))
     const { prefix, suffix } = this.syntax

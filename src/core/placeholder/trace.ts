@@ -72,6 +72,13 @@ export interface Reference {
   trace: Trace
 }
 
+/** A secret that is no key's own value: the keys below a key, or the text of a file. */
+export function secretReference(key: string, value: string, reason?: string): Reference {
+  const trace = new Trace()
+  trace.settleSecrecy({ reason })
+  return { key, label: key, value, trace }
+}
+
 /** These references, and all that they lead to. */
 export function reachable(references: Iterable<Reference>): Set<Reference> {
   const found = new Set(references)

@@ -37,6 +37,8 @@ export interface Use extends Range {
   type?: string
   /** The pieces of its value that come at deployment, if any do. */
   deferred?: Piece[]
+  /** It stands where a secret would be a fault. */
+  refusesSecrets?: boolean
 }
 
 /** Resolves the slots and calls of one file into edits and faults. */
@@ -96,10 +98,13 @@ export class Substitution {
       const [pieces, trace] = this.#resolve({ ...argument, parts, type }, read)
       // Nothing could resolve it at run time, so even lenient mode cannot leave it.
       if (!this.#accept(argument, trace, false)) return undefined
-      const write = (): string =>
-        pieces.some((piece) => piece.deferred)
-          ? namingKey(pieces, trace, () => this.#lookUp(call, pieces, trace))
-          : place.write(toLiteral(convert([textOf(pieces), trace], type)))
+      const write = (): string => {
+        if (pieces.some((piece) => piece.deferred))
+          return namingKey(pieces, trace, () => this.#lookUp(call, pieces, trace))
+        const value = convert([textOf(pieces), trace], type)
+        // A resource shows that it is a secret only once it is read.
+        return this.#leaks(argument, trace) ? 'undefined' : place.write(toLiteral(value))
+      }
       return this.#write(pieces, () => ({ start, end, text: write() }))
     })
   }
@@ -176,28 +181,31 @@ export class Substitution {
     const resolved = this.#rules.resolver.trace(read)
     const [pieces, trace] = resolved
     use.trace = trace
+    use.refusesSecrets = this.#rules.secrets !== 'allow'
     if (pieces.some((piece) => piece.deferred)) use.deferred = deferredIn(pieces)
     return resolved
   }
 
   /** Reports what the trace holds, and says whether the value may be written. */
   #accept(range: Range, trace: Trace, mayLeave: boolean): boolean {
-    const { secret, missing, warnings } = trace
-    const { secrets, secretCure = 'Read it on the server.' } = this.#rules
-    const leaks = secret !== undefined && secrets !== 'allow'
-    if (leaks) {
-      const [reason, cure] =
-        secrets === 'package'
-          ? ['whoever installs this package gets it', 'Read it from process.env at run time.']
-          : ['this file may reach a browser', secretCure]
-      this.diagnostics.push(at(range, leak(trace, reason, cure)))
-    }
-    for (const warning of warnings)
-      if (warning.code !== 'secret' || secrets !== 'allow')
-        this.diagnostics.push(at(range, warning, 'warning'))
+    const { missing, warnings } = trace
+    const leaks = this.#leaks(range, trace)
+    for (const warning of warnings) this.diagnostics.push(at(range, warning, 'warning'))
     for (const chain of missing)
       this.diagnostics.push(at(range, unresolved(chain), mayLeave ? 'warning' : 'fault'))
     return !leaks && (mayLeave || missing.length === 0)
+  }
+
+  /** Reports a secret that may not stand here. */
+  #leaks(range: Range, trace: Trace): boolean {
+    const { secrets, secretCure = 'Read it on the server.' } = this.#rules
+    if (!trace.secret || secrets === 'allow') return false
+    const [reason, cure] =
+      secrets === 'package'
+        ? ['whoever installs this package gets it', 'Read it from process.env at run time.']
+        : ['this file may reach a browser', secretCure]
+    this.diagnostics.push(at(range, leak(trace, reason, cure)))
+    return true
   }
 
   #isGroupReference({ bareName }: Candidate, { pattern }: Slot): boolean {

@@ -73,10 +73,8 @@ export class KeyUses {
       this.#sites.set(key, [])
       this.#pending.push(key)
     }
-    const isMasked = site.fallback && (site.isInSecret || this.#catalog.isSecret(key))
-    this.#sites
-      .get(key)!
-      .push({ ...site, fallback: isMasked ? MASK : site.fallback && this.#catalog.mask(site.fallback) })
+    const fallback = site.fallback && (site.isInSecret ? MASK : this.#catalog.mask(site.fallback, key))
+    this.#sites.get(key)!.push({ ...site, fallback })
   }
 
   #readParts(parts: readonly Part[], site: Site): void {
@@ -142,7 +140,7 @@ export class KeyUses {
     const { prefix, suffix, separator } = this.#resolver.syntax
     const spellOne = ({ key, fallback }: Placeholder): string => {
       const name = this.#spell(key)
-      const rest = fallback && (this.#catalog.isSecret(name) ? MASK : this.#spell(fallback))
+      const rest = fallback && this.#catalog.mask(this.#spell(fallback), name)
       return `${prefix}${name}${rest === undefined ? '' : `${separator}${rest}`}${suffix}`
     }
     return parts.map((part) => (typeof part === 'object' ? spellOne(part) : String(part))).join('')

@@ -8,6 +8,7 @@ import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
 import { hintOnBundlerConfig } from './bundler-config.ts'
 import { CheckReport } from './check/report.ts'
 import { typosBehindDefaults } from '../../service/typos.ts'
+import { unsetSecrets } from '../../service/unset-secrets.ts'
 import type { Arguments, Command } from './command.ts'
 import { diagnosticsOf, loadMode, loadModes, type Mode, validationFaults } from './mode.ts'
 
@@ -67,7 +68,11 @@ async function checkMode(
     const diagnostics = [...mode.broken, ...inFiles.filter(({ code }) => code !== 'unresolved')]
     return { diagnostics, note: 'Keys without a value are not reported until every source loads.' }
   }
-  const warnings = [...mode.warnings, ...(await typosBehindDefaults(mode, files))]
+  const warnings = [
+    ...mode.warnings,
+    ...(await typosBehindDefaults(mode, files)),
+    ...unsetSecrets(mode, files),
+  ]
   const diagnostics = [...(await validationFaults(mode)), ...warnings.map(asWarning), ...inFiles]
   return { diagnostics, note: diagnostics.some(isMissingValue) ? mode.searched : undefined }
 }

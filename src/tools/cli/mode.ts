@@ -1,5 +1,5 @@
 import { objectSource } from '../../core/environment/property-source.ts'
-import { createKeyTest } from '../../core/environment/secrets.ts'
+import { createKeyTest } from '../../core/environment/key-globs.ts'
 import { asWarning, type Diagnostic, isFault, withHint } from '../../core/text/diagnostic.ts'
 import { asFaults, combine } from '../../core/text/error.ts'
 import type { Part } from '../../core/placeholder/grammar.ts'

@@ -24,7 +24,9 @@ export const render: Command = async (args) => {
 
   // Without an edit the bytes pass as they are, whatever their encoding.
   const bytes = resolved?.edits.length ? Buffer.from(resolved.text) : content
-  if (out) writeFile(pathFrom(args, out), bytes, { name: out })
+  // What may hold secrets is open to no one who could not read the template.
+  const atMost = args.server ? fs.statSync(file).mode | 0o700 : undefined
+  if (out) writeFile(pathFrom(args, out), bytes, { name: out, atMost })
   return answer(args, {
     data: { file: name, out: out ?? null, text: out ? null : bytes.toString() },
     text: out ? '' : bytes,

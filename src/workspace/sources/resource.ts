@@ -20,10 +20,9 @@ export function resourceConverter(root: string, inputs: Inputs, catalog: Catalog
       /^\.env(\.(?!example$|sample$).*)?$/.test(path.basename(each)),
     )
     if (isDotenv || catalog.definesSecret(nameIn(root, real))) {
-      throw new PlaceholderError(
-        'secret',
-        `${name} may hold secrets, so it is no resource\nUse its keys one by one.`,
-      )
+      throw new PlaceholderError('secret', `${name} may hold secrets, so it is no resource`, {
+        hint: 'Use its keys one by one.',
+      })
     }
     try {
       const bytes = inputs.readFile(file, name)
@@ -33,9 +32,8 @@ export function resourceConverter(root: string, inputs: Inputs, catalog: Catalog
         ? new PlaceholderError(error.code, `the resource ${printDiagnostic(error)}`)
         : error
     }
-    throw new PlaceholderError(
-      'source-not-found',
-      `there is no file ${name}\nThe path of a resource starts at the root.`,
-    )
+    throw new PlaceholderError('source-not-found', `there is no file ${name}`, {
+      hint: 'The path of a resource starts at the root.',
+    })
   }
 }
