@@ -173,7 +173,7 @@ test('a chunk that is put into the page is not resolved again', async () => {
   expect(readOutput(dir, 'dist').match(/script \$<name> twice|style \$<name>/g)).toHaveLength(2)
 })
 
-test('a data file is no server code, in a folder that a browser gets too', async () => {
+test('no file may hold a secret in a folder that a browser gets too', async () => {
   const prerender = `{ name: 'prerender', setup: (api) => api.onAfterBuild(() =>
     process.getBuiltinModule('fs').writeFileSync('dist/data.json', '"${SECRET}"')) }`
   const environments = `environments: { web: {}, node: { source: { entry: { server: './src/server.js' } }, output: { target: 'node' } } }`
@@ -183,5 +183,8 @@ test('a data file is no server code, in a folder that a browser gets too', async
     'src/index.js': '',
     'src/server.js': `export const password = '$<db.password>'`,
   })
-  expect(faultsOf(await build(dir))).toEqual(['dist/data.json:1:2 secret'])
+  expect(faultsOf(await build(dir))).toEqual([
+    'dist/data.json:1:2 secret',
+    expect.stringMatching(/^dist.server.js:.* secret/),
+  ])
 })
