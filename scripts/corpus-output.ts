@@ -7,13 +7,15 @@ import { minifySync } from 'rolldown/utils'
 import { checkOutput } from '../src/build/output/check.ts'
 import { readText } from '../src/files/output.ts'
 import { Mentions } from '../src/build/output/mentions.ts'
-import { Project } from '../src/workspace/project.ts'
+import { Workspace } from '../src/workspace/workspace.ts'
 import { Run } from '../src/build/run.ts'
 import { filesIn } from '../src/files/walk.ts'
 import { languageOf } from '../src/core/rewrite/file-types.ts'
 
 const root = fs.mkdtempSync(path.join(import.meta.dirname, '.corpus-'))
-const mentions = new Mentions((await (await Project.create({ root, processEnv: false })).ready()).resolver)
+const mentions = new Mentions(
+  (await (await new Workspace({ root, processEnv: false }).project()).ready()).resolver,
+)
 const counts = { files: 0, withMentions: 0, outputs: 0, alarms: 0 }
 
 function* outputsOf(file: string, text: string): Generator<string> {
@@ -35,7 +37,9 @@ for (const file of filesIn(fs.realpathSync(process.argv[2] ?? 'node_modules'))) 
   counts.withMentions++
   for (const output of outputsOf(file, text)) {
     const keys = mentions.in(output).map(({ key }) => [key, 'value'])
-    const run = new Run(await Project.create({ root, processEnv: false, defaults: Object.fromEntries(keys) }))
+    const run = new Run(
+      await new Workspace({ root, processEnv: false, defaults: Object.fromEntries(keys) }).project(),
+    )
     run.addFilesRead(() => [file])
     const files = [{ path: path.join(root, path.basename(file)), content: () => output }]
     await checkOutput(run, [{ folder: root, audience: 'browser', files }])

@@ -77,8 +77,7 @@ export class ResolvedCopies {
   /** The same for a module of a build that runs none of our hooks. */
   async copyOfModule(file: string): Promise<string | undefined> {
     this.#read.add(file)
-    const content = this.#run.project.settings.files.includes(file) ? readIfPresent(file) : undefined
-    const resolved = content && (await this.#run.resolve(file, content))
+    const resolved = await this.#run.resolve(file)
     return resolved?.edits.length ? this.#write(file, resolved.text) : undefined
   }
 
@@ -127,7 +126,7 @@ export class ResolvedCopies {
     const isWalked = isImported && isStylesheet(language) && !files.isDependency(file)
     const content = isWalked || files.includes(file) ? readIfPresent(file) : undefined
     if (!content) return undefined
-    const resolved = await this.#run.resolve(file, content, { isEmitted: true, isHashed: true })
+    const resolved = await this.#run.resolve(file, { content, isEmitted: true, isHashed: true })
     if (!resolved && !isWalked) return undefined
     const text = resolved?.text ?? content.toString()
     const references = isImported ? await findReferences(text, language ?? 'css') : []

@@ -1,17 +1,30 @@
 import { MASK } from '../core/placeholder/resolver.ts'
 import { reachable } from '../core/placeholder/trace.ts'
-import { asWarning, isFault } from '../core/text/diagnostic.ts'
-import { type Content, readIfPresent } from '../files/content.ts'
-import type { App, DeferredKeys } from '../deferred/static/deferred-keys.ts'
+import { isFault } from '../core/text/diagnostic.ts'
+import { deliveryFor } from '../deferred/choose.ts'
+import type { App, Delivery } from '../deferred/delivery.ts'
+import type { DeclarationUpdate } from '../service/keys/dts-option.ts'
+import { checkOutput } from './output/check.ts'
+import { widenWrittenDeclarations } from './output/library-declarations.ts'
 import { spellingsOf } from './output/spellings.ts'
 import { type Output, writtenOutput } from '../files/output.ts'
 import { isInside, slash, withoutQuery } from '../files/paths.ts'
 import type { FileFacts, Project, ResolvedFile } from '../workspace/project.ts'
-import { Report } from './report.ts'
+import { Report } from '../workspace/report.ts'
+
+export interface Logger {
+  warn: (text: string) => void
+}
+
+interface Finish {
+  further?: readonly Output[]
+  /** The runs whose output is a part of this one's, such as a worker's. */
+  innerRuns?: Iterable<Run>
+}
 
 type FileList = () => Iterable<string> | Promise<Iterable<string>>
 
-/** One run of a bundler: what it has resolved, read and found wrong. Runs share nothing but their project. */
+/** One run of a bundler, and all that an adapter needs: it resolves each file, and then finishes the output. */
 export class Run {
   readonly project: Project
   readonly report: Report
@@ -21,12 +34,14 @@ export class Run {
   readonly #valuesWritten = new Set<string>()
   readonly #secretsWritten = new Set<string>()
   readonly #fileLists: FileList[] = []
-  #deferred?: DeferredKeys
+  readonly #siblings: () => readonly Run[]
+  #deferred?: Delivery
 
-  /** `warned` holds the warnings that other runs of the same build have printed. */
-  constructor(project: Project, warned?: Set<string>) {
+  /** `siblings` gives the runs of the same build, such as a server's that prerenders this one's pages. */
+  constructor(project: Project, siblings: () => readonly Run[] = () => []) {
     this.project = project
-    this.report = new Report(project, warned)
+    this.report = new Report(project)
+    this.#siblings = siblings
   }
 
   /** The resolved text of each file, by its path with forward slashes. */
@@ -49,25 +64,29 @@ export class Run {
     return this.#secretsWritten
   }
 
-  /** Loads the Environment, and notes what may be wrong with its files. */
-  async start(): Promise<void> {
-    if (await this.project.failure()) return
-    this.report.add((await this.project.ready()).warnings.map(asWarning))
-    if (this.project.settings.facts.deferralRefusal) await this.defer({ facts: undefined })
-  }
-
   /** Absent unless this run leaves keys to a deployment. */
-  get deferred(): DeferredKeys | undefined {
+  get deferred(): Delivery | undefined {
     return this.#deferred
   }
 
-  /** A host that can write a plan calls this before the first file. Without deferred keys, it loads nothing. */
-  async defer(app: App): Promise<void> {
-    const { project } = this
-    const { isDeferred } = project.settings
-    if (!isDeferred || (await project.failure())) return
-    const { DeferredKeys } = await import('../deferred/static/deferred-keys.ts')
-    this.#deferred = new DeferredKeys(project, await project.ready(), this.report, app)
+  /** Loads the Environment. With `app`, the deferred keys are left to a deployment. */
+  async start(app?: App): Promise<void> {
+    const { project, report } = this
+    report.add((await this.#declarations())?.warnings ?? [])
+    if (await project.failure()) return
+    report.add(await project.diagnostics())
+    if (app ?? project.settings.facts.deferralRefusal)
+      this.#deferred = await deliveryFor(project, report, app ?? {})
+  }
+
+  /** The files that the `dts` option's keys are read from, which are those of all modes. */
+  async declaredFrom(): Promise<string[]> {
+    return [...((await this.#declarations())?.inputs ?? [])]
+  }
+
+  async #declarations(): Promise<DeclarationUpdate | undefined> {
+    if (!this.project.settings.options.dts) return undefined
+    return (await import('../service/keys/dts-option.ts')).updateDeclarations(this.project)
   }
 
   /** The facts of a file, with what it may write for a deferred key. */
@@ -76,10 +95,28 @@ export class Run {
   }
 
   /** Resolves a file for the output, and reports its faults. Nothing means that the file is not ours to change. */
-  async resolve(file: string, content: Content, facts?: FileFacts): Promise<ResolvedFile | undefined> {
-    const resolved = await this.project.resolve(file, content, this.factsOf(file, facts))
+  async resolve(file: string, facts?: FileFacts): Promise<ResolvedFile | undefined> {
+    const resolved = await this.project.resolve(file, this.factsOf(file, facts))
     if (resolved) this.add(file, resolved)
     return resolved
+  }
+
+  /**
+   * Completes the run's own output, and checks it along with the `further` folders that a framework has written.
+   * An adapter calls this before its bundler writes, and again once every plugin has written.
+   */
+  async finish(own: Output | undefined, { further = [], innerRuns = [] }: Finish = {}): Promise<void> {
+    if (own?.isWritten) await widenWrittenDeclarations(own.files, this)
+    if (own) await this.#deferred?.finish(own)
+    const runs = [...new Set([this, ...this.#siblings(), ...innerRuns])]
+    await checkOutput(this, own ? [own, ...further] : further, { runs })
+  }
+
+  /** Prints the new warnings, and throws the faults. */
+  async tell(logger: Logger): Promise<void> {
+    for (const warning of await this.report.takeWarnings()) logger.warn(warning)
+    const error = await this.report.error()
+    if (error) throw error
   }
 
   /** Counts a file that is resolved already as a part of the output. */
@@ -115,8 +152,7 @@ export class Run {
   /** After the bundler has rejected some file: reads these closely, to tell the cause in our own terms. */
   async findSyntaxFaults(files: Iterable<string>): Promise<void> {
     for (const file of files) {
-      const content = readIfPresent(file)
-      const resolved = content && (await this.project.resolve(file, content, { audience: 'trusted' }))
+      const resolved = await this.project.resolve(file, { audience: 'trusted' })
       const faults = resolved?.diagnostics
         .filter(isFault)
         .filter(({ code }) => code === 'malformed' || !this.#resolvedTexts.has(slash(file)))

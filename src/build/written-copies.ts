@@ -26,7 +26,7 @@ export async function resolveWrittenCopies(
     const original = originalsOf(run.project, path.basename(copy), content, from).find(
       (file) => ![folder, ...except].some((each) => isInside(each, file)),
     )
-    const resolved = original && (await run.resolve(original, content, { isEmitted: true }))
+    const resolved = original && (await run.resolve(original, { content, isEmitted: true }))
     if (resolved && resolved.edits.length > 0 && !resolved.diagnostics.some(isFault))
       writeFile(copy, resolved.text)
   }

@@ -17,6 +17,15 @@ export function requireVersion(bundler: keyof typeof LOWEST_VERSIONS, version: s
   // Not by `localeCompare`, whose first call takes ten milliseconds.
   const padded = (text: string): string => text.replace(/\d+/g, (number) => number.padStart(8, '0'))
   if (padded(version) >= padded(lowest)) return
-  const message = `${NAME} needs ${bundler} ${lowest} or later, and this build runs ${bundler} ${version}\nUpgrade ${bundler}, or the tool that brings it along.`
-  throw new PlaceholderError('unsupported', message)
+  const message = `${NAME} needs ${bundler} ${lowest} or later, and this build runs ${bundler} ${version}`
+  throw new PlaceholderError('unsupported', message, {
+    hint: `Upgrade ${bundler}, or the tool that brings it along.`,
+  })
+}
+
+/** For a bundler that no longer lets us run after all other plugins. */
+export function lastCheckLost(bundler: keyof typeof LOWEST_VERSIONS): PlaceholderError {
+  const message = `${bundler} has not let ${NAME} check what the build writes, so the output must not be shipped`
+  const hint = `List the plugin among the config's own plugins. If it stands there, upgrade ${NAME}, or go back to an earlier ${bundler}.`
+  return new PlaceholderError('unsupported', message, { hint })
 }

@@ -4,6 +4,7 @@ import type ignore from 'ignore'
 import { readIfPresent } from './content.ts'
 import { statOf } from './inputs.ts'
 import { isInside, slash } from './paths.ts'
+import { nearestHolding } from './walk.ts'
 
 /** One file of rules, and the folder that its patterns start from, with a separator at its end. */
 interface Rules {
@@ -18,7 +19,7 @@ export class GitIgnore {
 
   /** Outside a repository, the rules start at `root`. */
   constructor(start: string, root: string) {
-    const repository = repositoryOf(start)
+    const repository = nearestHolding(start, '.git')
     const top = repository ?? (isInside(root, start) ? root : start)
     const above = repository ? readRules(excludeFileOf(repository), repository) : []
     this.#rules.set(top, [...ownRules(top), ...above])
@@ -73,11 +74,6 @@ function readRules(file: string, folder: string): Rules[] {
   const create: typeof ignore = createRequire(import.meta.url)('ignore')
   const matcher = create({ ignorecase: false, allowRelativePaths: true }).add(text)
   return [{ base: path.join(folder, path.sep), matcher }]
-}
-
-function repositoryOf(folder: string): string | undefined {
-  if (statOf(path.join(folder, '.git'))) return folder
-  return path.dirname(folder) === folder ? undefined : repositoryOf(path.dirname(folder))
 }
 
 /** In a worktree or a submodule, `.git` is a file that names the real folder. */

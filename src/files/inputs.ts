@@ -2,6 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { PlaceholderError } from '../core/text/error.ts'
 import { LIMITS } from '../core/text/limits.ts'
+import { disk, type Files, namesIn, type Stat, statOf } from './files.ts'
 
 /** Long enough to unlock the password manager that feeds the pipe. */
 const PIPE_SECONDS = 30
@@ -12,7 +13,12 @@ export class Inputs implements Iterable<string> {
   readonly #targets = new Map<string, string[]>()
   /** The names that each listed folder held. */
   readonly #listings = new Map<string, string>()
-  readonly #stamps = new Map<string, string>();
+  readonly #stamps = new Map<string, string>()
+  readonly files: Files
+
+  constructor(files: Files = disk) {
+    this.files = files
+  }
 
   [Symbol.iterator](): Iterator<string> {
     return this.#stamps.keys()
@@ -35,13 +41,13 @@ export class Inputs implements Iterable<string> {
   }
 
   exists(file: string): boolean {
-    return (this.#stamps.get(file) ?? stampOf(statOf(file))) !== 'missing'
+    return (this.#stamps.get(file) ?? stampOf(this.files.stat(file))) !== 'missing'
   }
 
   haveChanged(): boolean {
     return (
-      [...this.#stamps].some(([file, stamp]) => stampOf(statOf(file)) !== stamp) ||
-      [...this.#listings].some(([folder, names]) => namesIn(folder).join('/') !== names)
+      [...this.#stamps].some(([file, stamp]) => stampOf(this.files.stat(file)) !== stamp) ||
+      [...this.#listings].some(([folder, names]) => this.files.list(folder).join('/') !== names)
     )
   }
 
@@ -56,13 +62,13 @@ export class Inputs implements Iterable<string> {
 
   /** The names in a folder, in order. There are none if it is missing. */
   list(folder: string): string[] {
-    const names = namesIn(folder)
+    const names = this.files.list(folder)
     this.#listings.set(path.resolve(folder), names.join('/'))
     return names
   }
 
-  add(file: string): fs.Stats | undefined {
-    const stats = statOf(file)
+  add(file: string): Stat | undefined {
+    const stats = this.files.stat(file)
     this.#stamps.set(path.normalize(file), stampOf(stats))
     const targets = targetsOf(file)
     if (targets.length > 0) this.#targets.set(path.normalize(file), targets)
@@ -71,28 +77,22 @@ export class Inputs implements Iterable<string> {
 
   /** The bytes of a file or a named pipe. A folder counts as missing: `.env` may be a Python environment. */
   async read(file: string, name: string): Promise<Buffer | undefined> {
-    return statOf(file)?.isFIFO() && this.add(file) ? readPipe(file, name) : this.readFile(file, name)
+    return this.add(file)?.kind === 'pipe' ? readPipe(file, name) : this.readFile(file, name)
   }
 
   readFile(file: string, name: string): Buffer | undefined {
     const stats = this.add(file)
-    if (!stats?.isFile()) return undefined
+    if (stats?.kind !== 'file') return undefined
     if (stats.size > LIMITS.sourceSize) throw tooLarge(name)
     try {
-      return fs.readFileSync(file)
+      return this.files.read(file)
     } catch (error) {
       throw unreadable(name, error)
     }
   }
 }
 
-export function statOf(file: string): fs.Stats | undefined {
-  try {
-    return fs.statSync(file, { throwIfNoEntry: false })
-  } catch {
-    return undefined
-  }
-}
+export { namesIn, statOf }
 
 /** The code of the error that a call to the file system gives, if it gives one. */
 export function errorOf(call: () => void): string | undefined {
@@ -110,16 +110,11 @@ export function obstacleTo(file: string, name: string): PlaceholderError | undef
   if (code === undefined || statOf(file)?.isDirectory()) return undefined
   if (code !== 'ENOENT' && code !== 'ENOTDIR') return unreadable(name, { code })
   if (errorOf(() => fs.lstatSync(file))) return undefined
-  const message = `${name} is a link that leads nowhere\nCreate the file that it points to, or remove the link.`
-  return new PlaceholderError('invalid-source', message, { location: { file: name } })
-}
-
-export function namesIn(folder: string): string[] {
-  try {
-    return fs.readdirSync(folder).toSorted()
-  } catch {
-    return []
-  }
+  const message = `${name} is a link that leads nowhere`
+  return new PlaceholderError('invalid-source', message, {
+    location: { file: name },
+    hint: 'Create the file that it points to, or remove the link.',
+  })
 }
 
 /** As many links as the system itself would follow. */
@@ -143,9 +138,9 @@ function targetsOf(file: string): string[] {
   return [...new Set(targets)]
 }
 
-function stampOf(stats: fs.Stats | undefined): string {
-  if (!stats) return 'missing'
-  return stats.isFile() ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : 'other'
+function stampOf(stat: Stat | undefined): string {
+  if (!stat) return 'missing'
+  return stat.kind === 'file' ? stat.version : 'other'
 }
 
 /** A plain read would block a thread for ever if nothing writes to the pipe. */
@@ -168,19 +163,28 @@ async function readPipe(file: string, name: string): Promise<Buffer> {
     }
   } catch (error) {
     if ((error as Error).name !== 'AbortError') throw unreadable(name, error)
-    const message = `this is a named pipe, and nothing finished writing to it in ${PIPE_SECONDS} seconds\nStart or unlock the program that provides it.`
-    throw new PlaceholderError('limit', message, { location: { file: name } })
+    const message = `this is a named pipe, and nothing finished writing to it in ${PIPE_SECONDS} seconds`
+    throw new PlaceholderError('limit', message, {
+      location: { file: name },
+      hint: 'Start or unlock the program that provides it.',
+    })
   }
   if (size > LIMITS.sourceSize) throw tooLarge(name)
   return Buffer.concat(chunks)
 }
 
 function tooLarge(name: string): PlaceholderError {
-  const message = `the file is over the limit of ${LIMITS.sourceSize / 2 ** 20} MiB\nSplit it, or import it as a module.`
-  return new PlaceholderError('limit', message, { location: { file: name } })
+  const message = `the file is over the limit of ${LIMITS.sourceSize / 2 ** 20} MiB`
+  return new PlaceholderError('limit', message, {
+    location: { file: name },
+    hint: 'Split it, or import it as a module.',
+  })
 }
 
 function unreadable(name: string, error: unknown): PlaceholderError {
-  const message = `${name} cannot be read (${(error as NodeJS.ErrnoException).code})\nCheck its permissions, or remove it.`
-  return new PlaceholderError('invalid-source', message, { location: { file: name } })
+  const message = `${name} cannot be read (${(error as NodeJS.ErrnoException).code})`
+  return new PlaceholderError('invalid-source', message, {
+    location: { file: name },
+    hint: 'Check its permissions, or remove it.',
+  })
 }

@@ -16,15 +16,29 @@ export interface OutputFile {
   copyOf?: string
   /** The build has compressed it, and may have dropped the original. */
   isCompressed?: boolean
+  /** It is a script that the bundler has put together. */
+  isChunk?: boolean
+  /** Its name holds a hash of its content. */
+  isHashed?: boolean
+  /** The build has copied it from the user's files. */
+  isCopy?: boolean
+  /** A plugin has written it after the bundle. */
+  isLate?: boolean
 }
 
 /** What a build writes to one folder. */
 export interface Output {
   folder: string
   audience: Audience
-  files: Iterable<OutputFile>
+  files: readonly OutputFile[]
   /** The files are on disk already, and plugins or a framework may have added to them. */
   isWritten?: boolean
+  /** The folder that the bundler wrote, if a framework has copied the files from there. */
+  builtIn?: string
+  /** No plugin will add a file to it. */
+  isComplete?: boolean
+  /** Adds a file, where the output never goes to the disk. */
+  emit?: (name: string, text: string) => void
 }
 
 /** Binary formats have a zero byte this early. */

@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { up } from 'empathic/walk'
 import { statOf } from './inputs.ts'
 
 /**
@@ -30,8 +31,7 @@ export function filesIn(
   return walk(start, [])
 }
 
-/** The folder, or the first one above it, that holds this name. */
-export function nearestHolding(folder: string, name: string): string | undefined {
-  if (statOf(path.join(folder, name))) return folder
-  return path.dirname(folder) === folder ? undefined : nearestHolding(path.dirname(folder), name)
+/** The folder, or the first one above it, that holds one of these names. */
+export function nearestHolding(folder: string, ...names: string[]): string | undefined {
+  return up(folder).find((each) => names.some((name) => statOf(path.join(each, name))))
 }

@@ -4,6 +4,7 @@ import { widenWrittenDeclarations } from '../build/output/library-declarations.t
 import { writtenOutput } from '../files/output.ts'
 import { isInside } from '../files/paths.ts'
 import type { Run } from '../build/run.ts'
+import { memory } from '../workspace/memory.ts'
 
 /** tsdown builds a package, and is known by its Rolldown plugins. */
 export function isTsdown(plugins: unknown): boolean {
@@ -19,29 +20,30 @@ export function isTsup(define: object | undefined): boolean {
   return define !== undefined && 'TSUP_FORMAT' in define
 }
 
-/** The latest run of each config. A watcher sets the plugin up anew for each build. */
-const lastRuns = new Map<string, { folder: string; run: Run }>()
-
 /**
  * Both tools copy files past the bundler, and tsup writes declarations from another thread. They have no hook after
  * that but the end of the process. `entries` tell apart the configs that share a folder.
  */
 export function finishAtExit(folder: string, entries: unknown, run: Run): void {
-  if (lastRuns.size === 0) process.once('beforeExit', finish)
-  lastRuns.set(JSON.stringify([folder, entries]), { folder, run })
+  const { atExit } = memory
+  if (atExit.size === 0) process.once('beforeExit', finishAll)
+  atExit.set(JSON.stringify([folder, entries]), { folder, finish: (except) => finish(run, folder, except) })
 }
 
-async function finish(): Promise<void> {
-  const builds = [...lastRuns.values()].filter(({ run }) => !run.report.hasFaults)
-  const except = [...lastRuns.values()].map(({ folder }) => folder)
-  lastRuns.clear()
-  for (const { folder, run } of builds) {
-    await widenWrittenDeclarations(writtenOutput(folder, 'package', { except }).files, run)
-    // In a folder that also holds the sources, nobody can tell a copy from its original.
-    if (!isInside(folder, run.project.settings.root)) await resolveWrittenCopies(run, folder, { except })
-    const error = await run.report.error()
-    for (const text of [...(await run.report.takeWarnings()), error?.message ?? []].flat())
-      console.error(`[${NAME}] ${text}`)
-    if (error) process.exitCode = 1
-  }
+async function finishAll(): Promise<void> {
+  const builds = [...memory.atExit.values()]
+  memory.atExit.clear()
+  for (const build of builds) await build.finish(builds.map(({ folder }) => folder))
+}
+
+async function finish(run: Run, folder: string, except: string[]): Promise<void> {
+  if (run.report.hasFaults) return
+  await widenWrittenDeclarations(writtenOutput(folder, 'package', { except }).files, run)
+  // In a folder that also holds the sources, nobody can tell a copy from its original.
+  if (!isInside(folder, run.project.settings.root)) await resolveWrittenCopies(run, folder, { except })
+  const print = (text: string): void => console.error(`[${NAME}] ${text}`)
+  await run.tell({ warn: print }).catch((error: Error) => {
+    print(error.message)
+    process.exitCode = 1
+  })
 }

@@ -55,7 +55,7 @@ function buildPlugin(target: Target, api: PwaApi, isManifest: (name: string) => 
           if (asset.type !== 'asset' || !isManifest(name)) continue
           const facts = { isEmitted: true, language: 'json' } as const
           const resolved = await target.inRun(this, (run) =>
-            run.resolve(path.join(root, name), asText(asset.source) ?? '', facts),
+            run.resolve(path.join(root, name), { ...facts, content: asText(asset.source) ?? '' }),
           )
           if (resolved) manifests.set(name, (asset.source = resolved.text))
         }

@@ -9,7 +9,6 @@ import { readIfPresent } from '../files/content.ts'
 import { statOf } from '../files/inputs.ts'
 import { RSBUILD } from '../hosts/rsbuild.ts'
 import type { Options } from '../workspace/options.ts'
-import { checkOutput } from '../build/output/check.ts'
 import { type Output, type OutputFile, writtenOutput } from '../files/output.ts'
 import { nameIn } from '../files/paths.ts'
 import type { Run } from '../build/run.ts'
@@ -160,14 +159,15 @@ function finishAfterBuild(api: Api, session: () => Session, runs: ReadonlyMap<st
         return writtenOutput(folder, hasServer ? 'server' : 'browser', { since, except })
       }
 
-      const last = await session().looseRun()
+      const last = await session().untrackedRun()
       for (const { name, distPath } of all) {
         const run = runs.get(name)!
-        await run.deferred?.writePlan(outputIn(distPath))
+        await run.deferred?.finish(outputIn(distPath))
         last.report.addAll(run.report)
       }
-      const outputs = folders.map(outputIn).flatMap((output) => byAudience(output, all))
-      await checkOutput(last, outputs, { runs: [...runs.values()] })
+      await last.finish(undefined, {
+        further: folders.map(outputIn).flatMap((output) => byAudience(output, all)),
+      })
       for (const warning of await last.report.takeWarnings()) api.logger.warn(`[${NAME}] ${warning}`)
       const error = await last.report.error()
       if (error) throw Object.assign(new Error(`[${NAME}] ${error.message}`), { stack: '' })

@@ -66,7 +66,9 @@ async function withSnippetsResolved(run: Run, html: string, root: string): Promi
     const parts = (text: string): string[] => text.split(/%(?:STORYBOOK_\w+|NODE_ENV)%/)
     const original = readIfPresent(file)?.toString() ?? ''
     if (!parts(original).every((part) => html.includes(part))) continue
-    const resolved = parts((await run.resolve(file, original, { isEmitted: true }))?.text ?? original)
+    const resolved = parts(
+      (await run.resolve(file, { content: original, isEmitted: true }))?.text ?? original,
+    )
     for (const [index, part] of parts(original).entries())
       html = html.replace(part, () => resolved[index] ?? part)
   }

@@ -78,9 +78,7 @@ export function svelteKit({ root, plugins, builder, envPrefix }: ResolvedConfig)
         const file = path.join(assets, pathOf(request).slice(base.length))
         const project = await setup.session.project()
         const isOurs =
-          isInside(assets, file) &&
-          project.settings.files.includes(file) &&
-          project.concerns(file, readIfPresent(file) ?? '')
+          isInside(assets, file) && project.settings.files.includes(file) && project.concerns(file)
         if (isOurs) amendResponse(request, response, setup, () => file)
         next()
       })
@@ -129,7 +127,11 @@ async function editsFor(run: Run, shell: string, code: string): Promise<Edit[]> 
   const before = asStrings(original)
   if (!run.project.concerns(shell, original) || !before.every((part) => code.includes(part))) return []
 
-  const resolved = await run.resolve(shell, original, { ...PAGE_FACTS, reserved: /(%)(?=sveltekit\.)/ })
+  const resolved = await run.resolve(shell, {
+    content: original,
+    ...PAGE_FACTS,
+    reserved: /(%)(?=sveltekit\.)/,
+  })
   const after = asStrings(resolved?.text ?? original)
   if (after.length !== before.length) {
     const message = 'a default in this file holds a %sveltekit.…% variable'

@@ -7,7 +7,7 @@ import { keysInUse } from './keys/in-use.ts'
 import { unusedDefinitions } from './keys/unused.ts'
 import type { ResolvedFile } from '../workspace/project.ts'
 import { printOrigin } from '../tools/cli/answer.ts'
-import type { Mode } from '../tools/cli/mode.ts'
+import type { Mode } from './mode.ts'
 
 /** Among shorter names, one letter makes another word. */
 const SHORTEST = 4
@@ -23,7 +23,7 @@ export async function typosBehindDefaults(
   const unset = new Set([...read].filter(({ value }) => value === undefined).map(({ key }) => key))
   if (unset.size === 0) return []
 
-  const uses = await keysInUse(mode.project, files, mode.configureReads)
+  const uses = await keysInUse(mode.project, files)
   const unused = new Map<string, Origin>()
   for (const origin of unusedDefinitions(uses, mode, mode.project).toReversed())
     for (const variant of variantsOf(origin.name)) unused.set(variant, origin)

@@ -5,10 +5,11 @@ import type { Jiti, ModuleCache } from 'jiti'
 import { wholeText } from '../core/formats/decode.ts'
 import { messageOf, PlaceholderError } from '../core/text/error.ts'
 import { Lines } from '../core/text/lines.ts'
+import { nearestHolding } from '../files/walk.ts'
 import { checkOptions } from './check-options.ts'
 import type { Inputs } from '../files/inputs.ts'
 import type { Options } from './options.ts'
-import { slash } from '../files/paths.ts'
+import { nameIn, slash } from '../files/paths.ts'
 
 const NAMES = ['ts', 'mts', 'js', 'mjs', 'json'].map((extension) => `placeholders.config.${extension}`)
 
@@ -16,26 +17,51 @@ export function isConfigFile(file: string): boolean {
   return NAMES.includes(path.basename(file))
 }
 
-export async function loadConfigFile(root: string, inputs: Inputs): Promise<Options> {
-  const [name, other] = NAMES.filter((each) => inputs.add(path.join(root, each))?.isFile())
-  if (!name) return {}
-  const fault = (message: string, line?: number): PlaceholderError =>
-    new PlaceholderError('invalid-option', message, { location: { file: name, line } })
-  if (other) throw fault(`${other} stands beside this file\nKeep one of them.`)
+/** The folder, or the first one above it, that holds a config file. */
+export function nearestConfigFolder(folder: string): string | undefined {
+  return nearestHolding(folder, ...NAMES)
+}
 
-  const file = path.join(root, name)
+/** Any ending but those of backups and of files that tools write beside it. */
+const ANY_CONFIG = /^placeholders?\.config\.(?!bak$|orig$|old$|swp$)\w+$/
+
+/** The config file in a folder. It throws where one would be ignored. Messages name files from `root`. */
+export function findConfigFile(folder: string, inputs: Inputs, root = folder): string | undefined {
+  const read = NAMES.filter((name) => inputs.add(path.join(folder, name))?.kind === 'file')
+  const unread = inputs.files.list(folder).filter((name) => ANY_CONFIG.test(name) && !NAMES.includes(name))
+  for (const name of unread) inputs.add(path.join(folder, name))
+  const [name, other] = [...read, ...unread]
+  if (!name) return undefined
+  const location = { file: nameIn(root, path.join(folder, name)) }
+  if (other)
+    throw new PlaceholderError('invalid-option', `${other} stands beside this file`, {
+      location,
+      hint: 'Keep one of them.',
+    })
+  if (read.length > 0) return path.join(folder, name)
+  const hint = `Name it one of: ${NAMES.join(', ')}.`
+  throw new PlaceholderError('invalid-option', 'a config file of this name is not read', { location, hint })
+}
+
+export async function loadConfigFile(file: string, inputs: Inputs, root: string): Promise<Options> {
+  const name = nameIn(root, file)
+  const fault = (message: string, line?: number, hint?: string): PlaceholderError =>
+    new PlaceholderError('invalid-option', message, { location: { file: name, line }, hint })
+
   const options = name.endsWith('.json')
     ? await parseJson(readText(file, inputs), fault)
     : await evaluate(file, inputs).catch((error: unknown) => {
         if (error instanceof PlaceholderError) throw error
-        const line = new RegExp(`${name}:(\\d+)`).exec(String((error as Error | undefined)?.stack))?.[1]
+        const line = new RegExp(`${path.basename(file)}:(\\d+)`).exec(
+          String((error as Error | undefined)?.stack),
+        )?.[1]
         throw fault(
           `this file cannot be loaded: ${messageOf(error).split('\n')[0]!.trim()}`,
           Number(line) || undefined,
         )
       })
   if (options === undefined)
-    throw fault('this file has no default export\nWrite: export default defineConfig({ … })')
+    throw fault('this file has no default export', undefined, 'Write: export default defineConfig({ … })')
   checkOptions(options, name)
   return options
 }

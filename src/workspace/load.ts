@@ -3,7 +3,8 @@ import { Environment } from '../core/environment/environment.ts'
 import { kindOf, objectSource, type PropertySource } from '../core/environment/property-source.ts'
 import { isPropertySource } from '../core/environment/property-sources.ts'
 import { checkRequired } from '../core/environment/validation.ts'
-import type { Diagnostic } from '../core/text/diagnostic.ts'
+import { Grammar, type Part } from '../core/placeholder/grammar.ts'
+import { asWarning, type Diagnostic, isFault } from '../core/text/diagnostic.ts'
 import { asFaults, combine, messageOf, PlaceholderError } from '../core/text/error.ts'
 import { Inputs } from '../files/inputs.ts'
 import type { Options, SourceOptions } from './options.ts'
@@ -18,8 +19,10 @@ export interface Loaded {
   env: Environment
   /** A line for messages: where keys are looked for. */
   searched: string
-  /** What may be a mistake in the sources as a whole, such as a `.env` that cannot be read. */
-  warnings: Diagnostic[]
+  /** What is wrong with the sources. One that is broken hides no other. */
+  diagnostics: Diagnostic[]
+  /** What the `configure` option asked for, such as a vault's address. */
+  configureReads: Part[][]
   /** The folders in which every file is a key. */
   folders: string[]
   /** The keys that decide which files of a folder are read, such as `spring.profiles.active`. */
@@ -32,24 +35,16 @@ export interface Loaded {
  */
 export async function loadEnvironment(options: Options = {}): Promise<Environment> {
   const inputs = new Inputs()
-  const settings = await loadSettings(options, { purpose: 'library' }, inputs)
+  const settings = await loadSettings(options, { purpose: 'library' }, inputs).catch((error: unknown) => {
+    throw combine(asFaults(error))
+  })
   const loaded = await loadSources(settings, inputs)
-  await validate(loaded, settings)
+  throwFaults(await validate(loaded, settings), loaded)
   return loaded.env
 }
 
+/** Loads what can be loaded, and tells what could not. */
 export async function loadSources(settings: Settings, inputs: Inputs): Promise<Loaded> {
-  const { faults, ...loaded } = await gatherSources(settings, inputs)
-  if (faults.length > 0) throw combine(faults)
-  return loaded
-}
-
-/** Loads what can be loaded, and tells what could not. `highest` outranks even the overrides. */
-export async function gatherSources(
-  settings: Settings,
-  inputs: Inputs,
-  highest?: PropertySource,
-): Promise<Loaded & { faults: Diagnostic[] }> {
   const { options, publicPrefixes, root, syntax, isDeferred } = settings
   const env = new Environment({
     activeProfiles: [...new Set(settings.profiles)],
@@ -87,7 +82,8 @@ export async function gatherSources(
     }
   }
 
-  if (highest) list.addLast(highest)
+  const set = settings.facts.commandLine?.set
+  if (set?.size) list.addLast(objectSource('--set', set, 'command-line'))
   await attempt(() => list.addLast(objectSource('overrides', options.overrides, 'overrides')))
   const variables = await loadVariables(settings, files)
   faults.push(...variables.faults)
@@ -107,41 +103,47 @@ export async function gatherSources(
       ) {
         context.add(source)
       } else if (entry.name) {
-        throw new PlaceholderError(
-          'invalid-option',
-          `two sources are named "${source.name}"\nRename one of them.`,
-        )
+        throw new PlaceholderError('invalid-option', `two sources are named "${source.name}"`, {
+          hint: 'Rename one of them.',
+        })
       }
     })
   }
-  if (faults.length === 0) await attempt(() => configure(env, options))
+  const configureReads: Part[][] = []
+  if (faults.length === 0) await attempt(() => configure(watched(env, configureReads), options))
   env.catalog.modes = await findModes(settings, env)
-  const { warnings } = context
   return {
     env,
     searched: describeSearch(env, options, files.notFound),
-    warnings,
+    diagnostics: [...faults, ...context.warnings.map(asWarning)],
+    configureReads,
     folders: context.folders,
     choosingKeys: context.choosingKeys,
-    faults,
   }
 }
 
+/** What is wrong with the sources or, once they all load, with the keys that are required or declared. */
 export async function validate(
-  { env, searched }: Loaded,
+  { env, diagnostics }: Loaded,
   { declarations, isDeferred }: Settings,
-): Promise<void> {
-  const faults = [
+): Promise<Diagnostic[]> {
+  if (diagnostics.some(isFault)) return diagnostics
+  return [
+    ...diagnostics,
     ...checkRequired(env.catalog, env.requiredProperties, isDeferred),
     ...(await checkDeclarations(env, declarations.all, isDeferred)),
   ]
+}
+
+export function throwFaults(diagnostics: readonly Diagnostic[], { searched }: Loaded): void {
+  const faults = diagnostics.filter(isFault)
   if (faults.length > 0)
     throw combine(faults, faults.some(({ code }) => code === 'missing-required') ? `\n  ${searched}` : '')
 }
 
-type Entry = PropertySource | (SourceOptions & { location: string })
+type SingleSource = PropertySource | (SourceOptions & { location: string })
 
-function oneByOne(entry: string | SourceOptions | PropertySource): Entry[] {
+function oneByOne(entry: string | SourceOptions | PropertySource): SingleSource[] {
   if (typeof entry === 'string') return [{ location: entry }]
   if (isPropertySource(entry)) return [entry]
   const locations = [entry.location].flat()
@@ -150,7 +152,7 @@ function oneByOne(entry: string | SourceOptions | PropertySource): Entry[] {
   return locations.map((location, index) => ({ ...entry, location, name: nameAt(index) }))
 }
 
-async function loadEntry(entry: Entry, files: SourceFiles): Promise<PropertySource | undefined> {
+async function loadEntry(entry: SingleSource, files: SourceFiles): Promise<PropertySource | undefined> {
   if (isPropertySource(entry)) return entry
   const expressions = [entry.profiles ?? []].flat()
   const isActive = expressions.length === 0 || files.acceptsProfiles(...expressions)
@@ -167,6 +169,26 @@ async function configure(env: Environment, options: Options): Promise<void> {
       `configure() failed: ${env.catalog.redactor()(messageOf(error))}`,
     )
   }
+}
+
+const TAKES_KEY = new Set(['containsProperty', 'getProperty', 'getRequiredProperty'])
+const TAKES_TEXT = new Set(['resolvePlaceholders', 'resolveRequiredPlaceholders'])
+
+/** An Environment that notes what it is asked for, since a build depends on those keys too. */
+function watched(env: Environment, reads: Part[][]): Environment {
+  return new Proxy(env, {
+    get(_, name: string) {
+      const member: unknown = Reflect.get(env, name)
+      if (typeof member !== 'function' || name === 'constructor') return member
+      return (...args: unknown[]): unknown => {
+        if (TAKES_KEY.has(name)) reads.push([{ key: [String(args[0])] }])
+        if (TAKES_TEXT.has(name)) reads.push(new Grammar(String(args[0]), env.catalog.syntax).parts())
+        return member.apply(env, args)
+      }
+    },
+    // A setter that ran on the proxy could not reach its private fields.
+    set: (_, name, value) => Reflect.set(env, name, value),
+  })
 }
 
 function describeSearch(env: Environment, options: Options, notFound: readonly string[]): string {

@@ -15,8 +15,8 @@ export const memory = {
   outputs: new Map<string, Output[]>(),
   /** By root, the folder of the dotenv files, for a framework that starts a second bundler without them. */
   envDirs: new Map<string, string | false | undefined>(),
-  /** Work for the end of the process, by what it is for. A watcher's later build replaces an earlier one's. */
-  atExit: new Map<string, () => Promise<void>>(),
+  /** The builds that are finished when the process ends. A watcher's later build replaces its earlier one. */
+  atExit: new Map<string, { folder: string; finish: (otherFolders: string[]) => Promise<void> }>(),
   /** postcss-load-config sets NODE_ENV to `development` where it is unset, which must not choose a later mode. */
   isNodeEnvSetByTool: false,
 }

@@ -12,14 +12,15 @@ import { type Content, decode, mayHoldPlaceholders } from '../files/content.ts'
 import { FileText } from '../core/text/file-text.ts'
 import { Inputs } from '../files/inputs.ts'
 import { audienceOf } from '../hosts/host.ts'
-import { type Loaded, loadSources, validate } from './load.ts'
-import type { Options } from './options.ts'
+import { type Loaded, loadSources, throwFaults, validate } from './load.ts'
 import { nameIn } from '../files/paths.ts'
-import { loadSettings, type ProjectFacts, type Settings, settingsFor } from './settings.ts'
+import type { Settings } from './settings.ts'
 
 /** What an adapter knows of a file. */
 export interface FileFacts
   extends Omit<Destination, 'audience'>, Pick<Rules, 'isParsedLater' | 'reserved' | 'deferral'> {
+  /** Default: what the file holds. */
+  content?: Content
   /** Who gets the bundle that holds it. Default: `browser`. */
   audience?: Audience | 'either'
   /** Default: what the file's name says. */
@@ -40,36 +41,44 @@ export class Project {
   readonly settings: Settings
   readonly inputs: Inputs
 
-  readonly #brokenSettings?: PlaceholderError
+  /** What is wrong with the options. The project then has the default ones, and watches the file to be mended. */
+  readonly brokenSettings: readonly Diagnostic[]
+  /** The warnings that have been printed, so that the runs of one build print each once. */
+  readonly warned: Set<string> = new Set()
+  #loaded?: Promise<Ready>
+  #diagnostics?: Promise<Diagnostic[]>
   #ready?: Promise<Ready>
 
-  /** Wrong options surface in `ready()`, so that a dev server lives on and watches the file to be mended. */
-  static async create(options: Options = {}, facts: ProjectFacts = {}): Promise<Project> {
-    const inputs = new Inputs()
-    try {
-      return new Project(await loadSettings(options, facts, inputs), inputs)
-    } catch (error) {
-      const fault = asUserError(error)
-      return new Project(await settingsFor(facts.root ?? process.cwd(), {}, facts), inputs, fault)
-    }
-  }
-
-  /** A project on an Environment as it is, valid or not. */
-  static on(loaded: Loaded, settings: Settings, inputs: Inputs): Project {
-    const project = new Project(settings, inputs)
-    project.#ready = Promise.resolve(project.#withResolver(loaded))
-    return project
-  }
-
-  private constructor(settings: Settings, inputs: Inputs, brokenSettings?: PlaceholderError) {
+  constructor(settings: Settings, inputs: Inputs, brokenSettings: readonly Diagnostic[] = []) {
     this.settings = settings
     this.inputs = inputs
-    this.#brokenSettings = brokenSettings
+    this.brokenSettings = brokenSettings
   }
 
-  /** Loads and validates the Environment, once. */
+  get mode(): string {
+    return this.settings.profiles[0]!
+  }
+
+  /** The Environment, as far as it can be loaded. The commands and the editor are needed most when it is broken. */
+  load(): Promise<Ready> {
+    return (this.#loaded ??= loadSources(this.settings, this.inputs).then((loaded) => ({
+      ...loaded,
+      diagnostics: this.brokenSettings.length > 0 ? [...this.brokenSettings] : loaded.diagnostics,
+      resolver: loaded.env.catalog.resolver({ isDeferred: this.settings.isDeferred }),
+    })))
+  }
+
+  /** What is wrong whichever files are built: the options, the sources, and the keys that must be valid. */
+  diagnostics(): Promise<Diagnostic[]> {
+    return (this.#diagnostics ??= this.load().then((loaded) => validate(loaded, this.settings)))
+  }
+
+  /** The Environment for a build. It throws if that has a fault. */
   ready(): Promise<Ready> {
-    return (this.#ready ??= this.#load())
+    return (this.#ready ??= this.load().then(async (loaded) => {
+      throwFaults(await this.diagnostics(), loaded)
+      return loaded
+    }))
   }
 
   /** What keeps anything from being built, if something does. */
@@ -77,14 +86,36 @@ export class Project {
     return this.ready().then(() => undefined, asUserError)
   }
 
-  concerns(file: string, content: Content): boolean {
-    const { syntax, files, facts } = this.settings
-    return mayHoldPlaceholders(content, syntax) && files.includes(file) && !facts.isGenerated?.(file)
+  /** A file's bytes. There are none if it is missing or cannot be read. */
+  read(file: string): Buffer {
+    try {
+      const { files } = this.inputs
+      if (files.stat(file)?.kind === 'file') return files.read(file)
+    } catch {
+      // Whoever needs the file reports that.
+    }
+    return Buffer.alloc(0)
   }
 
-  /** Resolves a file that is included. Nothing means that the file is not ours to change. */
-  async resolve(file: string, content: Content, facts?: FileFacts): Promise<ResolvedFile | undefined> {
-    return this.concerns(file, content) ? this.inspect(file, content, facts) : undefined
+  /** A file's text, for a diagnostic that stands in it. */
+  textOf(file: string): FileText {
+    return new FileText(nameIn(this.settings.root, file), this.read(file).toString())
+  }
+
+  /** Whether the file is included, and may hold a placeholder. Without `content`, it reads the file. */
+  concerns(file: string, content?: Content): boolean {
+    const { syntax, files, facts } = this.settings
+    if (content !== undefined && !mayHoldPlaceholders(content, syntax)) return false
+    if (!files.includes(file) || facts.isGenerated?.(file)) return false
+    return content !== undefined || mayHoldPlaceholders(this.read(file), syntax)
+  }
+
+  /** Resolves a file that is included. Nothing means that it is not ours to change. It throws as `ready` does. */
+  async resolve(file: string, facts: FileFacts = {}): Promise<ResolvedFile | undefined> {
+    const content = facts.content ?? (this.settings.files.includes(file) ? this.read(file) : '')
+    if (!this.concerns(file, content)) return undefined
+    await this.ready()
+    return this.inspect(file, content, facts)
   }
 
   /** Resolves any text file, included or not. */
@@ -93,7 +124,7 @@ export class Project {
     const decoded = decode(file, content, known !== undefined)
     if (!decoded) return undefined
 
-    const { env, resolver } = await this.ready()
+    const { env, resolver } = await this.load()
     const { root, host, options } = this.settings
     const source = new FileText(nameIn(root, file), decoded.text)
     const audience = audienceOf(host, source, facts.audience ?? 'browser')
@@ -117,18 +148,6 @@ export class Project {
     }
     const located = diagnostics.map((each) => withAdvice({ ...each, ...source.at(each.range!) }, env.catalog))
     return { text, edits, uses, source, diagnostics: located }
-  }
-
-  async #load(): Promise<Ready> {
-    if (this.#brokenSettings) throw this.#brokenSettings
-    const loaded = await loadSources(this.settings, this.inputs)
-    await validate(loaded, this.settings)
-    return this.#withResolver(loaded)
-  }
-
-  #withResolver(loaded: Loaded): Ready {
-    const { isDeferred } = this.settings
-    return { ...loaded, resolver: loaded.env.catalog.resolver({ isDeferred }) }
   }
 }
 

@@ -2,13 +2,14 @@ import fs from 'node:fs'
 import path from 'node:path'
 import type { Declarations } from '../core/environment/declarations.ts'
 import { createKeyTest, type KeyTest } from '../core/environment/key-globs.ts'
-import { asFaults, combine, PlaceholderError } from '../core/text/error.ts'
+import { PlaceholderError } from '../core/text/error.ts'
 import { type Syntax, syntaxFrom } from '../core/placeholder/syntax.ts'
 import { dependenciesOf } from '../files/manifest.ts'
+import { nameIn } from '../files/paths.ts'
 import { nearestHolding } from '../files/walk.ts'
 import { type Host, NO_FRAMEWORK } from '../hosts/host.ts'
 import { checkOptions } from './check-options.ts'
-import { loadConfigFile } from './config-file.ts'
+import { findConfigFile, loadConfigFile } from './config-file.ts'
 import { createFileFilter, type FileFilter } from './file-filter.ts'
 import { type Inputs, namesIn, statOf } from '../files/inputs.ts'
 import type { Options } from './options.ts'
@@ -29,6 +30,10 @@ export interface ProjectFacts extends Pick<Options, 'root' | 'mode' | 'envDir'> 
   purpose?: 'fill' | 'preview' | 'library'
   /** A tool has set the process's `NODE_ENV`, and not the user. */
   ignoresNodeEnv?: boolean
+  /** The flags `--profile` and `--set`, which outrank the variables. */
+  commandLine?: { profiles?: readonly string[]; set: ReadonlyMap<string, string> }
+  /** The options that a build was made with. They stand below the config file's. */
+  builtWith?: Options
   /** Its output is deployed later, so deferred keys wait. Dev servers and tests resolve them like any other. */
   canDefer?: boolean
   /** Why its output can take no deferred key. It completes "it is deferred, and…", with the cure on a second line. */
@@ -59,16 +64,44 @@ export interface Settings {
 
 export async function loadSettings(direct: Options, facts: ProjectFacts, inputs: Inputs): Promise<Settings> {
   checkOptions(direct)
-  const configFolder = path.resolve(facts.root ?? '', direct.root ?? '')
-  const given = Object.entries(direct).filter(([, value]) => value !== undefined)
-  const fromFile = await loadConfigFile(configFolder, inputs).catch((error: unknown) => {
-    throw combine(asFaults(error))
-  })
-  const options: Options = { ...fromFile, ...Object.fromEntries(given) }
-  const root = direct.root === undefined ? path.resolve(configFolder, fromFile.root ?? '') : configFolder
+  const start = path.resolve(facts.root ?? '', direct.root ?? '')
+  const { fromFile, root } = await readConfig(start, inputs, direct.root !== undefined)
   if (!statOf(root)?.isDirectory())
     throw new PlaceholderError('invalid-option', `"root" is not a folder: ${root}`)
+  const given = Object.entries(direct).filter(([, value]) => value !== undefined)
+  const options: Options = { ...facts.builtWith, ...fromFile, ...Object.fromEntries(given) }
+  // A key that the team's file denies stays denied.
+  const denied = (fromFile.secrets && fromFile.secrets.deny) || []
+  if (direct.secrets)
+    options.secrets = { ...direct.secrets, deny: [denied, direct.secrets.deny ?? []].flat() }
   return settingsFor(root, options, facts)
+}
+
+/** The config file stands in `start`, or beside the package.json above it. In no place may it be ignored. */
+async function readConfig(
+  start: string,
+  inputs: Inputs,
+  isRootGiven: boolean,
+): Promise<{ fromFile: Options; root: string }> {
+  const own = findConfigFile(start, inputs)
+  const above = own ? undefined : nearestHolding(start, 'package.json')
+  const file = above && above !== start ? findConfigFile(above, inputs, start) : own
+  if (!file) return { fromFile: {}, root: start }
+  const fromFile = await loadConfigFile(file, inputs, start)
+  const root = own && isRootGiven ? start : path.resolve(path.dirname(file), fromFile.root ?? '')
+  const location = { file: nameIn(start, file) }
+  if (!own && root !== start) {
+    const name = nameIn(above!, start)
+    const hint = `Add root: '${name}' to this file, so that every tool has the same root. Or move the file to ${name}.`
+    throw new PlaceholderError('invalid-option', `this config file lies above the root, ${name}`, {
+      location,
+      hint,
+    })
+  }
+  const second = root === start ? undefined : findConfigFile(root, inputs, start)
+  if (!second) return { fromFile, root }
+  const message = `the root that this file names has a config file too, ${nameIn(start, second)}`
+  throw new PlaceholderError('invalid-option', message, { location, hint: 'Keep one of them.' })
 }
 
 export async function settingsFor(folder: string, given: Options, facts: ProjectFacts): Promise<Settings> {
@@ -87,7 +120,11 @@ export async function settingsFor(folder: string, given: Options, facts: Project
     processEnv === process.env ? process.env[name] : variables.get(name)
   const nodeEnv = facts.ignoresNodeEnv && processEnv === process.env ? undefined : read('NODE_ENV')
   const mode = options.mode ?? facts.mode ?? (nodeEnv || 'production')
-  const further = (read('PLACEHOLDERS_PROFILES')?.trim() || undefined)?.split(',') ?? options.profiles ?? []
+  const further =
+    facts.commandLine?.profiles ??
+    (read('PLACEHOLDERS_PROFILES')?.trim() || undefined)?.split(',') ??
+    options.profiles ??
+    []
   const profiles = [mode, ...further.map((name) => name.trim()).filter(Boolean)]
   // Vite's `envDir` is its root unless the user set it, and must then follow our `root` option.
   const envDir = options.envDir ?? (facts.envDir === facts.root ? undefined : facts.envDir) ?? root

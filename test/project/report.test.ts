@@ -1,13 +1,13 @@
 import path from 'node:path'
 import { expect, test } from 'vitest'
-import { Project } from '../../src/workspace/project.ts'
-import { Report } from '../../src/build/report.ts'
+import { Workspace } from '../../src/workspace/workspace.ts'
+import { Report } from '../../src/workspace/report.ts'
 import { createApp } from '../support/app.ts'
 
 async function errorFor(code: string, dotenv = '') {
   const root = createApp({ '.env': dotenv, '.env.production': '' })
-  const build = await Project.create({ root, processEnv: {} })
-  const outcome = (await build.resolve(path.join(root, 'src/api.ts'), code))!
+  const build = await new Workspace({ root, processEnv: {} }).project()
+  const outcome = (await build.resolve(path.join(root, 'src/api.ts'), { content: code }))!
   return (await new Report(build).add(outcome.diagnostics).add(outcome.diagnostics).error())!
 }
 

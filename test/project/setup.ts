@@ -1,13 +1,13 @@
 import { PlaceholderError } from '../../src/core/text/error.ts'
 import { Grammar } from '../../src/core/placeholder/grammar.ts'
 import type { Options } from '../../src/workspace/options.ts'
-import { Project } from '../../src/workspace/project.ts'
+import { Workspace } from '../../src/workspace/workspace.ts'
 import type { ProjectFacts } from '../../src/workspace/settings.ts'
 import { createApp, type Files } from '../support/app.ts'
 
 /** Loads a project without the variables of this test run. `read` tells what a text comes to in it. */
 export async function openAt(root: string, options: Options = {}, facts: ProjectFacts = {}) {
-  const project = await Project.create({ root, processEnv: {}, ...options }, facts)
+  const project = await new Workspace({ root, processEnv: {}, ...options }, facts).project()
   const ready = await project.ready()
   const { resolver } = ready
 

@@ -11,14 +11,13 @@ import type {
 } from 'esbuild'
 import { finishAtExit, isTsup } from '../../frameworks/packages.ts'
 import { peek } from '../../files/content.ts'
-import { checkOutput } from '../../build/output/check.ts'
-import { fileOnDisk, type Output } from '../../files/output.ts'
-import { Report } from '../../build/report.ts'
+import type { Output } from '../../files/output.ts'
+import { Report } from '../../workspace/report.ts'
 import type { Options } from '../../workspace/options.ts'
 import { sourceMapOf } from '../../build/source-map.ts'
-import { appOf, finishOutput, isHashed } from './deferred.ts'
+import { appOf, isHashed, outputOf } from './output.ts'
 import { NAME, Session } from '../../build/session.ts'
-import { requireVersion } from '../versions.ts'
+import { lastCheckLost, requireVersion } from '../versions.ts'
 
 const CODE_LOADERS = new Set<Loader>(['js', 'jsx', 'ts', 'tsx', 'css', 'local-css'])
 const DEFAULT_LOADERS: Record<string, Loader> = {
@@ -51,17 +50,17 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
   // Only the metafile names what a build read and wrote. This is the user's own object, so the field is hidden.
   if (!config.metafile)
     Object.defineProperty(config, 'metafile', { value: true, writable: true, configurable: true })
-  let run = await session.looseRun()
+  let run = await session.untrackedRun()
   let hasBuilt = false
   let isWatching = false
   let failure: Error | undefined
+  let awaitsLastCheck = false
 
   esbuild.onStart(async () => {
     // By now every other plugin has added its own callback, which may write files.
-    if (hasBuilt) await session.reload()
+    if (hasBuilt) session.workspace.forget()
     else esbuild.onEnd(checkWritten)
-    run = await session.startRun()
-    await run.defer(appOf(config))
+    run = await session.startRun('', appOf(config))
 
     ;[hasBuilt, isWatching, failure] = [true, false, await run.project.failure()]
     return { errors: messages(failure?.message) }
@@ -83,7 +82,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
       isString: !isCode && !isEmitted,
       isParsedLater: isCode,
     } as const
-    const resolved = await run.resolve(file, Buffer.from(content), facts)
+    const resolved = await run.resolve(file, { ...facts, content: Buffer.from(content) })
     if (!resolved) return undefined
     // Only an error from here keeps esbuild from writing.
     const errors = messages((await new Report(run.project).add(resolved.diagnostics).error())?.message)
@@ -108,37 +107,37 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     return { watchFiles: run.project.inputs.watchable(), watchDirs: run.project.inputs.folders() }
   })
 
-  esbuild.onEnd(async ({ errors, warnings, metafile, outputFiles }) => {
-    session.endRun()
+  esbuild.onEnd(async (built) => {
+    const { errors, warnings, metafile } = built
+    session.workspace.noteVariables()
     for (const { location } of [...errors, ...warnings])
       if (location) location.lineText = run.maskSecrets(location.lineText)
     if (errors.length > 0) return { warnings: messages(...(await run.report.takeWarnings())) }
     if (isPackage) finishAtExit(folder, config.entryPoints, run)
-    const { inputs = {}, outputs = {} } = metafile ?? {}
-    const written = Object.keys(outputs)
-      .filter((name) => !(name in inputs))
-      .map((name) => path.resolve(root, name))
-    if (run.deferred)
-      written.push(...(await finishOutput(run.deferred, { config, folder, audience, metafile, outputFiles })))
-    const files =
-      outputFiles?.map(({ path, contents }) => ({ path, content: () => contents })) ?? written.map(fileOnDisk)
-    run.addFilesRead(() => Object.keys(inputs).map((name) => path.resolve(root, name)))
-    const result = await check({ folder, audience, files })
+    run.addFilesRead(() => Object.keys(metafile?.inputs ?? {}).map((name) => path.resolve(root, name)))
+    const output = { ...outputOf(config, built, folder, run.deferred), audience } as const
+    const result = await finish(output)
+    if (config.write === false) return result
+    awaitsLastCheck = true
     // esbuild has written its output by now, and a failed build must leave none.
-    if (run.report.hasFaults && config.write !== false)
-      for (const file of written) fs.rmSync(file, { force: true })
+    if (run.report.hasFaults) for (const file of output.files) fs.rmSync(file.path, { force: true })
     return result
   })
 
+  // Nothing can fail the build by now, but the process still can.
+  esbuild.onDispose(() => {
+    if (!awaitsLastCheck) return
+    console.error(lastCheckLost('esbuild').message)
+    process.exitCode = 1
+  })
+
   async function checkWritten({ errors }: BuildResult): Promise<OnEndResult> {
-    if (errors.length > 0 || config.write === false) return {}
-    const output = run.newFilesIn(folder, audience)
-    await run.deferred?.writePlan(output)
-    return check(output)
+    awaitsLastCheck = false
+    return errors.length > 0 || config.write === false ? {} : finish(run.newFilesIn(folder, audience))
   }
 
-  async function check(output: Output): Promise<OnEndResult> {
-    await checkOutput(run, [output])
+  async function finish(output: Output): Promise<OnEndResult> {
+    await run.finish(output)
     const { report } = run
     return {
       errors: messages((await report.error())?.message),

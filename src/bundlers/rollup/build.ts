@@ -2,18 +2,18 @@
 import path from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
 import type { NormalizedOutputOptions, Plugin, PluginContext, RollupLog } from 'rollup'
-import { widenDeclarationsIn, widenWrittenDeclarations } from '../../build/output/library-declarations.ts'
+import { widenDeclarationsIn } from '../../build/output/library-declarations.ts'
 import type { Audience } from '../../core/rewrite/audience.ts'
+import type { App } from '../../deferred/delivery.ts'
 import { contentFilter } from '../../files/content.ts'
-import type { App } from '../../deferred/static/deferred-keys.ts'
-import { checkOutput } from '../../build/output/check.ts'
 import { type Output, type OutputFile } from '../../files/output.ts'
 import type { Options } from '../../workspace/options.ts'
 import { withoutQuery } from '../../files/paths.ts'
 import type { Project } from '../../workspace/project.ts'
 import type { Run } from '../../build/run.ts'
-import { isSamePlugin, NAME, type Session } from '../../build/session.ts'
-import { emitUnfilled, entriesOf, planBundle, runtimePlugin } from './deferred.ts'
+import { NAME, type Session } from '../../build/session.ts'
+import { isSamePlugin } from '../same-plugin.ts'
+import { emitUnfilled, entriesOf, filesOf, runtimePlugin } from './deferred.ts'
 import { resolveLoaded, toTransformed } from './modules.ts'
 
 /** What Rollup, Rolldown and Vite share of a plugin's context. */
@@ -49,7 +49,7 @@ export class RollupBuild {
   readonly #facts: BuildFacts
 
   static async create(session: Session, facts: BuildFacts): Promise<RollupBuild> {
-    return new RollupBuild(session, facts, await session.looseRun())
+    return new RollupBuild(session, facts, await session.untrackedRun())
   }
 
   private constructor(session: Session, facts: BuildFacts, run: Run) {
@@ -80,7 +80,7 @@ export class RollupBuild {
         order: 'pre',
         sequential: true,
         async handler({ input }) {
-          if (hasChanged) await build.#session.reload()
+          if (hasChanged) build.#session.workspace.forget()
           hasChanged = false
           build.#folders.clear()
           await build.#start(this, entriesOf(input))
@@ -92,7 +92,7 @@ export class RollupBuild {
       onLog: (_level, log) => maskSecrets(this.#run, log),
       async buildEnd(error) {
         const { run } = build
-        build.#session.endRun()
+        build.#session.workspace.noteVariables()
         for (const inner of build.#facts.innerRuns?.() ?? []) {
           if (inner.project === run.project) run.report.addAll(inner.report)
           if (inner.deferred) run.deferred?.addAll(inner.deferred)
@@ -100,7 +100,7 @@ export class RollupBuild {
         await build.#facts.onEnd?.(run)
         if (error) await run.findSyntaxFaults(refusedFiles(error, run.project.settings.root))
         if (error) maskSecrets(run, error)
-        await tell(this, run)
+        await run.tell(this)
       },
       renderStart() {
         emitUnfilled(this, build.run)
@@ -110,18 +110,19 @@ export class RollupBuild {
         async handler(options, bundle, isWrite) {
           await widenDeclarationsIn(bundle, build.run)
           const folder = build.folderOf(options)
-          const files = Object.entries(bundle).map(([name, file]) => ({
-            path: path.join(folder, name),
-            content: () => (file.type === 'chunk' ? file.code : file.source),
-          }))
           const copied = (build.#facts.copiedFiles?.(folder) ?? []).filter(
             (file) => !(path.relative(folder, file.path) in bundle),
           )
-          const { audience } = build.#facts
-          const { deferred } = build.run
-          if (deferred)
-            await planBundle(this, deferred, { bundle, copied: { folder, audience, files: copied }, isWrite })
-          await build.#check(this, [{ folder, audience, files: [...files, ...copied] }])
+          const files = [...filesOf(bundle, folder, build.run), ...copied]
+          const emit = (fileName: string, source: string): void =>
+            void this.emitFile({ type: 'asset', fileName, source })
+          // On disk, the plan is written last.
+          await build.#finish(this, {
+            folder,
+            audience: build.#facts.audience,
+            files,
+            ...(!isWrite && { isComplete: true, emit }),
+          })
           if (isWrite) build.#folders.add(folder)
         },
       },
@@ -133,11 +134,9 @@ export class RollupBuild {
     const build = this
     async function handler(this: HookContext): Promise<void> {
       const { run } = build
-      if (build.#folders.size === 0 || run.report.hasFaults) return
-      const outputs = [...build.#folders].map((folder) => run.newFilesIn(folder, build.#facts.audience))
-      for (const output of outputs) await widenWrittenDeclarations(output.files, run)
-      for (const output of outputs) await run.deferred?.writePlan(output)
-      await build.#check(this, outputs)
+      if (run.report.hasFaults) return
+      for (const folder of build.#folders)
+        await build.#finish(this, run.newFilesIn(folder, build.#facts.audience))
     }
     // A program that drives Rollup may never call the second.
     const hook = { order: 'post', sequential: true, handler } as const
@@ -149,26 +148,28 @@ export class RollupBuild {
   }
 
   async #start(context: HookContext, entries: unknown): Promise<void> {
-    const run = (this.#run = await this.#session.startRun(this.#facts.name))
+    const run = (this.#run = await this.#session.startRun(
+      this.#facts.name,
+      this.#facts.app ?? { identity: entries },
+    ))
     run.addFilesRead(() => context.getModuleIds())
     this.#watched = new Set(watchInputs(context, run.project))
     const failure = await run.project.failure()
     if (failure) throw failure
-    await run.defer(this.#facts.app ?? { facts: entries })
+
     await this.#facts.onStart?.(context, run)
   }
 
-  async #check(context: HookContext, outputs: Output[]): Promise<void> {
-    const runs = [...this.#session.runs, ...(this.#facts.innerRuns?.() ?? [])]
-    await checkOutput(this.#run, outputs, { runs })
-    await tell(context, this.#run)
+  async #finish(context: HookContext, output: Output): Promise<void> {
+    await this.#run.finish(output, { innerRuns: this.#facts.innerRuns?.() })
+    await this.#run.tell(context)
   }
 
   #modulePlugin(): Plugin {
     const build = this
     return {
       name: `${NAME}:modules`,
-      api: { options: this.#session.options ?? {} },
+      api: { options: this.#session.workspace.options },
       transform: {
         // Rollup ignores `enforce`, and a compiler or minifier would fold `'$<k>' === 'x'`.
         order: 'pre',
@@ -189,13 +190,6 @@ export class RollupBuild {
 export function isAdded(plugins: unknown, options: Options | undefined): boolean {
   const all = [plugins].flat(10) as Array<Plugin | undefined>
   return all.some((plugin) => isSamePlugin(plugin, `${NAME}:modules`, { options: options ?? {} }))
-}
-
-/** Prints a run's new warnings, and throws its faults. */
-export async function tell(context: { warn: (text: string) => void }, { report }: Run): Promise<void> {
-  for (const warning of await report.takeWarnings()) context.warn(warning)
-  const error = await report.error()
-  if (error) throw error
 }
 
 /** Gives the files that it has added. */

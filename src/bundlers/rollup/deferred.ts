@@ -1,9 +1,8 @@
 import path from 'node:path'
 import type { InputOption, OutputAsset, OutputBundle, OutputChunk, Plugin, PluginContext } from 'rollup'
-import type { DeferredKeys } from '../../deferred/static/deferred-keys.ts'
-import { type Output } from '../../files/output.ts'
 import type { Run } from '../../build/run.ts'
 import { NAME } from '../../build/session.ts'
+import type { OutputFile } from '../../files/output.ts'
 
 type Emitter = Pick<PluginContext, 'emitFile'>
 
@@ -51,25 +50,18 @@ export function emitUnfilled(context: Emitter, { deferred }: Run): void {
   if (file) context.emitFile({ type: 'asset', fileName: file.name, source: file.text })
 }
 
-/** Finds what cannot be filled while nothing is written. `copied` holds the files beside the bundle. */
-export async function planBundle(
-  context: Emitter,
-  keys: DeferredKeys,
-  { bundle, copied, isWrite }: { bundle: OutputBundle; copied: Output; isWrite: boolean },
-): Promise<void> {
-  const bundled = Object.values(bundle).map((file) => ({
-    path: path.join(copied.folder, file.fileName),
+export function filesOf(bundle: OutputBundle, folder: string, { deferred }: Run): OutputFile[] {
+  // Vite emits a worker's chunks as assets.
+  const isWorker = ({ fileName, source }: OutputAsset): boolean =>
+    deferred !== undefined &&
+    /\.[cm]?js$/.test(fileName) &&
+    Buffer.from(source).includes(deferred.runtime.name)
+  return Object.entries(bundle).map(([name, file]) => ({
+    path: path.join(folder, name),
     content: () => (file.type === 'chunk' ? file.code : file.source),
-    // Vite emits a worker's chunks as assets.
-    isChunk:
-      file.type === 'chunk' ||
-      (/\.[cm]?js$/.test(file.fileName) && Buffer.from(file.source).includes(keys.runtime.name)),
-    isHashed: isHashed(file),
+    isChunk: file.type === 'chunk' || isWorker(file),
+    isHashed: deferred && isHashed(file),
   }))
-  const files = [...bundled, ...Array.from(copied.files, (file) => ({ ...file, isCopy: true }))]
-  const plan = await keys.plan({ ...copied, files }, { isComplete: !isWrite })
-  // On disk, the plan is written last.
-  if (!isWrite) for (const [fileName, source] of plan) context.emitFile({ type: 'asset', fileName, source })
 }
 
 function isHashed(file: OutputChunk | OutputAsset): boolean {

@@ -25,7 +25,8 @@ export async function resolveModule(
   const file = withoutQuery(id)
   if (id.startsWith('\0') || !run.project.concerns(file, code) || !isOwnText(run.project, code, id))
     return undefined
-  return run.resolve(file, code, {
+  return run.resolve(file, {
+    content: code,
     isParsedLater: true,
     language: languageOfQuery(file, id.slice(file.length)),
     ...facts,
@@ -44,7 +45,7 @@ export async function resolveLoaded(
   if (!written || written === code) return resolveModule(run, code, id, facts)
   const [own, loaded] = await Promise.all(
     [written, code].map((text) =>
-      run.project.resolve(id, text, run.factsOf(id, { ...facts, isParsedLater: true })),
+      run.project.resolve(id, { ...run.factsOf(id, { ...facts, isParsedLater: true }), content: text }),
     ),
   )
   if (!own || !loaded) return resolveModule(run, code, id, facts)

@@ -2,7 +2,6 @@ import path from 'node:path'
 import type { InputOptions, Plugin } from 'rolldown'
 import { finishAtExit, isTsdown } from '../../frameworks/packages.ts'
 import { escapeRegExp } from '../../core/placeholder/syntax.ts'
-import { readIfPresent } from '../../files/content.ts'
 import type { Options } from '../../workspace/options.ts'
 import { nameIn, withoutQuery } from '../../files/paths.ts'
 import { NAME, Session } from '../../build/session.ts'
@@ -40,8 +39,7 @@ function assetPlugin(build: RollupBuild, { moduleTypes = {} }: InputOptions): Pl
       async handler(id) {
         const file = withoutQuery(id)
         const { settings } = build.run.project
-        const content = settings.files.includes(file) ? readIfPresent(file) : undefined
-        const resolved = content && (await build.run.resolve(file, content, { isEmitted: true }))
+        const resolved = await build.run.resolve(file, { isEmitted: true })
         if (!resolved) return undefined
 
         const [, type] = types.find(([extension]) => file.endsWith(extension))!

@@ -1,26 +1,26 @@
 import path from 'node:path'
 import type { Plugin, ResolvedConfig, ViteBuilder } from 'vite'
-import { widenWrittenDeclarations } from '../../build/output/library-declarations.ts'
-import { checkOutput } from '../../build/output/check.ts'
 import { type Output, writtenOutput } from '../../files/output.ts'
 import type { Run } from '../../build/run.ts'
-import { tell } from '../rollup/build.ts'
 import { NAME } from '../../build/session.ts'
 import { throwPlain } from './build.ts'
-import { writeLastPlan } from './deferred.ts'
+import { deployedOutput } from './deferred.ts'
 import { fillPreview } from './preview.ts'
 import type { Target, ViteEnvironment, ViteSetup } from './setup.ts'
 
 /** Vite may load its config anew for each environment of an app, so one plugin object does not see them all. */
-const targets = new WeakMap<ResolvedConfig, Map<string, Target>>()
+const targetsByConfig = new WeakMap<ResolvedConfig, Map<string, Target>>()
 
 export function register(target: Target): void {
   const config = target.environment.getTopLevelConfig()
-  targets.set(config, (targets.get(config) ?? new Map<string, Target>()).set(target.environment.name, target))
+  targetsByConfig.set(
+    config,
+    (targetsByConfig.get(config) ?? new Map<string, Target>()).set(target.environment.name, target),
+  )
 }
 
 function targetOf(environment: ViteEnvironment): Target | undefined {
-  return targets.get(environment.getTopLevelConfig())?.get(environment.name)
+  return targetsByConfig.get(environment.getTopLevelConfig())?.get(environment.name)
 }
 
 function targetsOf({ environments }: ViteBuilder): Target[] {
@@ -37,6 +37,10 @@ export function shareSession(builder: ViteBuilder): void {
 export function lastPlugin(setup: ViteSetup): Plugin {
   return {
     name: `${NAME}:last`,
+    buildStart() {
+      const target = targetOf(this.environment)
+      if (target) target.hasLastPlugin = true
+    },
     // A plugin may pack or upload the output when the bundle closes, and needs the plan by then.
     writeBundle: {
       order: 'post',
@@ -44,7 +48,7 @@ export function lastPlugin(setup: ViteSetup): Plugin {
       async handler() {
         const target = targetOf(this.environment)
         const run = target?.writingRun()
-        await run?.deferred?.writePlan(ownOutput(target!, run))
+        await run?.deferred?.finish(ownOutput(target!, run))
       },
     },
     configurePreviewServer: (server) => fillPreview(server, setup),
@@ -64,13 +68,10 @@ export function lastPlugin(setup: ViteSetup): Plugin {
   }
 }
 
-/** The latest client's runs of each project, for a framework whose server writes pages into that output afterwards. */
-const clientRuns = new Map<string, Run[]>()
-
 /** With `hasEnded`, the framework has done its own work too. */
-async function checkWritten(built: readonly Target[], hasEnded: boolean): Promise<void> {
-  const runs = built.flatMap(({ setup }) => [...setup.session.runs, ...setup.workerRuns.values()])
-  for (const target of built) {
+async function checkWritten(targets: readonly Target[], hasEnded: boolean): Promise<void> {
+  const innerRuns = targets.flatMap(({ setup }) => [...setup.session.runs, ...setup.workerRuns.values()])
+  for (const target of targets) {
     const { setup } = target
     const run = target.writingRun()
     if (!run) continue
@@ -79,20 +80,13 @@ async function checkWritten(built: readonly Target[], hasEnded: boolean): Promis
 
     for (const { beforeCheck } of frameworks) await beforeCheck?.(run)
 
-    const own = ownOutput(target, run)
-    await widenWrittenDeclarations(own.files, run)
-    const folders = frameworks.flatMap(({ browserFolders = [] }) => browserFolders)
-    if (hasEnded) await writeLastPlan(setup, run, own, target.environment.name === 'client')
-    else await run.deferred?.writePlan(own)
-    const { root } = setup.config
-    const isClient = setup.audienceOf(target.environment) === 'browser'
-    if (isClient && folders.length > 0) clientRuns.set(root, runs)
-    const earlier = isClient || folders.length === 0 ? [] : (clientRuns.get(root) ?? [])
-    const outputs = folders.includes(own.folder) ? [] : [own]
-    await checkOutput(run, [...outputs, ...folders.map((folder) => writtenOutput(folder, 'browser'))], {
-      runs: [...new Set([...runs, ...earlier])],
-    })
-    await tell({ warn: (text) => logger.warn(`[${NAME}] ${text}`) }, run)
+    const built = ownOutput(target, run)
+    const own = hasEnded ? deployedOutput(setup, run, built, target.environment.name === 'client') : built
+    const folders = frameworks
+      .flatMap(({ browserFolders = [] }) => browserFolders)
+      .filter((folder) => folder !== own.folder)
+    await run.finish(own, { further: folders.map((folder) => writtenOutput(folder, 'browser')), innerRuns })
+    await run.tell({ warn: (text) => logger.warn(`[${NAME}] ${text}`) })
   }
 }
 

@@ -3,7 +3,6 @@ import path from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
 import type { Plugin, ResolvedConfig, Rollup, ViteBuilder } from 'vite'
 import { PlaceholderError } from '../../core/text/error.ts'
-import { readIfPresent } from '../../files/content.ts'
 import { fileOnDisk, type OutputFile, readText } from '../../files/output.ts'
 import { nameIn, slash } from '../../files/paths.ts'
 import type { Run } from '../../build/run.ts'
@@ -73,7 +72,7 @@ class PublicFiles {
   async resolve(context: HookContext, run: Run): Promise<void> {
     this.#files = this.#folder ? [...filesIn(this.#folder)] : []
     for (const file of this.#files.filter(run.project.settings.files.includes)) {
-      if (await run.resolve(file, readIfPresent(file) ?? '', { isEmitted: true })) context.addWatchFile(file)
+      if (await run.resolve(file, { isEmitted: true })) context.addWatchFile(file)
     }
   }
 
@@ -81,6 +80,7 @@ class PublicFiles {
     return this.#copiesIn(folder).map(([file, copy]) => ({
       path: copy,
       copyOf: file,
+      isCopy: true,
       content: () => run.resolvedTexts.get(slash(file)) ?? fileOnDisk(file).content(),
     }))
   }

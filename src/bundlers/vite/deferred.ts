@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { Plugin } from 'vite'
-import type { App, DeferredKeys } from '../../deferred/static/deferred-keys.ts'
+import type { App, Delivery } from '../../deferred/delivery.ts'
 import { type Output, writtenOutput } from '../../files/output.ts'
 import { statOf } from '../../files/inputs.ts'
 import { nameIn, withoutQuery } from '../../files/paths.ts'
@@ -12,7 +12,7 @@ import { entriesOf, runtimePlugin } from '../rollup/deferred.ts'
 import { NAME } from '../../build/session.ts'
 import type { ViteEnvironment, ViteSetup } from './setup.ts'
 
-const INLINE_WORKER = /[?&](shared)?worker&inline|[?&]inline&(shared)?worker/
+const INLINE_WORKER_ID = /[?&](shared)?worker&inline|[?&]inline&(shared)?worker/
 const IN_QUERY =
   'Vite parses the condition of an at-rule, which cannot wait for a value\nMove the rule to a stylesheet in the public folder.'
 const IN_ASSET_PATH =
@@ -29,22 +29,21 @@ export function appOf({ config, frameworks }: ViteSetup, environment?: ViteEnvir
   const library = lib && [entriesOf(lib.entry), lib.name, lib.fileName]
   const onlyPrerenders =
     environment?.config.consumer === 'server' && frameworks.some(({ staticSite }) => staticSite)
-  return { facts: [name, config.base, entriesOf(rollupOptions.input), library], onlyPrerenders }
+  return { identity: [name, config.base, entriesOf(rollupOptions.input), library], onlyPrerenders }
 }
 
-/** The last plan of an environment. That of a static app goes to the folder in which its framework has put it together. */
-export async function writeLastPlan(
+/** An environment's output as it is deployed. A framework puts that of a static app together in another folder. */
+export function deployedOutput(
   { frameworks, session }: ViteSetup,
   run: Run,
   own: Output,
   isClient: boolean,
-): Promise<void> {
+): Output {
   const site = frameworks.map(({ staticSite }) => staticSite?.()).find(Boolean)
-  if (!site || !run.deferred) return run.deferred?.writePlan(own)
+  if (!site || !isClient) return own
   // The page around the app comes from the server's build.
-  for (const { deferred } of isClient ? session.runs : [])
-    if (deferred && !deferred.unfilled) run.deferred.addAll(deferred)
-  await run.deferred.writePlan(writtenOutput(site, own.audience), own.folder)
+  for (const { deferred } of session.runs) if (deferred && !deferred.unfilled) run.deferred?.addAll(deferred)
+  return { ...writtenOutput(site, own.audience), builtIn: own.folder }
 }
 
 export function deferredPlugins(setup: ViteSetup, current: () => Run, isWorker = false): Plugin[] {
@@ -97,9 +96,9 @@ export function deferredPlugins(setup: ViteSetup, current: () => Run, isWorker =
   const inlineWorkers: Plugin = {
     name: `${NAME}:deferred-workers`,
     transform: {
-      filter: { id: INLINE_WORKER },
+      filter: { id: INLINE_WORKER_ID },
       handler(code, id) {
-        if (!INLINE_WORKER.test(id)) return
+        if (!INLINE_WORKER_ID.test(id)) return
         for (const { deferred } of setup.workerRuns.values()) deferred?.refuseInlineWorker(code)
       },
     },
@@ -111,7 +110,7 @@ export function deferredPlugins(setup: ViteSetup, current: () => Run, isWorker =
  * A minifier would take a marker for one word of CSS, and so reorder its declaration or merge it into a shorthand.
  * So each such declaration gets an unknown function, which is removed from the finished page.
  */
-function keepFromMinifier(keys: DeferredKeys, html: string): string {
+function keepFromMinifier(keys: Delivery, html: string): string {
   return html.replace(/<style\b[^>]*>[^]*?<\/style/gi, (style) => {
     const code = style.replace(/\/\*[^]*?\*\/|"[^"\n]*"|'[^'\n]*'|url\([^)"']*\)/gi, (text) =>
       ' '.repeat(text.length),
@@ -129,7 +128,7 @@ function keepFromMinifier(keys: DeferredKeys, html: string): string {
 /** Vite cannot find the file that a path with a marker names. So it adds no base, and bundles nothing. */
 async function keepPathsTrue(
   { config }: ViteSetup,
-  keys: DeferredKeys,
+  keys: Delivery,
   html: string,
   page: string,
 ): Promise<Edit[]> {

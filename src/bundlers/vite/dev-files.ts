@@ -78,7 +78,7 @@ export function amendResponse(
     const file = response.statusCode === 200 ? fileOf(body) : undefined
     if (!file) return void response.end(body)
     for (const name of ['ETag', 'Last-Modified', 'Content-Length']) response.removeHeader(name)
-    const resolved = await setup.serve((run) => run.resolve(file, body, { isEmitted: true }))
+    const resolved = await setup.serve((run) => run.resolve(file, { content: body, isEmitted: true }))
     response.end(resolved?.edits.length ? resolved.text : body)
   }
 

@@ -18,7 +18,7 @@ export async function reloadOnChange(server: ViteDevServer, session: Session): P
   async function load(): Promise<void> {
     const run = await session.startRun('dev server')
     project = run.project
-    declaredFrom = new Set(await session.updateDeclarations(run))
+    declaredFrom = new Set(await run.declaredFrom())
     for (const warning of await run.report.takeWarnings()) logger.warn(`[${NAME}] ${warning}`)
     const failure = await project.failure()
     if (failure) logger.error(`[${NAME}] ${failure.message}`, { timestamp: true })
@@ -33,7 +33,8 @@ export async function reloadOnChange(server: ViteDevServer, session: Session): P
   }
 
   async function reload(): Promise<void> {
-    const { settings } = await session.reload()
+    session.workspace.forget()
+    const { settings } = await session.project()
     // The bundler holds a filter for the old prefix, and with `bundledDev` a bundle that we cannot reach.
     if (isBundled || settings.syntax.prefix !== project.settings.syntax.prefix) return server.restart()
     for (const { moduleGraph } of Object.values(server.environments)) moduleGraph.invalidateAll()

@@ -7,8 +7,9 @@ import { mayHoldPlaceholders } from '../../files/content.ts'
 import { withoutQuery } from '../../files/paths.ts'
 import { isScript, languageOf } from '../../core/rewrite/file-types.ts'
 import { watchInputs } from '../rollup/build.ts'
-import { isSamePlugin, NAME } from '../../build/session.ts'
-import { requireVersion } from '../versions.ts'
+import { NAME } from '../../build/session.ts'
+import { isSamePlugin } from '../same-plugin.ts'
+import { lastCheckLost, requireVersion } from '../versions.ts'
 import { lastPlugin, register, shareSession } from './app.ts'
 import { buildRuns, withPlainErrors } from './build.ts'
 import { resolveServedFiles } from './dev-files.ts'
@@ -127,7 +128,13 @@ async function pluginsFor(setup: ViteSetup, environment: ViteEnvironment): Promi
   const runs =
     command === 'serve' ? undefined : await (isWorker ? workerRuns(setup) : buildRuns(setup, environment))
   let written: Run | undefined
-  const noteWriting: Plugin = { name: `${NAME}:written`, writeBundle: () => void (written = runs?.current()) }
+  const noteWriting: Plugin = {
+    name: `${NAME}:written`,
+    renderStart() {
+      if (!isWorker && !target.hasLastPlugin) throw lastCheckLost('Vite')
+    },
+    writeBundle: () => void (written = runs?.current()),
+  }
   const target: Target = {
     setup,
     environment,

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { Plugin, Rollup } from 'vite'
 import type { Syntax } from '../../core/placeholder/syntax.ts'
-import { contentFilter, readIfPresent } from '../../files/content.ts'
+import { contentFilter } from '../../files/content.ts'
 import { statOf } from '../../files/inputs.ts'
 import { slash, withoutQuery } from '../../files/paths.ts'
 import type { FileFacts } from '../../workspace/project.ts'
@@ -45,8 +45,7 @@ export function modulePlugin(target: Target, syntax: Syntax): Plugin {
       order: 'post',
       async handler({ file }) {
         const component = languageOf(file) === 'vue' && this.environment.moduleGraph.getModuleById(file)
-        if (!component || !(await target.setup.session.project()).concerns(file, readIfPresent(file) ?? ''))
-          return
+        if (!component || !(await target.setup.session.project()).concerns(file)) return
         await this.environment.transformRequest(component.url)
       },
     },
@@ -65,7 +64,7 @@ export function pagePlugin(setup: ViteSetup): Plugin {
         const file = languageOf(filename) === 'html' ? filename : `${server.config.root}/index.html`
         return setup.serve(async (run) => {
           await run.project.ready()
-          const resolved = await run.resolve(file, html, PAGE_FACTS)
+          const resolved = await run.resolve(file, { ...PAGE_FACTS, content: html })
           return resolved && hideQueryEscapes(resolved.text)
         })
       },
@@ -78,7 +77,7 @@ export function assetPlugin(target: Target): Plugin {
   const { assetsInclude, build, command, publicDir } = target.setup.config
 
   async function rawModule(run: Run, file: string): Promise<string | undefined> {
-    const resolved = await run.resolve(file, readIfPresent(file) ?? '', {
+    const resolved = await run.resolve(file, {
       ...target.setup.destinationOf(file, target.environment),
       isString: true,
     })

@@ -5,7 +5,7 @@ import type { Run } from '../../build/run.ts'
 import { type CopyingHost, ResolvedCopies } from '../../build/copies.ts'
 import type { FileFacts } from '../../workspace/project.ts'
 import type { ProjectFacts } from '../../workspace/settings.ts'
-import { type HookContext, tell } from '../rollup/build.ts'
+import type { HookContext } from '../rollup/build.ts'
 import { NAME, Session } from '../../build/session.ts'
 import { copyingHostOf } from './references.ts'
 
@@ -91,10 +91,10 @@ export class ViteSetup {
 
   /** In dev, each request is a run of its own. So a file fails alone, and again each time until it is mended. */
   async serve<T>(work: (run: Run) => Promise<T>): Promise<T> {
-    const run = await this.session.looseRun()
+    const run = await this.session.untrackedRun()
     const result = await work(run)
     if (this.#ask(({ isSilent }) => isSilent)) return result
-    await tell({ warn: (text) => this.config.logger.warn(`[${NAME}] ${text}`) }, run)
+    await run.tell({ warn: (text) => this.config.logger.warn(`[${NAME}] ${text}`) })
     return result
   }
 
@@ -109,6 +109,8 @@ export interface Target {
   setup: ViteSetup
   environment: ViteEnvironment
   hasSourceMaps: boolean
+  /** The plugin that checks the written output takes part in this build. */
+  hasLastPlugin?: boolean
   /** The run of a build that has written its bundle. */
   writingRun: () => Run | undefined
   /** Does a hook's work within the right run. */

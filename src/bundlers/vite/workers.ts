@@ -1,29 +1,28 @@
 import type { Plugin } from 'vite'
 import { fault } from '../../core/text/diagnostic.ts'
-import { readIfPresent } from '../../files/content.ts'
 import { nameIn } from '../../files/paths.ts'
 import type { Run } from '../../build/run.ts'
-import { type HookContext, tell } from '../rollup/build.ts'
+import type { HookContext } from '../rollup/build.ts'
 import { NAME } from '../../build/session.ts'
 import { appOf, deferredPlugins } from './deferred.ts'
 import type { Runs, ViteSetup } from './setup.ts'
 
 /** A worker is bundled on its own, within the main build. Its faults wait for that build's end. */
 export async function workerRuns(setup: ViteSetup): Promise<Runs> {
-  let run = await setup.session.looseRun()
+  let run = await setup.session.untrackedRun()
   const plugin: Plugin = {
     name: `${NAME}:worker`,
     async buildStart({ input }) {
-      run = await setup.session.looseRun()
+      run = await setup.session.untrackedRun()
       setup.workerRuns.set(Object.values(input)[0]!, run)
-      await run.defer(appOf(setup))
+      await run.start(appOf(setup))
     },
     async buildEnd() {
       const ids = [...this.getModuleIds()]
       const copies = setup.copiesFor(run)
       run.addFilesRead(() => copies.referredToBy(ids))
       // A watcher keeps a worker that was bundled, and a plugin that only workers have sees no main build.
-      if (setup.config.build.watch || setup.session.runs.length === 0) await tell(this, run)
+      if (setup.config.build.watch || setup.session.runs.length === 0) await run.tell(this)
     },
   }
   return { current: () => run, plugins: [plugin, ...deferredPlugins(setup, () => run, true)] }
@@ -46,10 +45,7 @@ export async function refuseStaleWorkers({ workerRuns }: ViteSetup, { project, r
   for (const worker of workerRuns.values()) {
     if (worker.project === project) continue
     for (const file of worker.resolvedTexts.keys()) {
-      const content = readIfPresent(file) ?? ''
-      const [then, now] = await Promise.all(
-        [worker.project, project].map((each) => each.resolve(file, content)),
-      )
+      const [then, now] = await Promise.all([worker.project, project].map((each) => each.resolve(file)))
       if (then?.text === now?.text && !worker.report.hasFaults) continue
       const message = 'Vite has kept this worker from an earlier build, and it is out of date'
       const location = { file: nameIn(project.settings.root, file) }

@@ -1,12 +1,14 @@
 import path from 'node:path'
 import type { Asset, Compilation } from 'webpack'
 import { escapeRegExp } from '../../core/placeholder/syntax.ts'
+import type { Audience } from '../../core/rewrite/audience.ts'
 import { type Content, mayHoldPlaceholders, readIfPresent } from '../../files/content.ts'
 import { statOf } from '../../files/inputs.ts'
-import { fileOnDisk, type Output, withoutCompression } from '../../files/output.ts'
+import { fileOnDisk, type Output, type OutputFile, withoutCompression } from '../../files/output.ts'
 import { isInside, nameIn, withoutQuery } from '../../files/paths.ts'
 import type { Run } from '../../build/run.ts'
 import { type LanguageName, languageOf } from '../../core/rewrite/file-types.ts'
+import { chunkFiles, writesToMemory } from './deferred.ts'
 
 /** What the copy plugins add passes through no loader. */
 export async function resolveCopiedAssets(compilation: Compilation, run: Run): Promise<void> {
@@ -46,7 +48,8 @@ export async function resolveAsset(
   const language = readIfPresent(file)?.equals(content)
     ? undefined
     : await languageOfAsset(run, name, content)
-  const resolved = await run.resolve(file, content, {
+  const resolved = await run.resolve(file, {
+    content,
     isEmitted: true,
     isHashed: hash !== undefined,
     language,
@@ -138,10 +141,12 @@ function originOf(compilation: Compilation, asset: Pick<Asset, 'name' | 'info'>,
   return likeliest ?? candidates.find(statOf) ?? fromProject
 }
 
-/** The assets, as the check of the output takes them. */
-export function outputOf(compilation: Compilation, audience: Output['audience']): Output {
-  const folder = compilation.getPath(compilation.outputOptions.path ?? '', {})
-  const files = compilation.getAssets().map(({ name, source, info }) => ({
+/** The assets. On disk, the plan is written last: plugins change files late, and other compilers may share the folder. */
+export function outputOf(compilation: Compilation, audience: Audience, { deferred }: Run): Output {
+  const { compiler } = compilation
+  const folder = compilation.getPath(compiler.outputPath, {})
+  const chunks = deferred && chunkFiles(compilation)
+  const files = compilation.getAssets().map(({ name, source, info }): OutputFile => ({
     path: path.join(folder, withoutQuery(name)),
     content: () => source.source(),
     get copyOf() {
@@ -149,8 +154,17 @@ export function outputOf(compilation: Compilation, audience: Output['audience'])
         ? originOf(compilation, { name, info }, source.buffer())
         : undefined
     },
+    isChunk:
+      chunks?.has(name) || (!info.copied && /\.[cm]?js$/.test(name) && name !== deferred?.unfilled?.name),
+    isCopy: Boolean(info.copied),
+    // html-webpack-plugin, for one, marks no page as immutable.
+    isHashed: [info.contenthash, info.chunkhash, info.fullhash]
+      .flat()
+      .some((hash) => hash && name.includes(hash)),
   }))
-  return { folder, audience, files }
+  const emit = (name: string, text: string): void =>
+    compilation.emitAsset(name, new compiler.webpack.sources.RawSource(text), { minimized: true })
+  return { folder, audience, files, isComplete: true, ...(writesToMemory(compiler) && { emit }) }
 }
 
 /** The written assets that a walk through the folder misses: those outside it, and those that are only there compressed. */

@@ -1,23 +1,19 @@
-import path from 'node:path'
 import type { Chunk, Compilation, Compiler } from 'webpack'
-import type { App } from '../../deferred/static/deferred-keys.ts'
-import type { KnownFile } from '../../deferred/static/known-files.ts'
-import { type Output } from '../../files/output.ts'
-import { withoutQuery } from '../../files/paths.ts'
 import type { Run } from '../../build/run.ts'
 import { NAME } from '../../build/session.ts'
+import type { App } from '../../deferred/delivery.ts'
 
 /** A dev server resolves deferred keys like any other. Its middleware alone is known by writing to memory. */
 export function isServing(compiler: Compiler): boolean {
   return compiler.watchMode && (Boolean(process.env.WEBPACK_SERVE) || writesToMemory(compiler))
 }
 
-function writesToMemory({ outputFileSystem }: Compiler): boolean {
+export function writesToMemory({ outputFileSystem }: Compiler): boolean {
   return Boolean(outputFileSystem && '__vol' in outputFileSystem)
 }
 
 export function appOf({ options: { name, entry, output } }: Compiler): App {
-  return { facts: [name, entry, output.publicPath, output.uniqueName, output.library, output.filename] }
+  return { identity: [name, entry, output.publicPath, output.uniqueName, output.library, output.filename] }
 }
 
 /** Adds the runtime to each chunk that looks a value up, before minifiers and source maps. */
@@ -47,27 +43,8 @@ export function tapChunks(compiler: Compiler, current: () => Run): void {
   })
 }
 
-/** Finds what cannot be filled while nothing is written. */
-export async function plan(compilation: Compilation, run: Run, audience: Output['audience']): Promise<void> {
-  if (!run.deferred || compilation.errors.length > 0 || run.report.hasFaults) return
-  const { compiler } = compilation
-  const folder = compilation.getPath(compiler.outputPath, {})
-  const files = await run.deferred.plan(
-    { folder, audience, files: filesOf(compilation, folder) },
-    { isComplete: true },
-  )
-  // On disk, the plan is written last: plugins change files late, and other compilers may share the folder.
-  if (!writesToMemory(compiler)) return
-  for (const [name, text] of files)
-    compilation.emitAsset(name, new compiler.webpack.sources.RawSource(text), { minimized: true })
-}
-
-export async function writePlan(compiler: Compiler, run: Run, written: Output): Promise<void> {
-  if (!writesToMemory(compiler)) await run.deferred?.writePlan(written)
-}
-
 /** Each file of a chunk, with the file that its worker starts with. In a page, that is the file itself. */
-function chunkFiles({ chunks, outputOptions }: Compilation): Map<string, string> {
+export function chunkFiles({ chunks, outputOptions }: Compilation): Map<string, string> {
   const runtimesOf = ({ runtime }: Chunk): string[] =>
     typeof runtime === 'string' ? [runtime] : [...(runtime ?? [])]
   const isForWorkers = outputOptions.chunkLoading === 'import-scripts'
@@ -81,18 +58,4 @@ function chunkFiles({ chunks, outputOptions }: Compilation): Map<string, string>
       return Array.from(chunk.files, (name) => [name, start ?? name] as const)
     }),
   )
-}
-
-function filesOf(compilation: Compilation, folder: string): KnownFile[] {
-  const chunks = chunkFiles(compilation)
-  return compilation.getAssets().map(({ name, source, info }) => ({
-    path: path.join(folder, withoutQuery(name)),
-    content: () => source.source(),
-    isChunk: chunks.has(name) || (!info.copied && /\.[cm]?js$/.test(name) && name !== 'placeholders.js'),
-    isCopy: Boolean(info.copied),
-    // html-webpack-plugin, for one, marks no page as immutable.
-    isHashed: [info.contenthash, info.chunkhash, info.fullhash]
-      .flat()
-      .some((hash) => hash && name.includes(hash)),
-  }))
 }

@@ -1,7 +1,6 @@
 import type { Compilation, Compiler } from 'webpack'
 import { fault, isFault } from '../../core/text/diagnostic.ts'
 import { combine } from '../../core/text/error.ts'
-import { readIfPresent } from '../../files/content.ts'
 import type { Options } from '../../workspace/options.ts'
 import type { Run } from '../../build/run.ts'
 import { NAME, Session } from '../../build/session.ts'
@@ -65,8 +64,7 @@ export async function refusePlaceholders(
   messageFor: (file: string) => string,
 ): Promise<void> {
   for (const file of files) {
-    const content = run.project.settings.files.includes(file) ? readIfPresent(file) : undefined
-    const resolved = content && (await run.project.resolve(file, content, { audience: 'trusted' }))
+    const resolved = await run.project.resolve(file, { audience: 'trusted' })
     if (!resolved || (resolved.edits.length === 0 && !resolved.diagnostics.some(isFault))) continue
     const first = resolved.uses[0] ?? resolved.diagnostics[0]?.range ?? resolved.edits[0]!
     run.report.add(fault('unsupported', messageFor(file), resolved.source.at(first)))

@@ -1,10 +1,9 @@
 import path from 'node:path'
+import { Run } from '../../build/run.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
 import type { Options } from '../../workspace/options.ts'
-import type { Project } from '../../workspace/project.ts'
-import type { Run } from '../../build/run.ts'
-import { Session } from '../../build/session.ts'
 import type { ProjectFacts } from '../../workspace/settings.ts'
+import { Workspace } from '../../workspace/workspace.ts'
 import {
   dependOnInputs,
   type Loaded,
@@ -90,7 +89,6 @@ async function loadAlone(
     return [content]
   }
 
-  await run.start()
   const originals: Originals = new Map()
   const loaded = await loadModule(context, content, { run, destination, originals, dropsMaps: isChecked })
   if (isChecked) shared.add('originals', originals)
@@ -102,37 +100,16 @@ async function loadAlone(
   return loaded
 }
 
-interface Known {
-  session: Session
-  project: Promise<Project>
-  /** The process env that it was made from. */
-  variables: string
-}
-
 /** A loader has no start of a build to wait for, so a project lasts until one of its inputs changes. */
-const known = new Map<string, Known>()
-
 async function startRun(options: Options, facts: ProjectFacts, shared: SharedFolder): Promise<Run> {
-  // Turbopack ignores `cacheable(false)`, and tracks the variables that a loader reads, so it misses one
-  // that is newly set. The start time differs on each run, so no module of ours is reused.
-  const identity = JSON.stringify([options, facts, startTimeOfNext()], (_, value) =>
-    value instanceof RegExp || typeof value === 'function' ? String(value) : value,
-  )
-  const variables = JSON.stringify(process.env)
-  const last = known.get(identity)
-  const isCurrent = last?.variables === variables && !(await last.project).inputs.haveChanged()
-  if (!isCurrent && known.get(identity) === last) {
-    const session = new Session(options, facts)
-    const project = session.project().then((loaded) => {
-      shared.agreeOnComputedValues(loaded)
-      return loaded
-    })
-    known.set(identity, { session, project, variables })
-  }
-  const { session, project } = known.get(identity)!
-  await project
-  const run = await session.looseRun()
-  await session.updateDeclarations(run)
+  const workspace = Workspace.shared(options, facts)
+  // Turbopack ignores `cacheable(false)`, and tracks the variables that a loader reads, so it misses one that is
+  // newly set. The start time differs on each run, so once it is read no module of ours is reused.
+  startTimeOfNext()
+  workspace.refresh()
+  const run = new Run(await workspace.project())
+  shared.agreeOnComputedValues(run.project)
+  await run.start()
   return run
 }
 

@@ -49,7 +49,7 @@ export async function loadModule(
   const file = context.resourcePath
   const facts = { ...factsOf(context), ...destination }
   if (project.concerns(file, content)) dependOnInputs(context, project)
-  const resolved = await run.resolve(file, content, { ...facts, isParsedLater: !facts.isEmitted })
+  const resolved = await run.resolve(file, { content, ...facts, isParsedLater: !facts.isEmitted })
   if (resolved?.edits.length && isScript(languageOf(file)) && !facts.isEmitted && !dropsMaps)
     return loadScript(context, resolved)
 

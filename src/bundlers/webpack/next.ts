@@ -46,6 +46,8 @@ interface Notes {
   originals: [resolvedText: string, original: Original]
 }
 
+const agreed = new WeakSet<object>()
+
 /** Next.js compiles in several processes. They tell each other what they have done through this folder. */
 export class SharedFolder {
   readonly #path: string
@@ -77,6 +79,8 @@ export class SharedFolder {
 
   /** Makes each computed property, such as the time of the build, give the value that any process got first. */
   agreeOnComputedValues({ settings: { options }, inputs }: Project): void {
+    if (agreed.has(options)) return
+    agreed.add(options)
     const lastEdit = (): number => Math.max(...Array.from(inputs, (file) => statOf(file)?.ctimeMs ?? 0))
     const agreeOn = (value: unknown, name: string): unknown => {
       if (typeof value === 'function')

@@ -1,13 +1,12 @@
 import type { Compilation, Compiler, WebpackError } from 'webpack'
-import { checkOutput } from '../../build/output/check.ts'
 import type { Audience } from '../../core/rewrite/audience.ts'
 import { identityOf } from '../../core/text/diagnostic.ts'
 import type { Project } from '../../workspace/project.ts'
-import { Report } from '../../build/report.ts'
+import { Report } from '../../workspace/report.ts'
 import type { Run } from '../../build/run.ts'
-import { NAME, type Session } from '../../build/session.ts'
+import { NAME } from '../../build/session.ts'
 import { lateAssets, outputOf, resolveCopiedAssets, resolveIcons } from './assets.ts'
-import { appOf, plan, tapChunks, writePlan } from './deferred.ts'
+import { appOf, tapChunks, writesToMemory } from './deferred.ts'
 import type { Framework } from './framework.ts'
 import { LOADER } from './loader-path.ts'
 import { dependOnInputs, type Loaded, type LoaderContext, loadModule, needsWork } from './module.ts'
@@ -23,7 +22,7 @@ export class CompilerPlugin {
   readonly pages: Pages
   readonly #compiler: Compiler
   readonly #framework: Framework
-  #session!: Session
+
   #run!: Run
   #originals: Originals = new Map()
   /** What keeps this run from resolving anything, such as a source that cannot be read. */
@@ -88,9 +87,7 @@ export class CompilerPlugin {
   }
 
   async #start(): Promise<void> {
-    this.#session = this.#framework.session()
-    this.#run = await this.#session.startRun(this.#framework.name)
-    await this.#run.defer(appOf(this.#compiler))
+    this.#run = await this.#framework.session().startRun(this.#framework.name, appOf(this.#compiler))
     this.#originals = new Map()
     this.#failure = await this.project.failure()
   }
@@ -121,7 +118,7 @@ export class CompilerPlugin {
   async #finish(compilation: Compilation): Promise<void> {
     const run = this.#run
     const { inputs } = this.project
-    const declared = await this.#session.updateDeclarations(run)
+    const declared = await run.declaredFrom()
     for (const file of [...inputs.watchable(), ...declared])
       compilation[inputs.exists(file) ? 'fileDependencies' : 'missingDependencies'].add(file)
     for (const folder of inputs.folders()) compilation.contextDependencies.add(folder)
@@ -129,9 +126,8 @@ export class CompilerPlugin {
     if (!this.#hasFailed) {
       // The bundler's own message for a syntax error shows resolved text, and has no place.
       if (compilation.errors.length > 0) await run.findSyntaxFaults(run.resolvedTexts.keys())
-      else await checkOutput(run, [outputOf(compilation, this.#audience)])
+      else await run.finish(outputOf(compilation, this.#audience, run))
     }
-    await plan(compilation, run, this.#audience)
     if (run.secretsWritten.size > 0) maskSecrets(compilation, run)
     await this.#tell(compilation)
   }
@@ -140,8 +136,9 @@ export class CompilerPlugin {
     if (this.#hasFailed || compilation.errors.length > 0 || this.#framework.finishesOutput) return
     const folder = compilation.getPath(this.#compiler.outputPath, {})
     const output = this.#run.newFilesIn(folder, this.#audience)
-    await writePlan(this.#compiler, this.#run, output)
-    await checkOutput(this.#run, [output, lateAssets(compilation, output)])
+    await this.#run.finish(writesToMemory(this.#compiler) ? undefined : output, {
+      further: [lateAssets(compilation, output)],
+    })
     await this.#tell(compilation)
   }
 

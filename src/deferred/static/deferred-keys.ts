@@ -1,6 +1,7 @@
 import path from 'node:path'
 import { fault } from '../../core/text/diagnostic.ts'
 import { FileText } from '../../core/text/file-text.ts'
+import type { App, Delivery } from '../delivery.ts'
 import { KeyRules } from './key-rules.ts'
 import { makePlan } from './make-plan.ts'
 import { planFiles, writePlan } from './plan-folder.ts'
@@ -12,20 +13,10 @@ import { keysOf, type Role, type Use, Uses } from './uses.ts'
 import { cannotDefer, type Deferral } from '../../core/rewrite/deferral.ts'
 import { type FileKind, kindOf, languageOf } from '../../core/rewrite/file-types.ts'
 import type { Output } from '../../files/output.ts'
-import { builtFiles, KnownFiles, type KnownOutput, onlyCompressed } from './known-files.ts'
+import { builtFiles, KnownFiles, onlyCompressed } from './known-files.ts'
 import { nameIn } from '../../files/paths.ts'
 import type { FileFacts, Project, Ready, ResolvedFile } from '../../workspace/project.ts'
-import type { Report } from '../../build/report.ts'
-
-/** What a host knows of the app that a run builds. */
-export interface App {
-  /** What tells it from another app on the same page: its base, entries and library name. */
-  facts: unknown
-  /** Why it can take no deferred key at all, as `cannotDefer` wants it. */
-  refusal?: string
-  /** Its code runs only within the build, to prerender pages, and is not deployed. */
-  onlyPrerenders?: boolean
-}
+import type { Report } from '../../workspace/report.ts'
 
 const ONLY_COMPRESSED =
   'deferred keys cannot be found or filled in a compressed file\nKeep the original file beside it.'
@@ -33,7 +24,7 @@ const ONLY_COMPRESSED =
 type Site = ReturnType<FileText['at']>
 
 /** The deferred keys of one run: what stands for them in its files, and the plan that fills them in. */
-export class DeferredKeys {
+export class DeferredKeys implements Delivery {
   readonly runtime: Runtime
   /** What a bundler emits at once, so that plugins which precache the output see it. Absent if nothing is planned. */
   readonly unfilled?: { name: string; text: string }
@@ -52,13 +43,13 @@ export class DeferredKeys {
 
   constructor(project: Project, ready: Ready, report: Report, app: App) {
     const { syntax, options, publicPrefixes } = project.settings
-    const { facts, refusal = project.settings.facts.deferralRefusal, onlyPrerenders } = app
+    const { identity, refusal = project.settings.facts.deferralRefusal, onlyPrerenders } = app
     this.#project = project
     this.#ready = ready
     this.#report = report
     this.#refusal = refusal
     if (!refusal && !onlyPrerenders) this.unfilled = { name: VALUES_SCRIPT, text: UNFILLED_SCRIPT }
-    this.#buildId = idOf(identityOf(project, ready, facts))
+    this.#buildId = idOf(identityOf(project, ready, identity))
     // The runtime's text counts, as not every bundler hashes what a plugin adds to a chunk.
     const appId = idOf([this.#buildId, options.deferred, new Runtime('').code('')], 6)
     this.runtime = new Runtime(appId, onlyPrerenders)
@@ -131,24 +122,23 @@ export class DeferredKeys {
     this.#refuse({ uses: [...this.#sites.keys()].filter(({ id }) => text.includes(id)), reason })
   }
 
-  /** The plan's files for an output that is not written yet, by their names. It reports what cannot be filled. */
-  async plan(output: KnownOutput, { isComplete }: { isComplete: boolean }): Promise<Map<string, string>> {
-    if (!this.unfilled) return new Map()
-    this.#known.add(output)
-    return planFiles(await this.#plan(output, isComplete))
-  }
-
   /**
-   * Plans again from the disk, where plugins may have changed files and added others, and writes the plan.
-   * `builtIn` is the folder that the bundler wrote, if a framework has copied it.
+   * Before the output is written, this finds what cannot be filled. Afterwards it plans again from the disk, where
+   * plugins may have changed files and added others, and writes the plan.
    */
-  async writePlan(output: Output, builtIn: string = output.folder): Promise<void> {
+  async finish(output: Output): Promise<void> {
     if (!this.unfilled || this.#report.hasFaults) return
-    const planned = await this.#plan(this.#known.onDisk(output, builtIn), true)
-    if (!this.#report.hasFaults) writePlan(output.folder, planned)
+    if (output.isWritten) {
+      const planned = await this.#plan(this.#known.onDisk(output, output.builtIn ?? output.folder), true)
+      if (!this.#report.hasFaults) writePlan(output.folder, planned)
+      return
+    }
+    this.#known.add(output)
+    const planned = await this.#plan(output, output.isComplete ?? false)
+    if (output.emit) for (const [name, text] of planFiles(planned)) output.emit(name, text)
   }
 
-  async #plan(output: KnownOutput, isComplete: boolean): Promise<Planned> {
+  async #plan(output: Output, isComplete: boolean): Promise<Planned> {
     const { folder, audience, isWritten } = output
     const files = builtFiles(output)
     const taken = files.find((file) => file.path === VALUES_SCRIPT && (file.isChunk || file.isCopy))

@@ -7,35 +7,23 @@ import { nameIn } from '../../files/paths.ts'
 import { writeFile } from '../../files/write-file.ts'
 import { fileOnDisk, type Output, type OutputFile, textOf } from '../../files/output.ts'
 
-/** An output file, with what its bundler knows of it. */
-export interface KnownFile extends OutputFile {
-  isChunk?: boolean
-  isHashed?: boolean
-  isCopy?: boolean
-  isLate?: boolean
-}
-
-export interface KnownOutput extends Output {
-  files: KnownFile[]
-}
-
 /** Keeps what a bundler has told of its files, since the last plan is made from the disk, which tells none of it. */
 export class KnownFiles {
   readonly #runtime: Runtime
   /** A library's formats may share a folder. */
-  readonly #byFolder = new Map<string, Array<Omit<KnownFile, 'content'>>>()
+  readonly #byFolder = new Map<string, Array<Omit<OutputFile, 'content'>>>()
 
   constructor(runtime: Runtime) {
     this.#runtime = runtime
   }
 
-  add({ folder, files }: KnownOutput): void {
+  add({ folder, files }: Output): void {
     const facts = files.map(({ path, isChunk, isHashed, isCopy }) => ({ path, isChunk, isHashed, isCopy }))
     this.#byFolder.set(folder, [...(this.#byFolder.get(folder) ?? []), ...facts])
   }
 
   /** The files as they are now, with what was known of them in the folder `builtIn`. */
-  onDisk({ folder, audience, files }: Output, builtIn: string): KnownOutput {
+  onDisk({ folder, audience, files }: Output, builtIn: string): Output {
     const known = (this.#byFolder.get(builtIn) ?? []).map(({ path: built, ...facts }) => {
       const file = path.join(folder, path.relative(builtIn, built))
       return { ...facts, ...fileOnDisk(file) }
@@ -45,7 +33,7 @@ export class KnownFiles {
   }
 
   /** A plugin may bundle a script in a build of its own, as vite-plugin-pwa does with a service worker. */
-  #finishLate(folder: string, file: OutputFile): KnownFile {
+  #finishLate(folder: string, file: OutputFile): OutputFile {
     const code = kindOf(languageOf(file.path)) === 'script' ? textOf(file) : undefined
     if (!code?.includes(this.#runtime.name)) return { ...file, isLate: true }
     if (this.#runtime.receiversIn(code).length > 0)
@@ -55,7 +43,7 @@ export class KnownFiles {
 }
 
 /** In the order of their paths. A file that is listed twice counts as it was listed first. */
-export function builtFiles({ folder, files: given }: KnownOutput): BuiltFile[] {
+export function builtFiles({ folder, files: given }: Output): BuiltFile[] {
   const files = new Map<string, BuiltFile>()
   for (const file of given) {
     const name = nameIn(folder, file.path)
@@ -68,7 +56,7 @@ export function builtFiles({ folder, files: given }: KnownOutput): BuiltFile[] {
 }
 
 /** The compressed pages and scripts whose originals are gone. */
-export function onlyCompressed({ folder, files }: KnownOutput): string[] {
+export function onlyCompressed({ folder, files }: Output): string[] {
   const byName = new Map(files.map((file) => [nameIn(folder, file.path), file]))
   return [...byName.keys()].filter((name) => {
     const original = /^(.+\.(?:html|[cm]?js))\.(?:gz|br|zst)$/.exec(name)?.[1]

@@ -1,8 +1,7 @@
 import { fileURLToPath } from 'node:url'
 import type { RunnableDevEnvironment, ViteDevServer } from 'vite'
-import { tell } from '../../bundlers/rollup/build.ts'
+import type { Logger } from '../../build/run.ts'
 import type { Session } from '../../build/session.ts'
-import { readIfPresent } from '../../files/content.ts'
 import { statOf } from '../../files/inputs.ts'
 import { factsOf, type Resolve, withResolvedRead } from './reads.ts'
 
@@ -25,10 +24,6 @@ interface LoaderContext {
   watcher?: { add: (file: string) => void; on: (event: string, listener: (file: string) => unknown) => void }
 }
 
-export interface Logger {
-  warn: (text: string) => void
-}
-
 type Collections = Record<string, Collection | undefined>
 
 /**
@@ -47,9 +42,9 @@ export function resolveCollections(server: ViteDevServer, session: Session, logg
       let isLoading = true
       const resolve: Resolve = async (file, text) => {
         // In dev, a loader reads a file again after each edit.
-        const own = isLoading ? run : await session.looseRun()
-        const resolved = await own.resolve(file, text, factsOf(file))
-        if (own !== run) await tell(logger, own)
+        const own = isLoading ? run : await session.untrackedRun()
+        const resolved = await own.resolve(file, { ...factsOf(file), content: text })
+        if (own !== run) await own.tell(logger)
         return resolved?.text ?? text
       }
       try {
@@ -59,7 +54,7 @@ export function resolveCollections(server: ViteDevServer, session: Session, logg
       } finally {
         isLoading = false
         // A schema may have rejected the unresolved text, and our fault is the cause.
-        await tell(logger, run)
+        await run.tell(logger)
       }
     },
   })
@@ -104,8 +99,7 @@ async function resolveConfig(session: Session, files: Iterable<string>): Promise
   const run = await session.startRun('content config')
   const own = [...files].filter(run.project.settings.files.includes).toSorted()
   let text = ''
-  for (const file of own)
-    text += (await run.resolve(file, readIfPresent(file) ?? '', { audience: 'server' }))?.text ?? ''
+  for (const file of own) text += (await run.resolve(file, { audience: 'server' }))?.text ?? ''
   return text
 }
 

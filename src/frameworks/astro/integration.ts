@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Plugin } from 'vite'
-import { tell } from '../../bundlers/rollup/build.ts'
+import type { Logger } from '../../build/run.ts'
 import { NAME, Session } from '../../build/session.ts'
 import { vitePlugin } from '../../bundlers/vite/index.ts'
 import type { Framework, ViteEnvironment } from '../../bundlers/vite/setup.ts'
@@ -10,11 +10,10 @@ import { readIfPresent } from '../../files/content.ts'
 import { FileText } from '../../core/text/file-text.ts'
 import { ASTRO } from '../../hosts/astro.ts'
 import type { Options } from '../../workspace/options.ts'
-import { checkOutput } from '../../build/output/check.ts'
 import { writtenOutput } from '../../files/output.ts'
 import { isInside } from '../../files/paths.ts'
 import type { FileFacts } from '../../workspace/project.ts'
-import { type Logger, resolveCollections, restartOnChange } from './collections.ts'
+import { resolveCollections, restartOnChange } from './collections.ts'
 import { diskReadPlugins } from './reads.ts'
 
 /** Astro is no dependency, so its types are not at hand. */
@@ -106,9 +105,9 @@ function setUp(options: Options | undefined, context: SetupContext): void {
         // An adapter may put either folder within the other.
         const outputs = [writtenOutput(client, 'browser', { except: hasServer ? [server] : [] })]
         if (hasServer) outputs.push(writtenOutput(server, 'server', { except: [client] }))
-        const run = await session.looseRun()
-        await checkOutput(run, outputs, { runs: session.runs })
-        await tell(logger, run)
+        const run = await session.untrackedRun()
+        await run.finish(undefined, { further: outputs })
+        await run.tell(logger)
       },
     },
   }

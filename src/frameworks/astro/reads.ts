@@ -49,9 +49,7 @@ function markdown(target: Target): Plugin {
       },
       async handler(id, options) {
         const file = withoutQuery(id)
-        const resolved = await target.inRun(this, (run) =>
-          run.resolve(file, readIfPresent(file) ?? '', factsOf(file)),
-        )
+        const resolved = await target.inRun(this, (run) => run.resolve(file, factsOf(file)))
         if (!resolved) return undefined
         const load = hookOf(target, 'astro:markdown', 'load')
         return withResolvedRead(

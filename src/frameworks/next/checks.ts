@@ -4,9 +4,7 @@ import { NAME, Session } from '../../build/session.ts'
 import { refusePlaceholders } from '../../bundlers/webpack/framework.ts'
 import { NEXT_FACTS, SharedFolder } from '../../bundlers/webpack/next.ts'
 import { type Originals, restore } from '../../bundlers/webpack/source-maps.ts'
-import { readIfPresent } from '../../files/content.ts'
 import type { Options } from '../../workspace/options.ts'
-import { checkOutput } from '../../build/output/check.ts'
 import { fileOnDisk, type Output, readText, writtenOutput } from '../../files/output.ts'
 import type { Run } from '../../build/run.ts'
 import { filesIn } from '../../files/walk.ts'
@@ -100,12 +98,11 @@ export async function checkBuild(build: Build): Promise<void> {
   const filesRead = new SharedFolder(path.resolve(root, build.sharedIn)).read('files')
   compiled.addFilesRead(() => filesRead.map(([file]) => file))
   for (const [file, audience] of filesRead) {
-    const content = audience && readIfPresent(file)
-    if (content) await compiled.resolve(file, content, { audience })
+    if (audience) await compiled.resolve(file, { audience })
   }
 
-  const run = await session.looseRun()
-  await checkOutput(run, outputsOf(build), { runs: [compiled] })
+  const run = await session.untrackedRun()
+  await run.finish(undefined, { further: outputsOf(build) })
   // Under webpack, the plugin has printed the warnings of the modules.
   for (const { report } of process.env.TURBOPACK ? [compiled, run] : [run])
     for (const warning of await report.takeWarnings()) console.warn(`[${NAME}] ${warning}`)

@@ -1,16 +1,13 @@
 import path from 'node:path'
 import type { Plugin } from 'vite'
-import { tell } from '../../bundlers/rollup/build.ts'
 import { NAME, Session } from '../../build/session.ts'
 import { vitePlugin } from '../../bundlers/vite/index.ts'
 import type { Target } from '../../bundlers/vite/setup.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
-import type { App } from '../../deferred/static/deferred-keys.ts'
-import type { KnownFile } from '../../deferred/static/known-files.ts'
+import type { App } from '../../deferred/delivery.ts'
 import { NUXT } from '../../hosts/nuxt.ts'
 import type { Options } from '../../workspace/options.ts'
-import { checkOutput } from '../../build/output/check.ts'
-import { writtenOutput } from '../../files/output.ts'
+import { type OutputFile, writtenOutput } from '../../files/output.ts'
 import { isInside } from '../../files/paths.ts'
 import type { Run } from '../../build/run.ts'
 import { isScript, languageOf } from '../../core/rewrite/file-types.ts'
@@ -47,14 +44,13 @@ async function setUp(nuxt: Nuxt, inline: Options): Promise<void> {
   const { dev, placeholders } = nuxt.options
 
   const facts = factsOf(nuxt)
-  const outside: App = { facts: undefined, refusal: facts.deferralRefusal ?? OUTSIDE_THE_APP }
+  const outside: App = { refusal: facts.deferralRefusal ?? OUTSIDE_THE_APP }
   const session = new Session({ ...placeholders, ...inline }, facts)
   // The run for what Nuxt reads before any bundler starts.
-  const early = await session.startRun('nuxt')
+  const early = await session.startRun('nuxt', outside)
   const failure = await early.project.failure()
   if (failure && !dev) throw failure
   if (!failure) {
-    await early.defer(outside)
     await resolveConfig(nuxt, early)
     await resolveScannedFiles(nuxt, early)
   }
@@ -70,7 +66,7 @@ async function setUp(nuxt: Nuxt, inline: Options): Promise<void> {
     if (!dev) return
     // A dev server lives on after a fault in the config, so that it sees the file being mended.
     nitro.options.devHandlers.push({
-      handler: () => (failure ? Promise.reject(failure) : tell({ warn }, early)),
+      handler: () => (failure ? Promise.reject(failure) : early.tell({ warn })),
     })
     servePublicFiles(nuxt, nitro, session)
   })
@@ -85,8 +81,7 @@ function clientBuild(nuxt: Nuxt, nitro: Nitro, { environment, inRun, setup }: Ta
     async buildStart() {
       if (environment.name !== 'client' || environment.config.isWorker) return
       // They have a run of their own, or Vite's plan would miss their deferred keys in its bundle.
-      const copied = await session.startRun('public files')
-      await copied.defer({ facts: undefined })
+      const copied = await session.startRun('public files', {})
       await copyPublicFiles(nuxt, nitro, copied)
       await inRun(this, async (run) => {
         run.report.addAll(early.report)
@@ -94,26 +89,25 @@ function clientBuild(nuxt: Nuxt, nitro: Nitro, { environment, inRun, setup }: Ta
         // Nitro's own build comes last, after it has copied the public files and prerendered the pages.
         nitro.hooks.hook('compiled', async () => {
           if (copied.deferred) run.deferred?.addAll(copied.deferred)
-          await finish(nuxt, nitro, run, [...session.runs, ...workerRuns.values()])
+          await finish(nuxt, nitro, run, workerRuns.values())
         })
       })
     },
   }
 }
 
-async function finish({ options }: Nuxt, nitro: Nitro, run: Run, runs: Run[]): Promise<void> {
+async function finish({ options }: Nuxt, nitro: Nitro, run: Run, innerRuns: Iterable<Run>): Promise<void> {
   const { publicDir, serverDir } = nitro.options.output
   // Some presets put the server within the public folder.
   const output = writtenOutput(path.resolve(publicDir), 'browser', { except: [path.resolve(serverDir)] })
-  await checkOutput(run, [output], { runs })
 
   const bundle = path.join(publicDir, options.app.buildAssetsDir)
-  const files = Array.from(output.files, (file): KnownFile => {
+  const files = output.files.map((file): OutputFile => {
     const isHashed = isInside(bundle, file.path)
     return { ...file, isHashed, isChunk: isHashed && isScript(languageOf(file.path)) }
   })
-  await run.deferred?.writePlan({ ...output, files })
-  await tell({ warn }, run)
+  await run.finish({ ...output, files }, { innerRuns })
+  await run.tell({ warn })
 }
 
 function factsOf({ options }: Nuxt): ProjectFacts {

@@ -2,7 +2,6 @@ import path from 'node:path'
 import type { Plugin } from 'vite'
 import { NAME } from '../../build/session.ts'
 import type { Target } from '../../bundlers/vite/setup.ts'
-import { readIfPresent } from '../../files/content.ts'
 import { COPIES_FOLDER } from '../../workspace/file-filter.ts'
 import { statOf } from '../../files/inputs.ts'
 import { withoutQuery } from '../../files/paths.ts'
@@ -30,8 +29,7 @@ export function componentBeforeStyles({ setup }: Target): Plugin {
       filter: { id: /\.vue\?.*\btype=style\b/ },
       async handler(id) {
         const file = withoutQuery(id)
-        if ((await setup.session.project()).concerns(file, readIfPresent(file) ?? ''))
-          await this.load({ id: file })
+        if ((await setup.session.project()).concerns(file)) await this.load({ id: file })
       },
     },
   }
@@ -43,7 +41,7 @@ export function copiesFolder({ options }: Nuxt, ...names: string[]): string {
 
 /** Vite resolves the same component later, and reports its faults. */
 async function resolvedText(project: Project, file: string | undefined): Promise<string | undefined> {
-  return file && (await project.resolve(file, readIfPresent(file) ?? ''))?.text
+  return file && (await project.resolve(file))?.text
 }
 
 /** The routes take their paths and names from each page's `definePageMeta()`, between these two hooks. */
@@ -103,7 +101,7 @@ async function resolveLoadingTemplate(nuxt: Nuxt, run: Run): Promise<void> {
           .find(statOf)
   if (!file) return
   if (options.dev) run.project.inputs.add(file)
-  const resolved = await run.resolve(file, readIfPresent(file) ?? '')
+  const resolved = await run.resolve(file)
   if (!resolved) return
   const copy = (options.spaLoadingTemplate = copiesFolder(nuxt, path.basename(file)))
   // Nuxt empties its folder after the modules are set up.

@@ -2,10 +2,10 @@ import fs from 'node:fs'
 import path from 'node:path'
 import type { Plugin } from 'rollup'
 import { safeDecode } from '../../build/links.ts'
-import { RollupBuild, tell } from '../../bundlers/rollup/build.ts'
+import { RollupBuild } from '../../bundlers/rollup/build.ts'
 import { NAME, type Session } from '../../build/session.ts'
+import type { App } from '../../deferred/delivery.ts'
 import { peek, readIfPresent } from '../../files/content.ts'
-import type { App } from '../../deferred/static/deferred-keys.ts'
 import { statOf } from '../../files/inputs.ts'
 import { isInside, slash, withoutQuery } from '../../files/paths.ts'
 import type { FileFacts } from '../../workspace/project.ts'
@@ -64,7 +64,7 @@ function textImports(build: RollupBuild): Plugin {
     name: `${NAME}:text`,
     async load(id) {
       const file = /^\0raw:(.+)/.exec(id)?.[1]
-      const resolved = file && (await build.run.resolve(file, readIfPresent(file) ?? '', SERVER_TEXT))
+      const resolved = file && (await build.run.resolve(file, SERVER_TEXT))
       return resolved ? { code: resolved.text, meta: { [NAME]: true } } : undefined
     },
   }
@@ -79,7 +79,7 @@ async function resolveServerAssets(nuxt: Nuxt, { options, logger }: Nitro, sessi
       const run = await session.startRun(`${options.preset} ${folder}`)
       const texts = await resolveFolder(run, folder, SERVER_TEXT)
       if (texts.size === 0 && !nuxt.options.dev) return
-      await tell(logger, run)
+      await run.tell(logger)
       fs.rmSync(copies, { recursive: true, force: true })
       if (statOf(folder)) fs.cpSync(folder, copies, { recursive: true, dereference: true })
       for (const [name, text] of texts) writeFile(path.join(copies, name), text)
@@ -135,17 +135,16 @@ export function servePublicFiles(nuxt: Nuxt, nitro: Nitro, session: Session): vo
         const url = safeDecode(withoutQuery(request.path)).replace(/\/$/, '/index.html')
         const name = path.posix.relative(base, url)
         if (!isInside(dir, path.join(dir, name))) return
-        const run = await session.looseRun()
+        const run = await session.untrackedRun()
         await refreshCopy(run, path.join(dir, name), path.join(copies, name))
-        await tell(nitro.logger, run)
+        await run.tell(nitro.logger)
       },
     })
   }
 }
 
 async function refreshCopy(run: Run, file: string, copy: string): Promise<void> {
-  const content = run.project.settings.files.includes(file) ? readIfPresent(file) : undefined
-  const resolved = content && (await run.resolve(file, content, { isEmitted: true }))
+  const resolved = await run.resolve(file, { isEmitted: true })
   if (!resolved) return statOf(copy)?.isFile() ? fs.rmSync(copy) : undefined
   if (readIfPresent(copy)?.toString() !== resolved.text) writeFile(copy, resolved.text)
 }
@@ -163,8 +162,8 @@ async function resolveFolder(run: Run, folder: string, facts: FileFacts): Promis
   const files = [...filesIn(folder)]
   run.addFilesRead(() => files)
   const texts = new Map<string, string>()
-  for (const file of files.filter(run.project.settings.files.includes)) {
-    const resolved = await run.resolve(file, readIfPresent(file) ?? '', facts)
+  for (const file of files) {
+    const resolved = await run.resolve(file, facts)
     if (resolved?.edits.length) texts.set(path.relative(folder, file), resolved.text)
   }
   return texts

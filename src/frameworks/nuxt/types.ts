@@ -17,7 +17,7 @@ export interface Nuxt extends Hookable<NuxtHooks> {
 }
 
 interface NuxtHooks {
-  'app:templates': (app: App) => Done
+  'app:templates': (app: NuxtApp) => Done
   'pages:extend': (pages: Page[]) => Done
   'pages:resolved': (pages: Page[]) => Done
   'vite:extend': (context: { config: { plugins: unknown[] } }) => Done
@@ -51,9 +51,12 @@ interface NuxtOptions {
   _prepare?: boolean
 }
 
-export interface App {
+export interface NuxtApp {
   mainComponent?: string
-  templates: Array<{ filename?: string; getContents?: (context: { app: App }) => string | Promise<string> }>
+  templates: Array<{
+    filename?: string
+    getContents?: (context: { app: NuxtApp }) => string | Promise<string>
+  }>
 }
 
 export interface Page {

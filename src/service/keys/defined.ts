@@ -3,10 +3,9 @@ import type { Environment } from '../../core/environment/environment.ts'
 import { findProperty, type PropertySource } from '../../core/environment/property-source.ts'
 import { isPropertySource } from '../../core/environment/property-sources.ts'
 import { wordsOf } from '../../core/environment/relaxed-names.ts'
-import { combine } from '../../core/text/error.ts'
 import { type Inputs, statOf } from '../../files/inputs.ts'
-import { gatherSources } from '../../workspace/load.ts'
 import { nameIn } from '../../files/paths.ts'
+import { loadSources, throwFaults } from '../../workspace/load.ts'
 import type { Settings } from '../../workspace/settings.ts'
 import {
   dotenvModes,
@@ -32,8 +31,9 @@ export interface DefinedKey {
  * it owes nothing to `.local` files, the process env or `configure`, which may ask a server.
  */
 export async function definedKeys(settings: Settings, inputs: Inputs): Promise<DefinedKey[]> {
-  const { env, faults } = await gatherSources(everyMode(settings), inputs)
-  if (faults.length > 0) throw combine(faults)
+  const loaded = await loadSources(everyMode(settings), inputs)
+  throwFaults(loaded.diagnostics, loaded)
+  const { env } = loaded
 
   const found: DefinedKey[] = []
   const variables: DefinedKey[] = []

@@ -10,8 +10,15 @@ export interface DeclarationUpdate {
   inputs: Inputs
 }
 
-/** Keeps the file of the `dts` option fresh. Without that option it loads and does nothing. */
-export async function updateDeclarations({ settings }: Project): Promise<DeclarationUpdate> {
+const updates = new WeakMap<Project, Promise<DeclarationUpdate>>()
+
+/** Keeps the file of the `dts` option fresh, once for each time that the project is loaded. */
+export function updateDeclarations(project: Project): Promise<DeclarationUpdate> {
+  if (!updates.has(project)) updates.set(project, update(project))
+  return updates.get(project)!
+}
+
+async function update({ settings }: Project): Promise<DeclarationUpdate> {
   const { dts } = settings.options
   const inputs = new Inputs()
   try {

@@ -15,7 +15,7 @@ import { globTest, sourceGlobs } from '../../workspace/sources/locations.ts'
 
 const NEVER_ENTERED = new Set(['node_modules', '.git'])
 
-interface FoundFile {
+export interface FoundFile {
   path: string
   content: string
   /** It belongs to a linked workspace package, and the build may or may not import it. */
@@ -51,7 +51,7 @@ export function findFiles(
     // A package's README shows placeholders, and nothing imports it.
     if (!filter.includes(file) || (isLinked && languageOf(file) === 'markdown')) return
     try {
-      const content = fs.readFileSync(file, 'utf8')
+      const content = inputs.files.read(file).toString()
       // Few files hold the prefix, and matching git's rules costs more than reading.
       if (mayHoldPlaceholders(content, syntax) && !rules?.ignoresFile(file) && !isSetup(file))
         files.set(file, { path: file, content, isLinked })
@@ -90,7 +90,7 @@ export function findFiles(
 /** `factsOf` tells what a build would know of a file. */
 export async function inspectFiles(
   project: Project,
-  { files }: Pick<FoundFiles, 'files'>,
+  { files }: { files: readonly FoundFile[] },
   audience: FileFacts['audience'],
   factsOf?: (file: string) => FileFacts,
 ): Promise<InspectedFile[]> {

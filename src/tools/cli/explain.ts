@@ -3,9 +3,10 @@ import type { Explanation, Origin } from '../../core/environment/explain.ts'
 import { asWarning } from '../../core/text/diagnostic.ts'
 import { PlaceholderError, unresolved } from '../../core/text/error.ts'
 import type { Chain } from '../../core/placeholder/trace.ts'
+import type { Mode } from '../../service/mode.ts'
 import { answer, originAsJson, printOrigin } from './answer.ts'
 import type { Command } from './command.ts'
-import { loadMode, type Mode } from './mode.ts'
+import { loadMode } from './mode.ts'
 import { align, lines, paletteFor, visible } from './terminal.ts'
 
 const ON_DEFERRED =
@@ -28,7 +29,7 @@ export const explain: Command = async (args) => {
       ...missing
         .filter((chain) => !chain.some((each) => isDeferred(each)))
         .map((chain) => noValue(chain, mode)),
-      ...[...mode.warnings, ...trace.warnings].map(asWarning),
+      ...[...mode.diagnostics, ...trace.warnings].map(asWarning),
     ],
   })
 }

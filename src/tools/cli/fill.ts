@@ -11,7 +11,7 @@ export const fill: Command = async (args) => {
   const name = args.operands[0]!
   const build = readBuild(pathFrom(args, name), name.replace(/(?<=.)\/+$/, ''))
   const { publicPrefixes, ...built } = build.plan.options
-  const { env, searched, project } = await loadMode(args, { publicPrefixes }, built)
+  const { env, searched, project } = await loadMode(args, { publicPrefixes, builtWith: built })
   const { converters, secrets } = project.settings.options
   const allowsSecrets = args.server || secrets === false
   const { files, warnings } = await fillBuild(build, { env, searched, converters, allowsSecrets })

@@ -1,5 +1,6 @@
-import { asWarning, isFault } from '../../core/text/diagnostic.ts'
+import { isFault } from '../../core/text/diagnostic.ts'
 import { combine } from '../../core/text/error.ts'
+import { diagnosticsOf } from '../../service/check.ts'
 import { findFiles, inspectFiles } from '../../service/keys/files.ts'
 import { keysInUse } from '../../service/keys/in-use.ts'
 import { answer } from './answer.ts'
@@ -8,7 +9,7 @@ import { buildInputs } from './list/build-inputs.ts'
 import { dotenvTemplate } from './list/dotenv-template.ts'
 import { keyTable } from './list/key-table.ts'
 import { markdownTable } from './list/markdown-table.ts'
-import { diagnosticsOf, loadMode } from './mode.ts'
+import { loadMode } from './mode.ts'
 
 const FORMATS = { table: keyTable, dotenv: dotenvTemplate, markdown: markdownTable, inputs: buildInputs }
 
@@ -17,7 +18,7 @@ export const list: Command = async (args) => {
   const found = findFiles(mode.project, args.operands, args.root)
   if (found.faults.length > 0) throw combine(found.faults)
   const files = await inspectFiles(mode.project, found, args.server ? 'trusted' : 'browser')
-  const uses = await keysInUse(mode.project, files, mode.configureReads)
+  const uses = await keysInUse(mode.project, files)
 
   // Other faults are for `check` to tell. These hide keys, so the list cannot be trusted to be whole.
   const hiding = files.map((file) => ({
@@ -29,6 +30,6 @@ export const list: Command = async (args) => {
     ),
   }))
   // No line is quoted: it may hold the default of a secret, which the list masks.
-  const diagnostics = [...mode.warnings.map(asWarning), ...hiding.flatMap(diagnosticsOf)]
+  const diagnostics = [...mode.diagnostics, ...hiding.flatMap(diagnosticsOf)]
   return answer(args, { ...(await FORMATS[args.format](uses, mode)), diagnostics })
 }

@@ -1,11 +1,11 @@
 import fs from 'node:fs'
-import { asWarning, isFault } from '../../core/text/diagnostic.ts'
+import { isFault } from '../../core/text/diagnostic.ts'
 import { cannotRead } from '../../service/keys/files.ts'
 import { writeFile } from '../../files/write-file.ts'
 import { type LanguageName, languageOf } from '../../core/rewrite/file-types.ts'
 import { answer } from './answer.ts'
 import { type Command, pathFrom } from './command.ts'
-import { loadMode, validationFaults } from './mode.ts'
+import { loadMode } from './mode.ts'
 
 export const render: Command = async (args) => {
   const { operands, out } = args
@@ -13,12 +13,12 @@ export const render: Command = async (args) => {
   const file = pathFrom(args, name)
   const content = read(file, name)
   const mode = await loadMode(args)
-  const invalid = await validationFaults(mode)
+
   const resolved = await mode.project.inspect(file, content, {
     audience: args.server ? 'trusted' : 'browser',
     language: languageFor(file, out),
   })
-  const diagnostics = [...mode.warnings.map(asWarning), ...invalid, ...(resolved?.diagnostics ?? [])]
+  const diagnostics = [...(await mode.project.diagnostics()), ...(resolved?.diagnostics ?? [])]
   const redact = mode.env.catalog.redactor()
   if (diagnostics.some(isFault)) return answer(args, { data: {}, text: '', diagnostics, redact })
 

@@ -1,31 +1,17 @@
 import path from 'node:path'
 import { type Syntax, syntaxFrom } from '../../core/placeholder/syntax.ts'
-import { loadConfigFile } from '../../workspace/config-file.ts'
-import { Inputs } from '../../files/inputs.ts'
-
-interface FoundSyntax {
-  inputs: Inputs
-  syntax: Promise<Syntax | undefined>
-}
-
-/** By folder. An editor keeps Prettier running, so an entry counts only while its files stay as they were. */
-const found = new Map<string, FoundSyntax>()
+import { combine } from '../../core/text/error.ts'
+import { nearestConfigFolder } from '../../workspace/config-file.ts'
+import { Workspace } from '../../workspace/workspace.ts'
 
 /** The `syntax` of the nearest config file above a file. */
 export async function syntaxFor(file = 'stdin'): Promise<Syntax> {
-  for (let folder = path.dirname(path.resolve(file)); ; folder = path.dirname(folder)) {
-    const syntax = await syntaxIn(folder)
-    if (syntax || folder === path.dirname(folder)) return syntax ?? syntaxFrom()
-  }
-}
-
-function syntaxIn(folder: string): FoundSyntax['syntax'] {
-  const known = found.get(folder)
-  if (known && !known.inputs.haveChanged()) return known.syntax
-  const inputs = new Inputs()
-  const syntax = loadConfigFile(folder, inputs).then((options) =>
-    [...inputs].some((file) => inputs.exists(file)) ? syntaxFrom(options.syntax) : undefined,
-  )
-  found.set(folder, { inputs, syntax })
-  return syntax
+  const root = nearestConfigFolder(path.dirname(path.resolve(file)))
+  if (!root) return syntaxFrom()
+  // An editor keeps Prettier running while the config file changes.
+  const workspace = Workspace.shared({}, { root })
+  workspace.refresh()
+  const { settings, brokenSettings } = await workspace.project()
+  if (brokenSettings.length > 0) throw combine(brokenSettings)
+  return settings.syntax
 }

@@ -2,14 +2,17 @@ import path from 'node:path'
 import { type Property, type PropertySource, TableSource } from '../../core/environment/property-source.ts'
 import { decodeSource } from '../../core/formats/decode.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
-import { type Inputs, statOf } from '../../files/inputs.ts'
+import type { Inputs } from '../../files/inputs.ts'
 import { nameIn } from '../../files/paths.ts'
+import { nearestHolding } from '../../files/walk.ts'
 import type { Settings } from '../settings.ts'
 
 export function loadBuiltIns({ root, profiles }: Settings, inputs: Inputs): PropertySource {
   const properties: Property[] = [{ key: 'build.mode', value: profiles[0]! }]
-  const file = nearestManifest(root)
-  if (file) {
+  // A bundler's root is often a folder within the package.
+  const folder = nearestHolding(root, 'package.json')
+  if (folder) {
+    const file = path.join(folder, 'package.json')
     const location = { file: nameIn(root, file) }
     const text = decodeSource(inputs.readFile(file, location.file)!)
     let manifest: Record<string, unknown> | null
@@ -28,11 +31,4 @@ export function loadBuiltIns({ root, profiles }: Settings, inputs: Inputs): Prop
     }
   }
   return new TableSource('built-ins', properties, 'built-ins')
-}
-
-/** A bundler's root is often a folder within the package. */
-function nearestManifest(folder: string): string | undefined {
-  const file = path.join(folder, 'package.json')
-  if (statOf(file)?.isFile()) return file
-  return path.dirname(folder) === folder ? undefined : nearestManifest(path.dirname(folder))
 }

@@ -141,7 +141,7 @@ export class BootFiles {
     const obstacle = obstacleTo(file, this.#nameOf(file))
     const stats = this.#context.inputs.add(file)
     if (obstacle) throw obstacle
-    return stats !== undefined && !stats.isDirectory()
+    return stats !== undefined && stats.kind !== 'folder'
   }
 
   async #readFile(file: string, extension: Extension, isForProfile: boolean): Promise<Document[]> {

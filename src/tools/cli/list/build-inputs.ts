@@ -3,9 +3,9 @@ import { processNames } from '../../../core/environment/relaxed-names.ts'
 import { nameIn } from '../../../files/paths.ts'
 import { statOf } from '../../../files/inputs.ts'
 import type { KeyUses } from '../../../service/keys/key-uses.ts'
+import type { Mode } from '../../../service/mode.ts'
 import { sourceGlobs } from '../../../workspace/sources/locations.ts'
 import type { Answer } from '../answer.ts'
-import type { Mode } from '../mode.ts'
 import { lines, visible } from '../terminal.ts'
 
 /** They choose the profiles, and so the files. */

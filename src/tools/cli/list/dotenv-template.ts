@@ -1,7 +1,7 @@
 import { describeDeclaration } from '../../../core/environment/declarations.ts'
 import type { KeyUses, Site } from '../../../service/keys/key-uses.ts'
+import type { Mode } from '../../../service/mode.ts'
 import type { Answer } from '../answer.ts'
-import type { Mode } from '../mode.ts'
 import { lines, visible } from '../terminal.ts'
 import { type ListedVariable, listVariables } from './variables.ts'
 

@@ -1,6 +1,6 @@
 import type { KeyUses } from '../../../service/keys/key-uses.ts'
+import type { Mode } from '../../../service/mode.ts'
 import type { Answer } from '../answer.ts'
-import type { Mode } from '../mode.ts'
 import { lines, visible } from '../terminal.ts'
 import { type ListedVariable, listVariables } from './variables.ts'
 

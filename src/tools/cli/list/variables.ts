@@ -7,7 +7,7 @@ import { formatOf } from '../../../core/formats/index.ts'
 import { MASK } from '../../../core/placeholder/resolver.ts'
 import { isKey } from '../../../core/placeholder/syntax.ts'
 import type { KeyUses, Site } from '../../../service/keys/key-uses.ts'
-import type { Mode } from '../mode.ts'
+import type { Mode } from '../../../service/mode.ts'
 
 /** A variable that someone can set, for all the spellings of its key. */
 export interface ListedVariable {

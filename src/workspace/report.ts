@@ -2,7 +2,7 @@ import { byPlace, type Diagnostic, identityOf, isFault } from '../core/text/diag
 import { combine, type PlaceholderError } from '../core/text/error.ts'
 import { printDiagnostic } from '../core/text/print.ts'
 import { formatLocation } from '../core/text/range.ts'
-import type { Project } from '../workspace/project.ts'
+import type { Project } from './project.ts'
 
 /** Further faults are counted, not printed. */
 const MOST_PRINTED = 100
@@ -13,12 +13,11 @@ export class Report {
   footer?: string
   readonly #project: Project
   readonly #faults = new Map<string, Diagnostic>()
-  readonly #warned: Set<string>
+
   readonly #warnings: Diagnostic[] = []
 
-  constructor(project: Project, warned = new Set<string>()) {
+  constructor(project: Project) {
     this.#project = project
-    this.#warned = warned
   }
 
   get hasFaults(): boolean {
@@ -35,10 +34,11 @@ export class Report {
   }
 
   add(diagnostics: Diagnostic | readonly Diagnostic[]): this {
+    const { warned } = this.#project
     for (const diagnostic of [diagnostics].flat()) {
       const identity = identityOf(diagnostic)
       if (isFault(diagnostic)) this.#faults.set(identity, diagnostic)
-      else if (!this.#warned.has(identity) && this.#warned.add(identity)) this.#warnings.push(diagnostic)
+      else if (!warned.has(identity) && warned.add(identity)) this.#warnings.push(diagnostic)
     }
     return this
   }
@@ -53,7 +53,7 @@ export class Report {
   async error(): Promise<PlaceholderError | undefined> {
     if (!this.hasFaults) return undefined
     const { faults } = this
-    const { env, searched } = await this.#project.ready()
+    const { env, searched } = await this.#project.load()
     const printed = faults.slice(0, MOST_PRINTED)
     const footer = [
       printed.some(({ code }) => code === 'unresolved') && `\n  ${searched}`,
@@ -68,7 +68,7 @@ export class Report {
   async takeWarnings(): Promise<string[]> {
     const warnings = this.#warnings.splice(0).toSorted(byPlace)
     if (warnings.length === 0) return []
-    const redact = (await this.#project.ready()).env.catalog.redactor()
+    const redact = (await this.#project.load()).env.catalog.redactor()
     const left = warnings.filter(isLeftByLenient)
     const others = warnings.filter((warning) => !isLeftByLenient(warning)).slice(0, MOST_PRINTED)
     const texts = others.map((warning) => printDiagnostic(warning, redact))

@@ -1,0 +1,72 @@
+import { kindOf, languageOf } from '../core/rewrite/file-types.ts'
+import { asWarning, type Diagnostic, isFault, withHint } from '../core/text/diagnostic.ts'
+import { deliveryFor } from '../deferred/choose.ts'
+import { nameIn } from '../files/paths.ts'
+import type { Host } from '../hosts/host.ts'
+import type { Project } from '../workspace/project.ts'
+import { Report } from '../workspace/report.ts'
+import type { Workspace } from '../workspace/workspace.ts'
+import { type FoundFile, type InspectedFile, inspectFiles } from './keys/files.ts'
+import { modeOf } from './mode.ts'
+import { typosBehindDefaults } from './typos.ts'
+import { unsetSecrets } from './unset-secrets.ts'
+
+const SERVED_MODES = ['development', 'test']
+
+/** Resolves files as a build would. With `isServer`, the user has said that no browser gets them. */
+export async function inspectAsBuild(
+  project: Project,
+  files: readonly FoundFile[],
+  isServer = false,
+): Promise<InspectedFile[]> {
+  const { root, host } = project.settings
+  const delivery = await deliveryFor(project, new Report(project), {})
+  return inspectFiles(project, { files }, isServer ? 'trusted' : 'either', (file) => {
+    const facts = { isEmitted: isLikelyCopied(nameIn(root, file), host) }
+    return { ...facts, deferral: delivery?.deferralFor(file, facts) }
+  })
+}
+
+/** All that is wrong in one mode, given its files. */
+export async function diagnose(project: Project, files: readonly InspectedFile[]): Promise<Diagnostic[]> {
+  const mode = await modeOf(project)
+  const inFiles = files.flatMap(diagnosticsOf)
+  // A broken source may well define the missing keys, and a hundred false faults would bury the true one.
+  if (mode.diagnostics.some(isFault))
+    return [...mode.diagnostics, ...inFiles.filter(({ code }) => code !== 'unresolved')]
+  const advice = [...(await typosBehindDefaults(mode, files)), ...unsetSecrets(mode, files)]
+  return [...(await project.diagnostics()), ...advice.map(asWarning), ...inFiles]
+}
+
+/** A dev server or a test defers no key. These are warnings, since a build in that mode would pass. */
+export async function faultsWhenServed(
+  workspace: Workspace,
+  { mode, settings }: Project,
+  files: readonly FoundFile[],
+  isServer = false,
+): Promise<Diagnostic[]> {
+  if (!settings.isDeferred || !SERVED_MODES.includes(mode)) return []
+  const served = await workspace.project(mode, { isServed: true })
+  const diagnostics = await diagnose(served, await inspectAsBuild(served, files, isServer))
+  const reason = `Dev servers and tests resolve deferred keys too. Give them values in .env.${mode}.`
+  return diagnostics.filter(isFault).map((each) => asWarning(withHint(each, reason)))
+}
+
+/** The faults in the scripts and stylesheets of linked packages are warnings, as the build may not import them. */
+export function diagnosticsOf({ isLinked, source, diagnostics }: InspectedFile): Diagnostic[] {
+  if (!isLinked) return diagnostics
+  if (!['script', 'component', 'stylesheet'].includes(kindOf(languageOf(source.name)) ?? '')) return []
+  const reason =
+    'The build fails if it imports this file of a linked package. If it does not, add the file to "exclude".'
+  return diagnostics.map((each) => (isFault(each) ? asWarning(withHint(each, reason)) : each))
+}
+
+/** A build refuses a deferred key in a file that is bundled and runs no code. Only the bundler knows, so a doubtful file passes. */
+function isLikelyCopied(name: string, { publicFolders }: Host): boolean {
+  const language = languageOf(name)
+  const kind = kindOf(language)
+  const isPublic = publicFolders.some((folder) => `/${name}`.includes(`/${folder}/`))
+  const isSource = /(^|\/)(src|app|server)\//.test(name)
+  if (kind === 'stylesheet') return isPublic || (language === 'css' && !isSource)
+  return kind === 'script' || kind === 'component' || kind === 'page' ? isPublic && !isSource : true
+}
