@@ -36,8 +36,46 @@ describe('relaxed names', () => {
     },
   )
 
-  test('other sources match exactly', () => {
-    expect(environment({ API_URL: 'v' }).containsProperty('api.url')).toBe(false)
+  const SPELLINGS = ['api.base-url', 'api.baseUrl', 'api_base_url', 'API_BASE_URL']
+
+  test.each<SourceKind>(['overrides', 'file', 'spring-boot'])(
+    'in %s, all spellings find each other',
+    (kind) => {
+      const missed = SPELLINGS.flatMap((key) => SPELLINGS.filter((name) => !finds(key, name, kind)))
+      expect(missed).toEqual([])
+    },
+  )
+
+  test.each<[string, string, SourceKind]>([
+    ['a.b', 'ab', 'file'],
+    ['a b', 'ab', 'file'],
+    ['m[a]', 'm[A]', 'file'],
+    ['m[a-b]', 'm[a_b]', 'file'],
+    ['HTTP_PROXY', 'http_proxy', 'process'],
+    ['base.url', 'BASE_URL', 'tools'],
+  ])('%s does not find %s in %s', (key, name, kind) => {
+    expect(finds(key, name, kind)).toBe(false)
+  })
+
+  test('the exact spelling wins, and two others must agree', () => {
+    const env = environment({ 'page-size': 1, pageSize: 2, 'a-b': 3, aB: 3 })
+    const values = ['page-size', 'pageSize', 'PAGE_SIZE', 'A_B'].map((key) =>
+      outcome(() => env.getProperty(key)),
+    )
+    expect(values).toEqual(['1', '2', '!ambiguous', '3'])
+  })
+
+  test("a source of the user's own matches them if it lists its keys", () => {
+    const env = new Environment()
+    const getProperty = (key: string) => (key === 'API_URL' ? 'v' : undefined)
+    env.propertySources.addLast({ name: 'silent', getProperty })
+    expect(env.getProperty('api.url')).toBeUndefined()
+    env.propertySources.addLast({ name: 'listed', getProperty, keys: () => ['API_URL'] })
+    expect(env.getProperty('api.url')).toBe('v')
+  })
+
+  test('a value that refers to its own key in another spelling means another definition', () => {
+    expect(environment({ port: '$<PORT:3000>' }).getProperty('port')).toBe('3000')
   })
 })
 

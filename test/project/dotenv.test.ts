@@ -64,7 +64,8 @@ test('a message quotes no part of a secret', async () => {
 })
 
 test('a byte of another encoding in a value is refused', async () => {
-  await expect(dotenv(Buffer.from('A=1\nX=caf\xe9', 'latin1'))).rejects.toThrow(/\.env:2.*not valid UTF-8/)
+  const { fault } = await dotenv(Buffer.from('A=1\nX=caf\xe9', 'latin1'))
+  expect(fault('$<x>')).toMatch(/\.env:2 holds bytes that are no text/)
 })
 
 test('a key that refers only to itself is told so', async () => {
@@ -183,12 +184,10 @@ test.each(['app.title', 'app.title2x'])('%s counts, though an empty secret stand
   expect(read('$<login>').secret).toEqual(['login', 'db2.password'])
 })
 
-test('an override that is missed by its spelling draws a warning', async () => {
+test('an override answers any spelling, except in its own value', async () => {
   const text = 'HOST_NAME=localhost\nURL=https://${HOST_NAME}'
-  const missed = await dotenv(text, { overrides: { 'host.name': 'live.test' } })
-  expect(missed.read('$<url>').warnings).toEqual([
-    expect.stringMatching(/\.env:1.*"host\.name" in overrides/),
-  ])
+  const plain = await dotenv(text, { overrides: { 'host.name': 'live.test' } })
+  expect(plain.quiet('$<url>')).toBe('https://live.test')
   const derived = await dotenv(text, { overrides: { 'host.name': 'www.$<HOST_NAME>' } })
   expect(derived.quiet('$<host.name> $<url>')).toBe('www.localhost https://localhost')
 })

@@ -34,24 +34,32 @@ describe('a list and its items', () => {
     expect(quiet('$<a> $<b> $<b[0]:none>')).toBe('x,y 1, 2 none')
   })
 
-  test.each<[Files, string, string]>([
-    [{ 'b.yaml': 'hosts: [x]' }, 'hosts[1]', 'b'],
-    [{ '.env': 'HOSTS=${ONE}\nONE=x' }, 'hosts[1]', 'b'],
-    [{ 'b.yaml': 'pools: [{ host: x }]' }, 'pools[0].port', '1'],
-  ])('what %j leaves over draws a warning', async (files, key, text) => {
-    const { read } = await above('hosts: [a, b]\npools: [{ host: a, port: 1 }]', files)
-    expect(read(`$<${key}>`)).toMatchObject({
-      text,
-      warnings: [expect.stringContaining(`"${key}" in app.yaml`)],
-    })
+  test.each<[Files, string]>([
+    [{ 'b.yaml': 'hosts: [x]' }, 'hosts[1]'],
+    [{ 'b.yaml': 'Hosts: [x]' }, 'HOSTS_1'],
+    [{ '.env': 'HOSTS=${ONE}\nONE=x' }, 'hosts[1]'],
+    [{ 'b.yaml': 'pools: [{ host: x }]' }, 'pools[0].port'],
+  ])('%j leaves no %s over', async (files, key) => {
+    const { quiet } = await above('hosts: [a, b]\npools: [{ host: a, port: 1 }]', files)
+    expect(quiet(`$<${key}:none>`)).toBe('none')
   })
 
-  test('an item with a comma, or after a gap, does not slip into the whole', async () => {
-    expect((await above('hosts: [a]', { '.env': 'HOSTS_0=x,y' })).fault('$<hosts>')).toMatch(
-      /^ambiguous.*\.env:1/,
-    )
-    const { read } = await above('hosts: [a]', { '.env': 'HOSTS_2=x' })
-    expect(read('$<hosts>')).toMatchObject({ text: 'a', warnings: [expect.stringContaining('HOSTS_2')] })
+  test.each(['HOSTS_0=x,y', 'HOSTS_2=x', 'HOSTS_90=x', 'HOSTS_2=x\nHOSTS=y'])(
+    '%j does not slip into the whole',
+    async (line) => {
+      expect((await above('hosts: [a]', { '.env': line })).fault('$<hosts>')).toMatch(/^ambiguous.*\.env:1/)
+    },
+  )
+
+  test('a list without its first item has a gap, and its items can still be read', async () => {
+    const { fault, quiet } = await above('x: 1', { 'b.properties': 'codes[404]=lost' })
+    expect(fault('$<codes:none>')).toMatch(/^ambiguous.*no item 0/)
+    expect(quiet('$<codes[404]>')).toBe('lost')
+  })
+
+  test('a list and its items may be spelled differently', async () => {
+    const { quiet } = await above('api-hosts: [a, b]', { '.env': 'API_HOSTS_1=x' })
+    expect(quiet('$<apiHosts> $<API_HOSTS> $<api.hosts[0]>')).toBe('a,x a,x a')
   })
 })
 
@@ -65,7 +73,7 @@ describe('an object', () => {
       '.env': 'DB_POOL_SIZE=2\nDB_HOSTS_0_PORT=3\nDB_TLS_MODE=$<dbx>',
     })
     expect(JSON.stringify(env.getProperty('db', 'object'))).toBe(
-      '{"hosts":[{"name":"x","port":"3"}],"pool-size":"2","none":[],"a.b":"c","__proto__":"d","tls":{"mode":"1"}}',
+      '{"pool-size":"2","hosts":[{"name":"x","port":"3"}],"none":[],"a.b":"c","__proto__":"d","tls":{"mode":"1"}}',
     )
   })
 
@@ -78,22 +86,37 @@ describe('an object', () => {
 
   test('brings its secrets into the trace', async () => {
     const { resolver } = await above('db: { host: h }', { '.env': 'DB_PASSWORD=pw' })
-    expect(resolver.trace(() => resolver.valueAs('db', 'object'))[1].secret).toEqual(['db.password'])
+    expect(resolver.trace(() => resolver.valueAs('db', 'object'))[1].secret).toEqual(['DB_PASSWORD'])
   })
 })
 
 test('each item of a list with commas knows what the whole came across', async () => {
-  const { read } = await above('hosts: [a]', { '.env': 'HOSTS=${A_TOKEN},b#c\nA_TOKEN=t' })
+  const { read } = await above('hosts: [a]', { '.env': 'HOSTS=${A_TOKEN},b\nA_TOKEN=t' })
   for (const key of ['hosts[0]', 'hosts[1]'])
-    expect(read(`$<${key}>`)).toMatchObject({
-      secret: [key, 'A_TOKEN'],
-      warnings: [expect.stringContaining('#')],
-    })
+    expect(read(`$<${key}>`)).toMatchObject({ secret: [key, 'A_TOKEN'] })
 })
 
-test('a list may be made from the items of the one that it replaces', async () => {
-  const { read } = await above('hosts: [a, b]', { '.env': 'HOSTS=$<hosts[1]>' })
-  expect(read('$<hosts>').text).toBe('b')
+test.each<[Files, object]>([
+  [
+    { 'a.yaml': "m: { logo.png: a, logo: b, 'size [L] box': c, '[x]y': { z: [d] } }" },
+    { 'logo.png': 'a', logo: 'b', 'size [L] box': 'c', '[x]y': { z: ['d'] } },
+  ],
+  [{ 'a.json': '{ "m": { "logo.png": "a" } }', '.env': 'M_LOGO_PNG=b' }, { 'logo.png': 'b' }],
+  [{ 'a.yaml': 'm.logo.png: a' }, { logo: { png: 'a' } }],
+  [{ 'a.properties': 'm.logo.png=a' }, { logo: { png: 'a' } }],
+  [{ 'a.yaml': 'm: { a: { x: 1 }, A: { x: 2 } }' }, { a: { x: '1' }, A: { x: '2' } }],
+  [
+    { 'a.yaml': 'm: { my-pool: { max-size: 1 } }', 'b.yaml': 'M: { myPool: { maxSize: 2, idle: 3 } }' },
+    { 'my-pool': { 'max-size': '2', idle: '3' } },
+  ],
+])('the fields of %j keep their names', async (files, expected) => {
+  const { env } = await open(files, { sources: Object.keys(files).filter((name) => name !== '.env') })
+  expect(env.getProperty('m', 'object')).toEqual(expected)
+})
+
+test('two fields with one key are refused', async () => {
+  const { env } = await above('m: { logo.png: a, logo: { png: b } }', {})
+  expect(() => env.getProperty('m', 'object')).toThrow(/both have the key "m\.logo\.png"/)
 })
 
 test('an object keeps an empty map, and leaves out a computed key without a value', async () => {

@@ -209,9 +209,9 @@ describe('a config tree', () => {
     expect(fault('$<store>')).toMatch(/^invalid-source: "store" in mount\/store/)
   })
 
-  test('warns of blank lines after a value of one line', async () => {
-    const { read } = await open({ 'mount/a': 'a\n\n' }, options)
-    expect(read('$<a>')).toMatchObject({ text: 'a\n\n', warnings: [expect.stringContaining('mount/a')] })
+  test('refuses blank lines after a value of one line', async () => {
+    const { fault } = await open({ 'mount/a': 'a\n\n' }, options)
+    expect(fault('$<a>')).toMatch(/^ambiguous.*mount\/a/)
   })
 
   test("follows Kubernetes's links, and notices when they are swapped", async () => {

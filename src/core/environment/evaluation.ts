@@ -4,6 +4,7 @@ import type { Resolver } from '../placeholder/resolver.ts'
 import { parseValue, type Variable } from '../placeholder/variables.ts'
 import { faultIn, placeOf, warnOf } from './advice.ts'
 import { checkDefinition } from './check-definition.ts'
+import { withBootReferences } from './boot-references.ts'
 import { asPieces, List } from './lists.ts'
 import type { Lookup, Match } from './lookup.ts'
 import type { ComputedProperty } from './property-source.ts'
@@ -46,14 +47,13 @@ export class Evaluation {
 
   /** The value of one definition. `index` is its place among those of the key. */
   ofDefinition(match: Match, index = 0): Pieces | undefined {
-    const { value, fault, warning, item } = match
+    const { value, fault, item } = match
     if (item) {
       const read = (whole: Match): Pieces | undefined =>
         new Evaluation(item.list, this.#context).ofDefinition(whole)
       return new List(item.list, this.#context, read).item(match) ?? this.#below(index)
     }
     if (fault) throw faultIn(this.#resolver, fault.code, match, fault.message)
-    if (warning) warnOf(this.#resolver, match, warning)
     const own =
       typeof value === 'function' ? asPieces(this.#context.compute(value)) : this.#text(match, value, index)
     return own ?? this.#below(index)
@@ -77,7 +77,11 @@ export class Evaluation {
     const scope = { ...this.#context, match, below: () => this.#below(index) }
     const onVariable = (variable: Variable) => () => substitute(variable, scope)
     const parts = parseValue({ ...match, value }, resolver.syntax, onVariable)
-    return resolver.pieces(match.format === 'spring-boot' ? refuseUnknowable(parts, match, resolver) : parts)
+    return resolver.pieces(
+      match.format === 'spring-boot'
+        ? withBootReferences(refuseUnknowable(parts, match, resolver), match, this.#context)
+        : parts,
+    )
   }
 
   /**

@@ -1,12 +1,9 @@
 import type { Piece } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
-import { faultIn, warnOf } from './advice.ts'
+import { faultIn } from './advice.ts'
 import { type Lookup, type Match, rawList, splitList } from './lookup.ts'
 
 type Pieces = readonly Piece[]
-
-/** How far past the end of a list an item is noticed. */
-const WIDEST_GAP = 10
 
 /** Reads a list whole or by the item, however its sources write it. */
 export class List {
@@ -42,7 +39,7 @@ export class List {
 
   #array(whole: Match): Pieces | undefined {
     const items = this.#lookup.items(this.#key)
-    this.#noteGap(items.length)
+    this.#refuseGap(items.length)
     const isAsWritten =
       whole.array!.hasText &&
       rawList(items) === whole.value &&
@@ -58,7 +55,7 @@ export class List {
     if (!pieces) return undefined
     const written = splitList(pieces.map((piece) => piece.text).join(''))
     const length = written.length + this.#lookup.items(this.#key, written.length).length
-    this.#noteGap(length)
+    this.#refuseGap(length)
     const isReplaced = Array.from({ length }, (_, index) => {
       const key = this.#itemKey(index)
       const [item] = this.#lookup.written(key)
@@ -79,13 +76,11 @@ export class List {
     throw faultIn(this.#resolver, 'ambiguous', this.#lookup.winner(key)!, message)
   }
 
-  #noteGap(length: number): void {
-    for (let index = length + 1; index <= length + WIDEST_GAP; index++) {
-      const item = this.#lookup.current(this.#itemKey(index))
-      if (!item || item.item !== undefined) continue
-      const problem = `is no part of the whole list, which has no item ${length} before it`
-      return warnOf(this.#resolver, item, `${problem}\nNumber the items from 0, without a gap.`)
-    }
+  #refuseGap(length: number): void {
+    const item = this.#lookup.itemAfterGap(this.#key, length)
+    if (!item) return
+    const message = `comes after a gap, since its list has no item ${length}\nNumber the items from 0, without a gap.`
+    throw faultIn(this.#resolver, 'ambiguous', item, message)
   }
 
   #itemKey(index: number): string {

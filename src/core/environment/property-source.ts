@@ -3,7 +3,9 @@ import type { ErrorCode } from '../text/diagnostic.ts'
 import type { Location, Range } from '../text/range.ts'
 import { LIMITS } from '../text/limits.ts'
 import type { Environment } from './environment.ts'
-import { canonicalName, isSystemVariable, relaxedNames } from './relaxed-names.ts'
+import { keyBelow } from './key-steps.ts'
+import { answers, closest, type Matching } from './matching.ts'
+import { lettersOf } from './relaxed-names.ts'
 
 /** A name and one lookup. Write your own to read from anywhere. */
 export interface PropertySource {
@@ -43,7 +45,7 @@ export interface Property {
   location?: Location
   /** Where its key and its value are written, in the text of that file. */
   ranges?: { key: Range; value: Range }
-  /** The names on the way to it in nested data, where one of them holds a dot or a bracket. */
+  /** The names on the way to it in nested data. Without them, its key is read as a path. */
   steps?: readonly string[]
   /** The format of its file. */
   format?: string
@@ -59,8 +61,6 @@ export interface Property {
   isEmptyMap?: boolean
   /** Using the value is this fault. The message goes on from the property's name. */
   fault?: { code: ErrorCode; message: string }
-  /** Using the value draws this warning, which goes on from the property's name. */
-  warning?: string
   /** The dotenv source that this variable was probably copied from. */
   copyOf?: string
   /** What `explain` adds to its place. */
@@ -90,20 +90,23 @@ export class TableSource implements PropertySource {
   readonly name: string
   /** @internal */
   readonly kind: SourceKind
-  /** The definitions of each name, in the order in which they are written. */
+  /** By the letters of their names, in the order in which they are written. */
   readonly #properties = new Map<string, Property[]>()
-  readonly #lists = new Set<string>()
+  /** The keys that are written as an array or with `[n]`, by their letters. */
+  readonly #lists = new Map<string, Set<string>>()
+  #sorted?: Array<{ letters: string; order: number }>
 
   /** @internal */
   constructor(name: string, properties: Iterable<Property>, kind: SourceKind) {
     this.name = name
     this.kind = kind
     for (const property of properties) {
-      const id = this.#idOf(property.key)
-      if (!this.#properties.get(id)?.push(property)) this.#properties.set(id, [property])
-      if (property.array) this.#lists.add(id)
-      if (id.includes('['))
-        for (const { index } of id.matchAll(/\[\d+\]/g)) this.#lists.add(id.slice(0, index))
+      const { key, array } = property
+      const letters = lettersOf(key)
+      if (!this.#properties.get(letters)?.push(property)) this.#properties.set(letters, [property])
+      if (array) this.#addList(key)
+      if (key.includes('['))
+        for (const { index } of key.matchAll(/\[\d+\]/g)) this.#addList(key.slice(0, index))
     }
   }
 
@@ -119,43 +122,50 @@ export class TableSource implements PropertySource {
 
   /** @internal */
   keysWhere(test: (property: Property) => boolean): string[] {
-    return [...this.#properties.values()].flatMap(
-      (all) => all.findLast((property) => hasText(property) && test(property))?.key ?? [],
-    )
+    const properties = [...this.#properties.values()].flat()
+    return [...new Set(properties.filter((each) => hasText(each) && test(each)).map(({ key }) => key))]
   }
 
   /** @internal */
-  findAll(key: string): Property[] {
-    const exact = this.#properties.get(this.#idOf(key))?.toReversed() ?? []
-    // In `port: ${PORT:8080}`, a name in capitals means the variable.
-    if (this.kind === 'spring-boot' && key === key.toUpperCase())
-      return exact.filter((property) => property.key === key)
-    if (exact.length > 0 || !this.holdsVariables || this.#properties.size === 0) return exact
-    const name = relaxedNames(key).find(
-      (name) => this.#properties.has(name) && !(this.kind === 'process' && isSystemVariable(name)),
-    )
-    return name === undefined ? [] : this.findAll(name)
+  findAll(key: string, matching: Matching = answers): Property[] {
+    const found = this.#properties.get(lettersOf(key))?.filter((each) => matching(this.kind, key, each.key))
+    return found ? closest(this.kind, key, found.toReversed()) : []
+  }
+
+  /** @internal All that could stand below a key, by their letters alone. */
+  startingWith(key: string): Property[] {
+    const start = lettersOf(key)
+    const sorted = (this.#sorted ??= Array.from(this.#properties.keys(), (letters, order) => ({
+      letters,
+      order,
+    })).toSorted((a, b) => (a.letters < b.letters ? -1 : 1)))
+    let [from, to] = [0, sorted.length]
+    while (from < to) {
+      const middle = (from + to) >>> 1
+      if (sorted[middle]!.letters < start) from = middle + 1
+      else to = middle
+    }
+    while (sorted[to]?.letters.startsWith(start)) to++
+    const found = sorted.slice(from, to).toSorted((a, b) => a.order - b.order)
+    return found.flatMap(({ letters }) => this.#properties.get(letters)!)
   }
 
   /** @internal */
   hasList(key: string): boolean {
-    return this.#lists.size > 0 && this.#lists.has(this.#idOf(key))
+    const names = this.#lists.size > 0 ? this.#lists.get(lettersOf(key)) : undefined
+    return names !== undefined && [...names].some((name) => answers(this.kind, key, name))
   }
 
-  /** @internal */
-  get holdsVariables(): boolean {
-    return ['process', 'dotenv', 'configtree'].includes(this.kind)
-  }
-
-  #idOf(key: string): string {
-    return this.kind === 'spring-boot' ? canonicalName(key) : key
+  #addList(key: string): void {
+    const letters = lettersOf(key)
+    if (!this.#lists.get(letters)?.add(key)) this.#lists.set(letters, new Set([key]))
   }
 }
 
 /** A source made from an object. Without one it is a stub, which holds a place until `replace` fills it. */
 export class MapPropertySource extends TableSource {
   constructor(name: string, properties: Properties | ReadonlyMap<string, PropertyValue> = {}) {
-    super(name, flatten(properties, '', name, []), 'custom')
+    super(name, flatten(properties, name), 'custom')
   }
 }
 
@@ -165,7 +175,7 @@ export function objectSource(
   properties: Properties | ReadonlyMap<string, PropertyValue> | undefined,
   kind: SourceKind,
 ): TableSource {
-  return new TableSource(name, flatten(properties, '', name, []), kind)
+  return new TableSource(name, flatten(properties, name), kind)
 }
 
 export function kindOf(source: PropertySource): SourceKind {
@@ -186,7 +196,7 @@ export function findProperty(source: PropertySource, key: string): Property | un
   return findAll(source, key).find(hasText)
 }
 
-function hasText({ array }: Property): boolean {
+export function hasText({ array }: Property): boolean {
   return array?.hasText !== false
 }
 
@@ -206,31 +216,35 @@ export function isScalar(value: unknown): value is string | number | bigint | bo
   return ['string', 'number', 'bigint', 'boolean'].includes(typeof value)
 }
 
-function* flatten(value: unknown, key: string, source: string, parents: unknown[]): Generator<Property> {
+function* flatten(
+  value: unknown,
+  source: string,
+  key = '',
+  path: string[] = [],
+  parents: unknown[] = [],
+): Generator<Property> {
   const refuse = (reason: string): PlaceholderError =>
     new PlaceholderError('invalid-option', `"${key}" in ${source} ${reason}`, { key })
+  const named = { key, steps: path }
 
   if (value === undefined) return
-  if (value === null || isScalar(value)) return yield { key, value: String(value ?? '') }
-  if (typeof value === 'function') return yield { key, value: value as ComputedProperty }
+  if (value === null || isScalar(value)) return yield { ...named, value: String(value ?? '') }
+  if (typeof value === 'function') return yield { ...named, value: value as ComputedProperty }
   if (parents.includes(value) || parents.length > LIMITS.depth)
     throw refuse('holds itself or nests too deeply')
 
-  const inside = [...parents, value]
+  const below = (item: unknown, step: string): Generator<Property> =>
+    flatten(item, source, keyBelow(key, step), [...path, step], [...parents, value])
   if (Array.isArray(value)) {
     const array = { length: value.length, hasText: value.every(isScalar) }
-    yield { key, value: array.hasText ? value.join(',') : '', array }
-    for (const [index, item] of value.entries()) yield* flatten(item, `${key}[${index}]`, source, inside)
+    yield { ...named, value: array.hasText ? value.join(',') : '', array }
+    for (const [index, item] of value.entries()) yield* below(item, `[${index}]`)
     return
   }
-  if (
-    !['[object Object]', '[object Module]', '[object Map]'].includes(Object.prototype.toString.call(value))
-  ) {
+  if (!['[object Object]', '[object Module]', '[object Map]'].includes(Object.prototype.toString.call(value)))
     throw refuse(
       'is not text, a number, a boolean, a function, a list or a plain object. Convert it to text.',
     )
-  }
-  for (const [name, item] of value instanceof Map ? value : Object.entries(value)) {
-    yield* flatten(item, key ? `${key}.${name}` : name, source, inside)
-  }
+  for (const [name, item] of value instanceof Map ? value : Object.entries(value))
+    yield* below(item, String(name))
 }

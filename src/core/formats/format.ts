@@ -29,8 +29,6 @@ export interface Entry {
   hasNoSign?: boolean
   /** Using the value is this fault. The message goes on from the key's name, and has the cure on its second line. */
   fault?: { code: ErrorCode; message: string }
-  /** Using the value draws this warning, which reads like the fault's message. */
-  warning?: string
 }
 
 export interface ReadContext {

@@ -65,10 +65,11 @@ async function parse(
   const { documentsOf } = await import('./yaml.ts')
   const text = decodeSource(bytes, encoding).replace(/(?<=[\s[,])@(?=[\w.-]+@)/g, HIDDEN_AT)
   // To Boot, a name with dots is a path.
-  const restore = ({ key, value, steps: _, ...entry }: Entry): Entry => ({
+  const restore = (entry: Entry): Entry => ({
     ...entry,
-    key: key.replaceAll(HIDDEN_AT, '@'),
-    value: value.replaceAll(HIDDEN_AT, '@'),
+    steps: undefined,
+    key: entry.key.replaceAll(HIDDEN_AT, '@'),
+    value: entry.value.replaceAll(HIDDEN_AT, '@'),
   })
   return [text, documentsOf(text, context.file, true).map(({ entries }) => entries.map(restore))]
 }

@@ -7,7 +7,10 @@ import { asUserError, PlaceholderError } from '../../core/text/error.ts'
 import { errorOf, type Inputs, statOf } from '../../files/inputs.ts'
 import { nameIn } from '../../files/paths.ts'
 
-const BLANK_END = 'is one line with blank lines after it, which are a part of the value\nRemove them.'
+const BLANK_END: Property['fault'] = {
+  code: 'ambiguous',
+  message: 'is one line with blank lines after it, which would be a part of the value\nRemove them.',
+}
 
 /** Reads a folder of one file per key, as Docker and Kubernetes mount them: `api/url` holds `api.url`. */
 export function readConfigTree(top: string, root: string, inputs: Inputs, encoding?: string): Property[] {
@@ -22,7 +25,7 @@ export function readConfigTree(top: string, root: string, inputs: Inputs, encodi
       // As in Spring Boot, only a value of one line loses its line end.
       const value = wholeText(bytes, location.file, encoding).replace(/^([^\n]*?)\r?\n$/, '$1')
       const hasBlankEnd = /^[^\r\n]+[\r\n]\s*$/.test(value)
-      return { key, location, value, ...(hasBlankEnd && { warning: BLANK_END }) }
+      return { key, location, value, ...(hasBlankEnd && { fault: BLANK_END }) }
     } catch (error) {
       // A keystore may well be mounted beside the keys that we need.
       const { code, message } = asUserError(error)

@@ -164,16 +164,13 @@ export class BootFiles {
     this.#loaded.add(folder)
     const { settings, inputs, folders } = this.#context
     folders.push(folder)
-    const entries = readConfigTree(folder, settings.root, inputs).map(
-      ({ key, value, fault, warning, location }) => ({
-        key,
-        value: String(value),
-        fault,
-        warning,
-        line: 1,
-        file: location?.file,
-      }),
-    )
+    const entries = readConfigTree(folder, settings.root, inputs).map(({ key, value, fault, location }) => ({
+      key,
+      value: String(value),
+      fault,
+      line: 1,
+      file: location?.file,
+    }))
     return [{ file: folder, entries, isForProfile: false }]
   }
 
