@@ -128,7 +128,7 @@ describe.for(READERS)('$name', ({ language, places, wrap, render }) => {
   test.for(places)(
     'renders any value exactly in %s, or it is refused',
     async ([template, before = '', after = '']) => {
-      const numRuns = Number(process.env.RUNS ?? 40)
+      const numRuns = Number(process.env.PROPERTY_RUNS ?? 40)
       let refused = 0
       const property = fc.asyncProperty(anyText, async (value) => {
         const { text, faults } = await rewrite(language, wrap(template), {
@@ -149,6 +149,33 @@ describe.for(READERS)('$name', ({ language, places, wrap, render }) => {
       })
       await fc.assert(property, { seed: 1, numRuns, includeErrorInReport: true })
       expect(refused).toBeLessThan(numRuns * (template.includes('v-pre') ? 0.6 : 0.3))
+    },
+  )
+
+  const STYLES = [
+    `style="top: 0; --a: '§'"`,
+    'style="--a: url(§); top: 0"',
+    `style="--a: '§ '" ${language === 'vue' ? ':style="{ top: 0 }"' : 'style:top="0"'}`,
+  ]
+  test.for(language === 'vue' ? STYLES : [...STYLES, `style:--a="'§'"`])(
+    'keeps any string in %s',
+    async (style) => {
+      const value = fc.string({
+        unit: fc.constantFrom(...PIECES.filter((piece) => !/\0|\p{Cs}/u.test(piece)), '(', ')', '*/'),
+        minLength: 1,
+        maxLength: 5,
+      })
+      const property = fc.asyncProperty(value, async (v) => {
+        const source = wrap(`<p id="a" ${style.replace('§', () => '$<v>')}></p>`)
+        const { text } = await rewrite(language, source, { v: v.replaceAll('$<', '$<$><') })
+        const page = (await render(text)).replace('style=', 'title=')
+        expect(css(shownBy(page)), text).toBe(style.includes('§ ') ? `${v} ` : v)
+      })
+      await fc.assert(property, {
+        seed: 1,
+        numRuns: Number(process.env.PROPERTY_RUNS ?? 40),
+        includeErrorInReport: true,
+      })
     },
   )
 

@@ -1,6 +1,7 @@
 import { transformSync } from 'esbuild'
 import { parseFragment } from 'parse5'
 import { describe, expect, test } from 'vitest'
+import { output } from '../rewrite/setup.ts'
 import { expectAnyValueToReadBack, load } from './support.ts'
 
 const runtime = load('astro/compiler-runtime')
@@ -64,4 +65,41 @@ describe.for([
       // oxlint-disable-next-line typescript/no-implied-eval
       return [new Function('a', `${script}; return a`)()]
     }))
+})
+
+describe("Astro's Markdown", async () => {
+  const processor = await load('@astrojs/markdown-satteri').createSatteriMarkdownProcessor({
+    smartypants: false,
+    syntaxHighlight: false,
+  })
+  async function rendered(template: string, v: string): Promise<string[] | string> {
+    const source = await output(
+      'renderedMarkdown',
+      template.replace('§', () => '$<v>'),
+      { v },
+    )
+    return source.startsWith('!')
+      ? source
+      : describeNode(parseFragment((await processor.render(source)).code))
+  }
+
+  test.for([
+    ['<https://a.test/§>', "a_(b)*'c&d", "https://a.test/a_(b)*'c&d"],
+    ['<§>', 'https://a.test/_a_', 'https://a.test/_a_'],
+    ['<§/b>', 'https://a.test/~a', 'https://a.test/~a/b'],
+    ['See https://a.test/§ now', '~a/_b(c)d', 'https://a.test/~a/_b(c)d'],
+    ['[a](https://a.test/§)', 'b(c', 'https://a.test/b(c'],
+    ['a\n\n    §', '<b> *c*', '<b> *c*\n'],
+    ['- a\n\n    §', '<b> *c*', '<b> *c*'],
+  ])('%j shows the value', async ([template, value, shown]) => {
+    expect(await rendered(template!, value!)).toContain(shown)
+  })
+
+  test.for([
+    ['<https://a.test/§>', 'a b'],
+    ['<§>', 'script'],
+    ['https://a.test/§', '<b>'],
+  ])('%j refuses what would end the link', async ([template, value]) => {
+    expect(await rendered(template!, value!)).toBe('!unsafe-value')
+  })
 })

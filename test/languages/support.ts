@@ -31,7 +31,7 @@ export async function expectAnyValueToReadBack(
   render: (source: string) => Promise<string[]>,
   normalise: (text: string) => string = String,
 ): Promise<void> {
-  const numRuns = Number(process.env.RUNS ?? 40)
+  const numRuns = Number(process.env.PROPERTY_RUNS ?? 40)
   const plain = await render(template.replaceAll('§', WORD))
   expect(plain.join()).toContain(WORD)
   let refused = 0

@@ -149,7 +149,22 @@ describe('markers', () => {
       fc.pre(value !== '' || !places[0]!.refusesEmpty)
       expect(read(fill(text, places[0]!, value))).toBe(before + value + after)
     })
-    fc.assert(property, { seed: 1, numRuns: 150 })
+    fc.assert(property, { seed: 1, numRuns: Number(process.env.PROPERTY_RUNS ?? 100) * 2 })
+  })
+
+  test.each<[LanguageName, string]>([
+    ['html', `<a href="javascript:f('$<d:a&amp;b%20c>')">`],
+    ['xml', `<svg><script>f('$<d:a&amp;b c>')</script></svg>`],
+    ['html', `<svg><script>f('$<d:a&amp;b\\x20c>')</script></svg>`],
+  ])('%s: the default in %s is stored as the text that it spells', async (name, text) => {
+    const stored: string[] = []
+    const { settings } = deferring(false)
+    settings.deferral!.marker = ({ deferred }) => {
+      stored.push(...deferred!.fallback!.map((piece) => (piece.authored ? '(as spelled)' : piece.text)))
+      return 'marker'
+    }
+    await output(name, text, {}, settings)
+    expect(stored).toEqual(['a&b c'])
   })
 
   test('a table names what cannot be written, and a marker in code is a stray', async () => {

@@ -3,7 +3,7 @@ import YAML from 'yaml'
 import { decode, mayHoldPlaceholders } from '../../src/files/content.ts'
 import { languageOf, pathPattern } from '../../src/core/rewrite/file-types.ts'
 import { findReferences } from '../../src/core/rewrite/references.ts'
-import { attribute, content, css, evaluate } from './readers.ts'
+import { attribute } from './readers.ts'
 import { output } from './setup.ts'
 
 const UNSAFE = '!unsafe-value'
@@ -21,6 +21,11 @@ test.each([
   ['redirects', '# $<gone>\r\n/a $<k>/#b 301 # $<gone>\r\n', 'v', '# $<gone>\r\n/a v/#b 301 # $<gone>\r\n'],
   ['redirects', '/a $<k>', '/b\n/c /d', UNSAFE],
   ['redirects', '/a $<k> 301', '#b', UNSAFE],
+  ['redirects', '/a $<k> 301', '/b c', UNSAFE],
+  ['redirects', '/a $<k> 301', '', UNSAFE],
+  ['redirects', '/a $<k>/b 301$<k>', '', '/a /b 301'],
+  ['markdown', '---\na: $<k>\n---', '1.10', '---\na: "1.10"\n---'],
+  ['markdown', '---\na: $<k>\n---', '1.5', '---\na: 1.5\n---'],
   ['redirects', '/a $<k> 301', '/b #c', UNSAFE],
   ['redirects', '# placeholders-ignore-next-line\n/a $<k>', 'v', '# placeholders-ignore-next-line\n/a $<k>'],
   [
@@ -111,23 +116,15 @@ describe('a file that declares another encoding gets only ASCII', () => {
   const k = 'é€😀'
   const LATIN = '<meta charset="iso-8859-1">'
   test.each([
-    ['html', `${LATIN}<p id>$<k></p>`, content],
-    [
-      'html',
-      '<meta http-equiv=Content-Type content="text/html; charset=windows-1252"><p id a="$<k>">',
-      attribute,
-    ],
-    ['html', `${LATIN}<script id>x = '$<k>'</script>`, (page) => evaluate(content(page))],
-    ['html', `${LATIN}<style id>a { b: $<e:>"$<k>" }</style>`, (page) => css(content(page))],
-    ['css', '@charset "iso-8859-1"; a { b: "$<k>" }', (sheet) => css(sheet.slice(sheet.indexOf('{')))],
-  ] as const)('%s: %s', async (language, text, read) => {
-    const result = await output(language, text, { k })
-    expect(result).toMatch(/^\p{ASCII}*$/u)
-    expect(read(result)).toBe(k)
-  })
-
-  test('and a value is refused where nothing can be escaped', async () => {
-    expect(await output('html', `${LATIN}<xmp>$<k></xmp>`, { k })).toBe(UNSAFE)
+    ['html', `${LATIN}<p>$<k></p>`],
+    ['html', '<meta http-equiv=Content-Type content="text/html; charset=windows-1252"><p a="$<k>">'],
+    ['html', `${LATIN}<script>x = '$<k>'</script>`],
+    ['html', `${LATIN}<style>a { b: "$<k>" }</style>`],
+    ['css', '@charset "iso-8859-1"; a { b: "$<k>" }'],
+    ['xml', '<?xml version="1.0" encoding="latin1"?><a>$<k></a>'],
+  ] as const)('%s: %s', async (language, text) => {
+    expect(await output(language, text, { k })).toBe(UNSAFE)
+    expect(await output(language, text, { k: 'e' })).toBe(text.replace('$<k>', 'e'))
   })
 
   test('but a declaration in a comment does not count', async () => {

@@ -43,6 +43,7 @@ const CASES: Partial<Record<LanguageName, Row[]>> = {
     ['<p $<k>="1">', UNSAFE],
     ['<p a="$<no:1" b="2>">', '!malformed'],
     ['$<k><a/', 'v<a/'],
+    [`<p a='{"n": $<n>, "k": "$<k>"}'>`, `<p a='{"n": 1, "k": "\\\\"}'>`, { n: '1', k: '\\' }],
   ],
   xml: [
     ['<a b="$<k>"><!-- $<no> -->$<k></a>', '<a b="&lt;&#10;"><!-- $<no> -->&lt;\n</a>', { k: '<\n' }],
@@ -67,11 +68,21 @@ const CASES: Partial<Record<LanguageName, Row[]>> = {
     ['a { b: $<no:1; } c > d {}', '!malformed'],
   ],
   scss: [
+    [
+      'a { --a: https://$<k>//$<k>; --b: 1 // $<k>\n; } // $<no>',
+      'a { --a: https://v//v; --b: 1 // v\n; } // $<no>',
+    ],
+    ['a { b: url(https://$<k>/#{f(1)}) }', 'a { b: url(https://v/#{f(1)}) }'],
+    ['a { --a: $<k> }', 'a { --a: https://u@a.test/$b }', { k: 'https://u@a.test/$b' }],
+    ['a { --a: 1; b: $<k> }', UNSAFE, { k: 'https://a.test' }],
     ['// $<no>\n$a: $<k>; b { c: "#{f("$<k>")} $<k>" }', '// $<no>\n$a: v; b { c: "#{f("v")} v" }'],
     ...['$a', 'url($a)', '"#{1}"', 'a // b'].map((k): Row => ['a { b: $<k> }', UNSAFE, { k }]),
   ],
   less: [
     ['// $<no>\n@a: ~"$<k>";', '// $<no>\n@a: ~"v";'],
+    ['a { --a: https://$<k>/1; --b: 1 // $<no>\n; }', 'a { --a: https://v/1; --b: 1 // $<no>\n; }'],
+    ['a { --a: $<k> }', 'a { --a: https://a.test }', { k: 'https://a.test' }],
+    ['a { --a: $<k> }', UNSAFE, { k: 'a//b' }],
     ['@a: ~"$<k>";', UNSAFE, { k: 'a; b: c' }],
     ['a { b: $<k> }', UNSAFE, { k: '@a' }],
   ],
@@ -88,7 +99,22 @@ const CASES: Partial<Record<LanguageName, Row[]>> = {
     [`a: '$<k>'\nb: |\n  $<k>\n`, `a: 'v'\nb: |\n  v\n`],
     ['a: "x\n  $<k>"', 'a: "x\n  \\x20y"', { k: ' y' }],
     ['a: &$<k> 1', UNSAFE],
+    ['a: $<k>\rb: "$<k>"', 'a: "\\uffff"\rb: "\\uffff"', { k: '\uffff' }],
     ['a: \0$<k>', '!malformed'],
+  ],
+  svelte: [
+    [
+      `<a // it's $<no> {\n href=//$<k> /* $<no> > */ b="//$<k>">//$<k></a>`,
+      `<a // it's $<no> {\n href="//v" /* $<no> > */ b="//v">//v</a>`,
+    ],
+  ],
+  vue: [
+    ['<template><p title="$<k>" /></template>', UNSAFE, { k: 'a\rb' }],
+    [
+      '<template><Show title="$<k>" /></template>',
+      '<template><Show title="a&#13;b" /></template>',
+      { k: 'a\rb' },
+    ],
   ],
   markdown: [
     ['<!-- $<no> -->\n`<!--` $<k> `-->`', '<!-- $<no> -->\n`<!--` v `-->`'],
@@ -110,6 +136,19 @@ describe.each(Object.keys(CASES) as LanguageName[])('%s', (name) => {
 test('a placeholder in JSX text is shown its cure', async () => {
   const { faults } = await run('jsx', '<p>$<app.name></p>')
   expect(faults).toMatchObject([{ start: 3, message: expect.stringContaining(`{'$<app.name>'}`) }])
+})
+
+test('where a bundler reads a page, a style within an SVG takes no markup', async () => {
+  const page = '<svg><style>a { b: "$<k>" }</style></svg>'
+  const written = (k: string) => output('html', page, { k }, { isParsedLater: true })
+  expect([await written('<b>'), await written('a&copy')]).toEqual([UNSAFE, UNSAFE])
+  expect(await written('1 < 2 & 3')).toContain('1 &lt; 2 &amp; 3')
+})
+
+test('a pattern in a variable may have changed', async () => {
+  const code = `var a = /./; a.exec = f; ''.replace(a, '$<year>')`
+  expect(await output('js', code)).toBe(code)
+  expect(await output('js', code.replace('var', 'const'))).toBe('!unresolved')
 })
 
 test('characters that a later tool reserves are escaped in values only', async () => {

@@ -101,6 +101,10 @@ const PLACES: Array<[LanguageName, string, Neighbours, (output: string) => unkno
   ['html', '<style id>a { b: "§" }</style>', CSS_STRING, (html) => css(content(html))],
   ['html', `<p id style="b: '§'">`, [CSS[0], ['a', ' ']], (html) => css(attribute(html))],
   ['html', `<p id style='b: url(§)'>`, CSS, (html) => css(attribute(html))],
+  ['html', `<p id data-a='{"a": ["§"], "b": 1}'>`, JSON_, (html) => JSON.parse(attribute(html)).a[0]],
+  ['html', '<p id data-a="[&quot;§&quot;]">', WORDS, (html) => JSON.parse(attribute(html))[0]],
+  ['html', '<p id title="[§]">', WORDS, attribute],
+  ['html', `<p id x-init="x = '§'">`, JS, (html) => evaluate(attribute(html))],
   ['html', `<p id onclick="x = '§'">`, JS, (html) => evaluate(attribute(html))],
   ['html', `<p id onclick="x = &quot;§&quot;">`, MARKUP, (html) => evaluate(attribute(html))],
   [
@@ -134,13 +138,6 @@ const PLACES: Array<[LanguageName, string, Neighbours, (output: string) => unkno
     content,
   ],
   ['xml', svg(`<script id=""><![CDATA[x = '§']]></script>`), JS, (xml) => evaluate(content(xml))],
-  // HTML reads the references to C1 controls as Windows-1252, which XML does not.
-  [
-    'xml',
-    `<?xml version="1.0" encoding="latin1"?>${svg('<text id="">§</text>')}`,
-    WORDS,
-    (xml) => content(xml.replace(/&#(1[2-5]\d);/g, (_, code) => String.fromCharCode(code))),
-  ],
   ['css', 'a { b: "§" }', CSS_STRING, css],
   ['css', `a { b: url('§') }`, CSS_STRING, css],
   ['css', 'a { b: url( § ) }', CSS, css],
@@ -168,6 +165,14 @@ const PLACES: Array<[LanguageName, string, Neighbours, (output: string) => unkno
   ['yaml', 'a: |\n  §\n  y\nz: 1', WORDS, yaml],
   ['yaml', 'a: >-\r\n  x\r\n  §\r\nz: 1', WORDS, yaml],
   ['yaml', 'a: |+ # note\n  §\n\nz: 1', WORDS, yaml],
+  ...['a: §\rz: 1', 'a: x\r  §\rz: 1', 'a: |\r  §\r  y\rz: 1', '# b\ra: "§"\rz: 1'].map(
+    (text): (typeof PLACES)[number] => [
+      'yaml',
+      text,
+      WORDS,
+      (written) => yaml(written.replaceAll('\r', '\n')),
+    ],
+  ),
   ['text', 'a §\n', MARKUP, String],
   ['markdown', '`§` <!-- b -->', MARKUP, String],
 ]

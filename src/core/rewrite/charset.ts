@@ -1,4 +1,6 @@
-import { type Place, unsafe } from './place.ts'
+import type { InputText } from './input-text.ts'
+import type { Mark } from './language.ts'
+import { nested, type Place, unsafe } from './place.ts'
 
 /** How a stylesheet, an XML file and a page name their encoding. */
 const DECLARATIONS = [
@@ -16,12 +18,16 @@ export function declaresOtherCharset(text: string): boolean {
   return charset !== undefined && !/^utf-?8$/i.test(charset)
 }
 
-/** The place, with an escape for each character outside ASCII. Those read the same in any encoding. */
-export function asciiOnly(place: Place, escape = place.protect): Place {
-  const reason = 'it is not ASCII, and this file declares another encoding than UTF-8\nDeclare UTF-8.'
-  return {
-    ...place,
-    write: (value) =>
-      place.write(value).replace(/\P{ASCII}/gu, (character) => escape?.(character) ?? unsafe(reason)),
-  }
+/** An escape is no cure, since a minifier turns it back into UTF-8. */
+function asciiOnly(place: Place): Place {
+  const reason = 'it is not ASCII, and this file declares another encoding than UTF-8'
+  return nested(place, {
+    write: (text) => (/\P{ASCII}/u.test(text) ? unsafe(reason, 'Declare UTF-8.') : text),
+  })
+}
+
+/** The marks of a file, which take only ASCII if it declares another encoding. */
+export function inCharset(marks: Mark[], input: InputText): Mark[] {
+  if (input.depth > 0 || !declaresOtherCharset(input.text)) return marks
+  return marks.map((mark) => ('place' in mark ? { ...mark, place: asciiOnly(mark.place) } : mark))
 }

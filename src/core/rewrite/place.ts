@@ -47,6 +47,16 @@ export function nested(inner: Place, outer: Place): Place {
   }
 }
 
+/** The place, with a test that may refuse a value first. */
+export function checking(place: Place, check: (value: string) => void): Place {
+  const { after } = place
+  function write(value: string): string {
+    check(value)
+    return place.write(value)
+  }
+  return { ...place, write, after: after && ((before) => checking(after(before), check)) }
+}
+
 export function unsafe(reason: string, hint = 'Mend the value, or use it in a string of a script.'): never {
   throw new PlaceholderError('unsafe-value', reason, { hint })
 }

@@ -106,7 +106,11 @@ export class SlotWriter {
 
   #protect(character: string): string {
     return (
-      this.#place.protect?.(character) ?? unsafe('it would change its meaning here, and cannot be escaped')
+      this.#place.protect?.(character) ??
+      unsafe(
+        'it would change the meaning of the text beside it',
+        'Mend the value, or put other text beside the placeholder.',
+      )
     )
   }
 }

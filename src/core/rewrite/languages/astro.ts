@@ -3,10 +3,9 @@ import { language, type Language } from '../language.ts'
 import type { Range } from '../../text/range.ts'
 import { contentOf } from '../markup/component.ts'
 import { embed } from '../markup/embed.ts'
-import { JSX_ATTRIBUTE, JsxReader, respellAttribute, type Tag } from '../markup/jsx.ts'
-import { type Dialect, markTokens } from '../markup/markup.ts'
+import { JSX_ATTRIBUTE, JsxReader, type RawPart, respellAttribute, type Tag } from '../markup/jsx.ts'
+import { type Dialect, markTokens, tokensOfInterest } from '../markup/markup.ts'
 import { escaping, RAW_TEXT } from '../markup/places.ts'
-import { maskMarkup, tokenize } from '../markup/tokens.ts'
 import { encodable, type Place } from '../place.ts'
 import { scanScript } from '../script/scan.ts'
 
@@ -28,22 +27,14 @@ const DIALECT: Dialect = {
   wrapAttribute: (token) => respellAttribute(token, /^[a-z][a-z\d]*$/.test(token.element!.name)),
 }
 
-/** A part of the file that holds no expressions. */
-type RawPart = [range: Range, language: Language, outer?: Place]
-
 export const astro: Language = async (input) => {
-  const parts: RawPart[] = []
-  const reader: JsxReader = new JsxReader(input, (tag) => {
-    const part = rawContentOf(tag, reader.text)
-    if (part) parts.push(part)
-    return part?.[0].end
-  })
+  const reader = new JsxReader(input, rawContentOf)
   const frontMatter = frontMatterOf(input.text)
-  if (frontMatter) parts.push([frontMatter, language('ts')])
+  if (frontMatter) reader.rawParts.push([frontMatter, language('ts')])
   reader.readMarkup(frontMatter ? frontMatter.end + 3 : 0)
 
   const marks = [reader.marks, await markTokens(input, reader.tokens, DIALECT)]
-  for (const part of parts) marks.push(await embed(input, ...part))
+  for (const part of reader.rawParts) marks.push(await embed(input, ...part))
   return marks.flat()
 }
 
@@ -72,7 +63,7 @@ function rawContentOf({ element, end: start }: Tag, text: string): RawPart | und
 
 /** It goes into the page as it stands, but for its white space. */
 const rawMarkup: Language = (input) => {
-  return markTokens(input, tokenize(maskMarkup(input), 'html'), {
+  return markTokens(input, tokensOfInterest(input, 'html'), {
     place: (place, { kind }) => (kind === 'text' ? TEXT : place),
   })
 }

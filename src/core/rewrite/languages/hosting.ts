@@ -29,10 +29,16 @@ function byLine(commentStart: RegExp, markRule: (rule: Range, masked: string) =>
 /** `_headers` and `CNAME`. In a header's value, a `#` is text. */
 export const ruleLines: Language = byLine(/^\s*(?=#)/, (rule) => [slot(rule, LINE)])
 
-/** Here any word that starts with `#` opens a comment. */
+/** White space parts the fields, so none may vanish either. Any word that starts with `#` opens a comment. */
 const REDIRECT: Place = {
-  write: (value) => (/\s#/.test(value) ? unsafe('its # would start a comment') : oneLine(value)),
-  clashes: [[/(?:^|\s)$/, /^#/]],
+  write: (value) =>
+    /[ \t\f\v]/.test(value)
+      ? unsafe('its space would start another field', 'In an address, write %20 for a space.')
+      : oneLine(value),
+  clashes: [
+    [/(?:^|\s)$/, /^#/],
+    [/\s$/, /^\s+\S/],
+  ],
 }
 
 export const redirects: Language = byLine(/(?:^|\s)(?=#)/, (rule) => [slot(rule, REDIRECT)])

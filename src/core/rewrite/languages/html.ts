@@ -1,15 +1,16 @@
-import { asciiOnly, declaresOtherCharset } from '../charset.ts'
-import type { Language, Mark } from '../language.ts'
-import { markTokens } from '../markup/markup.ts'
-import { type Element, maskMarkup, tokenize } from '../markup/tokens.ts'
-import { encodable, type Place } from '../place.ts'
-import { unicodeEscape } from '../script/places.ts'
+import { decodeHTML } from 'entities/decode'
+import { inCharset } from '../charset.ts'
+import type { Language } from '../language.ts'
+import { type Dialect, markTokens, tokensOfInterest } from '../markup/markup.ts'
+import type { Element, Token } from '../markup/tokens.ts'
+import { encodable, type Place, unsafe } from '../place.ts'
 
 export const html: Language = async (input) => {
-  const tokens = tokenize(maskMarkup(input), 'html')
-  if (input.depth > 0) return markTokens(input, tokens)
-  const marks = await markTokens(input, tokens, { isBundled: isInlineModule })
-  return declaresOtherCharset(input.text) ? marks.map(inAscii) : marks
+  const dialect: Dialect = {
+    isBundled: input.depth === 0 ? isInlineModule : undefined,
+    check: input.options.isParsedLater ? checkSvgStyle : undefined,
+  }
+  return inCharset(await markTokens(input, tokensOfInterest(input, 'html'), dialect), input)
 }
 
 function isInlineModule({ name, attributes }: Element): boolean {
@@ -21,27 +22,27 @@ function isInlineModule({ name, attributes }: Element): boolean {
   )
 }
 
-function inAscii(mark: Mark): Mark {
-  if (mark.kind === 'call') return { ...mark, place: asciiOnly(mark.place, unicodeEscape) }
-  if (mark.kind !== 'slot') return mark
-  const place = asciiOnly(mark.place)
-  // HTML reads an entity for one of these as a character of Windows-1252.
-  return { ...mark, place: { ...place, write: (value) => place.write(encodable(value, /[\x80-\x9f]/)) } }
+/** Vite undoes the entities and the escapes of a `<style>`, though within `<svg>` a browser reads it as markup. */
+function checkSvgStyle(value: string, { kind, element, isXml }: Token): void {
+  if (!isXml || element?.name !== 'style' || kind === 'attribute') return
+  if (/<(?![\s\d=])/.test(value) || decodeHTML(value) !== value)
+    unsafe('a browser would read its < or & as markup', 'Move the <style> out of the <svg>.')
 }
 
 /** Not even an entity can stand for these. */
 const NOT_XML = /(?![\t\n\r\x7f-\x9f])\p{Cc}|[\ufffe\uffff]/u
 
+function inXml(place: Place): Place {
+  return { ...place, write: (value) => place.write(encodable(value, NOT_XML)) }
+}
+
 /** SVG, and any other XML. */
-export const xml: Language = (input) => {
-  const isAscii = declaresOtherCharset(input.text)
-  function place(base: Place): Place {
-    const inXml = { ...base, write: (value: string) => base.write(encodable(value, NOT_XML)) }
-    return isAscii ? asciiOnly(inXml) : inXml
-  }
-  const tokens = tokenize(maskMarkup(input), 'xml')
+export const xml: Language = async (input) => {
+  const tokens = tokensOfInterest(input, 'xml')
   // Elsewhere than in SVG and XHTML, `<script>` and `style=` are names like any other.
   const holdsCode = tokens.some(({ element }) => element?.name === 'svg' || element?.name === 'html')
-  const asData = tokens.map((token) => ({ ...token, element: undefined, attribute: undefined }))
-  return markTokens(input, holdsCode ? tokens : asData, { place })
+  const readable = holdsCode
+    ? tokens
+    : tokens.map((token) => ({ ...token, element: undefined, attribute: undefined }))
+  return inCharset(await markTokens(input, readable, { place: inXml }), input)
 }

@@ -1,9 +1,9 @@
-import { comment, language, type Language, type Mark, slot } from '../language.ts'
-import { type Range, rangeOf } from '../../text/range.ts'
+import { comment, language, type Language } from '../language.ts'
+import { rangeOf } from '../../text/range.ts'
 import { embed } from '../markup/embed.ts'
 import { escaping } from '../markup/places.ts'
-import { encodable, type Place, unsafe } from '../place.ts'
-import { readFrontMatter } from './text.ts'
+import { checking, encodable, type Place, unsafe } from '../place.ts'
+import { markLines, readFrontMatter } from './text.ts'
 
 /** The parts in which Markdown reads no entities. */
 const NOT_PROSE = new RegExp(
@@ -12,6 +12,9 @@ const NOT_PROSE = new RegExp(
     /(?<![\\`])(?<span>`+)(?!`)(?:(?!\n\s*\n)[^])*?(?<!`)\k<span>(?!`)/,
     /<(?<element>script|style)\b[^]*?<\/\k<element>>/,
     /<!--[^]*?-->/,
+    /(?<autolink><(?:[a-zA-Z][\w+.-]+:|[\w.+-]*@|(?=x))[^\s<>]*>)/,
+    // After a list item, a note or a tag, indented text goes on with that.
+    /^(?= {4}|\t)(?<=^(?![-*+]\s|\d+[.)]\s|[<\s]|\[\^).+(?:\r?\n){2,9})(?<indented>(?:(?: {4}|\t).*(?:\r?\n|$(?![^]))+)+)/,
   ]
     .map(({ source }) => source)
     .join('|'),
@@ -31,6 +34,31 @@ const PROSE: Place = {
     // GitHub's Markdown would make a link of a bare URL as it is written, entities and all.
     return text === value ? text : text.replace(/:(?=\/\/)|(?<=www)\./g, ENTITIES.protect!)
   },
+  after: (before) => (BARE_URL.test(before) ? IN_BARE_URL : PROSE),
+}
+
+/** The same goes for a URL that the author has begun. */
+const BARE_URL = /(?:^|[\s*_~]|(?<!\])\()(?<!\]:\s)(?:https?:\/\/|www\.)\S*$/i
+const IN_BARE_URL: Place = {
+  write: (value) =>
+    /[\s\\`*[\]<>"|\p{Cc}]|&#?\w+;|[_~'()]$/u.test(value)
+      ? unsafe('it would end this link', AS_LINK)
+      : encodable(value),
+}
+
+const AS_LINK = 'Write the link as [text](address).'
+
+/** Between angle brackets an address is read as it is written. Anything else would be a tag. */
+const AUTOLINK: Place = {
+  write: (value) =>
+    /[\s<>\p{Cc}]/u.test(value) ? unsafe('it would end this link', AS_LINK) : encodable(value),
+  after: (before) =>
+    before.endsWith('<')
+      ? checking(
+          AUTOLINK,
+          (value) => /^[a-z][a-z\d+.-]+:|^[\w.+-]+@/i.test(value) || unsafe('it is no address', AS_LINK),
+        )
+      : AUTOLINK,
 }
 
 function code(closing: RegExp): Place {
@@ -41,28 +69,24 @@ function code(closing: RegExp): Place {
   }
 }
 
-const [IN_BLOCK, IN_SPAN] = [code(/```|~~~/), code(/[`\r\n]/)]
+const PLACES = { fence: code(/```|~~~/), span: code(/[`\r\n]/), indented: code(/[\r\n]/), autolink: AUTOLINK }
 
 /** For a host that makes a page of the file. There a value is text, and never formats anything or opens a tag. */
 export const renderedMarkdown: Language = async (input) => {
   const { marks, end } = await readFrontMatter(input)
-  // Each line is a slot of its own, so that a default that is left open does not run on to a far `>`.
-  const lines = (range: Range, place: Place): Mark[] =>
-    Array.from(input.slice(range).matchAll(/[^\r\n]+/g), ({ index, 0: line }) =>
-      slot({ start: range.start + index, end: range.start + index + line.length }, place),
-    )
-
   const parts = [marks]
   let done = end
   const pattern = new RegExp(NOT_PROSE)
   pattern.lastIndex = end
-  for (const match of input.text.matchAll(pattern)) {
+  for (const match of input.masked((placeholder) => !/[`\r\n]|-->/.test(placeholder)).matchAll(pattern)) {
     const range = rangeOf(match)
-    const { fence, span, element } = match.groups!
-    parts.push(lines({ start: done, end: range.start }, PROSE))
-    if (fence || span) parts.push(lines(range, fence ? IN_BLOCK : IN_SPAN))
+    const { element, autolink } = match.groups!
+    if (autolink && !input.holds(range)) continue
+    const place = Object.entries(PLACES).find(([group]) => match.groups![group])?.[1]
+    parts.push(markLines(input, { start: done, end: range.start }, PROSE))
+    if (place) parts.push(markLines(input, range, place))
     else parts.push(element ? await embed(input, range, language('html')) : [comment(range)])
     done = range.end
   }
-  return [...parts, lines({ start: done, end: input.text.length }, PROSE)].flat()
+  return [...parts, markLines(input, { start: done, end: input.text.length }, PROSE)].flat()
 }

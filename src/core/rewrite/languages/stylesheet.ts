@@ -1,10 +1,10 @@
-import { asciiOnly, declaresOtherCharset } from '../charset.ts'
+import { inCharset } from '../charset.ts'
 import type { InputText } from '../input-text.ts'
 import { comment, type Language, type Mark, slot } from '../language.ts'
 import type { Range } from '../../text/range.ts'
 import type { OptionalWrapper } from '../markup/markup.ts'
 import type { Place } from '../place.ts'
-import { BARE_URL, bare, escapeCss, isBalanced, SASS_URL, STRING, unquoting } from '../stylesheet/places.ts'
+import { BARE_URL, bare, isBalanced, SASS_URL, STRING, unquoting } from '../stylesheet/places.ts'
 import { type Flavour, scanStylesheet, type StyleToken } from '../stylesheet/scan.ts'
 
 export function stylesheet(flavour: Flavour): Language {
@@ -12,10 +12,9 @@ export function stylesheet(flavour: Flavour): Language {
 
   return (input) => {
     const text = maskStylesheet(input)
-    const isAscii = declaresOtherCharset(input.file.text)
     const marks: Mark[] = []
     function add(range: Range, place: Place): void {
-      if (input.holds(range)) marks.push(slot(range, isAscii ? asciiOnly(place, escapeCss) : place))
+      if (input.holds(range)) marks.push(slot(range, place))
     }
 
     let bareStart = 0
@@ -30,7 +29,7 @@ export function stylesheet(flavour: Flavour): Language {
       bareStart = token.end
     }
     add({ start: bareStart, end: text.length }, BARE)
-    return marks
+    return inCharset(marks, input)
   }
 }
 

@@ -1,13 +1,23 @@
-import { readDefault } from '../entities.ts'
-import { bundled, type Language, type Wrapper } from '../language.ts'
-import { ATTRIBUTES, COMMENT, contentOf, elementOf, type Block, markComponent } from '../markup/component.ts'
+import type { InputText } from '../input-text.ts'
+import { bundled, comment, type Language, type Wrapper } from '../language.ts'
+import {
+  ATTRIBUTES,
+  COMMENT,
+  contentOf,
+  elementOf,
+  type Block,
+  markComponent,
+  readDefault,
+  styleAttribute,
+} from '../markup/component.ts'
+import { STYLE } from '../markup/attribute-code.ts'
 import { embed, languageInside } from '../markup/embed.ts'
 import type { Dialect } from '../markup/markup.ts'
 import { escaping, RAW_TEXT } from '../markup/places.ts'
 import { maskMarkup, type Token } from '../markup/tokens.ts'
 import { DeferredStyles, finishComponent } from '../script/component-lookups.ts'
 import type { Place } from '../place.ts'
-import { readFragment } from '../script/fragment.ts'
+import { readBraced } from '../script/fragment.ts'
 import { TEMPLATE, unicodeEscape } from '../script/places.ts'
 
 const STATIC = escaping(/[&<>{}"']/g)
@@ -55,39 +65,61 @@ function inQuotes({ start, end, quote }: Token): Wrapper {
   return { kind: 'wrapper', start, end, wrap: (text) => (quote ? text : `"${text}"`) }
 }
 
-export const svelte: Language = async (input) => {
-  const masked = maskMarkup(input)
-  const blocks: Block[] = []
-  // After the brace may come a block's keyword: `{#if`, `{:else`, `{/each`, `{@html`.
-  const notable = new RegExp(
-    `${COMMENT}|<(?:script|style)(?=[\\s>])${ATTRIBUTES}(?<!/)>|\\{(?:[#:/@][a-z]+)?`,
-    'g',
-  )
+/** After the brace may come a block's keyword: `{#if`, `{:else`, `{/each`, `{@html`. */
+const BRACE = String.raw`\{(?:[#:/@][a-z]+)?`
+/** What is notable in text, within a tag, and within each kind of attribute. */
+const NOTABLE = {
+  text: `${COMMENT}|<(?:script|style)(?=[\\s>])${ATTRIBUTES}(?<!/)>|<[a-zA-Z]|${BRACE}`,
+  tag: String.raw`=\s*["']|=\s*[^\s"'{>]+|>|//.*|/\*[^]*?(?:\*/|$)|${BRACE}`,
+  '"': `"|${BRACE}`,
+  "'": `'|${BRACE}`,
+}
 
-  for (let match = notable.exec(masked); match; match = notable.exec(masked)) {
+/** The scripts, styles and expressions, and the comments within tags. */
+async function findBlocks(input: InputText, masked: string): Promise<Block[]> {
+  const blocks: Block[] = []
+  const patterns = new Map(Object.entries(NOTABLE).map(([state, source]) => [state, new RegExp(source, 'g')]))
+  let state = 'text'
+  for (let done = 0; ;) {
+    const notable = patterns.get(state)!
+    notable.lastIndex = done
+    const match = notable.exec(masked)
+    if (!match) return blocks
     const { 0: token, index: start } = match
+    done = start + token.length
     if (token.startsWith('{')) {
-      const { marks, end } = readFragment(input, start + token.length)
-      blocks.push({ start, end: Math.min(end + 1, masked.length), marks })
-    } else if (!token.startsWith('<!--')) {
+      const fragment = readBraced(input, done)
+      if (fragment)
+        blocks.push({ start, end: (done = Math.min(fragment.end + 1, masked.length)), marks: fragment.marks })
+    } else if (token.startsWith('/')) {
+      blocks.push({ start, end: done, marks: [comment({ start, end: done })] })
+    } else if (/^<(script|style)/.test(token)) {
       const element = elementOf(token)
-      const content = contentOf(masked, start + token.length, element)
+      const content = contentOf(masked, done, element)
       const inner = languageInside(element)!
       const isCompiled = input.isBundled && !isWithinElement(masked.slice(content.end + 2))
       blocks.push({
         ...content,
         marks: await embed(input, content, isCompiled ? bundled(inner) : inner, RAW_TEXT),
       })
-    } else continue
-    notable.lastIndex = blocks.at(-1)!.end
+      done = content.end
+    } else if (!token.startsWith('<!--')) {
+      state = token === '>' ? 'text' : (/^=\s*(["'])/.exec(token)?.[1] ?? 'tag')
+    }
   }
+}
+
+export const svelte: Language = async (input) => {
+  const masked = maskMarkup(input)
+  const blocks = await findBlocks(input, masked)
   const styles = new DeferredStyles()
   const dialect: Dialect = {
     place(plain, token) {
       const place = placeIn(plain, token)
-      if (token.attribute === 'style' && input.needsLookup(token)) styles.add(token, place)
+      if (STYLE.test(token.attribute ?? '') && input.needsLookup(token)) styles.add(token, place)
       return place
     },
+    attribute: (name) => (STYLE.test(name) ? styleAttribute : undefined),
     wrapAttribute: input.isBundled ? inQuotes : undefined,
   }
   const marks = await markComponent(input, masked, blocks, dialect)

@@ -12,11 +12,11 @@ export const plainText: Language = (input) => [
 ]
 
 /** Each line is a slot of its own, so that a default that is left open does not run on to a far `>`. */
-function markLines(input: InputText, range: Range): Mark[] {
+export function markLines(input: InputText, range: Range, place: Place = VERBATIM): Mark[] {
   const marks: Mark[] = []
   for (const { index, 0: text } of input.slice(range).matchAll(/[^\r\n]+/g)) {
     const line = { start: range.start + index, end: range.start + index + text.length }
-    if (input.holds(line)) marks.push(slot(line, VERBATIM))
+    if (input.holds(line)) marks.push(slot(line, place))
   }
   return marks
 }

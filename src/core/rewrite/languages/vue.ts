@@ -1,13 +1,23 @@
-import { decodeEntities, readDefault } from '../entities.ts'
+import { decodeHTML } from 'entities/decode'
 import type { InputText } from '../input-text.ts'
 import { bundled, language, type Language, type Mark, type Wrapper } from '../language.ts'
 import type { Range } from '../../text/range.ts'
-import { ATTRIBUTES, COMMENT, contentOf, elementOf, type Block, markComponent } from '../markup/component.ts'
+import { HANDLER } from '../markup/attribute-code.ts'
+import {
+  ATTRIBUTES,
+  COMMENT,
+  contentOf,
+  elementOf,
+  type Block,
+  markComponent,
+  readDefault,
+  styleAttribute,
+} from '../markup/component.ts'
 import { embed, languageInside, whole, withEntities } from '../markup/embed.ts'
 import type { Dialect } from '../markup/markup.ts'
 import { escaping, RAW_TEXT, VOID_ELEMENT } from '../markup/places.ts'
 import { type Element, maskMarkup, type Token } from '../markup/tokens.ts'
-import { forbidden, nested, type Place, unsafe } from '../place.ts'
+import { checking, forbidden, nested, type Place, unsafe, VERBATIM } from '../place.ts'
 import { DeferredStyles, finishComponent } from '../script/component-lookups.ts'
 import { refusing } from '../script/expression.ts'
 import { readFragment } from '../script/fragment.ts'
@@ -16,7 +26,7 @@ import { languageOf } from '../file-types.ts'
 
 const expression = bundled((input) => readFragment(input).marks)
 /** A brace would open an interpolation, or close one. */
-const TEXT: Place = { ...escaping(/[&<>{}\r]/g), read: (authored) => decodeEntities(authored, 'text') }
+const TEXT: Place = { ...escaping(/[&<>{}\r]/g), read: decodeHTML }
 
 /** What the compiler condenses in text, even where entities spell it. */
 const LOOSE_SPACE = /^ | $| {2}|[\t\n\f\r]/
@@ -47,8 +57,17 @@ const CURE = `Keep the value in a constant of the script, and bind it: {{ value 
 
 /** A place in which no interpolation can stand in for white space. */
 function keepingSpace(place: Place, lost: RegExp): Place {
-  const reason = 'Vue would change its white space\nBind it instead, as in {{ value }} or :value.'
-  return { ...place, write: (value) => (lost.test(value) ? unsafe(reason) : place.write(value)) }
+  const cure = 'Bind it instead, as in {{ value }} or :value.'
+  return checking(place, (value) => lost.test(value) && unsafe('Vue would change its white space', cure))
+}
+
+/** On a server Vue writes a carriage return into the page as it is, where it reads as a line feed. */
+function withoutReturns(place: Place): Place {
+  const cure = 'Give the value line feeds only.'
+  return checking(
+    place,
+    (value) => value.includes('\r') && unsafe('Vue would lose its carriage return', cure),
+  )
 }
 
 /** The outermost elements of some kind, found as the tags go by. */
@@ -99,7 +118,9 @@ class TemplateDialect implements Dialect {
   }
 
   attribute(name: string, { start }: Token): Language | undefined {
-    return DIRECTIVE.test(name) && !this.uncompiled.has(start) ? expression : undefined
+    if (name === 'style') return styleAttribute
+    if (!DIRECTIVE.test(name)) return undefined
+    return this.uncompiled.has(start) ? whole(VERBATIM) : expression
   }
 
   place(plain: Place, token: Token): Place {
@@ -114,9 +135,9 @@ class TemplateDialect implements Dialect {
 
   #attributePlace(plain: Place, token: Token): Place {
     const input = this.#input
-    // The server renderer puts such an attribute into a template literal, which loses a carriage return.
-    if (this.uncompiled.has(token.start)) return keepingSpace(plain, /\r/)
-    if (!input.needsLookup(token) || !canBind(token, input)) return plain
+    const isCompiled = !this.uncompiled.has(token.start)
+    if (!isCompiled || !input.needsLookup(token) || !canBind(token, input))
+      return isCompiled && token.element?.isCustom ? plain : withoutReturns(plain)
     if (isAssetPath(token, input)) return refusing(plain, ASSET)
     const place = nested(BOUND, { write: plain.write, read: plain.read })
     this.bindings.push(binding(token, input))
@@ -131,7 +152,7 @@ function canBind(token: Token, input: InputText): boolean {
   const text = input.slice(token)
   // The author's CSS is not written anew, so it must read the same in a template literal.
   if (name === 'style') return !/[`\\]|\$\{/.test(text)
-  const holdsCode = /^(srcdoc|on(?!(ce|e|ly|line)$)[a-z]+)$/.test(name) || /^\s*javascript:/i.test(text)
+  const holdsCode = name === 'srcdoc' || HANDLER.test(name) || /^\s*javascript:/i.test(text)
   return (
     !holdsCode &&
     !DIRECTIVE.test(name) &&
@@ -189,19 +210,17 @@ async function findBlocks(
   openTemplates: number,
 ): Promise<Block[]> {
   const blocks: Block[] = []
-  const notable = new RegExp(
-    `${COMMENT}|<(/?)([a-z][\\w.:-]*)(?=[\\s/>])${ATTRIBUTES}>|\\{\\{[^]*?(?:\\}\\}|$)`,
-    'gi',
-  )
+  const notable = new RegExp(`${COMMENT}|<(/?)([a-z][\\w.:-]*)(?=[\\s/>])${ATTRIBUTES}>|\\{\\{`, 'gi')
 
+  let closer = 0
   for (let match = notable.exec(masked); match; match = notable.exec(masked)) {
     const { 0: token, 1: closing, 2: name, index: start } = match
     const end = start + token.length
-    if (token.startsWith('{{') && uncompiled.isOpen) {
-      notable.lastIndex = start + 2
-    } else if (token.startsWith('{{')) {
-      const inside = { start: start + 2, end: end - 2 }
-      blocks.push({ start, end, marks: await embed(input, inside, withEntities(expression), TEXT) })
+    if (token === '{{' && !uncompiled.isOpen) {
+      if (closer >= 0 && closer < end) closer = masked.indexOf('}}', end)
+      if (closer < 0 || runsIntoMarkup(masked.slice(end, Math.min(closer, end + 500)))) continue
+      const marks = await embed(input, { start: end, end: closer }, withEntities(expression), TEXT)
+      blocks.push({ start, end: (notable.lastIndex = closer + 2), marks })
     }
     if (!name) continue
 
@@ -220,6 +239,11 @@ async function findBlocks(
     }
   }
   return blocks
+}
+
+/** A half-typed interpolation would swallow all up to the end of the next. */
+function runsIntoMarkup(code: string): boolean {
+  return /<\/[a-z][\w.:-]*>/i.test(code.replace(/(["'`/])(?<!<\/)(?:\\.|(?!\1)[^\\])*\1?/g, ''))
 }
 
 /** The language of a top-level block. The template has none of its own. */

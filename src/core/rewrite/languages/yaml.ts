@@ -4,6 +4,7 @@ import { comment, type Language, type Mark, fault, slot } from '../language.ts'
 import type { Range } from '../../text/range.ts'
 import { forbidden, type Place } from '../place.ts'
 import type { InputText } from '../input-text.ts'
+import { unicodeEscape } from '../script/places.ts'
 import { JSON_STRING } from './json.ts'
 
 type Scalar = CST.FlowScalar | CST.BlockScalar
@@ -12,10 +13,15 @@ type Scalar = CST.FlowScalar | CST.BlockScalar
 const ENCODED: Place = {
   write: (value) => `\0${encodeURIComponent(JSON.stringify(value)).replaceAll("'", '%27')}\0`,
 }
+const inDoubleQuotes = (value: string): string =>
+  JSON_STRING.write(value).replace(/[\ufeff\ufffe\uffff]/g, unicodeEscape)
+/** A carriage return alone ends a line in YAML, but not for the library. */
+const withLineFeeds = (text: string): string => text.replace(/\r(?!\n)/g, '\n')
+
 /** Spaces at either end of a line are folded away. */
 const DOUBLE_QUOTED: Place = {
   ...JSON_STRING,
-  write: (value) => JSON_STRING.write(value).replace(/^ | $/g, '\\x20'),
+  write: (value) => inDoubleQuotes(value).replace(/^ | $/g, '\\x20'),
 }
 const NAME = forbidden(
   'it would be the name of an anchor or a tag',
@@ -27,9 +33,17 @@ type PlainTest = (text: string) => boolean
 
 export const yaml: Language = (input) => markYaml(input, () => isPlainText)
 
-/** A site's generator wants `draft: true`, so here a value keeps the type that its spelling has. */
+/** A site's generator wants `draft: true`, so here a value keeps its type, unless that loses its spelling. */
 export const frontMatter: Language = (input) =>
-  markYaml(input, (isInFlow) => (text) => !(isInFlow ? FLOW_SYNTAX : BLOCK_SYNTAX).test(text))
+  markYaml(
+    input,
+    (isInFlow) => (text) => !(isInFlow ? FLOW_SYNTAX : BLOCK_SYNTAX).test(text) && !isRespelled(text),
+  )
+
+/** A number such as `1.10` or `007`. */
+function isRespelled(text: string): boolean {
+  return /\d/.test(text) && !Number.isNaN(Number(text)) && String(Number(text)) !== text
+}
 
 function markYaml(input: InputText, plainTestFor: (isInFlow: boolean) => PlainTest): Mark[] {
   const masked = input.masked((text) => !/[\r\n]|["'].*["']|["']\s*[,#]/.test(text))
@@ -37,7 +51,7 @@ function markYaml(input: InputText, plainTestFor: (isInFlow: boolean) => PlainTe
   const nesting = new Nesting()
   let header: CST.SourceToken | undefined
 
-  for (const lexeme of lexemesOf(masked)) {
+  for (const lexeme of lexemesOf(withLineFeeds(masked))) {
     const { type, source, start } = lexeme
     nesting.pass(lexeme)
     if (nesting.depth > LIMITS.depth)
@@ -150,19 +164,21 @@ function markScalar(token: Scalar, header: string, end: number, isPlain: PlainTe
  * Only double quotes have room for whatever a marker stands for, so with one there is no `isPlain`.
  */
 function respell(token: Scalar, header: string, body: string, isPlain?: PlainTest): string {
-  const isLiteral = token.type === 'scalar' && !body.includes('\n')
+  const isLiteral = token.type === 'scalar' && !/[\r\n]/.test(body)
   const read = (source: string): string =>
-    isLiteral ? source : CST.resolveAsScalar({ ...token, source }, false, () => {}).value
+    isLiteral
+      ? source
+      : CST.resolveAsScalar({ ...token, source: withLineFeeds(source) }, false, () => {}).value
 
   const value = unpack(read(body))
   const direct = isLiteral
     ? value
     : unpack(body, token.type === 'double-quoted-scalar' ? DOUBLE_QUOTED.write : String)
   const inOneLine = isLiteral ? value : unpack(body.replace(/[\r\n\t]/g, ''))
-  const hasControl = /[\p{Cc}\p{Cs}\u2028\u2029\ufeff]/u.test(inOneLine)
+  const hasControl = /[\p{Cc}\p{Cs}\u2028\u2029\ufeff\ufffe\uffff]/u.test(inOneLine)
   if (isPlain && !hasControl && staysInside(token, direct, isPlain) && read(direct) === value)
     return header + direct
-  return `"${JSON_STRING.write(value)}"${token.type === 'block-scalar' ? /\r?\n$|$/.exec(body)![0] : ''}`
+  return `"${inDoubleQuotes(value)}"${token.type === 'block-scalar' ? /\r?\n$|\r$|$/.exec(body)![0] : ''}`
 }
 
 function unpack(text: string, spell: (value: string) => string = String): string {

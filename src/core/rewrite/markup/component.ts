@@ -1,6 +1,9 @@
-import type { Mark } from '../language.ts'
+import { decodeHTML, decodeHTMLAttribute } from 'entities/decode'
+import { cannotDefer } from '../deferral.ts'
+import { language, type Language, type Mark } from '../language.ts'
 import type { Range } from '../../text/range.ts'
 import type { InputText } from '../input-text.ts'
+import { quotingSeparators } from '../stylesheet/places.ts'
 import { type Dialect, markTokens } from './markup.ts'
 import { type Element, tokenize } from './tokens.ts'
 
@@ -15,6 +18,20 @@ export const ATTRIBUTES: string = `(?:"[^"]*"|'[^']*'|[^"'<>])*`
 export function elementOf(tag: string): Element {
   return tokenize(tag, 'xml')[0]!.element!
 }
+
+/** The text of a default in a component's template. A lookup gives text, so the default cannot hold markup. */
+export function readDefault(authored: string, where: 'text' | 'attribute'): string {
+  if (where === 'attribute') return decodeHTMLAttribute(authored)
+  if (/<[a-z/!]/i.test(authored))
+    cannotDefer('its default holds markup\nWrite the default as text, with &lt; for an angle bracket.')
+  return decodeHTML(authored)
+}
+
+/** CSS in an attribute, which a framework takes apart and tidies without regard to its strings. */
+export const styleAttribute: Language = async (input) =>
+  (await language('css')(input)).map((mark) =>
+    mark.kind === 'slot' ? { ...mark, place: quotingSeparators(mark.place) } : mark,
+  )
 
 /** The text from `start` up to the element's closing tag. */
 export function contentOf(text: string, start: number, { name }: Element): Range {

@@ -1,3 +1,4 @@
+import { decodeHTMLStrict } from 'entities/decode'
 import { LIMITS } from '../../text/limits.ts'
 import { language, type Language, type Mark, fault, relocate, slot } from '../language.ts'
 import type { Range } from '../../text/range.ts'
@@ -7,9 +8,6 @@ import type { Place } from '../place.ts'
 import { INLINE_MODULE } from '../script/places.ts'
 import type { InputText } from '../input-text.ts'
 import type { Element } from './tokens.ts'
-
-/** The other named entities can only be part of a string or a word, where they need no decoding. */
-const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" }
 
 /** Reads a range in another language. Its values are escaped for that language, then for `outer`. */
 export async function embed(input: InputText, range: Range, inner: Language, outer?: Place): Promise<Mark[]> {
@@ -26,16 +24,11 @@ export function withEntities(inner: Language): Language {
   return async (input) => {
     if (!input.text.includes('&')) return inner(input)
     const offsets: number[] = []
-    let text = ''
-    for (const { 0: raw, 1: name, 2: code, index } of input.text.matchAll(
-      /&(amp|lt|gt|quot|apos);|&#(\d{1,5}|x[\da-f]{1,4});|[^]/gi,
-    )) {
-      const character = name
-        ? ENTITIES[name.toLowerCase()]
-        : code && String.fromCharCode(Number(code.replace(/^x/i, '0x')))
-      text += character || raw
-      offsets.push(index)
-    }
+    const text = input.text.replace(/&#?\w+;|[^&]+|&/g, (written, start: number) => {
+      const decoded = decodeHTMLStrict(written)
+      for (let index = 0; index < decoded.length; index++) offsets.push(start + index)
+      return decoded
+    })
     return relocate(await inner(input.part(text)), (offset) => offsets[offset] ?? input.text.length)
   }
 }

@@ -1,10 +1,10 @@
+import { decodeHTMLAttribute } from 'entities/decode'
 import { LIMITS } from '../../text/limits.ts'
-import { decodeEntities } from '../entities.ts'
 import type { InputText } from '../input-text.ts'
-import { fault, type Mark, type Wrapper } from '../language.ts'
+import { fault, type Language, type Mark, type Wrapper } from '../language.ts'
 import type { Range } from '../../text/range.ts'
 import { encodable, type Place } from '../place.ts'
-import { readFragment } from '../script/fragment.ts'
+import { readBraced } from '../script/fragment.ts'
 import { DOUBLE_QUOTED } from '../script/places.ts'
 import { scanScript } from '../script/scan.ts'
 import { VOID_ELEMENT } from './places.ts'
@@ -16,6 +16,9 @@ export interface Tag {
   closesItself: boolean
   end: number
 }
+
+/** A part of the file that holds no expressions. */
+export type RawPart = [range: Range, language: Language, outer?: Place]
 
 const TAG_START = /<(\/?)(?:([\p{L}_$][^\s/>{]*)|(?=>))/uy
 const IN_TAG = /\s*(?:(\/?\s*>|$)|(\{)|([^\s=/>{]+)(?:\s*=\s*)?|[^])/dy
@@ -31,15 +34,16 @@ export class JsxReader {
   readonly tokens: Token[] = []
   /** The strings and comments of the expressions. */
   readonly marks: Mark[] = []
+  readonly rawParts: RawPart[] = []
   readonly #input: InputText
-  readonly #rawEnd?: (tag: Tag) => number | undefined
+  readonly #rawContentOf?: (tag: Tag, text: string) => RawPart | undefined
   #depth = 0
 
-  /** With `rawEnd`, HTML's void elements count. It gives the end of an element's content if that holds no expressions. */
-  constructor(input: InputText, rawEnd?: (tag: Tag) => number | undefined) {
+  /** With `rawContentOf`, HTML's void elements count. It gives an element's content if that holds no expressions. */
+  constructor(input: InputText, rawContentOf?: (tag: Tag, text: string) => RawPart | undefined) {
     this.text = maskMarkup(input)
     this.#input = input
-    this.#rawEnd = rawEnd
+    this.#rawContentOf = rawContentOf
   }
 
   /** Gives the offset after the closing brace. */
@@ -50,12 +54,17 @@ export class JsxReader {
       return this.text.length
     }
     this.#depth++
-    const { marks, end } = readFragment(this.#input, brace + 1, (start) =>
+    const found = [this.tokens, this.marks, this.rawParts].map((list) => ({ list, length: list.length }))
+    const fragment = readBraced(this.#input, brace + 1, (start) =>
       this.#opensElement(start) ? this.readMarkup(start, true) : undefined,
     )
     this.#depth--
-    this.#addCode(marks)
-    return end + 1
+    if (!fragment) {
+      for (const { list, length } of found) list.length = length
+      return brace + 1
+    }
+    this.#addCode(fragment.marks)
+    return fragment.end + 1
   }
 
   /** Nothing, if the `<` at this offset is text. */
@@ -96,9 +105,11 @@ export class JsxReader {
 
       if (tag?.isClosing) {
         open.length = Math.max(0, open.lastIndexOf(tag.element.name))
-      } else if (tag && !tag.closesItself && !(this.#rawEnd && VOID_ELEMENT.test(tag.element.name))) {
+      } else if (tag && !tag.closesItself && !(this.#rawContentOf && VOID_ELEMENT.test(tag.element.name))) {
         open.push(tag.element.name)
-        done = this.#rawEnd?.(tag) ?? done
+        const raw = this.#rawContentOf?.(tag, this.text)
+        if (raw) this.rawParts.push(raw)
+        done = raw?.[0].end ?? done
         if (/^(pre|textarea)$/.test(tag.element.name)) justOpened = tag.element
       }
       if (isOneElement && open.length === 0) break
@@ -183,7 +194,7 @@ export function respellAttribute({ start, end, quote = '' }: Token, hasEntities:
     const isPlain = !direct.includes(delimiter) && !/[\\|`$\p{Cc}\u2028\u2029]|&(?!\w+=)/u.test(direct)
     return isPlain
       ? delimiter + direct + delimiter
-      : asExpression(hasEntities ? decodeEntities(inside, 'attribute') : direct)
+      : asExpression(hasEntities ? decodeHTMLAttribute(inside) : direct)
   }
   return { kind: 'wrapper', start: start - quote.length, end: end + quote.length, wrap }
 }

@@ -1,4 +1,4 @@
-import { decodeEntities } from '../entities.ts'
+import { decodeHTML, decodeHTMLAttribute } from 'entities/decode'
 import {
   bundled,
   comment,
@@ -9,16 +9,20 @@ import {
   slot,
   type Wrapper,
 } from '../language.ts'
-import { nested, type Place } from '../place.ts'
+import { OPT_OUT } from '../opt-outs.ts'
+import { checking, nested, type Place } from '../place.ts'
 import type { InputText } from '../input-text.ts'
+import { codeOfAttribute, STYLE } from './attribute-code.ts'
 import { embed, languageInside, withEntities } from './embed.ts'
 import { attributeIn, CDATA, escaping, NAME, RAW_TEXT, TEXT } from './places.ts'
-import type { Element, Token } from './tokens.ts'
+import { type Element, maskMarkup, type Token, tokenize } from './tokens.ts'
 
 /** How one kind of markup differs from HTML. */
 export interface Dialect {
   /** Adapts the place of a text or an attribute. */
   place?: (place: Place, token: Token) => Place
+  /** Refuses a value in a text, as it is before any language escapes it. */
+  check?: (value: string, token: Token) => void
   /** The language of an attribute that holds code. */
   attribute?: (name: string, token: Token) => Language | undefined
   /** Whether a bundler compiles this `<script>` with the file. */
@@ -38,7 +42,18 @@ const INSTRUCTION = escaping(/[&<>"'\r\n\t]/g)
 /** A browser decodes `%` in a `javascript:` URL before it runs the rest. */
 const SCRIPT_URL: Place = {
   write: (code) => code.replaceAll('%', '%25'),
+  read: (authored) =>
+    authored.replace(/(?:%[\da-f]{2})+/gi, (bytes) => new URLSearchParams(`a=${bytes}`).get('a')!),
   clashes: [[/%[\da-f]?$/i, /^[\da-f]/i]],
+}
+
+/** A large drawing has millions of tokens, so only those are kept that can give a mark or tell what the file is. */
+export function tokensOfInterest(input: InputText, rules: 'html' | 'xml'): Token[] {
+  return tokenize(maskMarkup(input), rules, (token) => {
+    if (input.holds(token)) return true
+    if (token.kind === 'comment') return input.slice(token).includes(OPT_OUT)
+    return /^(script|style|svg|html)$/.test(token.element?.name ?? '')
+  })
 }
 
 export async function markTokens(input: InputText, tokens: Token[], dialect: Dialect = {}): Promise<Mark[]> {
@@ -46,12 +61,20 @@ export async function markTokens(input: InputText, tokens: Token[], dialect: Dia
   for (const token of tokens) {
     const { kind } = token
     if (kind === 'comment') marks.push([comment(token)])
-    else if (kind === 'text' || kind === 'cdata') marks.push(await markText(input, token, dialect))
+    else if (kind === 'text' || kind === 'cdata')
+      marks.push(checked(await markText(input, token, dialect), token, dialect))
     else if (!input.holds(token)) continue
     else if (kind === 'attribute') marks.push(await markAttribute(input, token, dialect))
     else marks.push([slot(token, kind === 'name' ? NAME : adapted(INSTRUCTION, token, dialect))])
   }
   return marks.flat()
+}
+
+function checked(marks: Mark[], token: Token, { check }: Dialect): Mark[] {
+  if (!check) return marks
+  return marks.map((mark) =>
+    mark.kind === 'slot' ? { ...mark, place: checking(mark.place, (value) => check(value, token)) } : mark,
+  )
 }
 
 function adapted(place: Place, token: Token, dialect: Dialect): Place {
@@ -64,7 +87,8 @@ function markText(input: InputText, token: Token, dialect: Dialect): Mark[] | Pr
   const place = isRaw ? RAW_TEXT : adapted(kind === 'cdata' ? CDATA : TEXT, token, dialect)
   const inner = element && languageInside(element)
   if (inner && isRaw && dialect.isBundled?.(element)) return embed(input, token, bundled(inner), place)
-  if (inner) return embed(input, token, isRaw || kind === 'cdata' ? inner : withEntities(inner), place)
+  if (inner && (isRaw || kind === 'cdata')) return embed(input, token, inner, place)
+  if (inner) return embed(input, token, withEntities(inner), { read: decodeHTML, ...place })
   if (!input.holds(token)) return []
   const dropsFirstLineBreak = !isXml && /^(pre|textarea|listing)$/.test(element?.name ?? '')
   if (!dropsFirstLineBreak || input.text[start - 1] !== '>' || /[\r\n]/.test(input.text[start]!))
@@ -91,12 +115,11 @@ async function markAttribute(input: InputText, token: Token, dialect: Dialect): 
 
 function markValue(input: InputText, token: Token, dialect: Dialect): Mark[] | Promise<Mark[]> {
   const { attribute: name = '', quote } = token
-  const read = (authored: string): string => decodeEntities(authored, 'attribute')
-  const place = adapted({ ...attributeIn(quote), read }, token, dialect)
-  const inner = dialect.attribute?.(name, token) ?? languageOfAttribute(name)
+  const place = adapted({ ...attributeIn(quote), read: decodeHTMLAttribute }, token, dialect)
+  const inner = dialect.attribute?.(name, token) ?? codeOfAttribute(input, token)
   if (inner) {
     const outer =
-      name === 'srcdoc' ? nestingPage(place) : name === 'style' ? nestingStyle(place, quote) : place
+      name === 'srcdoc' ? nestingPage(place) : STYLE.test(name) ? nestingStyle(place, quote) : place
     return embed(input, token, withEntities(inner), outer)
   }
   // As a script, `javascript:` is a label.
@@ -132,10 +155,4 @@ function nestingStyle(place: Place, quote = '"'): Place {
 function requote(css: string, quote: string): string {
   const other = quote === '"' ? "'" : '"'
   return css.includes(other) || css.includes('\\') ? css : css.replaceAll(quote, other)
-}
-
-function languageOfAttribute(name: string): Language | undefined {
-  if (name === 'style') return language('css')
-  if (name === 'srcdoc') return language('html')
-  return /^on(?!(ce|e|ly|line)$)[a-z]+$/.test(name) ? language('js') : undefined
 }

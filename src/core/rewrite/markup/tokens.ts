@@ -5,6 +5,8 @@ import type { InputText } from '../input-text.ts'
 export interface Element {
   name: string
   attributes: Map<string, string>
+  /** Its name has a capital or a dash, as that of a component has. */
+  isCustom?: boolean
 }
 
 export interface Token extends Range {
@@ -32,7 +34,11 @@ export function maskMarkup(input: InputText): string {
 }
 
 /** The rules of a `component` are HTML's, except that any tag may close itself. */
-export function tokenize(text: string, rules: 'html' | 'component' | 'xml'): Token[] {
+export function tokenize(
+  text: string,
+  rules: 'html' | 'component' | 'xml',
+  keeps: (token: Token) => boolean = () => true,
+): Token[] {
   const xmlMode = rules === 'xml'
   const tokens: Token[] = []
   /** The open elements that switch between HTML and XML rules. */
@@ -48,8 +54,12 @@ export function tokenize(text: string, rules: 'html' | 'component' | 'xml'): Tok
     // The tokenizer reports this for a tag that the end of the file cuts off.
     if (start < 0) return
     const last = tokens.at(-1)
-    if (kind === 'text' && last?.kind === 'text' && last.end === start) last.end = end
-    else tokens.push({ kind, start, end, element, isXml: isXml(), ...more })
+    if (kind === 'text' && last?.kind === 'text' && last.end === start) {
+      last.end = end
+      return
+    }
+    if (last && !keeps(last)) tokens.pop()
+    tokens.push({ kind, start, end, element, isXml: isXml(), ...more })
   }
 
   function opened(): void {
@@ -69,11 +79,15 @@ export function tokenize(text: string, rules: 'html' | 'component' | 'xml'): Tok
       ondeclaration: (start, end) => add('name', start, end),
       onprocessinginstruction: (start, end) => add(xmlMode ? 'instruction' : 'comment', start, end),
       onopentagname(start, end) {
-        element = { name: nameAt(start, end), attributes: new Map() }
+        element = {
+          name: nameAt(start, end),
+          attributes: new Map(),
+          isCustom: /[A-Z-]/.test(text.slice(start, end)),
+        }
         add('name', start, end)
       },
       onattribname(start, end) {
-        ;[attribute, value] = [nameAt(start, end), undefined]
+        attribute = nameAt(start, end)
         add('name', start, end)
       },
       onattribdata(start, end) {
@@ -82,6 +96,7 @@ export function tokenize(text: string, rules: 'html' | 'component' | 'xml'): Tok
       onattribend(quote) {
         element?.attributes.set(attribute, value ? text.slice(value.start, value.end) : '')
         if (value) add('attribute', value.start, value.end, { attribute, quote: QUOTES.get(quote) })
+        value = undefined
       },
       onopentagend: opened,
       onselfclosingtag() {
@@ -95,7 +110,14 @@ export function tokenize(text: string, rules: 'html' | 'component' | 'xml'): Tok
       isInForeignContext: isXml,
       onattribentity() {},
       ontextentity() {},
-      onend() {},
+      onend() {
+        // A half-typed file may end within an attribute.
+        if (value)
+          add('attribute', value.start, value.end, {
+            attribute,
+            quote: /["']/.exec(text[value.start - 1]!)?.[0],
+          })
+      },
     },
   )
   tokenizer.write(text)

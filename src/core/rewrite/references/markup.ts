@@ -1,5 +1,5 @@
+import { decodeHTMLAttribute } from 'entities/decode'
 import { byStart, type Range } from '../../text/range.ts'
-import { decodeEntities } from '../entities.ts'
 import { languageOfElement, type LanguageName } from '../file-types.ts'
 import { type Element, type Token, tokenize } from '../markup/tokens.ts'
 import { findReferences } from '../references.ts'
@@ -58,7 +58,7 @@ function attributeReference(url: string, start: number): FileReference {
     end: start + written.length,
     kind: 'asset',
     within: 'attribute',
-    specifier: safeDecode(decodeEntities(written, 'attribute')),
+    specifier: safeDecode(decodeHTMLAttribute(written)),
     spell: (path) => encodePath(path).replaceAll('&', '&amp;'),
   }
 }

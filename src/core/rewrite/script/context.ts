@@ -25,6 +25,13 @@ export function patternFor(string: Path, text: string): string | null | undefine
     const node = withoutTypes(expression)
     if (node.type === 'Identifier') {
       const declaration = declarationOf(node.name, argument)
+      // A variable may hold another pattern by then, so only the groups that it starts with count.
+      if (declaration?.type === 'VariableDeclaration') {
+        const own = declaration.declarations.find(
+          ({ id }) => id.type === 'Identifier' && id.name === node.name,
+        )
+        return groupsIn(spell(own?.init ?? undefined, steps + 1) ?? '')
+      }
       const isPlain = declaration?.type === 'VariableDeclarator' && declaration.id.type === 'Identifier'
       return isPlain ? spell(declaration.init ?? undefined, steps + 1) : null
     }

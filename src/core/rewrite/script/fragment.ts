@@ -34,6 +34,22 @@ export function readFragment(
   }
 }
 
+/** Each brace that is left open costs a scan of the rest of its file. */
+const MOST_LEFT_OPEN = 10
+const leftOpen = new WeakMap<InputText, number>()
+
+/** The same for an expression in braces. One that is half typed gives nothing, or it would swallow the markup. */
+export function readBraced(
+  input: InputText,
+  start: number,
+  skipElement?: SkipElement,
+): { marks: Mark[]; end: number } | undefined {
+  const fragment = readFragment(input, start, skipElement)
+  if (fragment.end < input.text.length) return fragment
+  leftOpen.set(input, (leftOpen.get(input) ?? 0) + 1)
+  return leftOpen.get(input)! > MOST_LEFT_OPEN ? fragment : undefined
+}
+
 /** The pattern of `replace`, where the text of a string that starts at this offset is its replacement. */
 export function patternBefore(text: string, start: number): Slot['pattern'] {
   const before = text.slice(Math.max(0, start - REACH), start - 1)

@@ -31,10 +31,8 @@ export async function findLiterals(
     return false
   })
   // The table of entities is large, and only a lookup needs it.
-  const entities = attributes.some((node) => input.needsLookup(node))
-    ? await import('../entities.ts')
-    : undefined
-  const read = entities && ((authored: string): string => entities.decodeEntities(authored, 'jsx'))
+  const needsLookup = attributes.some((node) => input.needsLookup(node))
+  const read = needsLookup ? (await import('entities/decode')).decodeHTMLStrict : undefined
   return marks.concat(attributes.map((node) => markAttribute(node, input, read)))
 }
 
@@ -86,9 +84,7 @@ export function markAttribute(node: Range, input: InputText, read?: Place['read'
     const plain = attributeIn(quote)
     if (!read || !input.needsLookup(range)) return slot(range, plain)
     if (/[\r\n]/.test(text)) return slot(range, refusing(plain, LINE_BREAK))
-
     const { write } = place
-
     place = { write, read, respell: (authored) => write(read(authored)) }
   }
   const string = asString(slot(range, place), input, {})

@@ -69,7 +69,7 @@ type Bindings = Map<string, Node>
 
 const scopes = new WeakMap<Node, Bindings>()
 
-/** The node that declares a name as seen from a path: a declarator, an import specifier, a function… */
+/** The node that declares a name as seen from a path: the declarator of a constant, an import specifier, a function… */
 export function declarationOf(name: string, from: Path): Node | undefined {
   for (let path: Path | undefined = from; path; path = path.parent) {
     if (!scopes.has(path.node)) scopes.set(path.node, scopeOf(path.node))
@@ -94,7 +94,8 @@ function scopeOf(owner: Node): Bindings {
   }
 
   function declare(node: Node | null): void {
-    if (node?.type === 'VariableDeclaration') for (const each of node.declarations) bind(each.id, each)
+    if (node?.type === 'VariableDeclaration')
+      for (const each of node.declarations) bind(each.id, node.kind === 'const' ? each : node)
     else if (node?.type === 'ImportDeclaration') for (const each of node.specifiers) bind(each.local, each)
     else if (node && 'declaration' in node) declare(node.declaration)
     else if (node?.type.endsWith('Declaration') && 'id' in node) bind(node.id, node)

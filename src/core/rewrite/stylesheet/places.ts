@@ -1,7 +1,7 @@
 import { encodable, escaper, hex, type Place, unsafe } from '../place.ts'
 import type { Flavour } from './scan.ts'
 
-export const escapeCss = (character: string): string => `\\${hex(character)} `
+const escapeCss = (character: string): string => `\\${hex(character)} `
 
 function escaping(special: RegExp): Place {
   const escapeAll = escaper(special, escapeCss)
@@ -29,17 +29,29 @@ const BREAKS_OUT = /[;{}"'\\]|\/\*|\*\/|url\((?!\s*_\s*\))|\0\w{0,5}\s?\w{0,2}\(
 /** What Sass or Less evaluates even in a string or a URL. */
 const INTERPOLATION = /[#@$]\{|url\( *@|url\([^"'()]*\$/i
 
+/** What they evaluate or drop elsewhere. */
+const EVALUATED = /[$@`\r\n]|\/\//
+/** Sass leaves the value of a custom property alone, and Less does from the colon of an address on. */
+const EVALUATED_IN_CUSTOM = { scss: /[\r\n]/, less: /[$@`\r\n]|^[^:]*\/\// }
+const IN_CUSTOM_PROPERTY = /(?:^|[\s;{])--[\w-]+:\s*[^;{}\r\n]*$/
+
 const IN_QUOTES = 'Mend the value, or put the placeholder in quotes.'
 
 /** Outside of strings nothing can be escaped: a value is CSS, and must stay within its declaration. */
 export function bare(flavour: Flavour): Place {
+  if (flavour === 'css') return bareIn()
+  const [plain, custom] = [bareIn(EVALUATED), bareIn(EVALUATED_IN_CUSTOM[flavour])]
+  return { ...plain, after: (before) => (IN_CUSTOM_PROPERTY.test(before) ? custom : plain) }
+}
+
+function bareIn(evaluated?: RegExp): Place {
   function write(value: string): string {
     const code = encodable(value, /\0/)
       .replace(/\\[^\r\n\f]/g, '\0')
       .replace(OPAQUE, (token) => (token.endsWith(')') ? '0' : '_'))
     if (BREAKS_OUT.test(code) || !isBalanced(code))
       unsafe('it holds a semicolon, a brace, a comment, or an unbalanced quote or bracket', IN_QUOTES)
-    if (flavour !== 'css' && (/[$@`\r\n]|\/\//.test(code) || INTERPOLATION.test(value))) {
+    if (evaluated && (evaluated.test(code) || INTERPOLATION.test(value))) {
       unsafe('the preprocessor would run a part of it as code', IN_QUOTES)
     }
     return value
@@ -48,7 +60,7 @@ export function bare(flavour: Flavour): Place {
     write,
     strayBackslash: '',
     clashes: [
-      [/\/$/, flavour === 'css' ? /^\*/ : /^[*/]/],
+      [/\/$/, evaluated ? /^[*/]/ : /^\*/],
       // At the end of a name, `url(` opens a function, in which a brace counts.
       [/[\w#@\u0080-\uffff-]$/, /^url\(/i],
     ],
@@ -69,4 +81,21 @@ export function unquoting(place: Place, quote: string): Place {
   const write = (value: string): string =>
     value.includes(quote) ? unsafe(`it holds the ${quote} that would end this string`) : place.write(value)
   return { ...place, write }
+}
+
+const SEPARATORS = /\\[\da-f]{1,6} ?|\\[^]|([;()*&<]|(?<=[ ;()*&<]) )/gi
+
+/** Within strings and addresses, also escapes what Vue or Svelte would split at, drop, condense or escape twice. */
+export function quotingSeparators(place: Place): Place {
+  const escape = (css: string): string =>
+    css.replace(SEPARATORS, (found, separator?: string) => (separator ? escapeCss(separator) : found))
+  if (place.protect) {
+    const clashes: Place['clashes'] = [...place.clashes!, [/ $/, /^ /]]
+    return { ...place, write: (value) => escape(place.write(value)), clashes }
+  }
+  return {
+    ...place,
+    write: (value) =>
+      place.write(value).replace(/"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|(?<=url\()[^"'()\s]+/gi, escape),
+  }
 }

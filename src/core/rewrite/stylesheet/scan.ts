@@ -14,12 +14,18 @@ export interface StyleToken extends Range {
 const BLOCK_COMMENT = String.raw`/\*[^]*?(?:\*/|$)`
 const BARE_URL = String.raw`(?<![\w-])url\(([^"'()\\]*(?:\\.[^"'()\\]*){0,100000})\)`
 
+/** The slashes of an address open no comment, and in Sass none do in the value of a custom property. */
+const NOT_IN_URL = String.raw`(?<!\w://(?=\S)|\w://[^\s;"')]{0,200}//|url\(//)`
+const NOT_IN_CUSTOM = String.raw`(?<!(?:^|[\s;{])--[\w-]{1,200}:(?:[^;{}\r\n]|#\{[^{}]{0,200}\}){0,200}//)`
+
 /**
  * CSS tokenizers know neither `//` comments nor strings within interpolation, and little else is needed.
  * Sass's `"a#{b}c"` gives two strings: one ends with `#{`, and one starts with `}`.
  */
 export function* scanStylesheet(text: string, flavour: Flavour): Generator<StyleToken> {
-  const lineComment = flavour === 'css' ? '' : '|//.*'
+  const lineComment = { css: '', less: `|//${NOT_IN_URL}.*`, scss: `|//${NOT_IN_URL}${NOT_IN_CUSTOM}.*` }[
+    flavour
+  ]
   const notable = new RegExp(String.raw`${BLOCK_COMMENT}${lineComment}|\\[^]|["';{}]|${BARE_URL}`, 'gi')
   const stringEnd = new RegExp(String.raw`\\\r?[^]|["'\r\n]${flavour === 'scss' ? '|#\\{' : ''}|$`, 'g')
   /** For each open brace, the quote of the Sass string that it interrupts. */
