@@ -3,8 +3,7 @@ import type { ErrorCode } from '../text/diagnostic.ts'
 import { formatLocation } from '../text/range.ts'
 import { nearest } from '../text/nearest.ts'
 import { MASK, type Resolver } from '../placeholder/resolver.ts'
-import type { Catalog } from './catalog.ts'
-import { aboutKey } from './declarations.ts'
+import { aboutKey, type Declarations } from './declarations.ts'
 import type { Lookup, Match } from './lookup.ts'
 import { type Mistake, VERBATIM } from './mistakes.ts'
 import { unsetVariable } from './process-env.ts'
@@ -22,27 +21,30 @@ const USUAL_PREFIXES = 'VITE_ VITE_APP_ REACT_APP_ VUE_APP_ GATSBY_ PUBLIC_ NEXT
 const searches = new WeakMap<Lookup, { names: string[]; found: Map<string, string | undefined> }>()
 
 /** What to do about a key that has no value: what it is for, the nearest known key, and the variable to set. */
-export function adviseOnMissing(catalog: Catalog, key: string): string {
-  const about = aboutKey(catalog.declarations.of(key))
-  return `${about ? `${about}\n` : ''}${howToSet(catalog, key)}`
+export function adviseOnMissing(
+  { declarations, lookup }: { declarations: Declarations; lookup: Lookup },
+  key: string,
+): string {
+  const about = aboutKey(declarations.of(key))
+  return `${about ? `${about}\n` : ''}${howToSet(lookup, key)}`
 }
 
-function howToSet(catalog: Catalog, key: string): string {
+function howToSet(lookup: Lookup, key: string): string {
   if (key.includes(MASK)) return 'A secret holds what looks like a placeholder. Escape it, or define the key'
-  const unset = unsetVariable(catalog.lookup, key)
+  const unset = unsetVariable(lookup, key)
   if (unset)
     return `${unset.key} ${unset.note}, which counts as not set. Give it a value, or add it to ${VERBATIM}`
-  if (catalog.winner(key))
+  if (lookup.winner(key))
     return `Its own line refers to it, and no earlier line or lower source defines it. Set ${key} there`
   const variable = variableName(key)
-  const prefixed = USUAL_PREFIXES.map((prefix) => prefix + variable).find((name) => catalog.winner(name))
-  const near = nearestKey(catalog.lookup, key)
+  const prefixed = USUAL_PREFIXES.map((prefix) => prefix + variable).find((name) => lookup.winner(name))
+  const near = nearestKey(lookup, key)
   const setting = isSystemVariable(variable) ? `${variable} in a .env file` : variable
   if (prefixed) return `Did you mean "${prefixed}"? Or set ${setting}`
   if (near === undefined) return `Set ${setting}`
   // Answer in the user's own spelling where that would find the variable.
   const spelling = /^[A-Z\d_]+$/.test(near) && /[a-z]/.test(key) ? wordsOf(near).join('.') : near
-  return `Did you mean "${catalog.winner(spelling) ? spelling : near}"? Or set ${setting}`
+  return `Did you mean "${lookup.winner(spelling) ? spelling : near}"? Or set ${setting}`
 }
 
 function nearestKey(lookup: Lookup, key: string): string | undefined {

@@ -7,13 +7,14 @@ import { warnOf } from './advice.ts'
 import { checkUse, isBlanked } from './check-use.ts'
 import { Computations } from './computed.ts'
 import { Declarations } from './declarations.ts'
-import type { Environment } from './environment.ts'
 import { Evaluation, type EvaluationContext } from './evaluation.ts'
 import { listedDefinitions, resolveIgnoringErrors } from './every-definition.ts'
 import { Group } from './groups.ts'
 import { Lookup, type Match } from './lookup.ts'
 import { checkAgainstModes, type Modes } from './other-modes.ts'
+import type { PropertyReader } from './property-reader.ts'
 import type { ComputedProperty } from './property-source.ts'
+import type { PropertySources } from './property-sources.ts'
 import { maskSecrets, type SearchableSecret, SecretValues, SHORTEST_SEARCHABLE } from './secret-values.ts'
 import type { KeyTest } from './key-globs.ts'
 import { hasSecretForm, type NameKind, ruleFor } from './secret-forms.ts'
@@ -35,22 +36,22 @@ export class Catalog {
   declarations: Declarations = new Declarations()
   /** The project's other modes, where they could show that a value is not meant for this one. */
   modes?: Modes
-  readonly #env: Environment
+  readonly #sources: PropertySources
   readonly #computations: Computations
   #lookup?: Lookup
   /** The secrets of one list of sources, and the computed properties that had not run when they were gathered. */
   #secrets?: { lookup: Lookup; values: SecretValues; pending: Set<ComputedProperty> }
 
-  constructor(env: Environment, syntax: Syntax, rules: SecretRules) {
-    this.#env = env
+  constructor(env: PropertyReader, sources: PropertySources, syntax: Syntax, rules: SecretRules) {
+    this.#sources = sources
     this.syntax = syntax
     this.rules = rules
-    this.#computations = new Computations(env)
+    this.#computations = new Computations(env, (error, trace) => this.foreignMessage(error, trace))
   }
 
   /** The same object, until the list of sources changes. */
   get lookup(): Lookup {
-    const sources = this.#env.propertySources.all
+    const sources = this.#sources.all
     if (this.#lookup?.sources !== sources) this.#lookup = new Lookup(sources, this.syntax)
     return this.#lookup
   }
@@ -65,7 +66,7 @@ export class Catalog {
   }
 
   *keys(): Generator<string> {
-    for (const source of this.#env.propertySources) yield* source.keys?.() ?? []
+    for (const source of this.#sources) yield* source.keys?.() ?? []
   }
 
   /** The keys that the type `object` reads for a key. */

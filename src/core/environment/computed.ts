@@ -1,19 +1,24 @@
 import { PlaceholderError } from '../text/error.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
-import type { Reference } from '../placeholder/trace.ts'
-import type { Environment } from './environment.ts'
+import type { Reference, Trace } from '../placeholder/trace.ts'
+import type { PropertyReader } from './property-reader.ts'
 import { type ComputedProperty, isScalar } from './property-source.ts'
 
 type Result = { value: string | undefined; read: Reference[] } | { error: unknown }
+
+/** The message of an error, without the secrets that were read before it was thrown. */
+type MaskedMessage = (error: unknown, trace: Trace) => string
 
 /** Runs each computed property of an Environment once. */
 export class Computations {
   /** The resolver that is running a function: what the function reads joins its trace. */
   running?: Resolver
-  readonly #env: Environment
+  readonly #env: PropertyReader
+  readonly #messageOf: MaskedMessage
   readonly #results = new Map<ComputedProperty, Result>()
 
-  constructor(env: Environment) {
+  constructor(env: PropertyReader, messageOf: MaskedMessage) {
+    this.#messageOf = messageOf
     this.#env = env
   }
 
@@ -55,7 +60,7 @@ export class Computations {
     }
     if ('error' in result) {
       if (result.error instanceof PlaceholderError) return result
-      return failure(`threw: ${this.#env.catalog.foreignMessage(result.error, trace)}`)
+      return failure(`threw: ${this.#messageOf(result.error, trace)}`)
     }
     const { value } = result
     const read = [...trace.references]

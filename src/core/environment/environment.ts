@@ -8,6 +8,7 @@ import { explain, type Explanation } from './explain.ts'
 import { convert } from './invalid-value.ts'
 import type { Key, TypedValues } from './key-types.ts'
 import { matchesProfiles, namesInProfiles } from './profiles.ts'
+import type { PropertyReader } from './property-reader.ts'
 import { PropertySources } from './property-sources.ts'
 import { SecretRules, type SecretsOptions } from './secrets.ts'
 import { checkRequired } from './validation.ts'
@@ -27,7 +28,7 @@ export interface EnvironmentOptions {
  * An ordered list of property sources, and the active profiles. The first source that has a key wins, and
  * references are then resolved against the whole list. `loadEnvironment` fills one from your project.
  */
-export class Environment {
+export class Environment implements PropertyReader {
   /** The sources, highest first. */
   readonly propertySources: PropertySources = new PropertySources()
   /** Turns text into typed values. Add converters to it, or replace it. */
@@ -44,7 +45,12 @@ export class Environment {
 
   constructor({ activeProfiles = [], syntax, secrets, publicPrefixes }: EnvironmentOptions = {}) {
     this.#activeProfiles = activeProfiles
-    this.catalog = new Catalog(this, syntaxFrom(syntax), new SecretRules(secrets, publicPrefixes))
+    this.catalog = new Catalog(
+      this,
+      this.propertySources,
+      syntaxFrom(syntax),
+      new SecretRules(secrets, publicPrefixes),
+    )
   }
 
   /** The mode, then the further profiles. */

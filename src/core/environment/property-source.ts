@@ -2,7 +2,7 @@ import { PlaceholderError } from '../text/error.ts'
 import type { ErrorCode } from '../text/diagnostic.ts'
 import type { Location, Range } from '../text/range.ts'
 import { LIMITS } from '../text/limits.ts'
-import type { Environment } from './environment.ts'
+import type { PropertyReader } from './property-reader.ts'
 import { keyBelow } from './key-steps.ts'
 import { answers, closest, type Matching } from './matching.ts'
 import { lettersOf } from './relaxed-names.ts'
@@ -18,7 +18,10 @@ export interface PropertySource {
 }
 
 /** Computes a property from others, once per build. `undefined` leaves the key to the sources below. */
-export type ComputedProperty = (env: Environment) => string | number | boolean | undefined
+export type ComputedProperty = {
+  // As a method, it also admits a function that declares its parameter as an `Environment`.
+  compute(env: PropertyReader): string | number | boolean | undefined
+}['compute']
 
 /** A value in {@link Properties}. `null` reads as empty, and `undefined` as absent. */
 export type PropertyValue =

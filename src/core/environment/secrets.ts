@@ -3,9 +3,6 @@ import { escapeRegExp } from '../placeholder/syntax.ts'
 import { createNameTest, nameOf, patternsOf } from './key-globs.ts'
 import { hasForm, type NameKind, ruleFor, type SecretRule, type ValueForm } from './secret-forms.ts'
 
-export { createKeyTest, type KeyTest } from './key-globs.ts'
-export { hasSecretForm } from './secret-forms.ts'
-
 /** Corrects which keys count as secrets. A glob matches any relaxed spelling; it may hold `*`, `?` and `{a,b}`. */
 export interface SecretsOptions {
   /** Keys that may reach a browser, whatever their names and values suggest. */

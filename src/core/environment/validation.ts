@@ -3,7 +3,7 @@ import { asFaults, formatChain, PlaceholderError } from '../text/error.ts'
 import type { Chain } from '../placeholder/trace.ts'
 import { adviseOnMissing, placeOf } from './advice.ts'
 import type { Catalog } from './catalog.ts'
-import type { KeyTest } from './secrets.ts'
+import type { KeyTest } from './key-globs.ts'
 
 export function checkRequired(catalog: Catalog, keys: Iterable<string>, isDeferred?: KeyTest): Diagnostic[] {
   const resolver = catalog.resolver({ isDeferred })
