@@ -12,10 +12,12 @@ const SERVICE = [...WORKSPACE, 'deferred/', 'service/']
 const ADAPTER = [
   'build/session.ts',
   'build/run.ts',
+  'build/written-copies.ts',
   'core/text/',
-  'core/rewrite/audience.ts',
-  'core/rewrite/file-types.ts',
+  'core/placeholder/syntax.ts',
+  'core/rewrite/',
   'deferred/delivery.ts',
+  'workspace/memory.ts',
   'workspace/options.ts',
   'workspace/project.ts',
   'workspace/settings.ts',
@@ -52,11 +54,19 @@ function create(context) {
   function check(node) {
     const specifier = node.source?.value
     if (typeof specifier !== 'string' || !/^(\.|node:)/.test(specifier)) return
-    const target = specifier.startsWith('.') ? nameOf(path.resolve(context.filename, '..', specifier)) : specifier
+    const target = specifier.startsWith('.')
+      ? nameOf(path.resolve(context.filename, '..', specifier))
+      : specifier
     if (folder && [folder, ...ALLOWED[folder]].some((start) => target.startsWith(start))) return
     context.report({ node, message: `${folder ?? name} may not import ${target}. See scripts/layers.js.` })
   }
-  const kinds = ['ImportDeclaration', 'ExportNamedDeclaration', 'ExportAllDeclaration', 'ImportExpression', 'TSImportType']
+  const kinds = [
+    'ImportDeclaration',
+    'ExportNamedDeclaration',
+    'ExportAllDeclaration',
+    'ImportExpression',
+    'TSImportType',
+  ]
   return Object.fromEntries(kinds.map((kind) => [kind, check]))
 }
 

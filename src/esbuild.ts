@@ -1,4 +1,4 @@
-import type { unplugin } from './bundlers/index.ts'
+import type { unplugin } from './frameworks/unplugin.ts'
 import { setUpEsbuild } from './bundlers/esbuild/plugin.ts'
 import { NAME } from './build/session.ts'
 

@@ -1,4 +1,4 @@
-import type { unplugin } from './bundlers/index.ts'
+import type { unplugin } from './frameworks/unplugin.ts'
 import { rolldownPlugin } from './bundlers/rollup/rolldown.ts'
 
 /** The plugin for Rolldown: resolves `$<key>` and `$<key:default>` at build time. */

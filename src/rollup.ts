@@ -1,4 +1,4 @@
-import type { unplugin } from './bundlers/index.ts'
+import type { unplugin } from './frameworks/unplugin.ts'
 import { rollupPlugin } from './bundlers/rollup/rollup.ts'
 
 /** The plugin for Rollup: resolves `$<key>` and `$<key:default>` at build time. */

@@ -1,4 +1,4 @@
-import type { unplugin } from './bundlers/index.ts'
+import type { unplugin } from './frameworks/unplugin.ts'
 import type { Compiler } from 'webpack'
 import { applyToRspack } from './bundlers/webpack/rspack.ts'
 

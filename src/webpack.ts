@@ -1,4 +1,4 @@
-import type { unplugin } from './bundlers/index.ts'
+import type { unplugin } from './frameworks/unplugin.ts'
 import { applyToWebpack } from './bundlers/webpack/webpack.ts'
 
 /** The plugin for webpack: resolves `$<key>` and `$<key:default>` at build time. */

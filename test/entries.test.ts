@@ -19,7 +19,7 @@ test('the exported names are these, and no others', async () => {
     ...Object.fromEntries(['nuxt', 'astro', 'next', 'rsbuild'].map((name) => [`./${name}`, PLUGIN])),
     './jest': ['default'],
     './prettier': ['languages', 'parsers'],
-    './loader': [...PLUGIN, 'pitch', 'raw'],
+
     './environment': [
       'Environment',
       'MapPropertySource',

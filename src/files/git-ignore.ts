@@ -7,7 +7,7 @@ import { isInside, slash } from './paths.ts'
 import { nearestHolding } from './walk.ts'
 
 /** One file of rules, and the folder that its patterns start from, with a separator at its end. */
-interface Rules {
+interface IgnoreFile {
   base: string
   matcher: ignore.Ignore
 }
@@ -15,7 +15,7 @@ interface Rules {
 /** What git would ignore below a folder. It reads the rule files itself, so it needs no git and no repository. */
 export class GitIgnore {
   /** For each folder, the rules that hold in it, the strongest first. */
-  readonly #rules = new Map<string, Rules[]>()
+  readonly #rules = new Map<string, IgnoreFile[]>()
 
   /** Outside a repository, the rules start at `root`. */
   constructor(start: string, root: string) {
@@ -52,7 +52,7 @@ export class GitIgnore {
     return false
   }
 
-  #rulesIn(folder: string): Rules[] {
+  #rulesIn(folder: string): IgnoreFile[] {
     const rules = this.#rules.get(folder) ?? [...ownRules(folder), ...this.#rulesIn(path.dirname(folder))]
     this.#rules.set(folder, rules)
     return rules
@@ -63,11 +63,11 @@ function below(base: string, entry: string): string {
   return slash(entry.slice(base.length))
 }
 
-function ownRules(folder: string): Rules[] {
+function ownRules(folder: string): IgnoreFile[] {
   return readRules(path.join(folder, '.gitignore'), folder)
 }
 
-function readRules(file: string, folder: string): Rules[] {
+function readRules(file: string, folder: string): IgnoreFile[] {
   const text = statOf(file) && readIfPresent(file)?.toString()
   if (!text) return []
   // Loaded on first need, and in the middle of a walk that cannot wait for `import()`.

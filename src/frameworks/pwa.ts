@@ -2,7 +2,7 @@ import path from 'node:path'
 import type { Alias, Plugin, ResolvedConfig, Rollup } from 'vite'
 import { NAME } from '../build/session.ts'
 import { amendResponse, pathOf } from '../bundlers/vite/dev-files.ts'
-import type { Framework, Target } from '../bundlers/vite/setup.ts'
+import type { ViteFramework, Target } from '../bundlers/vite/setup.ts'
 import { fault } from '../core/text/diagnostic.ts'
 import { readIfPresent } from '../files/content.ts'
 import { FileText } from '../core/text/file-text.ts'
@@ -12,15 +12,15 @@ import type { Run } from '../build/run.ts'
 import { rangeOf } from '../core/text/range.ts'
 import { scanScript } from '../core/rewrite/script/scan.ts'
 
-type Entry = string | { url: string; revision: string | null }
+type PrecacheEntry = string | { url: string; revision: string | null }
 
 interface PwaApi {
-  extendManifestEntries: (change: (entries: Entry[]) => Entry[]) => void
+  extendManifestEntries: (change: (entries: PrecacheEntry[]) => PrecacheEntry[]) => void
   webManifestData: () => { href: string } | undefined
 }
 
 /** vite-plugin-pwa writes a manifest from its options, hashes `public/`, and builds a worker without our plugin. */
-export function pwa(config: ResolvedConfig): Framework {
+export function pwa(config: ResolvedConfig): ViteFramework {
   const api: PwaApi = config.plugins.find(({ name }) => name === 'vite-plugin-pwa')!.api
   const isManifest = (name: string): boolean =>
     api.webManifestData()?.href.endsWith(name.replace(/^\/?/, '/')) ?? false

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { ResolvedConfig } from 'vite'
-import type { Framework } from '../bundlers/vite/setup.ts'
+import type { ViteFramework } from '../bundlers/vite/setup.ts'
 import { REACT_ROUTER } from '../hosts/react-router.ts'
 import { memory } from '../workspace/memory.ts'
 
@@ -13,7 +13,7 @@ interface RouterConfig extends ResolvedConfig {
   }
 }
 
-export function reactRouter(config: RouterConfig): Framework {
+export function reactRouter(config: RouterConfig): ViteFramework {
   const { root, envDir, plugins, builder, command } = config
   const router = config.__reactRouterPluginContext?.reactRouterConfig
   const site = router && path.resolve(root, router.buildDirectory, 'client')

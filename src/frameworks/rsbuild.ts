@@ -21,7 +21,7 @@ export interface RsbuildPlugin {
   setup: (api: unknown) => void
 }
 
-interface Environment {
+interface RsbuildEnvironment {
   name: string
   distPath: string
   config: {
@@ -38,12 +38,15 @@ type Hook<Event> = (hook: { order: 'pre' | 'post'; handler: (event: Event) => vo
 interface Api {
   context: { rootPath: string; action?: string; configFile?: string }
   logger: { warn: (message: string) => void }
-  getNormalizedConfig: () => Required<Environment['config']>
+  getNormalizedConfig: () => Required<RsbuildEnvironment['config']>
   modifyRspackConfig: (
-    modify: (config: { plugins: unknown[] }, more: { environment: Environment }) => void,
+    modify: (config: { plugins: unknown[] }, more: { environment: RsbuildEnvironment }) => void,
   ) => void
   onBeforeBuild: Hook<unknown>
-  onAfterBuild: Hook<{ stats?: { hasErrors: () => boolean }; environments: Record<string, Environment> }>
+  onAfterBuild: Hook<{
+    stats?: { hasErrors: () => boolean }
+    environments: Record<string, RsbuildEnvironment>
+  }>
   onBeforeStartDevServer: Hook<{ server: { sockWrite: (type: 'static-changed') => void } }>
   onAfterDevCompile: Hook<unknown>
 }
@@ -63,7 +66,7 @@ function setUp(api: Api, options: Options | undefined): void {
     const folders = (server?.publicDir ?? api.getNormalizedConfig().server.publicDir ?? []).map(
       ({ name }) => name,
     )
-    const publicFiles = new PublicFiles(folders, environment, api.context.action === 'dev')
+    const publicFiles = new PublicAssets(folders, environment, api.context.action === 'dev')
     const icons = [html.favicon, ...folders.map((folder) => path.join(folder, 'favicon.svg'))]
     config.plugins.push({
       apply: (compiler: Compiler) =>
@@ -103,14 +106,14 @@ function factsOf(api: Api): ProjectFacts {
 }
 
 /** Rsbuild copies or serves these past Rspack. A resolved one becomes an asset, which takes its place. */
-class PublicFiles {
+class PublicAssets {
   readonly #folders: string[]
-  readonly #environment: Environment
+  readonly #environment: RsbuildEnvironment
   readonly #isServed: boolean
   /** A watcher keeps an old asset, so a file that has lost its placeholders must still replace it. */
   readonly #emitted = new Set<string>()
 
-  constructor(folders: string[], environment: Environment, isServed: boolean) {
+  constructor(folders: string[], environment: RsbuildEnvironment, isServed: boolean) {
     // Of two files with one name, the dev server finds the first, and a build copies the second over it.
     this.#folders = isServed ? folders.toReversed() : folders
     this.#environment = environment
@@ -176,7 +179,7 @@ function finishAfterBuild(api: Api, session: () => Session, runs: ReadonlyMap<st
 }
 
 /** Where a browser's environment shares a server's folder, only the scripts in it can be the server's. */
-function byAudience(output: Output, environments: readonly Environment[]): Output[] {
+function byAudience(output: Output, environments: readonly RsbuildEnvironment[]): Output[] {
   const isServed = environments.some(
     ({ distPath, config }) => distPath === output.folder && config.output.target !== 'node',
   )

@@ -4,7 +4,7 @@ import { setTimeout } from 'node:timers/promises'
 import type { ResolvedConfig } from 'vite'
 import { NAME } from '../build/session.ts'
 import { amendResponse, pathOf } from '../bundlers/vite/dev-files.ts'
-import type { Framework } from '../bundlers/vite/setup.ts'
+import type { ViteFramework } from '../bundlers/vite/setup.ts'
 import { originalsOf, resolveWrittenCopies } from '../build/written-copies.ts'
 import { readIfPresent } from '../files/content.ts'
 import { statOf } from '../files/inputs.ts'
@@ -12,7 +12,7 @@ import type { Run } from '../build/run.ts'
 import { filesIn } from '../files/walk.ts'
 
 /** Storybook tells a Vite plugin nothing of its own config, so its files are found by their content. */
-export function storybook({ root, build }: ResolvedConfig): Framework {
+export function storybook({ root, build }: ResolvedConfig): ViteFramework {
   const outDir = path.resolve(root, build.outDir)
   return {
     appPlugin: (setup) => ({

@@ -4,7 +4,7 @@ import { toTransformed } from '../bundlers/rollup/modules.ts'
 import { NAME } from '../build/session.ts'
 import { amendResponse, pathOf } from '../bundlers/vite/dev-files.ts'
 import { PAGE_FACTS } from '../bundlers/vite/modules.ts'
-import type { Framework, Target } from '../bundlers/vite/setup.ts'
+import type { ViteFramework, Target } from '../bundlers/vite/setup.ts'
 import { resolveWrittenCopies } from '../build/written-copies.ts'
 import { fault } from '../core/text/diagnostic.ts'
 import { readIfPresent } from '../files/content.ts'
@@ -32,7 +32,7 @@ const KIT_VARIABLE = /%sveltekit\.[^%]+%/
 const RENDERED = `SvelteKit renders pages on a server, where no deployment can fill it in
 Read it from the server's environment, or build a single-page app: SvelteKit 3, adapter-static with a fallback, and ssr = false.`
 
-export function svelteKit({ root, plugins, builder, envPrefix }: ResolvedConfig): Framework {
+export function svelteKit({ root, plugins, builder, envPrefix }: ResolvedConfig): ViteFramework {
   const { options } = plugins.find(({ name }) => name === 'vite-plugin-sveltekit-setup')!.api
   const kit: KitOptions = options.kit ?? options
   const [outDir, assets] = [path.resolve(root, kit.outDir), path.resolve(root, kit.files.assets)]

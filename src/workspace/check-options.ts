@@ -1,28 +1,29 @@
 import { isStandardSchema } from '../core/environment/declarations.ts'
 import { isPropertySource } from '../core/environment/property-sources.ts'
 import { SOURCE_FORMATS } from '../core/formats/index.ts'
-import { combine, PlaceholderError } from '../core/text/error.ts'
+import { fault } from '../core/text/diagnostic.ts'
+import { combine } from '../core/text/error.ts'
 import { didYouMean } from '../core/text/nearest.ts'
 import type { DeclarationOptions, Options, SourceOptions } from './options.ts'
 
 /** Says what is wrong with the value of the named option. It never shows the value. */
-type Check = (value: unknown, name: string) => string[]
+type OptionCheck = (value: unknown, name: string) => string[]
 
 const isText = (value: unknown): value is string => typeof value === 'string' && value !== ''
 const isFunction = (value: unknown): boolean => typeof value === 'function'
 const isObject = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
 
-function is(expected: string, test: (value: unknown) => boolean): Check {
+function is(expected: string, test: (value: unknown) => boolean): OptionCheck {
   return (value, name) => (test(value) ? [] : [`"${name}" must be ${expected}`])
 }
 
-function oneOrMany(check: Check): Check {
+function oneOrMany(check: OptionCheck): OptionCheck {
   return (value, name) =>
     Array.isArray(value) ? value.flatMap((item, at) => check(item, `${name}[${at}]`)) : check(value, name)
 }
 
-function record(expected: string, checkOf: (key: string) => Check): Check {
+function record(expected: string, checkOf: (key: string) => OptionCheck): OptionCheck {
   return (value, name) => {
     if (!isObject(value)) return [`"${name || 'options'}" must be ${expected}`]
     const given = Object.entries(value).filter(([, item]) => item !== undefined)
@@ -30,7 +31,7 @@ function record(expected: string, checkOf: (key: string) => Check): Check {
   }
 }
 
-function shape(checks: Record<string, Check>): Check {
+function shape(checks: Record<string, OptionCheck>): OptionCheck {
   const names = Object.keys(checks)
   return record('an object', (key) =>
     names.includes(key)
@@ -40,7 +41,7 @@ function shape(checks: Record<string, Check>): Check {
 }
 
 const orFalse =
-  (check: Check): Check =>
+  (check: OptionCheck): OptionCheck =>
   (value, name) =>
     value === false ? [] : check(value, name).map((text) => text.replace(`"${name}" must be`, '$& false or'))
 
@@ -62,9 +63,9 @@ const sourceOptions = shape({
       : [`"${name}" is no format. ${didYouMean(String(value), SOURCE_FORMATS)}`],
   factory: callback,
   profiles: oneOrMany(text),
-} satisfies Record<keyof SourceOptions, Check>)
+} satisfies Record<keyof SourceOptions, OptionCheck>)
 
-const source: Check = (value, name) => {
+const source: OptionCheck = (value, name) => {
   if (isText(value) || isPropertySource(value)) return []
   if (!isObject(value)) return [`"${name}" must be a path, an object with a location, or a property source`]
   return [
@@ -86,9 +87,9 @@ const declaration = shape({
   default: () => [],
   description: is('a string', (value) => typeof value === 'string'),
   deferred: flag,
-} satisfies Record<keyof DeclarationOptions, Check>)
+} satisfies Record<keyof DeclarationOptions, OptionCheck>)
 
-const schemaEntry: Check = (value, name) => {
+const schemaEntry: OptionCheck = (value, name) => {
   if (isType(value)) return []
   // A RegExp, or the schema of a library that lacks the standard, must not pass for a declaration.
   const isPlain = isObject(value) && (value.constructor?.name ?? 'Object') === 'Object'
@@ -121,13 +122,11 @@ const options = shape({
   }),
   include: patterns,
   exclude: patterns,
-} satisfies Record<keyof Options, Check>)
+} satisfies Record<keyof Options, OptionCheck>)
 
 /** `file` is the config file that the options come from, if they do. */
 export function checkOptions(value: unknown, file?: string): asserts value is Options {
   const location = file ? { file } : undefined
-  const faults = options(value, '').map(
-    (message) => new PlaceholderError('invalid-option', message, { location }),
-  )
+  const faults = options(value, '').map((message) => fault('invalid-option', message, { location }))
   if (faults.length > 0) throw combine(faults)
 }

@@ -172,28 +172,27 @@ describe('on Rollup, with a compiler that loads TypeScript and writes declaratio
   })
 })
 
-test('a warning about a value is printed once for an app of two environments', async () => {
+test('a warning is printed once for an app of two environments', async () => {
   const dir = createApp({
     'index.html': PAGE,
-    'src/main.js': `console.log('$<room>', '$<room>')`,
-    '.env': 'ROOM=a#12',
+    'src/main.js': `console.log('$<room>')`,
   })
   const warnings: string[] = []
   const customLogger = { ...load('vite').createLogger('silent'), warn: (text: string) => warnings.push(text) }
   const environments = { ssr: { build: { outDir: 'server', rollupOptions: { input: 'src/main.js' } } } }
   const builder = await load('vite').createBuilder({
-    ...viteConfig(dir, { config: { builder: {}, environments } }),
+    ...viteConfig(dir, { options: { lenient: true }, config: { builder: {}, environments } }),
     logLevel: 'warn',
     customLogger,
   })
   await builder.buildApp()
-  expect(warnings).toEqual([expect.stringContaining('.env:1')])
+  expect(warnings).toEqual([expect.stringContaining('src/main.js:1:14')])
 })
 
 test.each(BUNDLERS)('%s prints a warning once, with its place', async (bundler) => {
-  const dir = createApp({ 'src/main.js': `export default ['$<room>', '$<room>']`, '.env': 'ROOM=a#12' })
-  expect((await build(bundler, dir)).warnings).toEqual([
-    expect.stringMatching(/src\/main\.js:1:18 [^]*\.env:1/),
+  const dir = createApp({ 'src/main.js': `export default ['$<room>']` })
+  expect((await build(bundler, dir, { options: { lenient: true } })).warnings).toEqual([
+    expect.stringContaining('src/main.js:1:18'),
   ])
 })
 

@@ -205,28 +205,6 @@ test("a server's build refuses a secret in an HTML entry", async () => {
   expect(await failure('webpack', dir, { config })).toContain('index.html:1:4  secret')
 })
 
-test('the loader alone refuses a deferred key, and reports a broken config file without a stack', async () => {
-  const dir = createApp({ 'src/main.js': `export default '$<a>'`, '.env': 'A=1' })
-  const errorWith = (config: object) => {
-    writeFiles(dir, { 'placeholders.config.json': JSON.stringify(config) })
-    const rules = [{ loader: load.resolve('unplugin-placeholders/loader') }]
-    const compiler = compilerFor('webpack', {
-      mode: 'production',
-      context: dir,
-      entry: './src/main.js',
-      output: { path: path.join(dir, 'dist') },
-      module: { rules },
-    })
-    return new Promise((resolve) =>
-      compiler.run((_: unknown, stats: any) => resolve(stats.toString('errors-only'))),
-    )
-  }
-  expect(await errorWith({ deferred: ['a'] })).toContain('src/main.js:1:17  unsupported')
-  const message = await errorWith({ lenent: true })
-  expect(message).toContain('"lenient"')
-  expect(message).not.toMatch(/^\s+at /m)
-})
-
 describe.each(['webpack', 'rspack'] as const)('what plugins write on %s', (bundler) => {
   const Copy =
     bundler === 'webpack' ? load('copy-webpack-plugin') : load('@rspack/core').rspack.CopyRspackPlugin

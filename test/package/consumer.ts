@@ -35,7 +35,6 @@ export const CONSUMER: Files = {
     import { defineConfig, Environment, loadEnvironment, MapPropertySource, PlaceholderError } from 'unplugin-placeholders/environment'
     import esbuild from 'unplugin-placeholders/esbuild'
     import { inline } from 'unplugin-placeholders/inline'
-    import loader from 'unplugin-placeholders/loader'
     import rolldown from 'unplugin-placeholders/rolldown'
     import rollup from 'unplugin-placeholders/rollup'
     import rspack from 'unplugin-placeholders/rspack'
@@ -57,7 +56,6 @@ export const CONSUMER: Files = {
     export const forVite: UserConfig = { plugins: [vite(options), unplugin.vite()] }
     export const forWebpack: Configuration = { plugins: [webpack(options)] }
     export const others = [rollup(options), rolldown(options), rspack(options), esbuild(options)]
-    loader(new Uint8Array())
 
     const env: Environment = await loadEnvironment(options)
     env.propertySources.addFirst(new MapPropertySource('mine', { a: { b: 1 } }))
@@ -76,8 +74,7 @@ export const CONSUMER: Files = {
     env.getProperty('a', 'integer', 'text')
     // @ts-expect-error: internals stay out of the declarations
     env.catalog
-    // @ts-expect-error
-    loader('text')
+    
     ${['unplugin.vite', 'vite', 'rollup', 'rolldown', 'webpack', 'rspack', 'esbuild', 'defineConfig']
       .map((name) => `// @ts-expect-error\n${name}({ lenent: true })`)
       .join('\n')}`,

@@ -9,7 +9,7 @@ import type {
   PartialMessage,
   PluginBuild,
 } from 'esbuild'
-import { finishAtExit, isTsup } from '../../frameworks/packages.ts'
+import { finishAtExit, isTsup } from '../packages.ts'
 import { peek } from '../../files/content.ts'
 import type { Output } from '../../files/output.ts'
 import { Report } from '../../workspace/report.ts'

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { InputOptions, Plugin } from 'rolldown'
-import { finishAtExit, isTsdown } from '../../frameworks/packages.ts'
+import { finishAtExit, isTsdown } from '../packages.ts'
 import { escapeRegExp } from '../../core/placeholder/syntax.ts'
 import type { Options } from '../../workspace/options.ts'
 import { nameIn, withoutQuery } from '../../files/paths.ts'

@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import path from 'node:path'
 import type { Connect, ViteDevServer } from 'vite'
-import { safeDecode } from '../../build/links.ts'
 import { NAME } from '../../build/session.ts'
+import { safeDecode } from '../../core/rewrite/references/reference.ts'
 import type { ViteSetup } from './setup.ts'
 
 /**

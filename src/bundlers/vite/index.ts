@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module'
 import type { Plugin, ResolvedConfig } from 'vite'
-import { frameworksIn, refuseOwnEntry } from '../../frameworks/on-vite.ts'
+
 import type { Run } from '../../build/run.ts'
 import type { Options } from '../../workspace/options.ts'
 import { mayHoldPlaceholders } from '../../files/content.ts'
@@ -17,7 +17,7 @@ import { reloadOnChange } from './dev-reload.ts'
 import { assetPlugin, modulePlugin, pagePlugin } from './modules.ts'
 import { pageQueryPlugin, restoreQueriesInDev } from './page-queries.ts'
 import { copyPreprocessorOptions, referencePlugins } from './references.ts'
-import { type Framework, type Target, type ViteEnvironment, ViteSetup } from './setup.ts'
+import { type ViteFramework, type Target, type ViteEnvironment, ViteSetup } from './setup.ts'
 import { workerRuns } from './workers.ts'
 
 /** What Vitest hands to `configureVitest`. */
@@ -29,8 +29,11 @@ interface VitestContext {
   defineCacheKeyGenerator?: VitestContext['experimental_defineCacheKeyGenerator']
 }
 
-/** A framework's entry passes what it knows. */
-export function vitePlugin(options: Options | undefined, framework?: Framework): Plugin {
+/** `frameworksIn` tells the frameworks that take part in a config. It may refuse the config. */
+export function vitePlugin(
+  options: Options | undefined,
+  frameworksIn: (config: ResolvedConfig) => ViteFramework[],
+): Plugin {
   // One plugin object can serve several builds at once, each with a config of its own.
   const setups = new WeakMap<ResolvedConfig, ViteSetup>()
   const prepared = new WeakSet<ResolvedConfig>()
@@ -38,8 +41,7 @@ export function vitePlugin(options: Options | undefined, framework?: Framework):
   function setupOf(config: ResolvedConfig): ViteSetup {
     const { mainConfig } = config as { mainConfig?: ResolvedConfig | null }
     if (mainConfig) return setupOf(mainConfig)
-    if (!setups.has(config))
-      setups.set(config, new ViteSetup(options, config, [framework ?? [], frameworksIn(config)].flat()))
+    if (!setups.has(config)) setups.set(config, new ViteSetup(options, config, frameworksIn(config)))
     return setups.get(config)!
   }
 
@@ -65,7 +67,7 @@ export function vitePlugin(options: Options | undefined, framework?: Framework):
       requireVersion('Vite', this?.meta?.viteVersion ?? olderVersionOf(config))
       if (!removeRepeats(config, plugin) || prepared.has(config)) return
       prepared.add(config)
-      if (!framework) refuseOwnEntry(config)
+
       copyPreprocessorOptions(config)
       // Vite has sorted the plugins by now, so these keep their places.
       const [setup, plugins] = [setupOf(config), config.plugins as Plugin[]]

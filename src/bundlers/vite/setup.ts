@@ -12,7 +12,7 @@ import { copyingHostOf } from './references.ts'
 export type ViteEnvironment = Parameters<NonNullable<Plugin['applyToEnvironment']>>[0]
 
 /** What a framework knows better than Vite's config does. */
-export interface Framework {
+export interface ViteFramework {
   facts?: ProjectFacts
   /** For a framework that runs several bundlers or configs in one build. It has its own `facts`. */
   session?: Session
@@ -44,7 +44,7 @@ export interface Framework {
 /** What the environments and the workers of one resolved config share. */
 export class ViteSetup {
   readonly config: ResolvedConfig
-  readonly frameworks: readonly Framework[]
+  readonly frameworks: readonly ViteFramework[]
   readonly session: Session
   /** The latest run of each worker, by its entry. */
   readonly workerRuns: Map<string, Run> = new Map()
@@ -53,7 +53,7 @@ export class ViteSetup {
   readonly #copies = new WeakMap<Run, ResolvedCopies>()
   #copyingHost?: CopyingHost
 
-  constructor(options: Options | undefined, config: ResolvedConfig, frameworks: readonly Framework[]) {
+  constructor(options: Options | undefined, config: ResolvedConfig, frameworks: readonly ViteFramework[]) {
     const { root, mode, envDir, envPrefix = [], command } = config
     const facts: ProjectFacts = {
       root,
@@ -99,7 +99,7 @@ export class ViteSetup {
   }
 
   /** The first answer that a framework gives. */
-  #ask<T>(question: (framework: Framework) => T | undefined): T | undefined {
+  #ask<T>(question: (framework: ViteFramework) => T | undefined): T | undefined {
     return this.frameworks.map(question).find((answer) => answer !== undefined)
   }
 }

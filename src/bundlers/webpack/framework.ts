@@ -1,6 +1,10 @@
 import type { Compilation, Compiler } from 'webpack'
 import { fault, isFault } from '../../core/text/diagnostic.ts'
 import { combine } from '../../core/text/error.ts'
+import { type Host, NO_FRAMEWORK } from '../../hosts/host.ts'
+import { NEXT } from '../../hosts/next.ts'
+import { NUXT } from '../../hosts/nuxt.ts'
+import { RSBUILD } from '../../hosts/rsbuild.ts'
 import type { Options } from '../../workspace/options.ts'
 import type { Run } from '../../build/run.ts'
 import { NAME, Session } from '../../build/session.ts'
@@ -9,7 +13,7 @@ import { isServing } from './deferred.ts'
 import type { LoaderContext } from './module.ts'
 
 /** What the tool around a compiler knows better than the compiler. */
-export interface Framework {
+export interface WebpackFramework {
   /** Asked for at the start of each build. The compilers of one build may share it. */
   session: () => Session
   /** Tells this compiler from the others of its session. */
@@ -27,25 +31,20 @@ export interface Framework {
 }
 
 /** These publish files past their compilers, and read dotenv files in their own way. Nuxt may build with Rsbuild. */
-const OWN_ENTRIES: Array<[title: string, entry: string, owns: (compiler: Compiler) => boolean]> = [
+const OWN_ENTRIES: Array<[host: Host, owns: (compiler: Compiler) => boolean]> = [
+  [NUXT, ({ options }) => ['#app', '#build'].every((name) => name in (options.resolve.alias || {}))],
   [
-    'Nuxt',
-    'nuxt',
-    ({ options }) => ['#app', '#build'].every((name) => name in (options.resolve.alias || {})),
-  ],
-  [
-    'Rsbuild',
-    'rsbuild',
+    RSBUILD,
     ({ options }) =>
       options.plugins.some((plugin) => plugin && Reflect.get(plugin, 'name') === 'RsbuildCorePlugin'),
   ],
-  ['Next.js', 'next', ({ options }) => 'next-swc-loader' in (options.resolveLoader.alias || {})],
+  [NEXT, ({ options }) => 'next-swc-loader' in (options.resolveLoader.alias || {})],
 ]
 
 /** For a plugin that the user has added to the compiler's config. */
-export function frameworkOf(compiler: Compiler, options: Options | undefined): Framework {
-  const [title, entry] = OWN_ENTRIES.find(([, , owns]) => owns(compiler)) ?? []
-  if (title) {
+export function frameworkOf(compiler: Compiler, options: Options | undefined): WebpackFramework {
+  const [{ title, entry } = NO_FRAMEWORK] = OWN_ENTRIES.find(([, owns]) => owns(compiler)) ?? []
+  if (entry) {
     const hint = `Use "${NAME}/${entry}" in place of the bundler's plugin.`
     throw combine([
       fault('unsupported', `in ${title}, the bundler's plugin sees only a part of the build`, { hint }),

@@ -6,7 +6,7 @@ import type { ProjectFacts } from '../../workspace/settings.ts'
 import { Workspace } from '../../workspace/workspace.ts'
 import {
   dependOnInputs,
-  type Loaded,
+  type LoaderResult,
   type LoaderContext,
   loadModule,
   needsWork,
@@ -19,7 +19,7 @@ import type { Originals } from './source-maps.ts'
 export interface Delegation {
   /** Outlives a trip through JSON, which the functions do not. */
   isDelegated: true
-  load?: (context: LoaderContext, content: Buffer) => Promise<Loaded> | undefined
+  load?: (context: LoaderContext, content: Buffer) => Promise<LoaderResult> | undefined
   pitch?: (context: LoaderContext) => void
 }
 
@@ -50,7 +50,7 @@ function delegate(
   context: LoaderContext & { loadPlaceholders?: Delegation['load'] },
   content: Buffer,
   options: Delegation,
-): Promise<Loaded> | undefined {
+): Promise<LoaderResult> | undefined {
   const { load = context.loadPlaceholders } = options
   if (load) return load(context, content)
   const message = `the plugin cannot reach this module, which loads in another thread\nLeave it out of the rule that moves it there.`
@@ -61,7 +61,7 @@ async function loadAlone(
   context: LoaderContext,
   content: Buffer,
   { server, distDir, ...options }: TurbopackOptions,
-): Promise<Loaded> {
+): Promise<LoaderResult> {
   const { resourcePath: file, rootContext: root } = context
   const shared = new SharedFolder(path.resolve(root, distDir))
   const run = await startRun(

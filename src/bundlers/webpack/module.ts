@@ -11,7 +11,7 @@ import { Partials } from './partials.ts'
 import type { Originals } from './source-maps.ts'
 
 export type LoaderContext = AnyLoaderContext<unknown>
-export type Loaded = [content: string | Buffer, map?: string]
+export type LoaderResult = [content: string | Buffer, map?: string]
 
 export interface Pass {
   run: Run
@@ -44,7 +44,7 @@ export async function loadModule(
   context: LoaderContext,
   content: Buffer,
   { run, destination, originals, dropsMaps }: Pass,
-): Promise<Loaded> {
+): Promise<LoaderResult> {
   const { project } = run
   const file = context.resourcePath
   const facts = { ...factsOf(context), ...destination }
@@ -66,7 +66,7 @@ export async function loadModule(
   return [text]
 }
 
-async function loadScript(context: LoaderContext, resolved: ResolvedFile): Promise<Loaded> {
+async function loadScript(context: LoaderContext, resolved: ResolvedFile): Promise<LoaderResult> {
   const { source } = resolved
   const checksTypes = context.loaders.some(({ path }) => /[\\/]ts-loader[\\/]/.test(path))
   const { edits, footer } =

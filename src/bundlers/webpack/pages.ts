@@ -18,7 +18,7 @@ interface PageOptions {
   cache?: boolean
 }
 
-interface Tag {
+interface PageTag {
   tagName: string
   attributes?: Record<string, unknown>
   innerHTML?: string
@@ -26,8 +26,8 @@ interface Tag {
 
 interface Page {
   html: string
-  headTags: Tag[]
-  bodyTags: Tag[]
+  headTags: PageTag[]
+  bodyTags: PageTag[]
   outputName: string
   plugin: { options?: PageOptions }
 }
@@ -39,7 +39,7 @@ interface PageHooks {
 type PagePlugin = Partial<Record<'getCompilationHooks' | 'getHooks', (compilation: Compilation) => PageHooks>>
 
 /** Resolves a piece of a page. */
-type Resolve = (text: string, facts: FileFacts) => Promise<string>
+type ResolvePiece = (text: string, facts: FileFacts) => Promise<string>
 
 const TEMPLATE_LOADER = /html-(webpack|rspack)-plugin[\\/](lib[\\/]loader|htmlLoader)/
 
@@ -149,8 +149,8 @@ export class Pages {
     const facts = { language, isEmitted: language !== 'html' }
     if (!this.#compiled.has(template)) page.html = await resolveFrom([file, ...config], page.html, facts)
     if (options.inject === false) return page
-    const resolve: Resolve = (text, facts) => resolveFrom(config, text, facts)
-    const isResolved = ({ innerHTML }: Tag): boolean =>
+    const resolve: ResolvePiece = (text, facts) => resolveFrom(config, text, facts)
+    const isResolved = ({ innerHTML }: PageTag): boolean =>
       mayHoldPlaceholders(innerHTML ?? '', syntax) && isChunk(compilation, innerHTML!)
     for (const list of ['headTags', 'bodyTags'] as const)
       page[list] = await Promise.all(
@@ -174,7 +174,7 @@ function isChunk(compilation: Compilation, text: string): boolean {
 }
 
 /** The title, `meta` and other tags from the config are put into the page after our turn. The user's objects stay. */
-async function resolveTag(tag: Tag, resolve: Resolve, isEscapedLater: boolean): Promise<Tag> {
+async function resolveTag(tag: PageTag, resolve: ResolvePiece, isEscapedLater: boolean): Promise<PageTag> {
   const within = async (start: string, text: string, end: string, isCode = false): Promise<string> =>
     isEscapedLater && !isCode
       ? resolve(text, { language: 'text', isEmitted: true })

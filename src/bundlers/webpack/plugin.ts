@@ -7,9 +7,9 @@ import type { Run } from '../../build/run.ts'
 import { NAME } from '../../build/session.ts'
 import { lateAssets, outputOf, resolveCopiedAssets, resolveIcons } from './assets.ts'
 import { appOf, tapChunks, writesToMemory } from './deferred.ts'
-import type { Framework } from './framework.ts'
+import type { WebpackFramework } from './framework.ts'
 import { LOADER } from './loader-path.ts'
-import { dependOnInputs, type Loaded, type LoaderContext, loadModule, needsWork } from './module.ts'
+import { dependOnInputs, type LoaderResult, type LoaderContext, loadModule, needsWork } from './module.ts'
 import { Pages } from './pages.ts'
 import { type Originals, restoreSources } from './source-maps.ts'
 
@@ -21,14 +21,14 @@ export class CompilerPlugin {
   readonly loaderPath: string = LOADER
   readonly pages: Pages
   readonly #compiler: Compiler
-  readonly #framework: Framework
+  readonly #framework: WebpackFramework
 
   #run!: Run
   #originals: Originals = new Map()
   /** What keeps this run from resolving anything, such as a source that cannot be read. */
   #failure?: Error
 
-  constructor(compiler: Compiler, framework: Framework) {
+  constructor(compiler: Compiler, framework: WebpackFramework) {
     this.#compiler = compiler
     this.#framework = framework
     this.pages = new Pages(framework.configFile)
@@ -57,7 +57,7 @@ export class CompilerPlugin {
   }
 
   /** The loader's work. Nothing means that the module stays as it is. */
-  readonly load = (context: LoaderContext, content: Buffer): Promise<Loaded> | undefined => {
+  readonly load = (context: LoaderContext, content: Buffer): Promise<LoaderResult> | undefined => {
     // A loader that writes requests of its own, as css-loader does, may have listed us a second time.
     const isRepeat = context.loaders
       .slice(context.loaderIndex + 1)

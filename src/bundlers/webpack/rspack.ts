@@ -4,7 +4,7 @@ import type { Options } from '../../workspace/options.ts'
 import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
 import { NAME } from '../../build/session.ts'
 import { requireVersion } from '../versions.ts'
-import { type Framework, frameworkOf } from './framework.ts'
+import { type WebpackFramework, frameworkOf } from './framework.ts'
 import type { Delegation } from './loader.ts'
 import { needsWork, PREPROCESSED, THREAD_LOADER } from './module.ts'
 import { CompilerPlugin } from './plugin.ts'
@@ -19,7 +19,7 @@ export function applyToRspack(compiler: Compiler, options: Options | undefined):
  * A rule gives the loader to the modules that need it. Its test reads the file, which costs far less than a
  * turn of a loader in JavaScript. Rspack asks it again whenever the file has changed.
  */
-export function attachToRspack(compiler: Compiler, framework: Framework): void {
+export function attachToRspack(compiler: Compiler, framework: WebpackFramework): void {
   requireVersion('Rspack', (compiler.webpack as { rspackVersion?: string }).rspackVersion ?? '0')
   const plugin = new CompilerPlugin(compiler, framework)
   const { loaderPath: loader } = plugin

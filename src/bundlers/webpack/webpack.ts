@@ -2,7 +2,7 @@ import type { Compiler, NormalModule } from 'webpack'
 import type { Options } from '../../workspace/options.ts'
 import { NAME } from '../../build/session.ts'
 import { requireVersion } from '../versions.ts'
-import { type Framework, frameworkOf } from './framework.ts'
+import { type WebpackFramework, frameworkOf } from './framework.ts'
 import { type LoaderContext, needsWork, PREPROCESSED, THREAD_LOADER } from './module.ts'
 import { CompilerPlugin } from './plugin.ts'
 
@@ -14,7 +14,7 @@ export function applyToWebpack(compiler: Compiler, options: Options | undefined)
  * Gives the loader to just the modules that need it, as each is built. A rule would cost time on every
  * module, be dropped by css-loader's `-!` requests, and turn off webpack's own CSS and HTML support.
  */
-export function attachToWebpack(compiler: Compiler, framework: Framework): void {
+export function attachToWebpack(compiler: Compiler, framework: WebpackFramework): void {
   requireVersion('webpack', compiler.webpack?.version ?? '4')
   const plugin = new CompilerPlugin(compiler, framework)
   const entry = {

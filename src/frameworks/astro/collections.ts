@@ -3,7 +3,7 @@ import type { RunnableDevEnvironment, ViteDevServer } from 'vite'
 import type { Logger } from '../../build/run.ts'
 import type { Session } from '../../build/session.ts'
 import { statOf } from '../../files/inputs.ts'
-import { factsOf, type Resolve, withResolvedRead } from './reads.ts'
+import { factsOf, type ResolveText, withResolvedRead } from './reads.ts'
 
 interface Collection {
   loader?: Loader | (() => unknown)
@@ -11,11 +11,11 @@ interface Collection {
 
 interface Loader {
   name: string
-  load: (context: LoaderContext) => Promise<void>
+  load: (context: CollectionContext) => Promise<void>
 }
 
 /** What we use of the context that Astro gives to a collection's loader. */
-interface LoaderContext {
+interface CollectionContext {
   collection: string
   /** The reader of each file type. */
   entryTypes: Map<string, { getEntryInfo: (file: { contents: string; fileUrl: URL }) => unknown }>
@@ -40,7 +40,7 @@ export function resolveCollections(server: ViteDevServer, session: Session, logg
     async load(context) {
       const run = await session.startRun(`collection ${context.collection}`)
       let isLoading = true
-      const resolve: Resolve = async (file, text) => {
+      const resolve: ResolveText = async (file, text) => {
         // In dev, a loader reads a file again after each edit.
         const own = isLoading ? run : await session.untrackedRun()
         const resolved = await own.resolve(file, { ...factsOf(file), content: text })
@@ -104,7 +104,11 @@ async function resolveConfig(session: Session, files: Iterable<string>): Promise
 }
 
 /** For `glob()` and its kin. They skip a file whose digest is the same as last time, so it must cover the values. */
-function withResolvedEntries(context: LoaderContext, resolve: Resolve, config: string): LoaderContext {
+function withResolvedEntries(
+  context: CollectionContext,
+  resolve: ResolveText,
+  config: string,
+): CollectionContext {
   const resolvedTexts = new Map<string, string>()
   const entryTypes = Array.from(context.entryTypes, ([ending, type]) => {
     const getEntryInfo: typeof type.getEntryInfo = async (file) => {
@@ -125,9 +129,9 @@ function withResolvedEntries(context: LoaderContext, resolve: Resolve, config: s
 }
 
 /** `file()` parses its file itself, and keeps nothing from earlier builds. */
-function loadFile(loader: Loader, context: LoaderContext, resolve: Resolve): Promise<void> {
+function loadFile(loader: Loader, context: CollectionContext, resolve: ResolveText): Promise<void> {
   const { watcher: own } = context
-  const watcher: LoaderContext['watcher'] = own && {
+  const watcher: CollectionContext['watcher'] = own && {
     add: (file) => own.add(file),
     on: (event, listener) => own.on(event, (file) => withResolvedRead(resolve, () => listener(file))),
   }

@@ -4,8 +4,9 @@ import type { Plugin } from 'vite'
 import type { Logger } from '../../build/run.ts'
 import { NAME, Session } from '../../build/session.ts'
 import { vitePlugin } from '../../bundlers/vite/index.ts'
-import type { Framework, ViteEnvironment } from '../../bundlers/vite/setup.ts'
-import { combine, PlaceholderError } from '../../core/text/error.ts'
+import type { ViteFramework, ViteEnvironment } from '../../bundlers/vite/setup.ts'
+import { fault } from '../../core/text/diagnostic.ts'
+import { combine } from '../../core/text/error.ts'
 import { readIfPresent } from '../../files/content.ts'
 import { FileText } from '../../core/text/file-text.ts'
 import { ASTRO } from '../../hosts/astro.ts'
@@ -13,6 +14,7 @@ import type { Options } from '../../workspace/options.ts'
 import { writtenOutput } from '../../files/output.ts'
 import { isInside } from '../../files/paths.ts'
 import type { FileFacts } from '../../workspace/project.ts'
+import { frameworksIn } from '../on-vite.ts'
 import { resolveCollections, restartOnChange } from './collections.ts'
 import { diskReadPlugins } from './reads.ts'
 
@@ -50,7 +52,7 @@ function setUp(options: Options | undefined, context: SetupContext): void {
   // A preview serves what is built already.
   if (command === 'preview') return
   let { config } = context
-  const framework: Framework = { destinationOf, plugins: diskReadPlugins }
+  const framework: ViteFramework = { destinationOf, plugins: diskReadPlugins }
   const restartTrigger = fileURLToPath(new URL(`.astro/${NAME}`, config.root))
   let hasServer = false
 
@@ -113,7 +115,7 @@ function setUp(options: Options | undefined, context: SetupContext): void {
   }
   context.addWatchFile(restartTrigger)
   context.updateConfig({
-    vite: { plugins: [sessionPlugin, vitePlugin(options, framework)] },
+    vite: { plugins: [sessionPlugin, vitePlugin(options, (vite) => [framework, ...frameworksIn(vite)])] },
     integrations: [last],
   })
 }
@@ -125,7 +127,8 @@ function refuseComputedPrerender(root: string, name: string): void {
     source.text,
   )
   if (!found) return
-  const message =
-    'Astro reads "prerender" before any plugin runs\nWrite true or false, or set route.prerender in the hook astro:route:setup, with loadEnvironment().'
-  throw combine([new PlaceholderError('unsupported', message, { location: source.locate(found.index) })])
+  const message = 'Astro reads "prerender" before any plugin runs'
+  const hint =
+    'Write true or false, or set route.prerender in the hook astro:route:setup, with loadEnvironment().'
+  throw combine([fault('unsupported', message, { location: source.locate(found.index), hint })])
 }

@@ -9,14 +9,14 @@ import type { FileFacts } from '../../workspace/project.ts'
 import { isStylesheet, languageOf, pathPattern } from '../../core/rewrite/file-types.ts'
 
 /** The resolved text of a file, or its own if there is nothing to resolve. */
-export type Resolve = (file: string, text: string) => Promise<string>
+export type ResolveText = (file: string, text: string) => Promise<string>
 
 /**
  * Calls a function of Astro's that starts by reading a file, and has no way to be given its text. That one read
  * gets the resolved text. No other code can run before `readFile` is back, since nothing is awaited in between.
  * Should Astro come to read otherwise, the check of the output finds the placeholders.
  */
-export function withResolvedRead<T>(resolve: Resolve, start: () => T): T {
+export function withResolvedRead<T>(resolve: ResolveText, start: () => T): T {
   const { readFile } = fs.promises
   const read = async (file: string | URL): Promise<string> =>
     resolve(file instanceof URL ? fileURLToPath(file) : file, await readFile(file, 'utf8'))

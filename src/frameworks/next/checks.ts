@@ -10,7 +10,7 @@ import type { Run } from '../../build/run.ts'
 import { filesIn } from '../../files/walk.ts'
 import { writeFile } from '../../files/write-file.ts'
 
-export interface Build {
+export interface NextBuild {
   options: Options
   root: string
   distDir: string
@@ -53,7 +53,7 @@ export async function warnInDev(root: string, options: Options): Promise<void> {
 }
 
 /** Runs when Next.js has compiled, and has not yet prerendered. */
-export async function finishBuild(build: Build): Promise<void> {
+export async function finishBuild(build: NextBuild): Promise<void> {
   const { root, options } = build
   const error = await findFaults(await sessionFor(root, options, 'production').startRun(), root)
   if (error) {
@@ -91,7 +91,7 @@ async function restoreSources(distDir: string, originals: Originals): Promise<vo
 }
 
 /** Checks all that Next.js has written, in a process of its own. */
-export async function checkBuild(build: Build): Promise<void> {
+export async function checkBuild(build: NextBuild): Promise<void> {
   const { root, options } = build
   const session = sessionFor(root, options, 'production')
   const compiled = await session.startRun()
@@ -111,7 +111,7 @@ export async function checkBuild(build: Build): Promise<void> {
   process.exit(error ? 1 : 0)
 }
 
-function outputsOf({ root, distDir, exportDir }: Build): Output[] {
+function outputsOf({ root, distDir, exportDir }: NextBuild): Output[] {
   if (exportDir) return [writtenOutput(path.resolve(root, exportDir), 'browser')]
   const server = writtenOutput(path.join(distDir, 'server'), 'server')
   // The Pages Router keeps the props of a prerendered page beside its code. Routes may be written in the config.

@@ -2,7 +2,7 @@ import path from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Compiler } from 'webpack'
 import { NAME, Session } from '../../build/session.ts'
-import type { Framework } from '../../bundlers/webpack/framework.ts'
+import type { WebpackFramework } from '../../bundlers/webpack/framework.ts'
 import { audienceInNext, NEXT_FACTS, SharedFolder } from '../../bundlers/webpack/next.ts'
 import { attachToRspack } from '../../bundlers/webpack/rspack.ts'
 import { attachToWebpack } from '../../bundlers/webpack/webpack.ts'
@@ -94,7 +94,7 @@ function extendConfig(config: NextConfig, options: Options, root: string): NextC
 function attach(compiler: Compiler, session: Session, context: WebpackContext, distDir: string): void {
   const { dir, dev, isServer, nextRuntime } = context
   const shared = dev ? undefined : new SharedFolder(path.resolve(dir, distDir))
-  const framework: Framework = {
+  const framework: WebpackFramework = {
     session: () => session,
     name: nextRuntime ?? 'client',
     finishesOutput: true,

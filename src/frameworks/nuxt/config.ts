@@ -8,7 +8,7 @@ import { OPT_OUT } from '../../core/rewrite/opt-outs.ts'
 import type { Nuxt } from './types.ts'
 
 /** A string within the config. */
-interface Entry {
+interface ConfigString {
   text: string
   /** The keys that lead to it, joined by dots. */
   option: string
@@ -30,7 +30,7 @@ const ON_SERVER =
 export async function resolveConfig({ options }: Nuxt, run: Run): Promise<void> {
   const { project } = run
   const { prefix } = project.settings.syntax
-  let merged: Entry[] | undefined
+  let merged: ConfigString[] | undefined
 
   for (const [index, { configFile, config }] of options._layers.entries()) {
     const file = index === 0 ? options._nuxtConfigFile : configFile
@@ -44,7 +44,7 @@ export async function resolveConfig({ options }: Nuxt, run: Run): Promise<void> 
 }
 
 /** Writes each entry's value into the config. The result stands for the whole file. */
-async function resolveEntries(run: Run, file: string, entries: Entry[]): Promise<ResolvedFile> {
+async function resolveEntries(run: Run, file: string, entries: ConfigString[]): Promise<ResolvedFile> {
   const { project } = run
   // Read as a script, the file tells where each placeholder stands, and which of them a comment exempts.
   const written = (await project.inspect(file, readIfPresent(file) ?? '', { audience: 'trusted' }))!
@@ -83,13 +83,13 @@ function isAfterKey(text: string, offset: number, key: string): boolean {
   return text.slice(text.lastIndexOf('\n', offset) + 1, offset).includes(key)
 }
 
-function factsOf(entry: Entry): FileFacts {
+function factsOf(entry: ConfigString): FileFacts {
   const audience = ON_SERVER.test(entry.option) ? 'server' : 'browser'
   return { audience, language: languageIn(entry), isParsedLater: true }
 }
 
 /** Nuxt escapes most strings for the place that it writes them to. These are code, and it takes them as they are. */
-function languageIn({ option, container, key }: Entry): LanguageName {
+function languageIn({ option, container, key }: ConfigString): LanguageName {
   const [, element] =
     /^app\.head\.(script|style|noscript)\.\d+(\.(innerHTML|textContent|children))?$/.exec(option) ?? []
   if (element === 'noscript') return key === 'textContent' ? 'text' : 'html'
@@ -110,12 +110,12 @@ function* stringsIn(
   prefix: string,
   keys: string[] = [],
   above: object[] = [],
-): Generator<Entry> {
+): Generator<ConfigString> {
   for (const [key, value] of Object.entries(container) as Array<[string, unknown]>) {
     const option = [...keys, key].join('.')
     if (SKIPPED.test(option)) continue
     if (typeof value === 'string' && value.includes(prefix))
-      yield { text: value, option, container: container as Entry['container'], key }
+      yield { text: value, option, container: container as ConfigString['container'], key }
     else if (isData(value) && !above.includes(value))
       yield* stringsIn(value, prefix, [...keys, key], [...above, container])
   }

@@ -2,7 +2,7 @@ import path from 'node:path'
 import type { Plugin } from 'vite'
 import { NAME, Session } from '../../build/session.ts'
 import { vitePlugin } from '../../bundlers/vite/index.ts'
-import type { Target } from '../../bundlers/vite/setup.ts'
+import type { Target, ViteFramework } from '../../bundlers/vite/setup.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
 import type { App } from '../../deferred/delivery.ts'
 import { NUXT } from '../../hosts/nuxt.ts'
@@ -12,6 +12,7 @@ import { isInside } from '../../files/paths.ts'
 import type { Run } from '../../build/run.ts'
 import { isScript, languageOf } from '../../core/rewrite/file-types.ts'
 import type { ProjectFacts } from '../../workspace/settings.ts'
+import { frameworksIn } from '../on-vite.ts'
 import { resolveConfig } from './config.ts'
 import { restartOnChange } from './restart.ts'
 import { componentBeforeStyles, resolveScannedFiles } from './scanned.ts'
@@ -57,11 +58,12 @@ async function setUp(nuxt: Nuxt, inline: Options): Promise<void> {
 
   nuxt.hook('nitro:init', (nitro) => {
     resolveServerCode(nuxt, nitro, session, outside)
-    const plugin = vitePlugin(undefined, {
+    const framework: ViteFramework = {
       session,
       plugins: (target) =>
         dev ? [] : [componentBeforeStyles(target), clientBuild(nuxt, nitro, target, early)],
-    })
+    }
+    const plugin = vitePlugin(undefined, (config) => [framework, ...frameworksIn(config)])
     nuxt.hook('vite:extend', ({ config }) => void config.plugins.unshift(plugin))
     if (!dev) return
     // A dev server lives on after a fault in the config, so that it sees the file being mended.

@@ -8,7 +8,7 @@ import { withoutQuery } from '../../files/paths.ts'
 import type { Project } from '../../workspace/project.ts'
 import type { Run } from '../../build/run.ts'
 import { writeFile } from '../../files/write-file.ts'
-import type { Nuxt, Page } from './types.ts'
+import type { Nuxt, NuxtPage } from './types.ts'
 
 /** Nuxt reads some of the app's files from disk itself, past Vite. It must get them resolved too. */
 export async function resolveScannedFiles(nuxt: Nuxt, run: Run): Promise<void> {
@@ -47,7 +47,8 @@ async function resolvedText(project: Project, file: string | undefined): Promise
 /** The routes take their paths and names from each page's `definePageMeta()`, between these two hooks. */
 function resolvePageMeta(nuxt: Nuxt, project: Project): void {
   const lent = new Set<string>()
-  const flatten = (pages: Page[] = []): Page[] => pages.flatMap((page) => [page, ...flatten(page.children)])
+  const flatten = (pages: NuxtPage[] = []): NuxtPage[] =>
+    pages.flatMap((page) => [page, ...flatten(page.children)])
 
   nuxt.hook('pages:extend', async (pages) => {
     for (const { file } of flatten(pages)) {

@@ -18,8 +18,8 @@ export interface Nuxt extends Hookable<NuxtHooks> {
 
 interface NuxtHooks {
   'app:templates': (app: NuxtApp) => Done
-  'pages:extend': (pages: Page[]) => Done
-  'pages:resolved': (pages: Page[]) => Done
+  'pages:extend': (pages: NuxtPage[]) => Done
+  'pages:resolved': (pages: NuxtPage[]) => Done
   'vite:extend': (context: { config: { plugins: unknown[] } }) => Done
   'nitro:init': (nitro: Nitro) => Done
   'build:before': () => Done
@@ -59,9 +59,9 @@ export interface NuxtApp {
   }>
 }
 
-export interface Page {
+export interface NuxtPage {
   file?: string
-  children?: Page[]
+  children?: NuxtPage[]
 }
 
 export interface Nitro {

@@ -9,7 +9,7 @@ import type { Ready } from '../../workspace/project.ts'
 import { globOf } from '../../workspace/sources/locations.ts'
 
 /** One place that asks for a key. */
-export interface Site {
+export interface KeyUse {
   location?: Location
   /** The key whose value refers to it. */
   via?: string
@@ -36,7 +36,7 @@ export class KeyUses {
   readonly dormant: Set<string> = new Set()
   /** Keys that are spelled with a secret, and cannot be shown. */
   readonly hidden: Set<string> = new Set()
-  readonly #sites = new Map<string, Site[]>()
+  readonly #sites = new Map<string, KeyUse[]>()
   /** Keys whose definitions are still to be read. A queue, as references can run deeper than the stack. */
   readonly #pending: string[] = []
   readonly #catalog: Catalog
@@ -47,20 +47,20 @@ export class KeyUses {
     this.#resolver = resolver
   }
 
-  inOrder(): Array<[key: string, sites: Site[]]> {
+  inOrder(): Array<[key: string, sites: KeyUse[]]> {
     return [...this.#sites].toSorted(([a], [b]) => (a < b ? -1 : 1))
   }
 
-  addKey(key: string, site: Site): void {
+  addKey(key: string, site: KeyUse): void {
     this.addParts([{ key: [key] }], site)
   }
 
-  addParts(parts: readonly Part[], site: Site): void {
+  addParts(parts: readonly Part[], site: KeyUse): void {
     this.#readParts(parts, site)
     while (this.#pending.length > 0) this.#readDefinitions(this.#pending.pop()!)
   }
 
-  #note(key: string, { isGroup, ...site }: Site): void {
+  #note(key: string, { isGroup, ...site }: KeyUse): void {
     if (isGroup) {
       const below = this.#catalog.keysBelow(key)
       this.globs.add(`${key}.*`)
@@ -77,11 +77,11 @@ export class KeyUses {
     this.#sites.get(key)!.push({ ...site, fallback })
   }
 
-  #readParts(parts: readonly Part[], site: Site): void {
+  #readParts(parts: readonly Part[], site: KeyUse): void {
     for (const part of parts) if (typeof part === 'object') this.#readPlaceholder(part, site)
   }
 
-  #readPlaceholder({ whole, key: keyParts, fallback }: Placeholder, site: Site): void {
+  #readPlaceholder({ whole, key: keyParts, fallback }: Placeholder, site: KeyUse): void {
     if (whole !== undefined && this.#resolver.has(whole)) return this.#note(whole, site)
     this.#readParts(keyParts, { ...site, isGroup: false })
     // In a dotenv value, a `$NAME` that is not set today can be a part of a key.
@@ -98,7 +98,7 @@ export class KeyUses {
 
   #readDefinitions(key: string): void {
     const matches = this.#catalog.matches(key)
-    const siteIn = (match: Match): Site => ({
+    const siteIn = (match: Match): KeyUse => ({
       location: match.location,
       via: key,
       isInSecret: this.#catalog.isSecret(key, match),
@@ -123,7 +123,7 @@ export class KeyUses {
   }
 
   /** A variable of a dotenv value, as the placeholder that asks for the same key. */
-  #asPlaceholder({ name, operator, operand, isBare, written }: Variable, match: Match, site: Site): Part {
+  #asPlaceholder({ name, operator, operand, isBare, written }: Variable, match: Match, site: KeyUse): Part {
     const [first] = name
     if (isBare && !this.#catalog.matches(first as string).some(({ key }) => key === first)) {
       if (!site.isInSecret) this.dormant.add(first as string)

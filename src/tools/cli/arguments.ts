@@ -27,12 +27,12 @@ export class UsageError extends Error {
   }
 }
 
-export type Request =
+export type Invocation =
   | { wants: 'version' }
   | { wants: 'help'; command?: string }
   | ({ wants: 'run'; command: string } & Arguments)
 
-export function parseArguments(args: string[]): Request {
+export function parseArguments(args: string[]): Invocation {
   checkFlags(args)
   const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true })
   if (values.version) return { wants: 'version' }

@@ -10,7 +10,7 @@ export interface TransformOptions {
   transformerConfig: unknown
 }
 
-export interface Transformed {
+export interface JestOutput {
   code: string
   map?: object | string | null
 }
@@ -21,8 +21,8 @@ export interface Transformer {
   readonly canInstrument?: boolean
   getCacheKey?: Method<string>
   getCacheKeyAsync?: Method<Promise<string>>
-  process?: Method<Transformed>
-  processAsync?: Method<Promise<Transformed>>
+  process?: Method<JestOutput>
+  processAsync?: Method<Promise<JestOutput>>
 }
 
 type Exports = Transformer & { default?: Exports; createTransformer?: (options: unknown) => Transformer }

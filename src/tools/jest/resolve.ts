@@ -7,7 +7,7 @@ import { languageOf } from '../../core/rewrite/file-types.ts'
 import { withTypesOfCalls } from '../../build/typed-literals.ts'
 import { Workspace } from '../../workspace/workspace.ts'
 
-export interface Request {
+export interface FileRequest {
   source: string
   file: string
   rootDir: string
@@ -22,7 +22,7 @@ export interface Resolved {
 
 const INLINE_ENTRY = createRequire(import.meta.url).resolve('unplugin-placeholders/inline')
 
-export async function resolve(request: Request): Promise<{ resolved?: Resolved; warnings: string[] }> {
+export async function resolve(request: FileRequest): Promise<{ resolved?: Resolved; warnings: string[] }> {
   const { source, file, rootDir, options } = request
   const workspace = Workspace.shared(options, { root: rootDir, mode: process.env.NODE_ENV || 'test' })
   // A `globalSetup` may set variables after its own file was transformed.

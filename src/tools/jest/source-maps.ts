@@ -1,5 +1,5 @@
 import remapping from '@jridgewell/remapping'
-import { errorForJest, type Transformed } from './next-transformer.ts'
+import { errorForJest, type JestOutput } from './next-transformer.ts'
 
 const INLINE_MAP = /\n?\/\/# sourceMappingURL=data:application\/json;[\w=;-]*base64,([\w+/=]+)\s*$/
 
@@ -8,7 +8,7 @@ export function withInlineMap(code: string, map: string): string {
 }
 
 /** Makes a transformer's map lead back past the resolved text, to the source. */
-export function joinMaps(output: Transformed, ownMap: string, source: string): Transformed {
+export function joinMaps(output: JestOutput, ownMap: string, source: string): JestOutput {
   const inline = INLINE_MAP.exec(output.code)
   const given = output.map || (inline && Buffer.from(inline[1]!, 'base64').toString())
   if (!given) return output

@@ -8,7 +8,7 @@ import {
 } from 'node:worker_threads'
 import { messageOf } from '../../core/text/error.ts'
 import { errorForJest } from './next-transformer.ts'
-import type { Request, Resolved } from './resolve.ts'
+import type { FileRequest, Resolved } from './resolve.ts'
 
 // Jest's require() cannot wait for a promise, and loading the configuration is async. So a second thread runs
 // this same file and does the work, while Jest's thread sleeps until the answer is there.
@@ -33,7 +33,7 @@ interface Reply {
 let channel: Channel | undefined
 
 /** Nothing means that the file stays as it is. Warnings are printed, and faults are thrown. */
-export function resolveInThread(request: Request): Resolved | undefined {
+export function resolveInThread(request: FileRequest): Resolved | undefined {
   const { port, signal } = (channel ??= start())
   Atomics.store(signal, 0, 0)
   // Options that hold a function would not pass, and Jest's own workers get them as JSON too.

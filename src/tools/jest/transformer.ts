@@ -3,7 +3,7 @@ import type { Options } from '../../workspace/options.ts'
 import { languageOf } from '../../core/rewrite/file-types.ts'
 import {
   loadTransformer,
-  type Transformed,
+  type JestOutput,
   type TransformOptions,
   type Transformer,
 } from './next-transformer.ts'
@@ -23,7 +23,7 @@ interface Step {
   /** The arguments for each of its methods. */
   input: [text: string, file: string, options: TransformOptions]
   cacheKey: (inner: string | undefined) => string
-  finish: (output: Transformed) => Transformed
+  finish: (output: JestOutput) => JestOutput
 }
 
 /** Jest parses a JSON module itself. */

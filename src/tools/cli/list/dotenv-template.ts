@@ -1,5 +1,5 @@
 import { describeDeclaration } from '../../../core/environment/declarations.ts'
-import type { KeyUses, Site } from '../../../service/keys/key-uses.ts'
+import type { KeyUses, KeyUse } from '../../../service/keys/key-uses.ts'
 import type { Mode } from '../../../service/mode.ts'
 import type { Answer } from '../answer.ts'
 import { lines, visible } from '../terminal.ts'
@@ -51,7 +51,7 @@ function printVariable(
 }
 
 /** Without lines, so that the file does not change with every edit. */
-function placesOf(sites: Site[]): string {
+function placesOf(sites: KeyUse[]): string {
   const places = [
     ...new Set(sites.map(({ via, location, option }) => via ?? location?.file ?? `option ${option}`)),
   ]

@@ -1,7 +1,7 @@
 import { type Declaration, describeDeclaration, needsValue } from '../../../core/environment/declarations.ts'
 import type { Origin } from '../../../core/environment/explain.ts'
 import { formatLocation } from '../../../core/text/range.ts'
-import type { KeyUses, Site } from '../../../service/keys/key-uses.ts'
+import type { KeyUses, KeyUse } from '../../../service/keys/key-uses.ts'
 import { unusedDefinitions } from '../../../service/keys/unused.ts'
 import type { Mode } from '../../../service/mode.ts'
 import { type Answer, locationAsJson, originAsJson, printOrigin } from '../answer.ts'
@@ -15,7 +15,7 @@ interface ListedKey {
   deferred: boolean
   origin?: Origin
   declaration?: Declaration
-  sites: Site[]
+  sites: KeyUse[]
 }
 
 /** Shows where each value comes from, and never the value. */
@@ -68,7 +68,7 @@ function print(entries: ListedKey[], unused: Origin[]): string {
     if (!origin) return (sites.some((site) => asksForValue(site, declaration)) ? red : dim)('not set')
     return green(visible(printOrigin(origin))) + (origin.name === key ? '' : dim(` ${visible(origin.name)}`))
   }
-  function usedIn({ location, via, option }: Site, { declaration }: ListedKey): string {
+  function usedIn({ location, via, option }: KeyUse, { declaration }: ListedKey): string {
     const about = option === 'schema' && declaration && describeDeclaration(declaration)
     const words = [
       location && cyan(visible(formatLocation(location))),
@@ -95,7 +95,7 @@ function print(entries: ListedKey[], unused: Origin[]): string {
   return lines([...table, '', yellow('Defined and never used:'), ...definitions, dim(OTHER_READERS)])
 }
 
-function asksForValue({ option, fallback, isInDefault }: Site, declaration?: Declaration): boolean {
+function asksForValue({ option, fallback, isInDefault }: KeyUse, declaration?: Declaration): boolean {
   if (option === 'schema') return declaration !== undefined && needsValue(declaration)
   return fallback === undefined && !isInDefault
 }

@@ -6,7 +6,7 @@ import { variableFor } from '../../../core/environment/relaxed-names.ts'
 import { formatOf } from '../../../core/formats/index.ts'
 import { MASK } from '../../../core/placeholder/resolver.ts'
 import { isKey } from '../../../core/placeholder/syntax.ts'
-import type { KeyUses, Site } from '../../../service/keys/key-uses.ts'
+import type { KeyUses, KeyUse } from '../../../service/keys/key-uses.ts'
 import type { Mode } from '../../../service/mode.ts'
 
 /** A variable that someone can set, for all the spellings of its key. */
@@ -17,7 +17,7 @@ export interface ListedVariable {
   /** The default as it is written, if there is only one and it is no secret. */
   fallback?: string
   declaration?: Declaration
-  sites: Site[]
+  sites: KeyUse[]
 }
 
 /** What these hold is gone when someone starts afresh. */
@@ -25,7 +25,7 @@ const PERSONAL: readonly SourceKind[] = ['process', 'tools', 'command-line', 'do
 
 /** The variables of the keys in use. The answer owes nothing to this machine's variables and dotenv files. */
 export async function listVariables(uses: KeyUses, mode: Mode): Promise<ListedVariable[]> {
-  const byName = new Map<string, Array<[key: string, sites: Site[]]>>()
+  const byName = new Map<string, Array<[key: string, sites: KeyUse[]]>>()
   for (const use of uses.inOrder()) {
     const [key] = use
     // No variable outranks an override, and nobody has to set a built-in.
@@ -41,7 +41,7 @@ export async function listVariables(uses: KeyUses, mode: Mode): Promise<ListedVa
 
 async function describe(
   name: string,
-  spellings: ReadonlyArray<[key: string, sites: Site[]]>,
+  spellings: ReadonlyArray<[key: string, sites: KeyUse[]]>,
   mode: Mode,
 ): Promise<ListedVariable> {
   const { catalog, requiredProperties } = mode.env

@@ -2,18 +2,19 @@ import { createUnplugin, type UnpluginInstance, type UnpluginOptions } from 'unp
 import type { Compiler } from 'webpack'
 import { PlaceholderError } from '../core/text/error.ts'
 import type { Options } from '../workspace/options.ts'
-import { setUpEsbuild } from './esbuild/plugin.ts'
-import { rolldownPlugin } from './rollup/rolldown.ts'
-import { rollupPlugin } from './rollup/rollup.ts'
+import { setUpEsbuild } from '../bundlers/esbuild/plugin.ts'
+import { rolldownPlugin } from '../bundlers/rollup/rolldown.ts'
+import { rollupPlugin } from '../bundlers/rollup/rollup.ts'
 import { NAME } from '../build/session.ts'
-import { vitePlugin } from './vite/index.ts'
-import { applyToRspack } from './webpack/rspack.ts'
-import { applyToWebpack } from './webpack/webpack.ts'
+import { vitePlugin } from '../bundlers/vite/index.ts'
+import { applyToRspack } from '../bundlers/webpack/rspack.ts'
+import { applyToWebpack } from '../bundlers/webpack/webpack.ts'
+import { frameworksOnVite } from './on-vite.ts'
 
-type Host = (options: Options | undefined) => Omit<UnpluginOptions, 'name'>
+type Adapter = (options: Options | undefined) => Omit<UnpluginOptions, 'name'>
 
-const HOSTS: Record<string, Host> = {
-  vite: (options) => ({ vite: vitePlugin(options) }),
+const ADAPTERS: Record<string, Adapter> = {
+  vite: (options) => ({ vite: vitePlugin(options, frameworksOnVite) }),
   rollup: (options) => ({ rollup: rollupPlugin(options) }),
   rolldown: (options) => ({ rolldown: rolldownPlugin(options) }),
   webpack: (options) => ({ webpack: (compiler) => applyToWebpack(compiler, options) }),
@@ -25,11 +26,11 @@ const HOSTS: Record<string, Host> = {
 /** The plugin for each bundler: `unplugin.vite(options)`, `unplugin.webpack(options)` and so on. */
 export const unplugin: UnpluginInstance<Options | undefined, false> = createUnplugin(
   (options, { framework }) => {
-    const host = HOSTS[framework]
-    if (host) return { name: NAME, ...host(options) }
+    const adapter = ADAPTERS[framework]
+    if (adapter) return { name: NAME, ...adapter(options) }
     throw new PlaceholderError(
       'unsupported',
-      `${framework} is not supported. Use one of: ${Object.keys(HOSTS).join(', ')}.`,
+      `${framework} is not supported. Use one of: ${Object.keys(ADAPTERS).join(', ')}.`,
     )
   },
 )
