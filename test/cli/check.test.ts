@@ -146,3 +146,12 @@ test('GitHub gets escaped annotations, with paths from its workspace', () => {
   expect(json().faults).toHaveLength(1)
   expect(stderr).toMatch(expected)
 })
+
+test('the secrets of all modes are masked whole', () => {
+  const app = createApp({
+    '.env.a': 'DB_PASSWORD=hunter2-1234',
+    '.env.b': 'DB_PASSWORD=hunter2-1234-rest',
+    'a.js': `['$<nope>', 'hunter2-1234-rest']`,
+  })
+  expect(placeholders(app, 'check --mode a --mode b').stdout).toContain(`['$<nope>', '••••••']`)
+})

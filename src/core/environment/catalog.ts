@@ -15,7 +15,13 @@ import { checkAgainstModes, type Modes } from './other-modes.ts'
 import type { PropertyReader } from './property-reader.ts'
 import type { ComputedProperty } from './property-source.ts'
 import type { PropertySources } from './property-sources.ts'
-import { maskSecrets, type SearchableSecret, SecretValues, SHORTEST_SEARCHABLE } from './secret-values.ts'
+import {
+  createRedactor,
+  maskSecrets,
+  type SearchableSecret,
+  SecretValues,
+  SHORTEST_SEARCHABLE,
+} from './secret-values.ts'
 import type { KeyTest } from './key-globs.ts'
 import { hasSecretForm, type NameKind, ruleFor } from './secret-forms.ts'
 import type { SecretRules } from './secrets.ts'
@@ -130,6 +136,14 @@ export class Catalog {
   /** Masks secrets in text that we did not write, such as a line of code or a validator's message. */
   redactor(): (text: string) => string {
     return (text) => this.#secretValues().redact(text)
+  }
+
+  /** The same for several modes at once. One after the other, a mask could break up a longer secret. */
+  static redactorOf(catalogs: readonly Catalog[]): (text: string) => string {
+    let redact: ((text: string) => string) | undefined
+    // Computed secrets are known only once the files are resolved.
+    return (text) =>
+      (redact ??= createRedactor(catalogs.flatMap((each) => each.#secretValues().masked)))(text)
   }
 
   /** The message of an error that the user's own code threw while it held the values in `trace`. */

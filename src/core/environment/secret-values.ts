@@ -26,11 +26,13 @@ export class SecretValues {
   readonly searchable: Map<string, SearchableSecret> = new Map()
   /** The files that define a secret. */
   readonly files: Set<string> = new Set()
+  /** What no message may show. */
+  readonly masked: string[] = []
+  /** Masks secrets in text that we did not write, such as a line of code or a validator's message. */
+  readonly redact: (text: string) => string
   readonly #searchable: Search
-  readonly #masked: Search
 
   constructor(definitions: Iterable<Match>, rules: SecretRules, resolve: Resolve) {
-    const masked: string[] = []
     const shared: string[] = []
     for (const match of definitions) {
       const { key, location } = match
@@ -48,13 +50,13 @@ export class SecretValues {
       // A broken reference is no secret, and the message about it must show it.
       if (!resolved && raw.startsWith('$')) continue
       const passwords = passwordsIn(value)
-      masked.push(value, ...passwords)
+      this.masked.push(value, ...passwords)
       if (!pointsAtSecret(key)) this.#add(key, value)
       for (const password of passwords) this.#add(key, password)
     }
     for (const value of shared) this.searchable.delete(value)
     this.#searchable = new Search(this.searchable.keys(), SHORTEST_SEARCHABLE)
-    this.#masked = new Search(masked, SHORTEST_MASKED)
+    this.redact = createRedactor(this.masked)
   }
 
   #add(key: string, value: string): void {
@@ -67,11 +69,14 @@ export class SecretValues {
     for (const [, value] of this.#searchable.in(text)) return this.searchable.get(value)!.key
     return undefined
   }
+}
 
-  /** Masks secrets in text that we did not write, such as a line of code or a validator's message. */
-  redact(text: string): string {
+/** Masks these values in a text. Where one starts another, the longer goes whole. */
+export function createRedactor(values: Iterable<string>): (text: string) => string {
+  const search = new Search(values, SHORTEST_MASKED)
+  return (text) => {
     let [result, done] = ['', 0]
-    for (const [at, value] of this.#masked.in(text)) {
+    for (const [at, value] of search.in(text)) {
       if (isWordInContext(text, at, value)) continue
       result += text.slice(done, at) + MASK
       done = at + value.length

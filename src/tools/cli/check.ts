@@ -1,3 +1,4 @@
+import { Catalog } from '../../core/environment/catalog.ts'
 import { type Diagnostic, isFault } from '../../core/text/diagnostic.ts'
 import { diagnose, faultsWhenServed, inspectAsBuild } from '../../service/check.ts'
 import { findFiles } from '../../service/keys/files.ts'
@@ -15,8 +16,7 @@ export const check: Command = async (args) => {
     return new CheckReport(settings.root, args.modes).add(brokenSettings).toResult(args)
 
   const loaded = await Promise.all(projects.map((project) => project.load()))
-  const redact = (text: string): string =>
-    loaded.reduce((rest, { env }) => env.catalog.redactor()(rest), text)
+  const redact = Catalog.redactorOf(loaded.map(({ env }) => env.catalog))
   const found = findFiles(projects[0]!, args.operands, args.root)
   const modes = projects.map(({ mode }) => mode)
   const report = new CheckReport(settings.root, modes, redact).add(found.faults)
