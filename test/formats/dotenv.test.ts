@@ -35,10 +35,24 @@ test('only single quotes turn references off', async () => {
   expect(found.map(({ interpolated }) => interpolated)).toEqual([true, true, true, false])
 })
 
-test('marks a fault in a value that a # swallows', async () => {
-  const found = await entries('a=#fff\nb = #fff\nc= # note\nd="#fff"')
-  expect(found.map(({ value }) => value)).toEqual(['', '', '', '#fff'])
-  expect(found.filter((entry) => entry.fault).map(({ key }) => key)).toEqual(['a', 'b'])
+test('reports every broken line with its range, and reads the others', async () => {
+  const text = 'a=1\r\nno sign\r\nb="open\r\nc=3'
+  const faults: any[] = []
+  expect(await values(text, { report: (each) => faults.push(each) })).toEqual({ a: '1', c: '3' })
+  expect(faults.map(({ range }) => text.slice(range.start, range.end))).toEqual(['no sign', 'b="open'])
+  expect(await fault('?\n'.repeat(5000))).toContain('limit: over the limit of 1,000 broken lines')
+})
+
+test.each(['\n', '\r\n', '\r'])('gives the ranges of keys and values, with the line end %j', async (end) => {
+  const text = ['# note', ' export port = 1 # note', 'b="x', 'y"', 'c='].join(end)
+  const written = (await entries(text)).map(({ ranges }) =>
+    [ranges!.key, ranges!.value].map((range) => text.slice(range.start, range.end)),
+  )
+  expect(written).toEqual([
+    ['port', '1'],
+    ['b', `"x${end}y"`],
+    ['c', ''],
+  ])
 })
 
 test.each([

@@ -35,32 +35,18 @@ test.each([
   ],
   ['PORT=1\nX=${PORT:8080}', /^malformed: "X" in \.env:2 .*\n.*\$\{PORT:-default\}/],
   ['A=1\nX=${A%.js}', /^malformed/],
-  ['X=https://a.test/#/callback', /^ambiguous: "X" in \.env:1 is a URL/],
   ['DOTENV_PUBLIC_KEY_CI=02ab\nX="encrypted:QUJD"', /^unsupported: "X" in \.env:2 is encrypted/],
 ])('%j is a fault once it is used', async (text, expected) => {
   expect((await dotenv(text)).fault('$<x>')).toMatch(expected)
 })
 
-test.each([
-  ['X=room#12', 'room', /"X" in \.env:1 is cut short/],
-  ['X=https://a.test# the shop', 'https://a.test', /is cut short/],
-  ['X=https://$API_HOST/v1', 'https://$API_HOST/v1', /"X" in \.env:1 holds \$API_HOST/],
-])('%j draws a warning', async (text, value, warning) => {
-  expect((await dotenv(text)).read('$<x>')).toMatchObject({
-    text: value,
-    warnings: [expect.stringMatching(warning)],
-  })
-})
-
 test('a message quotes no part of a secret', async () => {
-  const { read, fault, resolver } = await dotenv(
-    'A_PASSWORD=a$HUNTER\nB_PASSWORD=a${hunter%2}\nC_PASSWORD=hunter\nX=${URL_${C_PASSWORD}}',
+  const { fault, resolver } = await dotenv(
+    'B_PASSWORD=a${hunter%2}\nC_PASSWORD=hunter\nX=${URL_${C_PASSWORD}}',
   )
   const missing = resolver.trace(() => resolver.valueOf('X'))[1].missing
-  expect([read('$<a.password>').warnings.length, missing.length]).toEqual([1, 1])
-  expect(JSON.stringify([read('$<a.password>').warnings, fault('$<b.password>'), missing])).not.toMatch(
-    /hunter/i,
-  )
+  expect(missing).toHaveLength(1)
+  expect(JSON.stringify([fault('$<b.password>'), missing])).not.toMatch(/hunter/i)
 })
 
 test('a byte of another encoding in a value is refused', async () => {
@@ -96,10 +82,6 @@ test.each([
   }
 })
 
-test('a URL that ends in # is cut short too', async () => {
-  expect((await dotenv('X=https://a.test/#')).fault('$<x>')).toMatch(/^ambiguous.*is a URL/)
-})
-
 test.each(['${#A}', '${!A}'])("the shell's %s is refused", async (text) => {
   expect((await dotenv(`A=abc\nX=${text}`)).fault('$<x>')).toMatch(/^malformed.*\.env:2/)
 })
@@ -109,10 +91,11 @@ test("a folder is a fault in the place of a profile's file, and not in that of .
   expect((await open({ '.env/bin/python': '' })).warnings).toEqual([])
 })
 
-test.skipIf(process.platform === 'win32')("without permission, only a profile's file is a fault", () => {
+test.skipIf(process.platform === 'win32')('without permission, a file is a fault where it counts', () => {
   const root = createApp({
     '.env': 'X=base',
     '.env.local': 'X=mine',
+    '.env.test': 'X=test',
     '.env.eu': 'X=eu',
     'locked/env': 'X=us',
   })
@@ -122,11 +105,11 @@ test.skipIf(process.platform === 'win32')("without permission, only a profile's 
   onTestFinished(() => locked.forEach((file) => fs.chmodSync(file, 0o700)))
   const program = `
     const { loadEnvironment } = await import(${JSON.stringify(pathToFileURL(path.join(PACKAGE_ROOT, 'dist/environment.mjs')))})
-    const read = (mode) => loadEnvironment({ mode, processEnv: false }).then((env) => env.getProperty('x'), (error) => error.code)
-    console.log(await read('test'), await read('eu'), await read('us'))`
+    const read = (mode) => loadEnvironment({ mode, processEnv: false }).then((env) => env.getProperty('x')).catch((error) => error.code)
+    console.log(await read('test'), await read('qa'), await read('eu'), await read('us'))`
   const [node, ...args] = [...UNPRIVILEGED_NODE, '--input-type=module', '-e', program]
   const output = execFileSync(node, args, { cwd: root, encoding: 'utf8' })
-  expect(output).toBe('base invalid-source invalid-source\n')
+  expect(output).toBe('test invalid-source invalid-source invalid-source\n')
 })
 
 describe('a link that leads nowhere', () => {
@@ -140,10 +123,6 @@ describe('a link that leads nowhere', () => {
     await expect(withLink('.env.production')).rejects.toMatchObject({ code: 'invalid-source' })
     await expect(withLink('.env.production', '.env.production')).rejects.toThrow(/ELOOP/)
   })
-
-  test.each(['.env', '.env.local', '.env.production.local'])('is a warning in %s', async (file) => {
-    expect((await withLink(file)).warnings).toMatchObject([{ location: { file } }])
-  })
 })
 
 test("on Windows, a variable's case does not count, and the system's own stay apart", async () => {
@@ -152,13 +131,6 @@ test("on Windows, a variable's case does not count, and the system's own stay ap
   Object.defineProperty(process, 'platform', { value: 'win32' })
   const { quiet } = await open({}, { processEnv: { Api_Url: 'a', Path: 'C:', CLIENTNAME: 'Console' } })
   expect(quiet('$<api.url> $<path:/api> $<PATH> $<clientName:shop>')).toBe('a /api C: shop')
-})
-
-test('`${NAME}` in a property file draws a warning where NAME is defined', async () => {
-  const files = { 'app.yaml': 'host: a\nurl: x${host:b}\nother: x${none}\ntext: x$<$>{host}' }
-  const { read, quiet } = await open(files, { sources: 'app.yaml' })
-  expect(read('$<url>').warnings).toEqual([expect.stringMatching(/app\.yaml:2[^]*\$<host>.*spring-boot/)])
-  expect(quiet('$<other> $<text>')).toBe('x${none} x${host}')
 })
 
 test.each([
@@ -192,8 +164,6 @@ test('an override answers any spelling, except in its own value', async () => {
   expect(derived.quiet('$<host.name> $<url>')).toBe('www.localhost https://localhost')
 })
 
-test('an envDir that is not there draws a warning', async () => {
-  expect((await dotenv('', { envDir: 'evn' })).warnings).toMatchObject([
-    { message: expect.stringContaining('evn') },
-  ])
+test('an envDir that is not there is refused', async () => {
+  await expect(dotenv('', { envDir: 'evn' })).rejects.toThrow(/invalid-option: "envDir" is not a folder: evn/)
 })

@@ -1,4 +1,4 @@
-import { circular, neededNow, type PlaceholderError, tooLong, unresolved } from '../text/error.ts'
+import { circular, neededNow, PlaceholderError, tooLong, unresolved } from '../text/error.ts'
 import { asValue, Grammar, joined, type Part, type Piece, type Placeholder, tooDeep } from './grammar.ts'
 import { LIMITS } from '../text/limits.ts'
 import type { Syntax } from './syntax.ts'
@@ -246,8 +246,9 @@ export class Resolver {
       this.#resolved.set(key, reference)
       return reference
     } catch (error) {
-      if (isOutermost) this.#failed.set(key, error)
-      throw error
+      if (!isOutermost) throw error
+      this.#failed.set(key, isStackOverflow(error) ? tooManyReferences(label) : error)
+      throw this.#failed.get(key)
     } finally {
       this.#path.delete(key)
     }
@@ -275,6 +276,16 @@ export class Resolver {
       this.#trace = outer
     }
   }
+}
+
+/** A reference in a dotenv file takes so many calls that the stack may end before the limit is reached. */
+function isStackOverflow(error: unknown): boolean {
+  return error instanceof Error && error.message.endsWith('call stack size exceeded')
+}
+
+function tooManyReferences(key: string): PlaceholderError {
+  const hint = 'Let the value refer to the last of them directly.'
+  return new PlaceholderError('limit', `"${key}" passes through too many references`, { key, hint })
 }
 
 function isGroupType(type: string): boolean {

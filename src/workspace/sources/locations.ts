@@ -10,7 +10,7 @@ import { nameIn, pathOf } from '../../files/paths.ts'
 import type { Settings } from '../settings.ts'
 
 /** These follow `.env.` and name no mode: a machine's own values, dotenvx's keys, and editors' copies. */
-const NO_MODE = /(^|\.)(local|keys|vault|me|bak|backup|old|orig|sw[op])$|~$/
+const NO_MODE = /(^|\.)(local|keys|vault|me|bak|backup|old|orig|diff|patch|sw[op])$|~$/
 /** Nor do `.env.example` and its kin, or files in other formats. */
 const TEMPLATE =
   /(^|[._-])(examples?|samples?|template|te?mpl|tpl|dist|defaults?|schema)($|[._-])|(^|\.)([cm]?[jt]s|json|ya?ml|enc|gpg)$/
