@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { unsetSecrets } from '../../src/service/unset-secrets.ts'
 import type { Options } from '../../src/workspace/options.ts'
-import { Project } from '../../src/workspace/project.ts'
+import { Workspace } from '../../src/workspace/workspace.ts'
 import { createApp, type Files } from '../support/app.ts'
 
 const LONG = 'sample-value-0001'
@@ -9,7 +9,7 @@ const PEM = `-----BEGIN PRIVATE KEY-----\n${LONG}\n`
 
 async function resolve(code: string, files: Files, options: Options = {}, audience?: 'server') {
   const root = createApp(files)
-  const project = await Project.create({ root, processEnv: {}, ...options })
+  const project = await new Workspace({ root, processEnv: {}, ...options }).project()
   const source = `import { inline } from 'unplugin-placeholders/inline'\n${code}`
   const file = (await project.inspect(`${root}/a.js`, source, { audience }))!
   return { ...file, warnings: unsetSecrets(await project.ready(), [file]) }
