@@ -37,7 +37,7 @@ describe('the order of files', () => {
     expect(await orderOf(defining([...names, 'application-dev.yml']), { profiles: ['eu'] })).toEqual(names)
   })
 
-  test('puts an import above its document, and the files of profiles above all others', async () => {
+  test('puts an import above its document, and its variants above the files of profiles', async () => {
     const files = {
       ...defining([
         'b.yml',
@@ -52,8 +52,8 @@ describe('the order of files', () => {
       'sub/a.yml': 'x: 1\nspring.config.import: [c.yml, a.yml]',
     }
     expect(await orderOf(files)).toEqual([
-      'application-production.yml',
       'b-production.yml',
+      'application-production.yml',
       'application.properties',
       'late.yml',
       'b.yml',
@@ -72,7 +72,7 @@ describe('profiles', () => {
   }
 
   test.each<[Options, string]>([
-    [{}, 'dev cdn eu production common'],
+    [{ mode: 'test' }, 'dev common'],
     [{ processEnv: { STAGE: 'qa' } }, 'qa cdn eu production common'],
     [{ processEnv: { SPRING_PROFILES_ACTIVE: 'qa' } }, 'qa cdn eu production common'],
     [{ profiles: [] }, 'cdn eu production common'],
@@ -81,15 +81,35 @@ describe('profiles', () => {
     expect((await orderOf(files, options)).join(' ').replace(/application-|\.yml/g, '')).toBe(expected)
   })
 
-  test('that Maven would choose are left to the mode, with a warning if that names no file', async () => {
-    const maven = {
-      'application.yml': 'spring.profiles.active: @spring.profiles.active@',
-      'application-prod.yml': 'x: 1',
-    }
-    expect((await boot(maven)).warnings).toMatchObject([
-      { message: expect.stringContaining('there are: prod') },
+  test.each<[Files, RegExp]>([
+    [{ 'application.yml': 'spring.profiles.active: ${STAGE:dev}' }, /application\.yml:1 .*"dev"/],
+    [{ 'application.yml': 'spring.profiles.active: @profile@' }, /application\.yml:1 .*Maven/],
+    [{ 'application.yml': '', 'application-prod.yml': '' }, /"prod" of server.* is not active/],
+    [{ 'application.yml': 'spring.config.activate.on-profile: "!prod"' }, /profiles: \['prod'\]/],
+  ])('of %j must be chosen for production', async (folder, message) => {
+    await expect(boot(folder)).rejects.toMatchObject({
+      code: 'ambiguous',
+      message: expect.stringMatching(message),
+    })
+    for (const options of [
+      { profiles: [] },
+      { mode: 'development' },
+      { processEnv: { PLACEHOLDERS_PROFILES: 'prod' } },
     ])
-    expect((await boot(maven, { mode: 'prod' })).warnings).toEqual([])
+      await expect(boot(folder, options)).resolves.toBeDefined()
+  })
+
+  test.each<[string, string]>([
+    ['spring.profiles.active: prod', 'development,prod'],
+    ['spring.profiles.group: { Development: a, "[development]": [b], development-2: c }', 'development,b'],
+    [
+      'spring.main.cloud-platform: heroku\n---\nspring.config.activate.on-cloud-platform: HEROKU\nspring.profiles.include: h',
+      'development,h',
+    ],
+    ['spring.profiles.active: ${PROFILE:a}\nprofile: b', 'development,a'],
+  ])('under %j are %s', async (text, expected) => {
+    const { env } = await boot({ 'application.yml': text }, { mode: 'development' })
+    expect(env.activeProfiles.join()).toBe(expected)
   })
 })
 
@@ -111,7 +131,40 @@ test('explain names the file and the line through imports and documents', async 
 
 test.each<[Files, string, string]>([
   [{ 'application.yml': 'my-app.page_size: 5' }, '$<myApp.pageSize> $<my-app.page-size>', '5 5'],
-  [{ 'application.yml': 'port: ${PORT:8080}' }, '$<port>', '8080'],
+  [{ 'application.yml': 'port: ${PORT:8080}' }, '$<port> $<PORT>', '8080 8080'],
+  [
+    { 'application.yml': 'max-age: 1\na: ${maxAge:no} ${max.age:no} ${maxage}' },
+    '$<a> $<max.age>',
+    'no no 1 1',
+  ],
+  [{ 'application.yml': 'a.maxAge: 1\nb: ${a.maxAge}\n---\na.max-age: 2' }, '$<b> $<a.maxAge>', '1 2'],
+  [{ 'application.yml': 'l: [x]\na: ${l:no} ${l[0]}' }, '$<a> $<l>', 'no x x'],
+  [{ 'application.yml': 'm: { a: 1, A: 2, 7: 3 }\nb: ${m[7]}' }, '$<m.a> $<m.A> $<b>', '1 2 3'],
+  [{ 'application.yml': 'cors:\n  [/api/**]: x\na: |\n  end' }, '$<a>.', 'end.'],
+  [
+    { 'application.yml': 'a: 1\n---\nspring.config.activate.on-profile: ${P:production} && !x\na: 2' },
+    '$<a>',
+    '2',
+  ],
+  [{ 'application.yml': 'a: ${spring.profiles.active:none}' }, '$<a>', 'none'],
+  [{ 'application.properties': 'a=1\n# end\n\n#---\nspring.config.activate.on-profile=x\na=2' }, '$<a>', '1'],
+  [{ 'application.properties': 'a[]=x\\,y, z,' }, '$<a[0]> $<a[1]> $<a[2]:none>', 'x,y z none'],
+  [
+    {
+      'application.yml': 'spring.config.import: optional:x.yml;y.yml, resource:z[extension=.yml]',
+      z: 'a: 1',
+    },
+    '$<a>',
+    '1',
+  ],
+  [
+    {
+      'application.yml': 'spring.config.import: z.yml[encoding=gbk]',
+      'z.yml': Buffer.from([0x61, 0x3a, 0x20, 0xd6, 0xd0]),
+    },
+    '$<a>',
+    '中',
+  ],
   [{ 'application.yml': 'a: 1\nb: ${a}${c:${d:-2}} $<a> \\${a}' }, '$<b>', '1-2 $<a> ${a}'],
   [{ 'application.yml': 'a: 1\nb: ${a:${random.uuid}}' }, '$<b>', '1'],
   [{ 'application.yml': 'a: 1\nb: "@shop@${a}"' }, '$<b>', '@shop@1'],
@@ -177,9 +230,36 @@ test.each<[Files, RegExp]>([
   [{ 'application.yml': 'spring.config.import: ${NONE}.yml' }, /application\.yml:1 {2}unresolved.*NONE/],
   [{ 'application.yml': 'spring.config.import: a.txt', 'a.txt': '' }, /names no format/],
   [{ 'application.yml': 'a: 1\n---\nspring.profiles: dev' }, /application\.yml:3.*on-profile/],
+  [{ 'application.yml': 'spring.config.import: sub/', 'sub/other.yml': '' }, /no file in sub\//],
+  [{ 'application.yml': 'spring.config.import: optional:sub/*.yml' }, /one wildcard/],
+  [{ 'application.yml': 'spring.profiles.active: a b' }, /refuses the name/],
+  [
+    {
+      'application.yml':
+        'f: a\nspring.config.import: optional:${f}.yml\n---\nspring.config.activate.on-profile: x\nf: b',
+    },
+    /application\.yml:2.*does not apply yet/,
+  ],
   [{ 'application-production.yml': 'spring.profiles.include: eu' }, /application-production\.yml:1[^]*group/],
 ])('%j is refused', async (files, expected) => {
   await expect(boot(files)).rejects.toThrow(expected)
+})
+
+test.each<[Record<string, string>, string]>([
+  [{ SPRING_CONFIG_IMPORT: 'classpath:more.yml' }, 'more'],
+  [{ SPRING_CONFIG_NAME: 'more' }, 'more'],
+  [{ SPRING_CONFIG_IMPORT: 'env:MORE', MORE: 'a=variable' }, 'variable'],
+  [{ S_BASEURL: 'x' }, 'x/d'],
+  [{ S_BASE_URL: 'x' }, 'u/d'],
+  [{ SUFFIX: '' }, 'u'],
+])("the server's variables %j give %s", async (processEnv, expected) => {
+  const files = { 'application.yml': 's.baseUrl: u\na: ${s.baseUrl}${SUFFIX:/d}', 'more.yml': 'a: more' }
+  expect((await boot(files, { processEnv })).quiet('$<a>')).toBe(expected)
+})
+
+test('a reference that only we could follow says why Boot cannot', async () => {
+  const { fault } = await boot({ 'application.yml': 'max-age: 1\na: ${maxAge}' })
+  expect(fault('$<a>')).toMatch(/^unresolved.*application\.yml:2.*does not find "max-age"/)
 })
 
 test('a chain of imports meets the limit', async () => {

@@ -2,6 +2,7 @@ import type { Part } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { faultIn } from './advice.ts'
 import { AS_BOOT, type Lookup, type Match } from './lookup.ts'
+import { unsetVariable } from './process-env.ts'
 
 /**
  * Spring Boot finds less than we do: `${s.pageSize:10}` misses `s.page-size`, and `${hosts}` misses an array.
@@ -21,6 +22,8 @@ export function withBootReferences(
     if (name === undefined || resolver.isDeferred(name)) return { ...part, key, fallback }
 
     const [ours, boots] = [lookup.winner(name), lookup.winner(AS_BOOT + name)]
+    // To Boot, an empty variable is set.
+    if (!boots && unsetVariable(lookup, name)?.value === '') return ''
     if (ours?.rank === boots?.rank && ours?.key === boots?.key) return { ...part, fallback }
     return () => {
       const value = resolver.piecesOf(AS_BOOT + name, name) ?? (fallback && resolver.pieces(fallback))

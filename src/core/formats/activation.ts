@@ -43,10 +43,7 @@ export function profileConditions(document: readonly Entry[], file: string): Ent
 }
 
 /** Whether a document applies: it has no condition, or one of its comma-separated expressions matches. */
-export function isActive(
-  conditions: readonly Entry[],
-  context: Pick<ReadContext, 'file' | 'acceptsProfiles'>,
-): boolean {
+function isActive(conditions: readonly Entry[], context: ReadContext): boolean {
   // Every expression is tried, so that a malformed one fails under every profile.
   const results = conditions.flatMap((condition) =>
     [...new Set(condition.value.split(','))]
@@ -62,11 +59,7 @@ export function isActive(
   return results.some(({ matches }) => matches)
 }
 
-function accepts(
-  expression: string,
-  { line, ranges }: Entry,
-  context: Pick<ReadContext, 'file' | 'acceptsProfiles'>,
-): boolean {
+function accepts(expression: string, { line, ranges }: Entry, context: ReadContext): boolean {
   try {
     return context.acceptsProfiles(expression)
   } catch (error) {

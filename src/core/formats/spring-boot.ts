@@ -1,4 +1,4 @@
-import { isActive, legacyConditions } from './activation.ts'
+import { legacyConditions } from './activation.ts'
 import { decodeSource, loadEncoding, withGarbledValues } from './decode.ts'
 import { type Entry, type ReadContext, sourceFault } from './format.ts'
 import * as properties from './properties.ts'
@@ -8,8 +8,6 @@ export const EXTENSIONS = ['yaml', 'yml', 'xml', 'properties'] as const
 
 export type Extension = (typeof EXTENSIONS)[number]
 
-const ON_PROFILE = /^spring\.config\.activate\.on[-_]?profile(?:\[\d+\])?$/i
-const ON_PLATFORM = /^spring\.config\.activate\.on[-_]?cloud[-_]?platform$/i
 /** YAML reserves a leading `@`. This noncharacter stands in for it during the parse. */
 const HIDDEN_AT = '\uFDD0'
 
@@ -28,23 +26,6 @@ export async function readDocuments(
     throw sourceFault('invalid-source', { file: context.file, line: legacy.line }, reason, legacy.ranges?.key)
   }
   return documents.map((entries) => withWholeLists(withGarbledValues(entries, text, context.file)))
-}
-
-export function hasProfileCondition(document: readonly Entry[]): boolean {
-  return document.some(({ key, value }) => ON_PROFILE.test(key) && value.trim() !== '')
-}
-
-/** A build runs on no cloud platform, so a document for one never applies. */
-export function applies(
-  document: readonly Entry[],
-  context: Pick<ReadContext, 'file' | 'acceptsProfiles'>,
-): boolean {
-  if (document.some(({ key, value }) => ON_PLATFORM.test(key) && !/^(none)?$/i.test(value.trim())))
-    return false
-  return isActive(
-    document.filter(({ key }) => ON_PROFILE.test(key)),
-    context,
-  )
 }
 
 async function parse(

@@ -1,38 +1,38 @@
+import { Buffer } from 'node:buffer'
 import path from 'node:path'
-import type { Entry } from '../../core/formats/format.ts'
+import type { Property } from '../../core/environment/property-source.ts'
+import { Budget } from '../../core/formats/budget.ts'
 import { type Extension, EXTENSIONS, readDocuments } from '../../core/formats/spring-boot.ts'
-import { PlaceholderError } from '../../core/text/error.ts'
-import type { ErrorCode } from '../../core/text/diagnostic.ts'
-import type { Location } from '../../core/text/range.ts'
-import { readConfigTree } from './config-tree.ts'
+import type { PlaceholderError } from '../../core/text/error.ts'
 import { namesIn, obstacleTo, statOf } from '../../files/inputs.ts'
-import { nameIn, pathOf, slash } from '../../files/paths.ts'
+import { isInside, nameIn, pathOf, slash } from '../../files/paths.ts'
+import { readConfigTree } from './config-tree.ts'
 import type { SourceContext } from './source-files.ts'
+import { faultAt, type Item, MAVEN_TOKEN } from './spring-boot-items.ts'
+import { hideWrappedSecrets } from './wrapped-secrets.ts'
 
-export interface Document {
-  /** The absolute path of its file or, for a config tree, its folder. */
-  file: string
-  /** In a config tree, each entry has a file of its own. */
-  entries: Array<Entry & { file?: string }>
+export interface BootDocument {
+  /** Where its imports without a prefix start. */
+  folder?: string
+  properties: Property[]
   /** Its file is named after a profile. */
   isForProfile: boolean
 }
 
-/** One location of `spring.config.import`, and where it is written. */
-export interface Import {
-  text: string
-  location?: Location
-}
-
-/** The files that a location stands for: `base`, a profile's suffix, and the ending of one of the formats. */
-interface Place {
+/** What a location may stand for. The suffix of a profile goes between `base` and `ending`. */
+interface Candidate {
   base: string
-  formats: Array<{ ending: string; extension: Extension }>
+  ending: string
+  extension: Extension
+  encoding?: string
 }
 
 /** Finds and reads the files behind Spring Boot's locations, each of them once. */
 export class BootFiles {
-  readonly #start: string
+  /** Where Boot looks, unless it is told otherwise. */
+  readonly start: Item
+  /** The names of the files in a folder, as in `spring.config.name`. */
+  names: readonly string[] = ['application']
   /** What `classpath:` means. */
   readonly #classpath: string
   /** Where the server runs, which `file:` starts from. */
@@ -40,21 +40,19 @@ export class BootFiles {
   readonly #context: SourceContext
   readonly #encoding?: string
   readonly #loaded = new Set<string>()
+  readonly #budget: Budget
 
   constructor(start: string, context: SourceContext, encoding?: string) {
     const isFile = statOf(start)?.isFile()
-    this.#start = isFile
-      ? `classpath:${path.basename(start)}`
-      : 'optional:classpath:/;optional:classpath:/config/'
+    this.start = {
+      text: isFile ? `classpath:${path.basename(start)}` : 'optional:classpath:/;optional:classpath:/config/',
+    }
     this.#classpath = isFile ? path.dirname(start) : start
     const module = /^(.*)\/src\/[^/]+\/resources(\/config)?$/.exec(slash(this.#classpath))?.[1]
     this.#workingFolder = module ?? context.settings.root
     this.#context = context
     this.#encoding = encoding
-  }
-
-  start(): Import {
-    return { text: this.#start }
+    this.#budget = new Budget(this.#nameOf(start))
   }
 
   /** The profiles that have a file in the folder. */
@@ -64,73 +62,110 @@ export class BootFiles {
     return [...new Set(names.flatMap((name) => pattern.exec(name)?.[1] ?? []))]
   }
 
-  /** The documents of a location that have not been read yet, lowest first. `parent` is the importing file. */
-  async load({ text, location }: Import, parent: string, profiles: readonly string[]): Promise<Document[]> {
-    const fault = (code: ErrorCode, message: string): PlaceholderError =>
-      new PlaceholderError(code, message, { location })
-    const documents: Document[][] = []
-    const places: Place[] = []
-    for (const part of text.split(';')) {
-      const isOptional = part.startsWith('optional:')
-      const [, scheme = '', rest = ''] = /^(?:optional:)?(?:([a-z][a-z\d*-]+):)?(.*)$/is.exec(part)!
-      if (!['', 'file', 'classpath', 'configtree'].includes(scheme) || /@[\w.-]+@/.test(rest)) {
-        if (isOptional) continue
-        const what = /@[\w.-]+@/.test(rest)
-          ? 'with an @…@ token needs Maven'
-          : `from ${scheme}: needs the running server`
-        throw fault(
-          'unsupported',
-          `an import ${what}\nPut optional: before it, or move it to a profile that this build does not use.`,
-        )
-      }
-
-      const paths = this.#pathsOf(scheme, rest, parent)
-      const isFolder = scheme === 'configtree' || /[\\/]$/.test(rest)
-      const found = paths.filter((each) =>
-        isFolder ? statOf(each)?.isDirectory() : this.#exists(withoutHint(each)),
+  /** The documents of an import that have not been read yet, highest first. */
+  async load(item: Item, parent: string | undefined, profiles?: readonly string[]): Promise<BootDocument[]> {
+    const isOptional = item.text.startsWith('optional:')
+    const [, scheme, rest = ''] = /^(?:optional:)?(?:(configtree|env):)?(.*)$/s.exec(item.text)!
+    const missing = (what: string): PlaceholderError =>
+      faultAt(
+        item,
+        'source-not-found',
+        `there is no ${this.#context.env.catalog.redactor()(what)} to import`,
+        'Create it, or put optional: before it.',
       )
-      if (found.length === 0 && !isOptional) {
-        const shown = this.#context.env.catalog.redactor()(
-          paths[0] ? this.#nameOf(withoutHint(paths[0])) : rest,
-        )
-        throw fault(
-          'source-not-found',
-          `there is no ${isFolder ? 'folder' : 'file'} ${shown} to import\nCreate it, or put optional: before it.`,
+
+    if (scheme === 'env') {
+      const { name, extension = 'properties' } = withoutHints(rest)
+      const text = this.#context.settings.variables.get(name)
+      this.#context.choosingKeys.add(name)
+      if (text === undefined && !isOptional) throw missing(`variable ${name}`)
+      return text === undefined ? [] : this.#read(item.text, `env:${name}`, Buffer.from(text), { extension })
+    }
+    if (scheme === 'configtree') {
+      if (!/[\\/]$/.test(rest))
+        throw faultAt(item, 'invalid-source', 'a config tree is a folder', 'End it with /.')
+      const folders = this.#matches(this.#pathOf(`file:${rest}`, item))
+      // A folder that is missing today is watched for its first file.
+      for (const folder of folders) this.#context.inputs.list(folder)
+      const found = folders.filter((folder) => statOf(folder)?.isDirectory())
+      if (found.length === 0 && !isOptional) throw missing(`folder ${rest}`)
+      return found.toReversed().flatMap((folder) => this.#readTree(folder))
+    }
+
+    const candidates: Candidate[] = []
+    let isFound = false
+    for (const part of item.text.split(';')) {
+      const mayLack = part.startsWith('optional:')
+      const { name, ...hints } = withoutHints(part.replace(/^(?:optional:)?(?:resource:)?/, ''))
+      const server = /^(?!file:|classpath:)[a-z][a-z\d*-]+:/i.exec(name)?.[0]
+      if (server || MAVEN_TOKEN.test(name)) {
+        if (mayLack) continue
+        const problem = server ? `from ${server} needs the running server` : 'with an @…@ token needs Maven'
+        throw faultAt(
+          item,
+          'unsupported',
+          `an import ${problem}`,
+          'Put optional: before it, or move it to a profile that this build does not use.',
         )
       }
-      if (scheme === 'configtree') {
-        // A folder that is missing today is watched for its first file.
-        for (const each of paths) this.#context.inputs.list(each)
-        documents.push(found.flatMap((folder) => this.#readTree(folder)))
+      const file = this.#pathOf(name, item, parent)
+      if (/[\\/]$/.test(name)) {
+        for (const base of this.names.map((each) => path.join(file, each)))
+          candidates.push(...EXTENSIONS.map((extension) => ({ base, ending: `.${extension}`, extension })))
+        // In a jar, a folder without a file is not there.
+        const isInJar = !name.startsWith('file:') && isInside(this.#classpath, file)
+        isFound ||= !isInJar && this.#matches(file).some((folder) => statOf(folder)?.isDirectory())
         continue
       }
-      for (const each of paths) {
-        const place = isFolder ? placeOfFolder(each) : placeOfFile(each)
-        if (place) places.push(place)
-        else if (!isOptional)
-          throw fault(
-            'invalid-source',
-            'this import names no format\nEnd a folder with /, or add a hint such as [.yaml].',
-          )
+      const ending = hints.extension ? '' : (/\.\w+$/.exec(name)?.[0] ?? '')
+      const extension = hints.extension ?? extensionOf(ending)
+      if (extension)
+        candidates.push({ ...hints, base: file.slice(0, file.length - ending.length), ending, extension })
+      else if (!mayLack)
+        throw faultAt(
+          item,
+          'invalid-source',
+          'this import names no format',
+          'End a folder with /, or add a hint such as [.yaml].',
+        )
+      if (!mayLack && !isOptional && !name.includes('*') && !this.#exists(file))
+        throw missing(`file ${this.#nameOf(file)}`)
+    }
+
+    const documents: BootDocument[][] = []
+    for (const suffix of ['', ...(profiles ?? []).map((profile) => `-${profile}`)].toReversed()) {
+      for (const candidate of candidates.toReversed()) {
+        for (const file of this.#matches(candidate.base + suffix + candidate.ending).toReversed()) {
+          if (!this.#exists(file)) continue
+          isFound = true
+          documents.push(await this.#readFile(file, candidate, suffix !== ''))
+        }
       }
     }
-    for (const suffix of ['', ...profiles.map((profile) => `-${profile}`)]) {
-      for (const { base, formats } of places) {
-        for (const { ending, extension } of formats)
-          documents.push(await this.#readFile(base + suffix + ending, extension, suffix !== ''))
-      }
-    }
+    // A folder may hold only the files of profiles.
+    if (profiles && !isFound && !isOptional) throw missing(`file in ${rest}`)
     return documents.flat()
   }
 
+  #pathOf(location: string, item: Item, parent = this.#workingFolder): string {
+    if (location.includes('*') && !/^[^*]*\*\/[^*/]*$/.test(location))
+      throw faultAt(
+        item,
+        'invalid-source',
+        'Spring Boot takes one wildcard, for the last folder',
+        'Write it as in config/*/.',
+      )
+    if (location.startsWith('classpath:'))
+      return path.join(this.#classpath, location.slice('classpath:'.length))
+    return location.startsWith('file:')
+      ? pathOf(location, this.#workingFolder)
+      : path.resolve(parent, location)
+  }
+
   /** A `*` stands for each subfolder, in alphabetical order. */
-  #pathsOf(scheme: string, location: string, parent: string): string[] {
-    const whole =
-      scheme === 'classpath'
-        ? path.join(this.#classpath, location)
-        : pathOf(`file:${location}`, scheme === '' ? path.dirname(parent) : this.#workingFolder)
-    const [, folder, rest = ''] = /^(.*)\/\*(\/[^/]*)?$/.exec(slash(whole)) ?? []
-    if (folder === undefined) return [whole]
+  #matches(file: string): string[] {
+    const [, folder, rest = ''] = /^(.*)\/\*(\/[^/]*)?$/.exec(slash(file)) ?? []
+    if (folder === undefined) return [file]
     return this.#context.inputs
       .list(folder)
       .filter((name) => !name.startsWith('..') && statOf(path.join(folder, name))?.isDirectory())
@@ -144,34 +179,49 @@ export class BootFiles {
     return stats !== undefined && stats.kind !== 'folder'
   }
 
-  async #readFile(file: string, extension: Extension, isForProfile: boolean): Promise<Document[]> {
-    if (this.#loaded.has(file) || !this.#exists(file)) return []
-    this.#loaded.add(file)
+  async #readFile(file: string, candidate: Candidate, isForProfile: boolean): Promise<BootDocument[]> {
+    if (this.#loaded.has(file)) return []
     const name = this.#nameOf(file)
     const bytes = (await this.#context.inputs.read(file, name)) ?? new Uint8Array()
-    const context = {
-      file: name,
-      syntax: this.#context.settings.syntax,
-      acceptsProfiles: () => true,
-      report: this.#context.report,
-    }
-    const documents = await readDocuments(bytes, extension, context, this.#encoding)
-    return (documents.length > 0 ? documents : [[]]).map((entries) => ({ file, entries, isForProfile }))
+    const documents = await this.#read(file, name, bytes, {
+      ...candidate,
+      encoding: candidate.encoding ?? this.#encoding,
+    })
+    return documents.map((document) => ({ ...document, folder: path.dirname(file), isForProfile }))
   }
 
-  #readTree(folder: string): Document[] {
+  async #read(
+    id: string,
+    file: string,
+    bytes: Uint8Array,
+    { extension, encoding }: Pick<Candidate, 'extension' | 'encoding'>,
+  ): Promise<BootDocument[]> {
+    if (this.#loaded.has(id)) return []
+    this.#loaded.add(id)
+    const { settings, report } = this.#context
+    const context = { file, syntax: settings.syntax, acceptsProfiles: () => true, report }
+    const documents = await readDocuments(bytes, extension, context, encoding)
+    return (documents.length > 0 ? documents : [[]]).toReversed().map((entries) => {
+      const properties = entries.map((entry) => {
+        const { line, ...property } = this.#budget.admit(entry)
+        return { ...property, format: 'spring-boot', location: { file, line } }
+      })
+      return {
+        properties: extension === 'properties' ? hideWrappedSecrets(properties) : properties,
+        isForProfile: false,
+      }
+    })
+  }
+
+  #readTree(folder: string): BootDocument[] {
     if (this.#loaded.has(folder)) return []
     this.#loaded.add(folder)
     const { settings, inputs, folders } = this.#context
     folders.push(folder)
-    const entries = readConfigTree(folder, settings.root, inputs).map(({ key, value, fault, location }) => ({
-      key,
-      value: String(value),
-      fault,
-      line: 1,
-      file: location?.file,
-    }))
-    return [{ file: folder, entries, isForProfile: false }]
+    const properties = readConfigTree(folder, settings.root, inputs)
+    return [
+      { properties: properties.map((each) => ({ ...each, format: 'spring-boot' })), isForProfile: false },
+    ]
   }
 
   #nameOf(file: string): string {
@@ -179,18 +229,19 @@ export class BootFiles {
   }
 }
 
-function placeOfFolder(folder: string): Place {
-  const formats = EXTENSIONS.map((extension) => ({ ending: `.${extension}`, extension }))
-  return { base: path.join(folder, 'application'), formats }
+/** Takes `[.yaml]`, `[extension=.yaml]` and `[encoding=utf-8]` out of a location. */
+function withoutHints(location: string): { name: string; extension?: Extension; encoding?: string } {
+  const hints: Record<string, string> = {}
+  const name = location.replace(
+    /\[(?:([^\]=]*)=)?([^\]]*)\]/g,
+    (_, hint: string = 'extension', value: string) => {
+      hints[hint.trim()] = value.trim()
+      return ''
+    },
+  )
+  return { name, extension: extensionOf(hints.extension), encoding: hints.encoding }
 }
 
-/** A hint names the format of a file without an extension, as in `.env[.properties]`. */
-function placeOfFile(file: string): Place | undefined {
-  const [, base, hint, ending] = /^(.*?)(?:\[\.(\w+)\]|\.(\w+))$/s.exec(file) ?? []
-  const extension = EXTENSIONS.find((each) => each === (hint ?? ending)?.toLowerCase())
-  return extension && { base: base!, formats: [{ ending: hint ? '' : `.${ending}`, extension }] }
-}
-
-function withoutHint(file: string): string {
-  return file.replace(/\[\.\w+\]$/, '')
+function extensionOf(ending = ''): Extension | undefined {
+  return EXTENSIONS.find((extension) => `.${extension}` === ending.toLowerCase())
 }

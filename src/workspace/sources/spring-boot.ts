@@ -1,232 +1,248 @@
-import path from 'node:path'
-import { splitList } from '../../core/environment/lookup.ts'
-import { matchesProfiles } from '../../core/environment/profiles.ts'
-import { type Property, TableSource } from '../../core/environment/property-source.ts'
-import { canonicalName } from '../../core/environment/relaxed-names.ts'
-import type { Environment } from '../../core/environment/environment.ts'
-import { Budget } from '../../core/formats/budget.ts'
-import type { Entry } from '../../core/formats/format.ts'
-import { applies, hasProfileCondition } from '../../core/formats/spring-boot.ts'
-import { asUserError, PlaceholderError } from '../../core/text/error.ts'
-import { formatLocation } from '../../core/text/range.ts'
-import { LIMITS } from '../../core/text/limits.ts'
+import { withBootReferences } from '../../core/environment/boot-references.ts'
+import { matchesProfiles, namesInProfiles } from '../../core/environment/profiles.ts'
+import { kindOf, type Property, TableSource } from '../../core/environment/property-source.ts'
 import { parseValue } from '../../core/placeholder/variables.ts'
+import { asFaults, PlaceholderError } from '../../core/text/error.ts'
+import { LIMITS } from '../../core/text/limits.ts'
 import { nameIn } from '../../files/paths.ts'
-import { BootFiles, type Document, type Import } from './spring-boot-files.ts'
 import type { SourceContext } from './source-files.ts'
-import { hideWrappedSecrets } from './wrapped-secrets.ts'
+import { type BootDocument, BootFiles } from './spring-boot-files.ts'
+import { faultAt, type Item, itemsOf, writtenFor } from './spring-boot-items.ts'
+import { ACTIVE, findProfiles, INCLUDE, refuseForProduction } from './spring-boot-profiles.ts'
 
-const [ACTIVE, INCLUDE, IMPORT] = [
-  'spring.profiles.active',
-  'spring.profiles.include',
-  'spring.config.import',
-]
+const IMPORT = 'spring.config.import'
+const ON_PROFILE = 'spring.config.activate.on-profile'
+const ON_PLATFORM = 'spring.config.activate.on-cloud-platform'
 
-/** A document, and the documents that it imports before and after the profiles are known. */
-interface Node extends Document {
-  early: Node[]
-  late: Node[]
+/** A document in the tree of imports. Every list is highest first. */
+interface ImportNode extends BootDocument {
+  imports: Item[]
+  /** It applies if one of these expressions matches, or if there is none. */
+  conditions: Item[]
+  platform?: string
+  /** What it imports before the profiles are known. */
+  early: ImportNode[]
+  /** What it imports afterwards, which outranks that. */
+  late: ImportNode[]
 }
 
-/** An item of one of Spring Boot's own lists, and where it is written. */
-interface Item extends Import {
-  isMavenToken: boolean
-}
-
-/** Reads a folder of `application` files as Spring Boot 3 and 4 do. */
+/** Reads a folder of `application` files in the steps of Spring Boot 3 and 4, since the order follows from them. */
 export class SpringBootFolder {
-  readonly #folder: string
+  readonly #name: string
   readonly #context: SourceContext
-  readonly #env: Environment
   readonly #files: BootFiles
-  readonly #root: Node
+  #roots: ImportNode[] = []
+  #platform = 'none'
   /** Absent until the documents that depend on no profile have been read. */
   #profiles?: readonly string[]
 
   constructor(folder: string, context: SourceContext, encoding?: string) {
-    this.#folder = folder
+    this.#name = nameIn(context.settings.root, folder) || '.'
     this.#context = context
-    this.#env = context.env
     this.#files = new BootFiles(folder, context, encoding)
-    this.#root = { file: folder, entries: [], isForProfile: false, early: [], late: [] }
   }
 
   /** The properties of every document that applies. Nothing means that the folder has no `application` file. */
   async read(): Promise<Property[] | undefined> {
-    await this.#expand(this.#root, 0)
-    const profiles = this.#findProfiles()
-    this.#profiles = profiles
-    await this.#expand(this.#root, 0)
-    if (
-      this.#root.early.length === 0 &&
-      this.#root.late.length === 0 &&
-      this.#files.profileNames().length === 0
-    )
-      return undefined
-    this.#env.addActiveProfiles(profiles)
-    return this.#properties()
-  }
-
-  /** A file is imported once, and the highest document that asks for it has it. */
-  async #expand(node: Node, depth: number): Promise<void> {
-    if (!this.#applies(node)) return
-    if (depth > LIMITS.depth) {
-      const message = `imports nest deeper than the limit of ${LIMITS.depth} levels`
-      throw new PlaceholderError('limit', message, { location: { file: this.#nameOf(node) } })
-    }
-    const profiles = this.#profiles
-    if (profiles) this.#refuseLateProfiles(node)
-    for (const child of profiles ? node.early.toReversed() : []) await this.#expand(child, depth + 1)
-
-    const imports = node === this.#root ? [this.#files.start()] : this.#items(node, IMPORT)
-    const found: Node[][] = []
-    for (const item of imports.toReversed()) {
-      const documents = await this.#files.load(item, node.file, profiles ?? [])
-      found.unshift(documents.map((document) => ({ ...document, early: [], late: [] })))
-    }
-    node[profiles ? 'late' : 'early'] = found.flat()
-    for (const child of found.flat().toReversed()) await this.#expand(child, depth + 1)
-  }
-
-  #applies(node: Node): boolean {
-    const profiles = this.#profiles
-    if (!profiles && hasProfileCondition(node.entries)) return false
-    const { acceptsEveryProfile } = this.#context.settings
-    const acceptsProfiles = (expression: string): boolean =>
-      matchesProfiles(expression, profiles!) || Boolean(acceptsEveryProfile)
-    return applies(node.entries, { file: this.#nameOf(node), acceptsProfiles })
-  }
-
-  /** Lowest first. What a document imports outranks it, and the files of profiles outrank all others. */
-  #inOrder(): Node[] {
-    const order = (node: Node): Record<'plain' | 'forProfiles', Node[]> => {
-      if (!this.#applies(node)) return { plain: [], forProfiles: [] }
-      const children = [...node.early, ...node.late].map((child) => {
-        const { plain, forProfiles } = order(child)
-        return child.isForProfile
-          ? { plain: [], forProfiles: [...plain, ...forProfiles] }
-          : { plain, forProfiles }
-      })
-      return {
-        plain: [node, ...children.flatMap(({ plain }) => plain)],
-        forProfiles: children.flatMap(({ forProfiles }) => forProfiles),
-      }
-    }
-    const { plain, forProfiles } = order(this.#root)
-    return [...plain, ...forProfiles]
-  }
-
-  #properties(): Property[] {
-    const budget = new Budget(nameIn(this.#context.settings.root, this.#folder))
-    return this.#inOrder().flatMap((node, document) => {
-      const file = this.#nameOf(node)
-      const properties = node.entries.map((entry) => {
-        const { line, ...property } = budget.admit(entry)
-        return { ...property, document, format: 'spring-boot', location: { file: entry.file ?? file, line } }
-      })
-      return file.endsWith('.properties') ? hideWrappedSecrets(properties) : properties
-    })
-  }
-
-  /** Included profiles, then the mode, then the further ones. The members of a group follow its name. */
-  #findProfiles(): string[] {
-    const { settings } = this.#context
-    const { options, variables, profiles, acceptsEveryProfile } = settings
-    if (acceptsEveryProfile) return this.#files.profileNames()
-    const nodes = this.#inOrder().toReversed()
-    const outside = (key: string): Item[] | undefined => {
-      this.#context.choosingKeys.add(key)
-      return this.#env.getProperty(key, 'list')?.map((text) => ({ text, isMavenToken: false }))
-    }
-    const highest = (key: string): Item[] =>
-      outside(key) ?? this.#items(nodes.find((node) => entriesOf(node, key).length > 0) ?? this.#root, key)
-    const names = (items: readonly Item[]): string[] =>
-      items.flatMap(({ text, isMavenToken }) => (isMavenToken ? [] : text))
-
+    const { options, variables, profiles, acceptsEveryProfile } = this.#context.settings
     const areGiven =
       profiles.length > 1 ||
       options.profiles !== undefined ||
       Boolean(variables.get('PLACEHOLDERS_PROFILES')?.trim())
-    const active = areGiven ? [] : highest(ACTIVE)
-    const included = [...(outside(INCLUDE) ?? []), ...nodes.flatMap((node) => this.#items(node, INCLUDE))]
-    const found = new Set<string>()
-    const stack = [...names(included), ...profiles, ...names(active)].toReversed()
-    for (let name = stack.pop(); name !== undefined; name = stack.pop()) {
-      if (found.has(name)) continue
-      found.add(name)
-      stack.push(...names(highest(`spring.profiles.group.${name}`)).toReversed())
+    // To the folder, the given profiles are what `--spring.profiles.active` would be.
+    const properties = areGiven ? [{ key: ACTIVE, value: profiles.join(','), isUnlisted: true }] : []
+    this.#roots = [nodeOf({ properties, isForProfile: false }), ...this.#startingPoints()]
+    for (const root of this.#roots) await this.#expand(root, 0)
+    const [[platform] = []] = this.#listsOf('spring.main.cloud-platform')
+    this.#platform = platformOf(platform) ?? 'none'
+    for (const node of this.#nodes().filter((each) => !this.#applies(each))) refuseProfiles(node, [INCLUDE])
+
+    const active = acceptsEveryProfile ? [] : findProfiles(this.#listsOf.bind(this), profiles, !areGiven)
+    this.#profiles = acceptsEveryProfile ? this.#files.profileNames() : active.map(({ text }) => text)
+    for (const root of this.#roots) await this.#expand(root, 0)
+    if (this.#nodes().length === this.#roots.length && this.#files.profileNames().length === 0)
+      return undefined
+
+    if (profiles[0] === 'production' && !areGiven && !acceptsEveryProfile)
+      refuseForProduction(active, this.#knownProfiles(), this.#name)
+    this.#context.env.addActiveProfiles(this.#profiles)
+    return this.#properties()
+  }
+
+  /** The server's own variables can add to the folder's files, or name others. */
+  #startingPoints(): ImportNode[] {
+    const oneByOne = (items: Item[] = []): Item[][] => items.toReversed().map((item) => [item])
+    this.#files.names = this.#outside('spring.config.name')?.map(({ text }) => text) ?? this.#files.names
+    const imports = [
+      this.#outside(IMPORT) ?? [],
+      ...oneByOne(this.#outside('spring.config.additional-location')),
+      ...oneByOne(this.#outside('spring.config.location') ?? [this.#files.start]),
+    ]
+    return imports.map((each) => ({ ...nodeOf({ properties: [], isForProfile: false }), imports: each }))
+  }
+
+  /** A file is imported once, and the highest document that asks for it has it. */
+  async #expand(node: ImportNode, depth: number): Promise<void> {
+    if (!this.#applies(node)) return
+    if (depth > LIMITS.depth)
+      throw faultAt(
+        node.imports[0] ?? {},
+        'limit',
+        `imports nest deeper than the limit of ${LIMITS.depth} levels`,
+      )
+    for (const child of node.early) await this.#expand(child, depth + 1)
+
+    const loaded: ImportNode[][] = []
+    for (const item of node.imports.toReversed()) {
+      if (item.unresolved && item.text.startsWith('optional:')) continue
+      if (item.unresolved) throw item.unresolved
+      loaded.push((await this.#files.load(item, node.folder, this.#profiles)).map(nodeOf))
     }
-    this.#noteMavenProfile(active, found)
-    return [...found]
+    const children = loaded.flat()
+    if (this.#profiles) node.late = [...node.early.flatMap(takeFilesOfProfiles), ...children]
+    else node.early = children
+    for (const child of children) {
+      if (child.isForProfile && !this.#context.settings.acceptsEveryProfile)
+        refuseProfiles(child, [ACTIVE, INCLUDE, 'spring.profiles.default'])
+      // Its references see what has been read up to now, and no more.
+      child.conditions = this.#itemsIn(child, writtenFor(child.properties, ON_PROFILE))
+      child.imports = this.#itemsIn(child, writtenFor(child.properties, IMPORT))
+      await this.#expand(child, depth + 1)
+    }
   }
 
-  /** Where Maven would choose the profile, the mode stands in. That is a mistake if it names none of the files. */
-  #noteMavenProfile(active: readonly Item[], found: ReadonlySet<string>): void {
-    const location = active.find((item) => item.isMavenToken)?.location
-    const known = location ? this.#files.profileNames() : []
-    if (known.length === 0 || known.some((name) => found.has(name))) return
-    const message = `${ACTIVE} in ${formatLocation(location!)} is left for Maven to fill in, so no profile's file is read\nName the profile in the "profiles" option (there are: ${known.join(', ')}), or set it to [].`
-    this.#context.warnings.push(new PlaceholderError('ambiguous', message, { key: ACTIVE, location }))
-  }
-
-  #refuseLateProfiles(node: Node): void {
-    if (
-      this.#context.settings.acceptsEveryProfile ||
-      !(node.isForProfile || hasProfileCondition(node.entries))
+  #applies({ conditions, platform = this.#platform }: ImportNode): boolean {
+    const profiles = this.#profiles
+    if (platform !== this.#platform) return false
+    if (conditions.length === 0 || !profiles) return conditions.length === 0
+    return (
+      conditions.map((item) => matches(item, profiles)).includes(true) ||
+      Boolean(this.#context.settings.acceptsEveryProfile)
     )
-      return
-    const [entry] = [ACTIVE, INCLUDE].flatMap((key) => entriesOf(node, key))
-    if (!entry) return
-    const message = `Spring Boot refuses ${entry.key} in what belongs to a profile\nUse spring.profiles.group in the main file.`
-    throw new PlaceholderError('invalid-source', message, {
-      location: { file: this.#nameOf(node), line: entry.line },
-    })
   }
 
-  /** The items of a list, whether it is written with commas or as an array. */
-  #items(node: Node, key: string): Item[] {
-    return entriesOf(node, key)
-      .filter(({ array }) => !array)
-      .flatMap(({ value, line }) => {
-        const location = { file: this.#nameOf(node), line }
-        return splitList(this.#resolve(value, location))
-          .filter(Boolean)
-          .map((text) => ({ text, location, isMavenToken: /@[\w.-]+@/.test(text) }))
-      })
+  /** Highest first. What a document imports outranks it. */
+  #nodes(): ImportNode[] {
+    const below = (node: ImportNode): ImportNode[] => [...[...node.late, ...node.early].flatMap(below), node]
+    return this.#roots.flatMap(below)
+  }
+
+  #properties(reader?: ImportNode): Property[] {
+    const nodes = this.#nodes().filter((node) => node === reader || this.#applies(node))
+    return nodes
+      .toReversed()
+      .flatMap(({ properties }, document) => properties.map((each) => ({ ...each, document })))
+  }
+
+  #knownProfiles(): string[] {
+    const inNodes = this.#nodes().flatMap(({ conditions, properties }) => [
+      ...conditions.flatMap(({ text }) => namesInProfiles(text)),
+      ...(writtenFor(properties, 'spring.profiles.group.prod').length > 0 ? ['prod'] : []),
+    ])
+    return [...this.#files.profileNames(), ...inNodes]
+  }
+
+  /** Boot takes its profiles from every document that it has read, whether that applies or not. */
+  *#listsOf(key: string, fits: (property: Property) => boolean = () => true): Generator<Item[]> {
+    const outside = this.#outside(key)
+    if (outside) yield outside
+    for (const node of this.#nodes()) {
+      const written = writtenFor(node.properties.filter(fits), key)
+      if (written.length > 0) yield this.#itemsIn(node, written)
+    }
+  }
+
+  /** A setting from the variables or the options. That of another folder or file is meant for its own server. */
+  #outside(key: string): Item[] | undefined {
+    const { env, choosingKeys } = this.#context
+    choosingKeys.add(key)
+    const source = env.catalog.winner(key)?.source
+    if (!source || ['file', 'spring-boot'].includes(kindOf(source))) return undefined
+    return env.getProperty(key, 'list')?.map((text) => ({ text }))
+  }
+
+  #itemsIn(node: ImportNode, written: readonly Property[]): Item[] {
+    return itemsOf(written, (item) => (item.text.includes('${') ? this.#resolve(item, node) : item))
   }
 
   /** Resolves `${…}` against the Environment, and what has been read of the folder so far. */
-  #resolve(value: string, location: Item['location']): string {
-    if (!value.includes('${')) return value
-    for (const [, key] of value.matchAll(/\$\{([^${}:]+)/g)) this.#context.choosingKeys.add(key!)
-    const soFar = new TableSource(path.resolve(this.#folder), this.#properties(), 'spring-boot')
-    const parts = parseValue(
-      { value, format: 'spring-boot' },
-      this.#env.catalog.syntax,
-      ({ written }) => written,
-    )
-    this.#context.add(soFar)
-    try {
-      return this.#context.resolver().join(parts)
-    } catch (error) {
-      const { code, message, key, chain } = asUserError(error)
-      if (code === 'unresolved' && value.startsWith('optional:') && !value.includes(',')) return ''
-      const cure = code === 'unresolved' ? `\nSet it, or give it a default: \${${key}:…}` : ''
-      throw new PlaceholderError(code, message + cure, { key, chain, location })
-    } finally {
-      this.#env.propertySources.remove(soFar.name)
+  #resolve(item: Item, node: ImportNode): Item {
+    const { env, choosingKeys } = this.#context
+    for (const [, key] of item.text.matchAll(/\$\{([^${}:]+)/g)) {
+      choosingKeys.add(key!)
+      if (
+        this.#nodes().some(
+          (each) =>
+            each !== node && !this.#applies(each) && each.properties.some((property) => property.key === key),
+        )
+      )
+        throw faultAt(
+          item,
+          'invalid-source',
+          `Spring Boot refuses \${${key}} here, since a document that does not apply yet sets it`,
+          'Refer to a key that no profile changes.',
+        )
     }
-  }
-
-  #nameOf({ file }: Node): string {
-    return nameIn(this.#context.settings.root, file)
+    const source = new TableSource(`${this.#name} so far`, this.#properties(node), 'spring-boot')
+    this.#context.add(source)
+    try {
+      const around = { lookup: env.catalog.lookup, resolver: this.#context.resolver() }
+      const parts = parseValue(
+        { value: item.text, format: 'spring-boot' },
+        env.catalog.syntax,
+        ({ written }) => written,
+      )
+      return {
+        ...item,
+        text: around.resolver.join(withBootReferences(parts, { ...item.property!, source, rank: 0 }, around)),
+      }
+    } catch (error) {
+      const [cause] = asFaults(error)
+      const { code, message, hint = `Set it, or give it a default: \${${cause!.key}:…}` } = cause!
+      if (code !== 'unresolved') throw faultAt(item, code, message, cause!.hint)
+      return { ...item, unresolved: faultAt(item, code, message, hint) }
+    } finally {
+      env.propertySources.remove(source.name)
+    }
   }
 }
 
-/** The entries of a key and of its items. */
-function entriesOf({ entries }: Node, key: string): Entry[] {
-  const wanted = canonicalName(key)
-  return entries.filter(
-    (entry) => /^spring\./i.test(entry.key) && canonicalName(entry.key.replace(/\[\d+\]$/, '')) === wanted,
-  )
+function nodeOf(document: BootDocument): ImportNode {
+  const conditions = itemsOf(writtenFor(document.properties, ON_PROFILE))
+  const platform = platformOf(itemsOf(writtenFor(document.properties, ON_PLATFORM))[0])
+  return { ...document, imports: [], conditions, platform, early: [], late: [] }
+}
+
+function platformOf(item: Item | undefined): string | undefined {
+  return item?.text.toLowerCase().replace(/[-_]/g, '')
+}
+
+/** Boot lifts the profiles' variants of an import by one level, so that they outrank the importer's neighbours. */
+function takeFilesOfProfiles(node: ImportNode): ImportNode[] {
+  const taken = node.late.filter(({ isForProfile }) => isForProfile)
+  node.late = node.late.filter(({ isForProfile }) => !isForProfile)
+  return taken.map((each) => ({ ...each, isForProfile: false }))
+}
+
+function matches(condition: Item, profiles: readonly string[]): boolean {
+  // Spring passes over an operator that is doubled or left at an end.
+  const expression = condition.text.replace(/([&|])(?:\s*\1)+/g, '$1').replace(/^[&|]|[&|]$/g, '')
+  try {
+    return matchesProfiles(expression, profiles)
+  } catch (error) {
+    const code = error instanceof PlaceholderError && error.code === 'limit' ? 'limit' : 'invalid-source'
+    throw faultAt(
+      condition,
+      code,
+      'this profile expression cannot be read',
+      'Join names with !, & and |, as in "production & (eu | !beta)".',
+    )
+  }
+}
+
+function refuseProfiles({ properties }: ImportNode, keys: readonly string[]): void {
+  const [property] = keys.flatMap((key) => writtenFor(properties, key))
+  if (!property) return
+  const message = `Spring Boot refuses ${property.key} in what belongs to a profile`
+  throw faultAt({ property }, 'invalid-source', message, 'Use spring.profiles.group in the main file.')
 }
