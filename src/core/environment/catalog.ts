@@ -28,7 +28,7 @@ import type { SecretRules } from './secrets.ts'
 
 export type { Match }
 
-interface ResolverOptions {
+interface ReadOptions {
   stopAtMissing?: boolean
   /** Tells the keys whose values come at deployment. */
   isDeferred?: KeyTest
@@ -87,7 +87,7 @@ export class Catalog {
   }
 
   /** A resolver remembers its answers, so take a new one after the sources have changed. */
-  resolver({ stopAtMissing, isDeferred }: ResolverOptions = {}): Resolver {
+  resolver({ stopAtMissing, isDeferred }: ReadOptions = {}): Resolver {
     return (
       this.#computations.running ??
       new Resolver(

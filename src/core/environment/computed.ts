@@ -4,7 +4,7 @@ import type { Reference, Trace } from '../placeholder/trace.ts'
 import type { PropertyReader } from './property-reader.ts'
 import { type ComputedProperty, isScalar } from './property-source.ts'
 
-type Result = { value: string | undefined; read: Reference[] } | { error: unknown }
+type Computed = { value: string | undefined; read: Reference[] } | { error: unknown }
 
 /** The message of an error, without the secrets that were read before it was thrown. */
 type MaskedMessage = (error: unknown, trace: Trace) => string
@@ -15,7 +15,7 @@ export class Computations {
   running?: Resolver
   readonly #env: PropertyReader
   readonly #messageOf: MaskedMessage
-  readonly #results = new Map<ComputedProperty, Result>()
+  readonly #results = new Map<ComputedProperty, Computed>()
 
   constructor(env: PropertyReader, messageOf: MaskedMessage) {
     this.#messageOf = messageOf
@@ -41,7 +41,7 @@ export class Computations {
     return result.value === undefined || isFinal ? result.value : resolver.resolveText(result.value)
   }
 
-  #run(compute: ComputedProperty, resolver: Resolver): Result {
+  #run(compute: ComputedProperty, resolver: Resolver): Computed {
     const outer = this.running
     this.running = resolver
     const [result, trace] = resolver.trace((): { value: unknown } | { error: unknown } => {
@@ -54,7 +54,7 @@ export class Computations {
     this.running = outer
 
     const chain = resolver.path
-    const failure = (reason: string, hint?: string): Result => {
+    const failure = (reason: string, hint?: string): Computed => {
       const message = `the function that computes "${chain.at(-1)}" ${reason}`
       return { error: new PlaceholderError('invalid-value', message, { key: chain.at(-1), chain, hint }) }
     }
