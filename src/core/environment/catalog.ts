@@ -28,7 +28,7 @@ import type { SecretRules } from './secrets.ts'
 
 export type { Match }
 
-interface ReadOptions {
+interface ResolutionOptions {
   stopAtMissing?: boolean
   /** Tells the keys whose values come at deployment. */
   isDeferred?: KeyTest
@@ -87,7 +87,7 @@ export class Catalog {
   }
 
   /** A resolver remembers its answers, so take a new one after the sources have changed. */
-  resolver({ stopAtMissing, isDeferred }: ReadOptions = {}): Resolver {
+  resolver({ stopAtMissing, isDeferred }: ResolutionOptions = {}): Resolver {
     return (
       this.#computations.running ??
       new Resolver(
