@@ -37,6 +37,12 @@ describe('a syntax error hides no use', () => {
     expect(await keysIn(name, text)).toEqual(['a', 'b'])
   })
 
+  test('and an opt-out of its line does not let a guess through', async () => {
+    expect(await output('js', `'$<a>'\n// placeholders-ignore-next-line\nconst = 1`, VALUES)).toBe(
+      '!malformed',
+    )
+  })
+
   test('and is told from the faults of placeholders', async () => {
     const { faults } = await run('ts', `${IMPORT}inline('$<group>', 'object'); f('$<no>'`, VALUES)
     expect(faults.map(({ code, isSyntaxError }) => [code, isSyntaxError])).toEqual([

@@ -1,6 +1,6 @@
 import type { InputText } from './input-text.ts'
-import type { Mark } from './language.ts'
-import { nested, type Place, unsafe } from './place.ts'
+import { type Mark, withPlaces } from './language.ts'
+import { except, nested, VERBATIM } from './place.ts'
 
 /** How a stylesheet, an XML file and a page name their encoding. */
 const DECLARATIONS = [
@@ -18,16 +18,10 @@ export function declaresOtherCharset(text: string): boolean {
   return charset !== undefined && !/^utf-?8$/i.test(charset)
 }
 
-/** An escape is no cure, since a minifier turns it back into UTF-8. */
-function asciiOnly(place: Place): Place {
-  const reason = 'it is not ASCII, and this file declares another encoding than UTF-8'
-  return nested(place, {
-    write: (text) => (/\P{ASCII}/u.test(text) ? unsafe(reason, 'Declare UTF-8.') : text),
-  })
-}
-
-/** The marks of a file, which take only ASCII if it declares another encoding. */
+/** The marks of a file, which take only ASCII if it declares another encoding. A minifier would undo an escape. */
 export function inCharset(marks: Mark[], input: InputText): Mark[] {
   if (input.depth > 0 || !declaresOtherCharset(input.text)) return marks
-  return marks.map((mark) => ('place' in mark ? { ...mark, place: asciiOnly(mark.place) } : mark))
+  const reason = 'it is not ASCII, and this file declares another encoding than UTF-8'
+  const file = except(VERBATIM, /\P{ASCII}/u, reason, 'Declare UTF-8.')
+  return withPlaces(marks, (place) => nested(place, file))
 }

@@ -75,6 +75,10 @@ export function bundled(inner: Language): Language {
   }
 }
 
+export function withPlaces(marks: Mark[], change: (place: Place) => Place): Mark[] {
+  return marks.map((mark) => ('place' in mark ? { ...mark, place: change(mark.place) } : mark))
+}
+
 /** Moves the marks of an inner language to their offsets in the file, and into the place that holds them. */
 export function relocate(marks: Mark[], toOffset: (offset: number) => number, outer?: Place): Mark[] {
   const move = ({ start, end }: Range): Range => ({ start: toOffset(start), end: toOffset(end) })

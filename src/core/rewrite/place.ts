@@ -47,14 +47,14 @@ export function nested(inner: Place, outer: Place): Place {
   }
 }
 
-/** The place, with a test that may refuse a value first. */
-export function checking(place: Place, check: (value: string) => void): Place {
-  const { after } = place
-  function write(value: string): string {
-    check(value)
-    return place.write(value)
+/** The place, for all values but those that `refused` matches. */
+export function except(place: Place, refused: Pick<RegExp, 'test'>, reason: string, cure?: string): Place {
+  const { write, after } = place
+  return {
+    ...place,
+    write: (value) => (refused.test(value) ? unsafe(reason, cure) : write(value)),
+    after: after && ((before) => except(after(before), refused, reason, cure)),
   }
-  return { ...place, write, after: after && ((before) => checking(after(before), check)) }
 }
 
 export function unsafe(reason: string, hint = 'Mend the value, or use it in a string of a script.'): never {

@@ -162,14 +162,14 @@ export class Substitution {
       edit = run()
     } catch (error) {
       if (!(error instanceof PlaceholderError)) throw error
-      this.diagnostics.push(at(reportAt, error))
+      this.#report(reportAt, error.diagnostics[0]!)
     }
     // A harmless word lets the bundler read on, and find the faults in the files that this one imports.
     this.edits.push(edit ?? { start: replace.start, end: replace.end, text: 'unresolved' })
   }
 
-  #report({ start, end }: Range, diagnostic: Diagnostic): undefined {
-    this.diagnostics.push({ ...diagnostic, range: { start, end } })
+  #report({ start, end }: Range, diagnostic: Diagnostic, severity = diagnostic.severity): undefined {
+    this.diagnostics.push({ ...diagnostic, severity, range: { start, end }, location: undefined })
   }
 
   #resolve(
@@ -190,9 +190,9 @@ export class Substitution {
   #accept(range: Range, trace: Trace, mayLeave: boolean): boolean {
     const { missing, warnings } = trace
     const leaks = this.#leaks(range, trace)
-    for (const warning of warnings) this.diagnostics.push(at(range, warning, 'warning'))
+    for (const warning of warnings) this.#report(range, warning.diagnostics[0]!, 'warning')
     for (const chain of missing)
-      this.diagnostics.push(at(range, unresolved(chain), mayLeave ? 'warning' : 'fault'))
+      this.#report(range, unresolved(chain).diagnostics[0]!, mayLeave ? 'warning' : 'fault')
     return !leaks && (mayLeave || missing.length === 0)
   }
 
@@ -204,7 +204,7 @@ export class Substitution {
       secrets === 'package'
         ? ['whoever installs this package gets it', 'Read it from process.env at run time.']
         : ['this file may reach a browser', secretCure]
-    this.diagnostics.push(at(range, leak(trace, reason, cure)))
+    this.#report(range, leak(trace, reason, cure))
     return true
   }
 
@@ -240,20 +240,12 @@ export class Substitution {
   }
 }
 
-function at(
-  { start, end }: Range,
-  error: PlaceholderError,
-  severity: Diagnostic['severity'] = 'fault',
-): Diagnostic {
-  return { ...error.diagnostics[0]!, severity, range: { start, end }, location: undefined }
-}
-
-function leak({ secret: chain = [], secretReason }: Trace, reason: string, cure: string): PlaceholderError {
+function leak({ secret: chain = [], secretReason }: Trace, reason: string, cure: string): Diagnostic {
   const advice = secretReason ? `${secretReason} ${cure}` : cure
   const key = chain.at(-1)
   const message = `"${key}" is a secret, and ${reason}${formatChain(chain)}`
   const hint = `${advice} If it is safe to publish, add "${key}" to secrets.allow.`
-  return new PlaceholderError('secret', message, { key, chain, hint })
+  return fault('secret', message, { key, chain, hint })
 }
 
 function keyOf(pieces: readonly Piece[], trace: Trace): string | undefined {

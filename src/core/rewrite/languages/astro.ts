@@ -3,19 +3,21 @@ import { language, type Language } from '../language.ts'
 import type { Range } from '../../text/range.ts'
 import { contentOf } from '../markup/component.ts'
 import { embed } from '../markup/embed.ts'
-import { JSX_ATTRIBUTE, JsxReader, type RawPart, respellAttribute, type Tag } from '../markup/jsx.ts'
+import { JSX_ATTRIBUTE, JsxReader, type RawPart, respellAttribute, type JsxTag } from '../markup/jsx.ts'
 import { type Dialect, markTokens, tokensOfInterest } from '../markup/markup.ts'
 import { escaping, RAW_TEXT } from '../markup/places.ts'
-import { encodable, type Place } from '../place.ts'
+import { except } from '../place.ts'
 import { scanScript } from '../script/scan.ts'
 
 /** Braces would open an expression, three dashes the front matter, and `/*` a comment. The compiler trims white space. */
 const TEXT = escaping(/[&<>{}]|[^\S ]|^ | $| (?= )|-(?=--)|\*/g, /[\0\x85]/)
 /** Astro would write a carriage return into the page as it is, where it reads as a line feed. */
-const ELEMENT_ATTRIBUTE: Place = {
-  ...JSX_ATTRIBUTE,
-  write: (value) => JSX_ATTRIBUTE.write(encodable(value, /\r/)),
-}
+const ELEMENT_ATTRIBUTE = except(
+  JSX_ATTRIBUTE,
+  /\r/,
+  'Astro would lose its carriage return',
+  'Give the value line feeds only.',
+)
 
 const DIALECT: Dialect = {
   place(_, { kind, element }) {
@@ -50,7 +52,7 @@ function frontMatterOf(text: string): Range | undefined {
   return end === undefined ? undefined : { start, end }
 }
 
-function rawContentOf({ element, end: start }: Tag, text: string): RawPart | undefined {
+function rawContentOf({ element, end: start }: JsxTag, text: string): RawPart | undefined {
   const { name, attributes } = element
   if (name === 'script' || name === 'style') {
     // Astro compiles a script without attributes, as TypeScript.

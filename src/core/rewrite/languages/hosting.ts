@@ -1,17 +1,18 @@
 import { comment, type Language, type Mark, slot } from '../language.ts'
 import type { Range } from '../../text/range.ts'
-import { encodable, type Place, unsafe } from '../place.ts'
+import { encodable, except, type Place } from '../place.ts'
 
 // The files that tell a static host what to do. Each holds one rule to a line, and none can escape a line break.
 
-function oneLine(value: string): string {
-  return /[\r\n]/.test(value)
-    ? unsafe('it holds a line break, which would start another rule')
-    : encodable(value, /\0/)
-}
+const ONE_LINE = except(
+  { write: (value) => encodable(value, /\0/) },
+  /[\r\n]/,
+  'it holds a line break, which would start another rule',
+  'Give each rule a placeholder of its own.',
+)
 
 /** A `#` that opens a line makes a comment of it. */
-const LINE: Place = { write: oneLine, clashes: [[/^\s*$/, /^\s*#/]] }
+const LINE: Place = { ...ONE_LINE, clashes: [[/^\s*$/, /^\s*#/]] }
 
 /** `commentStart` matches up to the `#`. */
 function byLine(commentStart: RegExp, markRule: (rule: Range, masked: string) => Mark[]): Language {
@@ -31,10 +32,7 @@ export const ruleLines: Language = byLine(/^\s*(?=#)/, (rule) => [slot(rule, LIN
 
 /** White space parts the fields, so none may vanish either. Any word that starts with `#` opens a comment. */
 const REDIRECT: Place = {
-  write: (value) =>
-    /[ \t\f\v]/.test(value)
-      ? unsafe('its space would start another field', 'In an address, write %20 for a space.')
-      : oneLine(value),
+  ...except(ONE_LINE, /[ \t\f\v]/, 'its space would start another field', 'Write %20 in an address.'),
   clashes: [
     [/(?:^|\s)$/, /^#/],
     [/\s$/, /^\s+\S/],
@@ -44,20 +42,14 @@ const REDIRECT: Place = {
 export const redirects: Language = byLine(/(?:^|\s)(?=#)/, (rule) => [slot(rule, REDIRECT)])
 
 /** A backslash at the end of a line joins the next line to it. */
-const DIRECTIVE: Place = {
-  ...LINE,
-  write: (value) =>
-    value.endsWith('\\') ? unsafe('its last backslash could join the next line') : oneLine(value),
-}
+const DIRECTIVE = except(LINE, /\\$/, 'its last backslash could join the next line', 'Drop the backslash.')
 
 /** Apache reads `\"` and `\\` within quotes, but mod_rewrite reads its arguments itself and knows no escape. */
 function argumentIn(quote: string, isRewrite: boolean): Place {
-  if (isRewrite) {
-    const reason = `it holds the ${quote} that would end this argument`
-    return { write: (value) => (value.includes(quote) ? unsafe(reason) : DIRECTIVE.write(value)) }
-  }
+  const reason = `it holds the ${quote} that would end this argument`
+  if (isRewrite) return except({ write: DIRECTIVE.write }, new RegExp(quote), reason, 'Use the other quotes.')
   const special = new RegExp(`${quote}|\\\\(?=[\\\\${quote}]|$)`, 'g')
-  return { write: (value) => oneLine(value).replace(special, '\\$&'), strayBackslash: '\\' }
+  return { write: (value) => ONE_LINE.write(value).replace(special, '\\$&'), strayBackslash: '\\' }
 }
 
 export const htaccess: Language = byLine(/^\s*(?=#)/, ({ start, end }, masked) => {

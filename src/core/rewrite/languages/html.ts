@@ -1,14 +1,13 @@
-import { decodeHTML } from 'entities/decode'
 import { inCharset } from '../charset.ts'
 import type { Language } from '../language.ts'
 import { type Dialect, markTokens, tokensOfInterest } from '../markup/markup.ts'
-import type { Element, Token } from '../markup/tokens.ts'
-import { encodable, type Place, unsafe } from '../place.ts'
+import type { Element } from '../markup/tokens.ts'
+import { encodable, type Place } from '../place.ts'
 
 export const html: Language = async (input) => {
   const dialect: Dialect = {
     isBundled: input.depth === 0 ? isInlineModule : undefined,
-    check: input.options.isParsedLater ? checkSvgStyle : undefined,
+    rewritesStyles: input.options.isParsedLater,
   }
   return inCharset(await markTokens(input, tokensOfInterest(input, 'html'), dialect), input)
 }
@@ -20,13 +19,6 @@ function isInlineModule({ name, attributes }: Element): boolean {
     !attributes.has('src') &&
     !attributes.has('vite-ignore')
   )
-}
-
-/** Vite undoes the entities and the escapes of a `<style>`, though within `<svg>` a browser reads it as markup. */
-function checkSvgStyle(value: string, { kind, element, isXml }: Token): void {
-  if (!isXml || element?.name !== 'style' || kind === 'attribute') return
-  if (/<(?![\s\d=])/.test(value) || decodeHTML(value) !== value)
-    unsafe('a browser would read its < or & as markup', 'Move the <style> out of the <svg>.')
 }
 
 /** Not even an entity can stand for these. */

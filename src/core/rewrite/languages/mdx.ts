@@ -3,7 +3,7 @@ import { comment, language, type Language, type Mark, slot } from '../language.t
 import type { Range } from '../../text/range.ts'
 import { asExpression, JSX_ATTRIBUTE, JsxReader, respellAttribute } from '../markup/jsx.ts'
 import { type Dialect, markTokens } from '../markup/markup.ts'
-import { encodable, type Place, unsafe } from '../place.ts'
+import { encodable, except, type Place } from '../place.ts'
 import { parse } from '../script/parse.ts'
 import { readFrontMatter } from './text.ts'
 
@@ -27,11 +27,7 @@ const STATIC_TEXT: Place = {
 }
 
 /** An expression would show in the heading's id, and in a table of contents. */
-const HEADING_TEXT: Place = {
-  ...STATIC_TEXT,
-  write: (value) =>
-    /[\r\n]/.test(value) ? unsafe('a heading cannot hold a line break') : STATIC_TEXT.write(value),
-}
+const HEADING_TEXT = except(STATIC_TEXT, /[\r\n]/, 'a heading cannot hold a line break')
 
 /** A space would end an address. */
 const LINK_TARGET: Place = {

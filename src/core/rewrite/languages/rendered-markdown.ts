@@ -2,7 +2,7 @@ import { comment, language, type Language } from '../language.ts'
 import { rangeOf } from '../../text/range.ts'
 import { embed } from '../markup/embed.ts'
 import { escaping } from '../markup/places.ts'
-import { checking, encodable, type Place, unsafe } from '../place.ts'
+import { except, type Place, VERBATIM } from '../place.ts'
 import { markLines, readFrontMatter } from './text.ts'
 
 /** The parts in which Markdown reads no entities. */
@@ -12,6 +12,7 @@ const NOT_PROSE = new RegExp(
     /(?<![\\`])(?<span>`+)(?!`)(?:(?!\n\s*\n)[^])*?(?<!`)\k<span>(?!`)/,
     /<(?<element>script|style)\b[^]*?<\/\k<element>>/,
     /<!--[^]*?-->/,
+    // A placeholder is masked, and so starts with an x.
     /(?<autolink><(?:[a-zA-Z][\w+.-]+:|[\w.+-]*@|(?=x))[^\s<>]*>)/,
     // After a list item, a note or a tag, indented text goes on with that.
     /^(?= {4}|\t)(?<=^(?![-*+]\s|\d+[.)]\s|[<\s]|\[\^).+(?:\r?\n){2,9})(?<indented>(?:(?: {4}|\t).*(?:\r?\n|$(?![^]))+)+)/,
@@ -39,37 +40,29 @@ const PROSE: Place = {
 
 /** The same goes for a URL that the author has begun. */
 const BARE_URL = /(?:^|[\s*_~]|(?<!\])\()(?<!\]:\s)(?:https?:\/\/|www\.)\S*$/i
-const IN_BARE_URL: Place = {
-  write: (value) =>
-    /[\s\\`*[\]<>"|\p{Cc}]|&#?\w+;|[_~'()]$/u.test(value)
-      ? unsafe('it would end this link', AS_LINK)
-      : encodable(value),
-}
-
-const AS_LINK = 'Write the link as [text](address).'
+const link = (place: Place, refused: RegExp, reason = 'it would end this link'): Place =>
+  except(place, refused, reason, 'Write the link as [text](address).')
+const IN_BARE_URL = link(VERBATIM, /[\s\\`*[\]<>"|\p{Cc}]|&#?\w+;|[_~'()]$/u)
 
 /** Between angle brackets an address is read as it is written. Anything else would be a tag. */
-const AUTOLINK: Place = {
-  write: (value) =>
-    /[\s<>\p{Cc}]/u.test(value) ? unsafe('it would end this link', AS_LINK) : encodable(value),
-  after: (before) =>
-    before.endsWith('<')
-      ? checking(
-          AUTOLINK,
-          (value) => /^[a-z][a-z\d+.-]+:|^[\w.+-]+@/i.test(value) || unsafe('it is no address', AS_LINK),
-        )
-      : AUTOLINK,
-}
+const IN_AUTOLINK = link(VERBATIM, /[\s<>\p{Cc}]/u)
+const WHOLE_AUTOLINK = link(IN_AUTOLINK, /^(?![a-z][a-z\d+.-]+:|[\w.+-]+@)/i, 'it is no address')
 
-function code(closing: RegExp): Place {
-  const cure = 'Move the placeholder out of the code.'
-  return {
-    write: (value) =>
-      closing.test(value) ? unsafe('it would end the code that it stands in', cure) : encodable(value),
-  }
-}
+const code = (closing: RegExp): Place =>
+  except(
+    VERBATIM,
+    closing,
+    'it would end the code that it stands in',
+    'Move the placeholder out of the code.',
+  )
 
-const PLACES = { fence: code(/```|~~~/), span: code(/[`\r\n]/), indented: code(/[\r\n]/), autolink: AUTOLINK }
+/** By their groups in `NOT_PROSE`. */
+const PLACES: Record<string, Place> = {
+  fence: code(/```|~~~/),
+  span: code(/[`\r\n]/),
+  indented: code(/[\r\n]/),
+  autolink: { ...IN_AUTOLINK, after: (before) => (before.endsWith('<') ? WHOLE_AUTOLINK : IN_AUTOLINK) },
+}
 
 /** For a host that makes a page of the file. There a value is text, and never formats anything or opens a tag. */
 export const renderedMarkdown: Language = async (input) => {

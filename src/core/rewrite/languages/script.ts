@@ -1,7 +1,7 @@
 import type { InputText } from '../input-text.ts'
 import { comment, fault, type Language, type Mark } from '../language.ts'
 import { rangeOf } from '../../text/range.ts'
-import { OPT_OUT, OPT_OUT_COMMENT } from '../opt-outs.ts'
+import { OPT_OUT, OPT_OUT_COMMENT, readOptOuts } from '../opt-outs.ts'
 import { scanBroken } from '../script/broken.ts'
 import { isSpecialKey } from '../script/expression.ts'
 import { findInlineCalls } from '../script/inline-calls.ts'
@@ -85,8 +85,9 @@ async function explainUnparsable(
     .filter((match) => match[0].endsWith('file'))
     .map((match) => comment(rangeOf(match)))
   // In strict mode no value may land, as a bundler's message about the syntax could show it.
-  const found =
-    input.options.isStrict || code === 'limit' ? optOuts : [...optOuts, ...scanBroken(input, lang)]
+  const guessed = input.options.isStrict || code === 'limit' ? [] : scanBroken(input, lang)
+  // A guess must never reach the output, so it counts only beside the fault.
+  const found = readOptOuts(input.text, [...optOuts, ...guessed])(offset) ? optOuts : guessed
   const misplaced = await findMisplaced(input, lang)
   if (misplaced.length > 0) return [...found, ...misplaced]
   const [subject, hint] = input.options.isStrict

@@ -3,7 +3,7 @@ import { comment, type Language, type Mark, slot } from '../language.ts'
 import { type Range, rangeOf } from '../../text/range.ts'
 import { embed } from '../markup/embed.ts'
 import { OPT_OUT_COMMENT } from '../opt-outs.ts'
-import { encodable, type Place, unsafe, VERBATIM } from '../place.ts'
+import { encodable, except, type Place, VERBATIM } from '../place.ts'
 import { DOUBLE_QUOTED } from '../script/places.ts'
 
 export const plainText: Language = (input) => [
@@ -56,10 +56,7 @@ const TOML_TOKEN = /#.*|"""(?:[^\\]|\\[^])*?"""|'''[^]*?'''|"(?:[^"\\\n]|\\.)*"|
 const TOML_STRING: Place = { ...DOUBLE_QUOTED, write: (value) => DOUBLE_QUOTED.write(encodable(value)) }
 
 function tomlText(refused: RegExp): Place {
-  const cure = 'Put the placeholder in double quotes.'
-  return {
-    write: (value) => (refused.test(value) ? unsafe('TOML has no escapes here', cure) : encodable(value)),
-  }
+  return except(VERBATIM, refused, 'TOML has no escapes here', 'Put the placeholder in double quotes.')
 }
 
 const toml: Language = (input) => {

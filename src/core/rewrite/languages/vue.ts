@@ -17,7 +17,7 @@ import { embed, languageInside, whole, withEntities } from '../markup/embed.ts'
 import type { Dialect } from '../markup/markup.ts'
 import { escaping, RAW_TEXT, VOID_ELEMENT } from '../markup/places.ts'
 import { type Element, maskMarkup, type Token } from '../markup/tokens.ts'
-import { checking, forbidden, nested, type Place, unsafe, VERBATIM } from '../place.ts'
+import { except, forbidden, nested, type Place, VERBATIM } from '../place.ts'
 import { DeferredStyles, finishComponent } from '../script/component-lookups.ts'
 import { refusing } from '../script/expression.ts'
 import { readFragment } from '../script/fragment.ts'
@@ -57,17 +57,12 @@ const CURE = `Keep the value in a constant of the script, and bind it: {{ value 
 
 /** A place in which no interpolation can stand in for white space. */
 function keepingSpace(place: Place, lost: RegExp): Place {
-  const cure = 'Bind it instead, as in {{ value }} or :value.'
-  return checking(place, (value) => lost.test(value) && unsafe('Vue would change its white space', cure))
+  return except(place, lost, 'Vue would change its white space', 'Bind it instead, as in {{ value }}.')
 }
 
 /** On a server Vue writes a carriage return into the page as it is, where it reads as a line feed. */
 function withoutReturns(place: Place): Place {
-  const cure = 'Give the value line feeds only.'
-  return checking(
-    place,
-    (value) => value.includes('\r') && unsafe('Vue would lose its carriage return', cure),
-  )
+  return except(place, /\r/, 'Vue would lose its carriage return', 'Give the value line feeds only.')
 }
 
 /** The outermost elements of some kind, found as the tags go by. */

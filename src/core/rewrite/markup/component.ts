@@ -1,6 +1,6 @@
 import { decodeHTML, decodeHTMLAttribute } from 'entities/decode'
 import { cannotDefer } from '../deferral.ts'
-import { language, type Language, type Mark } from '../language.ts'
+import { language, type Language, type Mark, withPlaces } from '../language.ts'
 import type { Range } from '../../text/range.ts'
 import type { InputText } from '../input-text.ts'
 import { quotingSeparators } from '../stylesheet/places.ts'
@@ -29,9 +29,7 @@ export function readDefault(authored: string, where: 'text' | 'attribute'): stri
 
 /** CSS in an attribute, which a framework takes apart and tidies without regard to its strings. */
 export const styleAttribute: Language = async (input) =>
-  (await language('css')(input)).map((mark) =>
-    mark.kind === 'slot' ? { ...mark, place: quotingSeparators(mark.place) } : mark,
-  )
+  withPlaces(await language('css')(input), quotingSeparators)
 
 /** The text from `start` up to the element's closing tag. */
 export function contentOf(text: string, start: number, { name }: Element): Range {

@@ -1,7 +1,7 @@
 import { decodeHTMLAttribute } from 'entities/decode'
 import { LIMITS } from '../../text/limits.ts'
 import type { InputText } from '../input-text.ts'
-import { fault, type Language, type Mark, type Wrapper } from '../language.ts'
+import { fault, type Language, type Mark, withPlaces, type Wrapper } from '../language.ts'
 import type { Range } from '../../text/range.ts'
 import { encodable, type Place } from '../place.ts'
 import { readBraced } from '../script/fragment.ts'
@@ -10,7 +10,7 @@ import { scanScript } from '../script/scan.ts'
 import { VOID_ELEMENT } from './places.ts'
 import { type Element, maskMarkup, type Token } from './tokens.ts'
 
-export interface Tag {
+export interface JsxTag {
   element: Element
   isClosing: boolean
   closesItself: boolean
@@ -36,11 +36,11 @@ export class JsxReader {
   readonly marks: Mark[] = []
   readonly rawParts: RawPart[] = []
   readonly #input: InputText
-  readonly #rawContentOf?: (tag: Tag, text: string) => RawPart | undefined
+  readonly #rawContentOf?: (tag: JsxTag, text: string) => RawPart | undefined
   #depth = 0
 
   /** With `rawContentOf`, HTML's void elements count. It gives an element's content if that holds no expressions. */
-  constructor(input: InputText, rawContentOf?: (tag: Tag, text: string) => RawPart | undefined) {
+  constructor(input: InputText, rawContentOf?: (tag: JsxTag, text: string) => RawPart | undefined) {
     this.text = maskMarkup(input)
     this.#input = input
     this.#rawContentOf = rawContentOf
@@ -68,7 +68,7 @@ export class JsxReader {
   }
 
   /** Nothing, if the `<` at this offset is text. */
-  readTag(start: number): Tag | undefined {
+  readTag(start: number): JsxTag | undefined {
     const opening = this.#match(TAG_START, start)
     if (!opening) return undefined
     const element: Element = { name: opening[2] ?? '', attributes: new Map() }
@@ -142,8 +142,7 @@ export class JsxReader {
   }
 
   #addCode(marks: Mark[]): void {
-    for (const mark of marks)
-      this.marks.push(mark.kind === 'slot' ? { ...mark, place: hidingMarks(mark.place) } : mark)
+    for (const mark of withPlaces(marks, hidingMarks)) this.marks.push(mark)
   }
 
   #add(kind: Token['kind'], range: Range, more?: Partial<Token>): void {

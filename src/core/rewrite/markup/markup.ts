@@ -7,10 +7,11 @@ import {
   type Mark,
   fault,
   slot,
+  withPlaces,
   type Wrapper,
 } from '../language.ts'
 import { OPT_OUT } from '../opt-outs.ts'
-import { checking, nested, type Place } from '../place.ts'
+import { except, nested, type Place } from '../place.ts'
 import type { InputText } from '../input-text.ts'
 import { codeOfAttribute, STYLE } from './attribute-code.ts'
 import { embed, languageInside, withEntities } from './embed.ts'
@@ -21,12 +22,12 @@ import { type Element, maskMarkup, type Token, tokenize } from './tokens.ts'
 export interface Dialect {
   /** Adapts the place of a text or an attribute. */
   place?: (place: Place, token: Token) => Place
-  /** Refuses a value in a text, as it is before any language escapes it. */
-  check?: (value: string, token: Token) => void
   /** The language of an attribute that holds code. */
   attribute?: (name: string, token: Token) => Language | undefined
   /** Whether a bundler compiles this `<script>` with the file. */
   isBundled?: (script: Element) => boolean
+  /** A bundler may write the CSS of a `<style>` anew, without its entities and escapes. */
+  rewritesStyles?: boolean
   /** Writes an attribute's value anew, with its quotes, once a value has landed in it. */
   wrapAttribute?: (token: Token) => Wrapper
 }
@@ -61,20 +62,12 @@ export async function markTokens(input: InputText, tokens: Token[], dialect: Dia
   for (const token of tokens) {
     const { kind } = token
     if (kind === 'comment') marks.push([comment(token)])
-    else if (kind === 'text' || kind === 'cdata')
-      marks.push(checked(await markText(input, token, dialect), token, dialect))
+    else if (kind === 'text' || kind === 'cdata') marks.push(await markText(input, token, dialect))
     else if (!input.holds(token)) continue
     else if (kind === 'attribute') marks.push(await markAttribute(input, token, dialect))
     else marks.push([slot(token, kind === 'name' ? NAME : adapted(INSTRUCTION, token, dialect))])
   }
   return marks.flat()
-}
-
-function checked(marks: Mark[], token: Token, { check }: Dialect): Mark[] {
-  if (!check) return marks
-  return marks.map((mark) =>
-    mark.kind === 'slot' ? { ...mark, place: checking(mark.place, (value) => check(value, token)) } : mark,
-  )
 }
 
 function adapted(place: Place, token: Token, dialect: Dialect): Place {
@@ -85,8 +78,9 @@ function markText(input: InputText, token: Token, dialect: Dialect): Mark[] | Pr
   const { kind, element, isXml, start, end } = token
   const isRaw = !isXml && RAW_ELEMENTS.test(element?.name ?? '')
   const place = isRaw ? RAW_TEXT : adapted(kind === 'cdata' ? CDATA : TEXT, token, dialect)
-  const inner = element && languageInside(element)
-  if (inner && isRaw && dialect.isBundled?.(element)) return embed(input, token, bundled(inner), place)
+  let inner = element && languageInside(element)
+  if (inner && isRaw && dialect.isBundled?.(element!)) return embed(input, token, bundled(inner), place)
+  if (inner && isXml && element!.name === 'style' && dialect.rewritesStyles) inner = withoutMarkup(inner)
   if (inner && (isRaw || kind === 'cdata')) return embed(input, token, inner, place)
   if (inner) return embed(input, token, withEntities(inner), { read: decodeHTML, ...place })
   if (!input.holds(token)) return []
@@ -94,6 +88,16 @@ function markText(input: InputText, token: Token, dialect: Dialect): Mark[] | Pr
   if (!dropsFirstLineBreak || input.text[start - 1] !== '>' || /[\r\n]/.test(input.text[start]!))
     return [slot(token, place)]
   return [slot(token, place), { kind: 'wrapper', start, end, wrap: keepFirstLineBreak }]
+}
+
+/** Within `<svg>`, a browser reads a `<style>` as markup. */
+function withoutMarkup(style: Language): Language {
+  const markup = { test: (value: string) => /<(?![\s\d=])/.test(value) || decodeHTML(value) !== value }
+  const reason = 'a browser would read its < or & as markup'
+  return async (input) =>
+    withPlaces(await style(input), (place) =>
+      except(place, markup, reason, 'Move the <style> out of the <svg>.'),
+    )
 }
 
 /** A line break of our own is dropped in place of the value's. A marker's value may turn out to start with one. */

@@ -1,16 +1,12 @@
-import { type Place, unsafe } from '../place.ts'
+import { except, type Place } from '../place.ts'
 import { RAW_TEMPLATE, TEMPLATE } from './places.ts'
 
 // A tag reads its template in a language of its own, and is known only by its name.
 
 const AS_VALUE = 'Put the placeholder in a string within ${…}, so that the tag gets it as a value.'
 
-function refusing(pattern: RegExp, reason: string, cure = AS_VALUE): Place {
-  return {
-    ...TEMPLATE,
-    write: (value) => (pattern.test(value) ? unsafe(reason, cure) : TEMPLATE.write(value)),
-  }
-}
+const refusing = (pattern: RegExp, reason: string, cure = AS_VALUE): Place =>
+  except(TEMPLATE, pattern, reason, cure)
 
 /** Most tags read the cooked text, and so get the value as it is. */
 const COOKED: Place = { ...TEMPLATE }

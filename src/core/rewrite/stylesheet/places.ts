@@ -1,4 +1,4 @@
-import { encodable, escaper, hex, type Place, unsafe } from '../place.ts'
+import { encodable, escaper, except, hex, type Place, unsafe } from '../place.ts'
 import type { Flavour } from './scan.ts'
 
 const escapeCss = (character: string): string => `\\${hex(character)} `
@@ -78,9 +78,12 @@ export function isBalanced(code: string): boolean {
 
 /** Less writes the inside of `~"…"` out as it is. */
 export function unquoting(place: Place, quote: string): Place {
-  const write = (value: string): string =>
-    value.includes(quote) ? unsafe(`it holds the ${quote} that would end this string`) : place.write(value)
-  return { ...place, write }
+  return except(
+    place,
+    new RegExp(quote),
+    `it holds the ${quote} that would end this string`,
+    'Use the other quotes.',
+  )
 }
 
 const SEPARATORS = /\\[\da-f]{1,6} ?|\\[^]|([;()*&<]|(?<=[ ;()*&<]) )/gi
