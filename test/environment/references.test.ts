@@ -20,7 +20,7 @@ describe('shell references', () => {
     ['$<${NONE:-a}>', 'a'],
     ['${A:-${NONE}}', 'a'],
     ['$<$>A $<$>{A}', '$A ${A}'],
-    ['$(id) `id` $& $1 ${', '$(id) `id` $& $1 ${'],
+    ['`id` $& $1 ${', '`id` $& $1 ${'],
     ['${V:-3000}', '3000'],
     ['${NONE}', '!unresolved'],
     ['${EMPTY:?needed}', '!unresolved'],

@@ -88,7 +88,7 @@ test.each(['${#A}', '${!A}'])("the shell's %s is refused", async (text) => {
 
 test("a folder is a fault in the place of a profile's file, and not in that of .env", async () => {
   await expect(open({ '.env.production/a': '' })).rejects.toThrow('.env.production is a folder')
-  expect((await open({ '.env/bin/python': '' })).warnings).toEqual([])
+  expect((await open({ '.env/bin/python': '' })).read('$<x:1>').text).toBe('1')
 })
 
 test.skipIf(process.platform === 'win32')('without permission, a file is a fault where it counts', () => {

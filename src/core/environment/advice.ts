@@ -62,26 +62,26 @@ function nearestKey(lookup: Lookup, key: string): string | undefined {
   return found.get(key)
 }
 
-/** A fault in a definition. `message` goes on from its name and place, and has the cure on a line of its own. */
-export function faultIn(
-  { path: chain }: Resolver,
-  code: ErrorCode,
-  match: Match,
-  message: string,
-): PlaceholderError {
-  const [problem, ...cure] = message.split('\n')
-  const text = `"${match.key}" in ${placeOf(match)} ${problem}${formatChain(chain)}`
-  const hint = cure.join('\n') || undefined
-  return new PlaceholderError(code, text, { key: chain.at(-1), chain, location: match.location, hint })
-}
-
+/** A fault in a definition. The problem goes on from its name and place. */
 export function mistakeIn(
-  resolver: Resolver,
+  { path: chain }: Resolver,
   match: Match,
   { problem, cure }: Mistake,
   code: ErrorCode = 'ambiguous',
 ): PlaceholderError {
-  return faultIn(resolver, code, match, `${problem}\n${cure}`)
+  const message = `"${match.key}" in ${placeOf(match)} ${problem}${formatChain(chain)}`
+  return new PlaceholderError(code, message, {
+    key: chain.at(-1),
+    chain,
+    location: match.location,
+    hint: cure,
+  })
+}
+
+/** The same, for a text that has the cure on its second line. */
+export function faultIn(resolver: Resolver, code: ErrorCode, match: Match, text: string): PlaceholderError {
+  const [problem = '', ...cure] = text.split('\n')
+  return mistakeIn(resolver, match, { problem, cure: cure.join('\n') }, code)
 }
 
 /** The same as a warning. It names no chain, so that it is told once however the key is reached. */

@@ -26,6 +26,7 @@ export function withBootReferences(
     if (!boots && unsetVariable(lookup, name)?.value === '') return ''
     if (ours?.rank === boots?.rank && ours?.key === boots?.key) return { ...part, fallback }
     return () => {
+      if (fallback && !boots && resolver.isBlanked(name)) return ''
       const value = resolver.piecesOf(AS_BOOT + name, name) ?? (fallback && resolver.pieces(fallback))
       if (value) return value
       const problem = ours?.array

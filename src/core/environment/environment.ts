@@ -1,4 +1,4 @@
-import { combine, unresolved } from '../text/error.ts'
+import { combine, PlaceholderError, unresolved } from '../text/error.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { type Syntax, syntaxFrom } from '../placeholder/syntax.ts'
 import type { Trace } from '../placeholder/trace.ts'
@@ -86,7 +86,7 @@ export class Environment implements PropertyReader {
   getRequiredProperty<T extends keyof TypedValues = 'string'>(key: Key, type?: T): TypedValues[T] {
     const value = this.getProperty(key, type)
     const [fault] = value === undefined ? checkRequired(this.catalog, [key]) : []
-    if (fault) throw fault
+    if (fault) throw new PlaceholderError(fault.code, fault.message, fault)
     return value as TypedValues[T]
   }
 

@@ -43,9 +43,7 @@ export class List {
     const isAsWritten =
       whole.array!.hasText &&
       rawList(items) === whole.value &&
-      items.every(
-        ({ rank }, index) => rank === whole.rank && !this.#resolver.isDeferred(this.#itemKey(index)),
-      )
+      items.every(({ rank }, index) => rank === whole.rank && !this.#isSetElsewhere(this.#itemKey(index)))
     return isAsWritten ? this.#read(whole) : joinList(items.map((_, index) => this.#item(index)))
   }
 
@@ -59,7 +57,7 @@ export class List {
     const isReplaced = Array.from({ length }, (_, index) => {
       const key = this.#itemKey(index)
       const [item] = this.#lookup.written(key)
-      return (item !== undefined && item.rank <= whole.rank) || this.#resolver.isDeferred(key)
+      return (item !== undefined && item.rank <= whole.rank) || this.#isSetElsewhere(key)
     })
     if (!isReplaced.includes(true)) return pieces
     const items = splitList(this.#join(pieces))
@@ -74,6 +72,11 @@ export class List {
     if (!pieces.some(({ text }) => text.includes(','))) return pieces
     const message = `holds a comma, so its list cannot be read whole\nRead the items by index, as in ${key}.`
     throw faultIn(this.#resolver, 'ambiguous', this.#lookup.winner(key)!, message)
+  }
+
+  /** At deployment, or by an empty variable. No source shows either. */
+  #isSetElsewhere(item: string): boolean {
+    return this.#resolver.isDeferred(item) || this.#resolver.isBlanked(item)
   }
 
   #refuseGap(length: number): void {

@@ -1,7 +1,7 @@
 import type { Piece } from '../placeholder/grammar.ts'
 import { MASK, type Resolver } from '../placeholder/resolver.ts'
 import type { Variable } from '../placeholder/variables.ts'
-import { faultIn, mistakeIn } from './advice.ts'
+import { mistakeIn } from './advice.ts'
 import type { Lookup, Match } from './lookup.ts'
 import { COMMAND } from './mistakes.ts'
 
@@ -27,12 +27,8 @@ export function substitute(variable: Variable, scope: Scope): string | Pieces {
   const shown = (): string => (scope.isSecret(match) ? MASK : label)
   if (operator === 'other') {
     const cure = `For a default, write \${${shown()}:-default}. For plain text, put the value in single quotes.`
-    throw faultIn(
-      resolver,
-      'malformed',
-      match,
-      `holds \${${shown()}…} with an operator that is not supported\n${cure}`,
-    )
+    const problem = `holds \${${shown()}…} with an operator that is not supported`
+    throw mistakeIn(resolver, match, { problem, cure }, 'malformed')
   }
   if (isBare && !isInCapitals(name) && !isVariable(name, scope)) return written
 
@@ -51,7 +47,7 @@ export function substitute(variable: Variable, scope: Scope): string | Pieces {
   if (operator.endsWith('?')) {
     const text = operand.filter((part) => typeof part === 'string').join('')
     const problem = `needs ${label}, which is ${value ? 'empty' : 'not set'}${text && `: ${text}`}`
-    throw faultIn(resolver, 'unresolved', match, `${problem}\nGive ${label} a value.`)
+    throw mistakeIn(resolver, match, { problem, cure: `Give ${label} a value.` }, 'unresolved')
   }
   if (!hasGap) resolver.noteMissing(isBare && !/^[A-Z]+_[A-Z]/.test(name) ? shown() : label)
   return written

@@ -1,5 +1,5 @@
-import type { Diagnostic } from '../text/diagnostic.ts'
-import { asFaults, formatChain, PlaceholderError } from '../text/error.ts'
+import { type Diagnostic, fault } from '../text/diagnostic.ts'
+import { asFaults, formatChain } from '../text/error.ts'
 import type { Chain } from '../placeholder/trace.ts'
 import { adviseOnMissing, placeOf } from './advice.ts'
 import type { Catalog } from './catalog.ts'
@@ -18,11 +18,11 @@ export function checkRequired(catalog: Catalog, keys: Iterable<string>, isDeferr
   })
 }
 
-function emptyRequired(catalog: Catalog, key: string): PlaceholderError {
+function emptyRequired(catalog: Catalog, key: string): Diagnostic {
   const match = catalog.winner(key)!
   const message = `the required key "${key}" is empty in ${placeOf(match)}`
   const hint = `Give ${match.key} a value.`
-  return new PlaceholderError('missing-required', message, {
+  return fault('missing-required', message, {
     key,
     chain: [key],
     location: match.location,
@@ -30,10 +30,10 @@ function emptyRequired(catalog: Catalog, key: string): PlaceholderError {
   })
 }
 
-export function missingRequired(catalog: Catalog, chain: Chain): PlaceholderError {
+export function missingRequired(catalog: Catalog, chain: Chain): Diagnostic {
   const missing = chain.at(-1)!
   const reason = chain.length > 1 ? `needs "${missing}", which has no value` : 'has no value'
   const message = `the required key "${chain[0]}" ${reason}${formatChain(chain)}`
   const hint = `${adviseOnMissing(catalog, missing)}.`
-  return new PlaceholderError('missing-required', message, { key: chain[0], chain, hint })
+  return fault('missing-required', message, { key: chain[0], chain, hint })
 }
