@@ -229,6 +229,11 @@ describe('a loopback address in a file without a mode', () => {
     expect((await open({ '.env': local, ...files }, options)).read('$<x>').text).toContain('localhost')
   })
 
+  test('of a deferred key counts only at the fill', async () => {
+    const files = { '.env': local, '.env.staging': 'X=https://a.test' }
+    expect((await open(files, { deferred: ['x'], mode: 'prod' })).read('$<x>').text).toContain('localhost')
+  })
+
   test('is refused in a fill, and passes in a preview', async () => {
     expect((await open({ '.env': local }, {}, { purpose: 'fill' })).fault('$<x>')).toMatch(/is a loopback/)
     const preview = await open(

@@ -1,9 +1,7 @@
-import type { Piece } from '../placeholder/grammar.ts'
+import type { Pieces } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { faultIn } from './advice.ts'
 import { type Lookup, type Match, rawList, splitList } from './lookup.ts'
-
-type Pieces = readonly Piece[]
 
 /** Reads a list whole or by the item, however its sources write it. */
 export class List {

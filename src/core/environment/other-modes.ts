@@ -23,6 +23,8 @@ export interface Modes {
   files: readonly ModeFile[]
   /** The dotenv files that every mode reads. Empty where a loopback address does no harm. */
   shared: readonly PropertySource[]
+  /** Tells a deferred key, where this is not yet the fill. */
+  waitsForFill: (key: string) => boolean
   /** The values are for a fill, so every key differs between deployments. */
   isFill: boolean
 }
@@ -35,6 +37,7 @@ export function checkAgainstModes(
   value: string | undefined,
   resolver: Resolver,
 ): void {
+  if (resolver.path.some((each) => modes.waitsForFill(each))) return
   const winner = lookup.winner(key)
   if (winner && ['command-line', 'overrides', 'process'].includes(kindOf(winner.source))) return
   checkUnnamed(modes, key, resolver)
@@ -90,7 +93,7 @@ const IN_URL = new RegExp(String.raw`(?:^|:)//(?:[^\s/@]*@)?${HOST}`, 'gi')
 const ALONE = new RegExp(String.raw`^(?:${HOST}(?::\d+)?(?:/\S*)?|(::1))$`, 'i')
 
 /** The hosts of the URLs in a value, or of a value that lists only addresses, such as `localhost:8080`. */
-export function hostsIn(value: string): string[] {
+function hostsIn(value: string): string[] {
   const ofUrls = Array.from(value.matchAll(IN_URL), ([, host]) => host!)
   if (ofUrls.length > 0) return ofUrls
   return value.split(',').flatMap((item) => ALONE.exec(item.trim())?.slice(1).find(Boolean) ?? [])

@@ -1,11 +1,9 @@
-import type { Piece } from '../placeholder/grammar.ts'
+import type { Pieces } from '../placeholder/grammar.ts'
 import { MASK, type Resolver } from '../placeholder/resolver.ts'
 import type { Variable } from '../placeholder/variables.ts'
 import { mistakeIn } from './advice.ts'
 import type { Lookup, Match } from './lookup.ts'
 import { COMMAND } from './mistakes.ts'
-
-type Pieces = readonly Piece[]
 
 /** The line of a dotenv file that a variable stands in. */
 interface Scope {

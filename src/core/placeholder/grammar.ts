@@ -27,6 +27,8 @@ export interface Piece {
   }
 }
 
+export type Pieces = readonly Piece[]
+
 const OPENING_BRACKETS: Record<string, string> = { '>': '<', '}': '{', ']': '[', ')': '(' }
 
 /** Spring's grammar over one text, in time linear in its length. */

@@ -17,7 +17,7 @@ export interface Definition {
   isDeferred?: boolean
 }
 
-export type Lookup = (key: string) => Definition | undefined
+type Define = (key: string) => Definition | undefined
 
 export interface ResolverOptions {
   /** Throws at the first key that has no value. */
@@ -36,7 +36,7 @@ export interface ResolverOptions {
  */
 export class Resolver {
   readonly syntax: Syntax
-  readonly #lookup: Lookup
+  readonly #lookup: Define
   readonly #options: ResolverOptions
   #stopAtMissing: boolean
   readonly #definitions = new Map<string, Definition | undefined>()
@@ -50,7 +50,7 @@ export class Resolver {
   #secretsRead = 0
   #missed = 0
 
-  constructor(lookup: Lookup, syntax: Syntax, options: ResolverOptions = {}) {
+  constructor(lookup: Define, syntax: Syntax, options: ResolverOptions = {}) {
     this.#lookup = lookup
     this.syntax = syntax
     this.#options = options

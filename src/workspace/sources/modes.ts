@@ -1,6 +1,7 @@
 import path from 'node:path'
 import { isFile } from '../../core/environment/check-use.ts'
 import { Environment } from '../../core/environment/environment.ts'
+import { createKeyTest } from '../../core/environment/key-globs.ts'
 import { DEVELOPMENT_MODES } from '../../core/environment/mistakes.ts'
 import type { ModeFile, Modes } from '../../core/environment/other-modes.ts'
 import { namesInProfiles } from '../../core/environment/profiles.ts'
@@ -13,7 +14,7 @@ import type { Settings } from '../settings.ts'
 import { dotenvFilesOfModes, globsOfEntry, pathsMatching, patternOf, sourceEntries } from './locations.ts'
 
 /** A file of the project, and the modes that alone read it. */
-interface FoundFile {
+interface FileOfModes {
   file: string
   format?: FormatName
   modes: string[]
@@ -42,7 +43,8 @@ export async function findModes(settings: Settings, env: Environment): Promise<M
   ])
   const files: ModeFile[] = []
   for (const each of found) files.push(...(await read(each, settings, env, modeless, named)))
-  return { active, named: [...named], files, shared, isFill: facts.purpose === 'fill' }
+  const waitsForFill = createKeyTest(facts.purpose ? [] : (settings.options.deferred ?? []))
+  return { active, named: [...named], files, shared, waitsForFill, isFill: facts.purpose === 'fill' }
 }
 
 function mayHoldLoopback(source: PropertySource): boolean {
@@ -58,11 +60,11 @@ function names(source: PropertySource, profile: string): boolean {
   return isInName && (isFile(source) || kind === 'custom')
 }
 
-function dotenvFiles(settings: Settings): FoundFile[] {
+function dotenvFiles(settings: Settings): FileOfModes[] {
   return dotenvFilesOfModes(settings).map(([mode, file]) => ({ file, format: 'dotenv', modes: [mode] }))
 }
 
-function sourceFiles(settings: Settings): FoundFile[] {
+function sourceFiles(settings: Settings): FileOfModes[] {
   return sourceEntries(settings).flatMap((entry) => {
     const isBoot = entry.format === 'spring-boot'
     const hasMode = isBoot || /build[._]mode/i.test(entry.location)
@@ -79,7 +81,7 @@ function sourceFiles(settings: Settings): FoundFile[] {
 
 /** The file, or else those of its documents that only some profile reads. What is wrong with it is no fault here. */
 async function read(
-  { file, format, modes }: FoundFile,
+  { file, format, modes }: FileOfModes,
   { root, syntax, profiles }: Settings,
   env: Environment,
   shared: readonly PropertySource[],
