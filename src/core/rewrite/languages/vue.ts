@@ -57,7 +57,12 @@ const CURE = `Keep the value in a constant of the script, and bind it: {{ value 
 
 /** A place in which no interpolation can stand in for white space. */
 function keepingSpace(place: Place, lost: RegExp): Place {
-  return except(place, lost, 'Vue would change its white space', 'Bind it instead, as in {{ value }}.')
+  return except(
+    place,
+    lost,
+    'Vue would change its white space',
+    'Bind it instead, as in {{ value }} or :value.',
+  )
 }
 
 /** On a server Vue writes a carriage return into the page as it is, where it reads as a line feed. */
