@@ -105,8 +105,8 @@ test('text reads back the same at every place', async () => {
   ]).filter((value) => !value.includes('$<'))
 
   for (const variables of rounds(text, [...names, ...latin])) {
-    // No entity of HTML stands for this character.
-    for (const name of latin) variables[name] = variables[name]!.replaceAll('\u0085', '')
+    // A page in another encoding takes only ASCII.
+    for (const name of latin) variables[name] = variables[name]!.replace(/\P{ASCII}/gu, 'e')
     const direct = await build('vite', dir, { options: { processEnv: variables }, config })
     const expected = read(
       Object.fromEntries(Array.from(direct.files, ([name, bytes]) => [name, String(bytes)])),
