@@ -7,6 +7,7 @@ import { attachToRspack } from '../bundlers/webpack/rspack.ts'
 import { PLAN_FOLDER } from '../deferred/static/plan.ts'
 import { readIfPresent } from '../files/content.ts'
 import { statOf } from '../files/inputs.ts'
+import { isCommand } from '../hosts/copiers.ts'
 import { RSBUILD } from '../hosts/rsbuild.ts'
 import type { Options } from '../workspace/options.ts'
 import { type Output, type OutputFile, writtenOutput } from '../files/output.ts'
@@ -38,7 +39,9 @@ type Hook<Event> = (hook: { order: 'pre' | 'post'; handler: (event: Event) => vo
 interface Api {
   context: { rootPath: string; action?: string; configFile?: string }
   logger: { warn: (message: string) => void }
-  getNormalizedConfig: () => Required<RsbuildEnvironment['config']>
+  getNormalizedConfig: () => Required<RsbuildEnvironment['config']> & {
+    dev: { watchFiles?: Array<{ paths: string | string[] }> }
+  }
   modifyRspackConfig: (
     modify: (config: { plugins: unknown[] }, more: { environment: RsbuildEnvironment }) => void,
   ) => void
@@ -90,19 +93,41 @@ function setUp(api: Api, options: Options | undefined): void {
 function factsOf(api: Api): ProjectFacts {
   const { rootPath: root, action } = api.context
   const { mode } = api.getNormalizedConfig()
-  // Rsbuild tells no plugin which dotenv files its command line has chosen.
-  const options = Object.fromEntries(
-    ['env-mode', 'envMode', 'env-dir', 'envDir'].map((name) => [name, { type: 'string' } as const]),
-  )
-  const given = parseArgs({ options, strict: false }).values as Partial<Record<string, string>>
   return {
     host: RSBUILD,
     root,
-    mode: given['env-mode'] ?? given.envMode ?? (mode === 'none' ? undefined : mode),
-    envDir: given['env-dir'] ?? given.envDir,
-
+    mode: mode === 'none' ? undefined : mode,
+    ...dotenvChoice(api),
     canDefer: action !== 'dev',
   }
+}
+
+/** Rsbuild tells no plugin which dotenv files its command has chosen. They follow `NODE_ENV`, and not `--mode`. */
+function dotenvChoice({ context, getNormalizedConfig }: Api): Pick<ProjectFacts, 'mode' | 'envDir'> {
+  const text = { type: 'string' } as const
+  const options = {
+    'env-mode': text,
+    envMode: text,
+    'env-dir': text,
+    envDir: text,
+    root: { ...text, short: 'r' },
+  }
+  const given = parseArgs({ options, strict: false }).values as Partial<Record<string, string>>
+  const [mode, folder] = [given['env-mode'] ?? given.envMode, given['env-dir'] ?? given.envDir]
+  if (!isCommand('rsbuild')) return { ...(mode && { mode }), envDir: folder }
+
+  const envDir = !given['no-env'] && path.resolve(given.root ?? '', folder ?? '')
+  // One of the files may have changed NODE_ENV since. Rsbuild watches just those that it has read.
+  const watched = [getNormalizedConfig().dev.watchFiles ?? []].flat().flatMap(({ paths }) => paths)
+  const filesOf = (each: string): string[] =>
+    envDir ? RSBUILD.dotenvFiles(each).map((name) => path.join(envDir, name)) : []
+  const usual = context.action === 'dev' ? 'development' : 'production'
+  const nodeEnv = process.env.NODE_ENV || usual
+  const wasRead = (file: string): boolean => watched.includes(file)
+  const isChanged = filesOf(nodeEnv).some((file) => statOf(file)?.isFile() && !wasRead(file))
+  const isUsual =
+    isChanged || filesOf(usual).some((file) => wasRead(file) && !filesOf(nodeEnv).includes(file))
+  return { mode: mode ?? (isUsual ? usual : nodeEnv), envDir }
 }
 
 /** Rsbuild copies or serves these past Rspack. A resolved one becomes an asset, which takes its place. */

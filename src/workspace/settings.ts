@@ -21,6 +21,8 @@ export interface ProjectFacts extends Pick<Options, 'root' | 'mode' | 'envDir'> 
   host?: Host | 'detect'
   /** Dotenv files that the user has told the tool to load, as absolute paths. They outrank ours, and a later one wins. */
   copiedFiles?: readonly string[]
+  /** The variables that the host copied from dotenv files when it started, whatever those files hold by now. */
+  copiedVariables?: readonly string[]
   /** Further starts of names that declare a key public, such as Vite's `envPrefix`. */
   publicPrefixes?: readonly string[]
 

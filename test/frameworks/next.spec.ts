@@ -176,7 +176,8 @@ export default () => <p title="$<no.key>" id="$<later>">{typeof window === 'unde
       const dir = createApp({
         ...BASE,
         ...configOf('common', { sources: 'app.yaml', deferred: ['file'] }),
-        '.env': 'FILE=first\nGONE=here\nSHELL_SET=file',
+        '.env': 'FILE=base\nSHELL_SET=file',
+        '.env.local': 'FILE=fir${SHELL_SET:+st}\nGONE=here',
         'app.yaml': 'title: One',
         'app/page.js': pageOf('file', 'gone', 'shell.set', 'title'),
         'public/a.txt': '$<title>',
@@ -191,6 +192,8 @@ export default () => <p title="$<no.key>" id="$<later>">{typeof window === 'unde
       expect(output().match(/public\/a\.txt:1:1 {2}unsupported/g)).toHaveLength(1)
       writeFiles(dir, { 'app.yaml': 'title: Two' })
       await expectPage({ title: 'Two' })
+      writeFiles(dir, { '.env.local': null })
+      await expectPage({ file: 'base', gone: 'none' })
       writeFiles(dir, { '.env': 'FILE=second\nSHELL_SET=file' })
       await expectPage({ file: 'second', gone: 'none' })
       writeFiles(dir, { '.env.local': 'FILE=$<missing.key>' })

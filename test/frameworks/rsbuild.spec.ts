@@ -115,6 +115,24 @@ test('the flags choose the dotenv files, and what Rsbuild has copied from them h
   expect(readOutput(dir, 'dist', /\.js$/)).toContain('staging staging eu')
 })
 
+test.each([
+  [[], 'https://a.test production'],
+  [['--mode', 'development'], 'https://a.test production'],
+  [['--env-dir', 'env'], 'https://b.test none'],
+  [['--no-env'], 'none none'],
+])('with %j, it reads the files that Rsbuild reads, and none of its copies', async (flags, expected) => {
+  const dir = createApp({
+    ...configOf(''),
+    '.env': 'X=https://${SERVER:=a.test}',
+    '.env.production': 'FILE=production\nNODE_ENV=development',
+    '.env.development': 'FILE=development',
+    'env/.env': 'X=https://${SERVER}\nSERVER=b.test',
+    'src/index.js': `console.log('$<x:none> $<file:none>')`,
+  })
+  await succeed(build(dir, ...flags))
+  expect(readOutput(dir, 'dist', /\.js$/)).toContain(expected)
+})
+
 test("each fault is named once, in the user's own file, and only server code holds a secret", async () => {
   const dir = createApp({
     ...configOf(`html: { title: '$<no.title>' }, ${TWO_ENVIRONMENTS}`),

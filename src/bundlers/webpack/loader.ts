@@ -27,6 +27,7 @@ export interface Delegation {
 export interface TurbopackOptions extends Options {
   server: boolean
   distDir: string
+  copiedVariables?: readonly string[]
 }
 
 /** Runs before the loaders behind this one have begun. */
@@ -60,13 +61,13 @@ function delegate(
 async function loadAlone(
   context: LoaderContext,
   content: Buffer,
-  { server, distDir, ...options }: TurbopackOptions,
+  { server, distDir, copiedVariables, ...options }: TurbopackOptions,
 ): Promise<LoaderResult> {
   const { resourcePath: file, rootContext: root } = context
   const shared = new SharedFolder(path.resolve(root, distDir))
   const run = await startRun(
     options,
-    { ...NEXT_FACTS, root, mode: context.mode, canDefer: context.mode !== 'development' },
+    { ...NEXT_FACTS, root, copiedVariables, mode: context.mode, canDefer: context.mode !== 'development' },
     shared,
   )
   const { project } = run

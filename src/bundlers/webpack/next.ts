@@ -4,7 +4,9 @@ import path from 'node:path'
 import { threadId } from 'node:worker_threads'
 import type { Properties } from '../../core/environment/property-source.ts'
 import { readIfPresent } from '../../files/content.ts'
-import { statOf } from '../../files/inputs.ts'
+import { obstacleTo, statOf } from '../../files/inputs.ts'
+import { NEXT_ENV } from '../../hosts/expansions.ts'
+import { findCopies } from '../../workspace/sources/copied-variables.ts'
 import { NEXT } from '../../hosts/next.ts'
 import type { FileFacts, Project } from '../../workspace/project.ts'
 import { filesIn } from '../../files/walk.ts'
@@ -15,6 +17,20 @@ export const NEXT_FACTS: ProjectFacts = {
   host: NEXT,
   deferralRefusal: `Next.js renders pages on a server, where no deployment can fill it in
 Remove the key from "deferred", and read it from process.env in server code.`,
+}
+
+/**
+ * The dev server starts workers at any time, with the process env that it had at first. After an edit they cannot
+ * tell which variables were copies, so we name those now.
+ */
+export function copiedByNext(root: string): string[] {
+  const files = NEXT.dotenvFiles('development')
+    .map((name) => path.join(root, name))
+    .filter((file) => statOf(file)?.isFile() && !obstacleTo(file, file))
+    .map((file) => ({ path: file, text: fs.readFileSync(file, 'utf8'), properties: [] }))
+  const variables = new Map(Object.entries(process.env as Record<string, string>))
+  const copies = findCopies(files, [{ files, expansions: [NEXT_ENV] }], variables)
+  return [...copies.values()].flatMap((names) => [...names])
 }
 
 /** Tells one run of the `next` command from another, in all its processes. Next.js sets it since 16.2. */

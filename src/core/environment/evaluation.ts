@@ -2,12 +2,14 @@ import { asUserError } from '../text/error.ts'
 import type { Piece } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { parseValue, type Variable } from '../placeholder/variables.ts'
-import { faultIn, placeOf, warnOf } from './advice.ts'
+import { faultIn, placeOf } from './advice.ts'
 import { checkDefinition } from './check-definition.ts'
 import { withBootReferences } from './boot-references.ts'
 import { asPieces, List } from './lists.ts'
 import type { Lookup, Match } from './lookup.ts'
 import type { ComputedProperty } from './property-source.ts'
+import { verbatimCure } from './mistakes.ts'
+import { isVerbatim } from './process-env.ts'
 import { substitute } from './substitute.ts'
 import { refuseUnknowable } from './unknowable.ts'
 
@@ -84,31 +86,25 @@ export class Evaluation {
     )
   }
 
-  /**
-   * Resolves the line that a variable was probably copied from, so that the trace learns of its secrets.
-   * Gives the line's value where the variable cannot stand in for it.
-   */
+  /** A variable that was probably copied from a file is read from there, unless the user says that it is meant. */
   #followCopy(copy: Match, index: number): Pieces | undefined {
     const lower = this.#definitions().slice(index + 1)
     const original = lower.find(({ source }) => source.name === copy.copyOf)
     if (!original) return undefined
-    const [hidden] = lower
-    if (hidden && hidden !== original && hidden.value !== original.value && hidden.value !== copy.value) {
-      const problem = `is probably a copy of ${placeOf(original)}, and hides the value in ${placeOf(hidden)}`
-      const cure = `Remove what loads ${copy.copyOf} into the process env, such as dotenv.config(). If this value is meant, put it in "overrides".`
-      warnOf(this.#resolver, copy, `${problem}\n${cure}`)
-    }
-    if (original.fault) throw faultIn(this.#resolver, original.fault.code, original, original.fault.message)
     const read = (): Pieces | undefined => this.ofDefinition(original, index + 1 + lower.indexOf(original))
-    // dotenv.config() expands no reference.
-    if (original.value === copy.value) return read()
-    try {
-      const [pieces] = this.#resolver.trace(read)
-      return pieces?.some((piece) => piece.deferred) ? pieces : undefined
-    } catch (error) {
-      // The variable wins, so a broken reference in the file does no harm.
-      asUserError(error)
+    if (isVerbatim(this.#context.lookup, copy.key)) {
+      try {
+        // The variable wins, but the trace must learn of the secrets that went into it.
+        this.#resolver.trace(read)
+      } catch (error) {
+        asUserError(error)
+      }
       return undefined
     }
+    const hidden = lower[0]!
+    if (hidden.value === original.value || hidden.value === copy.value) return this.#below(index)
+    const problem = `is probably a copy of ${placeOf(original)}, and hides the value in ${placeOf(hidden)}`
+    const cure = `Remove what loads ${copy.copyOf} into the process env, such as dotenv.config(). ${verbatimCure(copy.key)}`
+    throw faultIn(this.#resolver, 'ambiguous', copy, `${problem}\n${cure}`)
   }
 }

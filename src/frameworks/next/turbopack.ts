@@ -4,6 +4,7 @@ import path from 'node:path'
 import { NAME } from '../../build/session.ts'
 import { LOADER } from '../../bundlers/webpack/loader-path.ts'
 import type { TurbopackOptions } from '../../bundlers/webpack/loader.ts'
+import { copiedByNext } from '../../bundlers/webpack/next.ts'
 import { escapeRegExp, syntaxFrom } from '../../core/placeholder/syntax.ts'
 import { isConfigFile } from '../../workspace/config-file.ts'
 import { contentFilter } from '../../files/content.ts'
@@ -16,9 +17,10 @@ const require = createRequire(import.meta.url)
 export function turbopackRules(root: string, options: Options, distDir: string): Record<string, object[]> {
   const { syntax, include } = { ...peekAtConfigFile(path.resolve(root, options.root ?? '')), ...options }
   const delimiters = syntaxFrom(syntax)
+  const copiedVariables = process.env.NODE_ENV === 'development' ? copiedByNext(root) : undefined
   const rulesFor = (condition: object): object[] =>
     [true, false].map((server) => {
-      const own: TurbopackOptions = { server, distDir }
+      const own: TurbopackOptions = { server, distDir, copiedVariables }
       return {
         condition: { all: [server ? { not: 'browser' } : 'browser', condition] },
         loaders: [{ loader: LOADER, options: JSON.parse(JSON.stringify({ ...options, ...own })) }],

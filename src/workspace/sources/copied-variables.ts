@@ -1,159 +1,155 @@
-import type { Diagnostic } from '../../core/text/diagnostic.ts'
-import fs from 'node:fs'
-import path from 'node:path'
+import { createRequire } from 'node:module'
+import { parseEnv } from 'node:util'
 import type { Property } from '../../core/environment/property-source.ts'
-import { asUserError } from '../../core/text/error.ts'
-import type { Part } from '../../core/placeholder/grammar.ts'
-import { parseDotenv, type Variable } from '../../core/placeholder/variables.ts'
-import type { Copier } from './copiers.ts'
-import { statOf } from '../../files/inputs.ts'
+import type { Diagnostic } from '../../core/text/diagnostic.ts'
+import { type Expansion, SHELL } from '../../hosts/expansions.ts'
+import { expandAs, type ValueOf } from './expand.ts'
 
 export interface DotenvFile {
-  /** Why it cannot be read, though it is there. */
-  obstacle?: Diagnostic
   path: string
+  /** As tools decode it. */
+  text: string
   properties: Property[]
+  /** Why it cannot be read. */
+  obstacle?: Diagnostic
 }
 
-type Variables = ReadonlyMap<string, string>
-
-/** These bound the work on one value, far above real use. */
-const [MOST_REFERENCES, MOST_EXPANSIONS] = [200, 64]
-
-/** For each file, the copies that this process has seen. An edit leaves them stale, and they are still copies. */
-const seen = new Map<string, Map<string, string>>()
-
-/** Tells which variables have just the value that a dotenv file gives. */
-export class CopiedVariables {
-  readonly #files: readonly DotenvFile[]
-  readonly #variables: Variables
-  readonly #inFiles: Set<string>
-
-  constructor(files: readonly DotenvFile[], variables: Variables) {
-    this.#files = files
-    this.#variables = variables
-    this.#inFiles = new Set(files.flatMap(({ properties }) => properties.map(({ key }) => key)))
-  }
-
-  /** Under a tool that is known to copy: each copy's name, and the highest file that gives it. */
-  certain(copiers: readonly Copier[], root: string): Map<string, DotenvFile | undefined> {
-    const copies = new Map<string, DotenvFile | undefined>()
-    for (const file of this.#files.toReversed()) {
-      const known = seen.get(file.path) ?? new Map<string, string>()
-      for (const name of this.#namesIn(file)) known.set(name, this.#variables.get(name)!)
-      if (known.size > 0) seen.set(file.path, known)
-      for (const [name, value] of known) if (this.#variables.get(name) === value) copies.set(name, file)
-    }
-    const server = copiers.find((copier) => copier.server)?.server
-    for (const name of server ? this.#oncePerServer(server, root, [...copies.keys()]) : []) {
-      const file = this.#files.find(({ properties }) => properties.some(({ key }) => key === name))
-      if (!copies.has(name)) copies.set(name, file)
-    }
-    return copies
-  }
-
-  /** Under no such tool: the variables of each file that the process env holds whole. One alone may be chance. */
-  probable(): Map<string, DotenvFile> {
-    const copies = new Map<string, DotenvFile>()
-    for (const file of this.#files.toReversed()) {
-      const names = new Set(file.properties.map(({ key }) => key))
-      if (names.size < 2 || this.#namesIn(file).size < names.size) continue
-      for (const name of names) copies.set(name, file)
-    }
-    return copies
-  }
-
-  #namesIn({ properties }: DotenvFile): Set<string> {
-    const earlier = new Set<string>()
-    const names = new Set<string>()
-    for (const { key, value } of properties) {
-      // Tools differ in whether a reference sees a later line or another file, and in what a default replaces.
-      const mayBeUnset = (name: string, hasDefault: boolean): boolean =>
-        name === key || (this.#inFiles.has(name) && (hasDefault || !earlier.has(name)))
-      const actual = this.#variables.get(key)
-      const isCopy =
-        actual !== undefined &&
-        (value === actual ||
-          readingsOf(String(value)).some((text) => this.#expandsTo(text, actual, key, mayBeUnset)))
-      if (isCopy) names.add(key)
-      else names.delete(key)
-      earlier.add(key)
-    }
-    return names
-  }
-
-  /** Whether some tool's way of expanding references makes `actual` of the text. */
-  #expandsTo(
-    text: string,
-    actual: string,
-    key: string,
-    mayBeUnset: (name: string, hasDefault: boolean) => boolean,
-  ): boolean {
-    const references = new Map<Part, Variable>()
-    const onVariable = (variable: Variable): Part => {
-      const part = { key: variable.name }
-      references.set(part, variable)
-      return part
-    }
-
-    const expand = (parts: readonly Part[], keep: (result: string) => boolean): string[] => {
-      let results = ['']
-      for (const part of parts) {
-        const choices = typeof part === 'string' ? [part] : substitute(references.get(part)!)
-        results = [...new Set(results.flatMap((start) => choices.map((choice) => start + choice)))]
-        results = results.filter(keep).slice(0, MOST_EXPANSIONS)
-      }
-      return results
-    }
-    const substitute = ({ name, operator, operand, written }: Variable): string[] => {
-      const operands = expand(operand, (result) => actual.includes(result))
-      const results = expand(name, () => true).flatMap((each) => {
-        const value = each === key ? undefined : this.#variables.get(each)
-        const [whenSet, whenUnset] = operator.endsWith('+') ? [operands, ['']] : [[value ?? ''], operands]
-        return [
-          ...(value === undefined ? [] : whenSet),
-          ...(!value || mayBeUnset(each, operator !== '') ? whenUnset : []),
-        ]
-      })
-      // Nuxt leaves a reference that it cannot resolve, and Next.js all before a `$` that starts none.
-      return [...results, written]
-    }
-
-    try {
-      const parts = parseDotenv(text, undefined, onVariable)
-      if (references.size > MOST_REFERENCES) return false
-      return expand(parts, (result) => actual.startsWith(result)).includes(actual)
-    } catch (error) {
-      // A value that nests past the limit is reported where it is used.
-      asUserError(error)
-      return false
-    }
-  }
-
-  /** A worker that starts after an edit cannot tell the stale copies, so the first one leaves their names on disk. */
-  #oncePerServer({ id, startedAt }: NonNullable<Copier['server']>, root: string, found: string[]): string[] {
-    const file = path.join(root, 'node_modules', '.cache', 'placeholders-copied-variables')
-    const [owner, ...known] = statOf(file)?.isFile() ? fs.readFileSync(file, 'utf8').split('\n') : []
-    if (owner === id) return known
-    // What the files gave before an edit is lost. The edit is what the user wants to see.
-    const wasEdited = this.#files.some((each) => (statOf(each.path)?.mtimeMs ?? 0) > startedAt)
-    const names = wasEdited ? [...this.#inFiles] : found
-    try {
-      fs.mkdirSync(path.dirname(file), { recursive: true })
-      fs.writeFileSync(`${file}.${process.pid}`, [id, ...names].join('\n'))
-      fs.renameSync(`${file}.${process.pid}`, file)
-    } catch {
-      // In a read-only folder, each worker finds the names for itself.
-    }
-    return names
-  }
+/** One tool's load of some files, highest first. */
+export interface Copying {
+  files: readonly DotenvFile[]
+  expansions: readonly Expansion[]
 }
 
-/** A value as we read it, and as other tools do. */
-function readingsOf(value: string): string[] {
-  // Unlike us, dotenv takes a # within a placeholder for a comment.
-  const cut = value.replace(/\s*#.*/s, '')
-  // Bun takes the `$5` of a price for a variable.
-  const withoutNumbers = value.replace(/(?<!\\)\$\d\w*/g, '')
-  return [...new Set([value, /\$[<{][^>}]*$/.test(cut) ? cut : value, withoutNumbers])]
+/** A file's last line for a name, as one parser reads it. */
+interface Assignment {
+  name: string
+  text: string
+  file: DotenvFile
+  /** The text, and what the tools so far may have made of it. */
+  readings: Set<string>
+}
+
+type Parser = (file: DotenvFile) => Array<[name: string, text: string | undefined]>
+
+const require = createRequire(import.meta.url)
+
+/** Ours, and the two that tools use. They differ in where a `#` or a quote ends a value. */
+const PARSERS: Parser[] = [
+  ({ properties }) => properties.map(({ key, value }) => [key, String(value)]),
+  // The default parser is a regular expression that overflows the stack on a long value.
+  ({ text }) => Object.entries((require('dotenv') as typeof import('dotenv')).parse(text, { fast: true })),
+  ({ text }) => Object.entries(parseEnv(text)),
+]
+
+/** A `$` in the value of a reference starts another reference, or is text, or is text where two count as one. */
+const DOLLARS: Array<(value: string) => string> = [
+  (value) => value,
+  asText,
+  (value) => value.replace(/\$\$?/g, '\\$'),
+]
+
+/** These bound the work on one line, far above real use. */
+const [MOST_READINGS, MOST_DOLLARS] = [6, 200]
+
+/**
+ * For each file, the variables that are a copy of its line: they equal its text, our reading of it, or a tool's.
+ * A tool that starts another comes first in `copyings`, because the second may expand the copies again.
+ */
+export function findCopies(
+  files: readonly DotenvFile[],
+  copyings: readonly Copying[],
+  variables: ReadonlyMap<string, string>,
+): Map<DotenvFile, Set<string>> {
+  const copies = new Map(files.map((file) => [file, new Set<string>()]))
+  const ours = files.map((file) => ({ files: [file], expansions: [SHELL] }))
+  for (const parse of PARSERS) {
+    const parsed = new Map(files.map((file) => [file, linesOf(file, parse)]))
+    for (const { files: loaded, expansions } of [...copyings, ...ours]) {
+      const lines = loaded.map((file) => parsed.get(file)!)
+      for (const expansion of expansions)
+        for (const { name, file } of copiesAmong(lines, expansion, variables)) copies.get(file)!.add(name)
+    }
+  }
+  return copies
+}
+
+function linesOf(file: DotenvFile, parse: Parser): Map<string, Assignment> {
+  return new Map(
+    parse(file).map(([name, text = '']) => [name, { name, text, file, readings: new Set([text]) }]),
+  )
+}
+
+/** `files` holds the lines of each file that the tool loads, highest first. */
+function copiesAmong(
+  files: ReadonlyArray<Map<string, Assignment>>,
+  expansion: Expansion,
+  variables: ReadonlyMap<string, string>,
+): Iterable<Assignment> {
+  const { order } = expansion
+  const winners = new Map(files.toReversed().flatMap((lines) => [...lines]))
+  const inOrder =
+    order?.first === 'highest'
+      ? files.flatMap((lines) => [...lines.values()].filter((line) => winners.get(line.name) === line))
+      : [...winners.values()]
+
+  // Backwards, since what a tool saw of a later line depends on whether the user had set that variable.
+  const later = new Map<string, Assignment>()
+  for (const line of inOrder.toReversed()) {
+    const variable = variables.get(line.name)
+    if (variable === undefined) continue
+    const beside = files.find((lines) => lines.get(line.name) === line)!
+    const isSettled = line.readings.has(variable) || line.text.split('$').length > MOST_DOLLARS
+    const texts = isSettled ? [] : [...line.readings].filter((text) => text.includes('$'))
+    for (const text of texts.slice(0, MOST_READINGS))
+      for (const view of viewsFrom(line, { order, variables, winners, later, beside }))
+        line.readings.add(expandAs(expansion, text, view))
+    if (line.readings.has(variable)) later.set(line.name, line)
+  }
+  return later.values()
+}
+
+interface Neighbours {
+  order: Expansion['order']
+  variables: ReadonlyMap<string, string>
+  /** Lines by name: those that win, the copied ones that the tool came to later, and those of the same file. */
+  winners: ReadonlyMap<string, Assignment>
+  later: ReadonlyMap<string, Assignment>
+  beside: ReadonlyMap<string, Assignment>
+}
+
+/** What the tool may have seen of other variables when it came to a line. We only know how they ended up. */
+function viewsFrom(line: Assignment, { order, variables, winners, later, beside }: Neighbours): ValueOf[] {
+  const loaded: ValueOf = (name, hasDefault) => {
+    if (name === line.name) return undefined
+    if (!order || !later.has(name)) return variables.get(name)
+    const isSeen = order.sees === 'its file' || (order.sees !== 'nothing' && !hasDefault)
+    return isSeen ? beside.get(name)?.text : undefined
+  }
+  // Next.js prefers a default to an earlier line of the file too, unless the user has set that variable.
+  const afterDefault: ValueOf = (name, hasDefault) =>
+    hasDefault && order?.sees === 'its file, after a default' && winners.get(name)?.file === line.file
+      ? undefined
+      : loaded(name, hasDefault)
+  // A value that came out empty or mangled may still have been the text of its line.
+  const unmangled: ValueOf = (name, hasDefault) => {
+    const value = afterDefault(name, hasDefault)
+    if (value === undefined || !/^$|[$}]/.test(value)) return value
+    return ((order && beside.get(name)) ?? winners.get(name))?.text ?? value
+  }
+  // dotenv-expand may stop short at a reference to a line that holds one too.
+  const unexpanded = [later, winners].map((lines): ValueOf => (name, hasDefault) => {
+    const text = name === line.name ? undefined : lines.get(name)?.text
+    return text?.includes('$') ? asText(text) : loaded(name, hasDefault)
+  })
+  const treated = [loaded, afterDefault, unmangled].flatMap((view) =>
+    DOLLARS.map((treat): ValueOf => (name, hasDefault) => {
+      const value = view(name, hasDefault)
+      return value && treat(value)
+    }),
+  )
+  return [...treated, ...unexpanded]
+}
+
+function asText(value: string): string {
+  return value.replaceAll('$', '\\$')
 }

@@ -12,6 +12,7 @@ import { type FormatName, formatOf, readEntries, SOURCE_FORMATS } from '../../co
 import type { Diagnostic } from '../../core/text/diagnostic.ts'
 import { messageOf, PlaceholderError } from '../../core/text/error.ts'
 import type { Resolver } from '../../core/placeholder/resolver.ts'
+import type { DotenvFile } from './copied-variables.ts'
 import { readConfigTree } from './config-tree.ts'
 import { hideWrappedSecrets } from './wrapped-secrets.ts'
 import { type Inputs, obstacleTo, statOf } from '../../files/inputs.ts'
@@ -78,9 +79,15 @@ export class SourceFiles {
     throw new PlaceholderError('source-not-found', message)
   }
 
-  async readDotenv(file: string, report = this.#context.report): Promise<Property[] | undefined> {
+  async readDotenv(file: string, report = this.#context.report): Promise<DotenvFile | undefined> {
     const bytes = await this.#context.inputs.read(file, nameIn(this.#root, file))
-    return bytes && this.#parse(bytes, file, 'dotenv', report)
+    return (
+      bytes && {
+        path: file,
+        text: bytes.toString(),
+        properties: await this.#parse(bytes, file, 'dotenv', report),
+      }
+    )
   }
 
   /** Why a file that is there cannot be read. It is watched all the same. */

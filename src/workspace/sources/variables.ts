@@ -1,11 +1,14 @@
+import fs from 'node:fs'
 import path from 'node:path'
 import { UnreadableFile } from '../../core/environment/check-use.ts'
 import { ProcessEnv } from '../../core/environment/process-env.ts'
 import { type Property, type PropertySource, TableSource } from '../../core/environment/property-source.ts'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { asFaults, asUserError, PlaceholderError } from '../../core/text/error.ts'
-import { CopiedVariables, type DotenvFile } from './copied-variables.ts'
-import { findCopiers, splitVariables } from './copiers.ts'
+import { VERBATIM, verbatimNames } from '../../core/environment/mistakes.ts'
+import { COPIERS, type Launch, splitVariables, USUAL_EXPANSIONS } from '../../hosts/copiers.ts'
+import { memory } from '../memory.ts'
+import { type Copying, type DotenvFile, findCopies } from './copied-variables.ts'
 import { statOf } from '../../files/inputs.ts'
 import { nameIn } from '../../files/paths.ts'
 import type { Settings } from '../settings.ts'
@@ -28,33 +31,52 @@ export async function loadVariables(settings: Settings, reader: SourceFiles): Pr
     const hint = 'Mend the path, or set it to false to read no dotenv file.'
     faults.push(fault('invalid-option', `"envDir" is not a folder: ${nameIn(root, envDir)}`, { hint }))
   }
-  const { users, tools } = splitVariables(settings)
-  const copiers = users.size > 0 ? findCopiers(settings) : []
+  const launch = launchOf(settings)
+  const { users, tools } = splitVariables(launch, settings.facts.mode)
+  const copiers = users.size > 0 ? COPIERS.filter((copier) => copier.isRunning(launch)) : []
+  const taskPaths = copiers.flatMap((copier) => copier.taskFiles?.(launch) ?? [])
+  const otherPaths = copiers.flatMap((copier) => copier.files(launch))
   const readOthers = (all: string[]): Promise<DotenvFile[]> =>
     readOtherFiles(
       all.filter((file) => !paths.includes(file)),
       reader,
     )
-  const ofTask = await readOthers(copiers.flatMap((copier) => copier.taskFiles ?? []))
-  const ranked = [...ofTask, ...files, ...(await readOthers(copiers.flatMap((copier) => copier.files)))]
+  const ofTask = await readOthers(taskPaths)
+  const ranked = [...ofTask, ...files, ...(await readOthers(otherPaths))]
 
-  const copies = new CopiedVariables(ranked, users)
-  const certain = copiers.length > 0 ? copies.certain(copiers, root) : new Map<string, undefined>()
-  const probable = copiers.length > 0 ? new Map<string, DotenvFile>() : copies.probable()
-  const note = `${copiers.map(({ name }) => name).join(' or ')} has put a copy in the process env, which ranks as this file does`
+  const isCertain = copiers.length > 0
+  const copyings = isCertain
+    ? copiers.map(({ files: filesOf, taskFiles, expansions }) => {
+        const loaded = new Set([...(taskFiles?.(launch) ?? []), ...filesOf(launch)])
+        return {
+          files: [...loaded].flatMap((each) => ranked.filter((file) => file.path === each)),
+          expansions,
+        }
+      })
+    : files
+        .filter((file) => isWhollyIn(users, file))
+        .map((file) => ({ files: [file], expansions: USUAL_EXPANSIONS }))
+  const originals = originalsOf(isCertain ? ranked : copyings.flatMap((each) => each.files), copyings, users)
+  const stale = staleCopies([...taskPaths, ...paths, ...otherPaths], originals, users)
+  const verbatim = [VERBATIM, ...verbatimNames(users.get(VERBATIM))]
 
   const variables = [...users].flatMap(([key, value]): Property | [] => {
-    if (certain.has(key)) return []
-    const original = probable.get(key)
+    const original = originals.get(key)
+    const isGone = original ? isCertain : stale.has(key) || settings.facts.copiedVariables?.includes(key)
+    if (isGone && !verbatim.includes(key)) return []
     const copyOf = original && nameIn(root, original.path)
     return { key, value, ...(copyOf && { copyOf, note: `probably a copy of ${copyOf}` }) }
   })
+  const titles = new Set(copiers.map(({ title }) => title))
+  const note = `${[...titles].join(' or ')} has put a copy in the process env, which ranks as this file does`
   const sources: PropertySource[] = [new ProcessEnv(withAnyCase(variables))]
   for (const file of ranked) {
     const isOwn = files.includes(file)
-    const properties = file.properties.flatMap((property) =>
-      certain.get(property.key) === file ? { ...property, note } : isOwn ? property : [],
-    )
+    const properties = file.properties.flatMap((property) => {
+      const isCopied =
+        isCertain && (originals.get(property.key)?.path ?? stale.get(property.key)) === file.path
+      return isCopied ? { ...property, note } : isOwn ? property : []
+    })
     // Of a file that we do not read, only the copies count, and none if it is the file of another mode.
     const isOfOtherMode =
       !ofTask.includes(file) &&
@@ -70,6 +92,49 @@ export async function loadVariables(settings: Settings, reader: SourceFiles): Pr
     ofTools: tools.size > 0 ? new TableSource('tool env', ofTools, 'tools') : undefined,
     faults,
   }
+}
+
+function launchOf({ host, facts, root: ownRoot, profiles, variables }: Settings): Launch {
+  // A host takes no notice of our `root` option, unless it has told us nothing.
+  const root = facts.root && facts.host !== 'detect' ? realPathOf(facts.root) : ownRoot
+  const { envDir = root, mode = variables.get('NODE_ENV') ?? profiles[0]! } = facts
+  const givenFiles = facts.copiedFiles?.toReversed() ?? []
+  return { host, root, envDir: envDir && realPathOf(path.resolve(root, envDir)), mode, givenFiles, variables }
+}
+
+function realPathOf(folder: string): string {
+  return statOf(folder) ? fs.realpathSync(folder) : folder
+}
+
+/** Such a file was probably copied, as by `dotenv.config()`, which leaves the user's own variables as they are. */
+function isWhollyIn(variables: ReadonlyMap<string, string>, { properties }: DotenvFile): boolean {
+  return properties.every(({ key }) => variables.has(key))
+}
+
+/** For each copy, the highest file that gives it. */
+function originalsOf(
+  files: readonly DotenvFile[],
+  copyings: readonly Copying[],
+  variables: ReadonlyMap<string, string>,
+): Map<string, DotenvFile> {
+  if (!files.some(({ properties }) => properties.some(({ key }) => variables.has(key)))) return new Map()
+  const lowestFirst = [...findCopies(files, copyings, variables)].toReversed()
+  return new Map(lowestFirst.flatMap(([file, names]) => Array.from(names, (name) => [name, file] as const)))
+}
+
+/** Notes today's copies. Gives the path for each earlier one whose file has since been edited or deleted. */
+function staleCopies(
+  paths: readonly string[],
+  originals: ReadonlyMap<string, DotenvFile>,
+  variables: ReadonlyMap<string, string>,
+): Map<string, string> {
+  for (const [name, { path: file }] of originals)
+    memory.copies.set(file, (memory.copies.get(file) ?? new Map()).set(name, variables.get(name)!))
+  const stale = new Map<string, string>()
+  for (const file of paths.toReversed())
+    for (const [name, value] of memory.copies.get(file) ?? [])
+      if (!originals.has(name) && variables.get(name) === value) stale.set(name, file)
+  return stale
 }
 
 /** Highest first. */
@@ -93,11 +158,12 @@ async function readOwnFiles(
     // Links to files that git ignores are common, and dangle on every other machine.
     const isOptional = /^\.env$|\.local$/.test(path.basename(file))
     const obstacle = reader.obstacleTo(file) ?? (isOptional ? undefined : folderFault(file, root))
-    if (obstacle && isOptional) files.push({ path: file, properties: [], obstacle: asFaults(obstacle)[0] })
+    if (obstacle && isOptional)
+      files.push({ path: file, text: '', properties: [], obstacle: asFaults(obstacle)[0] })
     else if (obstacle) faults.push(...asFaults(obstacle))
     try {
-      const properties = obstacle ? undefined : await reader.readDotenv(file)
-      if (properties) files.push({ path: file, properties })
+      const read = obstacle ? undefined : await reader.readDotenv(file)
+      if (read) files.push(read)
       else if (!obstacle) reader.noteNotFound(file)
     } catch (error) {
       faults.push(...asFaults(error))
@@ -118,8 +184,8 @@ function folderFault(file: string, root: string): PlaceholderError | undefined {
 async function readOtherFiles(paths: readonly string[], reader: SourceFiles): Promise<DotenvFile[]> {
   const files: DotenvFile[] = []
   for (const file of new Set(paths)) {
-    const properties = statOf(file)?.isFile() ? await reader.readDotenv(file).catch(asUserError) : undefined
-    if (Array.isArray(properties)) files.push({ path: file, properties })
+    const read = statOf(file)?.isFile() && (await reader.readDotenv(file, () => {}).catch(asUserError))
+    if (read && 'properties' in read) files.push(read)
   }
   return files
 }
