@@ -34,6 +34,10 @@ export class Run {
   readonly #valuesWritten = new Set<string>()
   readonly #secretsWritten = new Set<string>()
   readonly #fileLists: FileList[] = []
+  readonly #moduleLists: FileList[] = []
+  /** Kept only where keys are deferred. */
+  readonly #uses: Array<ResolvedFile['uses']> = []
+  #hasCheckedDeferred = false
   readonly #siblings: () => readonly Run[]
   #deferred?: Delivery
 
@@ -107,9 +111,21 @@ export class Run {
    */
   async finish(own: Output | undefined, { further = [], innerRuns = [] }: Finish = {}): Promise<void> {
     if (own?.isWritten) await widenWrittenDeclarations(own.files, this)
+    const parts = [this, ...innerRuns]
+    const runs = [...new Set([this, ...this.#siblings(), ...parts])]
+    if (own) await this.#checkDeferred(own, parts, runs)
     if (own) await this.#deferred?.finish(own)
-    const runs = [...new Set([this, ...this.#siblings(), ...innerRuns])]
     await checkOutput(this, own ? [own, ...further] : further, { runs })
+  }
+
+  /** Once, before anything is written. */
+  async #checkDeferred(output: Output, parts: readonly Run[], runs: readonly Run[]): Promise<void> {
+    if (!this.#deferred || output.isWritten || this.#hasCheckedDeferred) return
+    this.#hasCheckedDeferred = true
+    const { checkDeferredBuild } = await import('./check-deferred.ts')
+    const uses = runs.flatMap((run) => run.#uses.flat())
+    const modules = await idsIn(parts.flatMap((run) => run.#moduleLists))
+    this.report.add(await checkDeferredBuild(this.project, { uses, modules }, output))
   }
 
   /** Prints the new warnings, and throws the faults. */
@@ -124,6 +140,7 @@ export class Run {
     this.#resolvedTexts.set(slash(file), resolved.text)
     this.report.add(resolved.diagnostics)
     this.#deferred?.add(file, resolved)
+    if (this.#deferred) this.#uses.push(resolved.uses)
     for (const { start, end, trace } of resolved.uses) {
       this.#placeholders.add(resolved.source.text.slice(start, end))
       for (const { value } of trace?.references ?? []) if (value) this.#valuesWritten.add(value)
@@ -138,9 +155,13 @@ export class Run {
     this.#fileLists.push(list)
   }
 
+  /** The same for the modules and pages that it has compiled, in which it may have replaced variables. */
+  addModules(list: FileList): void {
+    this.#moduleLists.push(list)
+  }
+
   async filesRead(): Promise<string[]> {
-    const lists = await Promise.all(this.#fileLists.map(async (list) => list()))
-    return lists.flatMap((ids) => Array.from(ids, withoutQuery))
+    return (await idsIn([...this.#fileLists, ...this.#moduleLists])).map(withoutQuery)
   }
 
   /** What has been written to a folder during this run. In a folder that also holds the sources, nobody can tell. */
@@ -167,4 +188,8 @@ export class Run {
       .toSorted((a, b) => b.length - a.length)
       .reduce((masked, part) => masked.replace(new RegExp(spellingsOf(part), 'gu'), MASK), text)
   }
+}
+
+async function idsIn(lists: readonly FileList[]): Promise<string[]> {
+  return (await Promise.all(lists.map(async (list) => [...(await list())]))).flat()
 }

@@ -1,8 +1,9 @@
+import { kindOf as kindOfSource } from '../core/environment/property-source.ts'
 import { kindOf, languageOf } from '../core/rewrite/file-types.ts'
-import { asWarning, type Diagnostic, isFault, withHint } from '../core/text/diagnostic.ts'
+import { asWarning, type Diagnostic, type ErrorCode, isFault, withHint } from '../core/text/diagnostic.ts'
 import { deliveryFor } from '../deferred/choose.ts'
 import { nameIn } from '../files/paths.ts'
-import type { Host } from '../hosts/host.ts'
+import { audienceOf, type Host } from '../hosts/host.ts'
 import type { Project } from '../workspace/project.ts'
 import { Report } from '../workspace/report.ts'
 import type { Workspace } from '../workspace/workspace.ts'
@@ -12,6 +13,7 @@ import { typosBehindDefaults } from './typos.ts'
 import { unsetSecrets } from './unset-secrets.ts'
 
 const SERVED_MODES = ['development', 'test']
+const LEFT_TO_DEPLOYMENT: readonly ErrorCode[] = ['unresolved', 'missing-required', 'invalid-option']
 
 /** Resolves files as a build would. With `isServer`, the user has said that no browser gets them. */
 export async function inspectAsBuild(
@@ -35,21 +37,45 @@ export async function diagnose(project: Project, files: readonly InspectedFile[]
   if (mode.diagnostics.some(isFault))
     return [...mode.diagnostics, ...inFiles.filter(({ code }) => code !== 'unresolved')]
   const advice = [...(await typosBehindDefaults(mode, files)), ...unsetSecrets(mode, files)]
-  return [...(await project.diagnostics()), ...advice.map(asWarning), ...inFiles]
+  const ofDeferred = project.settings.isDeferred ? await faultsOfDeferred(project, files) : []
+  return [...(await project.diagnostics()), ...advice.map(asWarning), ...inFiles, ...ofDeferred]
 }
 
-/** A dev server or a test defers no key. These are warnings, since a build in that mode would pass. */
-export async function faultsWhenServed(
+/** Without a bundler's graph, a file that reads `process.env` may be a config or a script, unless it holds a placeholder. */
+async function faultsOfDeferred(project: Project, files: readonly InspectedFile[]): Promise<Diagnostic[]> {
+  const { checkDeferredKeys } = await import('./deferred.ts')
+  const { host } = project.settings
+  const inBrowser = files.filter(
+    ({ isLinked, isServer, source }) => !isLinked && !isServer && audienceOf(host, source, 'either') === 'browser',
+  )
+  const bundled = new Set(inBrowser.filter(({ uses }) => uses.length > 0).map(({ source }) => source))
+  return checkDeferredKeys(project, files.flatMap(({ uses }) => uses), {
+    files: inBrowser.map(({ source }) => source),
+    isBundled: (source) => bundled.has(source),
+  })
+}
+
+/**
+ * What is wrong once the deferred keys take this mode's values. A value that its files give must be valid. One that
+ * is missing is a warning in the modes of dev servers and tests, and is otherwise left to the deployment.
+ */
+export async function diagnoseDeferredValues(
   workspace: Workspace,
   { mode, settings }: Project,
   files: readonly FoundFile[],
-  isServer = false,
+  { isServer = false, wantsAll = false } = {},
 ): Promise<Diagnostic[]> {
-  if (!settings.isDeferred || !SERVED_MODES.includes(mode)) return []
+  if (!settings.isDeferred) return []
   const served = await workspace.project(mode, { isServed: true })
-  const diagnostics = await diagnose(served, await inspectAsBuild(served, files, isServer))
+  const { catalog } = (await served.load()).env
+  const faults = (await diagnose(served, await inspectAsBuild(served, files, isServer))).filter(isFault)
+  function isOfFile({ code, key }: Diagnostic): boolean {
+    const source = key === undefined ? undefined : catalog.winner(key)?.source
+    return !LEFT_TO_DEPLOYMENT.includes(code) && source !== undefined && kindOfSource(source) !== 'process'
+  }
   const reason = `Dev servers and tests resolve deferred keys too. Give them values in .env.${mode}.`
-  return diagnostics.filter(isFault).map((each) => asWarning(withHint(each, reason)))
+  const lacking = wantsAll && SERVED_MODES.includes(mode) ? faults.filter((each) => !isOfFile(each)) : []
+  return [...faults.filter(isOfFile), ...lacking.map((each) => asWarning(withHint(each, reason)))]
 }
 
 /** The faults in the scripts and stylesheets of linked packages are warnings, as the build may not import them. */

@@ -1,16 +1,12 @@
 import type { Origin } from '../core/environment/explain.ts'
-import { wordsOf } from '../core/environment/relaxed-names.ts'
+import { variantsOf } from '../core/environment/near-spellings.ts'
 import { PlaceholderError } from '../core/text/error.ts'
 import { reachable } from '../core/placeholder/trace.ts'
-import { squeezed } from './keys/defined.ts'
 import { keysInUse } from './keys/in-use.ts'
 import { unusedDefinitions } from './keys/unused.ts'
 import type { ResolvedFile } from '../workspace/project.ts'
 import { printOrigin } from '../tools/cli/answer.ts'
 import type { Mode } from './mode.ts'
-
-/** Among shorter names, one letter makes another word. */
-const SHORTEST = 4
 
 /** A default hides a typo from the build. The sign of one is a near spelling that is defined and unused. */
 export async function typosBehindDefaults(
@@ -40,21 +36,4 @@ export async function typosBehindDefaults(
     const message = `"${key}" is not set, so its default is used, while "${near.name}" (${printOrigin(near)}) is never used\nIf they are one key, correct the spelling. If not, give "${key}" a value, or add "${near.name}" to "required".`
     return new PlaceholderError('ambiguous', message, { key, location: site.location })
   })
-}
-
-/**
- * The name, and the name without each of its letters in turn. Two names share one of these if a letter is
- * missing, added, changed or moved. Digits and words of one letter always count, since `host1` is no
- * typo of `host2`, nor `plan.a` of `plan.b`.
- */
-function variantsOf(name: string): string[] {
-  const whole = squeezed(name)
-  if (whole.length < SHORTEST) return [whole]
-  const letters = wordsOf(name)
-    .map((word) => (word.length > 1 ? word : '0'))
-    .join('')
-  return [
-    whole,
-    ...Array.from(letters.matchAll(/\D/g), ({ index }) => whole.slice(0, index) + whole.slice(index + 1)),
-  ]
 }

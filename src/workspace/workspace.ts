@@ -48,8 +48,10 @@ export class Workspace {
     const profiles = [mode ?? project.mode, ...settings.profiles.slice(1)]
     const identity = `${isServed} ${profiles[0]}`
     const isDeferred = isServed ? undefined : settings.isDeferred
+    // A deferred key's loopback address counts only at the fill.
+    const facts: ProjectFacts = isServed ? { ...settings.facts, purpose: 'preview' } : settings.facts
     if (!others.has(identity))
-      others.set(identity, new Project({ ...settings, profiles, isDeferred }, inputs, brokenSettings))
+      others.set(identity, new Project({ ...settings, profiles, isDeferred, facts }, inputs, brokenSettings))
     return others.get(identity)!
   }
 

@@ -22,15 +22,45 @@ test('check asks for no deferred value', () => {
 test('check warns of a deferred value that the dev server or the tests would lack', () => {
   const app = createApp({
     ...config({ deferred: 'api.url', schema: { 'api.url': 'url' } }),
-    '.env.development': 'API_URL=/api',
+    '.env.development': 'API_URL=http://localhost:3000',
     'a.js': `fetch('$<api.url>')`,
   })
   const run = placeholders(app, 'check --json --mode development --mode test --mode production')
   expect(run.status).toBe(0)
   expect(run.json().warnings.map(({ code, modes }: any) => `${code} ${modes}`)).toEqual([
-    'invalid-value development',
     'missing-required test',
     'unresolved test',
+  ])
+})
+
+test("check judges the deferred values of a mode's files, and no others", () => {
+  const app = createApp({
+    ...config({ deferred: 'size', schema: { 'api.url': { type: 'url', deferred: true } } }),
+    '.env': 'API_URL=http://localhost:3000',
+    '.env.qa': 'API_URL=https://qa.test',
+    '.env.staging': 'API_URL=staging.test\nSIZE=many',
+    'a.js': `import { inline } from 'unplugin-placeholders/inline'\nfetch('$<api.url>', inline('$<size>', 'integer'))`,
+  })
+  expect(placeholders(app, 'check --strict --mode qa --mode production', { SIZE: 'many' }).status).toBe(0)
+  const { faults } = placeholders(app, 'check --json --mode staging').json()
+  expect(faults.map(({ code, key }: any) => `${code} ${key}`)).toEqual(['invalid-value api.url', 'invalid-value size'])
+})
+
+test('check finds the reads and the slips that a build would refuse', () => {
+  const app = createApp({
+    ...config({ deferred: ['VITE_URL', 'api.ulr'] }),
+    '.env': 'API_URL=x',
+    'index.html': '<a href="%VITE_URL%"></a>',
+    'src/a.js': `'$<api.url>', process.env.VITE_URL`,
+    'src/b.ts': 'import.meta.env.VITE_URL',
+    'vite.config.js': 'process.env.VITE_URL, import.meta.url',
+  })
+  const { faults } = placeholders(app, 'check --json').json()
+  expect(faults.map(({ code, location }: any) => `${code} ${location?.file}`)).toEqual([
+    'invalid-option undefined',
+    'unsupported index.html',
+    'unsupported src/a.js',
+    'unsupported src/b.ts',
   ])
 })
 

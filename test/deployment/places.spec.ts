@@ -352,8 +352,3 @@ test.each<[string, object, string]>([
 ])('a lookup that cannot work is refused: %s', async (reason, config, code) => {
   expect(await failure('esbuild', createApp({ 'src/main.js': code }), { options, config })).toContain(reason)
 })
-
-test('a value in overrides for a deferred key draws a warning', async () => {
-  const { warnings } = await build('vite', site({}), { options: { ...options, overrides: { v: 'a' } } })
-  expect(warnings).toEqual([expect.stringContaining('"v" in overrides is deferred')])
-})

@@ -114,7 +114,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
       if (location) location.lineText = run.maskSecrets(location.lineText)
     if (errors.length > 0) return { warnings: messages(...(await run.report.takeWarnings())) }
     if (isPackage) finishAtExit(folder, config.entryPoints, run)
-    run.addFilesRead(() => Object.keys(metafile?.inputs ?? {}).map((name) => path.resolve(root, name)))
+    run.addModules(() => Object.keys(metafile?.inputs ?? {}).map((name) => path.resolve(root, name)))
     const output = { ...outputOf(config, built, folder, run.deferred), audience } as const
     const result = await finish(output)
     if (config.write === false) return result

@@ -152,7 +152,7 @@ export class RollupBuild {
       this.#facts.name,
       this.#facts.app ?? { identity: entries },
     ))
-    run.addFilesRead(() => context.getModuleIds())
+    run.addModules(() => context.getModuleIds())
     this.#watched = new Set(watchInputs(context, run.project))
     const failure = await run.project.failure()
     if (failure) throw failure

@@ -20,6 +20,7 @@ export async function workerRuns(setup: ViteSetup): Promise<Runs> {
     async buildEnd() {
       const ids = [...this.getModuleIds()]
       const copies = setup.copiesFor(run)
+      run.addModules(() => ids)
       run.addFilesRead(() => copies.referredToBy(ids))
       // A watcher keeps a worker that was bundled, and a plugin that only workers have sees no main build.
       if (setup.config.build.watch || setup.session.runs.length === 0) await run.tell(this)

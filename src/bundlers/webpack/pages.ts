@@ -119,6 +119,7 @@ export class Pages {
     // Whatever the template's language, and for the plugin's default one, the result is a page of the user's.
     const isUsers = statOf(template)?.isFile() && !files.isDependency(template)
     const file = isUsers ? template : path.resolve(folder, page.outputName)
+    if (isUsers) run.addModules(() => [template])
     const isIncluded =
       files.includes(file) ||
       (files.includes(file.replace(/\.\w+$/, '.html')) && files.statusOf(file) !== 'excluded')

@@ -102,7 +102,12 @@ export class CompilerPlugin {
     if (this.#failure) return
     run.addFilesRead(() => compilation.fileDependencies)
     // That list is complete only after the last of our steps.
-    run.addFilesRead(() => [...compilation.modules].flatMap((module) => module.nameForCondition() ?? []))
+    const filesOf = (isAsset: boolean): string[] =>
+      [...compilation.modules]
+        .filter(({ type }) => type.startsWith('asset') === isAsset)
+        .flatMap((module) => module.nameForCondition() ?? [])
+    run.addFilesRead(() => filesOf(true))
+    run.addModules(() => filesOf(false))
     this.pages.tap(compilation, run)
     // Before the minifiers.
     at(stages.PROCESS_ASSETS_STAGE_PRE_PROCESS, () => resolveCopiedAssets(compilation, run))

@@ -3,7 +3,6 @@ import { joined } from '../placeholder/grammar.ts'
 import { type Definition, MASK, Resolver } from '../placeholder/resolver.ts'
 import { isKey, type Syntax } from '../placeholder/syntax.ts'
 import { type Secrecy, secretReference, type Trace } from '../placeholder/trace.ts'
-import { warnOf } from './advice.ts'
 import { checkUse, isBlanked } from './check-use.ts'
 import { Computations } from './computed.ts'
 import { Declarations } from './declarations.ts'
@@ -190,17 +189,11 @@ export class Catalog {
         : undefined
     }
     const match = this.lookup.writtenIn('defaults', key)
-    const override = this.lookup.writtenIn('overrides', key)
     const travels = typeof match?.value === 'string' && match.array?.hasText !== false
     return {
       secret: secret(),
       isDeferred: true,
-      evaluate: (resolver) => {
-        const message =
-          'is deferred, so the build does not keep this value\nMove it to "defaults", or stop deferring the key.'
-        if (override) warnOf(resolver, override, message)
-        return travels ? new Evaluation(key, this.#context(resolver), [match]).ofDefinition(match) : undefined
-      },
+      evaluate: (resolver) => travels ? new Evaluation(key, this.#context(resolver), [match]).ofDefinition(match) : undefined,
     }
   }
 

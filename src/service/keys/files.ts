@@ -14,6 +14,8 @@ import { linkedPackages } from './linked-packages.ts'
 import { globTest, sourceGlobs } from '../../workspace/sources/locations.ts'
 
 const NEVER_ENTERED = new Set(['node_modules', '.git'])
+/** Such a file could read a deferred key in the bundler's own way. */
+const READS_VARIABLE = /import\.meta\b|%[A-Z]+_\w+%/
 
 export interface FoundFile {
   path: string
@@ -29,7 +31,7 @@ export interface FoundFiles {
   faults: PlaceholderError[]
 }
 
-export type InspectedFile = ResolvedFile & Pick<FoundFile, 'path' | 'isLinked'>
+export type InspectedFile = ResolvedFile & Pick<FoundFile, 'path' | 'isLinked'> & { isServer: boolean }
 
 /**
  * Stands in for a bundler's module graph. `paths` start at `base`; without any, it searches the root and the
@@ -53,7 +55,8 @@ export function findFiles(
     try {
       const content = inputs.files.read(file).toString()
       // Few files hold the prefix, and matching git's rules costs more than reading.
-      if (mayHoldPlaceholders(content, syntax) && !rules?.ignoresFile(file) && !isSetup(file))
+      const matters = mayHoldPlaceholders(content, syntax) || (settings.isDeferred && READS_VARIABLE.test(content))
+      if (matters && !rules?.ignoresFile(file) && !isSetup(file))
         files.set(file, { path: file, content, isLinked })
     } catch (error) {
       if (!isLinked && !rules?.ignoresFile(file)) faults.push(cannotRead(nameIn(root, file), error))
@@ -100,7 +103,7 @@ export async function inspectFiles(
     const isParsedLater = languageOf(file) === 'js' && !('error' in (await parse(content, 'jsx')))
 
     const result = await project.inspect(file, content, { audience, isParsedLater, ...factsOf?.(file) })
-    if (result) results.push({ ...result, path: file, isLinked })
+    if (result) results.push({ ...result, path: file, isLinked, isServer: audience === 'trusted' })
   }
   return results
 }

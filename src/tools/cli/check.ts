@@ -1,6 +1,6 @@
 import { Catalog } from '../../core/environment/catalog.ts'
 import { type Diagnostic, isFault } from '../../core/text/diagnostic.ts'
-import { diagnose, faultsWhenServed, inspectAsBuild } from '../../service/check.ts'
+import { diagnose, diagnoseDeferredValues, inspectAsBuild } from '../../service/check.ts'
 import { findFiles } from '../../service/keys/files.ts'
 import { hintOnBundlerConfig } from './bundler-config.ts'
 import { CheckReport } from './check/report.ts'
@@ -33,8 +33,10 @@ export const check: Command = async (args) => {
       : diagnostics.some(isMissingValue) && searched
     if (note) report.notes.push(modes.length > 1 ? `[${mode}] ${note}` : note)
     if (diagnostics.some(isFault)) hasFaults = true
-    else if (args.modes.includes(mode))
-      report.add(await faultsWhenServed(workspace, project, found.files, args.server), [mode])
+    else {
+      const asked = { isServer: args.server, wantsAll: args.modes.includes(mode) }
+      report.add(await diagnoseDeferredValues(workspace, project, found.files, asked), [mode])
+    }
   }
   const hint = hasFaults && hintOnBundlerConfig(settings)
   if (hint) report.notes.push(hint)
