@@ -3,7 +3,7 @@ import { reachable } from '../core/placeholder/trace.ts'
 import { isFault } from '../core/text/diagnostic.ts'
 import { deliveryFor } from '../deferred/choose.ts'
 import type { App, Delivery } from '../deferred/delivery.ts'
-import type { DeclarationUpdate } from '../service/keys/dts-option.ts'
+import type { DtsUpdate } from '../service/keys/dts-option.ts'
 import { checkOutput } from './output/check.ts'
 import { widenWrittenDeclarations } from './output/library-declarations.ts'
 import { spellingsOf } from './output/spellings.ts'
@@ -76,7 +76,7 @@ export class Run {
   /** Loads the Environment. With `app`, the deferred keys are left to a deployment. */
   async start(app?: App): Promise<void> {
     const { project, report } = this
-    report.add((await this.#declarations())?.warnings ?? [])
+    report.add((await this.#dts())?.warnings ?? [])
     if (await project.failure()) return
     report.add(await project.diagnostics())
     if (app ?? project.settings.facts.deferralRefusal)
@@ -85,12 +85,12 @@ export class Run {
 
   /** The files that the `dts` option's keys are read from, which are those of all modes. */
   async declaredFrom(): Promise<string[]> {
-    return [...((await this.#declarations())?.inputs ?? [])]
+    return [...((await this.#dts())?.inputs ?? [])]
   }
 
-  async #declarations(): Promise<DeclarationUpdate | undefined> {
+  async #dts(): Promise<DtsUpdate | undefined> {
     if (!this.project.settings.options.dts) return undefined
-    return (await import('../service/keys/dts-option.ts')).updateDeclarations(this.project)
+    return (await import('../service/keys/dts-option.ts')).updateDts(this.project)
   }
 
   /** The facts of a file, with what it may write for a deferred key. */

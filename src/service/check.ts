@@ -7,9 +7,9 @@ import { audienceOf, type Host } from '../hosts/host.ts'
 import type { Project } from '../workspace/project.ts'
 import { Report } from '../workspace/report.ts'
 import type { Workspace } from '../workspace/workspace.ts'
+import { doubtfulDefaults } from './doubtful-defaults.ts'
 import { type FoundFile, type InspectedFile, inspectFiles } from './keys/files.ts'
 import { modeOf } from './mode.ts'
-import { typosBehindDefaults } from './typos.ts'
 import { unsetSecrets } from './unset-secrets.ts'
 
 const SERVED_MODES = ['development', 'test']
@@ -36,9 +36,9 @@ export async function diagnose(project: Project, files: readonly InspectedFile[]
   // A broken source may well define the missing keys, and a hundred false faults would bury the true one.
   if (mode.diagnostics.some(isFault))
     return [...mode.diagnostics, ...inFiles.filter(({ code }) => code !== 'unresolved')]
-  const advice = [...(await typosBehindDefaults(mode, files)), ...unsetSecrets(mode, files)]
+  const advice = [...(await doubtfulDefaults(project, files)), ...unsetSecrets(mode, files)]
   const ofDeferred = project.settings.isDeferred ? await faultsOfDeferred(project, files) : []
-  return [...(await project.diagnostics()), ...advice.map(asWarning), ...inFiles, ...ofDeferred]
+  return [...(await project.diagnostics()), ...advice, ...inFiles, ...ofDeferred]
 }
 
 /** Without a bundler's graph, a file that reads `process.env` may be a config or a script, unless it holds a placeholder. */
@@ -46,13 +46,18 @@ async function faultsOfDeferred(project: Project, files: readonly InspectedFile[
   const { checkDeferredKeys } = await import('./deferred.ts')
   const { host } = project.settings
   const inBrowser = files.filter(
-    ({ isLinked, isServer, source }) => !isLinked && !isServer && audienceOf(host, source, 'either') === 'browser',
+    ({ isLinked, isServer, source }) =>
+      !isLinked && !isServer && audienceOf(host, source, 'either') === 'browser',
   )
   const bundled = new Set(inBrowser.filter(({ uses }) => uses.length > 0).map(({ source }) => source))
-  return checkDeferredKeys(project, files.flatMap(({ uses }) => uses), {
-    files: inBrowser.map(({ source }) => source),
-    isBundled: (source) => bundled.has(source),
-  })
+  return checkDeferredKeys(
+    project,
+    files.flatMap(({ uses }) => uses),
+    {
+      files: inBrowser.map(({ source }) => source),
+      isBundled: (source) => bundled.has(source),
+    },
+  )
 }
 
 /**

@@ -16,7 +16,11 @@ export async function checkDeferredKeys(
   const references = reachable(uses.flatMap(({ trace }) => [...(trace?.references ?? [])]))
   const keys = new Set(Array.from(references, ({ key }) => key))
   const use = { settings: project.settings, catalog: env.catalog, resolver, keys }
-  return [...findOverridden(use), ...(await misspelled(project, use)), ...(await findOtherReads(use, browser))]
+  return [
+    ...findOverridden(use),
+    ...(await misspelled(project, use)),
+    ...(await findOtherReads(use, browser)),
+  ]
 }
 
 /** Another build of the project, such as its server's, may use the name. Only a suspicion is worth that search. */
@@ -26,5 +30,8 @@ async function misspelled(project: Project, use: DeferredUse): Promise<Diagnosti
   const { keysInUse } = await import('./keys/in-use.ts')
   const everywhere = await keysInUse(project, await inspectFiles(project, findFiles(project), 'trusted'))
   const asked = everywhere.inOrder().filter(([, sites]) => sites.some(({ option }) => option === undefined))
-  return findMisspelled(use, asked.map(([key]) => key))
+  return findMisspelled(
+    use,
+    asked.map(([key]) => key),
+  )
 }

@@ -1,7 +1,8 @@
 import { type Declaration, Declarations, isStandardSchema } from '../core/environment/declarations.ts'
 import { findProperty, MapPropertySource, type Properties } from '../core/environment/property-source.ts'
 import { createKeyTest } from '../core/environment/key-globs.ts'
-import { combine, PlaceholderError } from '../core/text/error.ts'
+import { type Diagnostic, fault } from '../core/text/diagnostic.ts'
+import { combine } from '../core/text/error.ts'
 import type { DeclarationOptions, Options } from './options.ts'
 
 type SchemaEntry = [key: string, entry: DeclarationOptions]
@@ -42,7 +43,7 @@ function asObject(properties: Properties | undefined): Properties | undefined {
   return properties instanceof Map ? Object.fromEntries(properties) : properties
 }
 
-function twoDefaults(declared: Properties, { defaults }: Options): PlaceholderError[] {
+function twoDefaults(declared: Properties, { defaults }: Options): Diagnostic[] {
   const keys = Object.keys(declared)
   if (keys.length === 0) return []
   const ours = new MapPropertySource('schema', declared)
@@ -51,17 +52,17 @@ function twoDefaults(declared: Properties, { defaults }: Options): PlaceholderEr
     const other = findProperty(theirs, key)
     if (!other || other.value === findProperty(ours, key)?.value) return []
     const message = `"${key}" has one default in "schema" and another in "defaults"`
-    return new PlaceholderError('invalid-option', message, { key, hint: 'Remove one of them.' })
+    return fault('invalid-option', message, { key, hint: 'Remove one of them.' })
   })
 }
 
-function deferredAnyway(entries: readonly SchemaEntry[], { deferred = [] }: Options): PlaceholderError[] {
+function deferredAnyway(entries: readonly SchemaEntry[], { deferred = [] }: Options): Diagnostic[] {
   const isDeferred = createKeyTest(deferred)
   return entries
     .filter(([key, entry]) => entry.deferred === false && isDeferred(key))
     .map(([key]) => {
       const message = `"schema" says that "${key}" is not deferred, and the option "deferred" matches it`
       const hint = 'Name only the other keys in "deferred", or remove "deferred: false".'
-      return new PlaceholderError('invalid-option', message, { key, hint })
+      return fault('invalid-option', message, { key, hint })
     })
 }

@@ -21,11 +21,14 @@ test.for(BUNDLERS)('%s refuses a read of process.env in a module without a place
 })
 
 test("Vite's pages, workers and references are searched too", async () => {
-  const dir = script(`new Worker(new URL('./worker.js', import.meta.url)); console.log(import.meta.env.VITE_API)`, {
-    'index.html': `<title>%VITE_NAME%</title>${PAGE}`,
-    'src/worker.js': 'postMessage(import.meta.env.VITE_NAME)',
-    '.env': 'VITE_NAME=Shop\nAPI_HOST=a.test\nVITE_API=https://${API_HOST}/v1',
-  })
+  const dir = script(
+    `new Worker(new URL('./worker.js', import.meta.url)); console.log(import.meta.env.VITE_API)`,
+    {
+      'index.html': `<title>%VITE_NAME%</title>${PAGE}`,
+      'src/worker.js': 'postMessage(import.meta.env.VITE_NAME)',
+      '.env': 'VITE_NAME=Shop\nAPI_HOST=a.test\nVITE_API=https://${API_HOST}/v1',
+    },
+  )
   const message = await failure('vite', dir, { options: { deferred: ['VITE_NAME', 'api.host'] } })
   for (const part of ['index.html:1:8', 'src/worker.js:1:13', 'VITE_API is made from the deferred key'])
     expect(message).toContain(part)
@@ -34,7 +37,9 @@ test("Vite's pages, workers and references are searched too", async () => {
 test("html-webpack-plugin's template is searched too", async () => {
   const dir = script(`console.log('$<api.url>')`, { 'index.html': '<p><%= process.env.API_URL %></p>' })
   const plugins = [new (load('html-webpack-plugin'))({ template: 'index.html' })]
-  expect(await failure('webpack', dir, { options: { deferred: 'api.url' }, plugins })).toContain('index.html:1:8')
+  expect(await failure('webpack', dir, { options: { deferred: 'api.url' }, plugins })).toContain(
+    'index.html:1:8',
+  )
 })
 
 test('what only looks like such a read passes', async () => {
@@ -57,12 +62,17 @@ test('what only looks like such a read passes', async () => {
 
 test('server code may read process.env', async () => {
   const dir = script(`console.log('$<api.url>', process.env.API_URL)`)
-  const built = await build('esbuild', dir, { options: { deferred: 'api.url' }, config: { platform: 'node' } })
+  const built = await build('esbuild', dir, {
+    options: { deferred: 'api.url' },
+    config: { platform: 'node' },
+  })
   expect(built.text('main.mjs')).toContain('process.env.API_URL')
 })
 
 const outcome = (options: object, files?: Files) =>
-  build('esbuild', script(`export default '$<api.url:a> $<brand.color:b> $<host1:c>'`, files), { options }).then(
+  build('esbuild', script(`export default '$<api.url:a> $<brand.color:b> $<host1:c>'`, files), {
+    options,
+  }).then(
     () => 'passes',
     (error: Error) => error.message,
   )

@@ -43,7 +43,10 @@ test("check judges the deferred values of a mode's files, and no others", () => 
   })
   expect(placeholders(app, 'check --strict --mode qa --mode production', { SIZE: 'many' }).status).toBe(0)
   const { faults } = placeholders(app, 'check --json --mode staging').json()
-  expect(faults.map(({ code, key }: any) => `${code} ${key}`)).toEqual(['invalid-value api.url', 'invalid-value size'])
+  expect(faults.map(({ code, key }: any) => `${code} ${key}`)).toEqual([
+    'invalid-value api.url',
+    'invalid-value size',
+  ])
 })
 
 test('check finds the reads and the slips that a build would refuse', () => {

@@ -206,7 +206,7 @@ test.for(['table', 'dotenv', 'inputs'])(
       'b\x1b[2J.yaml': 'a: 1\nidle: 2',
     })
     const { stdout } = placeholders(app, `list --format ${format}`)
-    expect(stdout).toContain('\\u001b[2J')
+    expect(stdout).toMatch(/\\(u00|x)1b\[2J/)
     expect(stdout).not.toContain('\x1b')
   },
 )

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import ts from 'typescript'
 import { expect, test } from 'vitest'
-import { updateDeclarations } from '../../src/service/keys/dts-option.ts'
+import { updateDts } from '../../src/service/keys/dts-option.ts'
 import { Workspace } from '../../src/workspace/workspace.ts'
 import { createApp, type Files, writeFiles } from '../support/app.ts'
 import { config, placeholders } from './bin.ts'
@@ -136,8 +136,7 @@ test('a file of your own is not overwritten', () => {
 test('the dts option rewrites only a file that is out of date, and a broken mode is a warning', async () => {
   const app = createApp({ '.env': 'A=1' })
   const file = path.join(app, 'types/keys.d.ts')
-  const update = async () =>
-    updateDeclarations(await new Workspace({ root: app, dts: 'types/keys.d.ts' }).project())
+  const update = async () => updateDts(await new Workspace({ root: app, dts: 'types/keys.d.ts' }).project())
   await update()
   const { ino } = fs.statSync(file)
   await update()

@@ -18,14 +18,26 @@ test('a typo behind a default is a warning, and fails --strict', () => {
   expect(placeholders(app, 'check --strict').status).toBe(1)
 })
 
-test('only a near spelling that nothing uses hints at a typo', () => {
+test('only a near spelling hints at a typo, and not beside a declared key', () => {
   const warnings = warningsOf({
-    ...config({ required: ['cdn.host'], deferred: ['brand.name'] }),
+    ...config({ schema: { 'cdn.hosts': {} }, deferred: ['brand.name'] }),
     '.env':
       'DB_HOST=1\nSHARD_1=1\nPLAN_A=1\nPAGE_SIZE=1\nCDN_HOST=1\nBRAND_NAMES=1\nAPI_TIMEOUT=1\nMAX_AGE=1\nRETRIES=1\nWAIT=${RETRYS:-${RETRIS:-1}}',
     'a.js': `'$<db.port:1> $<shard.2:1> $<plan.b:1> $<page.size> $<page.sizes:1> $<cdn.hosts:1> $<brand.name:x> $<api.timout:1> $<maxage:1> $<wait>'`,
   })
-  expect(warnings.map(({ key }: any) => key)).toEqual(['RETRIS', 'api.timout', 'maxage'])
+  expect(warnings.map(({ key }: any) => key)).toEqual(['RETRIS', 'page.sizes', 'api.timout', 'maxage'])
+})
+
+test('two defaults of one key are a warning, unless one is empty', () => {
+  const warnings = warningsOf({
+    '.env': 'URL=${DOMAIN:-a}',
+    '.env.production': 'URL=${DOMAIN:-b}',
+    'a.js': `'$<page.size:1> $<title:> $<title:Shop> $<same:1> $<same:1> $<url>'`,
+    'b.js': `'$<page.size:2> $<pageSize:3>'`,
+  })
+  expect(warnings).toMatchObject([
+    { key: 'page.size', location: { file: 'b.js' }, message: expect.stringContaining('than at a.js:1:2') },
+  ])
 })
 
 test.for([

@@ -193,7 +193,8 @@ export class Catalog {
     return {
       secret: secret(),
       isDeferred: true,
-      evaluate: (resolver) => travels ? new Evaluation(key, this.#context(resolver), [match]).ofDefinition(match) : undefined,
+      evaluate: (resolver) =>
+        travels ? new Evaluation(key, this.#context(resolver), [match]).ofDefinition(match) : undefined,
     }
   }
 

@@ -1,8 +1,8 @@
 import { joined } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { Trace } from '../placeholder/trace.ts'
-import type { Diagnostic } from '../text/diagnostic.ts'
-import { asFaults, PlaceholderError } from '../text/error.ts'
+import { type Diagnostic, fault } from '../text/diagnostic.ts'
+import { asFaults } from '../text/error.ts'
 import { aboutKey, type Declaration, needsValue, type StandardSchema } from './declarations.ts'
 import type { Environment } from './environment.ts'
 import { convert, invalidValue, type Traced } from './invalid-value.ts'
@@ -33,13 +33,13 @@ async function checkValue(
   env: Environment,
   declaration: Declaration,
   resolver: Resolver,
-): Promise<Diagnostic[]> {
+): Promise<readonly Diagnostic[]> {
   const { key, type, validator, oneOf } = declaration
   // A description alone asks for nothing, and a fault of a value arises only where its key is used.
   if (!type && !validator && !oneOf) return []
   const [text, trace] = resolver.trace(() => resolver.valueAs(key, type ?? 'string'))
   if (trace.missing.length > 0) return trace.missing.map((chain) => missingRequired(env.catalog, chain))
-  if (text !== undefined) return checkText(env, declaration, [text, trace])
+  if (text !== undefined) return faultsOfText(env, declaration, [text, trace])
 
   checkTypeName(env, declaration)
   return (await isRequired(declaration)) ? [missingRequired(env.catalog, [key])] : []
@@ -50,7 +50,7 @@ async function checkInBuild(
   env: Environment,
   declaration: Declaration,
   resolver: Resolver,
-): Promise<Diagnostic[]> {
+): Promise<readonly Diagnostic[]> {
   const { key, type, validator, oneOf } = declaration
   if (!type && !validator && !oneOf) return []
   const [pieces = [], { missing }] = resolver.trace(() => resolver.piecesOf(key))
@@ -60,26 +60,29 @@ async function checkInBuild(
   checkTypeName(env, declaration)
   const fallback = (resolver.isDeferred(key) && pieces[0]!.deferred!.fallback) || []
   if (joined(fallback) === '' || fallback.some((piece) => piece.deferred)) return []
-  const faults = await checkText(env, declaration, [joined(fallback), new Trace()]).catch(asFaults)
+  const faults = await faultsOfText(env, declaration, [joined(fallback), new Trace()])
   return faults.map(({ code, message }) => {
     const headline = message.replace(/^the text/, () => `the default of "${key}"`)
-    return new PlaceholderError(code, headline, { key, hint: aboutKey(declaration) })
+    return fault(code, headline, { key, hint: aboutKey(declaration) })
   })
 }
 
-async function checkText(
+async function faultsOfText(
   env: Environment,
   { type, validator, oneOf }: Declaration,
   [text, trace]: Traced,
-): Promise<Diagnostic[]> {
+): Promise<readonly Diagnostic[]> {
   const isLeftOut = text === '' && type?.endsWith('?')
   if (oneOf && !isLeftOut && !oneOf.includes(text))
-    return [invalidValue(env.catalog, trace, 'is none of its choices')]
-  if (type) convert(env, [text, trace], type)
+    return invalidValue(env.catalog, trace, 'is none of its choices').diagnostics
+  try {
+    if (type) convert(env, [text, trace], type)
+  } catch (error) {
+    return asFaults(error)
+  }
   const issues = validator ? await issuesOf(validator, text) : []
-  return issues.length > 0
-    ? [invalidValue(env.catalog, trace, 'does not fit its schema', issues.join('; '))]
-    : []
+  if (issues.length === 0) return []
+  return invalidValue(env.catalog, trace, 'does not fit its schema', issues.join('; ')).diagnostics
 }
 
 function checkTypeName(env: Environment, { type }: Declaration): void {

@@ -41,7 +41,7 @@ export function invalidValue(
     .flatMap(({ key }) => catalog.declarations.of(key) ?? [])
     .map((declaration) => aboutKey(declaration) ?? `Its variable is ${variableFor(declaration.key)}.`)
   return new PlaceholderError('invalid-value', `${subject} ${verdict}${reason}`, {
-    hint: hints.join('\n'),
+    hint: hints.join('\n') || undefined,
     key: used[0]?.label,
     location: used[0] && catalog.winner(used[0].key)?.location,
   })

@@ -3,6 +3,7 @@ import { asFaults, formatChain } from '../text/error.ts'
 import type { Chain } from '../placeholder/trace.ts'
 import { adviseOnMissing, placeOf } from './advice.ts'
 import type { Catalog } from './catalog.ts'
+import { aboutKey } from './declarations.ts'
 import type { KeyTest } from './key-globs.ts'
 
 export function checkRequired(catalog: Catalog, keys: Iterable<string>, isDeferred?: KeyTest): Diagnostic[] {
@@ -21,7 +22,8 @@ export function checkRequired(catalog: Catalog, keys: Iterable<string>, isDeferr
 function emptyRequired(catalog: Catalog, key: string): Diagnostic {
   const match = catalog.winner(key)!
   const message = `the required key "${key}" is empty in ${placeOf(match)}`
-  const hint = `Give ${match.key} a value.`
+  const about = aboutKey(catalog.declarations.of(key))
+  const hint = `${about ? `${about}\n` : ''}Give ${match.key} a value.`
   return fault('missing-required', message, {
     key,
     chain: [key],

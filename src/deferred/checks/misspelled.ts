@@ -5,7 +5,10 @@ import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { deferredNames, type DeferredUse } from './deferred-use.ts'
 
 /** A slip in `deferred` leaves the key that was meant to the build, which writes the build machine's value. */
-export function findMisspelled({ settings, resolver, keys }: DeferredUse, usedElsewhere: readonly string[] = []): Diagnostic[] {
+export function findMisspelled(
+  { settings, resolver, keys }: DeferredUse,
+  usedElsewhere: readonly string[] = [],
+): Diagnostic[] {
   const inlined = [...keys].filter((key) => !resolver.isDeferred(key))
   return deferredNames(settings).flatMap((name) => {
     const matches = createKeyTest(name)

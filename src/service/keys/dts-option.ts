@@ -3,22 +3,22 @@ import { asFaults } from '../../core/text/error.ts'
 import { Inputs } from '../../files/inputs.ts'
 import type { Project } from '../../workspace/project.ts'
 
-export interface DeclarationUpdate {
+export interface DtsUpdate {
   /** Why the file could not be brought up to date. A broken file of another mode must not stop this build. */
   warnings: Diagnostic[]
   /** The files that the keys were read from, those of other modes too. */
   inputs: Inputs
 }
 
-const updates = new WeakMap<Project, Promise<DeclarationUpdate>>()
+const updates = new WeakMap<Project, Promise<DtsUpdate>>()
 
 /** Keeps the file of the `dts` option fresh, once for each time that the project is loaded. */
-export function updateDeclarations(project: Project): Promise<DeclarationUpdate> {
+export function updateDts(project: Project): Promise<DtsUpdate> {
   if (!updates.has(project)) updates.set(project, update(project))
   return updates.get(project)!
 }
 
-async function update({ settings }: Project): Promise<DeclarationUpdate> {
+async function update({ settings }: Project): Promise<DtsUpdate> {
   const { dts } = settings.options
   const inputs = new Inputs()
   try {

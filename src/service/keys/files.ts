@@ -1,8 +1,8 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { PlaceholderError } from '../../core/text/error.ts'
 import { languageOf } from '../../core/rewrite/file-types.ts'
 import { parse } from '../../core/rewrite/script/parse.ts'
+import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { isConfigFile } from '../../workspace/config-file.ts'
 import { mayHoldPlaceholders } from '../../files/content.ts'
 import { statOf } from '../../files/inputs.ts'
@@ -28,7 +28,7 @@ export interface FoundFiles {
   /** The files that may hold placeholders, in the order of their paths. */
   files: FoundFile[]
   /** Paths that are missing or cannot be read. */
-  faults: PlaceholderError[]
+  faults: Diagnostic[]
 }
 
 export type InspectedFile = ResolvedFile & Pick<FoundFile, 'path' | 'isLinked'> & { isServer: boolean }
@@ -47,7 +47,7 @@ export function findFiles(
   const isSetup = (file: string): boolean =>
     inputs.has(file) || isConfigFile(file) || isSourceName(nameIn(root, file))
   const files = new Map<string, FoundFile>()
-  const faults: PlaceholderError[] = []
+  const faults: Diagnostic[] = []
 
   function visit(file: string, isLinked: boolean, rules?: GitIgnore): void {
     // A package's README shows placeholders, and nothing imports it.
@@ -55,7 +55,8 @@ export function findFiles(
     try {
       const content = inputs.files.read(file).toString()
       // Few files hold the prefix, and matching git's rules costs more than reading.
-      const matters = mayHoldPlaceholders(content, syntax) || (settings.isDeferred && READS_VARIABLE.test(content))
+      const matters =
+        mayHoldPlaceholders(content, syntax) || (settings.isDeferred && READS_VARIABLE.test(content))
       if (matters && !rules?.ignoresFile(file) && !isSetup(file))
         files.set(file, { path: file, content, isLinked })
     } catch (error) {
@@ -108,20 +109,22 @@ export async function inspectFiles(
   return results
 }
 
-export function cannotRead(name: string, error: unknown): PlaceholderError {
+export function cannotRead(name: string, error: unknown): Diagnostic {
   const { code } = error as NodeJS.ErrnoException
   if (code === 'ENOENT' || code === 'ENOTDIR') {
-    const message = `there is no file or folder ${name}\nA path starts at --root, else at the working directory.`
-    return new PlaceholderError('source-not-found', message)
+    const hint = 'A path starts at --root, else at the working directory.'
+    return fault('source-not-found', `there is no file or folder ${name}`, { hint })
   }
-  const reason =
-    code === 'EISDIR'
-      ? 'this is a folder, not a file'
-      : `this cannot be read (${code})\nCheck its permissions.`
-  return new PlaceholderError('invalid-source', reason, { location: { file: name } })
+  const location = { file: name }
+  if (code === 'EISDIR') return fault('invalid-source', 'this is a folder, not a file', { location })
+  return fault('invalid-source', `this cannot be read (${code})`, {
+    location,
+    hint: 'Check its permissions.',
+  })
 }
 
-function cannotList(name: string, error: unknown): PlaceholderError {
-  const message = `the folder cannot be read (${(error as NodeJS.ErrnoException).code})\nCheck its permissions. If the build does not need it, add it to .gitignore or to "exclude".`
-  return new PlaceholderError('invalid-source', message, { location: { file: name || '.' } })
+function cannotList(name: string, error: unknown): Diagnostic {
+  const message = `the folder cannot be read (${(error as NodeJS.ErrnoException).code})`
+  const hint = `Check its permissions. If the build does not need it, add it to .gitignore or to "exclude".`
+  return fault('invalid-source', message, { location: { file: name || '.' }, hint })
 }

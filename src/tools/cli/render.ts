@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import { isFault } from '../../core/text/diagnostic.ts'
+import { combine } from '../../core/text/error.ts'
 import { cannotRead } from '../../service/keys/files.ts'
 import { writeFile } from '../../files/write-file.ts'
 import { type LanguageName, languageOf } from '../../core/rewrite/file-types.ts'
@@ -44,6 +45,6 @@ function read(file: string, name: string): Buffer {
   try {
     return fs.readFileSync(file)
   } catch (error) {
-    throw cannotRead(name, error)
+    throw combine([cannotRead(name, error)])
   }
 }

@@ -64,14 +64,14 @@ function print(entries: ListedKey[], unused: Origin[]): string {
   const { bold, cyan, dim, green, red, yellow } = paletteFor(process.stdout)
 
   function setBy({ key, deferred, origin, declaration, sites }: ListedKey): string {
-    if (deferred) return yellow('deferred') + (origin ? dim(` (here: ${visible(printOrigin(origin))})`) : '')
+    if (deferred) return yellow('deferred') + (origin ? dim(` (here: ${printOrigin(origin)})`) : '')
     if (!origin) return (sites.some((site) => asksForValue(site, declaration)) ? red : dim)('not set')
-    return green(visible(printOrigin(origin))) + (origin.name === key ? '' : dim(` ${visible(origin.name)}`))
+    return green(printOrigin(origin)) + (origin.name === key ? '' : dim(` ${visible(origin.name)}`))
   }
   function usedIn({ location, via, option }: KeyUse, { declaration }: ListedKey): string {
     const about = option === 'schema' && declaration && describeDeclaration(declaration)
     const words = [
-      location && cyan(visible(formatLocation(location))),
+      location && cyan(formatLocation(location)),
       via && dim(`via ${visible(via)}`),
       option && `option ${option}`,
       about && dim(`(${about})`),
@@ -89,9 +89,7 @@ function print(entries: ListedKey[], unused: Origin[]): string {
   const heading = ['KEY', 'SET BY', 'DEFAULT', 'USED IN'].map(dim)
   const table = rows.length > 0 ? align([heading, ...rows]) : ['No keys are in use.']
   if (unused.length === 0) return lines(table)
-  const definitions = align(
-    unused.map((origin) => [`  ${visible(origin.name)}`, cyan(visible(printOrigin(origin)))]),
-  )
+  const definitions = align(unused.map((origin) => [`  ${visible(origin.name)}`, cyan(printOrigin(origin))]))
   return lines([...table, '', yellow('Defined and never used:'), ...definitions, dim(OTHER_READERS)])
 }
 
