@@ -21,6 +21,8 @@ import { RSBUILD } from './rsbuild.ts'
 export interface Launch {
   host: Host
   root: string
+  /** Our `root` option, where it is set. Nx may run a bundler above the project's folder. */
+  ownRoot: string
   envDir: string | false
   mode: string
   /** Dotenv files that the user has told the host to load, highest first. */
@@ -117,7 +119,7 @@ function inFolder(folder: string, names: readonly string[]): string[] {
   return names.map((name) => path.join(folder, name))
 }
 
-function inNxFolders({ root, variables }: Launch, names: readonly string[]): string[] {
+function inNxFolders({ ownRoot: root, variables }: Launch, names: readonly string[]): string[] {
   return [root, variables.get('NX_WORKSPACE_ROOT') ?? root].flatMap((folder) => inFolder(folder, names))
 }
 

@@ -7,6 +7,8 @@ import type { Output } from '../files/output.ts'
 export const memory = {
   /** For each dotenv file, the copies of its variables that were seen. An edit leaves them stale, and still copies. */
   copies: new Map<string, Map<string, string>>(),
+  /** The variables that were set when we were imported. A later one comes from a config or a tool. */
+  variablesAtStart: new Set(Object.keys(process.env)),
   /** The digest of each output file that has passed the check. Only the build that made it can account for it. */
   passedFiles: new Map<string, string>(),
   /** By root, the secrets that server code was given. A later build may prerender a page with that code. */

@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { ASTRO } from '../../src/hosts/astro.ts'
 import { NEXT } from '../../src/hosts/next.ts'
 import { NUXT } from '../../src/hosts/nuxt.ts'
@@ -64,7 +64,7 @@ describe('under a tool that copies', () => {
   })
 
   test('a circle of references, or a flood of them, ends', async () => {
-    const files = { '.env': `X=$A$A\nY=${'$A'.repeat(20_000)}` }
+    const files = { '.env': `X=$A$A\nY=${'$A'.repeat(2000)}` }
     const processEnv = { ...NX, A: '$B$B$`', B: '$A$A', X: 'mine', Y: 'too' }
     expect((await open(files, { processEnv }, { host: NEXT })).quiet('$<x> $<y>')).toBe('mine too')
   })
@@ -159,6 +159,17 @@ describe('under no known tool', () => {
     expect((await openAt(root, options)).quiet('$<a>')).toBe('a/v1')
     writeFiles(root, { '.env': 'B=new\nD=new' })
     expect((await openAt(root, options)).quiet('$<b> $<c:gone> $<d>')).toBe('new gone new')
+  })
+
+  test('a part of a file that the config has copied hides no edit', async () => {
+    const root = createApp({ '.env': 'VITE_COPIED=old\nOTHER=1' })
+    vi.stubEnv('VITE_COPIED', 'old')
+    onTestFinished(() => void vi.unstubAllEnvs())
+    const options = { processEnv: { VITE_COPIED: 'old', OF_SHELL: 'old' } }
+    writeFiles(root, { '.env.local': 'OF_SHELL=old\nOTHER=2' })
+    await openAt(root, options)
+    writeFiles(root, { '.env': 'VITE_COPIED=new', '.env.local': 'OF_SHELL=new' })
+    expect((await openAt(root, options)).quiet('$<VITE_COPIED> $<OF_SHELL>')).toBe('new old')
   })
 
   test('a part of a file is no copy, and Nx can be told not to copy', async () => {

@@ -2,7 +2,7 @@ import { asUserError } from '../text/error.ts'
 import type { Piece } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { parseValue, type Variable } from '../placeholder/variables.ts'
-import { faultIn, placeOf } from './advice.ts'
+import { faultIn, mistakeIn, placeOf } from './advice.ts'
 import { checkDefinition } from './check-definition.ts'
 import { withBootReferences } from './boot-references.ts'
 import { asPieces, List } from './lists.ts'
@@ -105,6 +105,6 @@ export class Evaluation {
     if (hidden.value === original.value || hidden.value === copy.value) return this.#below(index)
     const problem = `is probably a copy of ${placeOf(original)}, and hides the value in ${placeOf(hidden)}`
     const cure = `Remove what loads ${copy.copyOf} into the process env, such as dotenv.config(). ${verbatimCure(copy.key)}`
-    throw faultIn(this.#resolver, 'ambiguous', copy, `${problem}\n${cure}`)
+    throw mistakeIn(this.#resolver, copy, { problem, cure })
   }
 }

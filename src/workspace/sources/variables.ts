@@ -6,9 +6,9 @@ import { type Property, type PropertySource, TableSource } from '../../core/envi
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { asFaults, asUserError, PlaceholderError } from '../../core/text/error.ts'
 import { VERBATIM, verbatimNames } from '../../core/environment/mistakes.ts'
-import { COPIERS, type Launch, splitVariables, USUAL_EXPANSIONS } from '../../hosts/copiers.ts'
-import { memory } from '../memory.ts'
-import { type Copying, type DotenvFile, findCopies } from './copied-variables.ts'
+import { COPIERS, type Launch, splitVariables } from '../../hosts/copiers.ts'
+import type { DotenvFile } from './copied-variables.ts'
+import { certainOriginals, probableOriginals } from './originals.ts'
 import { statOf } from '../../files/inputs.ts'
 import { nameIn } from '../../files/paths.ts'
 import type { Settings } from '../settings.ts'
@@ -45,26 +45,18 @@ export async function loadVariables(settings: Settings, reader: SourceFiles): Pr
   const ranked = [...ofTask, ...files, ...(await readOthers(otherPaths))]
 
   const isCertain = copiers.length > 0
-  const copyings = isCertain
-    ? copiers.map(({ files: filesOf, taskFiles, expansions }) => {
-        const loaded = new Set([...(taskFiles?.(launch) ?? []), ...filesOf(launch)])
-        return {
-          files: [...loaded].flatMap((each) => ranked.filter((file) => file.path === each)),
-          expansions,
-        }
-      })
-    : files
-        .filter((file) => isWhollyIn(users, file))
-        .map((file) => ({ files: [file], expansions: USUAL_EXPANSIONS }))
-  const originals = originalsOf(isCertain ? ranked : copyings.flatMap((each) => each.files), copyings, users)
-  const stale = staleCopies([...taskPaths, ...paths, ...otherPaths], originals, users)
+  const candidates = { files: ranked, paths: [...taskPaths, ...paths, ...otherPaths], variables: users }
+  const { current, stale } = isCertain
+    ? certainOriginals(candidates, copiers, launch)
+    : probableOriginals(candidates)
   const verbatim = [VERBATIM, ...verbatimNames(users.get(VERBATIM))]
 
+  // A certain copy leaves the process env. A probable one stays, so that its use can tell what it hides.
   const variables = [...users].flatMap(([key, value]): Property | [] => {
-    const original = originals.get(key)
+    const original = current.get(key)
     const isGone = original ? isCertain : stale.has(key) || settings.facts.copiedVariables?.includes(key)
     if (isGone && !verbatim.includes(key)) return []
-    const copyOf = original && nameIn(root, original.path)
+    const copyOf = original && nameIn(root, original)
     return { key, value, ...(copyOf && { copyOf, note: `probably a copy of ${copyOf}` }) }
   })
   const titles = new Set(copiers.map(({ title }) => title))
@@ -73,8 +65,7 @@ export async function loadVariables(settings: Settings, reader: SourceFiles): Pr
   for (const file of ranked) {
     const isOwn = files.includes(file)
     const properties = file.properties.flatMap((property) => {
-      const isCopied =
-        isCertain && (originals.get(property.key)?.path ?? stale.get(property.key)) === file.path
+      const isCopied = isCertain && (current.get(property.key) ?? stale.get(property.key)) === file.path
       return isCopied ? { ...property, note } : isOwn ? property : []
     })
     // Of a file that we do not read, only the copies count, and none if it is the file of another mode.
@@ -99,42 +90,19 @@ function launchOf({ host, facts, root: ownRoot, profiles, variables }: Settings)
   const root = facts.root && facts.host !== 'detect' ? realPathOf(facts.root) : ownRoot
   const { envDir = root, mode = variables.get('NODE_ENV') ?? profiles[0]! } = facts
   const givenFiles = facts.copiedFiles?.toReversed() ?? []
-  return { host, root, envDir: envDir && realPathOf(path.resolve(root, envDir)), mode, givenFiles, variables }
+  return {
+    host,
+    root,
+    ownRoot,
+    envDir: envDir && realPathOf(path.resolve(root, envDir)),
+    mode,
+    givenFiles,
+    variables,
+  }
 }
 
 function realPathOf(folder: string): string {
   return statOf(folder) ? fs.realpathSync(folder) : folder
-}
-
-/** Such a file was probably copied, as by `dotenv.config()`, which leaves the user's own variables as they are. */
-function isWhollyIn(variables: ReadonlyMap<string, string>, { properties }: DotenvFile): boolean {
-  return properties.every(({ key }) => variables.has(key))
-}
-
-/** For each copy, the highest file that gives it. */
-function originalsOf(
-  files: readonly DotenvFile[],
-  copyings: readonly Copying[],
-  variables: ReadonlyMap<string, string>,
-): Map<string, DotenvFile> {
-  if (!files.some(({ properties }) => properties.some(({ key }) => variables.has(key)))) return new Map()
-  const lowestFirst = [...findCopies(files, copyings, variables)].toReversed()
-  return new Map(lowestFirst.flatMap(([file, names]) => Array.from(names, (name) => [name, file] as const)))
-}
-
-/** Notes today's copies. Gives the path for each earlier one whose file has since been edited or deleted. */
-function staleCopies(
-  paths: readonly string[],
-  originals: ReadonlyMap<string, DotenvFile>,
-  variables: ReadonlyMap<string, string>,
-): Map<string, string> {
-  for (const [name, { path: file }] of originals)
-    memory.copies.set(file, (memory.copies.get(file) ?? new Map()).set(name, variables.get(name)!))
-  const stale = new Map<string, string>()
-  for (const file of paths.toReversed())
-    for (const [name, value] of memory.copies.get(file) ?? [])
-      if (!originals.has(name) && variables.get(name) === value) stale.set(name, file)
-  return stale
 }
 
 /** Highest first. */
