@@ -24,8 +24,8 @@ test.each([
   ['Y=a$API_HOST\nX=${Y:-d}', 'a{API_HOST}'],
   ['X=$<api.token:none>', '{api.token|none}'],
 ])('%j waits as %s, and takes nothing from this machine', async (text, expected) => {
-  const { pieces, warnings } = (await build({ '.env': `API_HOST=here\n${text}` })).read('$<x>')
-  expect([show(pieces), warnings]).toEqual([expected, []])
+  const { pieces } = (await build({ '.env': `API_HOST=here\n${text}` })).read('$<x>')
+  expect(show(pieces)).toEqual(expected)
 })
 
 test("so do Spring Boot's references, a list's item and a probable copy", async () => {

@@ -84,17 +84,6 @@ export function faultIn(resolver: Resolver, code: ErrorCode, match: Match, text:
   return mistakeIn(resolver, match, { problem, cure: cure.join('\n') }, code)
 }
 
-/** The same as a warning. It names no chain, so that it is told once however the key is reached. */
-export function warnOf(
-  resolver: Resolver,
-  match: Match,
-  message: string,
-  code: ErrorCode = 'ambiguous',
-): void {
-  const { key, location } = match
-  resolver.warn(new PlaceholderError(code, `"${key}" in ${placeOf(match)} ${message}`, { key, location }))
-}
-
 export function placeOf({ location, source }: Match): string {
   return location ? formatLocation(location) : source.name
 }

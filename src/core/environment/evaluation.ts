@@ -1,5 +1,5 @@
 import { asUserError } from '../text/error.ts'
-import type { Piece } from '../placeholder/grammar.ts'
+import type { Pieces } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { parseValue, type Variable } from '../placeholder/variables.ts'
 import { faultIn, mistakeIn, placeOf } from './advice.ts'
@@ -12,8 +12,6 @@ import { verbatimCure } from './mistakes.ts'
 import { isVerbatim } from './process-env.ts'
 import { substitute } from './substitute.ts'
 import { refuseUnknowable } from './unknowable.ts'
-
-type Pieces = readonly Piece[]
 
 export interface EvaluationContext {
   lookup: Lookup

@@ -124,11 +124,6 @@ export class Resolver {
     return pieces ?? (value === undefined ? undefined : [{ text: value, authored: false }])
   }
 
-  /** Notes what may be a mistake in the value that is being resolved. */
-  warn(warning: PlaceholderError): void {
-    this.#trace.warnings.add(warning)
-  }
-
   /** Notes that a secret was read which is no key's own value, such as the keys below one. */
   noteSecret(secret: Reference): void {
     this.#trace.addReference(secret)

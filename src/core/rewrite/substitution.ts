@@ -188,9 +188,8 @@ export class Substitution {
 
   /** Reports what the trace holds, and says whether the value may be written. */
   #accept(range: Range, trace: Trace, mayLeave: boolean): boolean {
-    const { missing, warnings } = trace
+    const { missing } = trace
     const leaks = this.#leaks(range, trace)
-    for (const warning of warnings) this.#report(range, warning.diagnostics[0]!, 'warning')
     for (const chain of missing)
       this.#report(range, unresolved(chain).diagnostics[0]!, mayLeave ? 'warning' : 'fault')
     return !leaks && (mayLeave || missing.length === 0)

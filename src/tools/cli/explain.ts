@@ -29,7 +29,7 @@ export const explain: Command = async (args) => {
       ...missing
         .filter((chain) => !chain.some((each) => isDeferred(each)))
         .map((chain) => noValue(chain, mode)),
-      ...[...mode.diagnostics, ...trace.warnings].map(asWarning),
+      ...mode.diagnostics.map(asWarning),
     ],
   })
 }
