@@ -1,10 +1,13 @@
 import { MASK } from '../core/placeholder/resolver.ts'
-import { reachable } from '../core/placeholder/trace.ts'
+import { reachable, type Trace } from '../core/placeholder/trace.ts'
+import { leakToUsers } from '../core/rewrite/substitution.ts'
+import type { FileText } from '../core/text/file-text.ts'
 import { isFault } from '../core/text/diagnostic.ts'
 import { deliveryFor } from '../deferred/choose.ts'
 import type { App, Delivery } from '../deferred/delivery.ts'
 import type { DtsUpdate } from '../service/keys/dts-option.ts'
 import { checkOutput } from './output/check.ts'
+import { whyShipped } from './output/shipped.ts'
 import { widenWrittenDeclarations } from './output/library-declarations.ts'
 import { spellingsOf } from './output/spellings.ts'
 import { type Output, writtenOutput } from '../files/output.ts'
@@ -33,6 +36,7 @@ export class Run {
   readonly #placeholders = new Set<string>()
   readonly #valuesWritten = new Set<string>()
   readonly #secretsWritten = new Set<string>()
+  readonly #secretUses: Array<{ trace: Trace; place: ReturnType<FileText['at']> }> = []
   readonly #fileLists: FileList[] = []
   readonly #moduleLists: FileList[] = []
   /** Kept only where keys are deferred. */
@@ -115,7 +119,22 @@ export class Run {
     const runs = [...new Set([this, ...this.#siblings(), ...parts])]
     if (own) await this.#checkDeferred(own, parts, runs)
     if (own) await this.#deferred?.finish(own)
-    await checkOutput(this, own ? [own, ...further] : further, { runs })
+    // What is found on the disk later may be another build's.
+    const outputs = own ? [own.isWritten ? own : await this.#asShipped(own, [this])] : []
+    for (const output of further) outputs.push(await this.#asShipped(output, runs))
+    await checkOutput(this, outputs, { runs })
+  }
+
+  /** A bundler knows only that Node runs an output. Whether users get it shows once its files have names. */
+  async #asShipped(output: Output, runs: readonly Run[]): Promise<Output> {
+    const { root, options } = this.project.settings
+    const evidence =
+      output.audience === 'server' && options.secrets !== false && (await whyShipped(output, root))
+    if (!evidence) return output
+    const uses = runs.flatMap((run) => run.#secretUses)
+    this.report.add(uses.map(({ trace, place }) => ({ ...leakToUsers(trace, evidence), ...place })))
+    // The search of the output would name the same secrets again.
+    return uses.length > 0 ? output : { ...output, audience: 'package' }
   }
 
   /** Once, before anything is written. */
@@ -145,6 +164,7 @@ export class Run {
       this.#placeholders.add(resolved.source.text.slice(start, end))
       for (const { value } of trace?.references ?? []) if (value) this.#valuesWritten.add(value)
       if (!trace?.secret) continue
+      this.#secretUses.push({ trace, place: resolved.source.at({ start, end }) })
       for (const reference of reachable(trace.references))
         if (reference.trace.secret && reference.value) this.#secretsWritten.add(reference.value)
     }

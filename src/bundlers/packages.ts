@@ -6,7 +6,7 @@ import { isInside } from '../files/paths.ts'
 import type { Run } from '../build/run.ts'
 import { memory } from '../workspace/memory.ts'
 
-/** tsdown builds a package, and is known by its Rolldown plugins. */
+/** tsdown is known by its Rolldown plugins. */
 export function isTsdown(plugins: unknown): boolean {
   return [plugins]
     .flat(10)
@@ -15,7 +15,7 @@ export function isTsdown(plugins: unknown): boolean {
     )
 }
 
-/** tsup builds a package, and is known by a constant that it gives esbuild. */
+/** tsup is known by a constant that it gives esbuild. */
 export function isTsup(define: object | undefined): boolean {
   return define !== undefined && 'TSUP_FORMAT' in define
 }

@@ -4,18 +4,20 @@ import type { ViteFramework } from '../bundlers/vite/setup.ts'
 import { PlaceholderError } from '../core/text/error.ts'
 import { ASTRO } from '../hosts/astro.ts'
 import { NUXT } from '../hosts/nuxt.ts'
+import { electronVite } from './electron-vite.ts'
 import { pwa } from './pwa.ts'
 import { reactRouter } from './react-router.ts'
 import { storybook } from './storybook.ts'
 import { svelteKit } from './sveltekit.ts'
 
 /** The frameworks that need no entry of their own, by the name of one of their Vite plugins. */
-const FRAMEWORKS: Record<string, (config: ResolvedConfig) => ViteFramework> = {
-  'vite-plugin-sveltekit-setup': svelteKit,
-  'react-router:virtual-modules': reactRouter,
-  'vite-plugin-pwa': pwa,
-  'storybook:code-generator-plugin': storybook,
-}
+const FRAMEWORKS: Array<[plugin: RegExp, describe: (config: ResolvedConfig) => ViteFramework]> = [
+  [/^vite-plugin-sveltekit-setup$/, svelteKit],
+  [/^react-router:virtual-modules$/, reactRouter],
+  [/^vite-plugin-pwa$/, pwa],
+  [/^storybook:code-generator-plugin$/, storybook],
+  [/^vite:electron-(main|preload)-/, electronVite],
+]
 
 /** These run more than Vite, so the Vite plugin alone would miss files, and take the wrong root or mode. */
 const OWN_ENTRIES = [
@@ -30,8 +32,8 @@ export function frameworksOnVite(config: ResolvedConfig): ViteFramework[] {
 }
 
 export function frameworksIn(config: ResolvedConfig): ViteFramework[] {
-  const names = new Set(config.plugins.map(({ name }) => name))
-  return Object.entries(FRAMEWORKS).flatMap(([name, describe]) => (names.has(name) ? describe(config) : []))
+  const used = FRAMEWORKS.filter(([plugin]) => config.plugins.some(({ name }) => plugin.test(name)))
+  return used.map(([, describe]) => describe(config))
 }
 
 /** Tests and stories borrow a framework's plugins, and ship nothing of the framework's. */

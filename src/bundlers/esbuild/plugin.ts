@@ -40,8 +40,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
   const root = config.absWorkingDir ?? process.cwd()
   requireVersion('esbuild', esbuild.esbuild?.version ?? '0.13')
   const session = new Session(options, { root, canDefer: true })
-  const isPackage = isTsup(config.define)
-  const audience = config.platform !== 'node' ? 'browser' : isPackage ? 'package' : 'server'
+  const audience = config.platform === 'node' ? 'server' : 'browser'
   const folder = path.resolve(root, config.outdir ?? path.dirname(config.outfile ?? '.'))
   // As in esbuild, the longest ending wins: `.module.css` over `.css`.
   const loaders = Object.entries({ ...DEFAULT_LOADERS, ...config.loader }).toSorted(
@@ -113,7 +112,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     for (const { location } of [...errors, ...warnings])
       if (location) location.lineText = run.maskSecrets(location.lineText)
     if (errors.length > 0) return { warnings: messages(...(await run.report.takeWarnings())) }
-    if (isPackage) finishAtExit(folder, config.entryPoints, run)
+    if (isTsup(config.define)) finishAtExit(folder, config.entryPoints, run)
     run.addModules(() => Object.keys(metafile?.inputs ?? {}).map((name) => path.resolve(root, name)))
     const output = { ...outputOf(config, built, folder, run.deferred), audience } as const
     const result = await finish(output)

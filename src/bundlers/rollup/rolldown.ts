@@ -15,14 +15,17 @@ export function rolldownPlugin(options: Options | undefined): Plugin {
       requireVersion('Rolldown', this.meta.rolldownVersion)
       if (isAdded(input.plugins, options)) return undefined
       const session = new Session(options, { root: input.cwd, canDefer: true })
-      const isPackage = isTsdown(input.plugins)
-      const audience = input.platform !== 'node' ? 'browser' : isPackage ? 'package' : 'server'
+      const audience = input.platform === 'node' ? 'server' : 'browser'
       const build = await RollupBuild.create(session, { audience, cwd: input.cwd })
       const copies: Plugin = {
         name: `${NAME}:copies`,
         writeBundle: (output) => finishAtExit(build.folderOf(output), input.input, build.run),
       }
-      const first = [isPackage && copies, build.plugins() as Plugin[], assetPlugin(build, input)]
+      const first = [
+        isTsdown(input.plugins) && copies,
+        build.plugins() as Plugin[],
+        assetPlugin(build, input),
+      ]
       return { ...input, plugins: [first, input.plugins, build.lastPlugin() as Plugin] }
     },
   }

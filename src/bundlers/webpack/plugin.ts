@@ -82,8 +82,10 @@ export class CompilerPlugin {
   }
 
   get #audience(): Audience {
-    const { node, web, electron, nwjs } = this.#compiler.options.externalsPresets
-    return node === true && !web && !electron && !nwjs ? 'server' : 'browser'
+    const { target, loader } = this.#compiler.options
+    if (/electron|nwjs|node-webkit/.test(String(target))) return 'package'
+    // Loaders are told the one platform that all targets share. Older versions have no `compiler.platform`.
+    return ['node', 'bun', 'deno'].includes(loader?.target) ? 'server' : 'browser'
   }
 
   async #start(): Promise<void> {

@@ -2,8 +2,8 @@ import { kindOf, type LanguageName } from './file-types.ts'
 import type { Rules } from './substitution.ts'
 
 /**
- * Who gets some output. Users install a `package`, and it is no server, though Node runs it. With `trusted`, the
- * user has said that no browser gets the file, whatever its type.
+ * Who gets some output. Users install a `package`, such as an Electron app, so it is no server, though Node runs it.
+ * With `trusted`, the user has said that no browser gets the file, whatever its type.
  */
 export type Audience = 'browser' | 'server' | 'package' | 'trusted'
 

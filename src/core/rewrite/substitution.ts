@@ -199,11 +199,10 @@ export class Substitution {
   #leaks(range: Range, trace: Trace): boolean {
     const { secrets, secretCure = 'Read it on the server.' } = this.#rules
     if (!trace.secret || secrets === 'allow') return false
-    const [reason, cure] =
-      secrets === 'package'
-        ? ['whoever installs this package gets it', 'Read it from process.env at run time.']
-        : ['this file may reach a browser', secretCure]
-    this.#report(range, leak(trace, reason, cure))
+    this.#report(
+      range,
+      secrets === 'package' ? leakToUsers(trace) : leak(trace, 'this file may reach a browser', secretCure),
+    )
     return true
   }
 
@@ -237,6 +236,12 @@ export class Substitution {
       fixes: separator ? [keepText, takeValue] : [keepText],
     })
   }
+}
+
+/** A secret in code that users install. `evidence` is a sentence that says how we know. */
+export function leakToUsers(trace: Trace, evidence = ''): Diagnostic {
+  const cure = `Read it from process.env at run time. ${evidence}`.trimEnd()
+  return leak(trace, 'whoever installs this package or app gets it', cure)
 }
 
 function leak({ secret: chain = [], secretReason }: Trace, reason: string, cure: string): Diagnostic {

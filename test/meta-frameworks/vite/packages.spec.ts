@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { succeed } from '../../frameworks/support.ts'
+import { faultsOf, succeed } from '../../frameworks/support.ts'
 import { App, SECRET } from '../support.ts'
 
 const CONFIGS = {
@@ -10,7 +10,7 @@ const CONFIGS = {
 }
 
 test.each(Object.entries(CONFIGS))(
-  '%s warns of a secret, and its declarations are true',
+  '%s may build a secret into a server and not into a package, and its declarations are true',
   async (tool, config) => {
     const app = new App(import.meta.dirname, {
       [`${tool}.config.js`]: config,
@@ -25,13 +25,16 @@ test.each(Object.entries(CONFIGS))(
       'use.ts': `import { Api, site, which } from './dist/index.js'
       export const all: [boolean, 'a'] = [which === 'live' && site.name === 'live' && Api.mode === 'live', site.fixed]`,
     })
-    const output = await succeed(app.run(tool))
-    expect(output).toMatch(/src\/index\.ts:5:\d+ {2}secret: .* whoever installs this package/)
-    expect(output).not.toContain(SECRET)
+    await succeed(app.run(tool))
     expect(app.read('dist/index.js')).toContain('which = "live"')
     expect(app.read('dist/a.json')).toBe('"live"')
     expect(app.read('dist/index.d.ts')).not.toContain('$<')
     await succeed(app.run('tsc --ignoreConfig --noEmit --strict --module preserve use.ts'))
+
+    app.write({ 'package.json': '{ "name": "shop", "type": "module", "files": ["dist"] }' })
+    const result = await app.run(`${tool} --no-dts`)
+    expect(faultsOf(result)).toEqual(['src/index.ts:5:43 secret'])
+    expect(result.output).not.toContain(SECRET)
   },
 )
 
