@@ -13,7 +13,7 @@ import { Accounts, type InputFile, isCopy, sharesWords, type Sighting } from './
 import { type Mention, type Mentions, unescaped } from './mentions.ts'
 
 /** A placeholder in one of the user's files that the build did not resolve. */
-export interface Origin extends Mention {
+export interface Unresolved extends Mention {
   input: InputFile
   source: FileText
   status: FileStatus
@@ -28,7 +28,7 @@ export class InputFiles {
   readonly #mentions: Mentions
   readonly #isRendered: boolean
   readonly #inputs = new Map<string, InputFile>()
-  readonly #origins: Origin[] = []
+  readonly #origins: Unresolved[] = []
   /** The scripts that put a key of their own behind the prefix, which a minifier may do for them. */
   readonly #builders: string[] = []
 
@@ -73,12 +73,12 @@ export class InputFiles {
   }
 
   /** The user's files that a sighting can have come from. `output` is the text that holds it. */
-  originsOf(sighting: Sighting, output: string): Origin[] {
+  originsOf(sighting: Sighting, output: string): Unresolved[] {
     const alike = this.#origins.filter(({ key }) => key === sighting.key)
     const copied = alike.filter(({ input }) => isCopy(input, sighting))
     if (copied.length > 0) return copied
     // A tool may read an included file and take nothing from it, as Tailwind does.
-    const wasBundled = (origin: Origin): boolean =>
+    const wasBundled = (origin: Unresolved): boolean =>
       origin.input.way === 'read' && (origin.status !== 'included' || sharesWords(origin, sighting))
     return alike.filter((origin) => wasBundled(origin) || isWithin(origin, output))
   }
@@ -135,7 +135,7 @@ export class InputFiles {
 }
 
 /** Whether the output holds the whole file. One that has nothing but the placeholder proves nothing. */
-function isWithin({ source, key }: Origin, output: string): boolean {
+function isWithin({ source, key }: Unresolved, output: string): boolean {
   const letters = (text: string): string => unescaped(text).replace(/[^\p{L}\d]/gu, '')
   const own = letters(source.text)
   return own !== letters(key) && letters(output).includes(own)

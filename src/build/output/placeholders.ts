@@ -12,7 +12,7 @@ import type { FileStatus } from '../../workspace/file-filter.ts'
 import { memory } from '../../workspace/memory.ts'
 import type { Run } from '../run.ts'
 import { isCopy, type Sighting } from './accounts.ts'
-import { InputFiles, type Origin } from './inputs.ts'
+import { InputFiles, type Unresolved } from './inputs.ts'
 import { type Mention, Mentions } from './mentions.ts'
 import { type Layer, placesIn } from './search.ts'
 
@@ -24,7 +24,7 @@ export interface Foreign {
   scriptsOfPackages: () => Iterable<string>
 }
 
-interface Found extends Sighting {
+interface Finding extends Sighting {
   output: Output
   /** A doubtful one may as well be a tool's own text, so it counts only if one of the user's files is its origin. */
   meaning: 'placeholder' | 'doubtful'
@@ -41,7 +41,7 @@ export class PlaceholderSearch {
   readonly #resolver: Resolver
   readonly #mentions: Mentions
   readonly #foreign?: Foreign
-  readonly #found: Found[] = []
+  readonly #found: Finding[] = []
 
   constructor(run: Run, resolver: Resolver, foreign?: Foreign) {
     this.#run = run
@@ -74,7 +74,7 @@ export class PlaceholderSearch {
     { key, hasDefault, before }: Mention,
     isLookAlike: (key: string) => unknown,
     isLateScript: boolean,
-  ): Found['meaning'] | 'text' {
+  ): Finding['meaning'] | 'text' {
     const isOurs = this.#foreign?.isKnown(key) ?? this.#resolver.has(key)
     if (this.#foreign && !isOurs) return 'text'
     // Other delimiters, such as `${…}` and `{{…}}`, are those of many template languages.
@@ -125,13 +125,13 @@ export class PlaceholderSearch {
       await step()
       open = inputs.accounts.without(this.#found).filter((each) => !each.hasPassed && !inputs.isBuilt(each))
     }
-    const byFile = new Map(open.map(({ file }) => [file, [] as Found[]]))
+    const byFile = new Map(open.map(({ file }) => [file, [] as Finding[]]))
     for (const found of open) byFile.get(found.file)!.push(found)
     return [...byFile].flatMap(([file, found]) => this.#faultsIn(file, found, inputs))
   }
 
   /** A plugin may copy a package's file, such as a PDF viewer's worker, and then keeps its name. */
-  *#packageFilesFor(open: readonly Found[]): Generator<string> {
+  *#packageFilesFor(open: readonly Finding[]): Generator<string> {
     const names = new Set(open.filter(mayBeCopy).map(({ file }) => path.basename(file.path)))
     const installed = path.join(this.#run.project.settings.root, 'node_modules')
     const enters = (folder: string): boolean => !/^\.|^node_modules$/.test(path.basename(folder))
@@ -141,13 +141,13 @@ export class PlaceholderSearch {
       yield* this.#foreign.scriptsOfPackages()
   }
 
-  #faultsIn(file: OutputFile, open: readonly Found[], inputs: InputFiles): Diagnostic[] {
+  #faultsIn(file: OutputFile, open: readonly Finding[], inputs: InputFiles): Diagnostic[] {
     const { prefix, suffix } = this.#resolver.syntax
     const content = contentOf(file) ?? ''
     const name = nameIn(this.#run.project.settings.root, file.path)
     const placeAt = placesIn(name, content)
     const text = content.toString()
-    const byKey = new Map<string, Origin[]>()
+    const byKey = new Map<string, Unresolved[]>()
 
     return open.flatMap((found) => {
       const { key, start, uriAt, meaning } = found
@@ -167,7 +167,7 @@ export class PlaceholderSearch {
   }
 
   /** A file that is left out, or copied in a format of its own, may use the same syntax for keys that are not ours. */
-  #isForeignText(origin: Origin, found: Found): boolean {
+  #isForeignText(origin: Unresolved, found: Finding): boolean {
     const { key, hasDefault, status, input } = origin
     if (this.#resolver.has(key) || (hasDefault && key.includes('.'))) return false
     return status === 'left out' || (status === 'unknown type' && isCopy(input, found))
