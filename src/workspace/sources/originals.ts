@@ -3,7 +3,7 @@ import { memory } from '../memory.ts'
 import { type Copying, type DotenvFile, findCopies } from './copied-variables.ts'
 
 /** For each variable that is a copy, the path of the highest dotenv file that gives it. */
-export interface Originals {
+export interface CopiedFrom {
   current: Map<string, string>
   /** An earlier load saw these copies, and their files have since been edited or deleted. */
   stale: Map<string, string>
@@ -22,7 +22,7 @@ export function certainOriginals(
   candidates: Candidates,
   copiers: readonly Copier[],
   launch: Launch,
-): Originals {
+): CopiedFrom {
   const { files, variables } = candidates
   const copyings = copiers.map((copier): Copying => {
     const loaded = new Set([...(copier.taskFiles?.(launch) ?? []), ...copier.files(launch)])
@@ -36,7 +36,7 @@ export function certainOriginals(
 }
 
 /** Under no such tool, a file whose variables are all in the process env was probably copied. */
-export function probableOriginals(candidates: Candidates): Originals {
+export function probableOriginals(candidates: Candidates): CopiedFrom {
   const { files, variables } = candidates
   const among = (some: readonly DotenvFile[]): Map<string, string> =>
     highest(
