@@ -24,7 +24,7 @@ export interface Foreign {
   scriptsOfPackages: () => Iterable<string>
 }
 
-interface Finding extends Sighting {
+interface Suspect extends Sighting {
   output: Output
   /** A doubtful one may as well be a tool's own text, so it counts only if one of the user's files is its origin. */
   meaning: 'placeholder' | 'doubtful'
@@ -41,7 +41,7 @@ export class PlaceholderSearch {
   readonly #resolver: Resolver
   readonly #mentions: Mentions
   readonly #foreign?: Foreign
-  readonly #found: Finding[] = []
+  readonly #found: Suspect[] = []
 
   constructor(run: Run, resolver: Resolver, foreign?: Foreign) {
     this.#run = run
@@ -74,7 +74,7 @@ export class PlaceholderSearch {
     { key, hasDefault, before }: Mention,
     isLookAlike: (key: string) => unknown,
     isLateScript: boolean,
-  ): Finding['meaning'] | 'text' {
+  ): Suspect['meaning'] | 'text' {
     const isOurs = this.#foreign?.isKnown(key) ?? this.#resolver.has(key)
     if (this.#foreign && !isOurs) return 'text'
     // Other delimiters, such as `${…}` and `{{…}}`, are those of many template languages.
@@ -125,13 +125,13 @@ export class PlaceholderSearch {
       await step()
       open = inputs.accounts.without(this.#found).filter((each) => !each.hasPassed && !inputs.isBuilt(each))
     }
-    const byFile = new Map(open.map(({ file }) => [file, [] as Finding[]]))
+    const byFile = new Map(open.map(({ file }) => [file, [] as Suspect[]]))
     for (const found of open) byFile.get(found.file)!.push(found)
     return [...byFile].flatMap(([file, found]) => this.#faultsIn(file, found, inputs))
   }
 
   /** A plugin may copy a package's file, such as a PDF viewer's worker, and then keeps its name. */
-  *#packageFilesFor(open: readonly Finding[]): Generator<string> {
+  *#packageFilesFor(open: readonly Suspect[]): Generator<string> {
     const names = new Set(open.filter(mayBeCopy).map(({ file }) => path.basename(file.path)))
     const installed = path.join(this.#run.project.settings.root, 'node_modules')
     const enters = (folder: string): boolean => !/^\.|^node_modules$/.test(path.basename(folder))
@@ -141,7 +141,7 @@ export class PlaceholderSearch {
       yield* this.#foreign.scriptsOfPackages()
   }
 
-  #faultsIn(file: OutputFile, open: readonly Finding[], inputs: InputFiles): Diagnostic[] {
+  #faultsIn(file: OutputFile, open: readonly Suspect[], inputs: InputFiles): Diagnostic[] {
     const { prefix, suffix } = this.#resolver.syntax
     const content = contentOf(file) ?? ''
     const name = nameIn(this.#run.project.settings.root, file.path)
@@ -167,7 +167,7 @@ export class PlaceholderSearch {
   }
 
   /** A file that is left out, or copied in a format of its own, may use the same syntax for keys that are not ours. */
-  #isForeignText(origin: Unresolved, found: Finding): boolean {
+  #isForeignText(origin: Unresolved, found: Suspect): boolean {
     const { key, hasDefault, status, input } = origin
     if (this.#resolver.has(key) || (hasDefault && key.includes('.'))) return false
     return status === 'left out' || (status === 'unknown type' && isCopy(input, found))
