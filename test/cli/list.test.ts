@@ -281,7 +281,7 @@ test('the files of a source that is a folder are inputs, and are not searched', 
 test('the inputs include the items of a list, and what chooses the files of Spring Boot', () => {
   const app = createApp({
     ...config({ sources: { location: 'server', format: 'spring-boot' } }),
-    'server/application.yml': 'hosts: [a, b]\nspring.profiles.active: ${APP_ENV:dev}',
+    'server/application.yml': 'hosts: [a, b]\nspring.profiles.active: ${APP_ENV:qa}',
     'a.txt': '$<hosts>',
   })
   expect(placeholders(app, 'list --format inputs --json').json().variables).toEqual(

@@ -166,7 +166,7 @@ test('inline() rejects an unknown key that has no default', () => {
     inline('$<menu>', 'object'), inline('$<db>', 'object?'), env.getProperty('any.key')
     inline('$<page.szie>', 'integer'), inline('$<EXACT_KEY>'), inline('$<db>'), inline('$<nemu>', 'object')
     inline('https://$<page.size>/$<a:$<b>>/$<last>'), inline('$<db.$<regoin>>')`
-  expect(edit(app, code).errors()).toEqual(['page.szie', 'EXACT_KEY', 'db', 'nemu', 'last', 'regoin'])
+  expect(edit(app, code).errors()).toEqual(['page.szie', 'db', 'nemu', 'last', 'regoin'])
 })
 
 test('each type name gives its type, also without the file', () => {

@@ -8,7 +8,7 @@ import { Computations } from './computed.ts'
 import { Declarations } from './declarations.ts'
 import { Evaluation, type EvaluationContext } from './evaluation.ts'
 import { listedDefinitions, resolveIgnoringErrors } from './every-definition.ts'
-import { Group } from './groups.ts'
+import { KeyGroup } from './groups.ts'
 import { Lookup, type Match } from './lookup.ts'
 import { checkAgainstModes, type Modes } from './other-modes.ts'
 import type { PropertyReader } from './property-reader.ts'
@@ -76,7 +76,7 @@ export class Catalog {
 
   /** The keys that the type `object` reads for a key. */
   keysBelow(key: string): string[] {
-    return new Group(key, this.lookup).keys()
+    return new KeyGroup(key, this.lookup).keys()
   }
 
   /** Whether a definition is a secret, by its name or by its value as it is written. */
@@ -168,7 +168,7 @@ export class Catalog {
   }
 
   #readGroup(key: string, resolver: Resolver, isDeferred?: KeyTest): string | undefined {
-    const group = new Group(key, this.lookup)
+    const group = new KeyGroup(key, this.lookup)
     const json = group.read(resolver, isDeferred)
     const secret =
       this.rules.verdict([key]) === 'secret'

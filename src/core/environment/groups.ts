@@ -27,7 +27,7 @@ interface Member {
 }
 
 /** The keys below one key, which the type `object` reads. */
-export class Group {
+export class KeyGroup {
   readonly #root: Node
   readonly #lookup: Lookup
   readonly #nodes: Node[] = []

@@ -8,7 +8,7 @@ import type { PlaceholderTypes } from './types.ts'
  */
 export interface PlaceholderKeys {}
 
-/** The names that answer a key in any spelling, as variables do: in capitals, without separators. */
+/** The same keys in capitals and without separators, since any spelling finds them. */
 export interface PlaceholderNames {}
 
 /** The choices of each key that is declared with `oneOf`, under the same kind of name. */

@@ -34,6 +34,7 @@ export class Lookup {
   readonly #syntax: Syntax
   /** The most items that each list which is written with commas can have. */
   readonly #lengths = new Map<string, number>()
+  readonly #lists = new Map<string, boolean>()
   readonly #listings = new Map<PropertySource, TableSource>()
 
   constructor(sources: readonly PropertySource[], syntax: Syntax) {
@@ -43,7 +44,12 @@ export class Lookup {
 
   /** Whether some source writes an array or `key[n]` for the key. */
   isList(key: string): boolean {
-    return this.sources.some((source) => this.namesIn(source).hasList(key))
+    if (!this.#lists.has(key))
+      this.#lists.set(
+        key,
+        this.sources.some((source) => this.namesIn(source).hasList(key)),
+      )
+    return this.#lists.get(key)!
   }
 
   /** Every definition of a key, the winner first. */
@@ -93,7 +99,7 @@ export class Lookup {
     for (const [index, source] of this.sources.entries()) {
       const found = key.startsWith(AS_BOOT) ? this.#findAsBoot(source, key.slice(1)) : this.#find(source, key)
       for (const property of found)
-        yield { ...property, source, rank: index * RANKS_PER_SOURCE - (property.document ?? 0) }
+        yield { source, rank: index * RANKS_PER_SOURCE - (property.document ?? 0), ...property }
     }
   }
 

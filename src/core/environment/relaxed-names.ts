@@ -18,7 +18,7 @@ export function wordsOf(key: string): string[] {
     .filter(Boolean)
 }
 
-/** What all spellings of a key have in common, and so what an index sorts them by. */
+/** What all spellings of a key have in common, and so what an index sorts them by. The type `Squeezed` does the same. */
 export function lettersOf(key: string): string {
   return key.replace(/[._\-[\]]/g, '').toUpperCase()
 }

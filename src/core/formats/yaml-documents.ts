@@ -12,12 +12,14 @@ const QUOTE_IT = 'Check the indentation, and quote a value that holds ": " or st
 const REASONS: Partial<Record<ErrorCode, string>> = {
   BAD_DQ_ESCAPE:
     'a double-quoted value holds an unknown escape. Write a backslash as \\\\, or use single quotes.',
-  BAD_INDENT: 'the indentation is wrong, or a bracket is left open. Line up the items of each list and map.',
+  BAD_INDENT:
+    'the indentation is wrong, or a bracket is left open. Line up the items of each list and map, deeper than its key.',
   BAD_SCALAR_START:
     'a value starts with a character that YAML reserves, such as @, % or `. Put it in quotes.',
   BLOCK_AS_IMPLICIT_KEY: `a map starts in the middle of a value. ${QUOTE_IT}`,
   KEY_OVER_1024_CHARS: 'a key is longer than the 1,024 characters that YAML allows. Shorten it.',
-  MISSING_CHAR: 'a closing quote or bracket, a colon, a comma or a space is missing. Add it.',
+  MISSING_CHAR:
+    'a closing quote or bracket, a colon, a comma or a space is missing. Add it, and indent the further lines of a value deeper than its key.',
   MULTILINE_IMPLICIT_KEY: 'a key runs over several lines. Follow each key with a colon and a space.',
   TAB_AS_INDENT: 'a tab indents this line. Indent with spaces.',
 }

@@ -1,8 +1,9 @@
 import path from 'node:path'
 import type { Environment } from '../../core/environment/environment.ts'
-import { findProperty, type PropertySource } from '../../core/environment/property-source.ts'
+import { holdsVariables } from '../../core/environment/matching.ts'
+import { findProperty, kindOf, type PropertySource } from '../../core/environment/property-source.ts'
 import { isPropertySource } from '../../core/environment/property-sources.ts'
-import { wordsOf } from '../../core/environment/relaxed-names.ts'
+import { lettersOf, wordsOf } from '../../core/environment/relaxed-names.ts'
 import { type Inputs, statOf } from '../../files/inputs.ts'
 import { nameIn } from '../../files/paths.ts'
 import { loadSources, throwFaults } from '../../workspace/load.ts'
@@ -19,51 +20,33 @@ const LOCAL_FILE = /\.local(\.[^/]*)?$/
 /** It says when a document applies, and is no value for a placeholder. */
 const CONDITION = /^spring\.config\.activate\./
 
-export interface DefinedKey {
-  /** As the editor should offer it: `page.size` for the variable `PAGE_SIZE`. */
-  key: string
-  /** Whether other spellings find it too. */
-  isRelaxed: boolean
-}
-
 /**
  * The keys that the project defines in any mode, or validates. The answer is the same on every machine, so
  * it owes nothing to `.local` files, the process env or `configure`, which may ask a server.
  */
-export async function definedKeys(settings: Settings, inputs: Inputs): Promise<DefinedKey[]> {
+export async function definedKeys(settings: Settings, inputs: Inputs): Promise<string[]> {
   const loaded = await loadSources(everyMode(settings), inputs)
   throwFaults(loaded.diagnostics, loaded)
   const { env } = loaded
 
-  const found: DefinedKey[] = []
-  const variables: DefinedKey[] = []
+  const found: string[] = []
+  const variables: string[] = []
   for (const source of env.propertySources) {
     for (const name of source.keys?.() ?? []) {
       if (CONDITION.test(name) || LOCAL_FILE.test(findProperty(source, name)?.location?.file ?? '')) continue
       for (const each of [name, ...listOf(name, env)]) {
         const key = usualSpelling(each, source)
-        ;(key === each ? found : variables).push({ key, isRelaxed: key !== each || isRelaxed(each, source) })
+        ;(key === each ? found : variables).push(key)
       }
     }
   }
 
   // A validated key that no file defines comes from a variable.
-  const defined = new Set(found.map(({ key }) => key))
-  const declared = settings.declarations.all.map(({ key }) => key)
-  for (const key of [...(settings.options.required ?? []), ...declared])
-    found.push({ key, isRelaxed: !defined.has(key) })
+  found.push(...(settings.options.required ?? []), ...settings.declarations.all.map(({ key }) => key))
 
   // Where the project writes `api.baseUrl`, its variable is not offered again as `api.base.url`.
-  const spellings = new Map(found.map(({ key }) => [squeezed(key), key]))
-  return [
-    ...found,
-    ...variables.map(({ key }) => ({ key: spellings.get(squeezed(key)) ?? key, isRelaxed: true })),
-  ]
-}
-
-/** What all spellings of a key have in common. The type `Squeezed` does the same. */
-export function squeezed(key: string): string {
-  return key.replace(/[._\-[\]]/g, '').toUpperCase()
+  const spellings = new Map(found.map((key) => [lettersOf(key), key]))
+  return [...found, ...variables.map((key) => spellings.get(lettersOf(key)) ?? key)]
 }
 
 function everyMode(settings: Settings): Settings {
@@ -106,17 +89,9 @@ function listOf(name: string, env: Environment): string[] {
   return list !== name && env.containsProperty(list) ? [list] : []
 }
 
+/** As the editor should offer it: `page.size` for the variable `PAGE_SIZE`. */
 function usualSpelling(name: string, source: PropertySource): string {
+  if (!holdsVariables(kindOf(source))) return name
   const dotted = wordsOf(name).join('.')
   return !name.includes('.') && findProperty(source, dotted)?.key === name ? dotted : name
-}
-
-function isRelaxed(name: string, source: PropertySource): boolean {
-  const others = [
-    name.toUpperCase(),
-    name.replaceAll('_', '-'),
-    name.replaceAll('-', ''),
-    wordsOf(name).join('.'),
-  ]
-  return others.some((other) => other !== name && findProperty(source, other)?.key === name)
 }

@@ -7,7 +7,8 @@ import { Inputs } from '../../files/inputs.ts'
 import { nameIn } from '../../files/paths.ts'
 import type { Settings } from '../../workspace/settings.ts'
 import { writeFile } from '../../files/write-file.ts'
-import { definedKeys, squeezed } from './defined.ts'
+import { lettersOf } from '../../core/environment/relaxed-names.ts'
+import { definedKeys } from './defined.ts'
 
 // Prettier would add or remove the semicolon of an import statement, even of an ignored one.
 const HEADER = `// The keys of this project, for inline() and getProperty(). Commit this file, and do not edit it.
@@ -34,19 +35,19 @@ export async function dtsFor(file: string, settings: Settings, inputs = new Inpu
   const defined = await definedKeys(settings, inputs)
   const deferred = [settings.options.deferred ?? []].flat().flatMap(expandBraces)
   const globs = deferred.filter((glob) => /[*?]/.test(glob))
-  for (const key of deferred) if (!globs.includes(key)) defined.push({ key, isRelaxed: true })
+  for (const key of deferred) if (!globs.includes(key)) defined.push(key)
 
-  const keys = [...new Set(defined.map(({ key }) => `${quote(key)}: true`))]
-  const names = defined.filter(({ isRelaxed }) => isRelaxed).map(({ key }) => `${quote(squeezed(key))}: true`)
+  const keys = [...new Set(defined.map((key) => `${quote(key)}: true`))]
+  const names = defined.map((key) => `${quote(lettersOf(key))}: true`)
   const patterns = globs.map(
     (glob) =>
-      `[name: \`${squeezed(glob)
+      `[name: \`${lettersOf(glob)
         .replace(/[`$\\]/g, '\\$&')
         .replace(/[*?]+/g, '${string}')}\`]: true`,
   )
   const choices = settings.declarations.all.flatMap(({ key, type, oneOf }) => {
     const texts = new Set(oneOf && [...oneOf, ...(type?.endsWith('?') ? [''] : [])])
-    return oneOf ? [[squeezed(key), Array.from(texts, quote).join(' | ')] as const] : []
+    return oneOf ? [[lettersOf(key), Array.from(texts, quote).join(' | ')] as const] : []
   })
   const unions = Array.from(new Map(choices), ([name, union]) => `${quote(name)}: ${union}`)
   const syntax = (['prefix', 'suffix', 'separator'] as const)

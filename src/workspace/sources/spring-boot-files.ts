@@ -20,7 +20,7 @@ export interface BootDocument {
 }
 
 /** What a location may stand for. The suffix of a profile goes between `base` and `ending`. */
-interface Candidate {
+interface FilePattern {
   base: string
   ending: string
   extension: Extension
@@ -92,7 +92,7 @@ export class BootFiles {
       return found.toReversed().flatMap((folder) => this.#readTree(folder))
     }
 
-    const candidates: Candidate[] = []
+    const patterns: FilePattern[] = []
     let isFound = false
     for (const part of item.text.split(';')) {
       const mayLack = part.startsWith('optional:')
@@ -111,7 +111,7 @@ export class BootFiles {
       const file = this.#pathOf(name, item, parent)
       if (/[\\/]$/.test(name)) {
         for (const base of this.names.map((each) => path.join(file, each)))
-          candidates.push(...EXTENSIONS.map((extension) => ({ base, ending: `.${extension}`, extension })))
+          patterns.push(...EXTENSIONS.map((extension) => ({ base, ending: `.${extension}`, extension })))
         // In a jar, a folder without a file is not there.
         const isInJar = !name.startsWith('file:') && isInside(this.#classpath, file)
         isFound ||= !isInJar && this.#matches(file).some((folder) => statOf(folder)?.isDirectory())
@@ -120,7 +120,7 @@ export class BootFiles {
       const ending = hints.extension ? '' : (/\.\w+$/.exec(name)?.[0] ?? '')
       const extension = hints.extension ?? extensionOf(ending)
       if (extension)
-        candidates.push({ ...hints, base: file.slice(0, file.length - ending.length), ending, extension })
+        patterns.push({ ...hints, base: file.slice(0, file.length - ending.length), ending, extension })
       else if (!mayLack)
         throw faultAt(
           item,
@@ -134,11 +134,11 @@ export class BootFiles {
 
     const documents: BootDocument[][] = []
     for (const suffix of ['', ...(profiles ?? []).map((profile) => `-${profile}`)].toReversed()) {
-      for (const candidate of candidates.toReversed()) {
-        for (const file of this.#matches(candidate.base + suffix + candidate.ending).toReversed()) {
+      for (const pattern of patterns.toReversed()) {
+        for (const file of this.#matches(pattern.base + suffix + pattern.ending).toReversed()) {
           if (!this.#exists(file)) continue
           isFound = true
-          documents.push(await this.#readFile(file, candidate, suffix !== ''))
+          documents.push(await this.#readFile(file, pattern, suffix !== ''))
         }
       }
     }
@@ -179,13 +179,13 @@ export class BootFiles {
     return stats !== undefined && stats.kind !== 'folder'
   }
 
-  async #readFile(file: string, candidate: Candidate, isForProfile: boolean): Promise<BootDocument[]> {
+  async #readFile(file: string, pattern: FilePattern, isForProfile: boolean): Promise<BootDocument[]> {
     if (this.#loaded.has(file)) return []
     const name = this.#nameOf(file)
     const bytes = (await this.#context.inputs.read(file, name)) ?? new Uint8Array()
     const documents = await this.#read(file, name, bytes, {
-      ...candidate,
-      encoding: candidate.encoding ?? this.#encoding,
+      ...pattern,
+      encoding: pattern.encoding ?? this.#encoding,
     })
     return documents.map((document) => ({ ...document, folder: path.dirname(file), isForProfile }))
   }
@@ -194,7 +194,7 @@ export class BootFiles {
     id: string,
     file: string,
     bytes: Uint8Array,
-    { extension, encoding }: Pick<Candidate, 'extension' | 'encoding'>,
+    { extension, encoding }: Pick<FilePattern, 'extension' | 'encoding'>,
   ): Promise<BootDocument[]> {
     if (this.#loaded.has(id)) return []
     this.#loaded.add(id)
