@@ -12,7 +12,7 @@ export interface VariableRead extends Range {
   way: 'import.meta.env' | 'process.env' | '%NAME%'
 }
 
-interface Found {
+interface Findings {
   reads: VariableRead[]
   comments: Range[]
 }
@@ -31,7 +31,7 @@ export async function findVariableReads(text: string, language: LanguageName): P
   return reads.filter(({ start }) => !isIgnored(start)).toSorted(byStart)
 }
 
-async function inScript(text: string, language: LanguageName): Promise<Found> {
+async function inScript(text: string, language: LanguageName): Promise<Findings> {
   const reads: VariableRead[] = []
   if (!text.includes('env') || !MENTIONS_ENV.test(text)) return { reads, comments: [] }
   const parsed = await parse(text, language as ScriptLanguage)
@@ -96,8 +96,8 @@ function unwrapped(expression: Node): Node {
   return node.type === 'ChainExpression' ? unwrapped(node.expression) : node
 }
 
-async function inMarkup(text: string, language: LanguageName): Promise<Found> {
-  const found: Found = { reads: [], comments: [] }
+async function inMarkup(text: string, language: LanguageName): Promise<Findings> {
+  const found: Findings = { reads: [], comments: [] }
   const isPage = language === 'html'
   if (!text.includes('env') && !(isPage && text.includes('%'))) return found
   const { tokenize } = await import('./markup/tokens.ts')
