@@ -24,13 +24,20 @@ test("Vite's pages, workers and references are searched too", async () => {
   const dir = script(
     `new Worker(new URL('./worker.js', import.meta.url)); console.log(import.meta.env.VITE_API)`,
     {
-      'index.html': `<title>%VITE_NAME%</title>${PAGE}`,
+      'index.html': `<title>%VITE_NAME%</title>\n<p>%VITE_TOKEN%</p>${PAGE}`,
       'src/worker.js': 'postMessage(import.meta.env.VITE_NAME)',
-      '.env': 'VITE_NAME=Shop\nAPI_HOST=a.test\nVITE_API=https://${API_HOST}/v1',
+      '.env': 'VITE_NAME=Shop\nVITE_TOKEN=a\nAPI_HOST=a.test\nVITE_API=https://${API_HOST}/v1',
     },
   )
-  const message = await failure('vite', dir, { options: { deferred: ['VITE_NAME', 'api.host'] } })
-  for (const part of ['index.html:1:8', 'src/worker.js:1:13', 'VITE_API is made from the deferred key'])
+  const message = await failure('vite', dir, {
+    options: { deferred: ['VITE_NAME', 'VITE_TOKEN', 'api.host'], secrets: { allow: 'VITE_TOKEN' } },
+  })
+  for (const part of [
+    'index.html:1:8',
+    'index.html:2:4',
+    'src/worker.js:1:13',
+    'VITE_API is made from the deferred key',
+  ])
     expect(message).toContain(part)
 })
 
