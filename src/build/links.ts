@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { statOf } from '../files/inputs.ts'
+import { statOf } from '../files/files.ts'
 import { nameIn } from '../files/paths.ts'
 import type { Edit } from '../core/text/range.ts'
 import type { FileReference } from '../core/rewrite/references/reference.ts'

@@ -7,6 +7,7 @@ import { deliveryFor } from '../deferred/choose.ts'
 import type { App, Delivery } from '../deferred/delivery.ts'
 import type { DtsUpdate } from '../service/keys/dts-option.ts'
 import { checkOutput } from './output/check.ts'
+import type { CheckedRun } from './output/checked-run.ts'
 import { whyShipped } from './output/shipped.ts'
 import { widenWrittenDeclarations } from './output/library-declarations.ts'
 import { spellingsOf } from './output/spellings.ts'
@@ -28,14 +29,14 @@ interface Finish {
 type FileList = () => Iterable<string> | Promise<Iterable<string>>
 
 /** One run of a bundler, and all that an adapter needs: it resolves each file, and then finishes the output. */
-export class Run {
+export class Run implements CheckedRun {
   readonly project: Project
   readonly report: Report
   readonly startedAt: number = Date.now()
-  readonly #resolvedTexts = new Map<string, string>()
-  readonly #placeholders = new Set<string>()
-  readonly #valuesWritten = new Set<string>()
-  readonly #secretsWritten = new Set<string>()
+  readonly resolvedTexts: Map<string, string> = new Map()
+  readonly placeholders: Set<string> = new Set()
+  readonly valuesWritten: Set<string> = new Set()
+  readonly secretsWritten: Set<string> = new Set()
   readonly #secretUses: Array<{ trace: Trace; place: ReturnType<FileText['at']> }> = []
   readonly #fileLists: FileList[] = []
   readonly #moduleLists: FileList[] = []
@@ -50,26 +51,6 @@ export class Run {
     this.project = project
     this.report = new Report(project)
     this.#siblings = siblings
-  }
-
-  /** The resolved text of each file, by its path with forward slashes. */
-  get resolvedTexts(): ReadonlyMap<string, string> {
-    return this.#resolvedTexts
-  }
-
-  /** Each placeholder that has been resolved, as it is written. */
-  get placeholders(): ReadonlySet<string> {
-    return this.#placeholders
-  }
-
-  /** The value of each key that a placeholder has named. */
-  get valuesWritten(): ReadonlySet<string> {
-    return this.#valuesWritten
-  }
-
-  /** The secret values that server code was given. */
-  get secretsWritten(): ReadonlySet<string> {
-    return this.#secretsWritten
   }
 
   /** Absent unless this run leaves keys to a deployment. */
@@ -156,17 +137,17 @@ export class Run {
 
   /** Counts a file that is resolved already as a part of the output. */
   add(file: string, resolved: ResolvedFile): void {
-    this.#resolvedTexts.set(slash(file), resolved.text)
+    this.resolvedTexts.set(slash(file), resolved.text)
     this.report.add(resolved.diagnostics)
     this.#deferred?.add(file, resolved)
     if (this.#deferred) this.#uses.push(resolved.uses)
     for (const { start, end, trace } of resolved.uses) {
-      this.#placeholders.add(resolved.source.text.slice(start, end))
-      for (const { value } of trace?.references ?? []) if (value) this.#valuesWritten.add(value)
+      this.placeholders.add(resolved.source.text.slice(start, end))
+      for (const { value } of trace?.references ?? []) if (value) this.valuesWritten.add(value)
       if (!trace?.secret) continue
       this.#secretUses.push({ trace, place: resolved.source.at({ start, end }) })
       for (const reference of reachable(trace.references))
-        if (reference.trace.secret && reference.value) this.#secretsWritten.add(reference.value)
+        if (reference.trace.secret && reference.value) this.secretsWritten.add(reference.value)
     }
   }
 
@@ -196,14 +177,14 @@ export class Run {
       const resolved = await this.project.resolve(file, { audience: 'trusted' })
       const faults = resolved?.diagnostics
         .filter(isFault)
-        .filter(({ code }) => code === 'malformed' || !this.#resolvedTexts.has(slash(file)))
+        .filter(({ code }) => code === 'malformed' || !this.resolvedTexts.has(slash(file)))
       this.report.add(faults ?? [])
     }
   }
 
   /** A bundler's own messages quote resolved code, and with it the secrets of a server's. */
   maskSecrets(text: string): string {
-    return [...this.#secretsWritten]
+    return [...this.secretsWritten]
       .flatMap((value) => value.toWellFormed().match(/[^]{4,400}/gu) ?? [])
       .toSorted((a, b) => b.length - a.length)
       .reduce((masked, part) => masked.replace(new RegExp(spellingsOf(part), 'gu'), MASK), text)

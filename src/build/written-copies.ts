@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { isFault } from '../core/text/diagnostic.ts'
 import { mayHoldPlaceholders, readIfPresent } from '../files/content.ts'
-import { statOf } from '../files/inputs.ts'
+import { statOf } from '../files/files.ts'
 import { readText } from '../files/output.ts'
 import { isInside } from '../files/paths.ts'
 import type { Project } from '../workspace/project.ts'

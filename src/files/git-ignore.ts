@@ -2,7 +2,7 @@ import { createRequire } from 'node:module'
 import path from 'node:path'
 import type ignore from 'ignore'
 import { readIfPresent } from './content.ts'
-import { statOf } from './inputs.ts'
+import { statOf } from './files.ts'
 import { isInside, slash } from './paths.ts'
 import { nearestHolding } from './walk.ts'
 

@@ -3,7 +3,7 @@ import path from 'node:path'
 import type { Audience } from '../core/rewrite/audience.ts'
 import { languageOf } from '../core/rewrite/file-types.ts'
 import { type Content, utf16Of } from './content.ts'
-import { statOf } from './inputs.ts'
+import { statOf } from './files.ts'
 import { filesIn } from './walk.ts'
 
 /** One file that a build writes. */

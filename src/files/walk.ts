@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { up } from 'empathic/walk'
-import { statOf } from './inputs.ts'
+import { statOf } from './files.ts'
 
 /**
  * The files below a folder, through links too. `enters` can keep the walk out of a folder, and `onError`

@@ -4,13 +4,12 @@ import type { Compilation, Compiler } from 'webpack'
 import { NAME, Session } from '../build/session.ts'
 import { resolveAsset } from '../bundlers/webpack/assets.ts'
 import { attachToRspack } from '../bundlers/webpack/rspack.ts'
-import { PLAN_FOLDER } from '../deferred/static/plan.ts'
 import { readIfPresent } from '../files/content.ts'
-import { statOf } from '../files/inputs.ts'
+import { statOf } from '../files/files.ts'
 import { isCommand } from '../hosts/copiers.ts'
 import { RSBUILD } from '../hosts/rsbuild.ts'
 import type { Options } from '../workspace/options.ts'
-import { type Output, type OutputFile, writtenOutput } from '../files/output.ts'
+import { type Output, writtenOutput } from '../files/output.ts'
 import { nameIn } from '../files/paths.ts'
 import type { Run } from '../build/run.ts'
 import { filesIn } from '../files/walk.ts'
@@ -179,12 +178,11 @@ function finishAfterBuild(api: Api, session: () => Session, runs: ReadonlyMap<st
       if (!stats || stats.hasErrors()) return
       const all = Object.values(environments).filter(({ name }) => runs.has(name))
       const folders = [...new Set(all.map(({ distPath }) => distPath))]
-      const except = folders.flatMap((folder) => [folder, path.join(folder, PLAN_FOLDER)])
       const outputIn = (folder: string): Output => {
-        const hasServer = all.some(
-          ({ distPath, config }) => distPath === folder && config.output.target === 'node',
+        const isServed = all.some(
+          ({ distPath, config }) => distPath === folder && config.output.target !== 'node',
         )
-        return writtenOutput(folder, hasServer ? 'server' : 'browser', { since, except })
+        return writtenOutput(folder, isServed ? 'browser' : 'server', { since, except: folders })
       }
 
       const last = await session().untrackedRun()
@@ -193,28 +191,12 @@ function finishAfterBuild(api: Api, session: () => Session, runs: ReadonlyMap<st
         await run.deferred?.finish(outputIn(distPath))
         last.report.addAll(run.report)
       }
-      await last.finish(undefined, {
-        further: folders.map(outputIn).flatMap((output) => byAudience(output, all)),
+      await last.finish(undefined, { further: folders.map(outputIn) })
+      await last.tell({ warn: (text) => api.logger.warn(`[${NAME}] ${text}`) }).catch((error: Error) => {
+        throw Object.assign(new Error(`[${NAME}] ${error.message}`), { stack: '' })
       })
-      for (const warning of await last.report.takeWarnings()) api.logger.warn(`[${NAME}] ${warning}`)
-      const error = await last.report.error()
-      if (error) throw Object.assign(new Error(`[${NAME}] ${error.message}`), { stack: '' })
     },
   })
-}
-
-/** Where a browser's environment shares a server's folder, only the scripts in it can be the server's. */
-function byAudience(output: Output, environments: readonly RsbuildEnvironment[]): Output[] {
-  const isServed = environments.some(
-    ({ distPath, config }) => distPath === output.folder && config.output.target !== 'node',
-  )
-  if (!isServed || output.audience === 'browser') return [output]
-  const files = [...output.files]
-  const isCode = (file: OutputFile): boolean => /\.[cm]?js(\.\w+)*$/.test(file.path)
-  return [
-    { ...output, files: files.filter(isCode) },
-    { ...output, audience: 'browser', files: files.filter((file) => !isCode(file)) },
-  ]
 }
 
 /** Hot updates bring new scripts and styles to the browser, but no new page or public file. */

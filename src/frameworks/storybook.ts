@@ -7,7 +7,7 @@ import { amendResponse, pathOf } from '../bundlers/vite/dev-files.ts'
 import type { ViteFramework } from '../bundlers/vite/setup.ts'
 import { originalsOf, resolveWrittenCopies } from '../build/written-copies.ts'
 import { readIfPresent } from '../files/content.ts'
-import { statOf } from '../files/inputs.ts'
+import { statOf } from '../files/files.ts'
 import type { Run } from '../build/run.ts'
 import { filesIn } from '../files/walk.ts'
 

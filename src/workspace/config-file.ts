@@ -5,21 +5,16 @@ import type { Jiti, ModuleCache } from 'jiti'
 import { wholeText } from '../core/formats/decode.ts'
 import { messageOf, PlaceholderError } from '../core/text/error.ts'
 import { Lines } from '../core/text/lines.ts'
+import { CONFIG_NAMES } from '../files/own-names.ts'
 import { nearestHolding } from '../files/walk.ts'
 import { checkOptions } from './check-options.ts'
 import type { Inputs } from '../files/inputs.ts'
 import type { Options } from './options.ts'
 import { nameIn, slash } from '../files/paths.ts'
 
-const NAMES = ['ts', 'mts', 'js', 'mjs', 'json'].map((extension) => `placeholders.config.${extension}`)
-
-export function isConfigFile(file: string): boolean {
-  return NAMES.includes(path.basename(file))
-}
-
 /** The folder, or the first one above it, that holds a config file. */
 export function nearestConfigFolder(folder: string): string | undefined {
-  return nearestHolding(folder, ...NAMES)
+  return nearestHolding(folder, ...CONFIG_NAMES)
 }
 
 /** Any ending but those of backups and of files that tools write beside it. */
@@ -27,8 +22,10 @@ const ANY_CONFIG = /^placeholders?\.config\.(?!bak$|orig$|old$|swp$)\w+$/
 
 /** The config file in a folder. It throws where one would be ignored. Messages name files from `root`. */
 export function findConfigFile(folder: string, inputs: Inputs, root = folder): string | undefined {
-  const read = NAMES.filter((name) => inputs.add(path.join(folder, name))?.kind === 'file')
-  const unread = inputs.files.list(folder).filter((name) => ANY_CONFIG.test(name) && !NAMES.includes(name))
+  const read = CONFIG_NAMES.filter((name) => inputs.add(path.join(folder, name))?.kind === 'file')
+  const unread = inputs.files
+    .list(folder)
+    .filter((name) => ANY_CONFIG.test(name) && !CONFIG_NAMES.includes(name))
   for (const name of unread) inputs.add(path.join(folder, name))
   const [name, other] = [...read, ...unread]
   if (!name) return undefined
@@ -39,7 +36,7 @@ export function findConfigFile(folder: string, inputs: Inputs, root = folder): s
       hint: 'Keep one of them.',
     })
   if (read.length > 0) return path.join(folder, name)
-  const hint = `Name it one of: ${NAMES.join(', ')}.`
+  const hint = `Name it one of: ${CONFIG_NAMES.join(', ')}.`
   throw new PlaceholderError('invalid-option', 'a config file of this name is not read', { location, hint })
 }
 

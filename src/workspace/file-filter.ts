@@ -2,12 +2,10 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { languageOf, pathPattern } from '../core/rewrite/file-types.ts'
-import { statOf } from '../files/inputs.ts'
+import { statOf } from '../files/files.ts'
 import type { FilePatterns, Options } from './options.ts'
+import { COPIES_FOLDER } from '../files/own-names.ts'
 import { slash } from '../files/paths.ts'
-
-/** The name of the folder that holds resolved copies, which must never be resolved again. */
-export const COPIES_FOLDER = 'placeholders-resolved'
 
 /** When this package is linked, its files lie outside `node_modules`. The build keeps chunks one folder down. */
 const OWN_FOLDER = `${normalize(path.dirname(fileURLToPath(import.meta.url))).replace(/\/(shared|chunks)$/, '')}/`

@@ -1,7 +1,7 @@
 import { languageOf } from '../../core/rewrite/file-types.ts'
 import { FileText } from '../../core/text/file-text.ts'
 import type { Content } from '../../files/content.ts'
-import { statOf } from '../../files/inputs.ts'
+import { statOf } from '../../files/files.ts'
 import {
   contentOf,
   fileOnDisk,
@@ -12,7 +12,7 @@ import {
 } from '../../files/output.ts'
 import { nameIn } from '../../files/paths.ts'
 import { memory } from '../../workspace/memory.ts'
-import type { Run } from '../run.ts'
+import type { CheckedRun } from './checked-run.ts'
 import { findDeadLink, findGarbledValue, wordsOutsideAscii } from './pages.ts'
 import type { Foreign, PlaceholderSearch } from './placeholders.ts'
 import { decoded, layersOf, matchesIn } from './search.ts'
@@ -21,14 +21,14 @@ import { spellingsOf } from './spellings.ts'
 
 export interface CheckOptions {
   /** All runs that had a part in the output, such as a server's that prerendered its pages. */
-  runs?: readonly Run[]
+  runs?: readonly CheckedRun[]
   /** For a folder that no run of ours has built. Every telling value is then searched for. */
   foreign?: Foreign
 }
 
 /** The last step of a build. It searches the output for what must not ship, and adds that to the run's report. */
 export async function checkOutput(
-  run: Run,
+  run: CheckedRun,
   outputs: readonly Output[],
   { runs = [run], foreign }: CheckOptions = {},
 ): Promise<void> {

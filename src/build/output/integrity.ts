@@ -4,7 +4,7 @@ import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { safeDecode } from '../../core/rewrite/references/reference.ts'
 import type { FileText } from '../../core/text/file-text.ts'
 import { slash } from '../../files/paths.ts'
-import type { Run } from '../run.ts'
+import type { CheckedRun } from './checked-run.ts'
 import { type OutputFile, readText, textOf } from '../../files/output.ts'
 
 const DIGEST = /sha(?:256|384|512)-([\w+/-]{43,86})/g
@@ -15,7 +15,7 @@ const LOCAL_URL = /\s(?:src|href)\s*=\s*["']?(?!\w+:|\/\/)([^"'?#>]+?)(?:["'?#>]
 export function findStaleIntegrity(
   source: FileText,
   files: readonly OutputFile[],
-  runs: readonly Run[],
+  runs: readonly CheckedRun[],
 ): Diagnostic[] {
   const resolved = new Map(runs.flatMap((run) => [...run.resolvedTexts]))
   const copies = files.filter(({ copyOf }) => copyOf && resolved.has(slash(copyOf)))

@@ -1,13 +1,13 @@
 import { applyEdits, byStart, type Edit, type Range } from '../../core/text/range.ts'
 import { languageOf } from '../../core/rewrite/file-types.ts'
 import { asText, type OutputFile, textOf } from '../../files/output.ts'
-import type { Run } from '../run.ts'
+import type { CheckedRun } from './checked-run.ts'
 import { writeFile } from '../../files/write-file.ts'
 
 type Bundle = Record<string, { type: 'chunk'; code: string } | { type: 'asset'; source: string | Uint8Array }>
 
 /** For Rollup's kind of bundle, in which a plugin has put a library's declarations. */
-export async function widenDeclarationsIn(bundle: Bundle, run: Run): Promise<void> {
+export async function widenDeclarationsIn(bundle: Bundle, run: CheckedRun): Promise<void> {
   for (const [name, file] of Object.entries(bundle)) {
     if (languageOf(name) !== 'dts') continue
     if (file.type === 'chunk') file.code = await widened(file.code, run)
@@ -15,7 +15,7 @@ export async function widenDeclarationsIn(bundle: Bundle, run: Run): Promise<voi
   }
 }
 
-export async function widenWrittenDeclarations(files: Iterable<OutputFile>, run: Run): Promise<void> {
+export async function widenWrittenDeclarations(files: Iterable<OutputFile>, run: CheckedRun): Promise<void> {
   for (const file of files) {
     const text = languageOf(file.path) === 'dts' ? textOf(file) : undefined
     const truthful = text && (await widened(text, run))
@@ -27,7 +27,7 @@ export async function widenWrittenDeclarations(files: Iterable<OutputFile>, run:
  * TypeScript reads the sources from disk, so it takes a placeholder for a constant's value. `string` is true
  * in every mode.
  */
-async function widened(declarations: string, { project, placeholders }: Run): Promise<string> {
+async function widened(declarations: string, { project, placeholders }: CheckedRun): Promise<string> {
   const { prefix } = project.settings.syntax
   if (!declarations.includes(prefix)) return declarations
   const [{ resolver }, { parseSync, Visitor }, { InputText }] = await Promise.all([

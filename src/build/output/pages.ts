@@ -2,8 +2,8 @@ import { declaresOtherCharset } from '../../core/rewrite/charset.ts'
 import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import type { Content } from '../../files/content.ts'
-import { COPIES_FOLDER } from '../../workspace/file-filter.ts'
-import type { Run } from '../run.ts'
+import { COPIES_FOLDER } from '../../files/own-names.ts'
+import type { CheckedRun } from './checked-run.ts'
 import { matchesIn, placesIn } from './search.ts'
 
 const DEAD_LINK = new RegExp(`(?:url\\(|@import|=) ?["']?[./\\w-]{0,200}/${COPIES_FOLDER}/`, 'g')
@@ -20,7 +20,7 @@ export function findDeadLink(name: string, content: Content): Diagnostic[] {
 }
 
 /** The parts of the written values that a page garbles if it is not UTF-8. */
-export function wordsOutsideAscii(runs: readonly Run[]): string[] {
+export function wordsOutsideAscii(runs: readonly CheckedRun[]): string[] {
   const values = runs.flatMap((run) => [...run.valuesWritten])
   return values.flatMap((value) => value.match(/\w{0,20}[\u0080-\uffff]+\w{0,20}/g) ?? [])
 }

@@ -10,7 +10,7 @@ import { nameIn } from '../../files/paths.ts'
 import { filesIn } from '../../files/walk.ts'
 import type { FileStatus } from '../../workspace/file-filter.ts'
 import { memory } from '../../workspace/memory.ts'
-import type { Run } from '../run.ts'
+import type { CheckedRun } from './checked-run.ts'
 import { isCopy, type Sighting } from './accounts.ts'
 import { InputFiles, type Unresolved } from './inputs.ts'
 import { type Mention, Mentions } from './mentions.ts'
@@ -37,13 +37,13 @@ const MOST_ALIKE = 1000
 
 /** A placeholder in the output is a fault, unless a file that went into the build accounts for it. */
 export class PlaceholderSearch {
-  readonly #run: Run
+  readonly #run: CheckedRun
   readonly #resolver: Resolver
   readonly #mentions: Mentions
   readonly #foreign?: Foreign
   readonly #found: Suspect[] = []
 
-  constructor(run: Run, resolver: Resolver, foreign?: Foreign) {
+  constructor(run: CheckedRun, resolver: Resolver, foreign?: Foreign) {
     this.#run = run
     this.#resolver = resolver
     this.#mentions = new Mentions(resolver)
@@ -88,14 +88,14 @@ export class PlaceholderSearch {
   }
 
   /** Reports what no input accounts for. `runs` are all that made the output. */
-  async report(runs: readonly Run[]): Promise<void> {
+  async report(runs: readonly CheckedRun[]): Promise<void> {
     const { project, report } = this.#run
     if (!project.settings.options.lenient) report.add(await this.#faults(runs))
     if (report.hasFaults) return
     for (const { file, digest } of this.#found) memory.passedFiles.set(withoutCompression(file.path), digest)
   }
 
-  async #faults(runs: readonly Run[]): Promise<Diagnostic[]> {
+  async #faults(runs: readonly CheckedRun[]): Promise<Diagnostic[]> {
     let open = this.#found.filter(({ hasPassed }) => !hasPassed)
     const isRendered =
       this.#foreign !== undefined ||

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { ViteDevServer } from 'vite'
-import { isConfigFile } from '../../workspace/config-file.ts'
+import { isConfigFile } from '../../files/own-names.ts'
 import { isInside, slash } from '../../files/paths.ts'
 import { NAME, type Session } from '../../build/session.ts'
 

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { LoaderContext } from 'webpack'
 import { readIfPresent } from '../../files/content.ts'
-import { statOf } from '../../files/inputs.ts'
+import { statOf } from '../../files/files.ts'
 import { nameIn } from '../../files/paths.ts'
 import type { Run } from '../../build/run.ts'
 import { applyEdits } from '../../core/text/range.ts'

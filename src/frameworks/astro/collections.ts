@@ -2,7 +2,7 @@ import { fileURLToPath } from 'node:url'
 import type { RunnableDevEnvironment, ViteDevServer } from 'vite'
 import type { Logger } from '../../build/run.ts'
 import type { Session } from '../../build/session.ts'
-import { statOf } from '../../files/inputs.ts'
+import { statOf } from '../../files/files.ts'
 import { factsOf, type ResolveText, withResolvedRead } from './reads.ts'
 
 interface Collection {

@@ -3,11 +3,10 @@ import { fileURLToPath } from 'node:url'
 import type { Compiler } from 'webpack'
 import { NAME, Session } from '../../build/session.ts'
 import type { WebpackFramework } from '../../bundlers/webpack/framework.ts'
+import { checkLoaderOptions } from '../../bundlers/webpack/loader-options.ts'
 import { audienceInNext, NEXT_FACTS, SharedFolder } from '../../bundlers/webpack/next.ts'
 import { attachToRspack } from '../../bundlers/webpack/rspack.ts'
 import { attachToWebpack } from '../../bundlers/webpack/webpack.ts'
-import { PlaceholderError } from '../../core/text/error.ts'
-import { checkOptions } from '../../workspace/check-options.ts'
 import type { Options } from '../../workspace/options.ts'
 import { turbopackRules } from './turbopack.ts'
 
@@ -38,8 +37,7 @@ export function withPlaceholders<Config extends object = object>(
   nextConfig?: Config,
   options: Options = {},
 ): Config {
-  checkOptions(options)
-  requireJson(options)
+  checkLoaderOptions(options)
   const root = folderOfConfig()
   // This half of a build runs no hook of the config.
   if (/--experimental-build-mode[ =]generate\b(?!-)/.test(process.argv.join(' ')))
@@ -121,17 +119,4 @@ function folderOfConfig(): string {
   )?.[1]
   if (!file) return process.cwd()
   return path.resolve(file.startsWith('file:') ? fileURLToPath(file) : file)
-}
-
-/** Turbopack hands them to its workers as JSON. webpack gets the same rule, so that a project builds on both. */
-function requireJson(options: Options): void {
-  const isJson = (value: unknown): boolean =>
-    typeof value !== 'object' || value === null
-      ? typeof value !== 'function' && typeof value !== 'bigint'
-      : (Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype) &&
-        Object.values(value).every(isJson)
-  const [name] = Object.entries(options).find(([, value]) => !isJson(value)) ?? []
-  if (name === undefined) return
-  const message = `"${name}" is not plain JSON, so Next.js cannot hand it to its workers\nMove it to placeholders.config.ts, which may hold functions, RegExps and schemas.`
-  throw new PlaceholderError('invalid-option', message)
 }

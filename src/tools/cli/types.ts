@@ -1,6 +1,7 @@
 import path from 'node:path'
 import { fault, warning } from '../../core/text/diagnostic.ts'
-import { Inputs, statOf } from '../../files/inputs.ts'
+import { Inputs } from '../../files/inputs.ts'
+import { statOf } from '../../files/files.ts'
 import { dtsFor } from '../../service/keys/dts-file.ts'
 import { nameIn } from '../../files/paths.ts'
 import { loadSettings, type Settings } from '../../workspace/settings.ts'

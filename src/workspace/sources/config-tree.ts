@@ -4,7 +4,8 @@ import type { Property } from '../../core/environment/property-source.ts'
 import { Budget } from '../../core/formats/budget.ts'
 import { wholeText } from '../../core/formats/decode.ts'
 import { asUserError, PlaceholderError } from '../../core/text/error.ts'
-import { errorOf, type Inputs, statOf } from '../../files/inputs.ts'
+import { errorOf, type Inputs } from '../../files/inputs.ts'
+import { statOf } from '../../files/files.ts'
 import { nameIn } from '../../files/paths.ts'
 
 const BLANK_END: Property['fault'] = {

@@ -5,7 +5,8 @@ import type { Converter } from '../../core/environment/conversion.ts'
 import { wholeText } from '../../core/formats/decode.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
 import { printDiagnostic } from '../../core/text/print.ts'
-import { type Inputs, statOf } from '../../files/inputs.ts'
+import type { Inputs } from '../../files/inputs.ts'
+import { statOf } from '../../files/files.ts'
 import { isInside, nameIn, pathOf } from '../../files/paths.ts'
 
 /** The `resource` type: from a location to the text of that file. */

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { processNames } from '../../../core/environment/relaxed-names.ts'
 import { nameIn } from '../../../files/paths.ts'
-import { statOf } from '../../../files/inputs.ts'
+import { statOf } from '../../../files/files.ts'
 import type { KeyUses } from '../../../service/keys/key-uses.ts'
 import type { Mode } from '../../../service/mode.ts'
 import { sourceGlobs } from '../../../workspace/sources/locations.ts'
