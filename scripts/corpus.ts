@@ -9,9 +9,9 @@ import { isScript, type LanguageName, languageOf } from '../src/core/rewrite/fil
 import { InputText } from '../src/core/rewrite/input-text.ts'
 import { loadLanguage } from '../src/core/rewrite/read.ts'
 import type { ScriptLanguage } from '../src/core/rewrite/script/parse.ts'
-import { environment } from '../test/environment/setup.ts'
-import { compareScanner } from '../test/rewrite/agreement.ts'
-import { run } from '../test/rewrite/setup.ts'
+import { environment } from '../test/unit/environment/setup.ts'
+import { compareScanner } from '../test/unit/rewrite/agreement.ts'
+import { run } from '../test/unit/rewrite/setup.ts'
 
 const root = fs.realpathSync(process.argv[2] ?? 'node_modules')
 const counts: Record<string, Record<string, number>> = {}

@@ -1,4 +1,5 @@
 // Runs the tests of the packages below `test`: all of them, or those whose path holds one of the given words.
+// After --except, the words name the packages to leave out.
 // Third-party tools live in packages of their own, because installing from git fetches every devDependency.
 import { execFileSync } from 'node:child_process'
 import fs from 'node:fs'
@@ -6,7 +7,8 @@ import path from 'node:path'
 import { fileURLToPath } from 'node:url'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
-const words = process.argv.slice(2)
+const isExcept = process.argv[2] === '--except'
+const words = process.argv.slice(isExcept ? 3 : 2)
 /** The tests that run again on other versions of the bundlers. */
 const SCENARIOS = ['scripts', 'output', 'vite-dev'].map((name) => `test/bundlers/${name}.test.ts`)
 
@@ -23,7 +25,7 @@ function node(args, variables) {
 }
 
 const packages = packagesIn('test').filter(
-  (name) => words.length === 0 || words.some((word) => name.includes(word)),
+  (name) => words.length === 0 || words.some((word) => name.includes(word)) !== isExcept,
 )
 const failed = packages.filter((name) => {
   const config = `${name}/vitest.config.ts`

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import { expect, onTestFinished, test } from 'vitest'
-import { attribute } from '../rewrite/readers.ts'
+import { attribute } from '../unit/rewrite/readers.ts'
 import { createApp } from '../support/app.ts'
 import { build, load, viteConfig } from '../support/bundlers.ts'
 

@@ -1,7 +1,7 @@
 import { transformSync } from 'esbuild'
 import { parseFragment } from 'parse5'
 import { describe, expect, test } from 'vitest'
-import { output } from '../rewrite/setup.ts'
+import { output } from '../unit/rewrite/setup.ts'
 import { expectAnyValueToReadBack, load } from './support.ts'
 
 const runtime = load('astro/compiler-runtime')

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module'
 import fc from 'fast-check'
 import { expect } from 'vitest'
 import type { LanguageName } from '../../src/core/rewrite/file-types.ts'
-import { output } from '../rewrite/setup.ts'
+import { output } from '../unit/rewrite/setup.ts'
 
 /** Tools are required, so that the linter passes where they are not installed. */
 export const load = createRequire(import.meta.url)

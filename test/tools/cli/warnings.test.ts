@@ -1,0 +1,154 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { expect, test } from 'vitest'
+import { createApp, type Files } from '../../support/app.ts'
+import { UNPRIVILEGED_NODE } from '../../support/permissions.ts'
+import { config, placeholders } from './bin.ts'
+
+const warningsOf = (files: Files, args = '') =>
+  placeholders(createApp(files), `check --json ${args}`).json().warnings
+
+test('a typo behind a default is a warning, and fails --strict', () => {
+  const app = createApp({ '.env': 'PAGE_SIZE=50', 'a.js': `'$<page.szie:20>'\n'$<page.szie:20>'` })
+  const { status, stdout } = placeholders(app, 'check')
+  expect(status).toBe(0)
+  expect(stdout).toMatch(
+    /^a\.js:1:2 {2}warning: ambiguous: "page\.szie" .*"PAGE_SIZE" \(\.env:1\)[^]*1 warning/,
+  )
+  expect(placeholders(app, 'check --strict').status).toBe(1)
+})
+
+test('only a near spelling hints at a typo, and not beside a declared key', () => {
+  const warnings = warningsOf({
+    ...config({ schema: { 'cdn.hosts': {} }, deferred: ['brand.name'] }),
+    '.env':
+      'DB_HOST=1\nSHARD_1=1\nPLAN_A=1\nPAGE_SIZE=1\nCDN_HOST=1\nBRAND_NAMES=1\nAPI_TIMEOUT=1\nMAX_AGE=1\nRETRIES=1\nWAIT=${RETRYS:-${RETRIS:-1}}',
+    'a.js': `'$<db.port:1> $<shard.2:1> $<plan.b:1> $<page.size> $<page.sizes:1> $<cdn.hosts:1> $<brand.name:x> $<api.timout:1> $<maxage:1> $<wait>'`,
+  })
+  expect(warnings.map(({ key }: any) => key)).toEqual(['RETRIS', 'page.sizes', 'api.timout', 'maxage'])
+})
+
+test('two defaults of one key are a warning, unless one is empty', () => {
+  const warnings = warningsOf({
+    '.env': 'URL=${DOMAIN:-a}',
+    '.env.production': 'URL=${DOMAIN:-b}',
+    'a.js': `'$<page.size:1> $<title:> $<title:Shop> $<same:1> $<same:1> $<url>'`,
+    'b.js': `'$<page.size:2> $<pageSize:3>'`,
+  })
+  expect(warnings).toMatchObject([
+    { key: 'page.size', location: { file: 'b.js' }, message: expect.stringContaining('than at a.js:1:2') },
+  ])
+})
+
+test.for([
+  ['dotenv files', { '.env.staging': '' }],
+  [
+    'sources',
+    {
+      ...config({ sources: [{ location: 'conf/$<build.mode>.yaml', optional: true }] }),
+      'conf/staging.yaml': 'a: 1',
+    },
+  ],
+  [
+    'a Spring Boot folder',
+    {
+      ...config({ sources: [{ location: 'res', format: 'spring-boot' }] }),
+      'res/application.yml': 'a: 0',
+      'res/application-staging.yml': 'a: 1',
+    },
+  ],
+] as const)('a mode that nothing names is a warning, where others have %s', ([, files]) => {
+  const scripts = { 'package.json': '{ "scripts": { "check": "placeholders check --mode stagging" } }' }
+  expect(warningsOf({ ...files, ...scripts }, '--mode stagging --mode staging --mode test')).toMatchObject([
+    { modes: ['stagging'], message: expect.stringContaining('Did you mean "staging"?') },
+  ])
+})
+
+test('a mode may be named by a local file, a profile expression, a document or a key', () => {
+  const files = {
+    ...config({ sources: ['a.yaml', { location: 'b.json', profiles: 'eu | us', optional: true }] }),
+    'a.yaml': 'api:\n  preview: x\n---\nspring.config.activate.on-profile: qa\na: 1',
+    '.env.staging': '',
+    '.env.mine.local': '',
+  }
+  expect(warningsOf(files, '--mode mine --mode eu --mode qa --mode preview')).toEqual([])
+  expect(warningsOf({ '.env': '', '.env.example': '', '.env.local': '' }, '--mode any')).toEqual([])
+})
+
+test('each command tells a warning about a value once', () => {
+  const app = createApp({ '.env': 'COLOR_NAME=red#blue', 'a.txt': '$<color.name> $<color.name>' })
+  for (const command of ['check', 'explain color.name', 'list', 'render a.txt']) {
+    const { status, stdout, stderr } = placeholders(app, command)
+    expect(status).toBe(0)
+    expect((command === 'check' ? stdout : stderr).match(/warning:/g)).toHaveLength(1)
+    expect(placeholders(app, `${command} --json`).json().warnings).toHaveLength(1)
+  }
+})
+
+test('a missing key brings a hint at options that only the bundler reads', () => {
+  const files = {
+    'vite.config.ts': `export default { envDir: 'env' }`,
+    'env/.env': 'A_B=1',
+    'a.js': `'$<a.b>'`,
+  }
+  expect(placeholders(createApp(files), 'check').stdout).toContain('vite.config.ts seems to set "envDir"')
+  const mended = createApp({ ...files, ...config({ envDir: 'env' }), 'b.js': `'$<no.value>'` })
+  expect(placeholders(mended, 'check').stdout).not.toContain('envDir')
+})
+
+test.each([
+  ['plugins: [P(), svg({ overrides: {} })]', undefined],
+  ['plugins: [P({ dts: "a.d.ts" })], test: { include: [] }', undefined],
+  ['plugins: [svg({ overrides: {} }), P({ secrets: { allow: [f()] } })]', 'secrets'],
+  ['plugins: [P(options)]', 'sources'],
+])('the hint looks only at the options of this plugin: %s', (text, option) => {
+  const app = createApp({
+    'vite.config.ts': `import P from 'unplugin-placeholders/vite'\nconst options = { sources }\nexport default { ${text} }`,
+    'a.js': `'$<a.b>'`,
+  })
+  expect(/seems to set "(\w+)"/.exec(placeholders(app, 'check').stdout)?.[1]).toBe(option)
+  expect(placeholders(app, 'types').stderr.includes('seems to set')).toBe(option === 'sources')
+})
+
+test('a folder that cannot be read is a fault', () => {
+  const app = createApp({ ...config({ exclude: 'data' }), '.gitignore': 'cache' })
+  for (const name of ['src', 'data', 'cache']) fs.mkdirSync(path.join(app, name), { mode: 0 })
+  const [checked, verified] = ['check', 'verify data'].map((command) =>
+    placeholders(app, `${command} --json`, {}, UNPRIVILEGED_NODE).json(),
+  )
+  for (const name of ['src', 'data', 'cache']) fs.rmdirSync(path.join(app, name))
+  expect(checked.faults).toMatchObject([{ code: 'invalid-source', location: { file: 'src' } }])
+  expect(verified.faults).toMatchObject([{ code: 'invalid-source', location: { file: 'data' } }])
+})
+
+test('check and list follow linked packages, and those that they link to', () => {
+  const app = createApp({
+    'package.json': '{ "devDependencies": { "@shop/ui": "*", "installed": "*", "absent": "*" } }',
+    'node_modules/installed/index.js': `'$<of.installed>'`,
+    '../ui/package.json': '\uFEFF{ "dependencies": { "theme": "*" }, "devDependencies": { "tool": "*" } }',
+    '../ui/README.md': '$<of.readme>',
+    '../ui/index.js': `'$<cdn.url>'`,
+    '../ui/open.js': `'$<a.b:open'`,
+    '../theme/package.json': '{ "peerDependencies": { "@shop/ui": "*" } }',
+    '../theme/a.css': 'a { color: $<brand.color> }',
+    '../tool/index.js': `'$<of.tool>'`,
+  })
+  fs.mkdirSync(path.join(app, '../node_modules/@shop'), { recursive: true })
+  for (const name of ['@shop/ui', 'theme', 'tool'])
+    fs.symlinkSync(
+      path.join(app, '..', path.basename(name)),
+      path.join(app, '../node_modules', name),
+      'junction',
+    )
+
+  const checked = placeholders(app, 'check --json')
+  expect(checked.status).toBe(0)
+  expect(checked.json().warnings.map(({ location }: any) => location.file)).toEqual([
+    '../theme/a.css',
+    '../ui/index.js',
+    '../ui/open.js',
+  ])
+  const listed = placeholders(app, 'list --json')
+  expect(listed.status).toBe(0)
+  expect(listed.json().keys.map(({ key }: any) => key)).toEqual(['brand.color', 'cdn.url'])
+})
