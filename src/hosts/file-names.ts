@@ -1,5 +1,5 @@
 import { kindOf, languageOf } from '../core/rewrite/file-types.ts'
-import type { HostFile } from './host.ts'
+import type { HostFile } from './setup.ts'
 
 /** The name by which users mark a file that only a server runs. */
 export function hasServerName({ name }: HostFile): boolean {

@@ -1,19 +1,19 @@
 import type { Audience } from '../core/rewrite/audience.ts'
-
-/** One of the user's files. */
-export interface HostFile {
-  /** The path from the root, with forward slashes. */
-  name: string
-  text: string
-}
+import { foldersIn, type HostFile, type HostSetup, type OpenConfig, viteSetup } from './setup.ts'
 
 /** What we know of a framework. It needs no bundler, so the build, the command line and the editor share it. */
 export interface Host {
   title: string
   /** A project uses it if its package.json depends on one of these. */
   packages: readonly string[]
-  /** The name of its config file, without the ending. */
-  config?: string
+  /** The names of its config files, without their endings. The first one is its own. */
+  configs: readonly string[]
+  /** What those files say. */
+  setupIn: (open: OpenConfig) => HostSetup
+  /** The plugin's options, where they are a part of its config and not the arguments of a call. */
+  optionsIn?: (config: unknown) => unknown[]
+  /** Whether only a server gets this option of its config. */
+  isServerOption?: (option: string) => boolean
   /** Its own entry of this package. A bundler's entry would see only a part of its build. */
   entry?: string
   /** The names of a mode's dotenv files, highest first. */
@@ -26,6 +26,12 @@ export interface Host {
   isServerFile?: (file: HostFile) => boolean
   /** Whether a browser gets only stubs of the file, so that it is server code in every bundle. */
   isStubbed?: (file: HostFile) => boolean
+  /** Whether a browser gets all that the file imports, and no stubs. */
+  getsNoStubs?: (file: HostFile) => boolean
+  /** The exports that it cuts out of a browser's copy of a page, with the imports that only they use. */
+  serverExports?: readonly string[]
+  /** For a file that it serves past every plugin: what to do instead, as a sentence. */
+  cureIfServedAsIs?: (name: string) => string | undefined
   /** Whether what the file holds becomes a page, even if only a server runs it. */
   isRendered?: (file: HostFile) => boolean
   /** It may build server code in the client's folder, and takes it out again. */
@@ -38,10 +44,29 @@ export interface Host {
 export const NO_FRAMEWORK: Host = {
   title: 'the bundler',
   packages: [],
+  configs: ['vite', 'webpack', 'rspack', 'rollup', 'rolldown', 'tsdown', 'tsup'].map(
+    (name) => `${name}.config`,
+  ),
+  setupIn(open) {
+    const vite = open('vite.config')
+    const packs = ['webpack.config', 'rspack.config'].map((name) => open(name))
+    return {
+      ...viteSetup(vite),
+      root: [...vite.texts('root'), ...packs.flatMap(({ texts }) => texts('context'))][0],
+      mode: [vite, ...packs].map(({ get }) => get('mode')).find(isMode),
+      publicFolders: foldersIn(vite, 'publicDir'),
+      serverEntries: vite.texts('build.ssr'),
+    }
+  },
   dotenvFiles: (mode) => [`.env.${mode}.local`, `.env.${mode}`, '.env.local', '.env'],
   publicPrefixes: [],
   publicFolders: ['public', 'static'],
   secretCure: 'Read it on the server.',
+}
+
+/** A config that computes its mode takes it from the command line, as we do. */
+function isMode(value: unknown): value is string {
+  return typeof value === 'string' && value !== 'none'
 }
 
 /** Who gets a file, given who gets the bundle that holds it. With `either`, only the file itself can tell. */

@@ -1,3 +1,4 @@
+import path from 'node:path'
 import { isScript, languageOf } from '../core/rewrite/file-types.ts'
 import type { Host } from './host.ts'
 
@@ -6,6 +7,8 @@ const ROUTE_FILES =
 const SERVER_FILE = new RegExp(
   `^(src/)?(app/(.+/)?(${ROUTE_FILES})|pages/api/.+|middleware|proxy|instrumentation)\\.\\w+$|\\.server\\.\\w+$`,
 )
+const METADATA_FILE =
+  /^(robots\.txt|sitemap\.xml|manifest\.(json|webmanifest)|icon\d?\.svg|\w+-image\d?\.alt\.txt)$/
 const SERVER_IMPORT = /^\s*(?:\/\*.*?\*\/\s*)?(?:import|require\()\s*["']server-only["']/m
 /** Comments and other directives may stand before a directive. */
 const PROLOGUE = String.raw`^(?:\s|//.*\r?\n|/\*(?:[^*]|\*(?!/))*\*/|["']use (?!client|server)[\w ]+["'];?)*`
@@ -15,7 +18,9 @@ const USE_SERVER = new RegExp(`${PROLOGUE}["']use server["']`)
 export const NEXT: Host = {
   title: 'Next.js',
   packages: ['next'],
-  config: 'next.config',
+  configs: ['next.config'],
+  // The server's build also holds client components and all that they import.
+  setupIn: () => ({ goesByName: true }),
   entry: 'next',
   dotenvFiles: (mode) => [
     `.env.${mode}.local`,
@@ -28,6 +33,15 @@ export const NEXT: Host = {
   isServerFile: ({ name, text }) =>
     (SERVER_FILE.test(name) || SERVER_IMPORT.test(text)) && !USE_CLIENT.test(text),
   isStubbed: ({ name, text }) => isScript(languageOf(name)) && USE_SERVER.test(text),
+  getsNoStubs: ({ name }) => /^(src\/)?pages\/(?!api\/)/.test(name),
+  serverExports: ['getServerSideProps', 'getStaticProps', 'getStaticPaths'],
+  cureIfServedAsIs(name) {
+    const base = path.posix.basename(name)
+    if (name.startsWith('public/'))
+      return `Return its text from a route handler, such as app/${base}/route.js, or write it with "placeholders render".`
+    const isMetadata = /^(src\/)?app\//.test(name) && METADATA_FILE.test(base)
+    return isMetadata ? `Generate it from code, in ${base.replace(/\..*/, '.js')}.` : undefined
+  },
   // An image or a stylesheet is published even where only a server component imports it.
   isRendered: ({ name }) => !isScript(languageOf(name)) && !name.endsWith('.json'),
   secretCure: `Move it to a module that has import 'server-only', or whose name ends in .server.js or .server.ts.`,

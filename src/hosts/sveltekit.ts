@@ -6,7 +6,20 @@ export const SVELTEKIT: Host = {
   ...NO_FRAMEWORK,
   title: 'SvelteKit',
   packages: ['@sveltejs/kit'],
-  config: 'svelte.config',
+  configs: ['svelte.config', 'vite.config'],
+  setupIn(open) {
+    // Since version 3, the options are given to the Vite plugin.
+    const texts = (option: string): string[] => [
+      ...open('vite.config', '@sveltejs/kit/vite').texts(option),
+      ...open('svelte.config').texts(`kit.${option}`),
+    ]
+    return {
+      envDir: texts('env.dir')[0],
+      publicPrefixes: [...texts('env.publicPrefix'), ...open('vite.config').texts('envPrefix')],
+      publicFolders: [texts('files.assets')[0] ?? 'static'],
+      serverEntries: texts('files.hooks.server'),
+    }
+  },
   publicPrefixes: ['PUBLIC_'],
   publicFolders: ['static'],
   isServerFile: (file) =>

@@ -1,38 +1,28 @@
 import { kindOf as kindOfSource } from '../core/environment/property-source.ts'
 import { kindOf, languageOf } from '../core/rewrite/file-types.ts'
 import { asWarning, type Diagnostic, type ErrorCode, isFault, withHint } from '../core/text/diagnostic.ts'
-import { deliveryFor } from '../deferred/choose.ts'
-import { nameIn } from '../files/paths.ts'
-import { audienceOf, type Host } from '../hosts/host.ts'
+import { audienceOf } from '../hosts/host.ts'
 import type { Project } from '../workspace/project.ts'
-import { Report } from '../workspace/report.ts'
 import type { Workspace } from '../workspace/workspace.ts'
 import { doubtfulDefaults } from './doubtful-defaults.ts'
-import { type FoundFile, type InspectedFile, inspectFiles } from './keys/files.ts'
+import { inspectAsBuild } from './inspect.ts'
+import type { FoundFile, InspectedFile } from './keys/files.ts'
 import { modeOf } from './mode.ts'
+import { refuseServedAsIs } from './served-as-is.ts'
+import { ServerFiles } from './server-files.ts'
 import { unsetSecrets } from './unset-secrets.ts'
 
 const SERVED_MODES = ['development', 'test']
 const LEFT_TO_DEPLOYMENT: readonly ErrorCode[] = ['unresolved', 'missing-required', 'invalid-option']
 
-/** Resolves files as a build would. With `isServer`, the user has said that no browser gets them. */
-export async function inspectAsBuild(
-  project: Project,
-  files: readonly FoundFile[],
-  isServer = false,
-): Promise<InspectedFile[]> {
-  const { root, host } = project.settings
-  const delivery = await deliveryFor(project, new Report(project), {})
-  return inspectFiles(project, { files }, isServer ? 'trusted' : 'either', (file) => {
-    const facts = { isEmitted: isLikelyCopied(nameIn(root, file), host) }
-    return { ...facts, deferral: delivery?.deferralFor(file, facts) }
-  })
-}
-
 /** All that is wrong in one mode, given its files. */
 export async function diagnose(project: Project, files: readonly InspectedFile[]): Promise<Diagnostic[]> {
   const mode = await modeOf(project)
-  const inFiles = files.flatMap(diagnosticsOf)
+  const inFiles = files.flatMap(
+    (file) => refuseServedAsIs(project.settings.host, file) ?? diagnosticsOf(file),
+  )
+  const serverFiles = new ServerFiles(project)
+  for (const file of files) inFiles.push(...(await serverFiles.leaksPastStubs(file)))
   // A broken source may well define the missing keys, and a hundred false faults would bury the true one.
   if (mode.diagnostics.some(isFault))
     return [...mode.diagnostics, ...inFiles.filter(({ code }) => code !== 'unresolved')]
@@ -90,14 +80,4 @@ export function diagnosticsOf({ isLinked, source, diagnostics }: InspectedFile):
   const reason =
     'The build fails if it imports this file of a linked package. If it does not, add the file to "exclude".'
   return diagnostics.map((each) => (isFault(each) ? asWarning(withHint(each, reason)) : each))
-}
-
-/** A build refuses a deferred key in a file that is bundled and runs no code. Only the bundler knows, so a doubtful file passes. */
-function isLikelyCopied(name: string, { publicFolders }: Host): boolean {
-  const language = languageOf(name)
-  const kind = kindOf(language)
-  const isPublic = publicFolders.some((folder) => `/${name}`.includes(`/${folder}/`))
-  const isSource = /(^|\/)(src|app|server)\//.test(name)
-  if (kind === 'stylesheet') return isPublic || (language === 'css' && !isSource)
-  return kind === 'script' || kind === 'component' || kind === 'page' ? isPublic && !isSource : true
 }

@@ -4,21 +4,21 @@ import type { Declarations } from '../core/environment/declarations.ts'
 import { createKeyTest, type KeyTest } from '../core/environment/key-globs.ts'
 import { PlaceholderError } from '../core/text/error.ts'
 import { type Syntax, syntaxFrom } from '../core/placeholder/syntax.ts'
-import { dependenciesOf } from '../files/manifest.ts'
 import { nameIn } from '../files/paths.ts'
 import { nearestHolding } from '../files/walk.ts'
 import { type Host, NO_FRAMEWORK } from '../hosts/host.ts'
 import { checkOptions } from './check-options.ts'
 import { findConfigFile, loadConfigFile } from './config-file.ts'
+import type { Detected } from './detect.ts'
 import { createFileFilter, type FileFilter } from './file-filter.ts'
 import type { Inputs } from '../files/inputs.ts'
-import { namesIn, statOf } from '../files/files.ts'
+import { statOf } from '../files/files.ts'
 import type { Options } from './options.ts'
 import { readSchema } from './schema-option.ts'
 
 /** What a bundler or a framework knows of the project. The user's options outrank it. */
 export interface ProjectFacts extends Pick<Options, 'root' | 'mode' | 'envDir'> {
-  /** Default: none. A tool that runs without the bundler asks to `detect` it. */
+  /** Default: none. A tool that runs without the bundler asks to `detect` it, and what its config files say. */
   host?: Host | 'detect'
   /** Dotenv files that the user has told the tool to load, as absolute paths. They outrank ours, and a later one wins. */
   copiedFiles?: readonly string[]
@@ -50,6 +50,8 @@ export interface Settings {
   declarations: Declarations
   facts: ProjectFacts
   host: Host
+  /** What the config files say, for a tool that runs without the bundler. */
+  detected?: Detected
   /** The starts of names that declare a key public. */
   publicPrefixes: readonly string[]
   root: string
@@ -67,17 +69,37 @@ export interface Settings {
 
 export async function loadSettings(direct: Options, facts: ProjectFacts, inputs: Inputs): Promise<Settings> {
   checkOptions(direct)
+  // A plan holds all that its build knew.
+  if (facts.host === 'detect' && !facts.builtWith) return loadDetected(direct, facts, inputs)
   const start = path.resolve(facts.root ?? '', direct.root ?? '')
   const { fromFile, root } = await readConfig(start, inputs, direct.root !== undefined)
   if (!statOf(root)?.isDirectory())
     throw new PlaceholderError('invalid-option', `"root" is not a folder: ${root}`)
-  const given = Object.entries(direct).filter(([, value]) => value !== undefined)
-  const options: Options = { ...facts.builtWith, ...fromFile, ...Object.fromEntries(given) }
+  const options: Options = { ...facts.builtWith, ...fromFile, ...definedIn(direct) }
   // A key that the team's file denies stays denied.
   const denied = (fromFile.secrets && fromFile.secrets.deny) || []
   if (direct.secrets)
     options.secrets = { ...direct.secrets, deny: [denied, direct.secrets.deny ?? []].flat() }
   return settingsFor(root, options, facts)
+}
+
+/** Takes from the config files what a bundler would tell, and the options that the plugin would get. */
+async function loadDetected(
+  { root: folder, ...direct }: Options,
+  facts: ProjectFacts,
+  inputs: Inputs,
+): Promise<Settings> {
+  const { detectProject } = await import('./detect.ts')
+  const detected = await detectProject(path.resolve(facts.root ?? '', folder ?? ''), inputs)
+  const { host, options, setup } = detected
+  const { root, mode, publicPrefixes } = setup
+  const envDir = setup.envDir && path.resolve(root, setup.envDir)
+  const told = { mode, envDir, publicPrefixes, ...facts, host, root }
+  return { ...(await loadSettings({ ...options, ...definedIn(direct) }, told, inputs)), detected }
+}
+
+function definedIn(options: Options): Options {
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined))
 }
 
 /** The config file stands in `start`, or beside the package.json above it. In no place may it be ignored. */
@@ -111,7 +133,8 @@ export async function settingsFor(folder: string, given: Options, facts: Project
   const { options, declarations } = readSchema(given)
   // Bundlers name a file by its real path.
   const root = statOf(folder) ? fs.realpathSync(folder) : folder
-  const host = facts.host === 'detect' ? await hostIn(root) : (facts.host ?? NO_FRAMEWORK)
+  const host =
+    facts.host === 'detect' ? (await import('./detect.ts')).hostIn(root) : (facts.host ?? NO_FRAMEWORK)
   const { processEnv = process.env } = options
   const entries = processEnv instanceof Map ? [...processEnv] : Object.entries(processEnv || {})
   const variables = new Map<string, string>(
@@ -145,9 +168,4 @@ export async function settingsFor(folder: string, given: Options, facts: Project
     files: await createFileFilter(root, options),
     isDeferred: facts.canDefer && options.deferred?.length ? createKeyTest(options.deferred) : undefined,
   }
-}
-
-async function hostIn(root: string): Promise<Host> {
-  const { detectHost } = await import('../hosts/detect.ts')
-  return detectHost(namesIn(root), dependenciesOf(nearestHolding(root, 'package.json') ?? root))
 }

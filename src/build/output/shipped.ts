@@ -4,6 +4,7 @@ import { dependenciesOf, manifestIn } from '../../files/manifest.ts'
 import type { Output } from '../../files/output.ts'
 import { nameIn } from '../../files/paths.ts'
 import { nearestHolding } from '../../files/walk.ts'
+import { textsIn } from '../../hosts/setup.ts'
 
 /** Why users get the code that was built for a server, as advice. Nothing, if it stays on a server. */
 export async function whyShipped({ folder, files }: Output, root: string): Promise<string | undefined> {
@@ -46,8 +47,4 @@ async function publishedBy(field: string, patterns: string[]): Promise<(name: st
     }
   })
   return (name) => rules.findLast(({ test }) => test(name))?.isWanted ?? false
-}
-
-function textsIn(value: unknown): string[] {
-  return typeof value === 'string' ? [value].filter(Boolean) : Object.values(Object(value)).flatMap(textsIn)
 }

@@ -1,5 +1,5 @@
 import type { Compilation, Compiler } from 'webpack'
-import { fault, isFault } from '../../core/text/diagnostic.ts'
+import { fault } from '../../core/text/diagnostic.ts'
 import { combine } from '../../core/text/error.ts'
 import { type Host, NO_FRAMEWORK } from '../../hosts/host.ts'
 import { NEXT } from '../../hosts/next.ts'
@@ -54,18 +54,4 @@ export function frameworkOf(compiler: Compiler, options: Options | undefined): W
   const host = { root: compiler.context, mode: mode === 'none' ? undefined : mode }
   // A rebuild loads everything anew, since no watcher follows a computed property or a source of the user's own.
   return { session: () => new Session(options, { ...host, canDefer: !isServing(compiler) }) }
-}
-
-/** Reports the first placeholder of each file that no build can resolve. `messageFor` says why, and the cure. */
-export async function refusePlaceholders(
-  run: Run,
-  files: Iterable<string>,
-  messageFor: (file: string) => string,
-): Promise<void> {
-  for (const file of files) {
-    const resolved = await run.project.resolve(file, { audience: 'trusted' })
-    if (!resolved || (resolved.edits.length === 0 && !resolved.diagnostics.some(isFault))) continue
-    const first = resolved.uses[0] ?? resolved.diagnostics[0]?.range ?? resolved.edits[0]!
-    run.report.add(fault('unsupported', messageFor(file), resolved.source.at(first)))
-  }
 }

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process'
 import path from 'node:path'
+import { checkServedAsIs, checkStubs } from '../../build/past-loaders.ts'
 import { NAME, Session } from '../../build/session.ts'
-import { refusePlaceholders } from '../../bundlers/webpack/framework.ts'
 import { NEXT_FACTS, SharedFolder } from '../../bundlers/webpack/next.ts'
 import { type Originals, restore } from '../../bundlers/webpack/source-maps.ts'
 import type { Options } from '../../workspace/options.ts'
@@ -20,10 +20,6 @@ export interface NextBuild {
   exportDir?: string
 }
 
-/** The files of `app` that Next.js serves as they are. */
-const METADATA_FILE =
-  /^(robots\.txt|sitemap\.xml|manifest\.(json|webmanifest)|icon\d?\.svg|\w+-image\d?\.alt\.txt)$/
-
 const sessionFor = (root: string, options: Options, mode: string): Session =>
   new Session(options, { ...NEXT_FACTS, root, mode })
 
@@ -31,19 +27,8 @@ const sessionFor = (root: string, options: Options, mode: string): Session =>
 async function findFaults(run: Run, root: string): Promise<Error | undefined> {
   const failure = await run.project.failure()
   if (failure) return failure
-  await refusePlaceholders(
-    run,
-    filesIn(path.join(root, 'public')),
-    (file) =>
-      `Next.js serves this file as it is\nReturn its text from a route handler, such as app/${path.basename(file)}/route.js, or write it with "placeholders render". To keep the text, add the file to "exclude".`,
-  )
-  const inApp = ['app', 'src/app'].flatMap((folder) => [...filesIn(path.join(root, folder))])
-  await refusePlaceholders(
-    run,
-    inApp.filter((file) => METADATA_FILE.test(path.basename(file))),
-    (file) =>
-      `Next.js serves this file as it is\nGenerate it from code, in ${path.basename(file).replace(/\..*/, '.js')}. To keep the text, add the file to "exclude".`,
-  )
+  await checkServedAsIs(run, root, ['public', 'app', 'src/app'])
+  await checkStubs(run, root, ['pages', 'src/pages'])
   return run.report.error()
 }
 

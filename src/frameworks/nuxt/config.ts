@@ -5,6 +5,7 @@ import type { Run } from '../../build/run.ts'
 import { type LanguageName, languageOf, languageOfElement } from '../../core/rewrite/file-types.ts'
 import type { Range } from '../../core/text/range.ts'
 import { OPT_OUT } from '../../core/rewrite/opt-outs.ts'
+import { isServerOption } from '../../hosts/nuxt.ts'
 import type { Nuxt } from './types.ts'
 
 /** A string within the config. */
@@ -18,10 +19,6 @@ interface ConfigString {
 
 /** Our own options, Nuxt's internals, the blocks of other environments, and the plugins' state. */
 const SKIPPED = /^(placeholders|[_$].*|modules\.\d+\.1\.(overrides|defaults|sources)|.*\.plugins\.\d+\.api)$/
-
-/** The options that only Nitro's server gets. */
-const ON_SERVER =
-  /^(nitro\.)?(runtimeConfig\.(?!public\.|app\.)|routeRules\..*\.proxy\b)|^nitro\.(storage|devStorage|database|devDatabase|devProxy)\./
 
 /**
  * Resolves the strings of nuxt.config, which Nuxt has run before any module. It changes the merged options, so
@@ -84,7 +81,7 @@ function isAfterKey(text: string, offset: number, key: string): boolean {
 }
 
 function factsOf(entry: ConfigString): FileFacts {
-  const audience = ON_SERVER.test(entry.option) ? 'server' : 'browser'
+  const audience = isServerOption(entry.option) ? 'server' : 'browser'
   return { audience, language: languageIn(entry), isParsedLater: true }
 }
 

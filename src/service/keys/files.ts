@@ -45,7 +45,9 @@ export function findFiles(
   const { root, syntax, files: filter } = settings
   const isSourceName = globTest(sourceGlobs(settings))
   const isSetup = (file: string): boolean =>
-    inputs.has(file) || isConfigFile(file) || isSourceName(nameIn(root, file))
+    (inputs.has(file) && !settings.detected?.configs.some((config) => config.file === file)) ||
+    isConfigFile(file) ||
+    isSourceName(nameIn(root, file))
   const files = new Map<string, FoundFile>()
   const faults: Diagnostic[] = []
 

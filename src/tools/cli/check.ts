@@ -1,10 +1,11 @@
 import { Catalog } from '../../core/environment/catalog.ts'
 import { type Diagnostic, isFault } from '../../core/text/diagnostic.ts'
-import { diagnose, diagnoseDeferredValues, inspectAsBuild } from '../../service/check.ts'
+import { diagnose, diagnoseDeferredValues } from '../../service/check.ts'
+import { inspectAsBuild } from '../../service/inspect.ts'
 import { findFiles } from '../../service/keys/files.ts'
-import { hintOnBundlerConfig } from './bundler-config.ts'
 import { CheckReport } from './check/report.ts'
 import type { Command } from './command.ts'
+import { hintOnDoubts } from './doubts.ts'
 import { workspaceOf } from './mode.ts'
 
 export const check: Command = async (args) => {
@@ -38,7 +39,7 @@ export const check: Command = async (args) => {
       report.add(await diagnoseDeferredValues(workspace, project, found.files, asked), [mode])
     }
   }
-  const hint = hasFaults && hintOnBundlerConfig(settings)
+  const hint = hasFaults && hintOnDoubts(settings)
   if (hint) report.notes.push(hint)
   return report.toResult(args)
 }

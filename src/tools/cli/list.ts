@@ -1,7 +1,8 @@
 import { isFault } from '../../core/text/diagnostic.ts'
 import { combine } from '../../core/text/error.ts'
 import { diagnosticsOf } from '../../service/check.ts'
-import { findFiles, inspectFiles } from '../../service/keys/files.ts'
+import { inspectAsBuild } from '../../service/inspect.ts'
+import { findFiles } from '../../service/keys/files.ts'
 import { keysInUse } from '../../service/keys/in-use.ts'
 import { answer } from './answer.ts'
 import type { Command } from './command.ts'
@@ -17,7 +18,7 @@ export const list: Command = async (args) => {
   const mode = await loadMode(args)
   const found = findFiles(mode.project, args.operands, args.root)
   if (found.faults.length > 0) throw combine(found.faults)
-  const files = await inspectFiles(mode.project, found, args.server ? 'trusted' : 'browser')
+  const files = await inspectAsBuild(mode.project, found.files, args.server)
   const uses = await keysInUse(mode.project, files)
 
   // Other faults are for `check` to tell. These hide keys, so the list cannot be trusted to be whole.

@@ -7,21 +7,23 @@ import { nameIn } from '../../files/paths.ts'
 import { loadSettings, type Settings } from '../../workspace/settings.ts'
 import { writeFile } from '../../files/write-file.ts'
 import { answer } from './answer.ts'
-import { hintOnBundlerConfig, KEY_OPTIONS } from './bundler-config.ts'
 import { type Command, pathFrom } from './command.ts'
+import { hintOnDoubts } from './doubts.ts'
 import { count } from './terminal.ts'
 
+/** The options that decide which keys a project has. */
+const KEY_OPTIONS = /(root|envDir|env\.dir|sources|defaults|overrides|deferred|required|schema)$/
 const FIRST_TIME =
   'It takes effect if your tsconfig.json includes it. To choose another place, set the "dts" option.\n'
 
 export const types: Command = async (args) => {
-  const settings = await loadSettings({}, { root: args.root }, new Inputs())
+  const settings = await loadSettings({}, { root: args.root, host: 'detect' }, new Inputs())
   const file = args.out ? pathFrom(args, args.out) : usualFile(settings)
   const name = args.out ?? nameIn(settings.root, file)
   const { text, keyCount, isCurrent } = await dtsFor(file, settings)
   const isWritten = !isCurrent && !args.strict
   const data = { out: name, keys: keyCount, upToDate: isCurrent, written: isWritten }
-  const hint = hintOnBundlerConfig(settings, KEY_OPTIONS)
+  const hint = hintOnDoubts(settings, KEY_OPTIONS)
   const warnings = hint ? [warning('invalid-option', hint)] : []
 
   if (!isCurrent && args.strict) {

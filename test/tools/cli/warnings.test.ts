@@ -85,29 +85,13 @@ test('each command tells a warning about a value once', () => {
   }
 })
 
-test('a missing key brings a hint at options that only the bundler reads', () => {
-  const files = {
-    'vite.config.ts': `export default { envDir: 'env' }`,
-    'env/.env': 'A_B=1',
-    'a.js': `'$<a.b>'`,
-  }
-  expect(placeholders(createApp(files), 'check').stdout).toContain('vite.config.ts seems to set "envDir"')
-  const mended = createApp({ ...files, ...config({ envDir: 'env' }), 'b.js': `'$<no.value>'` })
-  expect(placeholders(mended, 'check').stdout).not.toContain('envDir')
-})
-
-test.each([
-  ['plugins: [P(), svg({ overrides: {} })]', undefined],
-  ['plugins: [P({ dts: "a.d.ts" })], test: { include: [] }', undefined],
-  ['plugins: [svg({ overrides: {} }), P({ secrets: { allow: [f()] } })]', 'secrets'],
-  ['plugins: [P(options)]', 'sources'],
-])('the hint looks only at the options of this plugin: %s', (text, option) => {
-  const app = createApp({
-    'vite.config.ts': `import P from 'unplugin-placeholders/vite'\nconst options = { sources }\nexport default { ${text} }`,
-    'a.js': `'$<a.b>'`,
-  })
-  expect(/seems to set "(\w+)"/.exec(placeholders(app, 'check').stdout)?.[1]).toBe(option)
-  expect(placeholders(app, 'types').stderr.includes('seems to set')).toBe(option === 'sources')
+test('a fault brings a hint at an option that only running the config would tell', () => {
+  const files = { 'env/.env': 'A_B=1', 'a.js': `'$<a.b>'` }
+  const app = createApp({ ...files, 'vite.config.ts': `export default { envDir: folder() }` })
+  expect(placeholders(app, 'check').stdout).toContain('vite.config.ts computes "envDir"')
+  expect(placeholders(app, 'types').stderr).toContain('vite.config.ts computes "envDir"')
+  const literal = createApp({ ...files, 'vite.config.ts': `export default { envDir: 'env' }` })
+  expect(placeholders(literal, 'check').status).toBe(0)
 })
 
 test('a folder that cannot be read is a fault', () => {

@@ -1,0 +1,76 @@
+import path from 'node:path'
+import { kindOf, languageOf } from '../core/rewrite/file-types.ts'
+import { GitIgnore } from '../files/git-ignore.ts'
+import { nameIn, withoutQuery } from '../files/paths.ts'
+import { filesIn } from '../files/walk.ts'
+import type { HostFile } from '../hosts/setup.ts'
+import type { Project } from '../workspace/project.ts'
+import { type Import, importsOf } from './imports.ts'
+
+export interface Importer extends Pick<Import, 'audience'> {
+  file: HostFile
+}
+
+/** Tests, tools and their configs import the app's modules, and are in none of its bundles. */
+const OUTSIDE_THE_APP =
+  /^(scripts?|tools|bin|prisma|tests?|e2e)\/|^[^/]+\.config\.\w+$|\.(test|spec|stories|d)\.\w+$|(^|\/)(__tests__|node_modules)\//
+/** Where frameworks point `$lib/…`, `#lib/…`, `~/…` and `@/…`. */
+const ALIAS_BASES = ['app/', 'src/', '']
+
+/** Stands in for a bundler's module graph. It reads the project at the first question, and parses what that needs. */
+export class Importers {
+  readonly #project: Project
+  readonly #imports = new Map<HostFile, Promise<Import[]>>()
+  #modules?: { files: HostFile[]; stems: Set<string> }
+
+  constructor(project: Project) {
+    this.#project = project
+  }
+
+  /** The files that import the one of this name. */
+  async of(name: string): Promise<Importer[]> {
+    const { files, stems } = (this.#modules ??= this.#read())
+    const own = stemOf(name)
+    const importers: Importer[] = []
+    // A folder's index may also be imported by dots alone.
+    const signs = [
+      path.posix.basename(own),
+      ...(/\bindex\.\w+$/.test(name) ? [`.'`, '."', `./'`, './"', '/index'] : []),
+    ]
+    for (const file of files.filter(({ text }) => signs.some((sign) => text.includes(sign)))) {
+      if (!this.#imports.has(file))
+        this.#imports.set(file, importsOf(file, this.#project.settings.host.serverExports ?? []))
+      for (const { specifier, audience } of await this.#imports.get(file)!) {
+        const target = targetsOf(specifier, file.name).find((each) => each === own || stems.has(each))
+        if (target === own) importers.push({ file, audience })
+      }
+    }
+    return importers
+  }
+
+  #read(): { files: HostFile[]; stems: Set<string> } {
+    const { root } = this.#project.settings
+    const rules = new GitIgnore(root, root)
+    const isInApp = (name: string): boolean => !OUTSIDE_THE_APP.test(name)
+    const enters = (folder: string): boolean =>
+      path.basename(folder) !== '.git' && isInApp(`${nameIn(root, folder)}/`) && !rules.ignoresFolder(folder)
+    const files = [...filesIn(root, enters)]
+      .filter(
+        (file) =>
+          ['script', 'component'].includes(kindOf(languageOf(file)) ?? '') && isInApp(nameIn(root, file)),
+      )
+      .map((file) => ({ name: nameIn(root, file), text: this.#project.read(file).toString() }))
+    return { files, stems: new Set(files.map(({ name }) => stemOf(name))) }
+  }
+}
+
+/** A module's name without what a specifier may leave out. */
+export function stemOf(name: string): string {
+  return name.replace(/\.[cm]?[jt]sx?$/, '').replace(/\/(index)?$/, '')
+}
+
+function targetsOf(specifier: string, importer: string): string[] {
+  const written = withoutQuery(specifier)
+  if (written.startsWith('.')) return [stemOf(path.posix.join(importer, '..', written))]
+  return ALIAS_BASES.map((base) => stemOf(base + written.replace(/^[~@#$]*\/?/, '')))
+}

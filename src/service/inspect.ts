@@ -1,0 +1,83 @@
+import path from 'node:path'
+import { kindOf, languageOf } from '../core/rewrite/file-types.ts'
+import { deliveryFor } from '../deferred/choose.ts'
+import { nameIn } from '../files/paths.ts'
+import type { FileFacts, Project } from '../workspace/project.ts'
+import { Report } from '../workspace/report.ts'
+import type { Settings } from '../workspace/settings.ts'
+import { type FoundFile, type InspectedFile, inspectFiles } from './keys/files.ts'
+import { ServerFiles } from './server-files.ts'
+import { unsetSecrets } from './unset-secrets.ts'
+
+/** The plugin's own options, whose placeholders are resolved where their keys are used. */
+const OWN_OPTION = /(^|\.)(overrides|defaults|sources|schema|syntax)(\.|$)/
+
+/** Resolves files as a build would. With `isServer`, the user has said that no browser gets them. */
+export async function inspectAsBuild(
+  project: Project,
+  files: readonly FoundFile[],
+  isServer = false,
+): Promise<InspectedFile[]> {
+  const { settings } = project
+  const delivery = await deliveryFor(project, new Report(project), {})
+  function factsOf(file: string): FileFacts {
+    const facts = { isEmitted: isLikelyCopied(file, settings) }
+    return { ...facts, deferral: delivery?.deferralFor(file, facts) }
+  }
+  // A server takes data and text into its code. An image becomes a file of its own.
+  const factsOnServer = (file: string): FileFacts => ({
+    ...factsOf(file),
+    isEmitted: languageOf(file) === 'xml',
+  })
+  const serverFiles = new ServerFiles(project)
+  const ready = await project.load()
+
+  const results: InspectedFile[] = []
+  for (const found of files) {
+    const [file] = await inspectFiles(project, { files: [found] }, isServer ? 'trusted' : 'either', factsOf)
+    if (!file) continue
+    // Following the imports is slow, and only a secret makes it matter.
+    const hasSecret =
+      file.diagnostics.some(({ code }) => code === 'secret') || unsetSecrets(ready, [file]).length > 0
+    const isPublic = publicFolders(settings).some((folder) => file.source.name.startsWith(`${folder}/`))
+    if (hasSecret && !isPublic && (await serverFiles.has(file.source))) {
+      const [onServer] = await inspectFiles(project, { files: [found] }, 'server', factsOnServer)
+      results.push({ ...onServer!, isServer: true })
+    } else results.push(byOption(file, settings))
+  }
+  return results
+}
+
+/** In a config file, who gets a string depends on the option that it stands in. */
+function byOption(file: InspectedFile, { host, detected }: Settings): InspectedFile {
+  const config = detected?.configs.find((each) => each.file === file.path)
+  if (!config) return file
+  const isOwn = (offset: number): boolean => OWN_OPTION.test(config.optionAt(offset))
+  const mayBeSecret = (offset: number): boolean =>
+    isOwn(offset) || Boolean(host.isServerOption?.(config.optionAt(offset)))
+  return {
+    ...file,
+    uses: file.uses.map((use) => (mayBeSecret(use.start) ? { ...use, refusesSecrets: false } : use)),
+    diagnostics: file.diagnostics.filter(
+      ({ code, range }) => !range || !(code === 'secret' ? mayBeSecret : isOwn)(range.start),
+    ),
+  }
+}
+
+/** A build refuses a deferred key in a file that is bundled and runs no code. Only the bundler knows, so a doubtful file passes. */
+function isLikelyCopied(file: string, settings: Settings): boolean {
+  const language = languageOf(file)
+  const kind = kindOf(language)
+  const name = nameIn(settings.root, file)
+  // A framework's layer, or an app below the root, has a public folder of its own.
+  const mayBePublic = publicFolders(settings).some((folder) => `/${name}`.includes(`/${folder}/`))
+  const isSource = /(^|\/)(src|app|server)\//.test(name)
+  if (kind === 'stylesheet') return mayBePublic || (language === 'css' && !isSource)
+  return kind === 'script' || kind === 'component' || kind === 'page' ? mayBePublic && !isSource : true
+}
+
+function publicFolders({ root, host, detected }: Settings): string[] {
+  return (detected?.setup.publicFolders ?? host.publicFolders).map((folder) =>
+    nameIn(root, path.resolve(root, folder)),
+  )
+}
