@@ -10,6 +10,7 @@ const WORKSPACE = [...FILES, 'hosts/', 'workspace/']
 const SERVICE = [...WORKSPACE, 'deferred/', 'service/']
 /** All that an adapter needs of the build. */
 const ADAPTER = [
+  'build/past-loaders.ts',
   'build/session.ts',
   'build/run.ts',
   'build/written-copies.ts',
