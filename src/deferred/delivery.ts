@@ -1,6 +1,7 @@
 import type { Deferral } from '../core/rewrite/deferral.ts'
 import type { Output } from '../files/output.ts'
 import type { FileFacts, ResolvedFile } from '../workspace/project.ts'
+import type { UrlPrefix } from './static/plan.ts'
 import type { Runtime } from './static/runtime.ts'
 
 /** What an adapter knows of the app that a run builds. */
@@ -27,6 +28,8 @@ export interface Delivery {
   addAll(inner: this): void
   /** Whether a text holds what stands for a value. */
   isIn: (text: string) => boolean
+  /** Says what goes before the URL that starts with the first use in a text, if its value names a public file. */
+  prefixUrl?: (text: string, prefix: UrlPrefix) => void
   /** Fails each use that stands in a text. `reason` is as `cannotDefer` wants it. */
   refuse: (text: string, reason: string) => void
   /** Fails each use in the code of a worker that is started from a blob. */

@@ -8,7 +8,8 @@ export function slash(file: string): string {
 
 /** A file's name in messages: the same on every machine. */
 export function nameIn(root: string, file: string): string {
-  return slash(path.relative(root, file))
+  // Outside Windows, a backslash is a part of a name.
+  return path.relative(root, file).replaceAll(path.sep, '/')
 }
 
 export function isInside(folder: string, file: string): boolean {

@@ -67,7 +67,7 @@ function replace(
   }
 }
 
-function keepOwner(file: string, { uid, gid }: fs.Stats): void {
+export function keepOwner(file: string, { uid, gid }: fs.Stats): void {
   try {
     fs.chownSync(file, uid, gid)
   } catch {

@@ -20,7 +20,7 @@ const shared = new Map<string, Workspace>()
 /** One app, in all its modes. It owns the loaded projects and the unsaved texts, and knows when a project is stale. */
 export class Workspace {
   readonly options: Options
-  readonly #facts: ProjectFacts
+  readonly facts: ProjectFacts
   readonly #files = new UnsavedFiles()
   #load?: Load
 
@@ -33,7 +33,7 @@ export class Workspace {
 
   constructor(options: Options = {}, facts: ProjectFacts = {}) {
     this.options = options
-    this.#facts = facts
+    this.facts = facts
   }
 
   /**
@@ -85,7 +85,7 @@ export class Workspace {
   #loaded(): Load {
     if (this.#load) return this.#load
     memory.isNodeEnvSetByTool &&= process.env.NODE_ENV === 'development'
-    const facts = { ...this.#facts, ignoresNodeEnv: memory.isNodeEnvSetByTool }
+    const facts = { ...this.facts, ignoresNodeEnv: memory.isNodeEnvSetByTool }
     const inputs = new Inputs(this.#files)
     const usual = loadSettings(this.options, facts, inputs).then(
       (settings) => new Project(settings, inputs),

@@ -1,17 +1,13 @@
-// A direct build, the command and the script must agree on generated values.
+// The command and the script must agree on generated values.
 import { tokenize, TokenType } from '@csstools/css-tokenizer'
 import fc from 'fast-check'
-import { DomUtils, parseDocument } from 'htmlparser2'
-import { parse } from 'parse5'
 import { expect, test } from 'vitest'
-import YAML from 'yaml'
 import { createConversionService } from '../../src/core/environment/conversion.ts'
 import { hasSecretForm } from '../../src/core/environment/secret-forms.ts'
 import { createApp } from '../support/app.ts'
 import { build } from '../support/bundlers.ts'
-import { evaluate, fill, filled, type Filler, page, SHELLS, type Variables } from './fillers.ts'
+import { evaluate, fill, filled, type Filler, FILLERS, SHELLS, type Variables } from './fillers.ts'
 
-const FILLERS: Filler[] = ['command', ...SHELLS]
 /** `PROPERTY_RUNS=5000` makes this 50. */
 const ROUNDS = Math.ceil(Number(process.env.PROPERTY_RUNS ?? 100) / 100)
 
@@ -30,91 +26,18 @@ const namesOf = (count: number, stem = 'K'): string[] =>
 const each = (names: string[], write: (placeholder: string) => string, glue = ''): string =>
   names.map((name) => write(`$<${name}>`)).join(glue)
 
+/** Generated values are meant as they are, however much they look like mistakes. */
+const verbatim = (variables: Variables): Variables => ({
+  ...variables,
+  PLACEHOLDERS_VERBATIM: Object.keys(variables).join(),
+})
+
 /** The code of each key's fault. */
 function verdicts(filler: Filler, dir: string, variables: Variables): Variables {
-  const { stderr } = fill(filler, dir, variables, { out: 'unused' })
+  const { stderr } = fill(filler, dir, verbatim(variables), { out: 'unused' })
   const faults = Array.from(stderr.matchAll(/([a-z-]+): [^"\n]*"(\w+X)"/g), ([, code, key]) => [key, code])
   return Object.fromEntries(faults)
 }
-
-function readPage(html: string): unknown[] {
-  const walk = (node: any): unknown[] => {
-    const attributes = Object.fromEntries((node.attrs ?? []).map(({ name, value }: any) => [name, value]))
-    const text = node.childNodes?.[0]?.value ?? ''
-    if (node.tagName === 'script') return attributes.id === 'own' ? [evaluate(text)] : []
-    if (node.tagName === 'style') return [stringsIn(text)]
-    if (node.tagName === 'button') return [evaluate(attributes.onclick)]
-    if (node.tagName === 'i') return [stringsIn(attributes.style)]
-    return [attributes, node.value, ...(node.childNodes ?? []).flatMap(walk)].filter(
-      (item) => item?.trim?.() !== '',
-    )
-  }
-  return walk(parse(html))
-}
-
-function stringsIn(css: string): string[] {
-  return tokenize({ css }).flatMap((token) =>
-    token[0] === TokenType.String || token[0] === TokenType.URL ? token[4].value : [],
-  )
-}
-
-const READERS: Record<string, (text: string) => unknown> = {
-  'page.html': readPage,
-  'latin.html': (text) => [/^[\0-\x7f]*$/.test(text), readPage(text)],
-  'data.json': (text) => JSON.parse(text),
-  'data.yaml': (text) => YAML.parse(text),
-  'boot.js': (text) => evaluate(text),
-  'theme.css': stringsIn,
-  'note.txt': (text) => text,
-  'logo.svg': (text) =>
-    DomUtils.getElementsByTagName('text', parseDocument(text, { xmlMode: true })).map((node) => [
-      node.attribs,
-      DomUtils.textContent(node),
-    ]),
-}
-
-test('text reads back the same at every place', async () => {
-  const [names, latin] = [namesOf(16), namesOf(6, 'KL')]
-  const dir = createApp({
-    'src/main.js': `result = [${each(names, (key) => `'a${key}', \`$${key}{\``, ',')}]`,
-    'public/page.html': page(
-      `<title>${each(names, (key) => key)}</title><style>${each(names, (key) => `a { content: "${key}" }`)}</style>`,
-      each(
-        names,
-        (key) =>
-          `<p title="&${key}" lang='${key}' class=${key}>.&${key};</p><pre>${key}.</pre><button onclick="result = '${key}'"></button>` +
-          `<i style="content: '${key}'"></i><script id="own">result = "<${key}/"</script>`,
-      ),
-    ),
-    'public/latin.html': `<meta charset="iso-8859-1">${each(latin, (key) => `<p>.${key}</p><i style="content: '${key}'"></i><script id="own">result = '${key}'</script>`)}`,
-    'public/data.json': `[${each(names, (key) => `{ "${key}": "${key}" }`, ',')}]`,
-    'public/data.yaml': each(names, (key) => `- ${key}\n- 'a ${key}'\n- "${key}"\n`),
-    'public/boot.js': `result = [${each(names, (key) => `'${key}', \`$${key}${key}{\`, String.raw\`${key}\``, ',')}]`,
-    'public/theme.css': each(names, (key) => `a { content: '\\a${key}'; background: url(/${key}) }`),
-    'public/note.txt': each(names, (key) => `${key}\n`),
-    'public/logo.svg': `<svg>${each(names, (key) => `<text id="${key}">${key}</text><text><![CDATA[]${key}>]]></text>`)}</svg>`,
-  })
-  const config = { build: { lib: { formats: ['cjs'], fileName: () => 'main.js' }, minify: true } }
-  const read = (files: Record<string, string>) => ({
-    ...Object.fromEntries(Object.entries(READERS).map(([name, reader]) => [name, reader(files[name]!)])),
-    'main.js': evaluate(files['placeholders.js'] ?? '', files['main.js']!),
-  })
-  const text = mixOf([
-    ...Array.from('"\'`\\$&<>{}[]()%#;:,=-/!*@ \t\n\raf1é😀\u2028\u0085\u007f\ufeff'),
-    ...'${ </script> <!-- ]]> &amp; \\n $& %s no $(id)'.split(' '),
-  ]).filter((value) => !value.includes('$<'))
-
-  for (const variables of rounds(text, [...names, ...latin])) {
-    // A page in another encoding takes only ASCII.
-    for (const name of latin) variables[name] = variables[name]!.replace(/\P{ASCII}/gu, 'e')
-    const direct = await build('vite', dir, { options: { processEnv: variables }, config })
-    const expected = read(
-      Object.fromEntries(Array.from(direct.files, ([name, bytes]) => [name, String(bytes)])),
-    )
-    await build('vite', dir, { options: { deferred: ['K*'] }, config })
-    expect(read(filled(dir, variables, FILLERS))).toEqual(expected)
-  }
-})
 
 const DIGITS = ['0', '1', '5', '9', '007', '25', '123456789', '9007199254740991']
 const SPACES = [' ', '\t', '\n', '\u00a0', '\u2003']
@@ -201,7 +124,7 @@ test('types convert and fail the same', async () => {
     }
 
     for (const { name, type } of keys) if (leftOut.has(name)) variables[name] = VALID[type] ?? '1'
-    const site = filled(dir, variables, FILLERS)
+    const site = filled(dir, verbatim(variables), FILLERS)
     const expected = keys.map(({ name, type }) => [name, types.convert(variables[name]!, type)])
     expect(evaluate(site['placeholders.js']!, site['main.mjs']!)).toEqual(Object.fromEntries(expected))
   }
@@ -237,7 +160,7 @@ test('a value that is CSS stays within its declaration, or is refused by all', a
     expect(Object.keys(faults).length).toBeLessThan(names.length * 0.8)
 
     for (const name of Object.keys(faults)) variables[name] = 'red'
-    const theme = filled(dir, variables, FILLERS)['theme.css']!
+    const theme = filled(dir, verbatim(variables), FILLERS)['theme.css']!
     expect(theme).toBe(names.map((name) => `a { b: x ${variables[name]} }\n`).join(''))
     let depth = 0
     const outermost = tokenize({ css: theme }).filter(([type]) => {

@@ -4,7 +4,8 @@ import os from 'node:os'
 import path from 'node:path'
 import vm from 'node:vm'
 import { afterAll, expect } from 'vitest'
-import { PACKAGE_ROOT } from '../support/app.ts'
+import { createApp, type Files, PACKAGE_ROOT } from '../support/app.ts'
+import { build } from '../support/bundlers.ts'
 import { ordinaryUser, UNPRIVILEGED_NODE } from '../support/permissions.ts'
 
 export type Variables = Record<string, string>
@@ -26,30 +27,44 @@ export function pathWith(awk: string): string {
   const folder = path.join(tools, awk)
   if (!fs.existsSync(folder)) {
     fs.mkdirSync(folder)
-    const names =
-      awk === 'busybox' ? spawnSync(awk, ['--list']).stdout.toString().trim().split('\n') : ['awk']
-    for (const name of names) fs.symlinkSync(which(awk)!, path.join(folder, name))
+    const [program, flag] = awk.split(' ') as [string, string?]
+    if (awk === 'busybox')
+      for (const name of spawnSync(awk, ['--list']).stdout.toString().trim().split('\n'))
+        fs.symlinkSync(which(awk)!, path.join(folder, name))
+    else
+      fs.writeFileSync(path.join(folder, 'awk'), `#!/bin/sh\nexec ${which(program)} ${flag ?? ''} "$@"`, {
+        mode: 0o755,
+      })
   }
   return awk === 'busybox' ? folder : `${folder}:/usr/bin:/bin`
 }
 
-const PAIRS = { dash: 'mawk', bash: 'gawk', busybox: 'busybox' }
+/** Each has a shell and an awk. `original-awk` is that of macOS and the BSDs. */
+const PAIRS = {
+  dash: ['dash', 'mawk'],
+  bash: ['bash', 'gawk'],
+  posix: ['dash', 'gawk --posix'],
+  macos: ['bash', 'original-awk'],
+  busybox: ['busybox', 'busybox'],
+} as const
 export type Shell = keyof typeof PAIRS
 export type Filler = 'command' | Shell
 
 /** Those that this machine has. Under `REQUIRE_SHELLS=1`, all must be there. */
 export const SHELLS = (Object.keys(PAIRS) as Shell[]).filter((shell) => {
-  const isThere = process.platform === 'linux' && which(shell) && which(PAIRS[shell])
-  const missing = `${shell} with ${PAIRS[shell]} was not found`
+  const isThere = process.platform === 'linux' && PAIRS[shell].every((name) => which(name.split(' ')[0]!))
+  const missing = `${PAIRS[shell].join(' with ')} was not found`
   if (!isThere && process.env.REQUIRE_SHELLS === '1') throw new Error(missing)
   if (!isThere) process.stderr.write(`SKIPPED some tests of fill.sh: ${missing}\n`)
   return isThere
 })
+export const FILLERS: Filler[] = ['command', ...SHELLS]
 /** The command, and the script under one shell. */
 export const BOTH: Filler[] = ['command', ...SHELLS.slice(-1)]
 
 export interface Job {
   out?: string
+  flags?: string[]
   /** Shell code that runs first, such as `ulimit`. */
   before?: string
   /** A folder of programs that take the place of the usual ones. */
@@ -57,25 +72,35 @@ export interface Job {
   withoutRoot?: boolean
 }
 
-/** Fills `dist` in `dir`, with no variables but the given ones. */
-export function fill(filler: Filler, dir: string, variables: Variables, job: Job = {}) {
-  const { out, before, programs, withoutRoot } = job
-  const shell = filler === 'busybox' ? [which(filler)!, 'sh'] : [which(filler)!]
+/** The program, the arguments and the options of a fill of `dist` in `dir`, with no variables but the given ones. */
+export function commandLine(filler: Filler, dir: string, variables: Variables, job: Job = {}) {
+  const { out, flags = [], before, programs, withoutRoot } = job
+  const node = withoutRoot ? UNPRIVILEGED_NODE : [process.execPath]
   const words =
     filler === 'command'
       ? [
-          ...(withoutRoot ? UNPRIVILEGED_NODE : [process.execPath]),
+          ...node,
           path.join(PACKAGE_ROOT, 'dist/cli.mjs'),
           'fill',
           'dist',
-          ...(out ? ['--out', out] : []),
+          ...flags,
+          ...(out ? ['--out'] : []),
         ]
-      : [...shell, 'dist/_placeholders/fill.sh', ...(out ? [out] : [])]
+      : [
+          which(PAIRS[filler][0])!,
+          ...(filler === 'busybox' ? ['sh'] : []),
+          'dist/_placeholders/fill.sh',
+          ...flags,
+        ]
+  if (out) words.push(out)
   const [program, ...args] = before ? ['/bin/sh', '-c', `${before}; exec "$@"`, 'sh', ...words] : words
-  const PATH = filler === 'command' ? '' : [programs ?? [], pathWith(PAIRS[filler])].flat().join(':')
-  const env = { ...variables, PATH }
+  const PATH = filler === 'command' ? '' : [programs ?? [], pathWith(PAIRS[filler][1])].flat().join(':')
   const user = withoutRoot && filler !== 'command' ? ordinaryUser(dir) : {}
-  const { status, stdout, stderr } = spawnSync(program!, args, { cwd: dir, env, encoding: 'utf8', ...user })
+  return [program!, args, { cwd: dir, env: { ...variables, PATH }, encoding: 'utf8', ...user }] as const
+}
+
+export function fill(...job: Parameters<typeof commandLine>) {
+  const { status, stdout, stderr } = spawnSync(...commandLine(...job))
   return { status, stdout, stderr }
 }
 
@@ -87,6 +112,17 @@ export function readTree(folder: string): Record<string, string> {
   return Object.fromEntries(
     files.map((name) => [name.replaceAll('\\', '/'), fs.readFileSync(path.join(folder, name), 'utf8')]),
   )
+}
+
+/** A Vite app that is built with every key below `app` deferred. Its folder has a name that a shell must quote. */
+export async function built(files: Files = {}, options: object = {}, config?: object): Promise<string> {
+  const site = {
+    'index.html': page('<title>$<app.name></title>'),
+    'src/main.js': `console.log('$<app.name>')`,
+  }
+  const dir = createApp({ ...site, ...files }, "it's an app=1")
+  await build('vite', dir, { options: { deferred: ['app.*'], ...options }, config })
+  return dir
 }
 
 /** Fills into a folder for each filler, holds them equal, and gives the files. The first folder is `site`. */

@@ -6,23 +6,11 @@ import path from 'node:path'
 import { brotliCompressSync, brotliDecompressSync, gunzipSync, gzipSync } from 'node:zlib'
 import { describe, expect, test } from 'vitest'
 import { placeholders } from '../tools/cli/bin.ts'
-import { createApp, type Files, writeFiles } from '../support/app.ts'
-import { build } from '../support/bundlers.ts'
-import { BOTH, evaluate, fill, filled, type Filler, page, readTree, refusals, SHELLS } from './fillers.ts'
+import { type Files, writeFiles } from '../support/app.ts'
+import { BOTH, built, evaluate, fill, filled, FILLERS, page, readTree, refusals, SHELLS } from './fillers.ts'
 
-const FILLERS: Filler[] = ['command', ...SHELLS]
 const INLINE = `import { inline } from 'unplugin-placeholders/inline'\n`
 const md5 = (text: string): string => createHash('md5').update(text).digest('hex')
-
-async function built(files: Files = {}, options: object = {}, config?: object): Promise<string> {
-  const site = {
-    'index.html': page('<title>$<app.name></title>'),
-    'src/main.js': `console.log('$<app.name>')`,
-  }
-  const dir = createApp({ ...site, ...files }, "it's an app=1")
-  await build('vite', dir, { options: { deferred: ['app.*'], ...options }, config })
-  return dir
-}
 
 describe.each(FILLERS)('%s', (filler) => {
   test('fills in place again and again, by renames, beside compressed copies', async () => {
@@ -40,7 +28,7 @@ describe.each(FILLERS)('%s', (filler) => {
       const { status, stdout } = fill(filler, dir, { APP_NAME }, { before: 'umask 077' })
       expect({ status, stdout }).toEqual({
         status: 0,
-        stdout: expect.stringMatching(/app\.name .*APP_NAME.*\nFilled 3 files/),
+        stdout: expect.stringMatching(/^APP_NAME +from process env\nFilled 3 files/),
       })
       expect(stdout).not.toContain(APP_NAME)
       const html = fs.readFileSync(index, 'utf8')
@@ -62,17 +50,19 @@ describe.each(FILLERS)('%s', (filler) => {
       'public/.well-known/a': 'kept',
       'public/logo.png': Buffer.from([0x89, 0, 0xff]),
     })
-    writeFiles(dir, { 'site/mine.txt': 'mine', 'site/index.html.gz': 'stale' })
+    writeFiles(dir, { 'site/mine.txt': 'mine' })
     spawnSync('chmod', ['-R', 'a-w', path.join(dir, 'dist')])
     const before = readTree(path.join(dir, 'dist'))
 
-    for (const APP_NAME of ['first', 'second'])
+    for (const APP_NAME of ['first', 'second']) {
       expect(
         fill(filler, dir, { APP_NAME }, { out: 'site', before: 'umask 077', withoutRoot: true }),
       ).toMatchObject({
         status: 0,
         stderr: '',
       })
+      if (APP_NAME === 'first') writeFiles(dir, { 'site/index.html.gz': 'stale' })
+    }
     const inPlace = fill(filler, dir, { APP_NAME: 'x' }, { withoutRoot: true })
     spawnSync('chmod', ['-R', 'u+w', path.join(dir, 'dist')])
     expect(inPlace).toMatchObject({ status: 1, stderr: expect.stringContaining('cannot write the site') })
@@ -118,14 +108,19 @@ describe.each(FILLERS)('%s', (filler) => {
       expect(fill(filler, dir, variables, { programs: path.join(dir, 'bin') }).status).toBe(null)
 
       const halfway = readTree(path.join(dir, 'dist'))
-      expect(halfway['placeholders.js']).toBe(right['placeholders.js']!.replace('right', 'killed'))
+      expect(halfway['placeholders.js']).toMatch(/"killed"[^]*Filled files: .*\n$/)
       expect(halfway['index.html']).toBe(before['index.html'])
       expect(fill(filler, dir, { APP_NAME: 'right' }).status).toBe(0)
-      const mended = Object.entries(readTree(path.join(dir, 'dist'))).filter(
-        ([name]) => !name.startsWith('_'),
-      )
-      expect(Object.fromEntries(mended)).toEqual(right)
-      expect(filled(dir, { APP_NAME: 'right' }, [filler])).toEqual(right)
+      expect(fill(filler, dir, { APP_NAME: 'right' }, { out: 'site' }).status).toBe(0)
+
+      // Another replica may still need its drafts, so they go only once they are old.
+      for (const folder of ['dist', 'site']) {
+        const drafts = fs.readdirSync(path.join(dir, folder)).find((name) => name.startsWith('.'))!
+        fs.utimesSync(path.join(dir, folder, drafts), 1, 1)
+        expect(fill(filler, dir, { APP_NAME: 'right' }, { out: folder }).status).toBe(0)
+        const mended = Object.entries(readTree(path.join(dir, folder)))
+        expect(Object.fromEntries(mended.filter(([name]) => !name.startsWith('_')))).toEqual(right)
+      }
     },
   )
 })
@@ -162,7 +157,7 @@ test('every fault is named, and no value is shown', async () => {
 
 test('a secret may be deferred where it is allowed, or stays on a server', async () => {
   const main = { 'src/main.js': `globalThis.result = ['$<app.db>', '$<app.public-dsn>']` }
-  const variables = { APP_NAME: '', APP_DB: 'db://me:pw@a.test', APP_PUBLIC_DSN: 'https://a:b@c.test' }
+  const variables = { APP_NAME: 'x', APP_DB: 'db://me:pw@a.test', APP_PUBLIC_DSN: 'https://a@c.test' }
   const allowed = await built(main, { secrets: { allow: 'app.db' } })
   expect(filled(allowed, variables)['index.html']).toContain(variables.APP_DB)
 
@@ -193,10 +188,10 @@ test("the command takes the whole Environment, and the config file's schemas and
   })
   const run = (flags: string) => placeholders(dir, `fill dist --mode staging ${flags}`)
   expect(placeholders(dir, 'fill dist --mode stagin').stderr).toMatch(
-    /Searched: .*not found: .*\.env\.stagin\b/,
+    /invalid-option: .*"stagin"[^]*"staging"/,
   )
   const before = readTree(path.join(dir, 'dist'))
-  expect(run('--dry-run').stdout).toMatch(/app\.name +from \.env\.staging:2[^]*Would fill 2 files/)
+  expect(run('--dry-run').stdout).toMatch(/APP_NAME +from \.env\.staging:2[^]*Would fill 2 files/)
   expect(run('--dry-run --json').json()).toMatchObject({
     files: ['placeholders.js', 'index.html'],
     faults: [],
@@ -211,32 +206,37 @@ test("the command takes the whole Environment, and the config file's schemas and
   expect(readTree(path.join(dir, 'site'))['index.html']).toMatch(/\["\[2,3]"][^]*<title>Shop staging</)
 
   fs.rmSync(path.join(dir, 'placeholders.config.js'))
-  for (const text of refusals(dir, { APP_NAME: '', APP_SIZE: '1x1', APP_HOST: 'a' }))
+  for (const text of refusals(dir, { APP_NAME: 'x', APP_SIZE: '1x1', APP_HOST: 'a' }))
     expect(text).toContain('"app.size" needs the converter "pair"')
 })
 
 test('a schema holds for another spelling of its key', async () => {
   const dir = await built({ 'src/main.js': `console.log('$<APP_URL>')` }, { schema: { 'app.url': 'url' } })
-  for (const text of refusals(dir, { APP_NAME: '', APP_URL: 'none' }))
+  for (const text of refusals(dir, { APP_NAME: 'x', APP_URL: 'none' }))
     expect(text).toContain('not a valid url')
 })
 
 test('a long value, a long line and odd names are filled the same', async () => {
   const dir = await built({
     'src/main.js': `${INLINE}console.log(inline('$<app.name>', 'list'))`,
+    'public/c\\d.txt': '$<app.name>',
     'public/-a */"$b.txt': `${'é😀 x'.repeat(200_000)}$<app.name>\x01`,
   })
   const APP_NAME = 'é😀"<'.repeat(2001)
   expect(filled(dir, { APP_NAME }, FILLERS)['-a */"$b.txt']!.endsWith(`x${APP_NAME}\x01`)).toBe(true)
 })
 
-test('each says which schemas it could not run', async () => {
-  const dir = await built({}, { schema: { 'app.name': { '~standard': { validate: () => ({}) } } } })
-  for (const filler of FILLERS)
-    expect(fill(filler, dir, { APP_NAME: 'x' })).toMatchObject({
-      status: 0,
-      stderr: expect.stringContaining('the schema of "app.name" was not run'),
-    })
+test.for(BOTH)('%s stops at a schema that it cannot run, unless it may skip it', async (filler) => {
+  const schema = { 'app.name': { '~standard': { validate: () => ({}) } }, 'app.size': 'pair' }
+  const dir = await built({ 'public/a.txt': '$<app.size>' }, { schema, converters: { pair: String } })
+  const [said] = refusals(dir, { APP_NAME: 'x', APP_SIZE: '1x1' }, [filler])
+  expect(said).toMatch(/schema of "app\.name"[^]*--skip-schemas[^]*schema of "app\.size"/)
+  const flags = ['--skip-schemas']
+  expect(fill(filler, dir, { APP_NAME: 'x' }, { flags }).stderr).toContain('APP_SIZE')
+  expect(fill(filler, dir, { APP_NAME: 'x', APP_SIZE: '1x1' }, { flags })).toMatchObject({
+    status: 0,
+    stderr: '',
+  })
 })
 
 test('the script leaves to the command what only that can judge, and evaluates nothing', async () => {
@@ -244,11 +244,11 @@ test('the script leaves to the command what only that can judge, and evaluates n
     { 'src/main.js': `console.log('$<path:/api>', '$<out>')` },
     { deferred: ['app.*', 'path', 'out'] },
   )
-  for (const text of refusals(dir, { APP_NAME: '$<other>', out: '' }, SHELLS))
+  for (const text of refusals(dir, { APP_NAME: '$<other>', out: 'x' }, SHELLS))
     expect(text).toContain('placeholders fill')
   for (const shell of SHELLS) {
     const before = `export APP_NAME="$(printf 'caf\\351')"`
-    expect(fill(shell, dir, { out: '' }, { before }).stderr).toContain('not UTF-8')
+    expect(fill(shell, dir, { out: 'x' }, { before }).stderr).toContain('not UTF-8')
   }
   const site = filled(dir, { APP_NAME: '`touch ran`$(touch ran)', out: 'mine' }, FILLERS)
   expect(site['index.html']).toMatch(/"mine".*"\/api"/)
@@ -262,12 +262,12 @@ test.each<[string, (plan: string) => Files, RegExp]>([
     (plan) => ({ 'dist/_placeholders/plan.json': plan.slice(0, 500) }),
     /invalid-source: .*damaged/,
   ],
-  ['an empty plan', () => ({ 'dist/_placeholders/plan.json': '{"version":1}' }), /damaged/],
+  ['an empty plan', () => ({ 'dist/_placeholders/plan.json': '{"version":2}' }), /damaged/],
   ['a lost template', () => ({ 'dist/_placeholders/template-1': null }), /damaged/],
   [
     'a newer plan',
-    () => ({ 'dist/_placeholders/plan.json': '{"version":2}' }),
-    /unsupported: .*version 2[^]*newer release/,
+    () => ({ 'dist/_placeholders/plan.json': '{"version":3}' }),
+    /unsupported: .*version 3[^]*newer release/,
   ],
   ['a lost page', () => ({ 'dist/index.html': null }), /index\.html is missing/],
   [
@@ -286,7 +286,14 @@ test('a precache list that is written after the build gets the new revisions', a
   const list = (index: string, script: string, json: string, plan: string): string =>
     `precache([{url:"/shop/index.html",revision:"${index}"},{ 'revision': '${script}', 'url': 'placeholders.js' },` +
     `{url:"docs/index.html",revision:"0"},{url:"assets/app.json",revision:${json}},{url:"${plan}",revision:"${script}"}])`
-  writeFiles(dir, { 'dist/sw.js': list('1', '2', 'null', '_placeholders/plan.json') })
+  writeFiles(dir, {
+    'dist/sw.js': list(
+      md5(readTree(path.join(dir, 'dist'))['index.html']!),
+      md5('minified'),
+      'null',
+      '_placeholders/plan.json',
+    ),
+  })
   expect(fill('command', dir, { APP_NAME: 'earlier' }).status).toBe(0)
   const site = filled(dir, { APP_NAME: 'x' }, FILLERS)
   const [index, script, json] = ['index.html', 'placeholders.js', 'assets/app.json'].map((name) =>
@@ -302,25 +309,38 @@ test.for(FILLERS)('%s fills a copy of a page, and stops at one that was changed'
     'dist/404.html': html,
     'dist/404.html.gz': gzipSync(html),
     'dist/a b/index.html': html,
-    'dist/sw.js': '[{url:"404.html",revision:"0"}]',
+    'dist/login': html,
+    'dist/.hidden/404.HTML': html,
+    'dist/a\\b.htm': html,
+    'elsewhere/page.html': html,
+    'dist/sw.js': `[{url:"404.html",revision:"${md5(html)}"}]`,
     'dist/admin/index.html': 'phdeferred0123456789x',
     'dist/admin/_placeholders/plan.json': '{}',
   })
   fs.symlinkSync('index.html', path.join(dir, 'dist/200.html'))
+  fs.symlinkSync('../elsewhere', path.join(dir, 'dist/linked'))
 
   for (const [APP_NAME, out] of [['first', 'site'], ['second'], ['third'], ['fourth', 'site']]) {
     expect(fill(filler, dir, { APP_NAME: APP_NAME! }, { out })).toMatchObject({ status: 0, stderr: '' })
     const folder = path.join(dir, out ?? 'dist')
     const site = readTree(folder)
-    for (const name of ['404.html', '200.html', 'a b/index.html'])
-      expect(site[name]).toContain(`<title>${APP_NAME}</title>`)
+    for (const name of [
+      '404.html',
+      '200.html',
+      'a b/index.html',
+      'login',
+      '.hidden/404.HTML',
+      'a\\b.htm',
+      'linked/page.html',
+    ])
+      expect(fs.readFileSync(path.join(folder, name), 'utf8')).toContain(`<title>${APP_NAME}</title>`)
     expect(String(gunzipSync(fs.readFileSync(path.join(folder, '404.html.gz'))))).toBe(site['index.html'])
     expect(site['sw.js']).toContain(md5(site['index.html']!))
     expect(site['plain.html']).toBe('<p>plain</p>')
   }
   for (const original of [html, readTree(path.join(dir, 'site'))['index.html']]) {
-    writeFiles(dir, { 'dist/404.html': `${original}<p>Not found</p>` })
-    expect(refusals(dir, { APP_NAME: 'x' }, [filler])[0]).toMatch(/404\.html needs deferred values/)
+    writeFiles(dir, { 'dist/missing': `${original}<p>Not found</p>` })
+    expect(refusals(dir, { APP_NAME: 'x' }, [filler])[0]).toMatch(/missing needs deferred values/)
   }
 })
 
@@ -343,8 +363,8 @@ test('a build whose line ends have become CRLF is filled as it was built', async
 
 test('an item of a deferred list may have a default', async () => {
   const dir = await built({ 'public/a.txt': '$<app.hosts[0]:none>' })
-  expect(filled(dir, { APP_NAME: '' })['a.txt']).toBe('none')
-  expect(filled(dir, { APP_NAME: '', APP_HOSTS_0: 'a.test' })['a.txt']).toBe('a.test')
+  expect(filled(dir, { APP_NAME: 'x' })['a.txt']).toBe('none')
+  expect(filled(dir, { APP_NAME: 'x', APP_HOSTS_0: 'a.test' })['a.txt']).toBe('a.test')
 })
 
 test('harmless values that make a secret together are refused, as in a direct build', async () => {
@@ -353,7 +373,7 @@ test('harmless values that make a secret together are refused, as in a direct bu
     '.env': 'FEED=https://$<app.login>@$<app.host:a.test>',
   }
   const dir = await built(files)
-  const variables = { APP_NAME: '', APP_LOGIN: 'me:hunter2' }
+  const variables = { APP_NAME: 'x', APP_LOGIN: 'me:hunter2' }
   for (const text of refusals(dir, variables, FILLERS)) {
     expect(text).toMatch(/secret: .*"feed"/)
     expect(text).not.toContain('hunter2')
@@ -400,7 +420,10 @@ describe.each(BOTH)('%s', (filler) => {
 
   test('revises a URL with an apostrophe, and dates no compressed copy', async () => {
     const dir = await built({ "public/it's.txt": '$<app.name>' })
-    writeFiles(dir, { 'dist/sw.js': `p([{url:"it's.txt",revision:"old"}])`, 'dist/index.html.gz': '' })
+    writeFiles(dir, {
+      'dist/sw.js': `p([{url:"it's.txt",revision:"${md5(readTree(path.join(dir, 'dist'))["it's.txt"]!)}"}])`,
+      'dist/index.html.gz': '',
+    })
     expect(run(dir).status).toBe(0)
     expect(readTree(path.join(dir, 'dist'))['sw.js']).toContain(md5('x'))
     expect(fs.readFileSync(path.join(dir, 'dist/index.html.gz')).readUInt32LE(4)).toBe(0)
@@ -418,15 +441,8 @@ describe.each(BOTH)('%s', (filler) => {
       'an empty value that :? needs',
       { 'public/a.txt': '$<url>', '.env': 'URL=https://${APP_NAME:?}' },
       {},
-      { APP_NAME: '' },
+      { APP_NAME: '', PLACEHOLDERS_VERBATIM: 'APP_NAME' },
       'is empty',
-    ],
-    [
-      'a default that is no optional URL',
-      { 'public/a.txt': '$<app.url>' },
-      { defaults: { 'app.url': 'a' }, schema: { 'app.url': 'url?' } },
-      {},
-      'invalid-value',
     ],
   ])('stops at %s', async (_, files, options, variables, expected) => {
     expect(run(await built(files, options), variables)).toMatchObject({

@@ -2,12 +2,11 @@ import path from 'node:path'
 import type { Plugin } from 'vite'
 import type { App, Delivery } from '../../deferred/delivery.ts'
 import { type Output, writtenOutput } from '../../files/output.ts'
-import { statOf } from '../../files/inputs.ts'
+import { namesIn, statOf } from '../../files/inputs.ts'
 import { nameIn, withoutQuery } from '../../files/paths.ts'
 import type { Run } from '../../build/run.ts'
 import { applyEdits, type Edit } from '../../core/text/range.ts'
 import { pathPattern } from '../../core/rewrite/file-types.ts'
-import { findReferences } from '../../core/rewrite/references.ts'
 import { entriesOf, runtimePlugin } from '../rollup/deferred.ts'
 import { NAME } from '../../build/session.ts'
 import type { ViteEnvironment, ViteSetup } from './setup.ts'
@@ -135,8 +134,13 @@ async function keepPathsTrue(
   const { root, publicDir, base } = config
   const isRelative = base === '' || base === './'
   const prefix = isRelative ? `${nameIn(path.dirname(page), root) || '.'}/` : base
-  return (await findReferences(html, 'html')).flatMap(({ kind, specifier, start, end, spell }) => {
+  const { urlsInPage } = await import('../../core/rewrite/references/markup.ts')
+  return (await urlsInPage(html)).flatMap(({ kind, specifier, start, end, spell }) => {
     const file = withoutQuery(specifier)
+    // A marker that starts a URL has two slashes before it.
+    const [, first, rest] = /^\/\/(\w+)(.*)/.exec(file) ?? []
+    if (first && keys.isIn(first) && base !== '/' && publicDir)
+      keys.prefixUrl?.(first, { prefix: prefix.slice(0, -1), when: publicPaths(publicDir, rest!) })
     if (kind === 'anchor' || !keys.isIn(file) || /^(\/\/|[a-z][\w+.-]*:)/i.test(file)) return []
     const steps = file.split('/')
     const folder = steps
@@ -152,4 +156,14 @@ async function keepPathsTrue(
       keys.refuse(file, IN_ASSET_PATH)
     return []
   })
+}
+
+/** A pattern for the values that lead into the public folder, with `rest` after them. It means the same in awk. */
+function publicPaths(publicDir: string, rest: string): string {
+  const names = namesIn(publicDir).map((name) =>
+    name.replace(/[.$*+?(){}|[]/g, '[$&]').replace(/[\\^]|(?<!\[.)\]/g, '.'),
+  )
+  const pattern = `^/(${[...names, 'placeholders[.]js'].join('|')})([/?#]|$)`
+  const starts = ['', '/'].filter((start) => new RegExp(pattern).test(start + rest))
+  return [pattern, ...starts.map((start) => `^${start}$`)].join('|')
 }

@@ -2,22 +2,11 @@ import path from 'node:path'
 import type { Connect, PreviewServer } from 'vite'
 import { asUserError, messageOf } from '../../core/text/error.ts'
 import { statOf } from '../../files/inputs.ts'
-import type { Options } from '../../workspace/options.ts'
+import { throwFaults } from '../../workspace/load.ts'
 import type { Project } from '../../workspace/project.ts'
+import { Workspace } from '../../workspace/workspace.ts'
 import { NAME } from '../../build/session.ts'
 import type { ViteSetup } from './setup.ts'
-
-const CONTENT_TYPES: Record<string, string> = {
-  '.html': 'text/html',
-  '.htm': 'text/html',
-  '.js': 'text/javascript',
-  '.mjs': 'text/javascript',
-  '.css': 'text/css',
-  '.json': 'application/json',
-  '.webmanifest': 'application/manifest+json',
-  '.svg': 'image/svg+xml',
-  '.xml': 'application/xml',
-}
 
 /** `vite preview` serves a build with deferred keys as if it were filled, and leaves the folder as it is. */
 export async function fillPreview(
@@ -28,20 +17,36 @@ export async function fillPreview(
   const folder = path.resolve(root, (environments.client?.build ?? build).outDir)
   const plannedAt = (): number | undefined => statOf(path.join(folder, '_placeholders/plan.json'))?.mtimeMs
   if (plannedAt() === undefined || frameworks.some(({ isSilent }) => isSilent)) return undefined
-  const { fillBuild } = await import('../../deferred/static/fill.ts')
+  const { fillFiles } = await import('../../deferred/static/fill.ts')
+  const { resolveValues } = await import('../../deferred/static/values.ts')
+  const { lookup } = await import('mrmime')
   const { readBuild } = await import('../../deferred/static/plan-folder.ts')
 
   async function fill(project: Project): Promise<ReadonlyMap<string, string>> {
-    const { converters, secrets }: Options = project.settings.options
-    const { env, searched } = await project.ready()
-    const source = { env, searched, converters, allowsSecrets: secrets === false }
-    return (await fillBuild(readBuild(folder, path.relative(root, folder)), source)).files
+    const { variables, options } = project.settings
+    const loaded = await project.load()
+    throwFaults(loaded.diagnostics, loaded)
+    const { env, searched } = loaded
+    const built = readBuild(folder, path.relative(root, folder))
+    const { texts } = await resolveValues(built.plan, {
+      env,
+      variables,
+      searched,
+      converters: options.converters,
+      allowsSecrets: options.secrets === false,
+    })
+    return fillFiles(built, texts)
   }
 
+  const workspace = new Workspace(session.workspace.options, {
+    ...session.workspace.facts,
+    purpose: 'preview',
+  })
   let last: { project: Project; plannedAt?: number; files: ReturnType<typeof fill> } | undefined
   /** A new build or a changed source shows at the next request. */
   async function filledFiles(): ReturnType<typeof fill> {
-    const { project } = await session.startRun()
+    workspace.refresh()
+    const project = await workspace.project()
     if (last?.project !== project || last.plannedAt !== plannedAt())
       last = { project, plannedAt: plannedAt(), files: fill(project) }
     return last.files
@@ -61,7 +66,7 @@ export async function fillPreview(
         (files) => {
           const text = files.get(url.slice(prefix.length))
           if (text === undefined) next()
-          else send(200, CONTENT_TYPES[path.extname(url)] ?? 'text/plain', text)
+          else send(200, lookup(url) ?? 'text/plain', text)
         },
         (error: unknown) => {
           logger.error(`[${NAME}] ${messageOf(error)}`)

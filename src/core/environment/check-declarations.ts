@@ -67,7 +67,7 @@ async function checkInBuild(
   })
 }
 
-async function faultsOfText(
+export async function faultsOfText(
   env: Environment,
   { type, validator, oneOf }: Declaration,
   [text, trace]: Traced,

@@ -1,4 +1,5 @@
 import { PlaceholderError } from '../text/error.ts'
+import type { Range } from '../text/range.ts'
 import type { Piece } from '../placeholder/grammar.ts'
 import { reachable, type Trace } from '../placeholder/trace.ts'
 
@@ -21,6 +22,21 @@ export interface Deferral {
   lookup: (pieces: readonly Piece[], type: string) => string
 }
 
+/** Lets a bundler drop a call whose result is unused, and with it the key. The space parts it from a division. */
+export const PURE = ' /*#__PURE__*/'
+
+const END_OF_VALUE =
+  /(?: as const)?(?:(?:\s|\/\/.*\n)*(?:[,;:+}\]]|$)|[ \t\r]*(?:\/\/.*)?\n(?:\s|\/\/.*\n)*[a-z])/y
+
+/**
+ * The mark for a call that replaces this range, or nothing. Before `a().forEach(f)` it would mark the last call,
+ * and after a brace Svelte would take it for the end of a block.
+ */
+export function pureMarkAt(text: string, { start, end }: Range): string {
+  END_OF_VALUE.lastIndex = end
+  return END_OF_VALUE.test(text) && !/\{\s*$/.test(text.slice(Math.max(0, start - 80), start)) ? PURE : ''
+}
+
 /** `reason` completes the sentence "it is deferred, and…", and gives the cure on a line of its own. */
 export function cannotDefer(reason: string): never {
   throw new PlaceholderError('unsupported', `it is deferred, and ${reason}`)
@@ -37,11 +53,16 @@ export function deferredIn(pieces: readonly Piece[]): Piece[] {
   )
 }
 
-/** Turns what the author wrote, in defaults too, into the text that it spells. */
-export function decoded(piece: Piece, read: (authored: string) => string): Piece {
-  if (!piece.deferred) return piece.authored ? { text: read(piece.text), authored: false } : piece
-  const fallback = piece.deferred.fallback?.map((inner) => decoded(inner, read))
+/** Changes what the author wrote, in defaults too. */
+export function withAuthored(piece: Piece, change: (authored: Piece) => Piece): Piece {
+  if (!piece.deferred) return piece.authored ? change(piece) : piece
+  const fallback = piece.deferred.fallback?.map((inner) => withAuthored(inner, change))
   return { ...piece, deferred: { ...piece.deferred, fallback } }
+}
+
+/** Turns what the author wrote into the text that it spells. */
+export function decoded(piece: Piece, read: (authored: string) => string): Piece {
+  return withAuthored(piece, ({ text }) => ({ text: read(text), authored: false }))
 }
 
 export function textOf(pieces: readonly Piece[]): string {

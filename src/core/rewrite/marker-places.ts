@@ -99,14 +99,17 @@ function withQuotes(input: InputText, marks: Mark[]): string {
   )
 }
 
-/** Equal tables share their `escapes`, so that a plan can name each once. */
+/** A sitemap has thousands of markers at one kind of place. They share a table, which is worked out once. */
 function createTables(): (place: Place, before: string, after: string) => Table {
-  const known = new Map<string, Table>()
+  const byWriter = new Map<Place['write'], Map<string, Table>>()
   return (place, before, after) => {
-    const table = tableOf(place, before, after)
-    const id = JSON.stringify(table)
-    if (!known.has(id)) known.set(id, table)
-    return known.get(id)!
+    // The text around a marker counts only by the halves of clashes that it holds.
+    const halves =
+      place.clashes?.map(([end, start]) => [end.test(before) && end, start.test(after) && start]).join() ?? ''
+    const tables = byWriter.get(place.write) ?? new Map<string, Table>()
+    byWriter.set(place.write, tables)
+    if (!tables.has(halves)) tables.set(halves, tableOf(place, before, after))
+    return tables.get(halves)!
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Piece } from '../placeholder/grammar.ts'
-import { cannotDefer, decoded, type Deferral, HASHED } from './deferral.ts'
+import { cannotDefer, decoded, type Deferral, HASHED, withAuthored } from './deferral.ts'
 import type { Range } from '../text/range.ts'
 import type { ValueEdit } from './edits.ts'
 import type { Slot } from './language.ts'
@@ -66,7 +66,7 @@ export class SlotWriter {
   #defer(authored: Piece, edit: ValueEdit): string {
     const { deferral } = this.#rules
     const { lookup, protect, read, write } = this.#place
-    const piece = read ? decoded(authored, read) : authored
+    const piece = read ? decoded(authored, read) : this.#spelled(authored)
     if (lookup && (deferral?.isBundled || deferral?.inlineScripts))
       return this.#append(lookup((type) => deferral.lookup([piece], type ?? 'string')))
     if (!deferral?.marker) cannotDefer(HASHED)
@@ -74,11 +74,17 @@ export class SlotWriter {
     const before = this.#text.slice(Math.max(0, edit.start - CONTEXT_REACH), edit.start)
     const hasSlashes =
       (edit.text === '' && BEFORE_URL.test(before)) || (protect !== undefined && IN_CSS_NAME.test(before))
-    const marker = write(deferral.marker(piece, hasSlashes))
+    // In a file that is not read as UTF-8, `&eacute;` is the only way to write that letter.
+    const keepsSpelling = isAscii(authored) && !isAscii(piece)
+    const marker = write(deferral.marker(keepsSpelling ? this.#spelled(authored) : piece, hasSlashes))
     edit.hasMarker = true
     // A marker must stay whole. What its value clashes with is worked out from the built file.
     this.#tail = ' '
     return marker
+  }
+
+  #spelled(piece: Piece): Piece {
+    return withAuthored(piece, (each) => ({ ...each, text: this.#spell(each, this.#place) }))
   }
 
   #spell({ text, authored }: Piece, place: Place): string {
@@ -118,6 +124,10 @@ export class SlotWriter {
 /** Whether two texts read as something else once they meet in this place. */
 export function clashes(place: Place, before: string, after: string): boolean {
   return place.clashes?.some(([end, start]) => start.test(after) && end.test(before)) ?? false
+}
+
+function isAscii(piece: Piece): boolean {
+  return !/\P{ASCII}/u.test(JSON.stringify(piece))
 }
 
 function hasStrayBackslash(text: string, place: Place): boolean {

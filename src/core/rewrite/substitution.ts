@@ -5,7 +5,16 @@ import { LIMITS } from '../text/limits.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { escapeOf } from '../placeholder/syntax.ts'
 import type { Trace } from '../placeholder/trace.ts'
-import { cannotDefer, decoded, deferredIn, HASHED, keepSecretsOut, textOf } from './deferral.ts'
+import {
+  cannotDefer,
+  decoded,
+  deferredIn,
+  HASHED,
+  keepSecretsOut,
+  textOf,
+  PURE,
+  pureMarkAt,
+} from './deferral.ts'
 import type { Edit, Range } from '../text/range.ts'
 import { findKeys, type KeyRange } from './key-ranges.ts'
 import type { Call, Slot } from './language.ts'
@@ -120,14 +129,17 @@ export class Substitution {
     })
   }
 
-  #lookUp({ type, place }: Call, pieces: Piece[], trace: Trace): string {
+  #lookUp(call: Call, pieces: Piece[], trace: Trace): string {
+    const { type, place } = call
     const { deferral } = this.#rules
     if (!deferral) cannotDefer(HASHED)
     if (/^resource\??$/.test(type))
       cannotDefer('a resource is read at build time\nDefer the text itself, or fetch the file by its URL.')
     keepSecretsOut(pieces, trace)
     const values = pieces.map((piece) => decoded(piece, (text) => text))
-    return place.lookup!(() => deferral.lookup(values, type))
+    return place.lookup!(() =>
+      deferral.lookup(values, type).replace(PURE, pureMarkAt(this.#input.text, call)),
+    )
   }
 
   #respellAround(candidates: Range[], { start, end, place }: Slot): void {

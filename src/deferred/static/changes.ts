@@ -1,7 +1,7 @@
 import { isScript, languageOf } from '../../core/rewrite/file-types.ts'
 import type { Parts } from './parts.ts'
-import { GAP, MARKER, VALUES_SCRIPT } from './plan.ts'
-import { withRevisions } from './precache.ts'
+import { gapFor, MARKER, VALUES_SCRIPT } from './plan.ts'
+import { hashOf, isPrecacheList, type OldFiles } from './precache.ts'
 import {
   type BuiltFile,
   isPage,
@@ -12,13 +12,13 @@ import {
 } from './refusals.ts'
 import { type Runtime, UNFILLED_SCRIPT, valuesScript } from './runtime.ts'
 import { DIGESTS, digestsOf, Template } from './template.ts'
-import { LOOKUP_IDS, type Lookup, type Marker, MARKERS, type Use } from './uses.ts'
+import { LOOKUP_IDS, type LookupUse, type Marker, MARKERS, type DeferredUse } from './uses.ts'
 
 /** What a build has written, and the uses that it has handed out. */
 export interface Built {
   runtime: Runtime
   files: readonly BuiltFile[]
-  uses: ReadonlyMap<string, Use>
+  uses: ReadonlyMap<string, DeferredUse>
   /** No browser gets its scripts. */
   isForServer: boolean
   /** No plugin will add files, so a marker that is absent now is lost. */
@@ -67,12 +67,16 @@ export class Changes {
     this.table = inOrder.length > 0 ? this.#parts.add(this.#parts.table(inOrder)) : undefined
   }
 
+  /** The scripts that precache a file which changes. */
   serviceWorkers(): BuiltFile[] {
-    const filled = new Map(Array.from(this.#templates.keys(), ({ path }) => [path, '']))
-    const exists = (file: string): boolean => this.#files.some(({ path }) => path === file)
-    return this.#files.filter(
-      ({ path, text }) => /\.[cm]?js$/.test(path) && withRevisions(text, filled, exists) !== undefined,
+    const scripts = this.#files.filter(
+      ({ path, text }) => /\.[cm]?js$/.test(path) && text.includes('revision'),
     )
+    if (scripts.length === 0) return []
+    const paths = new Set(this.#files.map(({ path }) => path))
+    const hashes = new Map(Array.from(this.#templates.keys(), ({ path, text }) => [path, hashOf(text)]))
+    const old: OldFiles = { hashes, exists: (path) => paths.has(path) }
+    return scripts.filter(({ text }) => isPrecacheList(text, old))
   }
 
   /** `placeholders.js`, and then each file after those whose digests it holds. */
@@ -108,6 +112,12 @@ export class Changes {
     this.#addValuesScript()
     await this.#addDigests()
     this.#refuseHashedPrecache()
+    for (const [use, reason] of this.#parts.unfit)
+      this.refusals.push({
+        uses: [use],
+        code: 'unsafe-value',
+        reason: `its default does not fit: ${reason}\nMend the default.`,
+      })
   }
 
   async #addMarkers(file: BuiltFile): Promise<void> {
@@ -153,28 +163,25 @@ export class Changes {
   }
 
   #addValuesScript(): void {
-    const tables = this.table === undefined ? [] : [this.table]
-    const template = new Template(
-      valuesScript(
-        tables.map(() => this.#built.runtime.name),
-        GAP,
-      ),
-      this.#parts,
+    const script = valuesScript(
+      this.table === undefined ? [] : [[this.#built.runtime.name, gapFor(this.table)]],
     )
-    template.values.push(...tables)
     const facts = { isHashed: false, isChunk: false, isCopy: false, isLate: false }
     const file = { path: VALUES_SCRIPT, text: UNFILLED_SCRIPT, ...facts }
-    this.#templates.set(file, template)
+    this.#templates.set(file, new Template(script, this.#parts))
   }
 
   /** A file that holds the digest of one that changes must change too, and so on. */
   async #addDigests(): Promise<void> {
     const withDigests = this.#files.filter(({ text }) => text.search(DIGESTS) >= 0)
     if (withDigests.length === 0) return
+    const workers = this.serviceWorkers()
     for (const changing of this.#templates.keys()) {
       const digests = new Map(digestsOf(changing.text).map((digest) => [digest, changing.path]))
       for (const file of withDigests) {
-        if (![...digests.keys()].some((digest) => file.text.includes(digest))) continue
+        // A precache entry's integrity is renewed with its revision.
+        if (workers.includes(file) || ![...digests.keys()].some((digest) => file.text.includes(digest)))
+          continue
         const template = await this.#templateOf(file, `holds the integrity hash of ${changing.path}`)
         template?.openDigests(digests)
       }
@@ -188,7 +195,7 @@ export class Changes {
     }
   }
 
-  #lookupsIn(text: string): Lookup[] {
+  #lookupsIn(text: string): LookupUse[] {
     const uses = Array.from(text.matchAll(LOOKUP_IDS), ([, id]) => this.#built.uses.get(id!))
     return uses.filter((use) => use?.kind === 'lookup')
   }

@@ -2,14 +2,15 @@ import path from 'node:path'
 import { fault } from '../../core/text/diagnostic.ts'
 import { FileText } from '../../core/text/file-text.ts'
 import type { App, Delivery } from '../delivery.ts'
+import { byStart, type Range } from '../../core/text/range.ts'
 import { KeyRules } from './key-rules.ts'
 import { makePlan } from './make-plan.ts'
 import { planFiles, writePlan } from './plan-folder.ts'
-import { idOf, type Planned, VALUES_SCRIPT } from './plan.ts'
+import { idOf, type Planned, type UrlPrefix, VALUES_SCRIPT } from './plan.ts'
 import { INLINE_WORKER, type Refusal } from './refusals.ts'
 import { Runtime, UNFILLED_SCRIPT } from './runtime.ts'
 import { readOthers, withOthers } from './shared-folder.ts'
-import { keysOf, type Role, type Use, Uses } from './uses.ts'
+import { keysOf, type Role, type DeferredUse, Uses } from './uses.ts'
 import { cannotDefer, type Deferral } from '../../core/rewrite/deferral.ts'
 import { type FileKind, kindOf, languageOf } from '../../core/rewrite/file-types.ts'
 import type { Output } from '../../files/output.ts'
@@ -21,7 +22,8 @@ import type { Report } from '../../workspace/report.ts'
 const ONLY_COMPRESSED =
   'deferred keys cannot be found or filled in a compressed file\nKeep the original file beside it.'
 
-type Site = ReturnType<FileText['at']>
+/** Where a use is written. Its line is worked out only for a fault. */
+type Site = { source: FileText; range: Range }
 
 /** The deferred keys of one run: what stands for them in its files, and the plan that fills them in. */
 export class DeferredKeys implements Delivery {
@@ -36,9 +38,7 @@ export class DeferredKeys implements Delivery {
   readonly #buildId: string
   readonly #rules: KeyRules
   readonly #uses: Uses
-  readonly #sites = new Map<Use, Site[]>()
-  /** The keys that the files name, where a value waits for deployment. */
-  readonly #referrers = new Set<string>()
+  readonly #sites = new Map<DeferredUse, Site[]>()
   readonly #known: KnownFiles
 
   constructor(project: Project, ready: Ready, report: Report, app: App) {
@@ -84,21 +84,30 @@ export class DeferredKeys implements Delivery {
 
   /** Notes where each use of a resolved file stands. */
   add(file: string, { source, text, edits, uses }: ResolvedFile): void {
+    this.#rules.note(uses)
     const waiting = uses.filter((use) => use.deferred)
     if (waiting.length === 0) return
-    for (const { trace } of waiting) for (const { key } of trace?.references ?? []) this.#referrers.add(key)
     this.#uses.noteScripts(text, languageOf(file))
-    for (const edit of edits) {
+    // Both are in the order of the file, once sorted.
+    const ranges = waiting.toSorted(byStart)
+    let at = 0
+    for (const edit of edits.toSorted(byStart)) {
+      while (at < ranges.length && ranges[at]!.end <= edit.start) at++
       for (const use of this.#uses.in(edit.text)) {
-        const range = waiting.find((each) => each.end > edit.start) ?? edit
-        this.#sites.set(use, [...(this.#sites.get(use) ?? []), source.at(range)])
+        if (!this.#sites.has(use)) this.#sites.set(use, [])
+        this.#sites.get(use)!.push({ source, range: ranges[at] ?? edit })
       }
     }
   }
 
+  prefixUrl(text: string, urlPrefix: UrlPrefix): void {
+    const [first] = this.#uses.in(text)
+    if (first?.kind === 'marker') first.urlPrefix = urlPrefix
+  }
+
   /** Takes over the uses of a run whose output is a part of this one's. */
   addAll(inner: DeferredKeys): void {
-    for (const key of inner.#referrers) this.#referrers.add(key)
+    this.#rules.noteAll(inner.#rules)
     const known = new Set(Array.from(this.#sites.keys(), ({ id }) => id))
     for (const [use, sites] of inner.#sites) if (!known.has(use.id)) this.#sites.set(use, sites)
   }
@@ -152,7 +161,6 @@ export class DeferredKeys implements Delivery {
       files,
       theirs: others?.plan.files.map((file) => file.path) ?? [],
       uses: new Map(Array.from(this.#sites.keys(), (use) => [use.id, use])),
-      referrers: this.#referrers,
       isForServer: audience !== undefined && audience !== 'browser',
       isComplete,
       rules: this.#rules,
@@ -162,16 +170,20 @@ export class DeferredKeys implements Delivery {
     return others ? withOthers(planned, others) : planned
   }
 
-  #fail(file: string, message: string): void {
-    this.#report.add(fault('unsupported', message, { location: { file } }))
+  /** `reason` has its cure on a line of its own. */
+  #fail(file: string, reason: string): void {
+    const [message, hint] = reason.split('\n')
+    this.#report.add(fault('unsupported', message!, { hint, location: { file } }))
   }
 
-  #refuse({ file, uses, reason }: Refusal): void {
+  #refuse({ file, uses, code = 'unsupported', reason }: Refusal): void {
     if (uses.length === 0 && file) this.#fail(file.path, `this build has a deferred key, and ${reason}`)
+    const [problem, hint] = reason.split('\n')
     for (const use of uses) {
       const [key] = keysOf(use.pieces)
-      const message = `cannot write the value of "${key}" here: it is deferred, and ${reason}`
-      this.#report.add(this.#sites.get(use)!.map((site) => fault('unsupported', message, { ...site, key })))
+      const message = `cannot write the value of "${key}" here: it is deferred, and ${problem}`
+      for (const { source, range } of this.#sites.get(use)!)
+        this.#report.add(fault(code, message, { ...source.at(range), hint, key }))
     }
   }
 }

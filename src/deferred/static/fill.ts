@@ -1,45 +1,66 @@
-import fs from 'node:fs'
-import path from 'node:path'
-import { combine, type PlaceholderError } from '../../core/text/error.ts'
-import { checkFiles } from './folder-check.ts'
-import { type Build, readIfPresent } from './plan-folder.ts'
-import { GAP } from './plan.ts'
-import { withRevisions } from './precache.ts'
-import { type Source, Values } from './values.ts'
+import { createHash } from 'node:crypto'
+import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
+import { combine } from '../../core/text/error.ts'
+import { checkFolder, type FolderFacts } from './folder-check.ts'
+import type { Build } from './plan-folder.ts'
+import { digestIn, GAP, VALUES_SCRIPT } from './plan.ts'
+import { withAngularHashes, withRevisions } from './precache.ts'
+import { type FilledFile, recordOf } from './record.ts'
 
-export interface Filled {
-  /** The new text of each file that changes, by its path in the folder. Pages come before service workers. */
-  files: Map<string, string>
-  warnings: PlaceholderError[]
+/**
+ * The new text of each file that changes, by its path in the folder, in the order in which to write them.
+ * `values` has the text for each gap. It writes nothing, and throws rather than undo an edit.
+ */
+export function fillFiles(
+  build: Build,
+  values: ReadonlyMap<string, string>,
+  force = false,
+): Map<string, string> {
+  const facts = checkFolder(build)
+  const unrecorded = render(build, values, facts, '')
+  // The script of a build of version 1 writes no record, and both fillers must give the same bytes.
+  const files = build.plan.version === 1 ? unrecorded : render(build, values, facts, recordOf(unrecorded))
+  const lost = [...facts.edited].filter(([file, content]) => files.get(file)!.text !== String(content))
+  if (lost.length > 0 && !force) throw combine(lost.map(([file]) => wasEdited(`${build.name}/${file}`)))
+  return new Map(Array.from(files, ([file, { text }]) => [file, text]))
 }
 
-/** Works out every file that changes, and writes nothing. It throws one error that names every fault. */
-export async function fillBuild(build: Build, source: Source): Promise<Filled> {
-  const { folder, plan } = build
-  const copies = checkFiles(build)
-  const values = new Values(plan, source)
-  const files = values.filled
-  for (const file of plan.files) {
-    const [first, ...rest] = build.templates.get(file.path)!.split(GAP)
-    const gaps = file.values.map((id, index) => values.textOf(id, file.path) + rest[index])
-    files.set(file.path, first + gaps.join(''))
-  }
-  await values.check()
-  if (values.faults.length > 0) throw combine(values.faults)
-
-  for (const [copy, original] of copies) files.set(copy, files.get(original)!)
-  const planned = new Map(files)
-  const exists = (file: string): boolean => fs.existsSync(path.join(folder, file))
-  for (const worker of serviceWorkersOf(build)) {
-    const script = files.get(worker) ?? readIfPresent(path.join(folder, worker))?.toString() ?? ''
-    const revised = withRevisions(script, planned, exists)
-    if (revised !== undefined) files.set(worker, revised)
-  }
-  return { files, warnings: [...values.warnings] }
+export function wasEdited(file: string): Diagnostic {
+  return fault(
+    'unsupported',
+    `${file} was changed after the build or the last fill, and filling would undo that`,
+    {
+      hint: 'Make the change within the build. To discard it, use --force.',
+    },
+  )
 }
 
-/** Workbox may run after the build. Its worker then lies at the top, and has no hash in its name. */
-function serviceWorkersOf({ folder, plan }: Build): Set<string> {
-  const atTop = fs.readdirSync(folder).filter((name) => /^[^.].*\.js$/.test(name) && !/\d\d/.test(name))
-  return new Set([...plan.serviceWorkers, ...atTop.toSorted()])
+function render(
+  { plan, templates }: Build,
+  values: ReadonlyMap<string, string>,
+  { copies, lists, old }: FolderFacts,
+  record: string,
+): Map<string, FilledFile> {
+  const files = new Map<string, FilledFile>()
+  const textOf = (file: string): string => files.get(file)!.text
+  function gap(id: string): string {
+    const digest = digestIn(plan.values[id]!)
+    return digest ? createHash(digest.algorithm).update(textOf(digest.of)).digest('base64') : values.get(id)!
+  }
+  for (const { path, values: ids } of plan.files) {
+    const pieces = templates.get(path)!.split(GAP)
+    const text = pieces.map((piece, index) => (index % 2 ? gap(piece) : piece)).join('')
+    const hasDigests = ids.some((id) => digestIn(plan.values[id]!))
+    files.set(path, { text: path === VALUES_SCRIPT ? text + record : text, hasDigests })
+  }
+  for (const [copy, original] of copies) files.set(copy, { ...files.get(original)!, original })
+
+  for (const [list, found] of lists) {
+    const text = files.get(list)?.text ?? found
+    const revised = list.endsWith('.json')
+      ? withAngularHashes(text, old, textOf)
+      : withRevisions(text, old, textOf, plan.version === 1)
+    files.set(list, { ...files.get(list), text: revised, hasDigests: true })
+  }
+  return files
 }

@@ -1,78 +1,116 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { PlaceholderError } from '../../core/text/error.ts'
+import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
+import { combine } from '../../core/text/error.ts'
+import { namesIn } from '../../files/files.ts'
 import { asBuilt, type Build, damaged, readIfPresent } from './plan-folder.ts'
-import { GAP, MARKER, PLAN_FOLDER, type PlannedFile, sha256, VALUES_SCRIPT } from './plan.ts'
+import { checksum, MARKER, MEDIA_ENDINGS, PLAN_FOLDER, sha256, VALUES_SCRIPT } from './plan.ts'
+import { hashOf, isPrecacheList, type OldFiles } from './precache.ts'
+import { DRAFTS_PREFIX, EarlierFills } from './record.ts'
+import { fitsTemplate } from './version-1.ts'
 
-const PAGE = /\.html?$/
+const PAGE = /\.html?$/i
+const NEVER_SEARCHED = new Set([PLAN_FOLDER, 'node_modules', '.git'])
 
-/**
- * Looks at what was done to the folder after the build, and throws if a fill would then be wrong. It gives
- * each copy of a filled page, such as a 404.html, with the path of its original. folder-check.awk is its twin.
- */
-export function checkFiles(build: Build): Map<string, string> {
+/** What was done to a build's folder after the build. */
+export interface FolderFacts {
+  /** Each copy of a planned file, such as a 404.html, with the path of its original. */
+  copies: Map<string, string>
+  /** The files that list filled files with their hashes, with their texts. */
+  lists: Map<string, string>
+  old: OldFiles
+  /** The files that are neither as the build nor as a fill left them, with their contents. */
+  edited: Map<string, Buffer>
+}
+
+/** It throws if a file would keep a marker. folder-check.awk is its twin. */
+export function checkFolder(build: Build): FolderFacts {
   const { folder, name, plan } = build
-  const originals = new Map<string, string>()
-  for (const file of plan.files) {
-    const content = readUntouched(build, file)
-    if (PAGE.test(file.path)) originals.set(file.built, file.path).set(sha256(content), file.path)
+  const earlier = new EarlierFills(folder)
+  const edited = new Map<string, Buffer>()
+  const contents = new Map<string, Buffer>()
+  const bySum = new Map<string, string>()
+  for (const { path: file, built, builtWithLf = built } of plan.files) {
+    const content = readIfPresent(path.join(folder, file))
+    if (!content) throw damaged(`${name}/${file} is missing`)
+    contents.set(file, content)
+    const isAsBuilt = [built, builtWithLf].some((sum) => asBuilt(String(content), sum) !== undefined)
+    const isAsFilled = (): boolean =>
+      earlier.wrote(file, content) || (plan.version === 1 && fitsTemplate(build, file, String(content)))
+    if (!isAsBuilt && !isAsFilled()) edited.set(file, content)
+    if (file !== VALUES_SCRIPT) bySum.set(built, file)
+    // Any other file may have the bytes of a filled one by chance.
+    if (PAGE.test(file)) bySum.set(sha256(content), file)
   }
 
-  const planned = new Set(plan.files.map((file) => file.path))
+  const byName = new Map(plan.files.map((file) => [checksum(file.path), file.path]))
   const signs = [MARKER.prefix, ...new Set(plan.files.flatMap(({ sign }) => sign ?? []))]
   const copies = new Map<string, string>()
-  for (const page of originals.size > 0 ? pagesIn(folder) : []) {
-    const content = planned.has(page) ? undefined : readIfPresent(path.join(folder, page))
+  const mayList = new Map<string, string>()
+  const faults: Diagnostic[] = []
+  for (const file of [...filesToSearch(folder)].toSorted(byBytes)) {
+    const isPlanned = contents.has(file)
+    const content = contents.get(file) ?? readIfPresent(path.join(folder, file))
     if (!content) continue
-    const original = originals.get(sha256(content))
-    if (original) copies.set(page, original)
-    else if (signs.some((sign) => content.includes(sign))) {
-      const message = `${name}/${page} needs deferred values, and is neither a page of the build nor an exact copy of one\nCopy it again without a change, or make it within the build.`
-      throw new PlaceholderError('unsupported', message)
+    if (/(^|\/)ngsw\.json$/.test(file) || (/\.[cm]?js$/.test(file) && content.includes('revision')))
+      mayList.set(file, String(content))
+    if (isPlanned) continue
+
+    const recorded = byName.get(earlier.originalOf(file) ?? '')
+    const same = bySum.get(sha256(content))
+    const original = recorded && earlier.wrote(file, content) ? recorded : (same ?? recorded)
+    if (original) {
+      copies.set(file, original)
+      contents.set(file, content)
+      if (!same && !earlier.wrote(file, content)) edited.set(file, content)
+    } else if (signs.some((sign) => content.includes(sign))) {
+      const message = `${name}/${file} needs deferred values, and is neither a file of the build nor an exact copy of one`
+      faults.push(
+        fault('unsupported', message, {
+          hint: 'Copy it again without a change, or make it within the build.',
+        }),
+      )
     }
   }
-  return copies
+  if (faults.length > 0) throw combine(faults)
+
+  const old: OldFiles = {
+    hashes: new Map(Array.from(contents, ([file, content]) => [file, hashOf(content)])),
+    exists: (file) => fs.existsSync(path.join(folder, file)),
+  }
+  const isList = ([file, text]: [string, string]): boolean =>
+    file.endsWith('.json') ||
+    plan.serviceWorkers.includes(file) ||
+    (earlier.has(file) && !contents.has(file)) ||
+    isPrecacheList(text, old)
+  return { copies, lists: new Map([...mayList].filter(isList)), old, edited }
 }
 
-/** A file is filled from its template, which would silently undo what a later step has done to it. */
-function readUntouched({ folder, name, templates }: Build, planned: PlannedFile): Buffer {
-  const { path: file, built, builtWithLf = built, sign } = planned
-  const content = readIfPresent(path.join(folder, file))
-  if (!content) throw damaged(`${name}/${file} is missing`)
-  // No user edits this script, so whatever it holds may be replaced.
-  if (file === VALUES_SCRIPT) return content
-  const text = content.toString()
-  const isFilled =
-    !text.includes(MARKER.prefix) && (sign ? text.includes(sign) : fits(text, templates.get(file)!))
-  if (isFilled || [built, builtWithLf].some((sum) => asBuilt(text, sum) !== undefined)) return content
-  const message = `${name}/${file} was changed after the build, and filling would undo that\nMake the change within the build, or after filling.`
-  throw new PlaceholderError('unsupported', message)
+/** The order in which awk lists them. */
+function byBytes(a: string, b: string): number {
+  return Buffer.compare(Buffer.from(a), Buffer.from(b))
 }
 
-/** Whether a text starts and ends as the template does. A fill changes the revisions in a precache list too. */
-function fits(text: string, template: string): boolean {
-  const [lines, pieces] = [text.replaceAll('\r', ''), template.replaceAll('\r', '').split(GAP)]
-  return (lines.startsWith(pieces[0]!) && lines.endsWith(pieces.at(-1)!)) || /revision["'`]?:/.test(text)
-}
-
-/** It leaves out hidden folders, installed packages and the builds of other apps. */
-function* pagesIn(root: string, folder = ''): Generator<string> {
-  for (const entry of entriesOf(path.join(root, folder))) {
-    const file = folder + entry.name
-    if (entry.name.startsWith('.') || entry.name === 'node_modules') continue
-    if (!entry.isDirectory()) {
-      if (PAGE.test(file)) yield file
-    } else if (!fs.existsSync(path.join(root, file, PLAN_FOLDER, 'plan.json'))) {
-      yield* pagesIn(root, `${file}/`)
-    }
+/** It follows links, and leaves out installed packages and the builds of other apps. */
+function* filesToSearch(root: string, folder = '', above: readonly string[] = []): Generator<string> {
+  const real = fs.realpathSync(path.join(root, folder))
+  if (above.includes(real)) return
+  for (const name of namesIn(real)) {
+    const file = folder + name
+    if (NEVER_SEARCHED.has(name) || name.startsWith(DRAFTS_PREFIX)) continue
+    const kind = kindOf(path.join(real, name))
+    if (kind === 'file' && !MEDIA_ENDINGS.includes(path.extname(name).slice(1))) yield file
+    if (kind === 'folder' && !fs.existsSync(path.join(real, name, PLAN_FOLDER, 'plan.json')))
+      yield* filesToSearch(root, `${file}/`, [...above, real])
   }
 }
 
-/** A volume may hold a folder that only root can read, such as lost+found. */
-function entriesOf(folder: string): fs.Dirent[] {
+/** A link that leads nowhere is neither. */
+export function kindOf(file: string): 'file' | 'folder' | undefined {
   try {
-    return fs.readdirSync(folder, { withFileTypes: true })
+    const stats = fs.statSync(file)
+    return stats.isFile() ? 'file' : stats.isDirectory() ? 'folder' : undefined
   } catch {
-    return []
+    return undefined
   }
 }

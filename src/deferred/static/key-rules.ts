@@ -1,14 +1,26 @@
+import { describeDeclaration } from '../../core/environment/declarations.ts'
 import type { Environment } from '../../core/environment/environment.ts'
 import { processNames, variableName } from '../../core/environment/relaxed-names.ts'
-import { hasSecretForm } from '../../core/environment/secret-forms.ts'
-import { SecretRules } from '../../core/environment/secrets.ts'
-import { PlaceholderError } from '../../core/text/error.ts'
+import { hasSecretForm, type NameKind } from '../../core/environment/secret-forms.ts'
+import type { Part } from '../../core/placeholder/grammar.ts'
 import type { Resolver } from '../../core/placeholder/resolver.ts'
+import { reachable, type Trace } from '../../core/placeholder/trace.ts'
+import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { partsOf } from './parts.ts'
-import { allParts, type Check, type Guard, keysIn, type Plan, PLAN_FOLDER, type PlannedKey } from './plan.ts'
-import { BUILT_IN_TYPES, type Source } from './values.ts'
+import {
+  allParts,
+  type Check,
+  checksum,
+  type Guard,
+  type InlinedKey,
+  keysIn,
+  type Plan,
+  PLAN_FOLDER,
+  type PlannedKey,
+} from './plan.ts'
+import { BUILT_IN_TYPES, type Deployment } from './value-texts.ts'
 
-type RuleOptions = Plan['options'] & Pick<Source, 'converters'>
+type RuleOptions = Plan['options'] & Pick<Deployment, 'converters'>
 
 /** What a build's options say of its deferred keys, put so that a filler needs no config file. */
 export class KeyRules {
@@ -16,7 +28,10 @@ export class KeyRules {
   readonly #env: Environment
   readonly #resolver: Resolver
   readonly #converters: object
-  readonly #secrets: SecretRules | undefined
+  /** The keys through which the files reach deferred ones. */
+  readonly #referrers = new Set<string>()
+  /** The keys that are not deferred, with the texts that the build gave them. */
+  readonly #inlined = new Map<string, Set<string>>()
 
   /** The resolver is the build's, which keeps deferred keys apart. */
   constructor(env: Environment, resolver: Resolver, { converters = {}, ...options }: RuleOptions) {
@@ -24,8 +39,34 @@ export class KeyRules {
     this.#env = env
     this.#resolver = resolver
     this.#converters = converters
-    this.#secrets =
-      options.secrets === false ? undefined : new SecretRules(options.secrets, options.publicPrefixes)
+  }
+
+  /** Notes which keys the placeholders of a file have read. */
+  note(uses: ReadonlyArray<{ parts: readonly Part[]; trace?: Trace; deferred?: unknown }>): void {
+    for (const { parts, trace, deferred } of uses) {
+      if (deferred) for (const { key } of trace?.references ?? []) this.#referrers.add(key)
+      for (const { key, label, value, pieces, trace: own } of reachable(trace?.references ?? [])) {
+        if (own.secret || label !== key || this.#resolver.isDeferred(key)) continue
+        const texts = this.#inlined.get(key) ?? new Set()
+        this.#inlined.set(key, texts)
+        for (const text of value === undefined ? defaultsOf(key, parts) : pieces ? [] : [value])
+          texts.add(text)
+      }
+    }
+  }
+
+  /** Takes over what another run has noted, whose output is a part of this one's. */
+  noteAll(other: KeyRules): void {
+    for (const key of other.#referrers) this.#referrers.add(key)
+    for (const [key, texts] of other.#inlined) if (!this.#inlined.has(key)) this.#inlined.set(key, texts)
+  }
+
+  inlined(): InlinedKey[] {
+    return [...this.#inlined.keys()].toSorted().map((key) => ({
+      key,
+      variables: variablesOf(key),
+      sums: Array.from(this.#inlined.get(key)!, checksum).toSorted(),
+    }))
   }
 
   describe(key: string, isPublished: boolean): PlannedKey {
@@ -36,7 +77,8 @@ export class KeyRules {
       variables,
       suggestion,
       isPublished,
-      isGuarded: isPublished && this.#isGuarded(key),
+      kind: isPublished ? this.#kindOf(key) : undefined,
+      about: this.#about(key),
       list: this.#listOf(key),
     }
   }
@@ -52,49 +94,52 @@ export class KeyRules {
     const used = new Set(keys.map(variableName))
     const required = this.#env.requiredProperties
     const { declarations } = this.#env.catalog
-    const typed = declarations.all.filter(({ type, validator }) => type ?? validator)
-    return [...new Set([...typed.map(({ key }) => key), ...required])].flatMap((key): Check[] => {
-      const { type, validator } = typed.find((each) => each.key === key) ?? {}
+    const ruled = declarations.all.filter(({ type, validator, oneOf }) => type ?? validator ?? oneOf)
+    return [...new Set([...ruled.map(({ key }) => key), ...required])].flatMap((key): Check[] => {
+      const { type, validator, oneOf } = ruled.find((each) => each.key === key) ?? {}
       if (type?.startsWith('object')) return []
       const [pieces = [], { secret }] = this.#resolver.trace(() => this.#resolver.piecesOf(key))
       // The text around a deferred key may be a secret, which no plan may hold.
       if (secret && pieces.length > 1) return []
       const parts = partsOf(pieces)
-      if (!keysIn(parts).some((each) => required.has(key) || used.has(variableName(each)))) return []
+      const needed = keysIn(parts)
+      if (needed.length === 0 || !needed.every((each) => required.has(key) || used.has(variableName(each))))
+        return []
 
-      const needsConfig = type === undefined ? validator !== undefined : this.isConverter(type)
-      const isOptional = type?.endsWith('?') ?? true
-      // Whether a key is set can be checked even where its schema cannot.
-      const needsValue = (required.has(key) || !isOptional) && (needsConfig || type?.endsWith('?'))
-      return [
-        ...(needsValue ? [{ key, parts }] : []),
-        { key, parts, type, needsConfig: needsConfig || undefined },
-      ]
+      const needsConfig = validator !== undefined || (type !== undefined && this.isConverter(type))
+      const flags = { isRequired: required.has(key) || undefined, needsConfig: needsConfig || undefined }
+      return [{ key, parts, type, oneOf, about: this.#about(key), ...flags }]
     })
   }
 
-  /** Those of the keys that a browser gets, and that are put together at deployment. */
-  guardsOf(keys: Iterable<string>, published: readonly string[]): Guard[] {
-    return [...keys].toSorted().flatMap((key) => {
+  /** The keys that a browser gets, and that are put together at deployment. */
+  guardsOf(published: readonly string[]): Guard[] {
+    return [...this.#referrers].toSorted().flatMap((key) => {
       const [pieces = [], { secret }] = this.#resolver.trace(() => this.#resolver.piecesOf(key))
-      const parts = partsOf(pieces)
+      const [parts, kind] = [partsOf(pieces), this.#kindOf(key)]
       const isPublished = keysIn(parts).every((each) => published.includes(each))
-      return parts.length > 1 && isPublished && !secret && this.#isGuarded(key) ? [{ key, parts }] : []
+      return parts.length > 1 && isPublished && !secret && kind ? [{ key, parts, kind }] : []
     })
   }
 
   /** A plan may be served. The rewriter keeps other keys' secrets out of it, but a default could be one too. */
-  *secretsIn(plan: Plan): Generator<PlaceholderError> {
+  *secretsIn(plan: Plan): Generator<Diagnostic> {
     const stored = [...Object.values(plan.values).flat(), ...plan.checks.flatMap(({ parts }) => parts)]
     for (const part of allParts(stored)) {
       const inner = ('key' in part ? part.default : 'parts' in part ? part.parts : []) ?? []
       const text = inner.filter((each) => typeof each === 'string').join('')
       const [key] = keysIn([part])
-      if (/^(true|false|)$/.test(text) || key === undefined || !this.#isGuarded(key)) continue
+      if (/^(true|false|)$/.test(text) || key === undefined || !this.#kindOf(key)) continue
       const [pieces, { secret }] = this.#resolver.trace(() => this.#resolver.piecesOf(key))
       if (!(secret && pieces?.[0]?.deferred?.fallback) && !hasSecretForm(text)) continue
-      const message = `a secret would be stored with "${key}" in ${PLAN_FOLDER}/plan.json, which may be served\nDefer the whole value, give it no default, and set it at deployment. If it is safe to publish, add "${key}" to secrets.allow.`
-      yield new PlaceholderError('secret', message, { key })
+      yield fault(
+        'secret',
+        `a secret would be stored with "${key}" in ${PLAN_FOLDER}/plan.json, which may be served`,
+        {
+          key,
+          hint: `Defer the whole value, give it no default, and set it at deployment. If it is safe to publish, add "${key}" to secrets.allow.`,
+        },
+      )
     }
   }
 
@@ -108,9 +153,27 @@ export class KeyRules {
     return { key: list, variables: [...new Set(others.flatMap(variablesOf))] }
   }
 
-  #isGuarded(key: string): boolean {
-    return this.#secrets !== undefined && this.#secrets.kindOf(key) !== 'allowed'
+  /** Nothing, if any value may be published. */
+  #kindOf(key: string): NameKind | undefined {
+    const kind = this.#env.catalog.rules.kindOf(key)
+    return this.options.secrets === false || kind === 'allowed' ? undefined : kind
   }
+
+  #about(key: string): string | undefined {
+    const declaration = this.#env.catalog.declarations.of(key)
+    return (declaration && describeDeclaration(declaration)) || undefined
+  }
+}
+
+/** The plain defaults that these placeholders give the key. */
+function defaultsOf(key: string, parts: readonly Part[]): string[] {
+  return parts.flatMap((part) =>
+    typeof part === 'object' &&
+    part.key.join() === key &&
+    part.fallback?.every((each) => typeof each === 'string')
+      ? part.fallback.join('')
+      : [],
+  )
 }
 
 /** The names that a shell can hold. */

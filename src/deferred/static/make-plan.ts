@@ -1,21 +1,21 @@
 import { type Built, Changes } from './changes.ts'
 import type { KeyRules } from './key-rules.ts'
 import { Parts } from './parts.ts'
-import { keysIn, type Plan, PLAN_VERSION, type Planned, sha256 } from './plan.ts'
+import { keysIn, type Plan, PLAN_VERSION, type Planned, sha256, VALUES_SCRIPT } from './plan.ts'
 import type { Refusal } from './refusals.ts'
+import { scriptRules } from './script-rules.ts'
+import { idsIn } from './template.ts'
 
 /** What a plan is made from. */
 export interface PlanInput extends Built {
   /** Tells this build from others that write into the same folder. */
   id: string
   rules: KeyRules
-  /** The keys through which its files reach deferred ones. */
-  referrers: Iterable<string>
 }
 
 /** Puts what must change in a build, and the rules for its keys, into the stored format. */
 export async function makePlan(input: PlanInput): Promise<Planned & { refusals: Refusal[] }> {
-  const { id, runtime, rules, referrers, isForServer } = input
+  const { id, runtime, rules, isForServer } = input
   const parts = new Parts((type) => rules.isConverter(type))
   const changes = await Changes.find(input, parts)
   const { scripts, table, refusals } = changes
@@ -24,10 +24,11 @@ export async function makePlan(input: PlanInput): Promise<Planned & { refusals: 
   const files = templates.map(([{ path, text }, template], index) => ({
     path,
     template: `template-${index}`,
-    values: template.values,
+    values: idsIn(template.text),
     built: sha256(text),
     builtWithLf: text.includes('\r') ? sha256(text.replaceAll('\r', '')) : undefined,
     sign: template.text.includes(runtime.blockStart) ? runtime.blockStart : undefined,
+    isPrivate: (isForServer && path === VALUES_SCRIPT) || undefined,
   }))
 
   const used = keysIn(Object.values(values).flat())
@@ -41,8 +42,9 @@ export async function makePlan(input: PlanInput): Promise<Planned & { refusals: 
     version: PLAN_VERSION,
     options: rules.options,
     keys: keys.map((key) => rules.describe(key, published.includes(key))),
+    inlined: rules.inlined(),
     checks,
-    guards: rules.guardsOf(referrers, published),
+    guards: rules.guardsOf(published),
     files,
     serviceWorkers: pathsOf(changes.serviceWorkers()),
     builds: {
@@ -50,6 +52,7 @@ export async function makePlan(input: PlanInput): Promise<Planned & { refusals: 
     },
     values,
     places,
+    rules: scriptRules(rules.options),
   }
   return { plan, templates: new Map(templates.map(([{ path }, { text }]) => [path, text])), refusals }
 }

@@ -1,13 +1,18 @@
 import type { Piece } from '../../core/placeholder/grammar.ts'
+import { deferredIn, textOf } from '../../core/rewrite/deferral.ts'
 import { BEYOND_ASCII, type MarkerPlace } from '../../core/rewrite/marker-places.ts'
-import { CSS_VALUE, escape, NOT_EMPTY, TABLE_STRING } from './places.ts'
-import { type BeyondAscii, idOf, type Part, type Plan, type PlannedPlace } from './plan.ts'
-import type { Lookup, Use } from './uses.ts'
+import { CSS_VALUE, escape, NOT_EMPTY, refusal, TABLE_STRING } from './places.ts'
+import { type BeyondAscii, idOf, type PlannedPart, type Plan, type PlannedPlace } from './plan.ts'
+import type { LookupUse, Marker, DeferredUse } from './uses.ts'
 
 /** Turns uses into the values and places of a plan, and names each once. */
 export class Parts {
   readonly values: Plan['values'] = {}
   readonly places: Plan['places'] = {}
+  /** The uses with a default that cannot be written at their place, and why. */
+  readonly unfit: Map<DeferredUse, string> = new Map()
+  /** For each table of escapes, the ids of the values that were made for it. */
+  readonly #ids = new Map<object, Map<string, { id: string; reason?: string }>>()
   readonly #isConverter: (type: string) => boolean
 
   constructor(isConverter: (type: string) => boolean) {
@@ -15,35 +20,61 @@ export class Parts {
   }
 
   /** Gives the id of the value. */
-  add(parts: Part[]): string {
+  add(parts: PlannedPart[]): string {
     const id = idOf(parts)
     this.values[id] = parts
     return id
   }
 
+  /** Gives the id of a marker's value. Thousands of markers may have the same. */
+  addMarker(marker: Marker, found: MarkerPlace, refusesEmpty: boolean): string {
+    const { pieces, type, urlPrefix } = marker
+    const ids = this.#ids.get(found.escapes) ?? new Map<string, { id: string; reason?: string }>()
+    this.#ids.set(found.escapes, ids)
+    const identity = JSON.stringify([pieces, type, urlPrefix, refusesEmpty])
+    if (!ids.has(identity)) {
+      const place = placeOf({ ...found, refusesEmpty })
+      const parts = this.#of(marker, place, type)
+      const prefixed = urlPrefix && [{ prefix: escape(urlPrefix.prefix, place), when: urlPrefix.when, parts }]
+      ids.set(identity, { id: this.add(prefixed ?? parts), reason: this.unfit.get(marker) })
+    }
+    const { id, reason } = ids.get(identity)!
+    if (reason) this.unfit.set(marker, reason)
+    return id
+  }
+
   /** The JSON that a runtime reads. Text stands in it as it is, and any other type as JSON in a list. */
-  table(lookups: readonly Lookup[]): Part[] {
-    const entries = lookups.map(({ name, pieces, type }, index): Part[] => {
-      const label = `${index > 0 ? ',' : ''}"${escape(name, TABLE_STRING)}":`
-      if (type === 'string') return [`${label}"`, ...this.of({ pieces }, TABLE_STRING), '"']
-      if (type === 'css-value')
-        return [`${label}"`, ...this.of({ pieces }, { ...TABLE_STRING, rules: CSS_VALUE }), '"']
-      return [`${label}["`, ...this.of({ pieces, type }, TABLE_STRING), '"]']
+  table(lookups: readonly LookupUse[]): PlannedPart[] {
+    const entries = lookups.map((lookup, index): PlannedPart[] => {
+      const label = `${index > 0 ? ',' : ''}"${escape(lookup.name, TABLE_STRING)}":`
+      if (lookup.type === 'string') return [`${label}"`, ...this.#of(lookup, TABLE_STRING), '"']
+      if (lookup.type === 'css-value')
+        return [`${label}"`, ...this.#of(lookup, { ...TABLE_STRING, rules: CSS_VALUE }), '"']
+      return [`${label}["`, ...this.#of(lookup, TABLE_STRING, lookup.type), '"]']
     })
     return joinTexts(['{', ...entries.flat(), '}'])
   }
 
   /** What a use gives at a place. Text that is known now is escaped now. */
-  of({ pieces, type }: Pick<Use, 'pieces'> & { type?: string }, place: PlannedPlace): Part[] {
+  #of(use: DeferredUse, place: PlannedPlace, type?: string): PlannedPart[] {
     const id = idOf(place)
     this.places[id] = place
-    if (type === undefined) return partsOf(pieces, { id, place })
-    return [{ type, parts: partsOf(pieces), needsConfig: this.#isConverter(type) || undefined, place: id }]
+    if (type !== undefined)
+      return [
+        { type, parts: partsOf(use.pieces), needsConfig: this.#isConverter(type) || undefined, place: id },
+      ]
+    for (const { deferred } of deferredIn(use.pieces)) {
+      // What the author wrote is in the file's own language, and is no data.
+      const isData = deferred!.fallback?.every((piece) => !piece.authored && !piece.deferred)
+      const reason = isData && refusal(textOf(deferred!.fallback!), place)
+      if (reason) this.unfit.set(use, reason)
+    }
+    return partsOf(use.pieces, { id, place })
   }
 }
 
-export function partsOf(pieces: readonly Piece[], at?: { id: string; place: PlannedPlace }): Part[] {
-  const parts = pieces.map(({ text, authored, deferred }): Part => {
+export function partsOf(pieces: readonly Piece[], at?: { id: string; place: PlannedPlace }): PlannedPart[] {
+  const parts = pieces.map(({ text, authored, deferred }): PlannedPart => {
     if (!deferred) return !at ? text : authored ? requote(text, at.place) : escape(text, at.place)
     const { key, fallback, replacesEmpty } = deferred
     return { key, default: fallback && partsOf(fallback, at), replacesEmpty, place: at?.id }
@@ -51,7 +82,7 @@ export function partsOf(pieces: readonly Piece[], at?: { id: string; place: Plan
   return joinTexts(parts)
 }
 
-export function placeOf({
+function placeOf({
   escapes,
   refused,
   refusesEmpty,
@@ -65,13 +96,20 @@ export function placeOf({
   return { escapes, refused, beyondAscii, rules }
 }
 
-/** A default is the author's own markup or CSS. But a minifier may have changed the quotes around it. */
+/**
+ * A default is the author's own markup or CSS. But a minifier may have changed the quotes around it, and its ends
+ * must not fuse with the text beside them.
+ */
 function requote(text: string, { escapes }: PlannedPlace): string {
-  return text.replace(/\\[\da-f]{1,6} ?|\\[^]|["'() ]/gi, (found) => escapes[found] ?? found)
+  const isCss = escapes['\\'] === '\\5c '
+  return text.replace(/\\[\da-f]{1,6} ?|\\[^]|["'() ]|^[\w{/!*#;]/gi, (found, at: number) => {
+    const isOpenEscape = isCss && /^\\[\da-f]+$/i.test(found) && at + found.length === text.length
+    return escapes[found] ?? (isOpenEscape ? `${found} ` : found)
+  })
 }
 
-function joinTexts(parts: readonly Part[]): Part[] {
-  const joined: Part[] = []
+function joinTexts(parts: readonly PlannedPart[]): PlannedPart[] {
+  const joined: PlannedPart[] = []
   for (const part of parts) {
     if (typeof part === 'string' && typeof joined.at(-1) === 'string')
       joined.push(`${joined.pop() as string}${part}`)

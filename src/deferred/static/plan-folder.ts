@@ -4,6 +4,7 @@ import path from 'node:path'
 import { PlaceholderError } from '../../core/text/error.ts'
 import { type Plan, PLAN_FOLDER, PLAN_VERSION, type Planned, sha256, VALUES_SCRIPT } from './plan.ts'
 import { UNFILLED_SCRIPT } from './runtime.ts'
+import { upgradeVersion1 } from './version-1.ts'
 
 /** A folder that a build with deferred keys has written. */
 export interface Build extends Planned {
@@ -41,14 +42,16 @@ export function readBuild(folder: string, name: string): Build {
   const read = (file: string): Buffer | undefined => readIfPresent(path.join(folder, PLAN_FOLDER, file))
   const bytes = read('plan.json')
   if (!bytes) {
-    const message = `${name} has no ${PLAN_FOLDER}/plan.json\nName the output folder of a build with the "deferred" option. A folder that --out has written is filled already.`
-    throw new PlaceholderError('source-not-found', message)
+    throw new PlaceholderError('source-not-found', `${name} has no ${PLAN_FOLDER}/plan.json`, {
+      hint: 'Name the output folder of a build with deferred keys. A folder that --out has written is filled already.',
+    })
   }
 
   const plan = parse(bytes.toString())
   if (plan && plan.version > PLAN_VERSION) {
-    const message = `the plan in ${name} has version ${plan.version}, and this release reads up to version ${PLAN_VERSION}\nUpgrade unplugin-placeholders to the newer release that made the build.`
-    throw new PlaceholderError('unsupported', message)
+    const message = `the plan in ${name} has version ${plan.version}, and this release reads up to version ${PLAN_VERSION}`
+    const hint = 'Upgrade unplugin-placeholders to the newer release that made the build.'
+    throw new PlaceholderError('unsupported', message, { hint })
   }
   // The checksums vouch for the plan's shape and for every template.
   const sums = [...(read('checksums')?.toString() ?? '').matchAll(/^(\w+) {2}(\S+)$/gm)]
@@ -56,7 +59,11 @@ export function readBuild(folder: string, name: string): Build {
   if (!plan || [...texts.values()].includes(undefined) || sums.at(-1)?.[2] !== 'plan.json')
     throw damaged(`the plan in ${name}/${PLAN_FOLDER} is damaged`)
   const templates = new Map(plan.files.map((file) => [file.path, texts.get(file.template)!]))
-  return { folder, name, plan, templates }
+  return {
+    folder,
+    name,
+    ...(plan.version === 1 ? upgradeVersion1({ plan, templates }) : { plan, templates }),
+  }
 }
 
 /** The text that has this checksum, if it is the given one. Git may have turned its line ends into CRLF. */
@@ -79,13 +86,14 @@ export function readIfPresent(file: string): Buffer | undefined {
   } catch (error) {
     const { code = '' } = error as NodeJS.ErrnoException
     if (['ENOENT', 'ENOTDIR', 'EISDIR'].includes(code)) return undefined
-    throw new PlaceholderError(
-      'invalid-source',
-      `cannot read ${file} (${code})\nLet this user read the build.`,
-    )
+    throw new PlaceholderError('invalid-source', `cannot read ${file} (${code})`, {
+      hint: 'Let this user read it.',
+    })
   }
 }
 
 export function damaged(what: string): PlaceholderError {
-  return new PlaceholderError('invalid-source', `${what}\nCopy the whole build again, as it was built.`)
+  return new PlaceholderError('invalid-source', what, {
+    hint: 'Copy the whole build again, as it was built.',
+  })
 }

@@ -1,17 +1,23 @@
 import { createHash } from 'node:crypto'
+import type { NameKind } from '../../core/environment/secret-forms.ts'
 import type { SecretsOptions } from '../../core/environment/secrets.ts'
 import type { Syntax } from '../../core/placeholder/syntax.ts'
 
 /** Raise it when an older filler would misread a plan. Every earlier version must stay readable. */
-export const PLAN_VERSION = 1
+export const PLAN_VERSION = 2
 /** Upload tools skip folders whose name starts with a dot. */
 export const PLAN_FOLDER = '_placeholders'
 /** The script that carries the values where no page does. */
 export const VALUES_SCRIPT = 'placeholders.js'
-/** Stands in a template wherever a value goes. It is one character, so that awk can read up to it. */
+/** Stands on both sides of a value's id in a template. It is one character, so that awk can read up to it. */
 export const GAP = '\x01'
 /** The ends of the word that stands for a deferred key in a built page or public file. */
 export const MARKER = { prefix: 'phdeferred', suffix: 'x' }
+/** Files that a fill does not search for markers. They hold no text or are large, and a source map only quotes. */
+export const MEDIA_ENDINGS: readonly string[] =
+  'avif br gif gz ico jpeg jpg map mov mp3 mp4 ogg otf pdf png ttf wasm wav webm webp woff woff2 zip zst'.split(
+    ' ',
+  )
 
 /** All that a filler needs to know of a build. docs/reference/deployment-plan.md describes it. */
 export interface Plan {
@@ -19,16 +25,19 @@ export interface Plan {
   /** The build's options that still count at deployment, where the config file may not be at hand. */
   options: { syntax: Syntax; secrets?: SecretsOptions | false; publicPrefixes?: readonly string[] }
   keys: PlannedKey[]
+  inlined: InlinedKey[]
   checks: Check[]
-  guards?: Guard[]
+  guards: Guard[]
   /** A file comes after those whose digests it holds. */
   files: PlannedFile[]
   /** Scripts that list other files with their revisions. */
   serviceWorkers: string[]
   /** The builds that share this folder. Only a later build reads this. */
   builds: Record<string, PlannedBuild>
-  values: Record<string, Part[]>
+  values: Record<string, PlannedPart[]>
   places: Record<string, PlannedPlace>
+  /** What `scriptRules` gives. Only the script reads it. */
+  rules?: object
 }
 
 /** A plan, and the text of each template by the path of its file. */
@@ -56,17 +65,31 @@ export interface PlannedKey {
   suggestion?: string
   /** Whether a browser gets the value. */
   isPublished: boolean
-  /** Whether a value that has the form of a secret is refused. */
-  isGuarded: boolean
+  /** What its name says about secrecy. Absent if the value may be a secret. */
+  kind?: NameKind
+  /** Its description and its choices, for messages. */
+  about?: string
   /** Its default is a list or an item of one. If one of these variables is set, only the config file can tell the value. */
   list?: { key: string; variables: string[] }
+}
+
+/** A key that is not deferred, so that its variable is set in vain. */
+export interface InlinedKey {
+  key: string
+  variables: string[]
+  /** The checksums of the texts that the build gave it. None, if it is put together from deferred keys. */
+  sums: string[]
 }
 
 /** An entry of the `schema` or the `required` option. */
 export interface Check {
   key: string
-  parts: Part[]
+  parts: PlannedPart[]
   type?: string
+  oneOf?: readonly string[]
+  about?: string
+  /** `required` names it, so it must not be empty either. */
+  isRequired?: boolean
   /** It takes the user's own code: a Standard Schema, or a converter. */
   needsConfig?: boolean
 }
@@ -74,14 +97,15 @@ export interface Check {
 /** A key such as `https://$<user>@host`, whose parts may be harmless and still make a secret together. */
 export interface Guard {
   key: string
-  parts: Part[]
+  parts: PlannedPart[]
+  kind?: NameKind
 }
 
 export interface PlannedFile {
   path: string
   /** The file in the plan's folder that holds the text around the values. */
   template: string
-  /** The id of a value for each gap in the template. */
+  /** The ids of the values that its gaps name, each once. */
   values: string[]
   /** The SHA-256 of the file as the build left it. */
   built: string
@@ -89,14 +113,16 @@ export interface PlannedFile {
   builtWithLf?: string
   /** Text that only the filled file has, where the built one may hold no marker. */
   sign?: string
+  /** It holds a server's values, so the umask of the fill narrows its mode. */
+  isPrivate?: boolean
 }
 
 /** Text that is written as it is, or something that a filler works out. */
-export type Part = string | KeyPart | TypedPart | DigestPart
+export type PlannedPart = string | KeyPart | TypedPart | PrefixedPart | DigestPart
 
 export interface KeyPart {
   key: string
-  default?: Part[]
+  default?: PlannedPart[]
   /** An empty value counts as one that is not set. */
   replacesEmpty?: boolean
   place?: string
@@ -105,10 +131,20 @@ export interface KeyPart {
 /** Gives the JSON of its parts as a type, or nothing for `undefined`. */
 export interface TypedPart {
   type: string
-  parts: Part[]
+  parts: PlannedPart[]
   /** The type is one of the user's converters. */
   needsConfig?: boolean
   place: string
+}
+
+/** What goes before a URL if it matches the pattern `when`, as a bundler puts its base before a public file's. */
+export interface UrlPrefix {
+  prefix: string
+  when: string
+}
+
+export interface PrefixedPart extends UrlPrefix {
+  parts: PlannedPart[]
 }
 
 /** Gives the digest of a filled file, in Base64. */
@@ -142,8 +178,22 @@ export function idOf(data: unknown, length = 10): string {
   return sha256(JSON.stringify(data)).slice(0, length)
 }
 
+/** A number for a text, which awk can work out without starting a program. It tells nothing of a long text. */
+export function checksum(text: string): string {
+  return String(Buffer.from(text).reduce((sum, byte) => (sum * 257 + byte) % 2_147_483_647, 0))
+}
+
+export function gapFor(id: string): string {
+  return GAP + id + GAP
+}
+
+/** A digest is always a value of its own. */
+export function digestIn([part]: readonly PlannedPart[]): DigestPart | undefined {
+  return typeof part === 'object' && 'of' in part ? part : undefined
+}
+
 /** These parts, and all the parts within them. */
-export function* allParts(parts: readonly Part[]): Generator<Exclude<Part, string>> {
+export function* allParts(parts: readonly PlannedPart[]): Generator<Exclude<PlannedPart, string>> {
   for (const part of parts) {
     if (typeof part === 'string') continue
     yield part
@@ -152,6 +202,6 @@ export function* allParts(parts: readonly Part[]): Generator<Exclude<Part, strin
   }
 }
 
-export function keysIn(parts: readonly Part[]): string[] {
+export function keysIn(parts: readonly PlannedPart[]): string[] {
   return [...new Set([...allParts(parts)].flatMap((part) => ('key' in part ? part.key : [])))]
 }

@@ -2,7 +2,7 @@ import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
 import { MARKER } from './plan.ts'
 import type { Runtime } from './runtime.ts'
 import { digestsOf } from './template.ts'
-import type { Use } from './uses.ts'
+import type { DeferredUse } from './uses.ts'
 
 /** A text file of the output. */
 export interface BuiltFile {
@@ -22,7 +22,9 @@ export interface BuiltFile {
 export interface Refusal {
   file?: BuiltFile
   /** The uses to blame. Without any, the file itself is at fault. */
-  uses: readonly Use[]
+  uses: readonly DeferredUse[]
+  /** Default: `unsupported`. */
+  code?: 'unsupported' | 'unsafe-value'
   /** It completes the sentence "it is deferred, and…", and gives the cure on a line of its own. */
   reason: string
 }
@@ -42,7 +44,7 @@ export const isPage = ({ path }: BuiltFile): boolean => kindOf(languageOf(path))
 /** Finds the places that look as if they could be filled, and would not work. */
 export function* refuseLookups(
   files: readonly BuiltFile[],
-  usesIn: (text: string) => Use[],
+  usesIn: (text: string) => DeferredUse[],
   runtime: Runtime,
 ): Generator<Refusal> {
   const chunks = files.filter((file) => file.isChunk)
@@ -73,7 +75,7 @@ const RENAMED =
 /** A call that is still made on something has not reached the runtime. */
 export function* refuseMethodCalls(
   files: readonly BuiltFile[],
-  usesIn: (text: string) => Use[],
+  usesIn: (text: string) => DeferredUse[],
   runtime: Runtime,
 ): Generator<Refusal> {
   for (const file of files) {
@@ -92,7 +94,7 @@ export const INLINE_WORKER: string =
 export function* refuseHashedBlocks(
   page: BuiltFile,
   files: readonly BuiltFile[],
-  usesIn: (text: string) => Use[],
+  usesIn: (text: string) => DeferredUse[],
 ): Generator<Refusal> {
   const policies = [page, ...files.filter(({ path }) => path === '_headers' || path === '.htaccess')]
   for (const [, element, body, attribute, value] of page.text.matchAll(INLINE_BLOCK)) {

@@ -2,7 +2,16 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { asUserError } from '../../core/text/error.ts'
 import { type Build, readBuild } from './plan-folder.ts'
-import { GAP, keysIn, type Plan, type Planned, type PlannedBuild, sha256, VALUES_SCRIPT } from './plan.ts'
+import {
+  gapFor,
+  keysIn,
+  type Plan,
+  PLAN_VERSION,
+  type Planned,
+  type PlannedBuild,
+  sha256,
+  VALUES_SCRIPT,
+} from './plan.ts'
 import type { BuiltFile } from './refusals.ts'
 import { valuesScript } from './runtime.ts'
 
@@ -23,6 +32,7 @@ export function readOthers(
     return undefined
   }
   const { plan } = build
+  if (plan.version !== PLAN_VERSION) return undefined
   const textOf = (file: string): string =>
     fs.existsSync(path.join(folder, file)) ? fs.readFileSync(path.join(folder, file), 'utf8') : ''
   const untouched = plan.files.filter((file) => sha256(textOf(file.path)) === file.built)
@@ -33,7 +43,8 @@ export function readOthers(
 
   const builds = Object.entries(plan.builds).filter(([id, other]) => id !== ownId && isAlive(other))
   if (builds.length === 0) return undefined
-  const files = untouched.filter((file) => builds.some(([, other]) => other.files.includes(file.path)))
+  const theirs = untouched.filter((file) => builds.some(([, other]) => other.files.includes(file.path)))
+  const files = [plan.files[0]!, ...theirs]
   return {
     plan: { ...plan, files, builds: Object.fromEntries(builds) },
     templates: new Map(files.map((file) => [file.path, build.templates.get(file.path)!])),
@@ -44,15 +55,15 @@ export function readOthers(
 export function withOthers(own: Planned, { plan: others, templates }: Planned): Planned {
   const builds = { ...others.builds, ...own.plan.builds }
   const withTables = Object.values(builds).filter(({ table }) => table !== undefined)
-  const script = valuesScript(
-    withTables.map(({ lookup }) => lookup),
-    GAP,
-  )
+  const script = valuesScript(withTables.map(({ lookup, table }) => [lookup, gapFor(table!)]))
   const tables = withTables.map(({ table }) => table!)
   const files = distinct([...own.plan.files, ...others.files], (file) => file.path).map((file, index) => ({
     ...file,
     template: `template-${index}`,
-    values: file.path === VALUES_SCRIPT ? tables : file.values,
+    ...(file.path === VALUES_SCRIPT && {
+      values: tables,
+      isPrivate: others.files[0]!.isPrivate ?? file.isPrivate,
+    }),
   }))
 
   const known = { ...others.values, ...own.plan.values }
@@ -60,13 +71,16 @@ export function withOthers(own: Planned, { plan: others, templates }: Planned): 
   const checks = distinct([...own.plan.checks, ...others.checks], (check) => JSON.stringify(check))
   const used = keysIn([...Object.values(values), ...checks.map(({ parts }) => parts)].flat()).toSorted()
   const guards = [own.plan, others]
-    .flatMap((each) => each.guards ?? [])
+    .flatMap((each) => each.guards)
     .filter(({ parts }) => keysIn(parts).every((key) => used.includes(key)))
   // A key that any build publishes is published.
   const entries = [...own.plan.keys, ...others.keys].toSorted((a, b) => +b.isPublished - +a.isPublished)
   const plan: Plan = {
     ...own.plan,
     keys: used.map((key) => entries.find((entry) => entry.key === key)!),
+    inlined: distinct([...own.plan.inlined, ...others.inlined], ({ key }) => key).filter(
+      ({ key }) => !used.includes(key),
+    ),
     checks,
     guards: distinct(guards, (guard) => JSON.stringify(guard)),
     files,

@@ -2,14 +2,13 @@ import { createHash } from 'node:crypto'
 import { languageOf } from '../../core/rewrite/file-types.ts'
 import { findMarkerPlaces } from '../../core/rewrite/marker-places.ts'
 import { tokenize } from '../../core/rewrite/markup/tokens.ts'
-import { type Parts, placeOf } from './parts.ts'
-import { type DigestPart, GAP, MARKER } from './plan.ts'
+import type { Parts } from './parts.ts'
+import { type DigestPart, GAP, gapFor, MARKER } from './plan.ts'
 import { type Marker, MARKERS } from './uses.ts'
 
-/** A file as its text, and the ids of the values that go into its gaps. */
+/** A file's text, with a gap that names a value wherever one goes. */
 export class Template {
   text: string
-  readonly values: string[] = []
   /** The files whose digests it holds. */
   readonly needs: Set<string> = new Set()
   readonly #parts: Parts
@@ -34,7 +33,7 @@ export class Template {
       : { text: bare, places: [], strays: [] }
 
     const markerAt = (start: number): Marker =>
-      markers.get(text.slice(start + MARKER.prefix.length).slice(0, 10))!
+      markers.get(text.slice(start + MARKER.prefix.length, start + MARKER.prefix.length + 10))!
     const placed = new Map(places.map((place) => [place.start, place]))
     const gaps = new RegExp(`${MARKERS.source}((?!${MARKER.prefix}|${GAP})[^])?|${GAP}`, 'g')
     this.text = text.replace(gaps, (word, _, next: string | undefined = '', start: number) => {
@@ -44,9 +43,10 @@ export class Template {
       // An empty value would let the text on its two sides fuse, unless the second side starts with an escape.
       const guard = place?.refusesEmpty ? place.escapes[next] : undefined
       const isGuarded = guard !== undefined || placed.has(start + word.length - next.length)
-      const planned = place && placeOf({ ...place, refusesEmpty: place.refusesEmpty && !isGuarded })
-      this.values.push(this.#parts.add(planned ? this.#parts.of(markerAt(start), planned) : [GAP]))
-      return GAP + (guard ?? next)
+      const id = place
+        ? this.#parts.addMarker(markerAt(start), place, place.refusesEmpty && !isGuarded)
+        : this.#parts.add([GAP])
+      return gapFor(id) + (guard ?? next)
     })
     return [...lost, ...strays.map(({ start }) => markerAt(start))]
   }
@@ -54,26 +54,24 @@ export class Template {
   /** Puts the table of values into a page, as inert JSON. */
   addBlock(start: string, table: string): void {
     const at = blockOffset(this.text)
-    this.#replace(at, at, `${start}${GAP}</script>`, table)
+    this.text = `${this.text.slice(0, at)}${start}${gapFor(table)}</script>${this.text.slice(at)}`
   }
 
   /** Makes a gap of each digest of a file that changes. BusyBox has no SHA-384, so SHA-512 takes its place. */
   openDigests(changing: ReadonlyMap<string, string>): void {
-    for (const { 0: digest, index } of [...this.text.matchAll(DIGESTS)].toReversed()) {
+    this.text = this.text.replace(DIGESTS, (digest) => {
       const of = changing.get(digest)
-      if (of === undefined) continue
-      const algorithm = digest.startsWith('sha256') ? 'sha256' : 'sha512'
-      const part: DigestPart = { algorithm, of }
-      this.#replace(index, index + digest.length, `${algorithm}-${GAP}`, this.#parts.add([part]))
+      if (of === undefined) return digest
+      const part: DigestPart = { algorithm: digest.startsWith('sha256') ? 'sha256' : 'sha512', of }
       this.needs.add(of)
-    }
+      return `${part.algorithm}-${gapFor(this.#parts.add([part]))}`
+    })
   }
+}
 
-  #replace(start: number, end: number, text: string, value: string): void {
-    const before = this.text.slice(0, start)
-    this.values.splice(before.split(GAP).length - 1, 0, value)
-    this.text = before + text + this.text.slice(end)
-  }
+/** The ids of the values that a template names, each once. */
+export function idsIn(template: string): string[] {
+  return [...new Set(template.split(GAP).filter((_, index) => index % 2))]
 }
 
 export const DIGESTS: RegExp = /\bsha(?:256|384|512)-[\w+/]{43,86}=*/g

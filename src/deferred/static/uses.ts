@@ -1,14 +1,14 @@
 import type { Piece } from '../../core/placeholder/grammar.ts'
-import type { Deferral } from '../../core/rewrite/deferral.ts'
 import { isScript, type LanguageName } from '../../core/rewrite/file-types.ts'
-import { idOf, MARKER } from './plan.ts'
+import { idOf, MARKER, type UrlPrefix } from './plan.ts'
+import { type Deferral, PURE } from '../../core/rewrite/deferral.ts'
 import type { Runtime } from './runtime.ts'
 
 /** One way in which a build uses deferred keys. Its id stands in the built files. */
-export type Use = Lookup | Marker
+export type DeferredUse = LookupUse | Marker
 
 /** A call in a bundled script. */
-export interface Lookup {
+export interface LookupUse {
   kind: 'lookup'
   id: string
   pieces: readonly Piece[]
@@ -29,6 +29,8 @@ export interface Marker {
   language: LanguageName | undefined
   /** The script that it stands in, which a minifier must not have touched. */
   script?: string
+  /** It starts a URL, which may name a public file. */
+  urlPrefix?: UrlPrefix
 }
 
 /** What becomes of a file that may hold deferred keys. */
@@ -50,7 +52,7 @@ const INLINE_SCRIPT = /<script\b(?![^>]*(?:json|importmap|speculationrules))[^>]
 /** Hands out what a run writes in place of deferred keys, and remembers it. */
 export class Uses {
   readonly #runtime: Runtime
-  readonly #handedOut = new Map<string, Use>()
+  readonly #handedOut = new Map<string, DeferredUse>()
 
   constructor(runtime: Runtime) {
     this.#runtime = runtime
@@ -65,6 +67,8 @@ export class Uses {
       this.#handedOut.set(id, { kind: 'marker', id, pieces, type, hasSlashes, language })
       return (hasSlashes ? '//' : '') + MARKER.prefix + id + MARKER.suffix
     }
+    // A bundler drops only a call that is marked. In a component's markup, a comment could read as a tag.
+    const mark = isScript(language) ? PURE : ''
     const isBundled = role === 'module' || role === 'bundled page'
     return {
       isBundled,
@@ -72,12 +76,12 @@ export class Uses {
       marker: role === 'module' ? undefined : (piece, hasSlashes) => marker([piece], hasSlashes),
       // A script outside the chunks has no runtime, so its value stands in a call that no minifier folds.
       lookup: (pieces, type) =>
-        isBundled ? this.#lookup(pieces, type) : `JSON.parse("[${marker(pieces, false, type)}]")[0]`,
+        isBundled ? mark + this.#lookup(pieces, type) : `JSON.parse("[${marker(pieces, false, type)}]")[0]`,
     }
   }
 
   /** The uses whose ids stand in a text. */
-  in(text: string): Use[] {
+  in(text: string): DeferredUse[] {
     const matches = [...text.matchAll(MARKERS), ...text.matchAll(LOOKUP_IDS)]
     return matches.flatMap(([, id]) => this.#handedOut.get(id!) ?? [])
   }

@@ -1,102 +1,165 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { brotliCompressSync, gzipSync } from 'node:zlib'
-import { PlaceholderError } from '../../core/text/error.ts'
-import type { Build } from './plan-folder.ts'
-import { PLAN_FOLDER } from './plan.ts'
+import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
+import { combine, PlaceholderError } from '../../core/text/error.ts'
+import { Drafts } from './drafts.ts'
+import { fillFiles, wasEdited } from './fill.ts'
+import { kindOf } from './folder-check.ts'
+import { type Build, readIfPresent } from './plan-folder.ts'
+import { PLAN_FOLDER, VALUES_SCRIPT } from './plan.ts'
+import { DRAFTS_PREFIX, EarlierFills } from './record.ts'
+import { FILLED_SIGN } from './runtime.ts'
 
 /** The endings under which a server looks for a compressed copy. One that cannot be made anew is removed. */
-const COMPRESSORS: Record<string, ((text: string) => Buffer) | undefined> = {
+const COMPRESSORS: Record<string, ((content: Buffer) => Buffer) | undefined> = {
   '.gz': gzipSync,
   '.br': brotliCompressSync,
   '.zst': undefined,
 }
-/** The folder of one run's drafts is named after its process. fill.sh uses the same names. */
-const DRAFTS = /^\.placeholders-(\d+)-\w{6}$/
+
+export interface SiteOptions {
+  /** Default: the build's own folder. */
+  out?: string
+  /** What messages call it. */
+  outName?: string
+  /** Write over edits, and over the files of a folder that no fill has made. */
+  force?: boolean
+  dryRun?: boolean
+}
+
+/** A file of the site. */
+interface SiteFile {
+  /** The built file whose mode and owner it gets. */
+  built: string
+  /** Absent if the file is to be removed. */
+  content?: () => Buffer
+}
 
 /**
- * Writes the filled files in place, or the whole site to `out`. Every file is drafted before the first is
- * renamed, so a full disk changes nothing, and a kill leaves no file cut.
+ * Writes the filled files in place, or the whole site to `out`, and gives their paths.
+ *
+ * Replicas may fill one folder at once, and share nothing else, not even process ids. So there is no lock that a
+ * kill could leave behind. Each fill writes `placeholders.js` first, and starts again if another has replaced it
+ * meanwhile. Whoever writes it last therefore writes every file last.
  */
-export function writeSite(build: Build, files: ReadonlyMap<string, string>, out = build.folder): void {
+export function writeSite(build: Build, values: ReadonlyMap<string, string>, options: SiteOptions): string[] {
+  const { out = build.folder, outName = build.name, force, dryRun } = options
   const [from, to] = [fs.realpathSync(build.folder), realPath(out)]
   if (to.startsWith(from + path.sep))
-    throw new PlaceholderError('invalid-option', `--out lies inside ${build.name}\nName a folder beside it.`)
+    throw new PlaceholderError('invalid-option', `--out lies inside ${build.name}`, {
+      hint: 'Name a folder beside it.',
+    })
 
-  let drafts: string | undefined
-  // A server often runs as another user, who must be able to enter the new folders.
-  const umask = process.umask(0o022)
+  const currentScript = (): string => String(readIfPresent(path.join(to, VALUES_SCRIPT)))
+  const isPrivate = (file: string): boolean =>
+    build.plan.files.some((each) => each.path === file && each.isPrivate)
+  const drafts = new Drafts(to)
   try {
-    fs.mkdirSync(to, { recursive: true })
-    removeLeftDrafts(to)
-    drafts = fs.mkdtempSync(path.join(to, `.placeholders-${process.pid}-`))
-    for (const [file, draft] of draftSite(from, to, files, drafts)) {
-      const target = path.join(to, file)
-      fs.mkdirSync(path.dirname(target), { recursive: true })
-      if (draft) fs.renameSync(draft, target)
-      else fs.rmSync(target, { force: true })
+    for (;;) {
+      const before = currentScript()
+      let filled: Map<string, string>
+      let site: Map<string, SiteFile>
+      try {
+        filled = fillFiles(build, values, force)
+        site = siteOf(build, from, to, filled)
+        if (from !== to && !force) checkOut(to, outName, site)
+      } catch (error) {
+        // What looks like an edit may be the work of another fill.
+        if (currentScript() === before) throw error
+        continue
+      }
+      if (dryRun) return [...filled.keys()]
+
+      for (const [file, { built, content }] of site)
+        drafts.add(file, content?.(), path.join(from, built), built === VALUES_SCRIPT && isPrivate(built))
+      drafts.moveAll(filled.get(VALUES_SCRIPT)!)
+      if (currentScript() !== filled.get(VALUES_SCRIPT)) continue
+      drafts.finish()
+      return [...filled.keys()]
     }
   } catch (error) {
+    drafts.abandon()
     const { code, path: file = to } = error as NodeJS.ErrnoException
-    if (!code) throw error
-    const message = `cannot write the site to ${to} (${code}${file.startsWith(to) ? '' : ` at ${file}`})\nThe folder must be writable, and its disk must have room. To leave a read-only build as it is, use --out.`
-    throw new PlaceholderError('invalid-option', message)
-  } finally {
-    process.umask(umask)
-    if (drafts) fs.rmSync(drafts, { recursive: true, force: true })
+    if (!code || error instanceof PlaceholderError) throw error
+    throw new PlaceholderError(
+      'invalid-option',
+      `cannot write the site to ${to} (${code}${file.startsWith(to) ? '' : ` at ${file}`})`,
+      {
+        hint: 'The folder must be writable, and its disk must have room. To leave a read-only build as it is, use --out.',
+      },
+    )
   }
 }
 
-/** For each file, its draft, or nothing if it is to be removed. Copies come first, as pages refer to them. */
-function draftSite(
+/** In the order of writing: `placeholders.js`, the files that are only copied, and the pages that refer to them. */
+function siteOf(
+  build: Build,
   from: string,
   to: string,
-  files: ReadonlyMap<string, string>,
-  folder: string,
-): Map<string, string | undefined> {
-  let count = 0
-  function draft(built: string, content?: string | Buffer): string {
-    const file = path.join(folder, String(count++))
-    fs.writeFileSync(file, content ?? fs.readFileSync(path.join(from, built)))
-    fs.chmodSync(file, fs.statSync(path.join(from, built)).mode & 0o777)
-    return file
+  filled: ReadonlyMap<string, string>,
+): Map<string, SiteFile> {
+  const site = new Map<string, SiteFile>([[VALUES_SCRIPT, { built: VALUES_SCRIPT }]])
+  const has = (folder: string, file: string): boolean => fs.existsSync(path.join(folder, file))
+  function add(built: string, content: () => Buffer, isStale: (sibling: string) => boolean): void {
+    for (const [ending, compress] of Object.entries(COMPRESSORS))
+      if (isStale(built + ending))
+        site.set(built + ending, { built, content: compress && (() => compress(content())) })
+    site.set(built, { built, content })
   }
 
-  const changed = new Map<string, string | undefined>()
-  for (const [file, text] of files) {
-    for (const [ending, compress] of Object.entries(COMPRESSORS)) {
-      if (![from, to].some((site) => fs.existsSync(path.join(site, file + ending)))) continue
-      changed.set(file + ending, compress && draft(file, compress(text)))
-    }
-    changed.set(file, draft(file, text))
+  for (const file of from === to ? [] : filesIn(build)) {
+    if (filled.has(file)) continue
+    const content = (): Buffer => fs.readFileSync(path.join(from, file))
+    add(file, content, (sibling) => has(to, sibling) && !has(from, sibling) && !holds(to, file, content()))
   }
-  const copied = from === to ? [] : [...filesIn(from)].filter((file) => !changed.has(file))
-  return new Map([...copied.map((file) => [file, draft(file)] as const), ...changed])
+  for (const [file, text] of filled)
+    add(
+      file,
+      () => Buffer.from(text),
+      (sibling) => has(to, sibling) || has(from, sibling),
+    )
+  return site
 }
 
-function* filesIn(root: string, folder = ''): Generator<string> {
-  for (const name of fs.readdirSync(path.join(root, folder))) {
+/** Throws if a file in `to` would be lost. */
+function checkOut(to: string, name: string, site: ReadonlyMap<string, SiteFile>): void {
+  const wasFilled = readIfPresent(path.join(to, VALUES_SCRIPT))?.includes(FILLED_SIGN)
+  const earlier = new EarlierFills(to)
+  const faults = [...site].flatMap(([file, { content }]): Diagnostic[] => {
+    if (wasFilled && !earlier.has(file)) return []
+    const found = readIfPresent(path.join(to, file))
+    if (!found || content?.().equals(found) || (wasFilled && earlier.wrote(file, found))) return []
+    if (wasFilled) return [wasEdited(`${name}/${file}`)]
+    const hint = 'Name a new folder. To write over its files, use --force.'
+    return [
+      fault('invalid-option', `${name}/${file} would be replaced, and no fill has made ${name}`, { hint }),
+    ]
+  })
+  if (faults.length > 0) throw combine(wasFilled ? faults : faults.slice(0, 1))
+}
+
+function holds(folder: string, file: string, content: Buffer): boolean {
+  return readIfPresent(path.join(folder, file))?.equals(content) ?? false
+}
+
+/** The site gets the files that links lead to, since a link's target may not be deployed. */
+function* filesIn(build: Build, folder = '', above: readonly string[] = []): Generator<string> {
+  const refuse = (file: string, where: string): never => {
+    const hint = 'Remove the link, or mend it.'
+    throw new PlaceholderError('invalid-source', `${build.name}/${file} is a link that leads ${where}`, {
+      hint,
+    })
+  }
+  const real = fs.realpathSync(path.join(build.folder, folder))
+  if (above.includes(real)) refuse(folder, 'in a circle')
+  for (const name of fs.readdirSync(real)) {
     const file = folder + name
-    if (file === PLAN_FOLDER || DRAFTS.test(file)) continue
-    if (fs.statSync(path.join(root, file)).isDirectory()) yield* filesIn(root, `${file}/`)
-    else yield file
-  }
-}
-
-/** A run that was killed could not clean up. */
-function removeLeftDrafts(folder: string): void {
-  for (const name of fs.readdirSync(folder)) {
-    const pid = Number(DRAFTS.exec(name)?.[1])
-    if (pid && !isAnotherRun(pid)) fs.rmSync(path.join(folder, name), { recursive: true, force: true })
-  }
-}
-
-/** A container that starts again gives its processes the same ids as before. */
-function isAnotherRun(pid: number): boolean {
-  try {
-    return pid !== process.pid && process.kill(pid, 0)
-  } catch {
-    return false
+    if (file === PLAN_FOLDER || file.startsWith(DRAFTS_PREFIX)) continue
+    const kind = kindOf(path.join(real, name))
+    if (kind === 'folder') yield* filesIn(build, `${file}/`, [...above, real])
+    else if (kind === 'file') yield file
+    else if (fs.lstatSync(path.join(real, name)).isSymbolicLink()) refuse(file, 'nowhere')
   }
 }
 

@@ -13,6 +13,8 @@ const FLAGS = {
   json: { type: 'boolean' },
   strict: { type: 'boolean' },
   'dry-run': { type: 'boolean' },
+  force: { type: 'boolean' },
+  'skip-schemas': { type: 'boolean' },
   format: { type: 'string' },
   out: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
@@ -61,6 +63,8 @@ export function parseArguments(args: string[]): Invocation {
     json: values.json ?? false,
     strict: values.strict ?? false,
     dryRun: values['dry-run'] ?? false,
+    force: values.force ?? false,
+    skipSchemas: values['skip-schemas'] ?? false,
     format: oneOf(LIST_FORMATS, values.format ?? 'table', 'format'),
     out: values.out,
   }

@@ -15,6 +15,8 @@ export interface Arguments {
   json: boolean
   strict: boolean
   dryRun: boolean
+  force: boolean
+  skipSchemas: boolean
   format: (typeof LIST_FORMATS)[number]
   out?: string
 }

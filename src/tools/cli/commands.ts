@@ -85,6 +85,9 @@ export const COMMANDS: Record<string, CommandEntry> = {
     flags: [
       ['--out DIR', 'Write the whole site there, and leave the build as it is'],
       ['--dry-run', 'Check the values, and write nothing'],
+      ['--force', 'Write over edits, and over the files of a folder that no fill has made'],
+      ['--skip-schemas', 'Go on without the schemas that are code'],
+      ['--strict', 'Fail on a warning too'],
     ],
     examples: [
       ['fill dist --out site --mode staging', 'in CI, for a bucket'],

@@ -1,6 +1,7 @@
-import { asWarning } from '../../core/text/diagnostic.ts'
-import { fillBuild } from '../../deferred/static/fill.ts'
+import { variableFor } from '../../core/environment/relaxed-names.ts'
+import type { Diagnostic } from '../../core/text/diagnostic.ts'
 import { readBuild } from '../../deferred/static/plan-folder.ts'
+import { type KeyOrigin, resolveValues } from '../../deferred/static/values.ts'
 import { writeSite } from '../../deferred/static/write-site.ts'
 import { answer, originAsJson, printOrigin } from './answer.ts'
 import { type Command, pathFrom } from './command.ts'
@@ -8,34 +9,54 @@ import { loadMode } from './mode.ts'
 import { align, count, lines } from './terminal.ts'
 
 export const fill: Command = async (args) => {
+  const { dryRun, force, skipSchemas } = args
   const name = args.operands[0]!
-  const build = readBuild(pathFrom(args, name), name.replace(/(?<=.)\/+$/, ''))
+  const build = readBuild(pathFrom(args, name), withoutSlash(name))
   const { publicPrefixes, ...built } = build.plan.options
-  const { env, searched, project } = await loadMode(args, { publicPrefixes, builtWith: built })
-  const { converters, secrets } = project.settings.options
-  const allowsSecrets = args.server || secrets === false
-  const { files, warnings } = await fillBuild(build, { env, searched, converters, allowsSecrets })
-  if (!args.dryRun) writeSite(build, files, args.out && pathFrom(args, args.out))
+  const { env, searched, project } = await loadMode(args, {
+    publicPrefixes,
+    builtWith: built,
+    purpose: 'fill',
+  })
+  const { variables, options } = project.settings
+  const { texts, origins, warnings } = await resolveValues(build.plan, {
+    env,
+    variables,
+    searched,
+    converters: options.converters,
+    allowsSecrets: args.server || options.secrets === false,
+    skipsSchemas: skipSchemas,
+  })
+  const isStopped = args.strict && warnings.length > 0
+  const target =
+    args.out === undefined ? {} : { out: pathFrom(args, args.out), outName: withoutSlash(args.out) }
+  const files = isStopped ? [] : writeSite(build, texts, { ...target, force, dryRun })
 
   // No value is printed: the output of a deployment ends up in logs.
-  const keys = build.plan.keys.map(({ key }) => {
-    const match = env.catalog.winner(key)
-    return { key, origin: match && { source: match.source.name, name: match.key, location: match.location } }
-  })
-  const rows = keys.map(({ key, origin }) => {
-    if (!origin) return [key, 'from its default']
-    return [key, `from ${printOrigin(origin)}${origin.name === key ? '' : ` (${origin.name})`}`]
-  })
-  const summary = `${args.dryRun ? 'Would fill' : 'Filled'} ${count(files.size, 'file')} in ${args.out ?? name}.`
+  const rows = origins.map((each) => [variableFor(each.key), `from ${describeOrigin(each)}`])
+  const summary = `${dryRun ? 'Would fill' : 'Filled'} ${count(files.length, 'file')} in ${args.out ?? name}.`
   return answer(args, {
     data: {
       dir: name,
       out: args.out ?? null,
-      dryRun: args.dryRun,
-      keys: keys.map(({ key, origin }) => ({ key, origin: origin ? originAsJson(origin) : null })),
-      files: [...files.keys()],
+      dryRun,
+      keys: origins.map(({ key, origin }) => ({ key, origin: origin ? originAsJson(origin) : null })),
+      files,
     },
-    text: lines([...align(rows), summary]),
-    diagnostics: warnings.map(asWarning),
+    text: isStopped ? '' : lines([...align(rows), summary]),
+    diagnostics: isStopped ? warnings.map(asFault) : warnings,
   })
+}
+
+function describeOrigin({ key, origin }: KeyOrigin): string {
+  if (!origin) return 'its default'
+  return printOrigin(origin) + ([key, variableFor(key)].includes(origin.name) ? '' : ` (${origin.name})`)
+}
+
+function asFault(warning: Diagnostic): Diagnostic {
+  return { ...warning, severity: 'fault' }
+}
+
+function withoutSlash(folder: string): string {
+  return folder.replace(/(?<=.)\/+$/, '')
 }

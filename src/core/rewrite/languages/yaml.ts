@@ -148,7 +148,7 @@ function markScalar(token: Scalar, header: string, end: number, isPlain: PlainTe
   // Where lines are folded, even an empty value can change the spaces around it.
   if (isDoubleQuoted && !/[\r\n]/.test(token.source)) return [slot(inside, DOUBLE_QUOTED)]
   return [
-    slot(inside, isDoubleQuoted ? { ...ENCODED, strayBackslash: '' } : ENCODED),
+    slot(inside, { ...ENCODED, strayBackslash: isDoubleQuoted ? '' : undefined, read: readerFor(token) }),
     {
       kind: 'wrapper',
       start,
@@ -157,6 +157,25 @@ function markScalar(token: Scalar, header: string, end: number, isPlain: PlainTe
         respell(token, header, text.slice(header.length), hasMarker ? undefined : isPlain),
     },
   ]
+}
+
+/** A scalar with a marker gets double quotes, in which its default would read as something else. */
+function readerFor(token: Scalar): (authored: string) => string {
+  if (token.type === 'block-scalar') {
+    const [, indent = ''] = /^( *)\S/m.exec(token.source) ?? []
+    const lineEnd = (token.props[0] as CST.SourceToken).source.startsWith('>') ? ' ' : '\n'
+    return (authored) => authored.replace(/\r\n?/g, '\n').replaceAll(`\n${indent}`, lineEnd)
+  }
+  const [type, quote] =
+    token.type === 'double-quoted-scalar' ? [token.type, '"'] : (['single-quoted-scalar', "'"] as const)
+  return (authored) => {
+    const inside = token.type === 'scalar' ? authored.replaceAll("'", "''") : authored
+    return CST.resolveAsScalar(
+      { ...token, type, source: quote + withLineFeeds(inside) + quote },
+      false,
+      () => {},
+    ).value
+  }
 }
 
 /**

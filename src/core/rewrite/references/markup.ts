@@ -27,14 +27,34 @@ const ASSET_META =
 const SRCSET_ITEM = /([^\s,](?:\S*[^\s,])?)(?:\s[^,]*)?/g
 
 export function inPage(text: string): FileReference[] {
-  return tokenize(text, 'html')
-    .filter(namesAsset)
-    .flatMap(({ start, end, attribute }) => {
-      const urls = text
-        .slice(start, end)
-        .matchAll(attribute!.endsWith('srcset') ? SRCSET_ITEM : /(\S(?:.*\S)?)/g)
-      return Array.from(urls, (url) => attributeReference(url[1]!, start + url.index))
-    })
+  return inAttributes(text, tokenize(text, 'html').filter(namesAsset))
+}
+
+/** Also the links, scripts and styles: all in which Vite puts its base before the URL of a public file. */
+export async function urlsInPage(text: string): Promise<FileReference[]> {
+  const tokens = tokenize(text, 'html')
+  const loads = ({ element, attribute }: Token): boolean =>
+    /^(link href|script src)$/.test(`${element?.name} ${attribute}`) &&
+    !element!.attributes.has('vite-ignore')
+  const references = inAttributes(
+    text,
+    tokens.filter((token) => namesAsset(token) || (token.kind === 'attribute' && loads(token))),
+  )
+  for (const { kind, element, attribute, start, end } of tokens) {
+    if (kind === 'attribute' ? attribute !== 'style' : kind !== 'text' || element?.name !== 'style') continue
+    for (const found of await findReferences(text.slice(start, end), 'css'))
+      references.push({ ...found, start: start + found.start, end: start + found.end })
+  }
+  return references.toSorted(byStart)
+}
+
+function inAttributes(text: string, attributes: readonly Token[]): FileReference[] {
+  return attributes.flatMap(({ start, end, attribute }) => {
+    const urls = text
+      .slice(start, end)
+      .matchAll(attribute!.endsWith('srcset') ? SRCSET_ITEM : /(\S(?:.*\S)?)/g)
+    return Array.from(urls, (url) => attributeReference(url[1]!, start + url.index))
+  })
 }
 
 function namesAsset({ kind, element, attribute }: Token): boolean {

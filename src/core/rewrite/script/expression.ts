@@ -1,4 +1,4 @@
-import { cannotDefer, textOf } from '../deferral.ts'
+import { cannotDefer, textOf, pureMarkAt } from '../deferral.ts'
 import type { Edit } from '../../text/range.ts'
 import type { InputText } from '../input-text.ts'
 import type { Slot } from '../language.ts'
@@ -45,7 +45,8 @@ export function asString(slot: Slot, input: InputText, { key, refusal }: StringR
   if (!needsLookup && !isComputed) return slot
 
   const quote = input.text[slot.start - 1]!
-  let [open, close] = needsLookup ? [`${quote}${quote}.concat(`, ')'] : ['', '']
+  const mark = pureMarkAt(input.text, { start: slot.start - 1, end: slot.end + 1 })
+  let [open, close] = needsLookup ? [`${mark}${quote}${quote}.concat(`, ')'] : ['', '']
   if (isComputed) [open, close] = [`${key === 'member' ? ';' : ''}[${open}`, `${close}]`]
   const lookup = needsLookup ? (call: () => string): string => `${quote}, ${call()}, ${quote}` : undefined
   return { ...slot, place: { ...slot.place, lookup }, edits: requote(slot, open + quote, quote + close) }

@@ -60,7 +60,9 @@ function markTemplate(node: TemplateLiteral, path: Path, input: InputText): Slot
   const place = isTagged ? templateWith(nameOfTag(container.tag)) : TEMPLATE
   const role = isTagged && place !== RAW_TEMPLATE ? { refusal: REFUSALS.tag } : roleOf(path)
   const pattern = patternFor(path, input.text)
-  return textsOf(node).map((range) => asTemplate({ ...slot(range, place), pattern }, input, role))
+  // A minifier keeps a template with a call in it, though nothing uses it. It drops a call that joins the same texts.
+  const asExpression = isTagged || node.expressions.length > 0 ? asTemplate : asString
+  return textsOf(node).map((range) => asExpression({ ...slot(range, place), pattern }, input, role))
 }
 
 /** The last two names of a tag such as `globalThis.String.raw`. */

@@ -1,332 +1,148 @@
-# Works out the values of the plan, and drafts the files that change. It is the twin of
-# src/deferred/static/values.ts and fill.ts, and a test holds them equal. `plan` holds plan.json, by path.
+# Works out the values of the plan, and drafts the files that change, as src/deferred/static/fill.ts does.
+# A test holds the two equal. `plan` holds plan.json, by path.
 
 BEGIN {
-  VERSION = 1
+  VERSION = 2
   DIR = ENVIRON["_dir"]
+  OUT = ENVIRON["_out"]
   PLAN = ENVIRON["_plan"]
   DRAFTS = ENVIRON["_drafts"]
+  SCRIPT = "placeholders.js"
   USE_THE_COMMAND = "Use the command: placeholders fill " DIR
-  # A template has this character wherever a value goes.
+  # A template has this character on both sides of each value's id.
   RS = "\001"
 
   read_plan()
-  check_files()
+  read_variables()
   check_values()
+  if (!failures) warn_of_variables()
   if (failures) exit 3
 
-  if (!succeeds("mkdir -p " quoted(ENVIRON["_out"]) " && mkdir -m 700 " quoted(DRAFTS))) exit 1
-  for (file = 0; file < plan["/files/#"]; file++) draft_file("/files/" file)
-  for (copy in original_of) draft_copy(copy)
-  for (at = 0; at < plan["/serviceWorkers/#"]; at++) draft_worker(plan["/serviceWorkers/" at])
-  count = split(ENVIRON["_workers"], workers, "\n")
-  for (at = 1; at <= count; at++) draft_worker(substr(workers[at], 3))
-  write(DRAFTS "/list", list)
+  if (!succeeds("mkdir -p " quoted(DRAFTS) " && chmod 700 " quoted(DRAFTS))) exit 1
+  check_folder()
+  if (failures) exit 3
+  draft_site("")
+  draft_site(record_of_drafts())
+  list_drafts()
+  if (!has_flag("--force")) refuse_losses()
+  if (failures) exit 3
   report()
   exit
+}
+
+function has_flag(flag) {
+  return index(ENVIRON["_flags"], flag) > 0
 }
 
 function read_plan(    is_json, at) {
   split("", plan)
   is_json = read_json(read_file(PLAN "/plan.json"), plan)
   if (is_json && plan["/version"] + 0 > VERSION)
-    stop("unsupported: the plan in " DIR " has version " plan["/version"] ", and this script reads up to version " VERSION,
+    stop("unsupported: the plan in " DIR " has version " plan["/version"] ", and this script reads version " VERSION,
          "Use the fill.sh of the newer release that made the build.")
   if (!is_json || !is_plan_whole()) damaged("the plan in " PLAN " is damaged")
+  if (plan["/version"] + 0 < VERSION) stop("unsupported: an older release has made the plan in " DIR, USE_THE_COMMAND)
   for (at = 0; at < plan["/keys/#"]; at++) key_entry[plan["/keys/" at "/key"]] = "/keys/" at
+  for (at = 0; at < plan["/files/#"]; at++) file_entry[plan["/files/" at "/path"]] = "/files/" at
 }
 
-function check_values(    at, gap, entry) {
+# It runs twice. The second time it adds the record, and drafts anew what holds a digest.
+function draft_site(record,    at, path) {
   for (at = 0; at < plan["/files/#"]; at++) {
-    entry = "/files/" at
-    current_file = plan[entry "/path"]
-    for (gap = 0; gap < plan[entry "/values/#"]; gap++) value(plan[entry "/values/" gap])
+    path = plan["/files/" at "/path"]
+    if (record == "" || path == SCRIPT || (path in has_digests)) draft_template(path, "/files/" at, path == SCRIPT ? record : "")
   }
-  if (!failures) for (at = 0; at < plan["/guards/#"]; at++) guard("/guards/" at)
-  for (at = 0; at < plan["/checks/#"]; at++) check("/checks/" at)
+  for (at = 1; at <= copy_count; at++)
+    if (record == "" || (copies[at] in has_digests)) draft_template(copies[at], file_entry[original_of[copies[at]]], "")
+  for (at = 1; at <= list_count; at++) draft_list(lists[at])
 }
 
-# A part that is a secret by itself has been judged under its own key.
-function guard(entry,    at, each, piece, text) {
-  for (at = 0; at < plan[entry "/parts/#"]; at++) {
-    each = entry "/parts/" at
-    if (!(each in plan) && !((each "/default/#") in plan) && variable_of(plan[each "/key"]) == "") continue
-    if (has_secret_form(piece = part(each))) return
-    text = text piece
+# Each piece goes straight to the file. To join them first would take quadratic time.
+function draft_template(path, entry, ending,    template, draft, piece, is_id, size) {
+  template = PLAN "/" plan[entry "/template"]
+  draft = draft_for(path)
+  while ((getline piece < template) > 0) {
+    if (is_id) piece = (piece in text_of) ? text_of[piece] : digest_for(path, "/values/" piece "/0")
+    else if (template in has_crlf) gsub(/\r/, "", piece)
+    printf "%s", piece > draft
+    size += length(piece)
+    is_id = !is_id
   }
-  if (has_secret_form(text)) leak(plan[entry "/key"], "the value of \"" plan[entry "/key"] "\"")
+  close(template)
+  write(draft, ending)
+  draft_size[path] = size + length(ending)
 }
 
-function leak(key, what) {
-  return fault("secret: " what " is a secret, and this output may reach a browser",
-               "Read it on the server. If it is safe to publish, add \"" key "\" to secrets.allow, and build again.")
-}
-
-function check(entry,    key, type) {
-  key = required_key = plan[entry "/key"]
-  type = plan[entry "/type"]
-  if (plan[entry "/needsConfig"])
-    complain("warning: unsupported: the schema of \"" key "\" was not run", USE_THE_COMMAND)
-  else if (type !~ /[?]$/ || !(key in key_entry) || variable_of(key) != "" || (entry "/parts/0/default/#") in plan)
-    converted(entry "/parts", type == "" ? "string" : type, key)
-}
-
-function value(id) {
-  if (!(id in known)) known[id] = join("/values/" id)
-  return known[id]
-}
-
-function join(parts,    at, text) {
-  for (at = 0; at < plan[parts "/#"]; at++) text = text part(parts "/" at)
-  return text ""
-}
-
-function part(entry) {
-  if (entry in plan) return plan[entry]
-  if ((entry "/key") in plan) return key_part(entry, plan[entry "/key"])
-  if ((entry "/type") in plan) return typed_part(entry, first_key(entry "/parts"))
-  # A digest is known only once its file is drafted.
-  if (!(plan[entry "/of"] in draft_of)) return ""
+function digest_for(path, entry) {
+  has_digests[path] = 1
   return base64(digest(plan[entry "/algorithm"], draft_of[plan[entry "/of"]]))
 }
 
-function key_part(entry, key,    variable, text, suggestion, other) {
-  variable = variable_of(key)
-  text = variable == "" ? "" : ENVIRON[variable] ""
-  suggestion = plan[key_entry[key] "/suggestion"]
-  if (suggestion != "" && (suggestion "_0") in ENVIRON)
-    return fault("unsupported: " suggestion "_0 sets one item of \"" key "\"", USE_THE_COMMAND)
-  if ((other = first_set(key_entry[key] "/list/variables")) != "")
-    return fault("unsupported: " other " changes the list \"" plan[key_entry[key] "/list/key"] "\"", USE_THE_COMMAND)
-  if ((entry "/default/#") in plan && (variable == "" || text == "" && plan[entry "/replacesEmpty"]))
-    return join(entry "/default")
-  if (variable == "") return missing(key, suggestion == "" ? USE_THE_COMMAND : "Set " suggestion ".")
-  if (text == "" && plan[entry "/replacesEmpty"])
-    return fault("unresolved: \"" key "\" is empty, and a ${" key ":?} needs it", "Give it a value.")
-  if (index(text, plan["/options/syntax/prefix"]))
-    return fault("unsupported: " subject(key) " may hold a placeholder", USE_THE_COMMAND)
-  if (plan[key_entry[key] "/isGuarded"] && has_secret_form(text)) return leak(key, subject(key))
-  return (entry "/place") in plan ? escape(text, plan[entry "/place"], key) : text
+function draft_list(path,    file, text) {
+  file = ((path in file_entry) || (path in original_of)) ? draft_of[path] : DIR "/" path
+  text = read_file(file)
+  if (length(text) != size_of(file)) stop("unsupported: this awk cannot read every byte of " path, USE_THE_COMMAND)
+  text = (path ~ /[.]json$/) ? with_angular_hashes(text) : with_revisions(text)
+  write(draft_for(path), text)
+  draft_size[path] = length(text)
+  has_digests[path] = 1
 }
 
-# A key that a file needs is named once, though a check requires it too.
-function missing(key, cure) {
-  if (key == required_key && !(key in is_unresolved))
-    return fault("missing-required: the required key \"" key "\" has no value", cure)
-  is_unresolved[key] = 1
-  return fault("unresolved: no value for \"" key "\"", cure)
-}
-
-function typed_part(entry, key,    json) {
-  if (plan[entry "/needsConfig"])
-    return fault("unsupported: \"" key "\" needs the converter \"" plan[entry "/type"] "\"", USE_THE_COMMAND)
-  json = converted(entry "/parts", plan[entry "/type"], key)
-  return json == "" ? "" : escape(json, plan[entry "/place"], key)
-}
-
-function converted(parts, type, key,    before, text, json) {
-  before = failures
-  text = join(parts)
-  if (failures > before) return ""
-  json = convert(text, type)
-  sub(/[?]$/, "", type)
-  if (undecided != "") return fault("unsupported: " subject(key) " " undecided ", which this script cannot judge", USE_THE_COMMAND)
-  if (expected != "") return fault("invalid-value: " subject(key) " is not a valid " type ": expected " expected, "")
-  return json
-}
-
-function first_key(parts,    at) {
-  for (at = 0; at < plan[parts "/#"]; at++) if ((parts "/" at "/key") in plan) return plan[parts "/" at "/key"]
-}
-
-function variable_of(key) {
-  return key in key_entry ? first_set(key_entry[key] "/variables") : ""
-}
-
-function first_set(names,    at) {
-  for (at = 0; at < plan[names "/#"]; at++) if (plan[names "/" at] in ENVIRON) return plan[names "/" at]
-  return ""
-}
-
-function subject(key) {
-  if (variable_of(key) != "") return "the value of \"" key "\" (" variable_of(key) ")"
-  return "the " (key in key_entry ? "default" : "value") " of \"" key "\""
-}
-
-function escape(text, id, key,    escaped) {
-  refused = refusal(text, "/places/" id)
-  escaped = escape_characters(text, "/places/" id)
-  if (refused == "") return escaped
-  return fault("unsafe-value: cannot write " subject(key) " into " current_file ": " refused, "Mend the value.")
-}
-
-# It sets `refused` at a character that cannot be written. awk copies a string at each step, so a long one is halved.
-function escape_characters(text, place,    size, at, character, escaped) {
-  size = length(text)
-  if (size > 200) {
-    for (at = int(size / 2); at < size / 2 + 4 && substr(text, at + 1, 1) ~ /[\200-\277]/; at++) continue
-    escaped = escape_characters(substr(text, 1, at), place)
-    return escaped escape_characters(substr(text, at + 1), place)
-  }
-  for (at = 1; at <= size && refused == ""; at += length(character)) {
-    character = character_at(text, at)
-    if (code_point < 0) refused = "it is not UTF-8"
-    else if (index(plan[place "/refused"], character)) refused = cannot_hold(character)
-    else if ((place "/escapes/" character) in plan) escaped = escaped plan[place "/escapes/" character]
-    else if (code_point < 128 || plan[place "/beyondAscii"] == "keep") escaped = escaped character
-    else if (plan[place "/beyondAscii"] != "refuse") escaped = escaped spell(code_point, plan[place "/beyondAscii"])
-    else refused = cannot_hold(character)
-  }
-  return escaped ""
-}
-
-function refusal(text, place,    at, rule) {
-  for (at = 0; at < plan[place "/rules/#"]; at++) {
-    rule = place "/rules/" at
-    if ((rule "/replacement") in plan) while (gsub(plan[rule "/pattern"], plan[rule "/replacement"], text)) continue
-    else if (text ~ plan[rule "/pattern"]) return plan[rule "/reason"]
-  }
-  return ""
-}
-
-function cannot_hold(character) {
-  character = code_point > 32 && code_point < 127 ? "\"" character "\"" : sprintf("U+%04X", code_point)
-  return "it holds " character ", which cannot be written there"
-}
-
-# Gives the bytes of one character. It sets `code_point`, to -1 if they are not UTF-8.
-function character_at(text, at,    size, byte, next_byte) {
-  code_point = BYTE[substr(text, at, 1)]
-  if (code_point < 128) return substr(text, at, 1)
-  size = code_point >= 240 ? 4 : code_point >= 224 ? 3 : 2
-  code_point = code_point < 194 || code_point > 244 ? -1 : code_point % (size == 4 ? 8 : size == 3 ? 16 : 32)
-  for (byte = 1; byte < size && code_point >= 0; byte++) {
-    next_byte = BYTE[substr(text, at + byte, 1)]
-    code_point = next_byte >= 128 && next_byte < 192 ? code_point * 64 + next_byte - 128 : -1
-  }
-  if (code_point < (size == 4 ? 65536 : size == 3 ? 2048 : 128) || code_point > 1114111) code_point = -1
-  if (code_point >= 55296 && code_point < 57344) code_point = -1
-  return substr(text, at, size)
-}
-
-function spell(code, format) {
-  if (code < 65536 || !index(format, "%04x")) return sprintf(format, code)
-  return sprintf(format format, 55296 + int((code - 65536) / 1024), 56320 + code % 1024)
-}
-
-function draft_file(entry,    template, gap, piece, text, id) {
-  template = PLAN "/" plan[entry "/template"]
-  for (gap = 0; gap <= plan[entry "/values/#"]; gap++) {
-    if ((getline piece < template) <= 0) piece = ""
-    if (template in has_crlf) gsub(/\r/, "", piece)
-    text = text piece
-    if (gap == plan[entry "/values/#"]) break
-    id = plan[entry "/values/" gap]
-    if (("/values/" id "/0/of") in plan) delete known[id]
-    text = text value(id)
-  }
-  close(template)
-  draft(plan[entry "/path"], filled[plan[entry "/path"]] = text)
-}
-
-function draft_copy(path) {
-  is_planned[path] = 1
-  draft(path, filled[original_of[path]])
-}
-
-function draft_worker(path,    file, script, revised) {
-  if (path in is_revised) return
-  is_revised[path] = 1
-  file = path in draft_of ? draft_of[path] : DIR "/" path
-  script = read_file(file)
-  revised = with_revisions(script)
-  if (!is_listed) return
-  if (length(script) != size_of(file)) stop("unsupported: this awk cannot read every byte of " path, USE_THE_COMMAND)
-  draft(path, revised)
-}
-
-function draft(path, text) {
+# Drafts are numbered in the order of writing, so that of placeholders.js is the first.
+function draft_for(path) {
   if (!(path in draft_of)) {
-    draft_of[path] = DRAFTS "/" (++drafted)
-    list = list drafted " " path "\n"
+    drafted[++draft_count] = path
+    draft_of[path] = DRAFTS "/" draft_count
   }
-  write(draft_of[path], text)
+  return draft_of[path]
 }
 
-# Not every awk notices a full disk.
 function write(file, text) {
   printf "%s", text > file
   close(file)
-  if (size_of(file) != length(text)) exit 1
 }
 
-function read_file(file,    status, piece, count, text) {
-  while ((status = (getline piece < file)) > 0) text = text (count++ ? RS : "") piece
-  close(file)
-  is_unreadable = status < 0
-  return text ""
-}
-
-function size_of(file) {
-  return first_word("wc -c <" quoted(file)) + 0
-}
-
-function digest(algorithm, file) {
-  return first_word(algorithm "sum <" quoted(file))
-}
-
-function base64(hex,    at, bits, text) {
-  for (at = 1; at <= length(hex); at += 3) {
-    bits = from_hex(substr(substr(hex, at, 3) "00", 1, 3))
-    text = text base64_digit(int(bits / 64)) (at < length(hex) ? base64_digit(bits % 64) : "")
+# Tells fill.sh the path of each draft. Not every awk notices a full disk, so the bytes are counted.
+function list_drafts(    at, line, size) {
+  for (at = 1; at <= draft_count; at++) {
+    line = at " " (at == 1 && plan["/files/0/isPrivate"] ? "private " : "shared ") drafted[at] "\n"
+    printf "%s", line > (DRAFTS "/list")
+    size += length(line) + draft_size[drafted[at]]
   }
-  while (length(text) % 4) text = text "="
-  return text
+  close(DRAFTS "/list")
+  if (first_word("cd " quoted(DRAFTS) " && cat list [0-9]* | wc -c") + 0 != size) exit 1
 }
 
-function base64_digit(number) {
-  return substr("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/", number + 1, 1)
-}
-
-# Commands hold quoted paths, and never a value.
-function first_word(command,    output, words) {
-  if ((command | getline output) <= 0) exit 1
-  close(command)
-  split(output, words, " ")
-  return words[1] ""
-}
-
-function succeeds(command) {
-  return system(command) == 0
-}
-
-function quoted(path) {
-  gsub(/'/, "'\"'\"'", path)
-  return "'" path "'"
-}
-
-# No value is printed: the output of a deployment ends up in logs.
-function report(    at, key, width) {
-  for (key in key_entry) if (length(key) > width) width = length(key)
+# fill.sh sends all before this line to the standard error. No value is printed, as a deployment's output ends up in logs.
+function report(    at, key, width, origin) {
+  print "-- report --"
+  for (key in key_entry) if (length(suggestion_for(key)) > width) width = length(suggestion_for(key))
   for (at = 0; at < plan["/keys/#"]; at++) {
     key = plan["/keys/" at "/key"]
-    printf "%-" width "s  from %s\n", key, variable_of(key) == "" ? "its default" : variable_of(key)
+    if (!(key in given)) origin = "its default"
+    else if (key in is_mounted) origin = "the file in " variable_of[key]
+    else origin = "process env" (variable_of[key] == suggestion_for(key) ? "" : " (" variable_of[key] ")")
+    printf "%-" width "s  from %s\n", suggestion_for(key), origin
   }
-  print "Filled " drafted " file" (drafted == 1 ? "" : "s")
+  print (has_flag("--dry-run") ? "Would fill " : "Filled ") draft_count " file" (draft_count == 1 ? "" : "s")
 }
 
-function fault(message, cure) {
+# With a key, it adds what the key is for.
+function fault(message, cure, key,    about) {
   failures++
-  complain(message, cure)
+  about = (key in key_entry) ? plan[key_entry[key] "/about"] : checked_about
+  if (about != "") cure = cure (cure == "" ? "" : "\n  ") ((key in key_entry) ? suggestion_for(key) ": " : "") about
+  if (!told[message]++) print message (cure == "" ? "" : "\n  " cure)
   return ""
 }
 
-function complain(message, cure) {
-  if (!told[message]++) print message (cure == "" ? "" : "\n  " cure) > "/dev/stderr"
+function warn(message, cure) {
+  if (has_flag("--strict")) fault(message, cure)
+  else print "warning: " message "\n  " cure
 }
 
 function stop(message, cure) {
-  complain(message, cure)
+  fault(message, cure)
   exit 3
 }
 

@@ -14,6 +14,11 @@ BEGIN {
   DEEPEST = 30
 }
 
+# The awk of macOS splits at line ends too, unless it gets a pattern. For the others a pattern is slower.
+function split_at(character, text, pieces) {
+  return split(text, pieces, split("\n", pieces, character) > 1 ? "[" character "]" : character)
+}
+
 # Tells whether the text is JSON. It leaves each scalar in `into` by its path, such as "/files/0/path",
 # and the length of each list at "/files/#".
 function read_json(text, into) {
@@ -27,7 +32,7 @@ function tokenize(text,    pieces, count, at, between, words, word_count, word, 
   split("", token)
   tokens = 0
   if (text ~ /[\001-\010\013\014\016-\037]/) return 0
-  count = split(text, pieces, "\"")
+  count = split_at("\"", text, pieces)
   for (at = 1; at <= count; at++) {
     between = pieces[at]
     gsub(/\[|]|[{},:]/, " & ", between)

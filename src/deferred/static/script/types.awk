@@ -37,6 +37,8 @@ function to_number(text,    sign, number) {
     number = decimal(text)
     # Some awks take a number that is too small to hold for an error, and some for zero.
     if (text ~ /e-0*[1-9][0-9][0-9]/ || length(text) > 100) undecided = "is an unusual number"
+    if (text ~ /^[0-9]+([.]0*)?$/ && number >= 9007199254740992 && text !~ ("^0*" sprintf("%.0f", number) "([.]|$)"))
+      expected = "a number that JavaScript can hold exactly. Read a long id as a string"
     if (sprintf("%e", number) ~ /^[0-9]/) return sign json_number(number)
   }
   expected = "a decimal number such as 1.5"
@@ -56,7 +58,7 @@ function to_boolean(text) {
 }
 
 function to_list(text,    items, count, at, json) {
-  count = trim(text) == "" ? 0 : split(text, items, ",")
+  count = trim(text) == "" ? 0 : split_at(",", text, items)
   for (at = 1; at <= count; at++) json = json (at > 1 ? "," : "") json_string(trim(items[at]))
   return "[" json "]"
 }
@@ -91,18 +93,20 @@ function to_duration(text,    total, unit) {
 }
 
 # Takes the usual forms, and leaves the rest of the URL standard to the command.
-function to_url(text,    url, host, port) {
-  url = trim(text)
-  if (url ~ /^(mailto|tel|sms|data|urn):[^\/]/ && substr(text, 1, 1) == substr(url, 1, 1) && url !~ /[\t\n\r]/)
-    return json_string(url)
-  if (!index(text, ":") || url ~ /^[-_.a-zA-Z0-9]+:[0-9]+(\/|$)/ || url ~ /^[\/.]/) {
+function to_url(url,    host, port) {
+  if (url != trim(url)) {
+    expected = "a URL with no white space at its ends"
+    return
+  }
+  if (url ~ /^(mailto|tel|sms|data|urn):[^\/]/ && url !~ /[\t\n\r]/) return json_string(url)
+  if (!index(url, ":") || url ~ /^[-_.a-zA-Z0-9]+:[0-9]+(\/|$)/ || url ~ /^[\/.]/) {
     expected = "an absolute URL such as https://example.com"
     return
   }
 
-  host = tolower(text)
-  if (sub(/^ *[a-z][-+.a-z0-9]*:\/\/([-_.~%:a-z0-9]*@)?/, "", host) && tolower(url) !~ /^file:/) {
-    if (match(host, /[\/?#]|[ \t\n\r]+$/)) host = substr(host, 1, RSTART - 1)
+  host = tolower(url)
+  if (sub(/^[a-z][-+.a-z0-9]*:\/\/([-_.~%:a-z0-9]*@)?/, "", host) && tolower(url) !~ /^file:/) {
+    if (match(host, /[\/?#]/)) host = substr(host, 1, RSTART - 1)
     if (match(host, /:[0-9]*$/)) {
       port = substr(host, RSTART + 1)
       host = substr(host, 1, RSTART - 1)
@@ -116,16 +120,4 @@ function is_usual_host(host,    byte) {
   byte = "(25[0-5]|2[0-4][0-9]|1[0-9][0-9]|[1-9]?[0-9])"
   if (host ~ /^([-_a-z0-9]+[.])*[_a-z][-_a-z0-9]*[.]?$/) return host !~ /(^|[.])xn--/
   return host == "[::1]" || host ~ ("^" byte "[.]" byte "[.]" byte "[.]" byte "$")
-}
-
-# A PEM private key, or a URL with a password. A port is none, as in "https://a.test:8080,admin@b.test".
-function has_secret_form(text,    is_web) {
-  if (text ~ /-----BEGIN [A-Z0-9 ]*PRIVATE KEY/) return 1
-  while (match(text, /:\/\/[^[ \t\n\r\/?#:"',;<>]*:[^ \t\n\r\/@"<>]+@/)) {
-    is_web = substr(text, 1, RSTART - 1) ~ /(http|ws)s?$/
-    text = substr(text, RSTART + 3)
-    if (is_web && text ~ /^[-_a-zA-Z0-9]*:[0-9]+[,;#&|]/) continue
-    if (text !~ /^[^:]*:[0-9]+[?]|^(localhost|[-_a-zA-Z0-9]*[.][-_.a-zA-Z0-9]*):[0-9]+[,;#&|]/) return 1
-  }
-  return 0
 }
