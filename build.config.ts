@@ -1,13 +1,30 @@
 import fs from 'node:fs'
+import { build } from 'esbuild'
 import { defineBuildConfig } from 'unbuild'
 
 /** Each file at the top of `src` is an entry point. */
 const entries = fs.readdirSync('src').filter((name) => name.endsWith('.ts'))
 
+/** The plugin copies this text into a server's chunks, so it must stand alone and be small. */
+async function bundleServerStart(): Promise<void> {
+  await build({
+    entryPoints: ['src/deferred/server/start.ts'],
+    outfile: 'dist/start.js',
+    bundle: true,
+    minify: true,
+    format: 'iife',
+    globalName: '__ph_start',
+    target: 'es2022',
+    // Under a `syntax` of `${` and `}`, the check of the output would take a template for a placeholder.
+    supported: { 'template-literal': false },
+  })
+}
+
 export default defineBuildConfig({
   // With its extension, an entry builds in less than half the time.
   entries: entries.map((name) => `src/${name}`),
   declaration: 'node16',
+  hooks: { 'build:done': bundleServerStart },
   // Node takes about a millisecond for each file that it imports.
   rollup: {
     esbuild: { target: 'es2022' },

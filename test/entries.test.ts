@@ -28,6 +28,7 @@ test('the exported names are these, and no others', async () => {
       'loadEnvironment',
     ],
     './inline': ['inline'],
+    './server': ['GET', 'valuesScript', 'withValues'],
   })
 })
 

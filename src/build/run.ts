@@ -3,8 +3,9 @@ import { reachable, type Trace } from '../core/placeholder/trace.ts'
 import { leakToUsers } from '../core/rewrite/substitution.ts'
 import type { FileText } from '../core/text/file-text.ts'
 import { isFault } from '../core/text/diagnostic.ts'
-import { deliveryFor } from '../deferred/choose.ts'
-import type { App, Delivery } from '../deferred/delivery.ts'
+import { deferredKeysFor } from '../deferred/choose.ts'
+import type { DeferredKeys } from '../deferred/deferred-keys.ts'
+import type { App } from '../deferred/delivery.ts'
 import type { DtsUpdate } from '../service/keys/dts-option.ts'
 import { checkOutput } from './output/check.ts'
 import type { CheckedRun } from './output/checked-run.ts'
@@ -44,7 +45,7 @@ export class Run implements CheckedRun {
   readonly #uses: Array<ResolvedFile['uses']> = []
   #hasCheckedDeferred = false
   readonly #siblings: () => readonly Run[]
-  #deferred?: Delivery
+  #deferred?: DeferredKeys
 
   /** `siblings` gives the runs of the same build, such as a server's that prerenders this one's pages. */
   constructor(project: Project, siblings: () => readonly Run[] = () => []) {
@@ -54,7 +55,7 @@ export class Run implements CheckedRun {
   }
 
   /** Absent unless this run leaves keys to a deployment. */
-  get deferred(): Delivery | undefined {
+  get deferred(): DeferredKeys | undefined {
     return this.#deferred
   }
 
@@ -64,8 +65,10 @@ export class Run implements CheckedRun {
     report.add((await this.#dts())?.warnings ?? [])
     if (await project.failure()) return
     report.add(await project.diagnostics())
-    if (app ?? project.settings.facts.deferralRefusal)
-      this.#deferred = await deliveryFor(project, report, app ?? {})
+    const { deferralRefusal, server } = project.settings.facts
+    const siblings = (): DeferredKeys[] => this.#siblings().flatMap((run) => run.#deferred ?? [])
+    if (app ?? deferralRefusal ?? server)
+      this.#deferred = await deferredKeysFor(project, report, app ?? {}, siblings)
   }
 
   /** The files that the `dts` option's keys are read from, which are those of all modes. */
@@ -80,7 +83,11 @@ export class Run implements CheckedRun {
 
   /** The facts of a file, with what it may write for a deferred key. */
   factsOf(file: string, facts: FileFacts = {}): FileFacts {
-    return { deferral: this.#deferred?.deferralFor(file, facts), ...facts }
+    return {
+      deferral: this.#deferred?.deferralFor(file, facts),
+      travels: this.#deferred?.isDeployed,
+      ...facts,
+    }
   }
 
   /** Resolves a file for the output, and reports its faults. Nothing means that the file is not ours to change. */

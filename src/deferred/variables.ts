@@ -104,7 +104,11 @@ function withoutMistake(
   })
 }
 
-function problemOf(text: string, { type, oneOf }: Pick<Declaration, 'type' | 'oneOf'>): string | undefined {
+/** Goes on from the name of the value. */
+export function problemOf(
+  text: string,
+  { type, oneOf }: Pick<Declaration, 'type' | 'oneOf'>,
+): string | undefined {
   if (text === '' && type?.endsWith('?')) return undefined
   if (oneOf && !oneOf.includes(text)) return 'is none of its choices'
   const name = type?.replace(/\?$/, '') ?? 'string'

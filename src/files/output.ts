@@ -18,6 +18,10 @@ export interface OutputFile {
   isCompressed?: boolean
   /** It is a script that the bundler has put together. */
   isChunk?: boolean
+  /** It is a chunk with which a program starts. */
+  isEntry?: boolean
+  /** Gives it another text, before it is written. */
+  replace?: (text: string) => void
   /** Its name holds a hash of its content. */
   isHashed?: boolean
   /** The build has copied it from the user's files. */

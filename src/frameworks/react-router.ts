@@ -3,13 +3,14 @@ import type { ResolvedConfig } from 'vite'
 import type { ViteFramework } from '../bundlers/vite/setup.ts'
 import { REACT_ROUTER } from '../hosts/react-router.ts'
 import { memory } from '../workspace/memory.ts'
+import { type RouterOptions, routerServer } from './react-router-server.ts'
 
-const RENDERED = `React Router renders pages on a server, where no deployment can fill it in
-Return it from a loader that reads process.env, or build a single-page app with ssr: false. In version 7, that takes the future flag v8_viteEnvironmentApi.`
+const BUILT_APART =
+  'React Router writes the page of this app after its client is built\nTurn on the future flag v8_viteEnvironmentApi.'
 
 interface RouterConfig extends ResolvedConfig {
   __reactRouterPluginContext?: {
-    reactRouterConfig: { ssr: boolean; buildDirectory: string; future?: Record<string, unknown> }
+    reactRouterConfig: RouterOptions
   }
 }
 
@@ -24,15 +25,19 @@ export function reactRouter(config: RouterConfig): ViteFramework {
   // React Router starts a second Vite without dotenv files, only to learn what each route exports.
   const isChild = !plugins.some(({ name }) => name === 'react-router')
   if (!isChild) memory.envDirs.set(root, envDir)
+  const server =
+    router?.ssr === true && command === 'build' && !isChild ? routerServer(root, router) : undefined
   return {
+    ...server,
     // It prerenders through a preview server, too.
     isSilent: isChild || (command === 'serve' && process.env.IS_RR_BUILD_REQUEST === 'yes'),
     staticSite: isStatic ? () => site : undefined,
     buildsApart,
     browserFolders: buildsApart && site ? [site] : [],
     facts: {
+      ...server?.facts,
       host: REACT_ROUTER,
-      deferralRefusal: isStatic ? undefined : RENDERED,
+      deferralRefusal: isStatic || server ? undefined : BUILT_APART,
       envDir: memory.envDirs.get(root),
     },
   }

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { kindOf, languageOf } from '../core/rewrite/file-types.ts'
-import { deliveryFor } from '../deferred/choose.ts'
+import { deferredKeysFor } from '../deferred/choose.ts'
 import { nameIn } from '../files/paths.ts'
 import type { FileFacts, Project } from '../workspace/project.ts'
 import { Report } from '../workspace/report.ts'
@@ -19,10 +19,10 @@ export async function inspectAsBuild(
   isServer = false,
 ): Promise<InspectedFile[]> {
   const { settings } = project
-  const delivery = await deliveryFor(project, new Report(project), {})
+  const deferred = await deferredKeysFor(project, new Report(project), {})
   function factsOf(file: string): FileFacts {
     const facts = { isEmitted: isLikelyCopied(file, settings) }
-    return { ...facts, deferral: delivery?.deferralFor(file, facts) }
+    return { ...facts, deferral: deferred?.deferralFor(file, facts), travels: deferred?.isDeployed }
   }
   // A server takes data and text into its code. An image becomes a file of its own.
   const factsOnServer = (file: string): FileFacts => ({

@@ -1,6 +1,7 @@
 import { adviseOnMissing } from '../core/environment/advice.ts'
 import { Catalog } from '../core/environment/catalog.ts'
 import { convert } from '../core/environment/invalid-value.ts'
+import { shippedSecret } from '../core/environment/shipped-secrets.ts'
 import { type Diagnostic, fault } from '../core/text/diagnostic.ts'
 import { asUserError, type PlaceholderError } from '../core/text/error.ts'
 import type { Resolver } from '../core/placeholder/resolver.ts'
@@ -25,6 +26,8 @@ export interface FileFacts
   audience?: Audience | 'either'
   /** Default: what the file's name says. */
   language?: LanguageName
+  /** The project defers keys, and so means this output to travel from one environment to the next. */
+  travels?: boolean
 }
 
 export interface ResolvedFile extends Pick<Rewritten, 'text' | 'edits' | 'uses'> {
@@ -128,16 +131,23 @@ export class Project {
     const { root, host, options } = this.settings
     const source = new FileText(nameIn(root, file), decoded.text)
     const audience = audienceOf(host, source, facts.audience ?? 'browser')
+    const secrets = options.secrets === false ? 'allow' : secretRule(known, { ...facts, audience })
     const { text, edits, uses, diagnostics } = await rewrite(decoded.text, known ?? 'text', {
       resolver,
       convert: (resolved, type) => convert(env, resolved, type),
       lenient: options.lenient ?? false,
-      secrets: options.secrets === false ? 'allow' : secretRule(known, { ...facts, audience }),
+      secrets,
       secretCure: host.secretCure,
       isParsedLater: facts.isParsedLater,
       reserved: facts.reserved,
       deferral: facts.deferral,
     })
+    const isShipped =
+      facts.travels && secrets === 'allow' && options.secrets !== false && audience !== 'trusted'
+    for (const { start, end, trace } of isShipped ? uses : []) {
+      const leak = trace && shippedSecret(trace, resolver, env.catalog.rules)
+      if (leak) diagnostics.push({ ...leak, range: { start, end } })
+    }
 
     if (!decoded.isUtf8) {
       const first = edits[0] ?? diagnostics[0]?.range

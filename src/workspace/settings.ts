@@ -41,6 +41,15 @@ export interface ProjectFacts extends Pick<Options, 'root' | 'mode' | 'envDir'> 
   canDefer?: boolean
   /** Why its output can take no deferred key. It completes "it is deferred, and…", with the cure on a second line. */
   deferralRefusal?: string
+  /** A framework's server reads the deferred keys when it starts, and sends browsers theirs. Nothing is filled. */
+  server?: ServerFacts
+}
+
+export interface ServerFacts {
+  /** The path, with the app's base, at which prerendered pages and workers ask for their values. */
+  valuesUrl: string
+  /** The expression that gives the server's variables. Default: its process env. */
+  variables?: string
 }
 
 /** The options, with the config file's and the defaults filled in. */

@@ -3,7 +3,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { PLAN_VERSION } from '../../src/deferred/static/plan.ts'
+import { PLAN_VERSION } from '../../src/deferred/plan.ts'
 import { createApp } from '../support/app.ts'
 import { fill, filled, readTree } from './fillers.ts'
 

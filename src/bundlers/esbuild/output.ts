@@ -1,6 +1,7 @@
 import path from 'node:path'
 import type { BuildOptions, BuildResult } from 'esbuild'
-import type { App, Delivery } from '../../deferred/delivery.ts'
+import type { DeferredKeys } from '../../deferred/deferred-keys.ts'
+import type { App } from '../../deferred/delivery.ts'
 import { fileOnDisk, type Output, type OutputFile, textOf } from '../../files/output.ts'
 import { nameIn } from '../../files/paths.ts'
 import { writeFile } from '../../files/write-file.ts'
@@ -8,7 +9,11 @@ import { writeFile } from '../../files/write-file.ts'
 export function appOf(config: BuildOptions): App {
   const { entryPoints, publicPath, globalName, outfile } = config
   const refusal = refusalOf(config)
-  return { identity: [entryPoints, `${publicPath}/`, globalName, outfile && path.basename(outfile)], refusal }
+  return {
+    identity: [entryPoints, `${publicPath}/`, globalName, outfile && path.basename(outfile)],
+    refusal,
+    isServer: config.platform === 'node',
+  }
 }
 
 function refusalOf({ outdir, outfile, lineLimit }: BuildOptions): string | undefined {
@@ -34,7 +39,7 @@ export function outputOf(
   config: BuildOptions,
   { metafile, outputFiles }: BuildResult,
   folder: string,
-  delivery?: Delivery,
+  deferred?: DeferredKeys,
 ): Omit<Output, 'audience'> {
   const absolute = (name: string): string => path.resolve(config.absWorkingDir ?? '', name)
   const inMemory = new Map(outputFiles?.map((file) => [file.path, file]))
@@ -48,12 +53,12 @@ export function outputOf(
   }
   const { inputs = {}, outputs = {} } = metafile ?? {}
   const built = Object.entries(outputs).filter(([name]) => outputFiles || !(name in inputs))
-  if (!delivery?.unfilled) {
+  if (!deferred?.unfilled) {
     const paths = outputFiles ? [...inMemory.keys()] : built.map(([name]) => absolute(name))
     return { folder, files: paths.map(fileAt) }
   }
 
-  const { runtime, unfilled } = delivery
+  const { runtime, unfilled } = deferred
   const nameOf = (output: string): string => nameIn(folder, absolute(output))
   const chunks = (config.splitting ? built : []).map(([name, output]) => ({
     fileName: nameOf(name),
@@ -62,21 +67,23 @@ export function outputOf(
       /^(import-statement|dynamic-import)$/.test(each.kind) ? nameOf(each.path) : [],
     ),
   }))
+  const imported = new Set(chunks.flatMap(({ imports }) => imports))
   const files = built.map(([name, output]): OutputFile => {
     const file = fileAt(absolute(name))
     const code = name.endsWith('.map') ? '' : (textOf(file) ?? '')
-    if (runtime.receiversIn(code).length > 0) {
-      const whole = runtime.addTo(code, nameOf(name), chunks)
-      write(file.path, whole)
-      output.bytes = Buffer.byteLength(whole)
+    function replace(text: string): void {
+      write(file.path, text)
+      output.bytes = Buffer.byteLength(text)
     }
+    if (runtime.receiversIn(code).length > 0) replace(runtime.addTo(code, nameOf(name), chunks))
     // A copy is as long as its one input.
     const [input, other] = Object.entries(output.inputs)
     const isCopy = !other && input?.[1].bytesInOutput === output.bytes
     const hasHash = isCopy
       ? isHashed(config, absolute(input[0]))
       : !output.entryPoint || /\[hash]/.test(config.entryNames ?? '')
-    return { ...file, isChunk: !isCopy, isHashed: hasHash }
+    const isEntry = output.entryPoint !== undefined && !imported.has(nameOf(name))
+    return { ...file, isChunk: !isCopy, isEntry, isHashed: hasHash, replace }
   })
   const emit = (name: string, text: string): void => write(path.join(folder, name), text)
   const script = path.join(folder, unfilled.name)

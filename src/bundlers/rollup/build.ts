@@ -150,7 +150,7 @@ export class RollupBuild {
   async #start(context: HookContext, entries: unknown): Promise<void> {
     const run = (this.#run = await this.#session.startRun(
       this.#facts.name,
-      this.#facts.app ?? { identity: entries },
+      this.#facts.app ?? { identity: entries, isServer: this.#facts.audience !== 'browser' },
     ))
     run.addModules(() => context.getModuleIds())
     this.#watched = new Set(watchInputs(context, run.project))

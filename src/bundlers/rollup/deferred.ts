@@ -1,3 +1,4 @@
+import { isBuiltin } from 'node:module'
 import path from 'node:path'
 import type { InputOption, OutputAsset, OutputBundle, OutputChunk, Plugin, PluginContext } from 'rollup'
 import type { Run } from '../../build/run.ts'
@@ -13,6 +14,12 @@ const WITH_LOOKUPS = { filter: { code: '__ph_' } }
 export function runtimePlugin(current: () => Run, isWorker = false): Plugin {
   return {
     name: `${NAME}:runtime`,
+    // Rollup has no option for the platform. But no browser can load a bundle that imports a module of Node's.
+    buildEnd() {
+      const runtime = current().deferred?.runtime
+      const isOfNode = (id: string): boolean => isBuiltin(id) && this.getModuleInfo(id)!.importers.length > 0
+      if (runtime) runtime.isServer ||= [...this.getModuleIds()].some(isOfNode)
+    },
     renderChunk: {
       order: 'pre',
       ...WITH_LOOKUPS,
@@ -60,7 +67,9 @@ export function filesOf(bundle: OutputBundle, folder: string, { deferred }: Run)
     path: path.join(folder, name),
     content: () => (file.type === 'chunk' ? file.code : file.source),
     isChunk: file.type === 'chunk' || isWorker(file),
+    isEntry: file.type === 'chunk' && file.isEntry,
     isHashed: deferred && isHashed(file),
+    replace: (text) => void (file.type === 'chunk' ? (file.code = text) : (file.source = text)),
   }))
 }
 

@@ -85,6 +85,7 @@ async function checkWritten(targets: readonly Target[], hasEnded: boolean): Prom
     const folders = frameworks
       .flatMap(({ browserFolders = [] }) => browserFolders)
       .filter((folder) => folder !== own.folder)
+    if (hasEnded) run.deferred?.end()
     await run.finish(own, { further: folders.map((folder) => writtenOutput(folder, 'browser')), innerRuns })
     await run.tell({ warn: (text) => logger.warn(`[${NAME}] ${text}`) })
   }

@@ -1,6 +1,7 @@
 import path from 'node:path'
 import type { Plugin } from 'vite'
-import type { App, Delivery } from '../../deferred/delivery.ts'
+import type { DeferredKeys } from '../../deferred/deferred-keys.ts'
+import type { App } from '../../deferred/delivery.ts'
 import { type Output, writtenOutput } from '../../files/output.ts'
 import { namesIn, statOf } from '../../files/inputs.ts'
 import { nameIn, withoutQuery } from '../../files/paths.ts'
@@ -9,6 +10,7 @@ import { applyEdits, type Edit } from '../../core/text/range.ts'
 import { pathPattern } from '../../core/rewrite/file-types.ts'
 import { entriesOf, runtimePlugin } from '../rollup/deferred.ts'
 import { NAME } from '../../build/session.ts'
+import { serverEntryPlugin } from './server.ts'
 import type { ViteEnvironment, ViteSetup } from './setup.ts'
 
 const INLINE_WORKER_ID = /[?&](shared)?worker&inline|[?&]inline&(shared)?worker/
@@ -26,9 +28,14 @@ export function appOf({ config, frameworks }: ViteSetup, environment?: ViteEnvir
   const name = environment?.name ?? 'client'
   const { lib, rollupOptions } = (config.environments[name] ?? config).build
   const library = lib && [entriesOf(lib.entry), lib.name, lib.fileName]
-  const onlyPrerenders =
-    environment?.config.consumer === 'server' && frameworks.some(({ staticSite }) => staticSite)
-  return { identity: [name, config.base, entriesOf(rollupOptions.input), library], onlyPrerenders }
+  const isServer = environment?.config.consumer === 'server'
+  return {
+    identity: [name, config.base, entriesOf(rollupOptions.input), library],
+    isServer,
+    isWorker: !environment,
+    onlyPrerenders: isServer && frameworks.some(({ staticSite }) => staticSite),
+    mayPrerender: isServer,
+  }
 }
 
 /** An environment's output as it is deployed. A framework puts that of a static app together in another folder. */
@@ -102,14 +109,14 @@ export function deferredPlugins(setup: ViteSetup, current: () => Run, isWorker =
       },
     },
   }
-  return [pages, inlineWorkers, runtimePlugin(current, isWorker) as Plugin]
+  return [pages, inlineWorkers, serverEntryPlugin(), runtimePlugin(current, isWorker) as Plugin]
 }
 
 /**
  * A minifier would take a marker for one word of CSS, and so reorder its declaration or merge it into a shorthand.
  * So each such declaration gets an unknown function, which is removed from the finished page.
  */
-function keepFromMinifier(keys: Delivery, html: string): string {
+function keepFromMinifier(keys: DeferredKeys, html: string): string {
   return html.replace(/<style\b[^>]*>[^]*?<\/style/gi, (style) => {
     const code = style.replace(/\/\*[^]*?\*\/|"[^"\n]*"|'[^'\n]*'|url\([^)"']*\)/gi, (text) =>
       ' '.repeat(text.length),
@@ -127,7 +134,7 @@ function keepFromMinifier(keys: Delivery, html: string): string {
 /** Vite cannot find the file that a path with a marker names. So it adds no base, and bundles nothing. */
 async function keepPathsTrue(
   { config }: ViteSetup,
-  keys: Delivery,
+  keys: DeferredKeys,
   html: string,
   page: string,
 ): Promise<Edit[]> {
@@ -140,7 +147,7 @@ async function keepPathsTrue(
     // A marker that starts a URL has two slashes before it.
     const [, first, rest] = /^\/\/(\w+)(.*)/.exec(file) ?? []
     if (first && keys.isIn(first) && base !== '/' && publicDir)
-      keys.prefixUrl?.(first, { prefix: prefix.slice(0, -1), when: publicPaths(publicDir, rest!) })
+      keys.prefixUrl(first, { prefix: prefix.slice(0, -1), when: publicPaths(publicDir, rest!) })
     if (kind === 'anchor' || !keys.isIn(file) || /^(\/\/|[a-z][\w+.-]*:)/i.test(file)) return []
     const steps = file.split('/')
     const folder = steps

@@ -146,9 +146,14 @@ export function outputOf(compilation: Compilation, audience: Audience, { deferre
   const { compiler } = compilation
   const folder = compilation.getPath(compiler.outputPath, {})
   const chunks = deferred && chunkFiles(compilation)
+  const entries = [...compilation.entrypoints.values()].flatMap((entry) => [
+    ...entry.getEntrypointChunk().files,
+  ])
   const files = compilation.getAssets().map(({ name, source, info }): OutputFile => ({
     path: path.join(folder, withoutQuery(name)),
     content: () => source.source(),
+    replace: (text) => compilation.updateAsset(name, new compiler.webpack.sources.RawSource(text)),
+    isEntry: entries.includes(name),
     get copyOf() {
       return info.copied && info.sourceFilename
         ? originOf(compilation, { name, info }, source.buffer())

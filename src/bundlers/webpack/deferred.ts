@@ -1,6 +1,7 @@
 import type { Chunk, Compilation, Compiler } from 'webpack'
 import type { Run } from '../../build/run.ts'
 import { NAME } from '../../build/session.ts'
+import type { Audience } from '../../core/rewrite/audience.ts'
 import type { App } from '../../deferred/delivery.ts'
 
 /** A dev server resolves deferred keys like any other. Its middleware alone is known by writing to memory. */
@@ -12,8 +13,11 @@ export function writesToMemory({ outputFileSystem }: Compiler): boolean {
   return Boolean(outputFileSystem && '__vol' in outputFileSystem)
 }
 
-export function appOf({ options: { name, entry, output } }: Compiler): App {
-  return { identity: [name, entry, output.publicPath, output.uniqueName, output.library, output.filename] }
+export function appOf({ options: { name, entry, output } }: Compiler, audience: Audience): App {
+  return {
+    identity: [name, entry, output.publicPath, output.uniqueName, output.library, output.filename],
+    isServer: audience === 'server',
+  }
 }
 
 /** Adds the runtime to each chunk that looks a value up, before minifiers and source maps. */

@@ -89,7 +89,9 @@ export class CompilerPlugin {
   }
 
   async #start(): Promise<void> {
-    this.#run = await this.#framework.session().startRun(this.#framework.name, appOf(this.#compiler))
+    this.#run = await this.#framework
+      .session()
+      .startRun(this.#framework.name, appOf(this.#compiler, this.#audience))
     this.#originals = new Map()
     this.#failure = await this.project.failure()
   }

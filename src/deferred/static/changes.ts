@@ -1,18 +1,13 @@
 import { isScript, languageOf } from '../../core/rewrite/file-types.ts'
-import type { Parts } from './parts.ts'
-import { gapFor, MARKER, VALUES_SCRIPT } from './plan.ts'
+import type { Parts } from '../parts.ts'
+import { gapFor, MARKER, VALUES_SCRIPT } from '../plan.ts'
 import { hashOf, isPrecacheList, type OldFiles } from './precache.ts'
-import {
-  type BuiltFile,
-  isPage,
-  type Refusal,
-  refuseHashedBlocks,
-  refuseLookups,
-  refuseMethodCalls,
-} from './refusals.ts'
-import { type Runtime, UNFILLED_SCRIPT, valuesScript } from './runtime.ts'
+import { type BuiltFile, isPage, type Refusal, refuseLookups, refuseMethodCalls } from '../refusals.ts'
+import type { Runtime } from '../runtime.ts'
+import { scriptOfTables, UNFILLED_SCRIPT } from '../values-script.ts'
+import { refuseHashedBlocks } from './hashed-blocks.ts'
 import { DIGESTS, digestsOf, Template } from './template.ts'
-import { LOOKUP_IDS, type LookupUse, type Marker, MARKERS, type DeferredUse } from './uses.ts'
+import { LOOKUP_IDS, type LookupUse, type Marker, MARKERS, type DeferredUse } from '../uses.ts'
 
 /** What a build has written, and the uses that it has handed out. */
 export interface Built {
@@ -163,7 +158,7 @@ export class Changes {
   }
 
   #addValuesScript(): void {
-    const script = valuesScript(
+    const script = scriptOfTables(
       this.table === undefined ? [] : [[this.#built.runtime.name, gapFor(this.table)]],
     )
     const facts = { isHashed: false, isChunk: false, isCopy: false, isLate: false }

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { keepOwner } from '../../files/write-file.ts'
 import { readIfPresent } from './plan-folder.ts'
-import { VALUES_SCRIPT } from './plan.ts'
+import { VALUES_SCRIPT } from '../plan.ts'
 import { DRAFTS_PREFIX, draftsIn, KNOWN_RECORDS, recordIn } from './record.ts'
 
 /** Drafts of this age belong to a fill that was killed. Nothing else tells it, where replicas share only a volume. */

@@ -3,7 +3,7 @@ import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { combine } from '../../core/text/error.ts'
 import { checkFolder, type FolderFacts } from './folder-check.ts'
 import type { Build } from './plan-folder.ts'
-import { digestIn, GAP, VALUES_SCRIPT } from './plan.ts'
+import { digestIn, GAP, VALUES_SCRIPT } from '../plan.ts'
 import { withAngularHashes, withRevisions } from './precache.ts'
 import { type FilledFile, recordOf } from './record.ts'
 

@@ -1,8 +1,8 @@
 import { type Built, Changes } from './changes.ts'
-import type { KeyRules } from './key-rules.ts'
-import { Parts } from './parts.ts'
-import { keysIn, type Plan, PLAN_VERSION, type Planned, sha256, VALUES_SCRIPT } from './plan.ts'
-import type { Refusal } from './refusals.ts'
+import type { KeyRules } from '../key-rules.ts'
+import { Parts } from '../parts.ts'
+import { keysIn, type Plan, PLAN_VERSION, type Planned, sha256, VALUES_SCRIPT } from '../plan.ts'
+import type { Refusal } from '../refusals.ts'
 import { scriptRules } from './script-rules.ts'
 import { idsIn } from './template.ts'
 

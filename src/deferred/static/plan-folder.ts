@@ -2,8 +2,8 @@ import fs from 'node:fs'
 import { createRequire } from 'node:module'
 import path from 'node:path'
 import { PlaceholderError } from '../../core/text/error.ts'
-import { type Plan, PLAN_FOLDER, PLAN_VERSION, type Planned, sha256, VALUES_SCRIPT } from './plan.ts'
-import { UNFILLED_SCRIPT } from './runtime.ts'
+import { type Plan, PLAN_FOLDER, PLAN_VERSION, type Planned, sha256, VALUES_SCRIPT } from '../plan.ts'
+import { UNFILLED_SCRIPT } from '../values-script.ts'
 import { upgradeVersion1 } from './version-1.ts'
 
 /** A folder that a build with deferred keys has written. */

@@ -1,7 +1,7 @@
 // A service worker keeps a file until its hash in a list changes, so returning visitors would keep the old values.
 // precache.awk is the twin of this file.
 import { createHash } from 'node:crypto'
-import { PLAN_FOLDER, VALUES_SCRIPT } from './plan.ts'
+import { PLAN_FOLDER, VALUES_SCRIPT } from '../plan.ts'
 
 const ENTRY = /\{[^{}]*\}/g
 const URL = /url["'`]?: *(["'`])((?:(?!\1)[^])*)/

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { namesIn } from '../../files/files.ts'
 import { readIfPresent } from './plan-folder.ts'
-import { checksum, sha256, VALUES_SCRIPT } from './plan.ts'
+import { checksum, sha256, VALUES_SCRIPT } from '../plan.ts'
 
 /** How the folder of one fill's drafts starts. fill.sh uses the same names. */
 export const DRAFTS_PREFIX = '.placeholders-drafts-'

@@ -8,7 +8,7 @@ import {
 import { SECRET_RULES, type SecretRule } from '../../core/environment/secret-forms.ts'
 import { SHORTEST_SEARCHABLE } from '../../core/environment/secret-values.ts'
 import { type NameRule, POINTER, SecretRules } from '../../core/environment/secrets.ts'
-import { MEDIA_ENDINGS, type Plan } from './plan.ts'
+import { MEDIA_ENDINGS, type Plan } from '../plan.ts'
 
 /** The rules that the command applies, as data for the script. So the two cannot drift apart. */
 interface ScriptRules {

@@ -11,9 +11,9 @@ import {
   type PlannedBuild,
   sha256,
   VALUES_SCRIPT,
-} from './plan.ts'
-import type { BuiltFile } from './refusals.ts'
-import { valuesScript } from './runtime.ts'
+} from '../plan.ts'
+import type { BuiltFile } from '../refusals.ts'
+import { scriptOfTables } from '../values-script.ts'
 
 /**
  * What other builds have planned for this folder, as when a service worker or a legacy bundle is built on
@@ -55,7 +55,7 @@ export function readOthers(
 export function withOthers(own: Planned, { plan: others, templates }: Planned): Planned {
   const builds = { ...others.builds, ...own.plan.builds }
   const withTables = Object.values(builds).filter(({ table }) => table !== undefined)
-  const script = valuesScript(withTables.map(({ lookup, table }) => [lookup, gapFor(table!)]))
+  const script = scriptOfTables(withTables.map(({ lookup, table }) => [lookup, gapFor(table!)]))
   const tables = withTables.map(({ table }) => table!)
   const files = distinct([...own.plan.files, ...others.files], (file) => file.path).map((file, index) => ({
     ...file,

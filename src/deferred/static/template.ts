@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto'
 import { languageOf } from '../../core/rewrite/file-types.ts'
 import { findMarkerPlaces } from '../../core/rewrite/marker-places.ts'
 import { tokenize } from '../../core/rewrite/markup/tokens.ts'
-import type { Parts } from './parts.ts'
-import { type DigestPart, GAP, gapFor, MARKER } from './plan.ts'
-import { type Marker, MARKERS } from './uses.ts'
+import type { Parts } from '../parts.ts'
+import { type DigestPart, GAP, gapFor, MARKER } from '../plan.ts'
+import { type Marker, MARKERS } from '../uses.ts'
 
 /** A file's text, with a gap that names a value wherever one goes. */
 export class Template {

@@ -11,8 +11,9 @@ import type { Resolver } from '../../core/placeholder/resolver.ts'
 import { type Chain, Trace } from '../../core/placeholder/trace.ts'
 import { type Diagnostic, fault, withHint } from '../../core/text/diagnostic.ts'
 import { asFaults, formatChain, PlaceholderError, unresolved } from '../../core/text/error.ts'
-import { escape, refusal } from './places.ts'
+import { escape, refusal } from '../places.ts'
 import {
+  BUILT_IN_TYPES,
   type Check,
   type Guard,
   type KeyPart,
@@ -21,7 +22,7 @@ import {
   type Plan,
   type PlannedKey,
   type TypedPart,
-} from './plan.ts'
+} from '../plan.ts'
 
 /** Where the values of a deployment come from. */
 export interface Deployment {
@@ -248,11 +249,6 @@ export class ValueTexts {
     if (!this.#faults.has(identity)) this.#faults.set(identity, told)
   }
 }
-
-/** The types that both fillers know without the config file. */
-export const BUILT_IN_TYPES: ReadonlySet<string> = new Set(
-  'string number integer boolean list json url duration object resource'.split(' '),
-)
 
 function toJson(value: unknown, key: string, type: string): string {
   if (Object.is(value, -0)) return '-0'

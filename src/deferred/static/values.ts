@@ -8,7 +8,7 @@ import type { Diagnostic } from '../../core/text/diagnostic.ts'
 import { asFaults, combine } from '../../core/text/error.ts'
 import { LIMITS } from '../../core/text/limits.ts'
 import { type Given, valueInFile } from '../variables.ts'
-import type { Plan } from './plan.ts'
+import type { Plan } from '../plan.ts'
 import { type Deployment, ValueTexts } from './value-texts.ts'
 import { warningsAbout } from './warnings.ts'
 

@@ -1,5 +1,5 @@
 // Builds of version 1 must fill in every release. Their own script keeps no record of a fill, and takes any revision.
-import { GAP, gapFor, keysIn, MARKER, type Planned, VALUES_SCRIPT } from './plan.ts'
+import { GAP, gapFor, keysIn, MARKER, type Planned, VALUES_SCRIPT } from '../plan.ts'
 
 /** Gives the plan today's shape, but for the rules, which only its own script would read. */
 export function upgradeVersion1({ plan, templates }: Planned): Planned {

@@ -5,7 +5,7 @@ import type { Match } from '../../core/environment/lookup.ts'
 import { kindOf } from '../../core/environment/property-source.ts'
 import { type Diagnostic, warning } from '../../core/text/diagnostic.ts'
 import { asUserError } from '../../core/text/error.ts'
-import { checksum, type InlinedKey, type Plan } from './plan.ts'
+import { checksum, type InlinedKey, type Plan } from '../plan.ts'
 
 /** Among shorter names, one letter makes another word, and often a variable of the system. */
 const SHORTEST = 5

@@ -7,9 +7,9 @@ import { Drafts } from './drafts.ts'
 import { fillFiles, wasEdited } from './fill.ts'
 import { kindOf } from './folder-check.ts'
 import { type Build, readIfPresent } from './plan-folder.ts'
-import { PLAN_FOLDER, VALUES_SCRIPT } from './plan.ts'
+import { PLAN_FOLDER, VALUES_SCRIPT } from '../plan.ts'
 import { DRAFTS_PREFIX, EarlierFills } from './record.ts'
-import { FILLED_SIGN } from './runtime.ts'
+import { FILLED_SIGN } from '../values-script.ts'
 
 /** The endings under which a server looks for a compressed copy. One that cannot be made anew is removed. */
 const COMPRESSORS: Record<string, ((content: Buffer) => Buffer) | undefined> = {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
-import type { NameKind } from '../../core/environment/secret-forms.ts'
-import type { SecretsOptions } from '../../core/environment/secrets.ts'
-import type { Syntax } from '../../core/placeholder/syntax.ts'
+import type { NameKind } from '../core/environment/secret-forms.ts'
+import type { SecretsOptions } from '../core/environment/secrets.ts'
+import type { Syntax } from '../core/placeholder/syntax.ts'
 
 /** Raise it when an older filler would misread a plan. Every earlier version must stay readable. */
 export const PLAN_VERSION = 2
@@ -205,3 +205,8 @@ export function* allParts(parts: readonly PlannedPart[]): Generator<Exclude<Plan
 export function keysIn(parts: readonly PlannedPart[]): string[] {
   return [...new Set([...allParts(parts)].flatMap((part) => ('key' in part ? part.key : [])))]
 }
+
+/** The types that a deployment knows without the config file. */
+export const BUILT_IN_TYPES: ReadonlySet<string> = new Set(
+  'string number integer boolean list json url duration object resource'.split(' '),
+)

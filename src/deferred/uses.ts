@@ -1,11 +1,19 @@
-import type { Piece } from '../../core/placeholder/grammar.ts'
-import { isScript, type LanguageName } from '../../core/rewrite/file-types.ts'
+import type { Piece } from '../core/placeholder/grammar.ts'
+import { isScript, type LanguageName } from '../core/rewrite/file-types.ts'
+import type { FileText } from '../core/text/file-text.ts'
+import type { Range } from '../core/text/range.ts'
 import { idOf, MARKER, type UrlPrefix } from './plan.ts'
-import { type Deferral, PURE } from '../../core/rewrite/deferral.ts'
+import { type Deferral, PURE } from '../core/rewrite/deferral.ts'
 import type { Runtime } from './runtime.ts'
 
 /** One way in which a build uses deferred keys. Its id stands in the built files. */
 export type DeferredUse = LookupUse | Marker
+
+/** Where a use is written. Its line is worked out only for a fault. */
+export interface Site {
+  source: FileText
+  range: Range
+}
 
 /** A call in a bundled script. */
 export interface LookupUse {
@@ -58,8 +66,8 @@ export class Uses {
     this.#runtime = runtime
   }
 
-  /** `file` is the path from the root. */
-  deferralFor(file: string, language: LanguageName | undefined, role: Role): Deferral {
+  /** `file` is the path from the root. With `isTraced` its lookups are its own, so that a read tells its place. */
+  deferralFor(file: string, language: LanguageName | undefined, role: Role, isTraced = false): Deferral {
     let count = 0
     // Each marker is unique, so that one which a tool has dropped is missed.
     const marker = (pieces: readonly Piece[], hasSlashes: boolean, type?: string): string => {
@@ -76,14 +84,15 @@ export class Uses {
       marker: role === 'module' ? undefined : (piece, hasSlashes) => marker([piece], hasSlashes),
       // A script outside the chunks has no runtime, so its value stands in a call that no minifier folds.
       lookup: (pieces, type) =>
-        isBundled ? mark + this.#lookup(pieces, type) : `JSON.parse("[${marker(pieces, false, type)}]")[0]`,
+        isBundled
+          ? mark + this.#lookup(pieces, type, isTraced ? [file] : [])
+          : `JSON.parse("[${marker(pieces, false, type)}]")[0]`,
     }
   }
 
   /** The uses whose ids stand in a text. */
   in(text: string): DeferredUse[] {
-    const matches = [...text.matchAll(MARKERS), ...text.matchAll(LOOKUP_IDS)]
-    return matches.flatMap(([, id]) => this.#handedOut.get(id!) ?? [])
+    return usesIn(text, this.#handedOut)
   }
 
   /** Notes the scripts of a resolved file that hold a bare marker, which a minifier would take for its value. */
@@ -95,12 +104,17 @@ export class Uses {
       for (const use of this.in(script)) if (use.kind === 'marker' && !use.type) use.script = script.trim()
   }
 
-  #lookup(pieces: readonly Piece[], type: string): string {
-    const id = idOf([pieces, type])
+  #lookup(pieces: readonly Piece[], type: string, owner: readonly string[]): string {
+    const id = idOf([pieces, type, ...owner])
     const name = `${keysOf(pieces).join(' ')}~${id}`
     this.#handedOut.set(id, { kind: 'lookup', id, pieces, type, name })
     return this.#runtime.call(name)
   }
+}
+
+export function usesIn(text: string, byId: ReadonlyMap<string, DeferredUse>): DeferredUse[] {
+  const matches = [...text.matchAll(MARKERS), ...text.matchAll(LOOKUP_IDS)]
+  return matches.flatMap(([, id]) => byId.get(id!) ?? [])
 }
 
 export function keysOf(pieces: readonly Piece[]): string[] {

@@ -2,10 +2,10 @@ import path from 'node:path'
 import { PLAN_FOLDER, VALUES_SCRIPT } from './plan.ts'
 import type { BuiltFile } from './refusals.ts'
 import type { Runtime } from './runtime.ts'
-import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
-import { nameIn } from '../../files/paths.ts'
-import { writeFile } from '../../files/write-file.ts'
-import { fileOnDisk, type Output, type OutputFile, textOf } from '../../files/output.ts'
+import { kindOf, languageOf } from '../core/rewrite/file-types.ts'
+import { nameIn } from '../files/paths.ts'
+import { writeFile } from '../files/write-file.ts'
+import { fileOnDisk, type Output, type OutputFile, textOf } from '../files/output.ts'
 
 /** Keeps what a bundler has told of its files, since the last plan is made from the disk, which tells none of it. */
 export class KnownFiles {

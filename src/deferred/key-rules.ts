@@ -1,28 +1,28 @@
-import { describeDeclaration } from '../../core/environment/declarations.ts'
-import type { Environment } from '../../core/environment/environment.ts'
-import { processNames, variableName } from '../../core/environment/relaxed-names.ts'
-import { hasSecretForm, type NameKind } from '../../core/environment/secret-forms.ts'
-import type { Part } from '../../core/placeholder/grammar.ts'
-import type { Resolver } from '../../core/placeholder/resolver.ts'
-import { reachable, type Trace } from '../../core/placeholder/trace.ts'
-import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
+import { describeDeclaration } from '../core/environment/declarations.ts'
+import type { Environment } from '../core/environment/environment.ts'
+import { processNames, variableName } from '../core/environment/relaxed-names.ts'
+import { hasSecretForm, type NameKind } from '../core/environment/secret-forms.ts'
+import type { Part } from '../core/placeholder/grammar.ts'
+import type { Resolver } from '../core/placeholder/resolver.ts'
+import { reachable, type Trace } from '../core/placeholder/trace.ts'
+import { type Diagnostic, fault } from '../core/text/diagnostic.ts'
 import { partsOf } from './parts.ts'
 import {
   allParts,
+  BUILT_IN_TYPES,
   type Check,
   checksum,
   type Guard,
   type InlinedKey,
   keysIn,
+  type PlannedPart,
   type Plan,
-  PLAN_FOLDER,
   type PlannedKey,
 } from './plan.ts'
-import { BUILT_IN_TYPES, type Deployment } from './value-texts.ts'
 
-type RuleOptions = Plan['options'] & Pick<Deployment, 'converters'>
+type RuleOptions = Plan['options'] & { converters?: object }
 
-/** What a build's options say of its deferred keys, put so that a filler needs no config file. */
+/** What a build's options say of its deferred keys, put so that a deployment needs no config file. */
 export class KeyRules {
   readonly options: Plan['options']
   readonly #env: Environment
@@ -88,10 +88,10 @@ export class KeyRules {
     return !BUILT_IN_TYPES.has(name) || Object.hasOwn(this.#converters, name)
   }
 
-  /** The entries of `schema` that concern a key in use, and all of `required` that wait for deployment. */
-  checksOf(keys: readonly string[]): Check[] {
+  /** The entries of `schema` and `required` that wait for deployment. With `keys`, `schema` counts only for those. */
+  checksOf(keys?: readonly string[]): Check[] {
     // The schema may spell a key otherwise than the code does.
-    const used = new Set(keys.map(variableName))
+    const used = keys && new Set(keys.map(variableName))
     const required = this.#env.requiredProperties
     const { declarations } = this.#env.catalog
     const ruled = declarations.all.filter(({ type, validator, oneOf }) => type ?? validator ?? oneOf)
@@ -103,7 +103,10 @@ export class KeyRules {
       if (secret && pieces.length > 1) return []
       const parts = partsOf(pieces)
       const needed = keysIn(parts)
-      if (needed.length === 0 || !needed.every((each) => required.has(key) || used.has(variableName(each))))
+      if (
+        needed.length === 0 ||
+        !needed.every((each) => required.has(key) || (used?.has(variableName(each)) ?? true))
+      )
         return []
 
       const needsConfig = validator !== undefined || (type !== undefined && this.isConverter(type))
@@ -122,9 +125,8 @@ export class KeyRules {
     })
   }
 
-  /** A plan may be served. The rewriter keeps other keys' secrets out of it, but a default could be one too. */
-  *secretsIn(plan: Plan): Generator<Diagnostic> {
-    const stored = [...Object.values(plan.values).flat(), ...plan.checks.flatMap(({ parts }) => parts)]
+  /** The rewriter keeps other keys' secrets out of a plan, but a default could be one too. */
+  *secretsIn(stored: readonly PlannedPart[], where: string): Generator<Diagnostic> {
     for (const part of allParts(stored)) {
       const inner = ('key' in part ? part.default : 'parts' in part ? part.parts : []) ?? []
       const text = inner.filter((each) => typeof each === 'string').join('')
@@ -132,14 +134,10 @@ export class KeyRules {
       if (/^(true|false|)$/.test(text) || key === undefined || !this.#kindOf(key)) continue
       const [pieces, { secret }] = this.#resolver.trace(() => this.#resolver.piecesOf(key))
       if (!(secret && pieces?.[0]?.deferred?.fallback) && !hasSecretForm(text)) continue
-      yield fault(
-        'secret',
-        `a secret would be stored with "${key}" in ${PLAN_FOLDER}/plan.json, which may be served`,
-        {
-          key,
-          hint: `Defer the whole value, give it no default, and set it at deployment. If it is safe to publish, add "${key}" to secrets.allow.`,
-        },
-      )
+      yield fault('secret', `a secret would be stored with "${key}" in ${where}`, {
+        key,
+        hint: `Defer the whole value, give it no default, and set it at deployment. If it is safe to publish, add "${key}" to secrets.allow.`,
+      })
     }
   }
 

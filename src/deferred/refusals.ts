@@ -1,7 +1,5 @@
-import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
-import { MARKER } from './plan.ts'
+import { kindOf, languageOf } from '../core/rewrite/file-types.ts'
 import type { Runtime } from './runtime.ts'
-import { digestsOf } from './template.ts'
 import type { DeferredUse } from './uses.ts'
 
 /** A text file of the output. */
@@ -36,8 +34,6 @@ const MODULE_SYNTAX = /(?:^|[;}])\s*(?:import\s*(?:["']|[\w${*][^;()]{0,2000}?\b
 const REGISTERS_MODULE = /serviceWorker\??\.register\([^;]{0,300}?type["']?:\s*["'`]module/
 const WORKLET = /(?<![\w$.])registerPaint\(["'`]|extends AudioWorkletProcessor\b/
 const IN_WORKLET = 'a worklet cannot load values\nSend it the value in a message, or in its options.'
-const INLINE_BLOCK =
-  /<(script|style)\b(?![^>]*json)[^>]*>([^]*?)<\/\1|\s(style|on\w+)=("[^"]*"|'[^']*'|[^\s>]*)/gi
 
 export const isPage = ({ path }: BuiltFile): boolean => kindOf(languageOf(path)) === 'page'
 
@@ -90,30 +86,8 @@ export function* refuseMethodCalls(
 export const INLINE_WORKER: string =
   'an inline worker has no URL from which to find its values\nGive the worker a file of its own, or send it the value in a message.'
 
-/** A block that a Content-Security-Policy allows by its hash must not change. */
-export function* refuseHashedBlocks(
-  page: BuiltFile,
-  files: readonly BuiltFile[],
-  usesIn: (text: string) => DeferredUse[],
-): Generator<Refusal> {
-  const policies = [page, ...files.filter(({ path }) => path === '_headers' || path === '.htaccess')]
-  for (const [, element, body, attribute, value] of page.text.matchAll(INLINE_BLOCK)) {
-    const block = body ?? value!
-    if (!block.includes(MARKER.prefix)) continue
-    const kind = (element ?? attribute!).toLowerCase() === 'style' ? 'style' : 'script'
-    const directive = new RegExp(`(${kind}|default)-src[^"\\n]*?sha(256|384|512)-`, 'g')
-    const listsHashes = ({ text }: BuiltFile): boolean =>
-      (text.replace(/&\S{3,5};/g, "'").match(/[^;]+/g) ?? []).some((part) => part.search(directive) >= 0)
-    const digests = digestsOf(block)
-    const isNamed = ({ text }: BuiltFile): boolean => digests.some((digest) => text.includes(digest))
-    if (!policies.some(listsHashes) && !files.some(isNamed)) continue
-    const reason = `a Content-Security-Policy allows the inline ${kind}s of ${page.path} by their hashes, which a value would change\nMove this ${kind} to a file in the public folder.`
-    yield { file: page, uses: usesIn(block), reason }
-  }
-}
-
 /** The chunk, and those that it names. */
-function withImports(entry: BuiltFile, chunks: readonly BuiltFile[]): Set<BuiltFile> {
+export function withImports(entry: BuiltFile, chunks: readonly BuiltFile[]): Set<BuiltFile> {
   const found = new Set([entry])
   for (const { text } of found)
     for (const chunk of chunks) if (text.includes(`/${chunk.path.split('/').at(-1)}`)) found.add(chunk)

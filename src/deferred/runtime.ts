@@ -1,8 +1,16 @@
-import { type Range, rangeOf } from '../../core/text/range.ts'
+import { type Range, rangeOf } from '../core/text/range.ts'
 import { VALUES_SCRIPT } from './plan.ts'
+import { blockStartOf } from './values-script.ts'
 
 const PRERENDERED =
   '" is deferred, and was read while a page was prerendered\nRead it only in the browser, in a function that runs after the page has loaded.'
+
+export interface RuntimeFacts {
+  isServer?: boolean
+  onlyPrerenders?: boolean
+  /** Where a framework's server answers with the values. */
+  valuesUrl?: string
+}
 
 /** What an app's scripts, its pages and its line in `placeholders.js` agree on. */
 export class Runtime {
@@ -10,17 +18,19 @@ export class Runtime {
   readonly name: string
   /** The global that holds the table of values once it is read. */
   readonly #table: string
-  /** How the block of values starts in a page. A browser makes a global of its id. */
   readonly blockStart: string
   readonly #receivers: RegExp
-  readonly #onlyPrerenders: boolean
+  /** Rollup tells this only by what the modules import, so it may be set once they are built. */
+  isServer: boolean
+  readonly #facts: RuntimeFacts
 
-  constructor(appId: string, onlyPrerenders = false) {
-    this.#onlyPrerenders = onlyPrerenders
+  constructor(appId: string, facts: RuntimeFacts = {}) {
+    this.#facts = facts
+    this.isServer = facts.isServer ?? false
     this.name = `__ph_${appId}`
     this.#table = `${this.name}_`
     this.#receivers = new RegExp(`Object(?:\\$\\d+)?\\(0\\)\\s*\\.(?=${this.name}\\b)`, 'g')
-    this.blockStart = `<script type="application/json" id="${this.#table}1">`
+    this.blockStart = blockStartOf(this.name)
   }
 
   /**
@@ -49,8 +59,11 @@ export class Runtime {
    * `modules` that entries in several folders share goes by its own URL instead.
    */
   code(fileName: string, modules: readonly ModuleChunk[] = []): string {
-    if (this.#onlyPrerenders)
+    const { onlyPrerenders, valuesUrl } = this.#facts
+    if (onlyPrerenders)
       return `\nfunction ${this.name}(k){throw Error('unsupported: "'+k.split("~")[0]+${JSON.stringify(PRERENDERED)})}\n`
+    if (this.isServer) return this.#serverCode()
+    if (valuesUrl) return this.#servedCode(valuesUrl)
     const url = '../'.repeat(depthOf(fileName)) + VALUES_SCRIPT
     const u = isShared(fileName, modules) ? `import.meta.url+"/../${url}"` : `"${url}"`
     return [
@@ -62,17 +75,45 @@ export class Runtime {
     ].join('')
   }
 
-  /** A finished chunk with the runtime. The comment that names a source map stays its last line. */
+  /** The statement that starts a program, unless it was filled and has loaded `placeholders.js`. */
+  get start(): string {
+    return `globalThis.${this.#table}||__ph_server();`
+  }
+
+  /** `__ph_server` comes into the chunk with the plan, once the whole output is known. */
+  #serverCode(): string {
+    return [
+      `\nfunction ${this.name}(k){var g=globalThis,x=g["${this.#table}"];x=x?x[k]:__ph_server().read(k);`,
+      'return x.map?g.JSON.parse("["+x+"]")[0]:x}\n',
+    ].join('')
+  }
+
+  /** A page that was prerendered has no block, and asks the server as a worker does. So only a service worker asks early. */
+  #servedCode(valuesUrl: string): string {
+    return [
+      `\nfunction ${this.name}(k){var g=globalThis,p=g.JSON.parse,n="${this.#table}",u=${JSON.stringify(valuesUrl)},x=g.XMLHttpRequest;`,
+      'try{try{g[n]=g[n]||p(g[n+1].text)}catch(e){x?k&&',
+      `((x=new x).open("GET",u,!1),x.send(),g[n]=p(x.response.match(n+'",\\n(.*)')[1]))`,
+      ':importScripts(u)}return(x=g[n][k]).map?p("["+x+"]")[0]:x}',
+      `catch(e){if(k)throw Error("No value for "+k.split("~")[0]+" in the page, or from "+u)}}${this.name}();\n`,
+    ].join('')
+  }
+
+  /** A finished chunk or module with the runtime. */
   addTo(chunk: string, fileName: string, modules?: readonly ModuleChunk[]): string {
-    const code = this.withoutReceivers(chunk)
-    const comment = code.lastIndexOf('//# sourceMappingURL=')
-    const end = comment >= 0 && /^\S+ \S+\s*$/.test(code.slice(comment)) ? comment : code.length
-    return code.slice(0, end) + this.code(fileName, modules) + code.slice(end)
+    return appendCode(this.withoutReceivers(chunk), this.code(fileName, modules))
   }
 
   withoutReceivers(code: string): string {
     return code.replace(this.#receivers, (receiver) => ' '.repeat(receiver.length))
   }
+}
+
+/** The comment that names a source map stays the last line. */
+export function appendCode(code: string, added: string): string {
+  const comment = code.lastIndexOf('//# sourceMappingURL=')
+  const end = comment >= 0 && /^\S+ \S+\s*$/.test(code.slice(comment)) ? comment : code.length
+  return code.slice(0, end) + added + code.slice(end)
 }
 
 /** A chunk of ES modules, as its bundler describes it. */
@@ -93,27 +134,4 @@ function isShared(fileName: string, chunks: readonly ModuleChunk[]): boolean {
 
 function depthOf(fileName: string): number {
   return fileName.replace(/^\.?\/|\?.*/g, '').split('/').length - 1
-}
-
-/** What the build emits, so that tools which list the output see the file. Every lookup then throws. */
-export const UNFILLED_SCRIPT = '// Run "placeholders fill" or _placeholders/fill.sh to put the values here.\n'
-
-/** What every filled `placeholders.js` holds, of any release. By it a fill knows a folder that an earlier one has made. */
-export const FILLED_SIGN = 'function define(name, values) {'
-
-/**
- * The filled `placeholders.js`, for the apps with these lookup functions. It runs as a classic script, as a
- * module, and in Node. A worker reads the line after its app's name as JSON.
- */
-export function valuesScript(apps: ReadonlyArray<[lookup: string, table: string]>): string {
-  const statements = apps.map(([name, table]) => `define("${name}_",\n${table}\n);\n`).join('')
-  return `(function () {
-${FILLED_SIGN}
-  var block = globalThis[name + 1], known = globalThis[name] || (block && JSON.parse(block.text));
-  if (known && JSON.stringify(known) !== JSON.stringify(values))
-    throw Error("Two apps with deferred keys have the id " + name + ". Give each its own name in package.json.");
-  globalThis[name] = values;
-}
-${statements}})();
-`
 }

@@ -1,0 +1,225 @@
+import path from 'node:path'
+import { cannotDefer, type Deferral } from '../core/rewrite/deferral.ts'
+import { type FileKind, kindOf, languageOf } from '../core/rewrite/file-types.ts'
+import { type Diagnostic, type ErrorCode, fault } from '../core/text/diagnostic.ts'
+import { byStart } from '../core/text/range.ts'
+import { type Output, readText } from '../files/output.ts'
+import { nameIn } from '../files/paths.ts'
+import type { FileFacts, Project, Ready, ResolvedFile } from '../workspace/project.ts'
+import type { Report } from '../workspace/report.ts'
+import type { App, Delivery } from './delivery.ts'
+import { KeyRules } from './key-rules.ts'
+import { builtFiles, KnownFiles } from './known-files.ts'
+import { idOf, type UrlPrefix, VALUES_SCRIPT } from './plan.ts'
+import { INLINE_WORKER, type Refusal } from './refusals.ts'
+import { Runtime } from './runtime.ts'
+import { keysOf, type Role, type Site, type DeferredUse, Uses, usesIn } from './uses.ts'
+import { UNFILLED_SCRIPT } from './values-script.ts'
+
+const SERVED_AS_IT_IS =
+  'the server sends this file as it was built\nMove the placeholder to a component or a script, or answer with this text from a route.'
+
+/** The deferred keys of one run: what stands for them in its files, and where. Its deliveries do the rest. */
+export class DeferredKeys {
+  readonly project: Project
+  readonly report: Report
+  readonly app: App
+  /** The code that a chunk needs if it looks a value up. */
+  readonly runtime: Runtime
+  readonly rules: KeyRules
+  /** It stays the same when the list of deferred keys changes, so a new build replaces the old one's plan. */
+  readonly buildId: string
+  readonly isDeployed: boolean
+  /** What a bundler emits at once, so that plugins which precache the output see it. Absent if nothing is filled. */
+  readonly unfilled?: { name: string; text: string }
+  readonly deliveries: readonly Delivery[]
+  /** The uses that stand in a resolved file, by their ids. */
+  readonly uses: Map<string, DeferredUse> = new Map()
+  /** The ids of those that stand in a worker's code. */
+  readonly workerUses: Set<string> = new Set()
+  readonly #ready: Ready
+  readonly #handedOut: Uses
+  readonly #sites = new Map<string, Site[]>()
+  readonly #known: KnownFiles
+
+  constructor(
+    project: Project,
+    ready: Ready,
+    report: Report,
+    app: App,
+    deliveriesOf: (keys: DeferredKeys) => Delivery[],
+  ) {
+    const { syntax, options, publicPrefixes, facts } = project.settings
+    const { converters, secrets, deferred } = options
+    const valuesUrl = facts.server?.valuesUrl
+    this.project = project
+    this.report = report
+    this.app = app
+    this.#ready = ready
+    this.isDeployed = !app.refusal && !app.onlyPrerenders
+    if (this.isDeployed && !facts.server) this.unfilled = { name: VALUES_SCRIPT, text: UNFILLED_SCRIPT }
+    // All the runs of a framework's app share one name, in whichever process they are.
+    this.buildId = idOf(identityOf(project, ready, facts.server ? undefined : app.identity))
+    // The runtime's text counts, as not every bundler hashes what a plugin adds to a chunk.
+    const appId = idOf([this.buildId, deferred, new Runtime('', { valuesUrl }).code('')], 6)
+    this.runtime = new Runtime(appId, { ...app, valuesUrl })
+    this.rules = new KeyRules(ready.env, ready.resolver, { syntax, secrets, publicPrefixes, converters })
+    this.#handedOut = new Uses(this.runtime)
+    this.#known = new KnownFiles(this.runtime)
+    this.deliveries = deliveriesOf(this)
+  }
+
+  /** Nothing, if the file can never change and runs no code. */
+  deferralFor(file: string, facts: FileFacts): Deferral | undefined {
+    const language = facts.language ?? languageOf(file)
+    const role = roleOf(kindOf(language), facts)
+    const { refusal } = this.app
+    if (refusal)
+      return { isBundled: true, marker: () => cannotDefer(refusal), lookup: () => cannotDefer(refusal) }
+    if (!role) return undefined
+    const {
+      root,
+      facts: { server },
+    } = this.project.settings
+    const isTraced = server && (facts.audience ?? 'browser') !== 'browser'
+    const deferral = this.#handedOut.deferralFor(nameIn(root, file), language, role, isTraced)
+    return {
+      ...deferral,
+      marker: server && deferral.marker ? () => cannotDefer(SERVED_AS_IT_IS) : deferral.marker,
+      lookup: (pieces, type) => {
+        if (type !== 'css-value') this.#ready.env.conversionService.checkType?.(type.replace(/\?$/, ''))
+        if (server && !deferral.isBundled) cannotDefer(SERVED_AS_IT_IS)
+        return deferral.lookup(pieces, type)
+      },
+    }
+  }
+
+  /** Notes where each use of a resolved file stands. */
+  add(file: string, { source, text, edits, uses }: ResolvedFile): void {
+    this.rules.note(uses)
+    const waiting = uses.filter((use) => use.deferred)
+    if (waiting.length === 0) return
+    this.#handedOut.noteScripts(text, languageOf(file))
+    // Both are in the order of the file, once sorted.
+    const ranges = waiting.toSorted(byStart)
+    let at = 0
+    for (const edit of edits.toSorted(byStart)) {
+      while (at < ranges.length && ranges[at]!.end <= edit.start) at++
+      for (const use of this.#handedOut.in(edit.text)) {
+        this.uses.set(use.id, use)
+        if (!this.#sites.has(use.id)) this.#sites.set(use.id, [])
+        this.#sites.get(use.id)!.push({ source, range: ranges[at] ?? edit })
+      }
+    }
+  }
+
+  /** Says what goes before the URL that starts with the first use in a text, if its value names a public file. */
+  prefixUrl(text: string, urlPrefix: UrlPrefix): void {
+    const [first] = this.#handedOut.in(text)
+    if (first?.kind === 'marker') first.urlPrefix = urlPrefix
+  }
+
+  /** Takes over the uses of a run whose output is a part of this one's. */
+  addAll(inner: DeferredKeys): void {
+    this.rules.noteAll(inner.rules)
+    for (const [id, use] of inner.uses) {
+      if (inner.app.isWorker) this.workerUses.add(id)
+      if (this.uses.has(id)) continue
+      this.uses.set(id, use)
+      this.#sites.set(id, inner.#sites.get(id)!)
+    }
+  }
+
+  /** Whether a text holds a marker or a lookup. */
+  isIn(text: string): boolean {
+    return this.#handedOut.in(text).length > 0
+  }
+
+  /** For a file of the user's that has the name of ours. */
+  refuseOwnScript(file: string): void {
+    this.fail(file, 'the values of deferred keys go to a file of this name\nRename yours.')
+  }
+
+  refuseInlineWorker(code: string): void {
+    this.refuse(code, INLINE_WORKER)
+  }
+
+  /** Fails each use whose id stands in a text. `reason` is as `cannotDefer` wants it. */
+  refuse(text: string, reason: string): void {
+    this.report.add(this.faultsIn(text, reason))
+  }
+
+  /** The same, for another run to report. */
+  faultsIn(text: string, reason: string): Diagnostic[] {
+    return [...this.uses.values()].flatMap((use) =>
+      text.includes(use.id) ? this.#faultsOf(use, reason) : [],
+    )
+  }
+
+  refuseAll(refusals: Iterable<Refusal>): void {
+    for (const { file, uses, reason, code } of refusals) {
+      if (uses.length === 0 && file) this.fail(file.path, `this build has a deferred key, and ${reason}`)
+      for (const use of uses) this.report.add(this.#faultsOf(use, reason, code))
+    }
+  }
+
+  /** `reason` has its cure on a line of its own. */
+  fail(file: string, reason: string): void {
+    const [message, hint] = reason.split('\n')
+    this.report.add(fault('unsupported', message!, { hint, location: { file } }))
+  }
+
+  /** The uses in a source file or in a built one, each with its places. */
+  usesOf(file: string): Array<[DeferredUse, Site]> {
+    const name = nameIn(this.project.settings.root, file)
+    const placed = (use: DeferredUse): Array<[DeferredUse, Site]> =>
+      this.#sites.get(use.id)!.map((site) => [use, site])
+    const own = [...this.uses.values()].flatMap(placed).filter(([, site]) => site.source.name === name)
+    return own.length > 0 ? own : usesIn(readText(file) ?? '', this.uses).flatMap(placed)
+  }
+
+  /** An adapter calls this before its bundler writes, and again once every plugin has written. */
+  async finish(given: Output): Promise<void> {
+    if (!this.isDeployed || this.report.hasFaults) return
+    if (!given.isWritten) this.#known.add(given)
+    const output = given.isWritten ? this.#known.onDisk(given, given.builtIn ?? given.folder) : given
+    const files = builtFiles(output)
+    for (const delivery of this.deliveries) await delivery.finish(output, files)
+  }
+
+  /** For an adapter that knows when every side of an app is built. */
+  end(): void {
+    for (const delivery of this.deliveries) delivery.end?.()
+  }
+
+  #faultsOf({ id, pieces }: DeferredUse, reason: string, code: ErrorCode = 'unsupported'): Diagnostic[] {
+    const [problem, hint] = reason.split('\n')
+    const [key] = keysOf(pieces)
+    const message = `cannot write the value of "${key}" here: it is deferred, and ${problem}`
+    return this.#sites
+      .get(id)!
+      .map(({ source, range }) => fault(code, message, { ...source.at(range), hint, key }))
+  }
+}
+
+function roleOf(
+  kind: FileKind | undefined,
+  { isEmitted, isHashed, isString, isParsedLater }: FileFacts,
+): Role | undefined {
+  if (isHashed || isString) return undefined
+  // A page that is both written out and parsed is an entry, as in Vite. Any other that is not copied is a template.
+  if (kind === 'page' && !isEmitted) return 'minified page'
+  if (kind === 'page' && isParsedLater) return 'bundled page'
+  if (isEmitted) return 'copy'
+  return kind === 'script' || kind === 'component' ? 'module' : undefined
+}
+
+/** It holds no path of this machine, so that a build gives the same bytes anywhere. */
+function identityOf({ settings: { root } }: Project, { env }: Ready, facts: unknown): unknown {
+  const builtIns = env.catalog.lookup.writtenIn('built-ins', 'package.name')
+  const manifest = path.resolve(root, builtIns?.location?.file ?? 'package.json')
+  // A base ends in a slash, and the path of an entry does not.
+  const portable = (_: string, value: unknown): unknown =>
+    typeof value === 'string' && path.isAbsolute(value) && !value.endsWith('/') ? nameIn(root, value) : value
+  return [builtIns?.value, nameIn(path.dirname(manifest), root), JSON.stringify(facts, portable)]
+}

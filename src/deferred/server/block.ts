@@ -1,0 +1,67 @@
+// Finds where the block of values goes in a page that arrives in pieces. A server bundles this file.
+
+const TAG_END = String.raw`(?=[\s/>])(?:[^>"']|"[^"]*"|'[^']*')*>`
+/** A byte order mark too, as text or as three bytes. */
+const BLANK = String.raw`[\s\xef\xbb\xbf]|<!--[^]*?-->`
+const PAGE_START = new RegExp(String.raw`^(?:${BLANK})*<(?:!doctype|html|head)[\s>]`, 'i')
+const IN_HEAD = new RegExp(
+  String.raw`(?:${BLANK}|<(?:!doctype|html|head|meta|link|base)${TAG_END}` +
+    String.raw`|<(title|style|script|noscript|template)${TAG_END}[^]*?</\1\s*>)`,
+  'iy',
+)
+/** What may yet become one of the above. */
+const UNFINISHED =
+  /^(?:$|<[!\w-]*$|<!--|<(?:!doctype|html|head|meta|link|base|title|style|script|noscript|template)[\s/>])/i
+
+/**
+ * The end of the head, where no framework minds a further element when it hydrates. A page without a head takes the
+ * block before its first script. It is -1 for a fragment, and nothing if more of the page is needed.
+ */
+export function blockOffsetIn(start: string): number | undefined {
+  let [offset, hasHead] = [0, false]
+  for (let match; (IN_HEAD.lastIndex = offset), (match = IN_HEAD.exec(start)); offset = IN_HEAD.lastIndex) {
+    hasHead ||= /^<head/i.test(match[0])
+    if (!hasHead && /^<script/i.test(match[0])) return PAGE_START.test(start) ? offset : -1
+  }
+  if (UNFINISHED.test(start.slice(offset))) return undefined
+  return PAGE_START.test(start) ? offset : -1
+}
+
+/** The same stream, with the block. It holds back only the head. */
+export function withBlock(body: ReadableStream<Uint8Array>, block: string): ReadableStream<Uint8Array> {
+  const reader = body.getReader()
+  async function sendHead(controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> {
+    const held: Uint8Array[] = []
+    let [start, offset]: [string, number | undefined] = ['', undefined]
+    while (offset === undefined) {
+      const { value } = await reader.read()
+      if (!value) break
+      held.push(value)
+      // One character for each byte, so that offsets agree in any encoding.
+      for (let at = 0; offset === undefined && at < value.length; at += STEP)
+        offset = blockOffsetIn(
+          (start += Reflect.apply(String.fromCharCode, null, value.subarray(at, at + STEP))),
+        )
+    }
+    let left = offset ?? -1
+    for (const bytes of held) {
+      const isHere = left >= 0 && left < bytes.length
+      const parts = isHere
+        ? [bytes.subarray(0, left), new TextEncoder().encode(block), bytes.subarray(left)]
+        : [bytes]
+      for (const part of parts) controller.enqueue(part)
+      left -= bytes.length
+    }
+  }
+  return new ReadableStream({
+    start: sendHead,
+    async pull(controller) {
+      const { value } = await reader.read()
+      if (value) controller.enqueue(value)
+      else controller.close()
+    },
+    cancel: (reason) => reader.cancel(reason),
+  })
+}
+
+const STEP = 4096

@@ -1,0 +1,35 @@
+// Frameworks run server code while they build, when no deferred key has a value. That code may parse what it reads.
+import type { PlannedPart } from '../plan.ts'
+import type { PlannedLookup, ServerPlan, TableEntry } from './plan.ts'
+import { entryOf } from './values.ts'
+
+/** Any text will do for a string, and this one also passes `new URL()`. */
+const TEXT = 'https://deferred.invalid'
+const BY_TYPE: Record<string, string> = {
+  number: '1',
+  integer: '1',
+  boolean: 'false',
+  json: '{}',
+  object: '{}',
+  duration: '1s',
+  'css-value': 'initial',
+}
+
+export function standInFor({ parts, type }: PlannedLookup, { checks }: ServerPlan): TableEntry {
+  function textOf(part: PlannedPart): string {
+    if (typeof part === 'string') return part
+    if (!('key' in part)) return ''
+    const check = checks.find(({ key }) => key === part.key)
+    const guess = /port$/i.test(part.key) ? '1' : TEXT
+    return part.default?.map(textOf).join('') || (check?.oneOf?.[0] ?? ofType(check?.type) ?? guess)
+  }
+  try {
+    return entryOf(parts.map(textOf).join(''), type)
+  } catch {
+    return entryOf(ofType(type) ?? TEXT, type)
+  }
+}
+
+function ofType(type = ''): string | undefined {
+  return BY_TYPE[type.replace(/\?$/, '')]
+}
