@@ -141,11 +141,14 @@ export class Lookup {
     return found.filter(({ array }) => !array || (array.hasText && array.length === 0))
   }
 
-  /** In `port: $<PORT:3000>`, the reference means another definition than the one that it stands in. */
-  #isMadeFrom({ key: name, value, interpolated }: Property, key: string): boolean {
+  /**
+   * In `port: $<PORT:3000>`, the reference means another definition than the one that it stands in. But
+   * `LOOP=$<loop>` is a cycle, as that is how a variable is usually named.
+   */
+  #isMadeFrom({ key: name, value, interpolated, format }: Property, key: string): boolean {
     if (name === key || typeof value !== 'string' || !value.includes(key)) return false
-    const starts = [escapeRegExp(this.#syntax.prefix), ...(interpolated ? ['\\$\\{?'] : [])]
-    return new RegExp(`(?:${starts.join('|')})${escapeRegExp(key)}(?![\\w.[])`).test(value)
+    const starts = [format !== 'dotenv' && escapeRegExp(this.#syntax.prefix), interpolated && '\\$\\{?']
+    return starts.some((start) => start && new RegExp(`${start}${escapeRegExp(key)}(?![\\w.[])`).test(value))
   }
 
   /** A list that no source writes as text still reads whole, if its items are text. */
