@@ -1,9 +1,8 @@
-import fs from 'node:fs'
 import path from 'node:path'
 import { PlaceholderError } from '../core/text/error.ts'
 import type { Run } from './run.ts'
 import { writeFile } from '../files/write-file.ts'
-import { readIfPresent } from '../files/content.ts'
+import { statOf } from '../files/files.ts'
 import { COPIES_FOLDER } from '../files/own-names.ts'
 import { nameIn, slash, withoutQuery } from '../files/paths.ts'
 import { applyEdits, type Edit } from '../core/text/range.ts'
@@ -86,7 +85,7 @@ export class ResolvedCopies {
     const reached = new Set([...Array.from(ids, withoutQuery), ...this.#read])
     for (const file of reached) {
       const language = languageOf(file)
-      const text = this.#run.project.settings.files.isDependency(file) && readIfPresent(file)?.toString()
+      const text = this.#run.project.settings.files.isDependency(file) && this.#run.project.textOf(file).text
       if (!text || !language) continue
       for (const { target } of await this.#link(await findReferences(text, language), file))
         if (target) reached.add(target)
@@ -124,8 +123,8 @@ export class ResolvedCopies {
     const { files } = this.#run.project.settings
     const language = languageOf(file)
     const isWalked = isImported && isStylesheet(language) && !files.isDependency(file)
-    const content = isWalked || files.includes(file) ? readIfPresent(file) : undefined
-    if (!content) return undefined
+    if (!isWalked && !files.includes(file)) return undefined
+    const content = this.#run.project.read(file)
     const resolved = await this.#run.resolve(file, { content, isEmitted: true, isHashed: true })
     if (!resolved && !isWalked) return undefined
     const text = resolved?.text ?? content.toString()
@@ -150,13 +149,14 @@ export class ResolvedCopies {
     const folder = path.dirname(file) === root ? 'root' : path.basename(path.dirname(file))
     const copy = path.join(this.#folder, hash, folder, path.basename(file))
     this.#host.originals?.set(slash(copy), file)
-    if (fs.existsSync(copy)) return copy
+    if (statOf(copy)) return copy
     try {
       writeFile(copy, text)
       return copy
     } catch {
-      const message = `${nameIn(root, file)} needs a resolved copy in ${nameIn(root, this.#folder)}, which cannot be written\nMake that folder writable, or give the bundler another cache folder.`
-      throw new PlaceholderError('unsupported', message)
+      const message = `${nameIn(root, file)} needs a resolved copy in ${nameIn(root, this.#folder)}, which cannot be written`
+      const hint = 'Make that folder writable, or give the bundler another cache folder.'
+      throw new PlaceholderError('unsupported', message, { hint })
     }
   }
 }

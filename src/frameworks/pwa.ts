@@ -4,10 +4,8 @@ import { NAME } from '../build/session.ts'
 import { amendResponse, pathOf } from '../bundlers/vite/dev-files.ts'
 import type { ViteFramework, Target } from '../bundlers/vite/setup.ts'
 import { fault } from '../core/text/diagnostic.ts'
-import { readIfPresent } from '../files/content.ts'
-import { FileText } from '../core/text/file-text.ts'
-import { asText } from '../files/output.ts'
-import { nameIn, slash } from '../files/paths.ts'
+import { statOf } from '../files/files.ts'
+import { slash } from '../files/paths.ts'
 import type { Run } from '../build/run.ts'
 import { rangeOf } from '../core/text/range.ts'
 import { scanScript } from '../core/rewrite/script/scan.ts'
@@ -32,8 +30,7 @@ export function pwa(config: ResolvedConfig): ViteFramework {
     configureServer(server, setup) {
       server.middlewares.use((request, response, next) => {
         const name = pathOf(request)
-        const isOwn =
-          api.webManifestData()?.href === name && !readIfPresent(path.join(config.publicDir, name))
+        const isOwn = api.webManifestData()?.href === name && !statOf(path.join(config.publicDir, name))
         if (isOwn) amendResponse(request, response, setup, () => path.join(config.root, path.basename(name)))
         next()
       })
@@ -55,7 +52,7 @@ function buildPlugin(target: Target, api: PwaApi, isManifest: (name: string) => 
           if (asset.type !== 'asset' || !isManifest(name)) continue
           const facts = { isEmitted: true, language: 'json' } as const
           const resolved = await target.inRun(this, (run) =>
-            run.resolve(path.join(root, name), { ...facts, content: asText(asset.source) ?? '' }),
+            run.resolve(path.join(root, name), { ...facts, content: Buffer.from(asset.source) }),
           )
           if (resolved) manifests.set(name, (asset.source = resolved.text))
         }
@@ -120,7 +117,7 @@ const COMPUTED_PATH =
 
 /** Vite follows such a path by itself, from the copy's folder, and finds nothing. */
 function refuseComputedPaths({ project, report }: Run, file: string): void {
-  const source = new FileText(nameIn(project.settings.root, file), readIfPresent(file)?.toString() ?? '')
+  const source = project.textOf(file)
   const { marks } = scanScript(source.text)
   const found = [...source.text.matchAll(COMPUTED_PATH)].find(
     ({ index }) => !marks.some(({ start, end }) => start <= index && index < end),

@@ -4,7 +4,6 @@ import type { Compilation, Compiler } from 'webpack'
 import { NAME, Session } from '../build/session.ts'
 import { resolveAsset } from '../bundlers/webpack/assets.ts'
 import { attachToRspack } from '../bundlers/webpack/rspack.ts'
-import { readIfPresent } from '../files/content.ts'
 import { statOf } from '../files/files.ts'
 import { isCommand } from '../hosts/copiers.ts'
 import { RSBUILD } from '../hosts/rsbuild.ts'
@@ -151,9 +150,15 @@ class PublicAssets {
       compilation[statOf(folder) ? 'contextDependencies' : 'missingDependencies'].add(folder)
       for (const file of filesIn(folder)) files.set(nameIn(folder, file), file)
     }
+    // The dev server would go on sending the asset of a file that is gone.
+    const { outputFileSystem: written, outputPath } = compilation.compiler
+    for (const name of this.#emitted) {
+      if (files.has(name) || !this.#emitted.delete(name)) continue
+      await new Promise((done) => written!.unlink!(path.join(outputPath, name), done))
+    }
     for (const [name, file] of files) {
       const isOurs = run.project.settings.files.includes(file) && this.#isPublished(name)
-      const content = isOurs && !compilation.getAsset(name) && readIfPresent(file)
+      const content = isOurs && !compilation.getAsset(name) && run.project.read(file)
       if (!content || !(this.#emitted.has(name) || run.project.concerns(file, content))) continue
       this.#emitted.add(name)
       compilation.emitAsset(name, new RawSource(content), { copied: true, sourceFilename: file })

@@ -6,8 +6,6 @@ import { NAME } from '../build/session.ts'
 import { amendResponse, pathOf } from '../bundlers/vite/dev-files.ts'
 import type { ViteFramework } from '../bundlers/vite/setup.ts'
 import { originalsOf, resolveWrittenCopies } from '../build/written-copies.ts'
-import { readIfPresent } from '../files/content.ts'
-import { statOf } from '../files/files.ts'
 import type { Run } from '../build/run.ts'
 import { filesIn } from '../files/walk.ts'
 
@@ -36,7 +34,8 @@ export function storybook({ root, build }: ResolvedConfig): ViteFramework {
     ],
     browserFolders: [outDir],
     async beforeCheck(run) {
-      await untilUnchanged(outDir)
+      // Storybook copies `staticDirs` while Vite builds. It is done once no call to the file system is open.
+      while (process.getActiveResourcesInfo().some((kind) => /^(FS|Close)Req/.test(kind))) await setTimeout(5)
       await resolveWrittenCopies(run, outDir)
     },
     configureServer({ config }, setup) {
@@ -64,19 +63,11 @@ async function withSnippetsResolved(run: Run, html: string, root: string): Promi
     if (!/^preview-(head|body)\.html$/.test(path.basename(file))) continue
     // Storybook fills in variables of its own, so the text is found part by part.
     const parts = (text: string): string[] => text.split(/%(?:STORYBOOK_\w+|NODE_ENV)%/)
-    const original = readIfPresent(file)?.toString() ?? ''
+    const original = run.project.textOf(file).text
     if (!parts(original).every((part) => html.includes(part))) continue
-    const resolved = parts(
-      (await run.resolve(file, { content: original, isEmitted: true }))?.text ?? original,
-    )
+    const resolved = parts((await run.resolve(file, { isEmitted: true }))?.text ?? original)
     for (const [index, part] of parts(original).entries())
       html = html.replace(part, () => resolved[index] ?? part)
   }
   return html
-}
-
-/** Storybook copies `staticDirs` while Vite builds, and gives no sign when it is done. */
-async function untilUnchanged(folder: string): Promise<void> {
-  const state = (): string => Array.from(filesIn(folder), (file) => `${file} ${statOf(file)?.size}`).join()
-  for (let last = ''; last !== (last = state());) await setTimeout(100)
 }

@@ -28,9 +28,7 @@ export const unplugin: UnpluginInstance<Options | undefined, false> = createUnpl
   (options, { framework }) => {
     const adapter = ADAPTERS[framework]
     if (adapter) return { name: NAME, ...adapter(options) }
-    throw new PlaceholderError(
-      'unsupported',
-      `${framework} is not supported. Use one of: ${Object.keys(ADAPTERS).join(', ')}.`,
-    )
+    const hint = `Use one of: ${Object.keys(ADAPTERS).join(', ')}.`
+    throw new PlaceholderError('unsupported', `${framework} is not supported`, { hint })
   },
 )

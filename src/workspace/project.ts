@@ -19,7 +19,9 @@ import type { Settings } from './settings.ts'
 
 /** What an adapter knows of a file. */
 export interface FileFacts
-  extends Omit<Destination, 'audience'>, Pick<Rules, 'isParsedLater' | 'reserved' | 'deferral'> {
+  extends
+    Omit<Destination, 'audience'>,
+    Pick<Rules, 'isParsedLater' | 'setsSecretsApart' | 'reserved' | 'deferral'> {
   /** Default: what the file holds. */
   content?: Content
   /** Who gets the bundle that holds it. Default: `browser`. */
@@ -139,6 +141,7 @@ export class Project {
       secrets,
       secretCure: host.secretCure,
       isParsedLater: facts.isParsedLater,
+      setsSecretsApart: facts.setsSecretsApart,
       reserved: facts.reserved,
       deferral: facts.deferral,
     })

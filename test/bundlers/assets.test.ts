@@ -43,15 +43,14 @@ function siteJob(bundler: Bundler, dir: string): Job {
     { resourceQuery: /raw/, type: 'asset/source' },
   ]
   const pages = fs.readdirSync(dir).filter((name) => name.endsWith('.html'))
+  // Rspack takes a missing path with brackets for a glob, and would walk through the link to this whole package.
+  const patterns = [{ from: 'public' }, { from: 'hashed', to: '[name].[contenthash][ext]' }].filter(
+    ({ from }) => fs.existsSync(path.join(dir, from)),
+  )
   const plugins = [
     ...pages.map((name) => new Html({ template: name, filename: name })),
     new Extract({ filename: '[name].[contenthash].css' }),
-    new Copy({
-      patterns: [
-        { from: 'public', noErrorOnMissing: true },
-        { from: 'hashed', to: '[name].[contenthash][ext]', noErrorOnMissing: true },
-      ],
-    }),
+    ...(patterns.length > 0 ? [new Copy({ patterns })] : []),
   ]
   return { plugins, config: { module: { rules } } }
 }

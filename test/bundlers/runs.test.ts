@@ -1,6 +1,8 @@
+import { spawnSync } from 'node:child_process'
 import fs from 'node:fs'
+import { pathToFileURL } from 'node:url'
 import { stripVTControlCharacters } from 'node:util'
-import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { createApp, writeFiles } from '../support/app.ts'
 import {
   build,
@@ -214,12 +216,21 @@ test.each([
   ['vite', `import './absent.js'`, 'absent'],
   ['rolldown', 'let let', 'malformed'],
   ['rolldown', `eval('1')`, 'eval'],
+  ['rolldown', `import './absent.js'`, 'absent'],
+  ['rolldown', `export { absent } from './empty.js'`, 'absent'],
+  ['vite', `export { absent } from './empty.js'`, 'absent'],
   ['esbuild', 'let let', 'malformed'],
+  [
+    'esbuild',
+    `import './absent.js'; import { inline } from 'unplugin-placeholders/inline'; inline('$<db.password>')`,
+    'absent',
+  ],
   ['esbuild', `import './absent.js'`, 'absent'],
 ] as const)("%s's message about `%s` shows no secret of that line", async (bundler, rest, sign) => {
   const dir = createApp({
     '.env': 'DB_PASSWORD=sample-value',
     'src/main.js': `export const a = '$<db.password>'; ${rest}`,
+    'src/empty.js': 'export {}',
   })
   const building =
     bundler === 'vite'
@@ -232,7 +243,8 @@ test.each([
       : build(bundler, dir, { config: { platform: 'node' } })
   const text = await building.then(
     ({ warnings }: Output) => warnings.join(),
-    (error: any) => JSON.stringify([error.message, error.errors]),
+    (error: any) =>
+      JSON.stringify([error.message, error.errors], ['message', 'text', 'location', 'lineText']),
   )
   expect(stripVTControlCharacters(text)).toContain(sign)
   expect(stripVTControlCharacters(text)).not.toContain('sample-value')
@@ -276,3 +288,61 @@ test.each(BUNDLERS)('on %s, a plugin that is listed twice leaves an escape as it
   const dir = createApp({ 'src/main.js': `export default '$<$><a> $<a>'`, '.env': 'A=1' })
   expect(await (await build(bundler, dir, { plugins: [pluginFor(bundler, dir)] })).run()).toBe('$<a> 1')
 })
+
+test('esbuild names the faults behind a module with a fault, and leaves the old output', async () => {
+  const dir = createApp({
+    'src/main.js': `import './a.css'\nimport './$<one>.js'\nimport './b.cjs'`,
+    'src/a.css': '@import "./b.css";\na { font: $<two> }',
+    'src/b.css': 'b { font: $<three> }',
+    'src/b.cjs': `module.exports = '$<four>'`,
+    'dist/main.mjs': 'old',
+  })
+  const { errors } = await load('esbuild')
+    .build(esbuildConfig(dir, {}))
+    .catch((error: Error) => error)
+  const keys = errors.map(({ text }: any) => /no value for "(\w+)"/.exec(text)?.[1] ?? text)
+  expect(keys.toSorted()).toEqual(['four', 'one', 'three', 'two'])
+  expect(fs.readFileSync(`${dir}/dist/main.mjs`, 'utf8')).toBe('old')
+})
+
+test('a Vite that drops the plugin of the last check fails the build', async () => {
+  const configResolved = ({ plugins }: any) =>
+    void plugins.splice(
+      plugins.findIndex(({ name }: any) => name === 'unplugin-placeholders:last'),
+      1,
+    )
+  const plugins = [{ name: 'a later Vite', configResolved }]
+  expect(await failure('vite', createApp({ 'src/main.js': 'export default 1' }), { plugins })).toContain(
+    'Vite has not let unplugin-placeholders check',
+  )
+})
+
+test('an esbuild that takes no late callback fails the process', () => {
+  const dir = createApp({
+    'main.js': 'export default 1',
+    'build.mjs': `import Placeholders from 'unplugin-placeholders/esbuild'
+      import esbuild from ${JSON.stringify(pathToFileURL(load.resolve('esbuild')))}
+      const { name, setup } = Placeholders()
+      let isOpen = true
+      const closing = async (build) => {
+        await setup({ ...build, onEnd: (callback) => isOpen && build.onEnd(callback) })
+        isOpen = false
+      }
+      await esbuild.build({ entryPoints: ['main.js'], outdir: 'dist', plugins: [{ name, setup: closing }] })`,
+  })
+  const { status, stderr } = spawnSync(process.execPath, ['build.mjs'], { cwd: dir, encoding: 'utf8' })
+  expect([status, stderr]).toEqual([
+    1,
+    expect.stringContaining('esbuild has not let unplugin-placeholders check'),
+  ])
+})
+
+test.each(['rolldown', 'esbuild'] as const)(
+  'on %s, a secret reads back exactly in any string',
+  async (bundler) => {
+    const forms = [`'a$<db.password>$<db.password>1'`, '`a$<db.password>${0}`', 'String.raw`$<db.password>`']
+    const dir = createApp({ '.env': `DB_PASSWORD='p\\$'`, 'src/main.js': `export default [${forms.join()}]` })
+    const output = await build(bundler, dir, { config: { platform: 'node' } })
+    expect(await output.run()).toEqual(['ap\\$p\\$1', 'ap\\$0', 'p\\$'])
+  },
+)

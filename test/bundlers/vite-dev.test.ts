@@ -1,4 +1,5 @@
 import { execFile } from 'node:child_process'
+import fs from 'node:fs'
 import http from 'node:http'
 import path from 'node:path'
 import { promisify } from 'node:util'
@@ -18,8 +19,8 @@ const SITE = {
 }
 const URLS = ['', 'src/main.js', 'src/a.css', 'src/a.svg', 'src/a.svg?import&raw', 'é b.txt']
 
-async function serve(files: Files, job: Job = {}) {
-  const dir = createApp(files)
+async function serve(files: Files, job: Job = {}, dir = createApp()) {
+  writeFiles(dir, files)
   const config = load('vite').mergeConfig(viteConfig(dir, job), { server: { host: '127.0.0.1', port: 0 } })
   const server = await load('vite').createServer(config)
   onTestFinished(() => server.close())
@@ -90,6 +91,43 @@ test('serves nothing that Vite refuses', async () => {
     ),
   )
   expect(status).toBe(403)
+})
+
+test('a source that holds a secret is denied, whichever mode reads it', async () => {
+  const files = {
+    ...SITE,
+    'app.yaml': 'api:\n  token: t0ken',
+    'config/development.json': '{ "word": "zebra" }',
+    'config/production.json': '{ "db": { "password": "t0ken" } }',
+    'config/routes.json': '{ "home": "/" }',
+  }
+  const options = { mode: 'development', sources: ['app.yaml', 'config/$<build.mode>.json'] }
+  const { get, dir, after } = await serve(files, { options })
+  for (const url of [
+    'app.yaml',
+    `@fs${dir}/app.yaml`,
+    'app.yaml?import&raw',
+    'config/production.json?import',
+  ])
+    expect(await get(url), url).toMatch(/^40\d (?![^]*t0ken)/)
+  for (const url of ['config/development.json', 'config/routes.json?import'])
+    expect(await get(url)).toMatch(/^200/)
+  await after({ 'config/routes.json': '{ "token": "t0ken" }' }, 'config/routes.json', '403')
+})
+
+test('a linked package that is bundled ahead is refused, and an installed one is not', async () => {
+  const dir = createApp({
+    '../ui/package.json': '{ "name": "ui" }',
+    '../ui/index.js': `export default '$<word>'`,
+    'node_modules/sql/package.json': '{ "name": "sql" }',
+    'node_modules/sql/index.js': `export default '$<word>'`,
+  })
+  fs.symlinkSync(path.join(dir, '../ui'), path.join(dir, 'node_modules/ui'), 'junction')
+  const files = { ...SITE, 'src/main.js': `import 'ui'\nimport 'sql'` }
+  const { get } = await serve(files, { config: { optimizeDeps: { include: ['ui', 'sql'] } } }, dir)
+  const [linked, installed] = (await get('src/main.js')).match(/node_modules\/[^"']+/g)!
+  expect(await get(linked)).toMatch(/^500 [^]*ui\/index\.js:1:17 {2}unsupported[^]*optimizeDeps/)
+  expect(await get(installed)).toMatch(/^200 [^]*\$<word>/)
 })
 
 test('Vitest runs resolved code, and fails on a missing value', async () => {

@@ -251,12 +251,15 @@ describe.each(['webpack', 'rspack'] as const)('what plugins write on %s', (bundl
     expect([output.text('x/a.txt'), output.text('y/a.txt')]).toEqual(['$<a>', '"a" & b'])
   })
 
-  test('what a template requires is browser code, and an escape in it draws a warning', async () => {
+  test('what a template requires is browser code, and an escape in it is refused if the page would undo it', async () => {
     const job = () => ({ config: { target: 'node20' }, plugins: pages({}) })
     const dir = app({ 'page.ejs': `<%= require('./part.js') %>`, 'part.js': `module.exports = '$<a.token>'` })
     expect(await failure(bundler, dir, job())).toContain('part.js:1:19  secret')
     writeFiles(dir, { 'part.js': `module.exports = '$<$><a>'` })
-    expect((await build(bundler, dir, job())).warnings.join()).toContain('part.js:1:19')
+    writeFiles(dir, { '.env': 'A=1' })
+    expect(await failure(bundler, dir, job())).toContain('part.js:1:19  unsupported')
+    writeFiles(dir, { 'part.js': `module.exports = '$<$>5 $<a>'; exports.unused = '$<$><a>'` })
+    expect((await build(bundler, dir, job())).text('.html')).toContain('$5 1')
   })
 
   test("a page must not hold the secret that an earlier build's server was given", async () => {

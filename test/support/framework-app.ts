@@ -42,7 +42,7 @@ export class App {
   }
 
   run(command: string, variables: Record<string, string> = {}) {
-    return this.#start(command, variables).result
+    return this.start(command, variables).result
   }
 
   /** Starts a server, with a free port in place of `PORT`, and gives its origin once it answers. */
@@ -51,7 +51,7 @@ export class App {
     await new Promise<void>((resolve) => probe.listen(0, '127.0.0.1', resolve))
     const { port } = probe.address() as net.AddressInfo
     await new Promise((resolve) => probe.close(resolve))
-    const { output } = this.#start(command.replace('PORT', String(port)), {
+    const { output } = this.start(command.replace('PORT', String(port)), {
       PORT: String(port),
       HOST: '127.0.0.1',
     })
@@ -60,7 +60,7 @@ export class App {
     return origin
   }
 
-  #start(command: string, variables: Record<string, string>) {
+  start(command: string, variables: Record<string, string> = {}) {
     const [name, ...args] = command.split(' ')
     const script = name === 'node' ? [] : [fs.realpathSync(path.join(this.#home, 'node_modules/.bin', name!))]
     return start(this.dir, [...script, ...args], { ...QUIET, ...variables })

@@ -12,6 +12,7 @@ import type {
 import { finishAtExit, isTsup } from '../packages.ts'
 import { peek } from '../../files/content.ts'
 import type { Output } from '../../files/output.ts'
+import { nameIn } from '../../files/paths.ts'
 import { Report } from '../../workspace/report.ts'
 import type { Options } from '../../workspace/options.ts'
 import { sourceMapOf } from '../../build/source-map.ts'
@@ -33,6 +34,9 @@ const DEFAULT_LOADERS: Record<string, Loader> = {
   '.json': 'json',
   '.txt': 'text',
 }
+
+/** What a module with faults imports, so that esbuild fails only once it has followed the module's other imports. */
+const FAULTS = './faults-of-placeholders'
 
 /** A native `onLoad`: unplugin's adapter appends a source map to JSON and SVG, and guesses loaders wrongly. */
 export async function setUpEsbuild(esbuild: PluginBuild, options: Options | undefined): Promise<void> {
@@ -80,12 +84,23 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
       isHashed: isEmitted && isHashed(config, file),
       isString: !isCode && !isEmitted,
       isParsedLater: isCode,
+      setsSecretsApart: isCode,
     } as const
     const resolved = await run.resolve(file, { ...facts, content: Buffer.from(content) })
     if (!resolved) return undefined
-    // Only an error from here keeps esbuild from writing.
+    // Only an error that comes before `onEnd` keeps esbuild from writing.
     const errors = messages((await new Report(run.project).add(resolved.diagnostics).error())?.message)
     const watchFiles = [file, ...inputs.watchable()]
+    const canBeParsed = !resolved.diagnostics.some(
+      ({ code }) => code === 'malformed' || code === 'unsupported',
+    )
+    if (errors.length > 0 && config.bundle && isCode && canBeParsed) {
+      const { text } = resolved
+      const contents = loader.endsWith('css')
+        ? `@import "${FAULTS}";${text}`
+        : `${text}\n;import("${FAULTS}")`
+      return { contents, loader: 'default', pluginData: { errors }, watchFiles }
+    }
     if (resolved.edits.length === 0) return { errors, watchFiles }
     const map =
       isCode &&
@@ -94,6 +109,11 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     const contents = map ? `${resolved.text}\n/*# sourceMappingURL=${map.toUrl()} */` : resolved.text
     return { contents, loader: 'default', errors, watchFiles }
   }
+
+  // A path whose placeholder has failed holds the word `unresolved`, and needs no second error.
+  esbuild.onResolve({ filter: /faults-of-placeholders|unresolved/ }, ({ path: name, pluginData }) =>
+    name === FAULTS ? pluginData : pluginData?.errors && { external: true },
+  )
 
   const isLast = config.plugins?.findIndex(({ name }) => name === NAME) === (config.plugins?.length ?? 0) - 1
   const { extensions } = run.project.settings.files
@@ -112,8 +132,14 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     for (const { location } of [...errors, ...warnings])
       if (location) location.lineText = run.maskSecrets(location.lineText)
     if (errors.length > 0) return { warnings: messages(...(await run.report.takeWarnings())) }
-    if (isTsup(config.define)) finishAtExit(folder, config.entryPoints, run)
-    run.addModules(() => Object.keys(metafile?.inputs ?? {}).map((name) => path.resolve(root, name)))
+    const modules = Object.keys(metafile?.inputs ?? {})
+    run.addModules(() => modules.map((name) => path.resolve(root, name)))
+    if (isTsup(config.define)) {
+      finishAtExit(folder, config.entryPoints, run)
+      // Its watcher builds again only for the files that the metafile names.
+      for (const file of run.project.inputs)
+        metafile!.inputs[nameIn(root, file)] ??= { bytes: 0, imports: [] }
+    }
     const output = { ...outputOf(config, built, folder, run.deferred), audience } as const
     const result = await finish(output)
     if (config.write === false) return result

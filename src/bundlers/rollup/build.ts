@@ -175,7 +175,11 @@ export class RollupBuild {
         order: 'pre',
         filter: { code: contentFilter(this.#run.project.settings.syntax) },
         async handler(code, id) {
-          const resolved = await resolveLoaded(build.run, code, id, { audience: build.#facts.audience })
+          const { audience } = build.#facts
+          const resolved = await resolveLoaded(build.run, code, id, {
+            audience,
+            setsSecretsApart: audience === 'server',
+          })
           if (!resolved) return undefined
           // A resource joins the inputs only when a module asks for it. Rollup loses a link that it watches twice.
           if (this.meta.watchMode) watchInputs(this, build.run.project, build.#watched)

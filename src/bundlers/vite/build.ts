@@ -3,6 +3,7 @@ import path from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
 import type { Plugin, ResolvedConfig, Rollup, ViteBuilder } from 'vite'
 import { PlaceholderError } from '../../core/text/error.ts'
+import { statOf } from '../../files/files.ts'
 import { fileOnDisk, type OutputFile, readText } from '../../files/output.ts'
 import { nameIn, slash } from '../../files/paths.ts'
 import type { Run } from '../../build/run.ts'
@@ -88,7 +89,7 @@ class PublicFiles {
   write(folder: string, run: Run, bundle: Rollup.OutputBundle): void {
     for (const [file, copy] of this.#copiesIn(folder)) {
       const text = run.resolvedTexts.get(slash(file))
-      if (text === undefined || nameIn(folder, copy) in bundle || !fs.existsSync(copy)) continue
+      if (text === undefined || nameIn(folder, copy) in bundle || !statOf(copy)) continue
       if (text !== readText(copy)) writeFile(copy, text)
     }
   }

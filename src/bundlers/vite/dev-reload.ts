@@ -4,6 +4,7 @@ import type { ViteDevServer } from 'vite'
 import { isConfigFile } from '../../files/own-names.ts'
 import { isInside, slash } from '../../files/paths.ts'
 import { NAME, type Session } from '../../build/session.ts'
+import { denySecretSources } from './dev-secrets.ts'
 
 /** Loads the Environment anew, and reloads the page, whenever one of its files appears, changes or goes. */
 export async function reloadOnChange(server: ViteDevServer, session: Session): Promise<void> {
@@ -13,11 +14,13 @@ export async function reloadOnChange(server: ViteDevServer, session: Session): P
   /** The files of other modes, which matter to the `dts` option alone. */
   let declaredFrom = new Set<string>()
   const isBundled = server.config.experimental.bundledDev
+  const denySecretsOf = denySecretSources(server)
   let queue = Promise.resolve()
 
   async function load(): Promise<void> {
     const run = await session.startRun('dev server')
     project = run.project
+    await denySecretsOf(project)
     declaredFrom = new Set(await run.declaredFrom())
     for (const warning of await run.report.takeWarnings()) logger.warn(`[${NAME}] ${warning}`)
     const failure = await project.failure()

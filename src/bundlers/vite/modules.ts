@@ -32,6 +32,8 @@ export function modulePlugin(target: Target, syntax: Syntax): Plugin {
       async handler(code, id) {
         const file = withoutQuery(id)
         if (target.setup.frameworks.some(({ resolvesItself }) => resolvesItself?.(file))) return undefined
+        if (file.startsWith(`${target.setup.config.cacheDir}/deps`))
+          return target.inRun(this, (run) => refusePrebundled(run, file))
         const facts =
           kindOf(languageOfQuery(file, id.slice(file.length)) ?? languageOf(file)) === 'page'
             ? PAGE_FACTS
@@ -50,6 +52,14 @@ export function modulePlugin(target: Target, syntax: Syntax): Plugin {
       },
     },
   }
+}
+
+/** The dev server bundles dependencies without plugins, and a browser keeps them. Their maps name what went in. */
+async function refusePrebundled(run: Run, file: string): Promise<undefined> {
+  const { sources = [] }: { sources?: string[] } = JSON.parse(run.project.textOf(`${file}.map`).text || '{}')
+  const message = "Vite's dev server has bundled this file ahead, without plugins"
+  const hint = 'Take its package out of "optimizeDeps.include", or add it to "optimizeDeps.exclude".'
+  for (const source of sources) await run.refuse(path.resolve(file, '..', source), message, hint)
 }
 
 /** Resolves a page in dev. In a build, a page is a module and passes through `transform`. */

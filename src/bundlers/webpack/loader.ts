@@ -54,8 +54,10 @@ function delegate(
 ): Promise<LoaderResult> | undefined {
   const { load = context.loadPlaceholders } = options
   if (load) return load(context, content)
-  const message = `the plugin cannot reach this module, which loads in another thread\nLeave it out of the rule that moves it there.`
-  throw new PlaceholderError('unsupported', message)
+  const message = 'the plugin cannot reach this module, which loads in another thread'
+  throw new PlaceholderError('unsupported', message, {
+    hint: 'Leave it out of the rule that moves it there.',
+  })
 }
 
 async function loadAlone(

@@ -2,11 +2,11 @@ import path from 'node:path'
 import type { Compilation } from 'webpack'
 import { escapeOf } from '../../core/placeholder/syntax.ts'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
-import { mayHoldPlaceholders, readIfPresent } from '../../files/content.ts'
-import { FileText } from '../../core/text/file-text.ts'
+import { mayHoldPlaceholders } from '../../files/content.ts'
+import type { FileText } from '../../core/text/file-text.ts'
 import { statOf } from '../../files/files.ts'
-import { nameIn, withoutQuery } from '../../files/paths.ts'
-import type { FileFacts } from '../../workspace/project.ts'
+import { withoutQuery } from '../../files/paths.ts'
+import type { FileFacts, Project, ResolvedFile } from '../../workspace/project.ts'
 import type { Run } from '../../build/run.ts'
 import { NAME } from '../../build/session.ts'
 import { languageOfAsset } from './assets.ts'
@@ -47,6 +47,8 @@ const TEMPLATE_LOADER = /html-(webpack|rspack)-plugin[\\/](lib[\\/]loader|htmlLo
 export class Pages {
   /** The files that these plugins copy as icons. */
   readonly icons: Set<string> = new Set()
+  /** The modules that templates require. Each is resolved by itself, and then again as a part of the page. */
+  readonly required: Set<string> = new Set()
   readonly #configFile: string | undefined
   /** Templates that other loaders compile, such as html-loader. They are resolved as modules, before those. */
   readonly #compiled = new Set<string>()
@@ -62,20 +64,6 @@ export class Pages {
     if (!TEMPLATE_LOADER.test(otherLoaders[0] ?? '')) return false
     if (otherLoaders.length > 1) this.#compiled.add(file)
     return otherLoaders.length === 1
-  }
-
-  /** A module that a template requires is resolved by itself, and then again as a part of the page. */
-  noteRequired({ project, report }: Run, file: string, content: Buffer): void {
-    const { root, syntax } = project.settings
-    const source = new FileText(nameIn(root, file), content.toString())
-    const start = this.#compiled.size === 0 ? source.text.indexOf(escapeOf(syntax)) : -1
-    if (start < 0) return
-    const message =
-      'a template requires this file, and its page is resolved again, where this escape no longer holds'
-    const range = { start, end: start + escapeOf(syntax).length }
-    report.add(
-      fault('unsupported', message, { ...source.at(range), hint: 'Move the text into the template.' }),
-    )
   }
 
   /** Right after the template has run: later, a minifier has choked on `$<key>`. */
@@ -110,7 +98,7 @@ export class Pages {
   ): Promise<Page> {
     const folder = compilation.compiler.context
     const { options = {} } = page.plugin
-    const { files, syntax, root } = run.project.settings
+    const { files, syntax } = run.project.settings
     const template = path.resolve(
       folder,
       withoutQuery(options.template?.split('!').at(-1) || page.outputName),
@@ -131,9 +119,8 @@ export class Pages {
         mayHoldPlaceholders(text, syntax) && (await run.project.inspect(file, text, run.factsOf(file, facts)))
       if (!resolved) return text
       if (options.cache) this.#cached.add(options)
-      const sources = origins.map(
-        (each) => new FileText(nameIn(root, each), String(readIfPresent(each) ?? '')),
-      )
+      const sources = origins.map((each) => run.project.textOf(each))
+      if (origins[0] === file) run.report.add(undoneEscapes(run.project, this.required, resolved))
       // Each piece counts as a file of its own, so that none takes the place of another.
       run.add(origins[0] === file ? file : path.join(file, page.outputName, String(pieces++)), {
         ...resolved,
@@ -159,6 +146,22 @@ export class Pages {
       )
     return page
   }
+}
+
+/** The escapes of required modules that have left a placeholder in the page. */
+function undoneEscapes(project: Project, required: Iterable<string>, page: ResolvedFile): Diagnostic[] {
+  const escape = escapeOf(project.settings.syntax)
+  const message =
+    'a template requires this file, and its page is resolved again, where this escape no longer holds'
+  return [...required].flatMap((file) => {
+    const source = project.textOf(file)
+    return page.uses.flatMap((use) => {
+      const start = source.text.indexOf(escape + page.source.text.slice(use.start + 1, use.end))
+      if (start < 0) return []
+      const place = source.at({ start, end: start + escape.length })
+      return fault('unsupported', message, { ...place, hint: 'Move the text into the template.' })
+    })
+  })
 }
 
 /** Rsbuild and some plugins put a chunk into the page. They may change its end, where it names its source map. */

@@ -1,8 +1,6 @@
 import path from 'node:path'
 import type { LoaderContext } from 'webpack'
-import { readIfPresent } from '../../files/content.ts'
 import { statOf } from '../../files/files.ts'
-import { nameIn } from '../../files/paths.ts'
 import type { Run } from '../../build/run.ts'
 import { applyEdits } from '../../core/text/range.ts'
 import { isStylesheet, type LanguageName, languageOf } from '../../core/rewrite/file-types.ts'
@@ -54,9 +52,8 @@ export class Partials {
     // Any of them may gain its first placeholder.
     for (const partial of copies.filesRead) this.#context.addDependency(partial)
     for (const [copy, partial] of copied) {
-      const file = nameIn(this.#run.project.settings.root, partial)
-      const original = { file, text: String(readIfPresent(partial)), edits: [] }
-      this.#originals?.set(String(readIfPresent(copy)), original)
+      const { name, text: original } = this.#run.project.textOf(partial)
+      this.#originals?.set(this.#run.project.textOf(copy).text, { file: name, text: original, edits: [] })
     }
     return applyEdits(text, edits)
   }

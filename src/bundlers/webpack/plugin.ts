@@ -69,7 +69,7 @@ export class CompilerPlugin {
     }
     // What a page's template requires is rendered into that page.
     const isInPage = context._compiler?.isChild() && /^Html\w+Compiler$/.test(context._compiler.name ?? '')
-    if (isInPage) this.pages.noteRequired(this.#run, context.resourcePath, content)
+    if (isInPage) this.pages.required.add(context.resourcePath)
     const destination = {
       audience: isInPage ? 'browser' : this.#audience,
       ...this.#framework.destinationOf?.(context, content),

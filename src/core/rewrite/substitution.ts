@@ -19,7 +19,7 @@ import type { Edit, Range } from '../text/range.ts'
 import { findKeys, type KeyRange } from './key-ranges.ts'
 import type { Call, Slot } from './language.ts'
 import { type Candidate, hasLookAlikes } from './recognition.ts'
-import { toLiteral } from './script/places.ts'
+import { onOwnLine, toLiteral } from './script/places.ts'
 import { SlotWriter, type WriterRules } from './slot-writer.ts'
 import type { InputText } from './input-text.ts'
 
@@ -34,6 +34,8 @@ export interface Rules extends WriterRules {
   secretCure?: string
   /** A bundler parses the file next, so we need not prove that its scripts parse. */
   isParsedLater?: boolean
+  /** The bundler's messages quote a line of code and cannot be masked, so a secret gets a line of its own. */
+  setsSecretsApart?: boolean
 }
 
 /** A placeholder or an `inline()` call, and what resolving it came across. */
@@ -90,7 +92,10 @@ export class Substitution {
       keepSecretsOut(stored, trace)
       return writer.write(candidate, pieces, next)
     }
-    return this.#write(pieces, () => namingKey(pieces, trace, write))
+    const edit = this.#write(pieces, () => namingKey(pieces, trace, write))
+    return trace.secret && this.#rules.setsSecretsApart
+      ? { ...edit, text: onOwnLine(edit.text, slot.place) }
+      : edit
   }
 
   evaluate(call: Call): void {
@@ -112,7 +117,9 @@ export class Substitution {
           return namingKey(pieces, trace, () => this.#lookUp(call, pieces, trace))
         const value = convert([textOf(pieces), trace], type)
         // A resource shows that it is a secret only once it is read.
-        return this.#leaks(argument, trace) ? 'undefined' : place.write(toLiteral(value))
+        if (this.#leaks(argument, trace)) return 'undefined'
+        const gap = trace.secret && this.#rules.setsSecretsApart ? '\n' : ''
+        return place.write(gap + toLiteral(value) + gap)
       }
       return this.#write(pieces, () => ({ start, end, text: write() }))
     })

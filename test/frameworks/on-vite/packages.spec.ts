@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { faultsOf, succeed } from '../../support/frameworks.ts'
+import { PATIENCE } from '../../support/browser.ts'
 import { App, SECRET } from '../../support/framework-app.ts'
 
 const CONFIGS = {
@@ -55,4 +56,18 @@ test('each tsdown config resolves its own copies, also in a folder within anothe
     ['$<which>'],
     ['$<which>'],
   ])
+})
+
+test("tsup's watcher follows a dotenv file, also a new one", async () => {
+  const app = new App(import.meta.dirname, {
+    'tsup.config.js': CONFIGS.tsup,
+    'src/index.ts': `export default '$<which>'`,
+  })
+  const { output } = app.start('tsup --watch --no-dts')
+  await expect.poll(output, PATIENCE).toContain('Watching for changes')
+  for (const name of ['.env.production', '.env.production.local']) {
+    // The watcher may still be starting, so the file is written until it has been seen.
+    const built = () => (app.write({ [name]: `WHICH=${name}` }), app.read('dist/index.js'))
+    await expect.poll(built, { ...PATIENCE, interval: 1000 }).toContain(`"${name}"`)
+  }
 })

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { expect, test } from 'vitest'
 import { faultsOf, succeed } from '../../support/frameworks.ts'
 import { describeInBrowser, serveFolder } from '../../support/browser.ts'
-import { App, fetchText, QUOTED } from '../../support/framework-app.ts'
+import { App, fetchText, QUOTED, SECRET } from '../../support/framework-app.ts'
 
 const create = (options: string, files = {}) =>
   new App(import.meta.dirname, {
@@ -59,6 +59,15 @@ test("a worker's faults name its files", async () => {
     'src/quoted.ts:1:24 unresolved',
     'src/quoted.ts:1:34 secret',
   ])
+})
+
+test("a worker's source map holds no secret", async () => {
+  const app = create(`${INJECT}, injectManifest: { sourcemap: true }`, {
+    'src/quoted.ts': `import { inline } from 'unplugin-placeholders/inline'
+      export const quoted = inline('$<db.password>') && '$<db.login>'`,
+  })
+  expect(faultsOf(await app.run('vite build'))).toHaveLength(2)
+  expect(app.read('dist/sw.js') + app.read('dist/sw.js.map')).not.toContain(SECRET)
 })
 
 test('the dev server resolves the manifest', async () => {

@@ -1,4 +1,3 @@
-import fs from 'node:fs'
 import path from 'node:path'
 import { expect, test } from 'vitest'
 import { PACKAGE_ROOT, writeFiles } from '../../support/app.ts'
@@ -98,6 +97,8 @@ describeInBrowser('Rsbuild', (open) => {
     await expect
       .poll(async () => (await get('/a.webmanifest')) + (await get('/new.txt')), PATIENCE)
       .toBe('{}two')
+    writeFiles(dir, { 'public/new.txt': null })
+    await expect.poll(() => get('/new.txt'), PATIENCE).not.toBe('two')
     writeFiles(dir, { 'app.yaml': 'other: two' })
     await expect.poll(output, PATIENCE).toMatch(/index\.html:1:\d+ {2}unresolved/)
   })
@@ -174,10 +175,9 @@ export default { html: { template: './index.html' }, tools: { rspack: { plugins:
     'index.html': '<title>$<name></title>',
     'src/index.js': '',
   })
-  expect(await succeed(build(dir))).toContain('"unplugin-placeholders/rsbuild"')
-  expect(fs.readFileSync(path.join(dir, 'dist/index.html'), 'utf8')).toContain('<title>twice</title>')
-  writeFiles(dir, { 'public/a.txt': '$<name>' })
-  expect(faultsOf(await build(dir))).toEqual(['public/a.txt:1:1 unsupported'])
+  const { status, output } = await build(dir)
+  expect([status, output]).toEqual([1, expect.stringContaining('"unplugin-placeholders/rsbuild"')])
+  expect(output).not.toMatch(/^\s+at /m)
 })
 
 test('a chunk that is put into the page is not resolved again', async () => {

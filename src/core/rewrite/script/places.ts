@@ -58,6 +58,11 @@ export function stringIn(quote: string | undefined): Place {
   return quote === '"' ? DOUBLE_QUOTED : SINGLE_QUOTED
 }
 
+/** The same text of a string or an untagged template, on a line of its own. */
+export function onOwnLine(text: string, place: Place): string {
+  return [DOUBLE_QUOTED, SINGLE_QUOTED, TEMPLATE].includes(place) ? `\\\n${text}\\\n` : text
+}
+
 export function quoted(value: string): string {
   return `"${DOUBLE_QUOTED.write(value)}"`
 }
