@@ -4,8 +4,6 @@ import { nameIn } from '../files/paths.ts'
 import type { Edit } from '../core/text/range.ts'
 import type { FileReference } from '../core/rewrite/references/reference.ts'
 
-export { safeDecode } from '../core/rewrite/references/reference.ts'
-
 /** A reference to a local file, and the file that it leads to. */
 export type Link = FileReference & { target?: string }
 

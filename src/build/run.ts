@@ -178,14 +178,6 @@ export class Run implements CheckedRun {
     return writtenOutput(folder, audience, { since: this.startedAt, except })
   }
 
-  /** Fails the first placeholder of a file that the build cannot resolve. */
-  async refuse(file: string, message: string, hint: string): Promise<void> {
-    const resolved = await this.project.resolve(file, { audience: 'trusted' })
-    if (!resolved || (resolved.edits.length === 0 && !resolved.diagnostics.some(isFault))) return
-    const first = resolved.uses[0] ?? resolved.diagnostics[0]?.range ?? resolved.edits[0]!
-    this.report.add(fault('unsupported', message, { ...resolved.source.at(first), hint }))
-  }
-
   /** After the bundler has rejected some file: reads these closely, to tell the cause in our own terms. */
   async findSyntaxFaults(files: Iterable<string>): Promise<void> {
     for (const file of files) {

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { isFault } from '../core/text/diagnostic.ts'
-import { mayHoldPlaceholders, readIfPresent } from '../files/content.ts'
+import { mayHoldPlaceholders } from '../files/content.ts'
 import { statOf } from '../files/files.ts'
 import { readText } from '../files/output.ts'
 import { isInside } from '../files/paths.ts'
@@ -21,7 +21,7 @@ export async function resolveWrittenCopies(
 ): Promise<void> {
   for (const copy of filesIn(folder, (inner) => !except.includes(inner))) {
     const content =
-      mayHoldPlaceholders(readText(copy) ?? '', run.project.settings.syntax) && readIfPresent(copy)
+      mayHoldPlaceholders(readText(copy) ?? '', run.project.settings.syntax) && run.project.read(copy)
     if (!content) continue
     const original = originalsOf(run.project, path.basename(copy), content, from).find(
       (file) => ![folder, ...except].some((each) => isInside(each, file)),
@@ -34,17 +34,17 @@ export async function resolveWrittenCopies(
 
 /** The files of the project that have this name and content, if that holds a placeholder. */
 export function originalsOf(
-  { settings }: Project,
+  project: Project,
   name: string,
   content: Buffer,
-  from = settings.root,
+  from = project.settings.root,
 ): string[] {
-  if (!mayHoldPlaceholders(content, settings.syntax)) return []
+  if (!mayHoldPlaceholders(content, project.settings.syntax)) return []
   const enters = (folder: string): boolean => !/^(node_modules|\.git)$/.test(path.basename(folder))
   return [...filesIn(from, enters)].filter(
     (file) =>
       path.basename(file) === name &&
       statOf(file)?.size === content.length &&
-      readIfPresent(file)?.equals(content),
+      project.read(file).equals(content),
   )
 }

@@ -27,6 +27,7 @@ export function pathOf(location: string, root: string): string {
   if (location.startsWith('file:///') && URL.canParse(location)) return fileURLToPath(location)
   const [scheme] = /^(?!file:)[a-z]{2,}:/.exec(location) ?? []
   if (!scheme) return path.resolve(root, location.replace(/^file:/, ''))
-  const message = `a location is a path or starts with file:, not with ${scheme}\nTo fetch properties from elsewhere, add a source in configure().`
-  throw new PlaceholderError('unsupported', message)
+  const message = `a location is a path or starts with file:, not with ${scheme}`
+  const hint = 'To fetch properties from elsewhere, add a source in configure().'
+  throw new PlaceholderError('unsupported', message, { hint })
 }

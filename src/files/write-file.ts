@@ -34,8 +34,8 @@ export function writeFile(
       overwrite(file, bytes)
     }
   } catch (error) {
-    const message = `cannot write ${name} (${codeOf(error)})\nName a file that you may write, on a disk that has room for it.`
-    throw new PlaceholderError('invalid-option', message)
+    const hint = 'Name a file that you may write, on a disk that has room for it.'
+    throw new PlaceholderError('invalid-option', `cannot write ${name} (${codeOf(error)})`, { hint })
   }
 }
 

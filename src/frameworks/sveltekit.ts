@@ -7,7 +7,6 @@ import { PAGE_FACTS } from '../bundlers/vite/modules.ts'
 import type { ViteFramework, Target } from '../bundlers/vite/setup.ts'
 import { resolveWrittenCopies } from '../build/written-copies.ts'
 import { fault } from '../core/text/diagnostic.ts'
-import { readIfPresent } from '../files/content.ts'
 import { isInside, slash, withoutQuery } from '../files/paths.ts'
 import type { Run } from '../build/run.ts'
 import { applyEdits, type Edit } from '../core/text/range.ts'
@@ -121,7 +120,7 @@ function shellPlugin(
 }
 
 async function editsFor(run: Run, shell: string, code: string): Promise<Edit[]> {
-  const original = readIfPresent(shell)?.toString() ?? ''
+  const original = run.project.textOf(shell).text
   const asStrings = (html: string): string[] =>
     html.split(KIT_VARIABLE).map((part) => JSON.stringify(part).slice(1, -1))
   const before = asStrings(original)

@@ -1,6 +1,6 @@
 import type { SourceMap } from 'magic-string'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
-import { peek, readIfPresent } from '../../files/content.ts'
+import { peek } from '../../files/content.ts'
 import type { FileText } from '../../core/text/file-text.ts'
 import { withoutQuery } from '../../files/paths.ts'
 import type { FileFacts, Project, ResolvedFile } from '../../workspace/project.ts'
@@ -73,15 +73,13 @@ function lostOptOut(source: FileText): Diagnostic {
  * False for what another plugin has made of the file: a component's `?vue&type=style`, a page's inline
  * script, or a module that wraps an asset. That is in another language, or is resolved already.
  */
-function isOwnText({ settings }: Project, code: string, id: string): boolean {
+function isOwnText(project: Project, code: string, id: string): boolean {
   const file = withoutQuery(id)
   const kind = kindOf(languageOf(file))
   if (file === id && kind !== undefined && kind !== 'data' && kind !== 'text') return true
-  const onDisk = readIfPresent(file)
-    ?.toString()
-    .replace(/^\uFEFF/, '')
-  if (onDisk === undefined) return file === id
-  const { prefix } = settings.syntax
+  const onDisk = project.textOf(file).text.replace(/^\uFEFF/, '')
+  if (!onDisk) return file === id
+  const { prefix } = project.settings.syntax
   const head = onDisk.includes(prefix)
     ? onDisk.slice(0, onDisk.indexOf(prefix) + prefix.length)
     : onDisk.slice(0, 200)

@@ -1,6 +1,7 @@
 import path from 'node:path'
 import type { Plugin, Rollup } from 'vite'
 import type { Syntax } from '../../core/placeholder/syntax.ts'
+import { fault } from '../../core/text/diagnostic.ts'
 import { contentFilter } from '../../files/content.ts'
 import { statOf } from '../../files/files.ts'
 import { slash, withoutQuery } from '../../files/paths.ts'
@@ -55,11 +56,15 @@ export function modulePlugin(target: Target, syntax: Syntax): Plugin {
 }
 
 /** The dev server bundles dependencies without plugins, and a browser keeps them. Their maps name what went in. */
-async function refusePrebundled(run: Run, file: string): Promise<undefined> {
-  const { sources = [] }: { sources?: string[] } = JSON.parse(run.project.textOf(`${file}.map`).text || '{}')
+async function refusePrebundled({ project, report }: Run, file: string): Promise<undefined> {
+  const { sources = [] }: { sources?: string[] } = JSON.parse(project.textOf(`${file}.map`).text || '{}')
   const message = "Vite's dev server has bundled this file ahead, without plugins"
-  const hint = 'Take its package out of "optimizeDeps.include", or add it to "optimizeDeps.exclude".'
-  for (const source of sources) await run.refuse(path.resolve(file, '..', source), message, hint)
+  const hint = 'Take its package out of "optimizeDeps.include".'
+  for (const source of sources) {
+    const resolved = await project.resolve(path.resolve(file, '..', source), { audience: 'trusted' })
+    const first = resolved?.uses[0]
+    if (first) report.add(fault('unsupported', message, { ...resolved.source.at(first), hint }))
+  }
 }
 
 /** Resolves a page in dev. In a build, a page is a module and passes through `transform`. */

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { Connect, PreviewServer } from 'vite'
 import { asUserError, messageOf } from '../../core/text/error.ts'
-import { statOf } from '../../files/inputs.ts'
+import { statOf } from '../../files/files.ts'
 import { throwFaults } from '../../workspace/load.ts'
 import type { Project } from '../../workspace/project.ts'
 import { Workspace } from '../../workspace/workspace.ts'

@@ -1,5 +1,4 @@
 import type { Diagnostic } from '../../core/text/diagnostic.ts'
-import { readIfPresent } from '../../files/content.ts'
 import type { FileFacts, ResolvedFile } from '../../workspace/project.ts'
 import type { Run } from '../../build/run.ts'
 import { type LanguageName, languageOf, languageOfElement } from '../../core/rewrite/file-types.ts'
@@ -44,7 +43,7 @@ export async function resolveConfig({ options }: Nuxt, run: Run): Promise<void> 
 async function resolveEntries(run: Run, file: string, entries: ConfigString[]): Promise<ResolvedFile> {
   const { project } = run
   // Read as a script, the file tells where each placeholder stands, and which of them a comment exempts.
-  const written = (await project.inspect(file, readIfPresent(file) ?? '', { audience: 'trusted' }))!
+  const written = (await project.inspect(file, project.read(file), { audience: 'trusted' }))!
   const { source } = written
   const places = [...written.uses, ...written.diagnostics.map(({ range }) => range!)]
   const result: ResolvedFile = { source, text: '', edits: [], uses: [], diagnostics: [] }

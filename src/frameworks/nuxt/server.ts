@@ -5,7 +5,7 @@ import { RollupBuild } from '../../bundlers/rollup/build.ts'
 import { NAME, type Session } from '../../build/session.ts'
 import { safeDecode } from '../../core/rewrite/references/reference.ts'
 import type { App } from '../../deferred/delivery.ts'
-import { peek, readIfPresent } from '../../files/content.ts'
+import { peek } from '../../files/content.ts'
 import { statOf } from '../../files/files.ts'
 import { isInside, slash, withoutQuery } from '../../files/paths.ts'
 import type { FileFacts } from '../../workspace/project.ts'
@@ -146,7 +146,7 @@ export function servePublicFiles(nuxt: Nuxt, nitro: Nitro, session: Session): vo
 async function refreshCopy(run: Run, file: string, copy: string): Promise<void> {
   const resolved = await run.resolve(file, { isEmitted: true })
   if (!resolved) return statOf(copy)?.isFile() ? fs.rmSync(copy) : undefined
-  if (readIfPresent(copy)?.toString() !== resolved.text) writeFile(copy, resolved.text)
+  if (run.project.textOf(copy).text !== resolved.text) writeFile(copy, resolved.text)
 }
 
 /** A pattern that keeps files of the user's folder out of the output must keep out their copies too. */
