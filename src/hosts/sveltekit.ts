@@ -25,5 +25,6 @@ export const SVELTEKIT: Host = {
   isServerFile: (file) =>
     hasServerName(file) || /\/lib\/server\/|\/\+server\.\w+$|\.remote\.[jt]s$/.test(file.name),
   isRendered: ({ name }) => kindOf(languageOf(name)) === 'component',
-  secretCure: 'Move it to +page.server.ts, or to another file whose name ends in .server.ts.',
+  secretCure:
+    'Move it to a file whose name ends in .server.ts, and use that in a load function or an action.',
 }

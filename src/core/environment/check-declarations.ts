@@ -16,7 +16,9 @@ export async function checkDeclarations(
   isDeferred?: KeyTest,
 ): Promise<Diagnostic[]> {
   const resolver = env.catalog.resolver({ isDeferred })
-  const checks = declarations.map((declaration) => {
+  // A description alone asks for nothing, and a fault of a value arises only where its key is used.
+  const checked = declarations.filter(({ type, validator, oneOf }) => type ?? validator ?? oneOf)
+  const checks = checked.map((declaration) => {
     const check = isDeferred ? checkInBuild : checkValue
     return check(env, declaration, resolver).catch(asFaults)
   })
@@ -34,9 +36,7 @@ async function checkValue(
   declaration: Declaration,
   resolver: Resolver,
 ): Promise<readonly Diagnostic[]> {
-  const { key, type, validator, oneOf } = declaration
-  // A description alone asks for nothing, and a fault of a value arises only where its key is used.
-  if (!type && !validator && !oneOf) return []
+  const { key, type } = declaration
   const [text, trace] = resolver.trace(() => resolver.valueAs(key, type ?? 'string'))
   if (trace.missing.length > 0) return trace.missing.map((chain) => missingRequired(env.catalog, chain))
   if (text !== undefined) return faultsOfText(env, declaration, [text, trace])
@@ -51,8 +51,7 @@ async function checkInBuild(
   declaration: Declaration,
   resolver: Resolver,
 ): Promise<readonly Diagnostic[]> {
-  const { key, type, validator, oneOf } = declaration
-  if (!type && !validator && !oneOf) return []
+  const { key } = declaration
   const [pieces = [], { missing }] = resolver.trace(() => resolver.piecesOf(key))
   if (!pieces.some((piece) => piece.deferred)) return checkValue(env, declaration, resolver)
   if (missing.length > 0) return missing.map((chain) => missingRequired(env.catalog, chain))
