@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer'
 import fs from 'node:fs'
+import { markedEncoding } from '../core/formats/decode.ts'
 import { escapeRegExp, type Syntax } from '../core/placeholder/syntax.ts'
 import { INLINE_MODULE } from '../core/rewrite/script/places.ts'
 
@@ -47,12 +48,12 @@ export function decode(file: string, content: Content, isTextFormat: boolean): D
 const SAMPLE_LENGTH = 4096
 
 /** Without a BOM, a file is UTF-16 if it reads as such with a run of ASCII and no control characters. */
-export function utf16Of(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
-  const mark = bytes.toString('hex', 0, 2)
-  if (mark === 'fffe' || mark === 'feff') return mark === 'fffe' ? 'utf-16le' : 'utf-16be'
+export function utf16Of(bytes: Buffer): string | undefined {
+  const marked = markedEncoding(bytes)
+  if (marked) return marked === 'utf-8' ? undefined : marked
   const sample = bytes.subarray(0, SAMPLE_LENGTH)
   if (!sample.includes(0)) return undefined
-  return (['utf-16le', 'utf-16be'] as const).find((encoding) => {
+  return ['utf-16le', 'utf-16be'].find((encoding) => {
     const text = new TextDecoder(encoding).decode(sample)
     return !/(?!\s)\p{Cc}/u.test(text) && /[ -~]{4}/.test(text)
   })

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { PlaceholderError } from '../core/text/error.ts'
 import { LIMITS } from '../core/text/limits.ts'
-import { disk, type Files, namesIn, type Stat, statOf } from './files.ts'
+import { disk, type Files, type Stat, statOf } from './files.ts'
 
 /** Long enough to unlock the password manager that feeds the pipe. */
 const PIPE_SECONDS = 30
@@ -91,8 +91,6 @@ export class Inputs implements Iterable<string> {
     }
   }
 }
-
-export { namesIn, statOf }
 
 /** The code of the error that a call to the file system gives, if it gives one. */
 export function errorOf(call: () => void): string | undefined {

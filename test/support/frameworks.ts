@@ -137,6 +137,12 @@ export function faultsOf({ status, output }: Result): string[] {
   return faults.toSorted()
 }
 
+/** The faults that the command line finds, to hold against a build's. */
+export async function faultsOfCheck(dir: string): Promise<string[]> {
+  const result = await start(dir, [path.join(PACKAGE_ROOT, 'dist/cli.mjs'), 'check']).result
+  return result.status === 0 ? [] : faultsOf(result)
+}
+
 /** Starts a server on a free port of the loopback address. */
 export async function serve(dir: string, args: string[], variables?: Record<string, string>) {
   const { output } = start(dir, [...args, '--port', '0'], variables)

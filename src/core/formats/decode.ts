@@ -1,4 +1,3 @@
-import { legacyHookDecode, normalizeEncoding } from '@exodus/bytes/encoding-lite.js'
 import { Lines } from '../text/lines.ts'
 import { type Entry, sourceFault } from './format.ts'
 
@@ -8,9 +7,21 @@ const LOST = /[\uFFFD\0]/
 const GARBLED = 'holds bytes that are no text in its encoding'
 const SAVE_IT = 'Save the file as UTF-8, or set "encoding" on its entry in "sources".'
 
+const MARKS: Record<string, string> = { '255,254': 'utf-16le', '254,255': 'utf-16be', '239,187,191': 'utf-8' }
+
+/** Node's own decoder gets some labels wrong. This one takes long to import, so only a label loads it. */
+let library: typeof import('@exodus/bytes/encoding.js') | undefined
+
+/** The encoding that a byte order mark names. */
+export function markedEncoding(bytes: Uint8Array): string | undefined {
+  return MARKS[bytes.subarray(0, 2).join()] ?? MARKS[bytes.subarray(0, 3).join()]
+}
+
 /** The web's way: a byte order mark outranks the encoding, and a byte that fits neither becomes U+FFFD. */
 export function decodeSource(bytes: Uint8Array, encoding?: string): string {
-  return legacyHookDecode(bytes, encoding)
+  return encoding
+    ? library!.legacyHookDecode(bytes, encoding)
+    : new TextDecoder(markedEncoding(bytes)).decode(bytes)
 }
 
 /** For a file that is used whole, so that no byte may be lost. */
@@ -25,14 +36,14 @@ export function wholeText(bytes: Uint8Array, file: string, encoding?: string): s
   })
 }
 
-/** Call it before text is decoded by a label. The encodings of East Asia are loaded only then, as they take time. */
+/** Call it before text is decoded by a label. */
 export async function loadEncoding(label: string | undefined, file: string): Promise<void> {
   if (label === undefined) return
-  if (!normalizeEncoding(label)) {
+  library ??= await import('@exodus/bytes/encoding.js')
+  if (!library.normalizeEncoding(label)) {
     const reason = `unknown encoding "${label}". Use a label such as "utf-8", "utf-16le", "latin1" or "gbk".`
     throw sourceFault('invalid-option', { file }, reason)
   }
-  await import('@exodus/bytes/encoding.js')
 }
 
 /** A garbled value is a fault where it is used. A garbled key is one at once, since no use would find it. */

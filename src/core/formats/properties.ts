@@ -1,9 +1,8 @@
 import { Buffer, isUtf8 } from 'node:buffer'
-import { getBOMEncoding } from '@exodus/bytes/encoding-lite.js'
 import { asFaults } from '../text/error.ts'
 import { activeEntries, isCondition, legacyConditions, profileConditions } from './activation.ts'
 import { Budget } from './budget.ts'
-import { decodeSource } from './decode.ts'
+import { decodeSource, markedEncoding } from './decode.ts'
 import { endOfLine, type Entry, type Format, type ReadContext, SourceText } from './format.ts'
 
 /** Spring Boot's mark between documents. To Java it is a comment. */
@@ -25,7 +24,7 @@ interface LogicalLine {
 
 /** Java's own rule is Latin-1. The web's label of that name means windows-1252. */
 export function decode(bytes: Uint8Array, encoding?: string): string {
-  const isLatin1 = encoding === undefined && !isUtf8(bytes) && !getBOMEncoding(bytes)
+  const isLatin1 = encoding === undefined && !isUtf8(bytes) && !markedEncoding(bytes)
   return isLatin1 ? Buffer.from(bytes).toString('latin1') : decodeSource(bytes, encoding)
 }
 

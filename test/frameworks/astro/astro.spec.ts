@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { Page } from 'playwright-core'
 import { describe, expect, test } from 'vitest'
-import { faultsOf, readOutput, succeed } from '../../support/frameworks.ts'
+import { faultsOf, faultsOfCheck, readOutput, succeed } from '../../support/frameworks.ts'
 import { describeInBrowser, PATIENCE, serveFolder } from '../../support/browser.ts'
 import { complaintsOf, fetchText, QUOTED, SECRET } from '../../support/framework-app.ts'
 import { bare, configWith, ON_DEMAND, site } from './site.ts'
@@ -92,10 +92,12 @@ describeInBrowser('Astro in a browser', (open) => {
     const app = site({
       'astro.config.mjs': configWith(ON_DEMAND),
       'src/middleware.ts': `export const onRequest = (context, next) => ((context.locals.login = '$<db.login>'), next())`,
-      'src/pages/length.ts': `export const GET = () => Response.json('$<db.login>'.length)`,
+      'src/pages/length.ts': `import { login } from '../db.ts'\nexport const GET = () => Response.json(login.length)`,
+      'src/db.ts': `export const login = '$<db.login>'`,
       'src/pages/early.astro': '---\nexport const prerender = true\n---\n<p>$<which></p>',
     })
     await succeed(app.run('astro build'))
+    expect(await faultsOfCheck(app.dir)).toEqual([])
     expect(app.read('dist/client/early/index.html')).toContain('<p>live</p>')
 
     const origin = await app.serve('node dist/server/entry.mjs')
@@ -143,12 +145,14 @@ describeInBrowser('Astro in a browser', (open) => {
 
 describe('a failed build', () => {
   test('names the faults of every kind of page, with the cure for a secret', async () => {
-    const result = await bare({
+    const app = bare({
       'src/pages/index.astro': `---\nimport { login } from '../db.ts'\nconst own = '$<db.login>'\n---\n<p>{login} $<no.key></p>`,
       'src/db.ts': `export const login = '$<db.login>'`,
       'src/pages/about.md': '# About\n\n$<db.login>',
       'src/pages/help.mdx': '# Help\n\n$<no.key>',
-    }).run('astro build')
+    })
+    const result = await app.run('astro build')
+    expect(await faultsOfCheck(app.dir)).toEqual(faultsOf(result))
     expect(faultsOf(result)).toEqual([
       'src/db.ts:1:23 secret',
       'src/pages/about.md:3:1 secret',

@@ -12,6 +12,7 @@ import {
   errorsOf,
   ESCAPED,
   faultsOf,
+  faultsOfCheck,
   readOutput,
   readPage,
   serve,
@@ -127,6 +128,7 @@ for (const flag of ['--turbopack', '--webpack']) {
       const dir = createApp(SHOP)
       const output = await succeed(build(dir, flag, { PLACEHOLDERS_PROFILES: 'eu' }))
       expect(output).not.toMatch(/warning|unplugin-placeholders/i)
+      expect(await faultsOfCheck(dir)).toEqual([])
       expect(readOutput(dir, '.next/static')).not.toContain(SECRET)
       expect(readOutput(dir, '.next/static', /\.svg$/)).toContain('logo-twice')
       expect(readOutput(dir, '.next', /\.js\.map$/)).toContain('$<port:8080>')
@@ -169,6 +171,23 @@ export default () => <p title="$<no.key>" id="$<later>">{typeof window === 'unde
       ])
       expect(result.output).toContain("import 'server-only'")
       expect(result.output).not.toContain(SECRET)
+    })
+
+    test('the build and check refuse what is served as it is, and an action that the Pages Router imports', async () => {
+      const dir = createApp({
+        ...BASE,
+        '.env': 'DB_PASSWORD=hunter2',
+        'lib/actions.js': `'use server'\nexport async function log() { console.log('$<db.password>') }`,
+        'pages/old.js': `import { log } from '../lib/actions'\nexport default () => <p onClick={log} />`,
+        'app/robots.txt': '$<name>',
+        'public/a.txt': '$<name>',
+      })
+      const faults = [
+        'app/robots.txt:1:1 unsupported',
+        'lib/actions.js:2:44 secret',
+        'public/a.txt:1:1 unsupported',
+      ]
+      expect([faultsOf(await build(dir, flag)), await faultsOfCheck(dir)]).toEqual([faults, faults])
     })
 
     test('the dev server follows the sources, and a real variable still wins', async () => {

@@ -3,7 +3,7 @@ import path from 'node:path'
 import { gunzipSync } from 'node:zlib'
 import type { Page } from 'playwright-core'
 import { describe, expect, test } from 'vitest'
-import { faultsOf, readOutput, succeed } from '../../support/frameworks.ts'
+import { faultsOf, faultsOfCheck, readOutput, succeed } from '../../support/frameworks.ts'
 import { describeInBrowser, PATIENCE, serveFolder } from '../../support/browser.ts'
 import { complaintsOf, fetchText, QUOTED, SECRET } from '../../support/framework-app.ts'
 import { bare, CONFIG, configWith, ESCAPED, shop } from './shop.ts'
@@ -146,6 +146,10 @@ describe('a failed build', () => {
       'public/a.txt:1:1 unresolved',
       'public/a.txt:2:1 secret',
     ])
+    // Only the build knows whether it renders on a server, and so whether a key can be deferred.
+    expect(await faultsOfCheck(app.dir)).toEqual(
+      faultsOf(result).filter((fault) => !fault.endsWith('unsupported')),
+    )
     for (const cure of ['in runtimeConfig.public.shown', 'a file under server/', 'use runtimeConfig'])
       expect(result.output).toContain(cure)
     expect(result.output).not.toContain(SECRET)

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { faultsOf, succeed } from '../../support/frameworks.ts'
+import { faultsOf, faultsOfCheck, succeed } from '../../support/frameworks.ts'
 import { App } from '../../support/framework-app.ts'
 
 describe('React Router 7', () => {
@@ -52,13 +52,15 @@ test.each([true, false])('SvelteKit 2 resolves its pages and static files (csr: 
     'vite.config.js': `import { sveltekit } from '@sveltejs/kit/vite'
       import Placeholders from 'unplugin-placeholders/vite'
       export default { plugins: [Placeholders(), sveltekit()] }`,
-    'svelte.config.js': `import adapter from '@sveltejs/adapter-static'\nexport default { kit: { adapter: adapter() } }`,
+    'svelte.config.js': `import adapter from '@sveltejs/adapter-static'\nexport default { kit: { adapter: adapter(), env: { publicPrefix: 'OPEN_' } } }`,
     'src/app.html': '<html><head>%sveltekit.head%</head><body><div>%sveltekit.body%</div></body></html>',
     'src/routes/+layout.js': `export const prerender = true, csr = ${csr}`,
-    'src/routes/+page.svelte': '<p>$<which></p>',
+    'src/routes/+page.svelte': '<p>$<which></p>$<open.map.token>',
+    '.env.local': 'OPEN_MAP_TOKEN=abc',
     'static/a.json': '"$<which>"',
   })
   await succeed(app.run('vite build'))
   expect(app.read('build/index.html')).toContain('<p>live</p>')
+  expect(await faultsOfCheck(app.dir)).toEqual([])
   expect(app.read('build/a.json')).toBe('"live"')
 })

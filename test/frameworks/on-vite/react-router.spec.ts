@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { faultsOf, succeed } from '../../support/frameworks.ts'
+import { faultsOf, faultsOfCheck, succeed } from '../../support/frameworks.ts'
 import { describeInBrowser, PATIENCE } from '../../support/browser.ts'
 import { App, complaintsOf, fetchText, QUOTED, SECRET } from '../../support/framework-app.ts'
 
@@ -14,13 +14,14 @@ const FILES = {
     import './a.css'
     export default () => <html><head><meta charSet="utf-8" /><Links /></head><body><Outlet /><Scripts /></body></html>`,
   'app/home.jsx': `import { useEffect } from 'react'
-    import { login } from './db.server.js'
+    import { login } from './db.js'
     export const loader = () => login.length
     export default function Home({ loaderData }) {
       useEffect(() => void (document.documentElement.dataset.hydrated = ''), [])
       return <p title="$<quoted>">{'$<which> ' + loaderData}<b>{'$<stamp>'}</b></p>
     }`,
   'app/db.server.js': `export const login = '$<db.login>'`,
+  'app/db.js': `export const login = '$<db.login>'`,
   'app/a.css': 'p::after { content: "$<which>" }',
   'public/a.json': '"$<quoted>"',
 }
@@ -43,6 +44,7 @@ describeInBrowser('React Router', (open) => {
     expect(await succeed(app.run('react-router build', { PLACEHOLDERS_PROFILES: 'eu' }))).not.toContain(
       'placeholders',
     )
+    expect(await faultsOfCheck(app.dir)).toEqual([])
     await expectSite(await app.serve('react-router-serve build/server/index.js'), 'eu')
   })
 

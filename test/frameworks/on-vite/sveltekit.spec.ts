@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { faultsOf, readOutput, succeed } from '../../support/frameworks.ts'
+import { faultsOf, faultsOfCheck, readOutput, succeed } from '../../support/frameworks.ts'
 import { describeInBrowser, PATIENCE } from '../../support/browser.ts'
 import { App, complaintsOf, fetchText, QUOTED, SECRET } from '../../support/framework-app.ts'
 
@@ -19,8 +19,9 @@ const FILES = {
     <p>$<quoted> {data.text}</p>
     <style>p::after { content: "$<which>" }</style>`,
   'src/routes/+page.server.js': `export const prerender = true
-    export const load = () => ({ text: '$<which> ' + '$<db.login>'.length })`,
-
+    import { login } from '../lib/db.js'
+    export const load = () => ({ text: '$<which> ' + login.length })`,
+  'src/lib/db.js': `export const login = '$<db.login>'`,
   'static/a.json': '"$<quoted>"',
 }
 const create = (files = {}) => new App(import.meta.dirname, { ...FILES, ...files })
@@ -41,6 +42,7 @@ describeInBrowser('SvelteKit', (open) => {
     expect(await succeed(app.run('vite build', { PLACEHOLDERS_PROFILES: 'eu' }))).not.toMatch(
       /placeholders|may not work/,
     )
+    expect(await faultsOfCheck(app.dir)).toEqual([])
     await expectSite(await app.serve('node build'), 'eu')
     expect(app.read('build/client/service-worker.js')).toContain('worker eu')
     expect(readOutput(app.dir, 'build', /\.js$/)).toMatch(/&quot;b&quot;[^\n]+error in eu/)
@@ -56,10 +58,12 @@ describeInBrowser('SvelteKit', (open) => {
 })
 
 test('faults name the shell and the component, with the cure for a secret', async () => {
-  const result = await create({
+  const app = create({
     'src/app.html': '$<db.login>%sveltekit.head%<div>%sveltekit.body%</div>\n$<no.key>',
     'src/routes/+page.svelte': '<p>$<db.login></p>',
-  }).run('vite build')
+  })
+  const result = await app.run('vite build')
+  expect(await faultsOfCheck(app.dir)).toEqual(faultsOf(result))
   expect(faultsOf(result)).toEqual([
     'src/app.html:1:1 secret',
     'src/app.html:2:1 unresolved',

@@ -9,6 +9,7 @@ import {
   errorsOf,
   ESCAPED,
   faultsOf,
+  faultsOfCheck,
   readOutput,
   serve,
   start,
@@ -149,6 +150,7 @@ test("each fault is named once, in the user's own file, and only server code hol
     'src/index.js:2:14 secret',
     'src/shared.js:1:14 unresolved',
   ])
+  expect(await faultsOfCheck(dir)).toEqual(faultsOf(result))
   expect(result.output).not.toContain(SECRET)
 })
 
