@@ -8,6 +8,7 @@ const docs = fs
   .map((name) => `docs/${String(name)}`)
 const pages = [
   'README.md',
+  'CHANGELOG.md',
   'CONTRIBUTING.md',
   'playground/README.md',
   ...docs.filter((name) => name.endsWith('.md')),
