@@ -69,6 +69,13 @@ export class KeyRules {
     }))
   }
 
+  /** The variables of the keys that are inlined or declared. */
+  knownVariables(): string[] {
+    return [...this.#inlined.keys(), ...this.#env.catalog.declarations.all.map(({ key }) => key)].flatMap(
+      variablesOf,
+    )
+  }
+
   describe(key: string, isPublished: boolean): PlannedKey {
     const variables = variablesOf(key)
     const suggestion = variables.includes(variableName(key)) ? variableName(key) : variables[0]

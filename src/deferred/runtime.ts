@@ -75,15 +75,9 @@ export class Runtime {
     ].join('')
   }
 
-  /** The statement that starts a program, unless it was filled and has loaded `placeholders.js`. */
-  get start(): string {
-    return `globalThis.${this.#table}||__ph_server();`
-  }
-
-  /** `__ph_server` comes into the chunk with the plan, once the whole output is known. */
   #serverCode(): string {
     return [
-      `\nfunction ${this.name}(k){var g=globalThis,x=g["${this.#table}"];x=x?x[k]:__ph_server().read(k);`,
+      `\nfunction ${this.name}(k){var g=globalThis,x=g["${this.#table}"];x=x?x[k]:${serverFunctionOf(this.name)}().read(k);`,
       'return x.map?g.JSON.parse("["+x+"]")[0]:x}\n',
     ].join('')
   }
@@ -107,6 +101,11 @@ export class Runtime {
   withoutReceivers(code: string): string {
     return code.replace(this.#receivers, (receiver) => ' '.repeat(receiver.length))
   }
+}
+
+/** The function that gives a server's values. It comes into a chunk with the plan, once the whole output is known. */
+export function serverFunctionOf(app: string): string {
+  return `${app}_server`
 }
 
 /** The comment that names a source map stays the last line. */

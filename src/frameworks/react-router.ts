@@ -5,8 +5,8 @@ import { REACT_ROUTER } from '../hosts/react-router.ts'
 import { memory } from '../workspace/memory.ts'
 import { type RouterOptions, routerServer } from './react-router-server.ts'
 
-const BUILT_APART =
-  'React Router writes the page of this app after its client is built\nTurn on the future flag v8_viteEnvironmentApi.'
+const UNKNOWN_PAGE = `React Router writes the page of this app where no deployment can reach it
+Set ssr to true or false. In version 7, false takes the future flag v8_viteEnvironmentApi.`
 
 interface RouterConfig extends ResolvedConfig {
   __reactRouterPluginContext?: {
@@ -37,7 +37,7 @@ export function reactRouter(config: RouterConfig): ViteFramework {
     facts: {
       ...server?.facts,
       host: REACT_ROUTER,
-      deferralRefusal: isStatic || server ? undefined : BUILT_APART,
+      deferralRefusal: isStatic || server ? undefined : UNKNOWN_PAGE,
       envDir: memory.envDirs.get(root),
     },
   }

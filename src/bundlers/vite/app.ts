@@ -63,7 +63,13 @@ export function lastPlugin(setup: ViteSetup): Plugin {
     },
     buildApp: {
       order: 'post',
-      handler: (builder) => checkWritten(targetsOf(builder), true).catch(throwPlain),
+      async handler(builder) {
+        // Where no plugin has built anything, Vite would do this after the last hook, and so after our check.
+        const environments = Object.values(builder.environments)
+        if (!environments.some(({ isBuilt }) => isBuilt))
+          for (const environment of environments) await builder.build(environment)
+        await checkWritten(targetsOf(builder), true).catch(throwPlain)
+      },
     },
   }
 }

@@ -9,6 +9,8 @@ const IN_HEAD = new RegExp(
     String.raw`|<(title|style|script|noscript|template)${TAG_END}[^]*?</\1\s*>)`,
   'iy',
 )
+/** How many bytes are looked at in one go. Most heads are shorter. */
+const STEP = 2048
 /** What may yet become one of the above. */
 const UNFINISHED =
   /^(?:$|<[!\w-]*$|<!--|<(?:!doctype|html|head|meta|link|base|title|style|script|noscript|template)[\s/>])/i
@@ -63,5 +65,3 @@ export function withBlock(body: ReadableStream<Uint8Array>, block: string): Read
     cancel: (reason) => reader.cancel(reason),
   })
 }
-
-const STEP = 4096

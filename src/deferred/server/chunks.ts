@@ -3,10 +3,11 @@
 import fs from 'node:fs'
 import { createRequire } from 'node:module'
 import path from 'node:path'
-import { appendCode } from '../runtime.ts'
-import { asciiJson, PLAN_PREFIX, type ServerPlan } from './plan.ts'
+import { appendCode, serverFunctionOf } from '../runtime.ts'
+import { asciiJson, type ServerPlan } from './plan.ts'
 
-const PLANS = new RegExp(`${PLAN_PREFIX}[\\w+/=]+`, 'g')
+/** By this name the entry `/server`, and what an adapter generates, reach the server. */
+const SHARED_NAME = '__ph_server'
 /** The entry `/server`, where the bundler has left it out. */
 const IMPORTS_ENTRY = /(?:from|import|require)\s*\(?["'`]unplugin-placeholders\/server["'`]/
 /** What must stay at the start of a script. */
@@ -14,35 +15,62 @@ const PROLOGUE = /^(?:#!.*\n)?(?:(?:\s|\/\/.*\n|\/\*[^]*?\*\/)*["']use strict["'
 
 let startCode: string | undefined
 
-export function needsPlan(code: string): boolean {
-  return code.includes('__ph_server') || code.includes(PLAN_PREFIX) || IMPORTS_ENTRY.test(code)
+/** Puts an app's plan into its server's chunks. A chunk may also hold a library that has a plan of its own. */
+export class ServerChunks {
+  readonly #app: string
+  readonly #server: string
+  readonly #variables: string
+  /** A plan is this and Base64. No bundler respells such a string, so it can be replaced at any stage. */
+  readonly #prefix: string
+
+  /** `app` is the name of its runtime, and `variables` is the expression that gives them. */
+  constructor(app: string, variables = 'globalThis.process?.env') {
+    this.#app = app
+    this.#server = serverFunctionOf(app)
+    this.#variables = variables
+    this.#prefix = `${app}:`
+  }
+
+  needsPlan(code: string): boolean {
+    return code.includes(this.#prefix) || lacks(code, this.#server) || needsSharedName(code)
+  }
+
+  /** The chunk with this plan, in the place of any earlier one. An entry also starts the server. No line moves. */
+  withPlan(given: string, plan: ServerPlan, isEntry = false): string {
+    const server = this.#server
+    const encoded = this.#prefix + btoa(asciiJson(plan))
+    const code = given.replace(new RegExp(`${this.#prefix}[\\w+/=]+`, 'g'), encoded)
+    const hasPlan = code.includes(encoded)
+    const isCalled = hasPlan ? lacks(code, SHARED_NAME) : needsSharedName(code)
+    const shared = isCalled ? `function ${SHARED_NAME}(){return ${server}()}` : ''
+    // A program that was filled has its values, once it has loaded `placeholders.js`.
+    const added = shared + (isEntry ? `globalThis.${this.#app}_||${server}();` : '')
+    const own = lacks(code + added, server) ? this.#functionOf(encoded) : ''
+    if (own + added === '') return code
+    // An entry `/server` that is not bundled finds only a server that has started.
+    const early = isCalled && IMPORTS_ENTRY.test(code) ? code.replace(PROLOGUE, `$&${server}();`) : code
+    return appendCode(early, `\n${own}${added}\n`)
+  }
+
+  /** The first chunk that calls it starts the server, and the others find that. */
+  #functionOf(plan: string): string {
+    const manifest = createRequire(import.meta.url).resolve('unplugin-placeholders/package.json')
+    startCode ??= fs.readFileSync(path.join(manifest, '../dist/start.js'), 'utf8').trim()
+    const started = `(()=>{${startCode}return __ph_start.start(p,${this.#variables})})()`
+    return `function ${this.#server}(p="${plan}"){return globalThis[Symbol.for(p)]||=${started}}`
+  }
 }
 
 /** Whether the code can give a browser its values. No minifier changes the test that the entry `/server` makes. */
 export function sendsValues(code: string): boolean {
-  return /typeof __ph_server\b/.test(code) || IMPORTS_ENTRY.test(code)
+  return code.includes(`typeof ${SHARED_NAME}`) || IMPORTS_ENTRY.test(code)
 }
 
-export interface ChunkFacts {
-  /** The expression that gives the process's variables. */
-  variables?: string
-  /** A statement for the end of an entry, which starts the server if no read has. */
-  start?: string
+function needsSharedName(code: string): boolean {
+  return lacks(code, SHARED_NAME) || IMPORTS_ENTRY.test(code)
 }
 
-/** The chunk with this plan, in the place of an earlier one if it has any. No line moves. */
-export function withPlan(code: string, plan: ServerPlan, facts: ChunkFacts = {}): string {
-  const { variables = 'globalThis.process?.env', start = '' } = facts
-  const encoded = PLAN_PREFIX + btoa(asciiJson(plan))
-  if (code.search(PLANS) >= 0) return code.replace(PLANS, encoded)
-
-  const manifest = createRequire(import.meta.url).resolve('unplugin-placeholders/package.json')
-  startCode ??= fs.readFileSync(path.join(manifest, '../dist/start.js'), 'utf8').trim()
-  const started = `(()=>{${startCode}return __ph_start.start(p,${variables})})()`
-  // The entry `/server` then finds only a server that has started.
-  const early = IMPORTS_ENTRY.test(code) ? code.replace(PROLOGUE, '$&__ph_server();') : code
-  return appendCode(
-    early,
-    `\nfunction __ph_server(p="${encoded}"){return globalThis[Symbol.for(p)]||=${started}}${start}\n`,
-  )
+/** Whether the code calls a function that it does not declare. */
+function lacks(code: string, name: string): boolean {
+  return code.includes(`${name}(`) && !code.includes(`function ${name}(`)
 }

@@ -6,16 +6,19 @@ import { writeFile } from '../../files/write-file.ts'
 import type { DeferredKeys } from '../deferred-keys.ts'
 import type { Delivery } from '../delivery.ts'
 import { partsOf } from '../parts.ts'
-import { keysIn, VALUES_SCRIPT } from '../plan.ts'
+import { keysIn } from '../plan.ts'
 import { type BuiltFile, isPage, refuseLookups, refuseMethodCalls, withImports } from '../refusals.ts'
 import { keysOf, type LookupUse, type DeferredUse, usesIn } from '../uses.ts'
-import { needsPlan, sendsValues, withPlan } from './chunks.ts'
+import { FILE_ENDING } from '../variables.ts'
+import { sendsValues, ServerChunks } from './chunks.ts'
 import type { ServerPlan } from './plan.ts'
 import { type BrowserSide, planOf, type ServerSide, type Side, SideNotes } from './sides.ts'
 
 const SCRIPT = /\.[cm]?js$/
 /** Some frameworks put a small script into its page. */
 const MAY_RUN = /\.([cm]?js|html)$/
+
+const NAMES_SCRIPT = /\bplaceholders\.js["'`?\\]/
 
 const NOT_SENT = `this app renders its pages on a server, which does not send the value to the browser
 Put valuesScript() from "unplugin-placeholders/server" into the head of each page.`
@@ -93,12 +96,13 @@ export class ServerDelivery implements Delivery {
 
   #finishServer(output: Output, files: readonly BuiltFile[]): void {
     const { folder, isWritten } = output
-    const { rules, runtime, app } = this.#keys
+    const { rules, app } = this.#keys
     const { side } = this.#sideOf(folder, files, false)
     const scripts = files.filter((file) => file.isChunk || SCRIPT.test(file.path))
     const checks = rules.checksOf()
     const checked = keysIn(checks.flatMap(({ parts }) => parts))
-    const holders = scripts.filter(({ text }) => needsPlan(text))
+    const chunks = this.#chunksOf(side)
+    const holders = scripts.filter(({ text }) => chunks.needsPlan(text))
     const entries = this.#isServed ? [] : entriesToStart(output, scripts, holders, checks.length > 0)
     const changing = [...new Set([...holders, ...entries])]
     const server: ServerSide = {
@@ -107,7 +111,7 @@ export class ServerDelivery implements Delivery {
       keys: [...side.keys, ...checked.map((key) => rules.describe(key, false))],
       checks,
       sends: this.#isServed || holders.some(({ text }) => sendsValues(text)),
-      namesScript: scripts.some(({ text }) => text.includes(VALUES_SCRIPT)),
+      namesScript: scripts.some(({ text }) => NAMES_SCRIPT.test(text)),
       isWritten,
     }
     this.#servers.set(folder, server)
@@ -116,8 +120,7 @@ export class ServerDelivery implements Delivery {
 
     const plan = this.#planFor([server])
     for (const file of changing) {
-      const start = entries.includes(file) ? runtime.start : undefined
-      const code = withPlan(file.text, plan, { variables: this.#variables, start })
+      const code = chunks.withPlan(file.text, plan, entries.includes(file))
       output.files.find((each) => nameIn(folder, each.path) === file.path)!.replace?.(code)
     }
   }
@@ -143,6 +146,7 @@ export class ServerDelivery implements Delivery {
       app: runtime.name,
       folder,
       files: files.filter((file) => lookupsIn(file).length > 0).map((file) => path.join(folder, file.path)),
+      taken: rules.knownVariables().filter((name) => name.endsWith(FILE_ENDING)),
       lookups: Object.fromEntries(lookups),
       keys: keysIn(lookups.flatMap(([, { parts }]) => parts)).map((key) => rules.describe(key, isPublished)),
     }
@@ -156,7 +160,7 @@ export class ServerDelivery implements Delivery {
       if (this.#keys.report.hasFaults) return
       for (const file of server.files) {
         const before = readText(file)
-        const after = before && withPlan(before, plan, { variables: this.#variables })
+        const after = before && this.#chunksOf(server).withPlan(before, plan)
         if (after !== before) writeFile(file, after!)
       }
       const builtWith = Object.fromEntries(this.#browserSides().map(({ app, folder }) => [app, folder]))
@@ -223,8 +227,8 @@ export class ServerDelivery implements Delivery {
     return this.#keys.project.settings.facts.server !== undefined
   }
 
-  get #variables(): string | undefined {
-    return this.#keys.project.settings.facts.server?.variables
+  #chunksOf({ app }: Side): ServerChunks {
+    return new ServerChunks(app, this.#keys.project.settings.facts.server?.variables)
   }
 }
 

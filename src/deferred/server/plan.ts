@@ -4,6 +4,8 @@ import type { Check, Guard, PlannedPart, PlannedKey } from '../plan.ts'
 /** All that a server needs to know of its build. It stands within the server's own code. */
 export interface ServerPlan {
   keys: PlannedKey[]
+  /** The variables of other keys that end in `_FILE`, and so name no file. */
+  taken: string[]
   checks: Check[]
   guards: Guard[]
   /** The lookups of both sides, by their names. */
@@ -42,9 +44,6 @@ declare global {
   /** This process has built the server, and no adapter has said what it prerenders. */
   var __ph_isBuilding: boolean | undefined
 }
-
-/** Stands before a plan in Base64. No bundler respells such a string, so a plan can be replaced at any stage. */
-export const PLAN_PREFIX = '__ph_plan:'
 
 /** While a framework runs server code within its build, this variable names the file that logs each read. */
 export const BUILD_LOG = 'PLACEHOLDERS_BUILD_LOG'

@@ -16,6 +16,7 @@ export interface Side {
   files: string[]
   lookups: Record<string, PlannedLookup>
   keys: PlannedKey[]
+  taken: string[]
 }
 
 export interface BrowserSide extends Side {
@@ -45,6 +46,7 @@ export function planOf(servers: readonly ServerSide[], browsers?: readonly Brows
   // A browser's entry says that the key is published, so it comes last and wins.
   return {
     keys: byKey(sides.flatMap((side) => side.keys)),
+    taken: [...new Set(sides.flatMap((side) => side.taken))].toSorted(),
     checks: byKey(checks),
     guards: byKey(browsers?.flatMap((side) => side.guards) ?? []),
     lookups: Object.assign({}, ...sides.map((side) => side.lookups)),
@@ -86,9 +88,6 @@ export class SideNotes {
     return names
       .filter((name) => name.endsWith(`.${kind}`))
       .map((name) => JSON.parse(fs.readFileSync(path.join(this.#folder, name), 'utf8')) as NotedSides[Kind])
-      .filter(({ app, files }) => {
-        const sign = kind === 'browser' ? app : '__ph_'
-        return files.every((file) => readIfPresent(file)?.includes(sign))
-      })
+      .filter(({ app, files }) => files.every((file) => readIfPresent(file)?.includes(app)))
   }
 }

@@ -3,7 +3,7 @@
 import { LIMITS } from '../../core/text/limits.ts'
 import { printDiagnostic } from '../../core/text/print.ts'
 import { blockStartOf, scriptOfTables } from '../values-script.ts'
-import { asciiJson, BUILD_LOG, PLAN_PREFIX, type ServerPlan, type StartedServer } from './plan.ts'
+import { asciiJson, BUILD_LOG, type ServerPlan, type StartedServer } from './plan.ts'
 import { standInFor } from './stand-ins.ts'
 import { ServerValues } from './values.ts'
 
@@ -15,7 +15,7 @@ const AWAITS_BROWSER = `unsupported: this server calls valuesScript(), and was b
 
 /** Reads the variables and checks them. On a fault, the process ends. */
 export function start(encodedPlan: string, variables: Variables = {}): StartedServer {
-  const plan = JSON.parse(atob(encodedPlan.replace(PLAN_PREFIX, ''))) as ServerPlan
+  const plan = JSON.parse(atob(encodedPlan.replace(/^\w+:/, ''))) as ServerPlan
   const log = globalThis.process?.env[BUILD_LOG]
   const server = log
     ? withStandIns(plan, log)
@@ -31,7 +31,7 @@ function deployed(plan: ServerPlan, variables: Variables): StartedServer {
   if (plan.awaitsBrowser) stop(AWAITS_BROWSER)
   const values = new ServerValues(plan, {
     variables: new Map(Object.entries(variables as Record<string, string>)),
-    taken: new Set(plan.keys.flatMap((key) => key.variables)),
+    taken: new Set([...plan.keys.flatMap((key) => key.variables), ...plan.taken]),
     readFile,
   })
   if (values.faults.length > 0) stop(values.faults.map((each) => printDiagnostic(each)).join('\n\n'))

@@ -15,7 +15,7 @@ export class ServerValues {
   readonly #keys: ReadonlyMap<string, PlannedKey>
   readonly #given: Given
   readonly #texts = new Map<string, string>()
-  /** The first fault of each key. Any other would only follow from it. */
+  /** The first fault of each variable. Any other would only follow from it. */
   readonly #faults = new Map<string, Diagnostic>()
 
   constructor(plan: ServerPlan, given: Given) {
@@ -44,7 +44,7 @@ export class ServerValues {
       this.#texts.set(key, text)
       if (kind) this.#refuseSecret(key, kind, text)
     } catch (error) {
-      this.#faults.set(key, asFaults(error)[0]!)
+      this.#faults.set(this.#variableOf(key), asFaults(error)[0]!)
     }
   }
 
@@ -101,7 +101,7 @@ export class ServerValues {
   }
 
   #textOf({ key, default: fallback, replacesEmpty }: KeyPart, code: ErrorCode): string | undefined {
-    if (this.#faults.has(key)) return undefined
+    if (this.#faults.has(this.#variableOf(key))) return undefined
     const { variables, suggestion } = this.#keys.get(key)!
     const text = this.#texts.get(key)
     if (text || (text === '' && !replacesEmpty)) return text
@@ -113,6 +113,11 @@ export class ServerValues {
     return void this.#fail(code, key, `no value for "${key}"`, hint)
   }
 
+  /** The schema may spell a key otherwise than the code does. */
+  #variableOf(key: string): string {
+    return this.#keys.get(key)?.suggestion ?? key
+  }
+
   /** An operator knows a key by its variable. */
   #named(key: string): string {
     const variable = this.#keys.get(key)?.suggestion
@@ -121,7 +126,8 @@ export class ServerValues {
 
   #fail(code: ErrorCode, key: string, message: string, cure?: string): void {
     const hint = [cure, this.#keys.get(key)?.about].filter(Boolean).join('\n')
-    if (!this.#faults.has(key)) this.#faults.set(key, fault(code, message, { key, hint }))
+    const variable = this.#variableOf(key)
+    if (!this.#faults.has(variable)) this.#faults.set(variable, fault(code, message, { key, hint }))
   }
 }
 
