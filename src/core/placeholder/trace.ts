@@ -1,4 +1,3 @@
-import type { PlaceholderError } from '../text/error.ts'
 import type { Piece } from './grammar.ts'
 
 /** Keys in the order in which they were followed. */
@@ -23,8 +22,6 @@ export class Trace {
   secret?: Chain
   /** What makes that a secret, where its name does not, as a sentence. */
   secretReason?: string
-  /** What may be a mistake in the values that were read. */
-  readonly warnings = new Set<PlaceholderError>()
   /** How many references deep it went. */
   height = 0
 
@@ -37,16 +34,14 @@ export class Trace {
     const { label, trace } = reference
     this.references.add(reference)
     this.height = Math.max(this.height, trace.height + 1)
-    for (const warning of trace.warnings) this.warnings.add(warning)
     if (!trace.secret || this.secret) return
     this.secret = [label, ...trace.secret]
     this.secretReason = trace.secretReason
   }
 
-  addAll({ references, missing, warnings }: Trace): void {
+  addAll({ references, missing }: Trace): void {
     for (const reference of references) this.addReference(reference)
     for (const chain of missing) this.addMissing(chain)
-    for (const warning of warnings) this.warnings.add(warning)
   }
 
   /** Takes the verdict on a value. References are followed whatever it is, and the chain through them says the most. */
