@@ -1,6 +1,6 @@
 import type { Piece } from '../core/placeholder/grammar.ts'
 import { deferredIn, textOf } from '../core/rewrite/deferral.ts'
-import { BEYOND_ASCII, type MarkerPlace } from '../core/rewrite/marker-places.ts'
+import { BEYOND_ASCII, type EscapeTable } from '../core/rewrite/marker-places.ts'
 import { CSS_VALUE, escape, NOT_EMPTY, refusal, TABLE_STRING } from './places.ts'
 import { type BeyondAscii, idOf, type PlannedPart, type Plan, type PlannedPlace } from './plan.ts'
 import type { LookupUse, Marker, DeferredUse } from './uses.ts'
@@ -12,11 +12,22 @@ export class Parts {
   /** The uses with a default that cannot be written at their place, and why. */
   readonly unfit: Map<DeferredUse, string> = new Map()
   /** For each table of escapes, the ids of the values that were made for it. */
-  readonly #ids = new Map<object, Map<string, { id: string; reason?: string }>>()
+  readonly #ids = new Map<EscapeTable, Map<string, { id: string; reason?: string }>>()
   readonly #isConverter: (type: string) => boolean
 
   constructor(isConverter: (type: string) => boolean) {
     this.#isConverter = isConverter
+  }
+
+  /** Another collection, for the same converters. */
+  empty(): Parts {
+    return new Parts(this.#isConverter)
+  }
+
+  addAll({ values, places, unfit }: Parts): void {
+    Object.assign(this.values, values)
+    Object.assign(this.places, places)
+    for (const [use, reason] of unfit) this.unfit.set(use, reason)
   }
 
   /** Gives the id of the value. */
@@ -27,11 +38,11 @@ export class Parts {
   }
 
   /** Gives the id of a marker's value. Thousands of markers may have the same. */
-  addMarker(marker: Marker, found: MarkerPlace, refusesEmpty: boolean): string {
-    const { pieces, type, urlPrefix } = marker
-    const ids = this.#ids.get(found.escapes) ?? new Map<string, { id: string; reason?: string }>()
-    this.#ids.set(found.escapes, ids)
-    const identity = JSON.stringify([pieces, type, urlPrefix, refusesEmpty])
+  addMarker(marker: Marker, found: EscapeTable, refusesEmpty: boolean): string {
+    const { type, urlPrefix } = marker
+    const ids = this.#ids.get(found) ?? new Map<string, { id: string; reason?: string }>()
+    this.#ids.set(found, ids)
+    const identity = `${marker.valueId} ${refusesEmpty} ${urlPrefix?.prefix} ${urlPrefix?.when}`
     if (!ids.has(identity)) {
       const place = placeOf({ ...found, refusesEmpty })
       const parts = this.#of(marker, place, type)
@@ -88,7 +99,7 @@ function placeOf({
   refusesEmpty,
   beyondAscii: sample,
   isCssValue,
-}: MarkerPlace): PlannedPlace {
+}: EscapeTable): PlannedPlace {
   const rules = [...(refusesEmpty ? [NOT_EMPTY] : []), ...(isCssValue ? CSS_VALUE : [])]
   const fits = (beyondAscii: BeyondAscii): boolean =>
     escape(BEYOND_ASCII, { escapes: {}, beyondAscii }) === sample

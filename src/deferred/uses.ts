@@ -29,6 +29,8 @@ export interface LookupUse {
 export interface Marker {
   kind: 'marker'
   id: string
+  /** The same for all markers of a file that stand for the same value. */
+  valueId: string
   pieces: readonly Piece[]
   /** With a type, it stands for the JSON of the value. */
   type?: string
@@ -69,10 +71,14 @@ export class Uses {
   /** `file` is the path from the root. With `isTraced` its lookups are its own, so that a read tells its place. */
   deferralFor(file: string, language: LanguageName | undefined, role: Role, isTraced = false): Deferral {
     let count = 0
+    const valueIds = new Map<string, string>()
     // Each marker is unique, so that one which a tool has dropped is missed.
     const marker = (pieces: readonly Piece[], hasSlashes: boolean, type?: string): string => {
-      const id = idOf([file, count++, pieces, hasSlashes, type])
-      this.#handedOut.set(id, { kind: 'marker', id, pieces, type, hasSlashes, language })
+      const written = JSON.stringify([pieces, hasSlashes, type])
+      const valueId = valueIds.get(written) ?? idOf([file, written])
+      valueIds.set(written, valueId)
+      const id = (Number.parseInt(valueId, 16) + count++).toString(16).padStart(10, '0').slice(-10)
+      this.#handedOut.set(id, { kind: 'marker', id, valueId, pieces, type, hasSlashes, language })
       return (hasSlashes ? '//' : '') + MARKER.prefix + id + MARKER.suffix
     }
     // A bundler drops only a call that is marked. In a component's markup, a comment could read as a tag.
@@ -100,8 +106,8 @@ export class Uses {
     const scripts = isScript(language)
       ? [text]
       : Array.from(text.matchAll(INLINE_SCRIPT), (match) => match[1]!)
-    for (const script of scripts)
-      for (const use of this.in(script)) if (use.kind === 'marker' && !use.type) use.script = script.trim()
+    for (const script of scripts.map((each) => each.trim()))
+      for (const use of this.in(script)) if (use.kind === 'marker' && !use.type) use.script = script
   }
 
   #lookup(pieces: readonly Piece[], type: string, owner: readonly string[]): string {

@@ -10,7 +10,7 @@ import { readText } from './read.ts'
 import { CLASH_REACH, clashes } from './slot-writer.ts'
 
 /** How to write any value in place of one marker, a character at a time and with no knowledge of languages. */
-export interface MarkerPlace extends Range {
+export interface EscapeTable {
   /** The characters that cannot stand as they are, with what to write for each. */
   escapes: Readonly<Record<string, string>>
   /** The characters that cannot be written at all. */
@@ -23,6 +23,10 @@ export interface MarkerPlace extends Range {
   isCssValue: boolean
 }
 
+export interface MarkerPlace extends Range {
+  table: EscapeTable
+}
+
 export interface MarkerPlaces {
   /** The file, with quotes around each attribute that holds a marker. All offsets refer to it. */
   text: string
@@ -32,8 +36,6 @@ export interface MarkerPlaces {
 }
 
 export const BEYOND_ASCII = 'é😀'
-
-type Table = Omit<MarkerPlace, keyof Range>
 
 /** All that some place escapes or refuses: ASCII, control characters, line separators and non-characters. */
 const CHARACTERS = [
@@ -82,10 +84,11 @@ export async function findMarkerPlaces(
         around.slice(Math.max(0, at - CLASH_REACH), at),
         around.slice(at, at + CLASH_REACH),
       ]
-      places.push({ start, end, ...tableFor(mark.place, before, after) })
+      places.push({ start, end, table: tableFor(mark.place, before, after) })
     }
   }
-  const strays = [...input.candidates()].filter(({ start }) => !found.has(start))
+  const hasStrays = found.size < text.split(prefix).length - 1
+  const strays = hasStrays ? [...input.candidates()].filter(({ start }) => !found.has(start)) : []
   return { text, places, strays: strays.map(({ start, end }) => ({ start, end })) }
 }
 
@@ -93,6 +96,7 @@ export async function findMarkerPlaces(
 function withQuotes(input: InputText, marks: Mark[]): string {
   const unchanged = (range: Range): ValueEdit => ({ ...range, text: input.slice(range), hasMarker: true })
   const wrappers = marks.filter((mark) => mark.kind === 'wrapper')
+  if (wrappers.length === 0) return input.text
   return applyEdits(
     input.text,
     applyWrappers(input.text, Array.from(input.candidates(), unchanged), wrappers),
@@ -100,20 +104,21 @@ function withQuotes(input: InputText, marks: Mark[]): string {
 }
 
 /** A sitemap has thousands of markers at one kind of place. They share a table, which is worked out once. */
-function createTables(): (place: Place, before: string, after: string) => Table {
-  const byWriter = new Map<Place['write'], Map<string, Table>>()
+function createTables(): (place: Place, before: string, after: string) => EscapeTable {
+  const byWriter = new Map<Place['write'], Map<string, EscapeTable>>()
   return (place, before, after) => {
     // The text around a marker counts only by the halves of clashes that it holds.
-    const halves =
-      place.clashes?.map(([end, start]) => [end.test(before) && end, start.test(after) && start]).join() ?? ''
-    const tables = byWriter.get(place.write) ?? new Map<string, Table>()
+    let halves = `${place.clashes?.length} `
+    for (const [end, start] of place.clashes ?? [])
+      halves += Number(end.test(before)) + 2 * Number(start.test(after))
+    const tables = byWriter.get(place.write) ?? new Map<string, EscapeTable>()
     byWriter.set(place.write, tables)
     if (!tables.has(halves)) tables.set(halves, tableOf(place, before, after))
     return tables.get(halves)!
   }
 }
 
-function tableOf(whole: Place, before: string, after: string): Table {
+function tableOf(whole: Place, before: string, after: string): EscapeTable {
   const [innermost = whole, outer = VERBATIM] = whole.layers ?? []
   // Only CSS takes a pair of brackets and refuses one alone. It escapes nothing, so the table is the outer one's.
   const isCssValue = attempt(innermost, '(') === undefined && attempt(innermost, '()') !== undefined

@@ -73,9 +73,10 @@ export class SlotWriter {
 
     const before = this.#text.slice(Math.max(0, edit.start - CONTEXT_REACH), edit.start)
     const hasSlashes =
-      (edit.text === '' && BEFORE_URL.test(before)) || (protect !== undefined && IN_CSS_NAME.test(before))
+      (edit.text === '' && /[\s="'(,]/.test(before.at(-1) ?? '') && BEFORE_URL.test(before)) ||
+      (protect !== undefined && IN_CSS_NAME.test(before))
     // In a file that is not read as UTF-8, `&eacute;` is the only way to write that letter.
-    const keepsSpelling = isAscii(authored) && !isAscii(piece)
+    const keepsSpelling = read && piece.deferred!.fallback && isAscii(authored) && !isAscii(piece)
     const marker = write(deferral.marker(keepsSpelling ? this.#spelled(authored) : piece, hasSlashes))
     edit.hasMarker = true
     // A marker must stay whole. What its value clashes with is worked out from the built file.
@@ -84,6 +85,7 @@ export class SlotWriter {
   }
 
   #spelled(piece: Piece): Piece {
+    if (!piece.deferred!.fallback) return piece
     return withAuthored(piece, (each) => ({ ...each, text: this.#spell(each, this.#place) }))
   }
 

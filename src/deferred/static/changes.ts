@@ -20,6 +20,16 @@ export interface Built {
   isComplete: boolean
   /** The files that other builds have planned in the same folder. */
   theirs: readonly string[]
+  /** What an earlier plan of this run has found in each file, by its path. A large file takes time to read. */
+  opened: Map<string, OpenedFile>
+}
+
+/** A built file whose markers have become gaps. */
+export interface OpenedFile {
+  built: string
+  template: string
+  strays: Marker[]
+  parts: Parts
 }
 
 const MANGLED =
@@ -36,6 +46,7 @@ export class Changes {
   readonly #built: Built
   readonly #parts: Parts
   readonly #files: BuiltFile[]
+  readonly #markers = new Map<string, Marker[]>()
   readonly #templates = new Map<BuiltFile, Template>()
 
   /** The values of the templates' gaps are added to `parts`. */
@@ -50,7 +61,7 @@ export class Changes {
     this.#parts = parts
     const isTheirs = ({ path, text, isLate }: BuiltFile): boolean =>
       isLate &&
-      (built.theirs.includes(path) || [...text.matchAll(MARKERS)].length > this.#markersIn(text).length)
+      (built.theirs.includes(path) || (text.match(MARKERS)?.length ?? 0) > this.#markersIn(text).length)
     // A source map quotes the built text, and nothing runs it.
     this.#files = built.files.filter(
       (file) => !file.path.endsWith('.map') && file.path !== VALUES_SCRIPT && !isTheirs(file),
@@ -119,7 +130,11 @@ export class Changes {
     const markers = this.#markersIn(file.text)
     const count = file.text.toLowerCase().split(MARKER.prefix).length - 1
     if (markers.length < count) return void this.refusals.push({ file, uses: [], reason: MANGLED })
-    const folded = markers.filter(({ script }) => script !== undefined && !file.text.includes(script))
+    const scripts = new Set(markers.map(({ script }) => script))
+    const changed = new Set(
+      [...scripts].filter((script) => script !== undefined && !file.text.includes(script)),
+    )
+    const folded = markers.filter(({ script }) => changed.has(script))
     if (folded.length > 0 && !file.isChunk) this.refusals.push({ file, uses: folded, reason: MANGLED })
     else await this.#templateOf(file, 'holds it')
     if (isPage(file))
@@ -140,11 +155,23 @@ export class Changes {
         `${file.path}, which ${why}, is not plain UTF-8 text with a plain name\nSave it as UTF-8.`,
       )
 
-    const template = new Template(file.text, this.#parts)
-    const strays = await template.openMarkers(file.path, new Map(uses.map((use) => [use.id, use])))
+    const { template: text, strays, parts } = await this.#open(file, uses)
+    this.#parts.addAll(parts)
+    const template = new Template(text, this.#parts)
     if (strays.length > 0) this.refusals.push({ file, uses: strays, reason: MANGLED })
     this.#templates.set(file, template)
     return template
+  }
+
+  async #open({ path, text }: BuiltFile, markers: readonly Marker[]): Promise<OpenedFile> {
+    const { opened } = this.#built
+    if (opened.get(path)?.built !== text) {
+      const parts = this.#parts.empty()
+      const template = new Template(text, parts)
+      const strays = await template.openMarkers(path, new Map(markers.map((use) => [use.id, use])))
+      opened.set(path, { built: text, template: template.text, strays, parts })
+    }
+    return opened.get(path)!
   }
 
   /** A copied page counts only if it loads one of the build's scripts. */
@@ -196,7 +223,13 @@ export class Changes {
   }
 
   #markersIn(text: string): Marker[] {
-    const uses = Array.from(text.matchAll(MARKERS), ([, id]) => this.#built.uses.get(id!))
-    return uses.filter((use) => use?.kind === 'marker')
+    if (!this.#markers.has(text)) {
+      const uses = Array.from(text.matchAll(MARKERS), ([, id]) => this.#built.uses.get(id!))
+      this.#markers.set(
+        text,
+        uses.filter((use) => use?.kind === 'marker'),
+      )
+    }
+    return this.#markers.get(text)!
   }
 }

@@ -4,6 +4,7 @@ import type { Delivery } from '../delivery.ts'
 import { onlyCompressed } from '../known-files.ts'
 import { PLAN_FOLDER, VALUES_SCRIPT } from '../plan.ts'
 import type { BuiltFile } from '../refusals.ts'
+import type { OpenedFile } from './changes.ts'
 import { makePlan } from './make-plan.ts'
 import { planFiles, writePlan } from './plan-folder.ts'
 import { readOthers, withOthers } from './shared-folder.ts'
@@ -14,6 +15,7 @@ const ONLY_COMPRESSED =
 /** Writes the plan by which a deployment fills the output. */
 export class StaticDelivery implements Delivery {
   readonly #keys: DeferredKeys
+  readonly #opened = new Map<string, OpenedFile>()
 
   constructor(keys: DeferredKeys) {
     this.#keys = keys
@@ -40,6 +42,7 @@ export class StaticDelivery implements Delivery {
       uses,
       isForServer: audience !== 'browser',
       isComplete: isWritten || isComplete,
+      opened: this.#opened,
       rules,
     })
     keys.refuseAll(refusals)

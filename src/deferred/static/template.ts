@@ -34,7 +34,7 @@ export class Template {
 
     const markerAt = (start: number): Marker =>
       markers.get(text.slice(start + MARKER.prefix.length, start + MARKER.prefix.length + 10))!
-    const placed = new Map(places.map((place) => [place.start, place]))
+    const placed = new Map(places.map(({ start, table }) => [start, table]))
     const gaps = new RegExp(`${MARKERS.source}((?!${MARKER.prefix}|${GAP})[^])?|${GAP}`, 'g')
     this.text = text.replace(gaps, (word, _, next: string | undefined = '', start: number) => {
       const place = placed.get(start)

@@ -146,7 +146,7 @@ describe('markers', () => {
     const { text, places, strays } = await findMarkerPlaces(built, name, MARKER)
     expect([places.length, strays.length]).toEqual([1, 0])
     const property = fc.property(anyText, (value) => {
-      fc.pre(value !== '' || !places[0]!.refusesEmpty)
+      fc.pre(value !== '' || !places[0]!.table.refusesEmpty)
       expect(read(fill(text, places[0]!, value))).toBe(before + value + after)
     })
     fc.assert(property, { seed: 1, numRuns: Number(process.env.PROPERTY_RUNS ?? 100) * 2 })
@@ -171,7 +171,7 @@ describe('markers', () => {
     const marker = `${MARKER.prefix}k${MARKER.suffix}`
     const page = `<p style="a: ${marker}"><script type="text/plain">${marker}</script><script>a.${marker}</script><!-- ${marker} -->`
     const { places, strays } = await findMarkerPlaces(page, 'html', MARKER)
-    expect(places).toMatchObject([
+    expect(places.map(({ table }) => table)).toMatchObject([
       { isCssValue: true, escapes: { '"': '&#34;' } },
       { isCssValue: false, refused: expect.stringContaining('<') },
     ])

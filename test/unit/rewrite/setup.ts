@@ -66,7 +66,8 @@ export function deferring(isBundled: boolean) {
   return { settings, deploy }
 }
 
-export function fill(text: string, { start, end, escapes, refused }: MarkerPlace, value: string): string {
+export function fill(text: string, { start, end, table }: MarkerPlace, value: string): string {
+  const { escapes, refused } = table
   const write = (character: string): string =>
     refused.includes(character) ? '<refused>' : (escapes[character] ?? character)
   return text.slice(0, start) + Array.from(value, write).join('') + text.slice(end)

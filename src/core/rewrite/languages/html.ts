@@ -24,8 +24,14 @@ function isInlineModule({ name, attributes }: Element): boolean {
 /** Not even an entity can stand for these. */
 const NOT_XML = /(?![\t\n\r\x7f-\x9f])\p{Cc}|[\ufffe\uffff]/u
 
+/** One place for each way of writing, so that the thousands of markers in a sitemap share a table of escapes. */
+const xmlPlaces = new WeakMap<Place['write'], Place>()
+
 function inXml(place: Place): Place {
-  return { ...place, write: (value) => place.write(encodable(value, NOT_XML)) }
+  const { write } = place
+  if (!xmlPlaces.has(write))
+    xmlPlaces.set(write, { ...place, write: (value) => write(encodable(value, NOT_XML)) })
+  return xmlPlaces.get(write)!
 }
 
 /** SVG, and any other XML. */
