@@ -47,6 +47,8 @@ export function parseArguments(args: string[]): Invocation {
   for (const flag of Object.keys(values)) checkOwner(flag, command)
   checkOperands(operands, command)
   const modes = [...new Set(values.mode)]
+  if (modes.length > 0 && command === 'diff')
+    throw new UsageError('"diff" takes its two modes without --mode.', command)
   if (modes.length > 1 && !COMMANDS[command]!.takesSeveralModes)
     throw new UsageError('only "check" takes --mode several times.', command)
 
@@ -65,7 +67,7 @@ export function parseArguments(args: string[]): Invocation {
     dryRun: values['dry-run'] ?? false,
     force: values.force ?? false,
     skipSchemas: values['skip-schemas'] ?? false,
-    format: oneOf(LIST_FORMATS, values.format ?? 'table', 'format'),
+    format: oneOf(COMMANDS[command]!.formats ?? LIST_FORMATS, values.format ?? 'table', 'format'),
     out: values.out,
   }
 }
@@ -86,7 +88,9 @@ function checkOperands(given: string[], command: string): void {
     ? [0, 0, 'only flags']
     : operands.endsWith('…')
       ? [1, Infinity, `at least one ${operands.slice(0, -1)}`]
-      : [1, 1, `one ${operands}`]
+      : operands.includes(' ')
+        ? [2, 2, `two names, ${operands.replace(' ', ' and ')}`]
+        : [1, 1, `one ${operands}`]
   if (given.length < least || given.length > most || given.includes(''))
     throw new UsageError(`"${command}" takes ${words}.`, command)
 }

@@ -1,15 +1,17 @@
-import type { Command } from './command.ts'
+import type { Arguments, Command } from './command.ts'
 import { align, paletteFor } from './terminal.ts'
 
 type Rows = Array<[string, string]>
 
 export interface CommandEntry {
-  /** `NAME` is exactly one, `NAME…` is one or more, and `[name…]` is any number. */
+  /** `NAME` is exactly one, `A B` is two, `NAME…` is one or more, and `[name…]` is any number. */
   operands: string
   purpose: string
   /** The flags that only some commands take, as the help shows them. */
   flags?: Rows
   takesSeveralModes?: boolean
+  /** What `--format` may be, if not all that `list` knows. */
+  formats?: ReadonlyArray<Arguments['format']>
   /** The first is also shown in the general help. */
   examples: Rows
   load: () => Promise<Command>
@@ -46,6 +48,20 @@ export const COMMANDS: Record<string, CommandEntry> = {
       ['list --format inputs', 'what a build cache must hash'],
     ],
     load: async () => (await import('./list.ts')).list,
+  },
+  diff: {
+    operands: 'A B',
+    purpose: 'Show the keys in use whose values differ between two modes',
+    flags: [
+      ['--format FORMAT', 'table (default) or markdown'],
+      ['--strict', 'Fail if a key has a value on one side only'],
+    ],
+    formats: ['table', 'markdown'],
+    examples: [
+      ['diff staging production', 'what differs?'],
+      ['diff staging production --format markdown', 'for a pull request'],
+    ],
+    load: async () => (await import('./diff.ts')).diff,
   },
   types: {
     operands: '',

@@ -1,7 +1,7 @@
 import type { KeyUses } from '../../../service/keys/key-uses.ts'
 import type { Mode } from '../../../service/mode.ts'
 import type { Answer } from '../answer.ts'
-import { lines, visible } from '../terminal.ts'
+import { code, markdownRows } from '../markdown.ts'
 import { type ListedVariable, listVariables } from './variables.ts'
 
 const HEADING = ['Variable', 'Description', 'Values', 'Default']
@@ -17,9 +17,7 @@ export async function markdownTable(uses: KeyUses, mode: Mode): Promise<Answer> 
 }
 
 function printTable(variables: readonly ListedVariable[]): string {
-  const rows = [HEADING, HEADING.map(() => '---'), ...variables.map(cellsOf)]
-  // A bar ends a cell, even within a code span.
-  return lines(rows.map((cells) => `| ${cells.map((cell) => cell.replace(/\\?\|/g, '\\|')).join(' | ')} |`))
+  return markdownRows(HEADING, variables.map(cellsOf))
 }
 
 function cellsOf({ name, isRequired, fallback, declaration }: ListedVariable): string[] {
@@ -36,11 +34,4 @@ function cellsOf({ name, isRequired, fallback, declaration }: ListedVariable): s
 /** A description may hold Markdown. But `<host>` outside a code span would vanish as a tag. */
 function prose(text: string): string {
   return text.replace(/`[^`]*`|<(?!https?:)/g, (found) => (found === '<' ? '&lt;' : found))
-}
-
-function code(value: string): string {
-  const text = visible(value)
-  const longest = Math.max(0, ...Array.from(text.matchAll(/`+/g), ([run]) => run.length))
-  const fence = '`'.repeat(longest + 1)
-  return longest > 0 ? `${fence} ${text} ${fence}` : fence + text + fence
 }
