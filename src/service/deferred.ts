@@ -1,6 +1,6 @@
 import { reachable } from '../core/placeholder/trace.ts'
 import type { Diagnostic } from '../core/text/diagnostic.ts'
-import type { DeferredUse } from '../deferred/checks/deferred-use.ts'
+import type { KeyUsage } from '../deferred/checks/usage.ts'
 import { findMisspelled } from '../deferred/checks/misspelled.ts'
 import { type BrowserCode, findOtherReads } from '../deferred/checks/other-reads.ts'
 import { findOverridden } from '../deferred/checks/overridden.ts'
@@ -24,7 +24,7 @@ export async function checkDeferredKeys(
 }
 
 /** Another build of the project, such as its server's, may use the name. Only a suspicion is worth that search. */
-async function misspelled(project: Project, use: DeferredUse): Promise<Diagnostic[]> {
+async function misspelled(project: Project, use: KeyUsage): Promise<Diagnostic[]> {
   if (findMisspelled(use).length === 0) return []
   const { findFiles, inspectFiles } = await import('./keys/files.ts')
   const { keysInUse } = await import('./keys/in-use.ts')

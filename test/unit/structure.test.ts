@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { parseSync } from 'oxc-parser'
 import { expect, test } from 'vitest'
 
 const SOURCE = path.resolve(import.meta.dirname, '../../src')
@@ -28,10 +29,10 @@ test('no circle of files is longer than three', () => {
 
 test('each name of a type means one thing', () => {
   const declared = [...texts].flatMap(([name, text]) =>
-    Array.from(text.matchAll(/^(?:export )?(?:interface|type|class) (\w+)/gm), ([, type]) => ({
-      type,
-      name,
-    })),
+    parseSync(name, text)
+      .program.body.map((node: any) => node.declaration ?? node)
+      .filter((node) => /^(TSInterface|TSTypeAlias|Class)Declaration$/.test(node.type))
+      .map((node) => ({ type: node.id.name, name })),
   )
   const repeated = declared.filter((one) =>
     declared.some((other) => other !== one && other.type === one.type),

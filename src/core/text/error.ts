@@ -6,8 +6,6 @@ import type { Location } from './range.ts'
 /** A fault in the user's files, values or options. Its message never shows a secret's value. */
 export class PlaceholderError extends Error {
   override readonly name = 'PlaceholderError'
-
-  readonly severity = 'fault'
   /** The kind of fault. */
   readonly code: ErrorCode
   /** The key at fault. */

@@ -2,11 +2,11 @@ import { createKeyTest } from '../../core/environment/key-globs.ts'
 import { areNearSpellings } from '../../core/environment/near-spellings.ts'
 import { wordsOf } from '../../core/environment/relaxed-names.ts'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
-import { deferredNames, type DeferredUse } from './deferred-use.ts'
+import { deferredNames, type KeyUsage } from './usage.ts'
 
 /** A slip in `deferred` leaves the key that was meant to the build, which writes the build machine's value. */
 export function findMisspelled(
-  { settings, resolver, keys }: DeferredUse,
+  { settings, resolver, keys }: KeyUsage,
   usedElsewhere: readonly string[] = [],
 ): Diagnostic[] {
   const inlined = [...keys].filter((key) => !resolver.isDeferred(key))

@@ -7,7 +7,7 @@ import { findVariableReads, type VariableRead } from '../../core/rewrite/variabl
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { asUserError } from '../../core/text/error.ts'
 import type { FileText } from '../../core/text/file-text.ts'
-import { type DeferredUse, meantKeys } from './deferred-use.ts'
+import { type KeyUsage, meantKeys } from './usage.ts'
 
 /** The bundler sets these itself, whatever a variable of that name holds. */
 const BUNDLERS_OWN = new Set(['MODE', 'DEV', 'PROD', 'SSR', 'BASE_URL', 'ASSET_PREFIX', 'NODE_ENV'])
@@ -22,7 +22,7 @@ export interface BrowserCode {
 
 /** Where browser code reads a deferred key in the bundler's own way, and so gets the build machine's value. */
 export async function findOtherReads(
-  use: DeferredUse,
+  use: KeyUsage,
   { files, isBundled, isReplaced }: BrowserCode,
 ): Promise<Diagnostic[]> {
   const { settings, catalog, resolver, keys } = use

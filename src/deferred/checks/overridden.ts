@@ -1,9 +1,9 @@
 import { kindOf } from '../../core/environment/property-source.ts'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
-import { type DeferredUse, meantKeys } from './deferred-use.ts'
+import { type KeyUsage, meantKeys } from './usage.ts'
 
 /** An override outranks every variable, and a deployment would not know of it. */
-export function findOverridden(use: DeferredUse): Diagnostic[] {
+export function findOverridden(use: KeyUsage): Diagnostic[] {
   const overrides = use.catalog.lookup.sources.find((source) => kindOf(source) === 'overrides')
   const isMeant = meantKeys(use)
   return [...(overrides?.keys?.() ?? [])]

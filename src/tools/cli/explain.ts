@@ -1,7 +1,7 @@
 import { adviseOnMissing } from '../../core/environment/advice.ts'
 import type { Explanation, Origin } from '../../core/environment/explain.ts'
-import { asWarning } from '../../core/text/diagnostic.ts'
-import { PlaceholderError, unresolved } from '../../core/text/error.ts'
+import { asWarning, type Diagnostic, withHint } from '../../core/text/diagnostic.ts'
+import { unresolved } from '../../core/text/error.ts'
 import type { Chain } from '../../core/placeholder/trace.ts'
 import type { Mode } from '../../service/mode.ts'
 import { answer, originAsJson, printOrigin } from './answer.ts'
@@ -34,13 +34,9 @@ export const explain: Command = async (args) => {
   })
 }
 
-function noValue(chain: Chain, { env, searched }: Mode): PlaceholderError {
-  const fault = unresolved(chain)
-  return new PlaceholderError(
-    fault.code,
-    `${fault.message}\n${adviseOnMissing(env.catalog, fault.key!)}.\n${searched}`,
-    fault,
-  )
+function noValue(chain: Chain, { env, searched }: Mode): Diagnostic {
+  const advice = adviseOnMissing(env.catalog, chain.at(-1)!)
+  return withHint(unresolved(chain).diagnostics[0]!, `${advice}.\n${searched}`)
 }
 
 function hasDeferred({ key, references }: Explanation, mode: Mode): boolean {

@@ -3,8 +3,7 @@ import path from 'node:path'
 import type { Catalog } from '../../core/environment/catalog.ts'
 import type { Converter } from '../../core/environment/conversion.ts'
 import { wholeText } from '../../core/formats/decode.ts'
-import { PlaceholderError } from '../../core/text/error.ts'
-import { printDiagnostic } from '../../core/text/print.ts'
+import { asFaults, PlaceholderError } from '../../core/text/error.ts'
 import type { Inputs } from '../../files/inputs.ts'
 import { statOf } from '../../files/files.ts'
 import { isInside, nameIn, pathOf } from '../../files/paths.ts'
@@ -29,9 +28,8 @@ export function resourceConverter(root: string, inputs: Inputs, catalog: Catalog
       const bytes = inputs.readFile(file, name)
       if (bytes) return wholeText(bytes, name)
     } catch (error) {
-      throw error instanceof PlaceholderError
-        ? new PlaceholderError(error.code, `the resource ${printDiagnostic(error)}`)
-        : error
+      const { code, message, hint } = asFaults(error)[0]!
+      throw new PlaceholderError(code, `the resource ${name} cannot be used: ${message}`, { hint })
     }
     throw new PlaceholderError('source-not-found', `there is no file ${name}`, {
       hint: 'The path of a resource starts at the root.',

@@ -4,7 +4,7 @@ import type { Resolver } from '../../core/placeholder/resolver.ts'
 import type { Settings } from '../../workspace/settings.ts'
 
 /** What a project defers, and what its placeholders ask for. */
-export interface DeferredUse {
+export interface KeyUsage {
   settings: Settings
   catalog: Catalog
   /** The build's, which keeps deferred keys apart. */
@@ -21,7 +21,7 @@ export function deferredNames({ options }: Settings): string[] {
  * Tells the deferred keys that are named in full, or used. A wildcard also matches what was never meant as one,
  * such as a version that `define` writes.
  */
-export function meantKeys({ settings, resolver, keys }: DeferredUse): KeyTest {
+export function meantKeys({ settings, resolver, keys }: KeyUsage): KeyTest {
   const named = deferredNames(settings).filter((name) => !/[*?]/.test(name))
   return createKeyTest([...named, ...[...keys].filter((key) => resolver.isDeferred(key))])
 }
