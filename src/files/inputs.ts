@@ -20,6 +20,15 @@ export class Inputs implements Iterable<string> {
     this.files = files
   }
 
+  /** What has been noted so far, to go on from. */
+  copy(): Inputs {
+    const copy = new Inputs(this.files)
+    for (const [file, stamp] of this.#stamps) copy.#stamps.set(file, stamp)
+    for (const [file, targets] of this.#targets) copy.#targets.set(file, targets)
+    for (const [folder, names] of this.#listings) copy.#listings.set(folder, names)
+    return copy
+  }
+
   [Symbol.iterator](): Iterator<string> {
     return this.#stamps.keys()
   }

@@ -15,8 +15,12 @@ import { unsetSecrets } from './unset-secrets.ts'
 const SERVED_MODES = ['development', 'test']
 const LEFT_TO_DEPLOYMENT: readonly ErrorCode[] = ['unresolved', 'missing-required', 'invalid-option']
 
-/** All that is wrong in one mode, given its files. */
-export async function diagnose(project: Project, files: readonly InspectedFile[]): Promise<Diagnostic[]> {
+/** All that is wrong in one mode, given its files. Of the `others`, only the keys and defaults count. */
+export async function diagnose(
+  project: Project,
+  files: readonly InspectedFile[],
+  others: readonly InspectedFile[] = [],
+): Promise<Diagnostic[]> {
   const mode = await modeOf(project)
   const inFiles = files.flatMap(
     (file) => refuseServedAsIs(project.settings.host, file) ?? diagnosticsOf(file),
@@ -26,13 +30,18 @@ export async function diagnose(project: Project, files: readonly InspectedFile[]
   // A broken source may well define the missing keys, and a hundred false faults would bury the true one.
   if (mode.diagnostics.some(isFault))
     return [...mode.diagnostics, ...inFiles.filter(({ code }) => code !== 'unresolved')]
-  const advice = [...(await doubtfulDefaults(project, files)), ...unsetSecrets(mode, files)]
-  const ofDeferred = project.settings.isDeferred ? await faultsOfDeferred(project, files) : []
+  const all = [...files, ...others].toSorted((a, b) => (a.path < b.path ? -1 : 1))
+  const advice = [...(await doubtfulDefaults(project, all)), ...unsetSecrets(mode, files)]
+  const ofDeferred = project.settings.isDeferred ? await faultsOfDeferred(project, files, all) : []
   return [...(await project.diagnostics()), ...advice, ...inFiles, ...ofDeferred]
 }
 
 /** Without a bundler's graph, a file that reads `process.env` may be a config or a script, unless it holds a placeholder. */
-async function faultsOfDeferred(project: Project, files: readonly InspectedFile[]): Promise<Diagnostic[]> {
+async function faultsOfDeferred(
+  project: Project,
+  files: readonly InspectedFile[],
+  all: readonly InspectedFile[],
+): Promise<Diagnostic[]> {
   const { checkDeferredKeys } = await import('./deferred.ts')
   const { host } = project.settings
   const inBrowser = files.filter(
@@ -42,7 +51,7 @@ async function faultsOfDeferred(project: Project, files: readonly InspectedFile[
   const bundled = new Set(inBrowser.filter(({ uses }) => uses.length > 0).map(({ source }) => source))
   return checkDeferredKeys(
     project,
-    files.flatMap(({ uses }) => uses),
+    all.flatMap(({ uses }) => uses),
     {
       files: inBrowser.map(({ source }) => source),
       isBundled: (source) => bundled.has(source),
@@ -71,6 +80,10 @@ export async function diagnoseDeferredValues(
   const reason = `Dev servers and tests resolve deferred keys too. Give them values in .env.${mode}.`
   const lacking = wantsAll && SERVED_MODES.includes(mode) ? faults.filter((each) => !isOfFile(each)) : []
   return [...faults.filter(isOfFile), ...lacking.map((each) => asWarning(withHint(each, reason)))]
+}
+
+export function isMissingValue({ code }: Diagnostic): boolean {
+  return code === 'unresolved' || code === 'missing-required'
 }
 
 /** The faults in the scripts and stylesheets of linked packages are warnings, as the build may not import them. */

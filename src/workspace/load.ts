@@ -111,7 +111,7 @@ export async function loadSources(settings: Settings, inputs: Inputs): Promise<L
   }
   const configureReads: Part[][] = []
   if (faults.length === 0) await attempt(() => configure(watched(env, configureReads), options))
-  env.catalog.modes = await findModes(settings, env)
+  env.catalog.modes = await findModes(settings, env, inputs.files)
   return {
     env,
     searched: describeSearch(env, options, files.notFound),

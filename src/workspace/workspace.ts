@@ -4,7 +4,7 @@ import { Inputs } from '../files/inputs.ts'
 import { memory } from './memory.ts'
 import type { Options } from './options.ts'
 import { Project } from './project.ts'
-import { loadSettings, type ProjectFacts, settingsFor } from './settings.ts'
+import { loadSettings, type ProjectFacts, type Settings, settingsFor } from './settings.ts'
 
 /** The projects that were loaded from one state of the files and the process env. */
 interface Load {
@@ -13,6 +13,8 @@ interface Load {
   /** That of the mode which the options and the facts give. */
   usual: Promise<Project>
   others: Map<string, Project>
+  /** What the config files gave, and the inputs of that alone. */
+  config?: { settings: Settings; inputs: Inputs }
 }
 
 const shared = new Map<string, Workspace>()
@@ -73,7 +75,15 @@ export class Workspace {
   /** Takes a file's unsaved text. Without one, the disk counts again. Tells whether that made the projects stale. */
   change(file: string, text?: string): boolean {
     this.#files.set(file, text)
-    return this.refresh()
+    const { config, variables } = this.#load ?? {}
+    if (!this.refresh()) return false
+    // The config file need not run again for each letter that is typed into a source.
+    if (config && !config.inputs.haveChanged() && variables === JSON.stringify(process.env)) {
+      const inputs = config.inputs.copy()
+      const usual = Promise.resolve(new Project(config.settings, inputs))
+      this.#load = { inputs, variables, usual, others: new Map(), config }
+    }
+    return true
   }
 
   /** Notes what the tools of a run have done to the process env. */
@@ -87,11 +97,15 @@ export class Workspace {
     memory.isNodeEnvSetByTool &&= process.env.NODE_ENV === 'development'
     const facts = { ...this.facts, ignoresNodeEnv: memory.isNodeEnvSetByTool }
     const inputs = new Inputs(this.#files)
-    const usual = loadSettings(this.options, facts, inputs).then(
-      (settings) => new Project(settings, inputs),
+    const usual: Promise<Project> = loadSettings(this.options, facts, inputs).then(
+      (settings) => {
+        load.config = { settings, inputs: inputs.copy() }
+        return new Project(settings, inputs)
+      },
       async (error: unknown) =>
         new Project(await settingsFor(facts.root ?? process.cwd(), {}, facts), inputs, asFaults(error)),
     )
-    return (this.#load = { inputs, variables: JSON.stringify(process.env), usual, others: new Map() })
+    const load: Load = { inputs, variables: JSON.stringify(process.env), usual, others: new Map() }
+    return (this.#load = load)
   }
 }

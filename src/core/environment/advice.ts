@@ -37,14 +37,22 @@ function howToSet(lookup: Lookup, key: string): string {
   if (lookup.winner(key))
     return `Its own line refers to it, and no earlier line or lower source defines it. Set ${key} there`
   const variable = variableName(key)
-  const prefixed = USUAL_PREFIXES.map((prefix) => prefix + variable).find((name) => lookup.winner(name))
-  const near = nearestKey(lookup, key)
   const setting = isSystemVariable(variable) ? `${variable} in a .env file` : variable
-  if (prefixed) return `Did you mean "${prefixed}"? Or set ${setting}`
-  if (near === undefined) return `Set ${setting}`
+  const meant = likelyKey(lookup, key)
+  return meant === undefined ? `Set ${setting}` : `Did you mean "${meant}"? Or set ${setting}`
+}
+
+/** The defined key that a missing one is most likely a slip of. */
+export function likelyKey(lookup: Lookup, key: string): string | undefined {
+  const prefixed = USUAL_PREFIXES.map((prefix) => prefix + variableName(key)).find((name) =>
+    lookup.winner(name),
+  )
+  if (prefixed) return prefixed
+  const near = nearestKey(lookup, key)
+  if (near === undefined) return undefined
   // Answer in the user's own spelling where that would find the variable.
   const spelling = /^[A-Z\d_]+$/.test(near) && /[a-z]/.test(key) ? wordsOf(near).join('.') : near
-  return `Did you mean "${lookup.winner(spelling) ? spelling : near}"? Or set ${setting}`
+  return lookup.winner(spelling) ? spelling : near
 }
 
 function nearestKey(lookup: Lookup, key: string): string | undefined {

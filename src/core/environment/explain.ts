@@ -30,8 +30,7 @@ export interface Explanation extends Partial<Origin> {
   references: Explanation[]
 }
 
-export function explain(catalog: Catalog, key: string): Explanation {
-  const resolver = catalog.resolver()
+export function explain(catalog: Catalog, key: string, resolver = catalog.resolver()): Explanation {
   const [, { references }] = resolver.trace(() => resolver.valueOf(key))
   const seen = new Set<Reference>()
   // In `DB_PASSWORD=${RAW}`, showing `RAW` would show the password.

@@ -50,7 +50,8 @@ export async function definedKeys(settings: Settings, inputs: Inputs): Promise<s
   return [...found, ...variables.map((key) => spellings.get(lettersOf(key)) ?? key)]
 }
 
-function everyMode(settings: Settings): Settings {
+/** Settings that read the files of all modes and profiles at once, templates too. */
+export function everyMode(settings: Settings): Settings {
   const { root, envDir, options } = settings
   const dotenvFiles = [
     ...(envDir ? [path.join(envDir, '.env')] : []),
@@ -91,7 +92,7 @@ function listOf(name: string, env: Environment): string[] {
 }
 
 /** As the editor should offer it: `page.size` for the variable `PAGE_SIZE`. */
-function usualSpelling(name: string, source: PropertySource): string {
+export function usualSpelling(name: string, source: PropertySource): string {
   if (!holdsVariables(kindOf(source))) return name
   const dotted = wordsOf(name).join('.')
   return !name.includes('.') && findProperty(source, dotted)?.key === name ? dotted : name

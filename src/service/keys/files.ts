@@ -8,6 +8,7 @@ import { mayHoldPlaceholders } from '../../files/content.ts'
 import { statOf } from '../../files/files.ts'
 import { isInside, nameIn } from '../../files/paths.ts'
 import type { FileFacts, Project, ResolvedFile } from '../../workspace/project.ts'
+import type { Settings } from '../../workspace/settings.ts'
 import { filesIn } from '../../files/walk.ts'
 import { GitIgnore } from '../../files/git-ignore.ts'
 import { linkedPackages } from './linked-packages.ts'
@@ -38,16 +39,14 @@ export type InspectedFile = ResolvedFile & Pick<FoundFile, 'path' | 'isLinked'> 
  * linked packages. Call it once the sources are loaded, so that it can skip them.
  */
 export function findFiles(
-  { settings, inputs }: Project,
+  project: Pick<Project, 'settings' | 'inputs'>,
   paths: readonly string[] = [],
   base = '',
+  matters = (content: string): boolean => mayMatter(content, project.settings),
 ): FoundFiles {
-  const { root, syntax, files: filter } = settings
-  const isSourceName = globTest(sourceGlobs(settings))
-  const isSetup = (file: string): boolean =>
-    (inputs.has(file) && !settings.detected?.configs.some((config) => config.file === file)) ||
-    isConfigFile(file) ||
-    isSourceName(nameIn(root, file))
+  const { settings, inputs } = project
+  const { root, files: filter } = settings
+  const isSetup = setupTest(project)
   const files = new Map<string, FoundFile>()
   const faults: Diagnostic[] = []
 
@@ -57,9 +56,7 @@ export function findFiles(
     try {
       const content = inputs.files.read(file).toString()
       // Few files hold the prefix, and matching git's rules costs more than reading.
-      const matters =
-        mayHoldPlaceholders(content, syntax) || (settings.isDeferred && READS_VARIABLE.test(content))
-      if (matters && !rules?.ignoresFile(file) && !isSetup(file))
+      if (matters(content) && !rules?.ignoresFile(file) && !isSetup(file))
         files.set(file, { path: file, content, isLinked })
     } catch (error) {
       if (!isLinked && !rules?.ignoresFile(file)) faults.push(cannotRead(nameIn(root, file), error))
@@ -68,10 +65,7 @@ export function findFiles(
 
   function search(start: string, isLinked: boolean): void {
     const rules = new GitIgnore(start, root)
-    const enters = (folder: string): boolean =>
-      !NEVER_ENTERED.has(path.basename(folder)) &&
-      !(isLinked && folder === root) &&
-      !rules.ignoresFolder(folder)
+    const enters = (folder: string): boolean => !(isLinked && folder === root) && isEntered(folder, rules)
     const onError = (folder: string, error: unknown): void => {
       if (!isLinked && filter.statusOf(folder) !== 'excluded')
         faults.push(cannotList(nameIn(root, folder), error))
@@ -91,6 +85,36 @@ export function findFiles(
     }
   }
   return { files: [...files.values()].toSorted((a, b) => (a.path < b.path ? -1 : 1)), faults }
+}
+
+export function mayMatter(content: string, { syntax, isDeferred }: Settings): boolean {
+  return mayHoldPlaceholders(content, syntax) || (isDeferred !== undefined && READS_VARIABLE.test(content))
+}
+
+/** Tells the config file and the sources of all modes, whose placeholders are resolved where their keys are used. */
+export function setupTest({
+  settings,
+  inputs,
+}: Pick<Project, 'settings' | 'inputs'>): (file: string) => boolean {
+  const isSourceName = globTest(sourceGlobs(settings))
+  return (file) =>
+    (inputs.has(file) && !settings.detected?.configs.some((config) => config.file === file)) ||
+    isConfigFile(file) ||
+    isSourceName(nameIn(settings.root, file))
+}
+
+/** Tells the files and folders that a search from `start` would come to. */
+export function searchTest(start: string): (file: string) => boolean {
+  const rules = new GitIgnore(start, start)
+  const reaches = (folder: string): boolean =>
+    folder === start || (reaches(path.dirname(folder)) && isEntered(folder, rules))
+  return (file) =>
+    isInside(start, file) &&
+    (statOf(file)?.isDirectory() ? reaches(file) : reaches(path.dirname(file)) && !rules.ignoresFile(file))
+}
+
+function isEntered(folder: string, rules: GitIgnore): boolean {
+  return !NEVER_ENTERED.has(path.basename(folder)) && !rules.ignoresFolder(folder)
 }
 
 /** `factsOf` tells what a build would know of a file. */

@@ -17,6 +17,8 @@ const FLAGS = {
   'skip-schemas': { type: 'boolean' },
   format: { type: 'string' },
   out: { type: 'string' },
+  stdio: { type: 'boolean' },
+  clientProcessId: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const

@@ -1,6 +1,6 @@
 import { Catalog } from '../../core/environment/catalog.ts'
-import { type Diagnostic, isFault } from '../../core/text/diagnostic.ts'
-import { diagnose, diagnoseDeferredValues } from '../../service/check.ts'
+import { isFault } from '../../core/text/diagnostic.ts'
+import { diagnose, diagnoseDeferredValues, isMissingValue } from '../../service/check.ts'
 import { inspectAsBuild } from '../../service/inspect.ts'
 import { findFiles } from '../../service/keys/files.ts'
 import { CheckReport } from './check/report.ts'
@@ -42,8 +42,4 @@ export const check: Command = async (args) => {
   const hint = hasFaults && hintOnDoubts(settings)
   if (hint) report.notes.push(hint)
   return report.toResult(args)
-}
-
-function isMissingValue({ code }: Diagnostic): boolean {
-  return code === 'unresolved' || code === 'missing-required'
 }

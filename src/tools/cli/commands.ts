@@ -111,6 +111,16 @@ export const COMMANDS: Record<string, CommandEntry> = {
     ],
     load: async () => (await import('./fill.ts')).fill,
   },
+  lsp: {
+    operands: '',
+    purpose: 'Serve an editor: faults, values, completion and rename',
+    flags: [
+      ['--stdio', 'Speak on standard input and output (the default)'],
+      ['--clientProcessId PID', 'End when this process does'],
+    ],
+    examples: [['lsp --stdio', 'what an editor runs']],
+    load: async () => (await import('../lsp/server.ts')).serve,
+  },
 }
 
 const COMMON_FLAGS: Rows = [

@@ -1,10 +1,9 @@
-import fs from 'node:fs'
 import path from 'node:path'
 import { isPropertySource } from '../../core/environment/property-sources.ts'
 import { asUserError } from '../../core/text/error.ts'
 import { Grammar, type Part } from '../../core/placeholder/grammar.ts'
 import { escapeRegExp } from '../../core/placeholder/syntax.ts'
-import { statOf } from '../../files/files.ts'
+import { disk, type Files, statOf } from '../../files/files.ts'
 import type { SourceOptions } from '../options.ts'
 import { nameIn, pathOf } from '../../files/paths.ts'
 import type { Settings } from '../settings.ts'
@@ -66,11 +65,16 @@ export function dotenvModes({ envDir }: Settings): Array<[mode: string, file: st
 }
 
 /** The dotenv files that belong to a mode, with their `.local` files and without templates. */
-export function dotenvFilesOfModes({ envDir }: Settings): Array<[mode: string, file: string]> {
+export function dotenvFilesOfModes(
+  { envDir }: Settings,
+  files: Files = disk,
+): Array<[mode: string, file: string]> {
   if (!envDir) return []
-  return pathsMatching('.env.*', envDir)
+  return pathsMatching('.env.*', envDir, files)
     .map((name): [string, string] => [name.replace(/^\.env\.|\.local$/g, ''), path.join(envDir, name)])
-    .filter(([mode, file]) => !NO_MODE.test(mode) && !TEMPLATE.test(mode) && statOf(file)?.isFile())
+    .filter(
+      ([mode, file]) => !NO_MODE.test(mode) && !TEMPLATE.test(mode) && files.stat(file)?.kind === 'file',
+    )
 }
 
 export function globOf(parts: readonly Part[]): string {
@@ -91,20 +95,11 @@ export function patternOf(glob: string): RegExp {
 }
 
 /** The files and folders that a glob names, in order, as paths from `base`. */
-export function pathsMatching(glob: string, base: string): string[] {
-  const namesIn = (folder: string, step: string): string[] => {
-    if (!step.includes('*')) return [step]
-    try {
-      return fs
-        .readdirSync(path.resolve(base, folder))
-        .filter(globTest([step]))
-        .toSorted()
-    } catch {
-      return []
-    }
-  }
+export function pathsMatching(glob: string, base: string, files: Files = disk): string[] {
+  const namesIn = (folder: string, step: string): string[] =>
+    step.includes('*') ? files.list(path.resolve(base, folder)).filter(globTest([step])) : [step]
   let found = ['']
   for (const step of glob.split('/'))
     found = found.flatMap((folder) => namesIn(folder, step).map((name) => path.posix.join(folder, name)))
-  return found.filter((name) => statOf(path.resolve(base, name)))
+  return found.filter((name) => files.stat(path.resolve(base, name)))
 }

@@ -8,6 +8,7 @@ import { namesInProfiles } from '../../core/environment/profiles.ts'
 import { allKeys, kindOf, type PropertySource, TableSource } from '../../core/environment/property-source.ts'
 import { type FormatName, formatOf, readEntries } from '../../core/formats/index.ts'
 import { asUserError } from '../../core/text/error.ts'
+import type { Files } from '../../files/files.ts'
 import { Inputs } from '../../files/inputs.ts'
 import { nameIn } from '../../files/paths.ts'
 import type { Settings } from '../settings.ts'
@@ -22,8 +23,17 @@ interface FileOfModes {
 
 const MAY_BE_LOOPBACK = /localhost|127\.|::1/i
 
+/** The modes that have a file of their own, in order. */
+export function modesWithFiles(settings: Settings, files: Files): string[] {
+  return [...new Set(filesOfModes(settings, files).flatMap(({ modes }) => modes))].toSorted()
+}
+
 /** Looks at the files of the other modes, where one of them could show that this mode has a wrong value. */
-export async function findModes(settings: Settings, env: Environment): Promise<Modes | undefined> {
+export async function findModes(
+  settings: Settings,
+  env: Environment,
+  from: Files,
+): Promise<Modes | undefined> {
   const { profiles: active, facts } = settings
   if (facts.purpose === 'library' || DEVELOPMENT_MODES.includes(active[0]!)) return undefined
   const sources = [...env.propertySources]
@@ -33,7 +43,7 @@ export async function findModes(settings: Settings, env: Environment): Promise<M
   const shared = facts.purpose !== 'preview' && modeless.some(mayHoldLoopback) ? modeless : []
   if (shared.length === 0 && active.every((name) => name === 'production')) return undefined
 
-  const found = [...dotenvFiles(settings), ...sourceFiles(settings)]
+  const found = filesOfModes(settings, from)
   const named = new Set([
     'production',
     ...DEVELOPMENT_MODES,
@@ -42,7 +52,7 @@ export async function findModes(settings: Settings, env: Environment): Promise<M
     ...active.filter((name) => sources.some((source) => names(source, name))),
   ])
   const files: ModeFile[] = []
-  for (const each of found) files.push(...(await read(each, settings, env, modeless, named)))
+  for (const each of found) files.push(...(await read(each, from, settings, env, modeless, named)))
   const waitsForFill = createKeyTest(facts.purpose ? [] : (settings.options.deferred ?? []))
   return { active, named: [...named], files, shared, waitsForFill, isFill: facts.purpose === 'fill' }
 }
@@ -60,17 +70,22 @@ function names(source: PropertySource, profile: string): boolean {
   return isInName && (isFile(source) || kind === 'custom')
 }
 
-function dotenvFiles(settings: Settings): FileOfModes[] {
-  return dotenvFilesOfModes(settings).map(([mode, file]) => ({ file, format: 'dotenv', modes: [mode] }))
+function filesOfModes(settings: Settings, files: Files): FileOfModes[] {
+  const dotenvFiles = dotenvFilesOfModes(settings, files).map(([mode, file]): FileOfModes => ({
+    file,
+    format: 'dotenv',
+    modes: [mode],
+  }))
+  return [...dotenvFiles, ...sourceFiles(settings, files)]
 }
 
-function sourceFiles(settings: Settings): FileOfModes[] {
+function sourceFiles(settings: Settings, files: Files): FileOfModes[] {
   return sourceEntries(settings).flatMap((entry) => {
     const isBoot = entry.format === 'spring-boot'
     const hasMode = isBoot || /build[._]mode/i.test(entry.location)
     const ofExpressions = [entry.profiles ?? []].flat().flatMap(namesInProfiles)
     return globsOfEntry(entry, settings).flatMap((glob) =>
-      pathsMatching(glob, settings.root).map((name) => {
+      pathsMatching(glob, settings.root, files).map((name) => {
         const mode = hasMode ? patternOf(glob).exec(name)?.[1] : undefined
         const format = (isBoot ? undefined : (entry.format as FormatName | undefined)) ?? formatOf(name)
         return { file: path.resolve(settings.root, name), format, modes: mode ? [mode] : ofExpressions }
@@ -82,6 +97,7 @@ function sourceFiles(settings: Settings): FileOfModes[] {
 /** The file, or else those of its documents that only some profile reads. What is wrong with it is no fault here. */
 async function read(
   { file, format, modes }: FileOfModes,
+  from: Files,
   { root, syntax, profiles }: Settings,
   env: Environment,
   shared: readonly PropertySource[],
@@ -94,7 +110,7 @@ async function read(
       for (const each of expressions.flatMap(namesInProfiles)) ofDocuments.add(each)
       return new Environment({ activeProfiles: mode ? [mode] : [] }).acceptsProfiles(...expressions)
     }
-    const bytes = format && new Inputs().readFile(file, name)
+    const bytes = format && new Inputs(from).readFile(file, name)
     const entries = bytes
       ? await readEntries(bytes, format, { file: name, syntax, acceptsProfiles, report: () => {} })
       : []

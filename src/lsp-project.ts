@@ -1,0 +1,3 @@
+import { answerServer } from './tools/lsp/project-side.ts'
+
+answerServer()

@@ -1,0 +1,104 @@
+import { kindOf } from '../../core/environment/property-source.ts'
+import { isSameKey } from '../../core/environment/relaxed-names.ts'
+import { formatOf } from '../../core/formats/index.ts'
+import { languageOf } from '../../core/rewrite/file-types.ts'
+import { isInside } from '../../files/paths.ts'
+import { findFiles, type FoundFile, type InspectedFile, inspectFiles } from '../keys/files.ts'
+import { linkedPackages } from '../keys/linked-packages.ts'
+import { mainFileOf } from '../project-folder.ts'
+import { definitionsOf, type WrittenProperty, writtenProperties } from './definitions.ts'
+import type { EditedProject } from './edited-project.ts'
+import { keysIn, keysInValue, type WrittenKey } from './keys.ts'
+import { maySpell, mentionsOf } from './mentions.ts'
+import type { FileRange, Snapshot } from './snapshot.ts'
+
+/** Where one project uses and defines a key. */
+export interface KeyUsage {
+  edited: EditedProject
+  snapshot: Snapshot
+  uses: WrittenKey[]
+  definitions: WrittenProperty[]
+}
+
+/** The lines that define a key. A template counts only where no mode does. */
+export async function definitionRanges(edited: EditedProject, key: string): Promise<FileRange[]> {
+  const snapshot = await edited.snapshot()
+  const all = await definitionsOf(snapshot, key)
+  const found = [...all.filter(({ isTemplate }) => !isTemplate), ...inOptions(edited, snapshot, key)]
+  return found.length > 0 ? found : all
+}
+
+function inOptions({ place }: EditedProject, snapshot: Snapshot, key: string): FileRange[] {
+  const { settings, modes } = snapshot
+  const sources = modes[0]!.env.catalog.matches(key).map(({ source }) => kindOf(source))
+  if (!settings.declarations.of(key) && !sources.includes('defaults') && !sources.includes('overrides'))
+    return []
+  const file = mainFileOf(place.folder, settings.detected?.configs[0]?.file)
+  const text = snapshot.textOf(file)
+  const whole = mentionsOf(key, text)
+  // In nested data, only the last step stands beside the value.
+  return (whole.length > 0 ? whole : mentionsOf(key.split('.').at(-1)!, text)).map((range) => ({
+    ...range,
+    file,
+  }))
+}
+
+/** The key in this project, and in each other package that shares one of the files it stands in. */
+export async function usagesOf(edited: EditedProject, key: string): Promise<KeyUsage[]> {
+  const usages = [await usageIn(edited, key)]
+  const folders = new Set((await filesSpelling(edited, key)).map(({ path }) => edited.ownerOf(path)))
+  folders.delete(edited.place.folder)
+  const others = new Set<KeyUsage>()
+  for (const folder of folders) others.add(await usageIn(edited.neighbour(folder), key))
+
+  const filesOf = ({ uses, definitions }: KeyUsage): string[] =>
+    [...uses, ...definitions].map(({ file }) => file)
+  for (const usage of usages) {
+    const files = new Set(filesOf(usage))
+    for (const other of others)
+      if (filesOf(other).some((file) => files.has(file)) && others.delete(other)) usages.push(other)
+  }
+  return usages
+}
+
+async function usageIn(edited: EditedProject, key: string): Promise<KeyUsage> {
+  const snapshot = await edited.snapshot()
+  const spells = maySpell(key)
+  const inValues = (await writtenProperties(snapshot))
+    .filter(({ property }) => spells(String(property.value)))
+    .flatMap((each) => keysInValue(each, snapshot.textOf(each.file), snapshot))
+  const inFiles = (await inspectProject(edited, spells)).flatMap(keysIn)
+  const uses = [...inFiles, ...inValues].filter(({ name }) => isSameKey(name, key))
+  return { edited, snapshot, uses, definitions: await definitionsOf(snapshot, key) }
+}
+
+/** The project's files whose text passes a test, open ones too. */
+export async function inspectProject(
+  edited: EditedProject,
+  matters: (text: string) => boolean,
+): Promise<InspectedFile[]> {
+  const snapshot = await edited.snapshot()
+  const linked = linkedPackages(snapshot.settings)
+  const saved = findFiles(snapshot.project, [], '', matters)
+    .files.map(({ path }) => path)
+    .filter((file) => edited.owns(file) || linked.some((folder) => isInside(folder, file)))
+  const files = [...new Set([...saved, ...edited.openFiles()])].flatMap((file) => snapshot.find(file))
+  return inspectFiles(snapshot.project, { files: files.filter(({ content }) => matters(content)) }, 'trusted')
+}
+
+/** In all packages, and whatever `include` says: the files that may name a key. */
+export async function filesSpelling(edited: EditedProject, key: string): Promise<FoundFile[]> {
+  const { settings, project } = await edited.snapshot()
+  const { top, folder } = edited.place
+  const includes = (file: string): boolean => (languageOf(file) ?? formatOf(file)) !== undefined
+  const everywhere = {
+    settings: { ...settings, files: { ...settings.files, includes } },
+    inputs: project.inputs,
+  }
+  return findFiles(everywhere, [isInside(top, folder) ? top : folder], '', maySpell(key)).files
+}
+
+/** Each range once. */
+export function distinct<T extends FileRange>(ranges: readonly T[]): T[] {
+  return [...new Map(ranges.map((range) => [`${range.start} ${range.file}`, range])).values()]
+}

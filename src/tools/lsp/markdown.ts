@@ -1,0 +1,27 @@
+import type { KeyHover } from '../../service/editor/hover.ts'
+
+export function printHover({ key, type, description, rows }: KeyHover): string {
+  const table = rows.map(({ modes, value, notes, origin = '' }) => {
+    const shown = [value !== undefined && code(value), notes.length > 0 && `*${notes.join(', ')}*`].filter(
+      Boolean,
+    )
+    return `| ${plain(modes.join(', '))} | ${shown.join(' ').replaceAll('|', '\\|')} | ${plain(origin)} |`
+  })
+  return [
+    `**${plain(key)}**${type ? `: ${code(type)}` : ''}`,
+    plain(description),
+    ['| mode | value | from |', '| :-- | :-- | :-- |', ...table].join('\n'),
+  ]
+    .filter(Boolean)
+    .join('\n\n')
+}
+
+/** An underscore within a word means nothing, and Neovim would show its backslash. */
+function plain(text: string): string {
+  return text.replace(/[\\`*[\]<>|&~]|^[#>+-]|\b_|_\b/g, '\\$&')
+}
+
+function code(text: string): string {
+  const fence = '`'.repeat(Math.max(0, ...Array.from(text.matchAll(/`+/g), ([run]) => run.length)) + 1)
+  return fence.length > 1 ? `${fence} ${text} ${fence}` : fence + text + fence
+}
