@@ -86,12 +86,6 @@ export function mistakeIn(
   })
 }
 
-/** The same, for a text that has the cure on its second line. */
-export function faultIn(resolver: Resolver, code: ErrorCode, match: Match, text: string): PlaceholderError {
-  const [problem = '', ...cure] = text.split('\n')
-  return mistakeIn(resolver, match, { problem, cure: cure.join('\n') }, code)
-}
-
 export function placeOf({ location, source }: Match): string {
   return location ? formatLocation(location) : source.name
 }

@@ -1,6 +1,6 @@
 import type { Part } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
-import { faultIn } from './advice.ts'
+import { mistakeIn } from './advice.ts'
 import { AS_BOOT, type Lookup, type Match } from './lookup.ts'
 import { unsetVariable } from './process-env.ts'
 
@@ -33,7 +33,7 @@ export function withBootReferences(
         ? 'which is a list, and Spring Boot refers only to its items'
         : `under which Spring Boot does not find "${ours?.key}"`
       const cure = ours?.array ? 'Write the list as one value with commas.' : 'Spell the two alike.'
-      throw faultIn(resolver, 'unresolved', match, `holds \${${name}}, ${problem}\n${cure}`)
+      throw mistakeIn(resolver, match, { problem: `holds \${${name}}, ${problem}`, cure }, 'unresolved')
     }
   })
 }

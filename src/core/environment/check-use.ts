@@ -24,10 +24,7 @@ export function checkUse(lookup: Lookup, key: string, value: string | undefined,
   if (unreadable && !isAbove(lookup.winner(key), unreadable, lookup)) {
     const { code, message, hint, location } = unreadable.obstacle
     const chain = resolver.path
-    const text = message.replace(
-      /\n|$/,
-      (end) => `, and may hold "${chain.at(-1)}"${formatChain(chain)}${end}`,
-    )
+    const text = `${message}, and may hold "${chain.at(-1)}"${formatChain(chain)}`
     throw new PlaceholderError(code, text, { hint, location, key: chain.at(-1), chain })
   }
   if (value && isBlanked(lookup, key)) checkHidden(unsetVariable(lookup, key)!, lookup.winner(key)!, resolver)

@@ -2,7 +2,7 @@ import { asUserError } from '../text/error.ts'
 import type { Pieces } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { parseValue, type Variable } from '../placeholder/variables.ts'
-import { faultIn, mistakeIn, placeOf } from './advice.ts'
+import { mistakeIn, placeOf } from './advice.ts'
 import { checkDefinition } from './check-definition.ts'
 import { withBootReferences } from './boot-references.ts'
 import { asPieces, List } from './lists.ts'
@@ -53,7 +53,7 @@ export class Evaluation {
         new Evaluation(item.list, this.#context).ofDefinition(whole)
       return new List(item.list, this.#context, read).item(match) ?? this.#below(index)
     }
-    if (fault) throw faultIn(this.#resolver, fault.code, match, fault.message)
+    if (fault) throw mistakeIn(this.#resolver, match, fault, fault.code)
     const own =
       typeof value === 'function' ? asPieces(this.#context.compute(value)) : this.#text(match, value, index)
     return own ?? this.#below(index)

@@ -1,6 +1,6 @@
 import type { Pieces } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
-import { faultIn } from './advice.ts'
+import { mistakeIn } from './advice.ts'
 import { type Lookup, type Match, rawList, splitList } from './lookup.ts'
 
 /** Reads a list whole or by the item, however its sources write it. */
@@ -68,8 +68,10 @@ export class List {
     const key = this.#itemKey(index)
     const pieces = this.#resolver.piecesOf(key) ?? []
     if (!pieces.some(({ text }) => text.includes(','))) return pieces
-    const message = `holds a comma, so its list cannot be read whole\nRead the items by index, as in ${key}.`
-    throw faultIn(this.#resolver, 'ambiguous', this.#lookup.winner(key)!, message)
+    throw mistakeIn(this.#resolver, this.#lookup.winner(key)!, {
+      problem: 'holds a comma, so its list cannot be read whole',
+      cure: `Read the items by index, as in ${key}.`,
+    })
   }
 
   /** At deployment, or by an empty variable. No source shows either. */
@@ -80,8 +82,10 @@ export class List {
   #refuseGap(length: number): void {
     const item = this.#lookup.itemAfterGap(this.#key, length)
     if (!item) return
-    const message = `comes after a gap, since its list has no item ${length}\nNumber the items from 0, without a gap.`
-    throw faultIn(this.#resolver, 'ambiguous', item, message)
+    throw mistakeIn(this.#resolver, item, {
+      problem: `comes after a gap, since its list has no item ${length}`,
+      cure: 'Number the items from 0, without a gap.',
+    })
   }
 
   #itemKey(index: number): string {

@@ -52,8 +52,9 @@ export function closest(kind: SourceKind, key: string, found: Property[]): Prope
     const [winner, ...earlier] = properties.filter((each) => each.key === (name ?? properties[0]!.key))
     const rival = name === undefined ? rivalOf(winner!, properties) : undefined
     if (!rival) return [winner!, ...earlier]
-    const message = `and "${rival.key}" have different values, and "${key}" finds both\nRemove one, or spell the key as the one that you mean.`
-    return [{ ...winner!, fault: { code: 'ambiguous' as const, message } }, ...earlier]
+    const problem = `and "${rival.key}" have different values, and "${key}" finds both`
+    const cure = 'Remove one, or spell the key as the one that you mean.'
+    return [{ ...winner!, fault: { code: 'ambiguous' as const, problem, cure } }, ...earlier]
   })
 }
 

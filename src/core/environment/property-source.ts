@@ -63,7 +63,7 @@ export interface Property {
   /** It is written as `{}`. */
   isEmptyMap?: boolean
   /** Using the value is this fault. The message goes on from the property's name. */
-  fault?: { code: ErrorCode; message: string }
+  fault?: { code: ErrorCode; problem: string; cure: string }
   /** The dotenv source that this variable was probably copied from. */
   copyOf?: string
   /** What `explain` adds to its place. */

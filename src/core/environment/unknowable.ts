@@ -1,6 +1,6 @@
 import type { Part } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
-import { faultIn } from './advice.ts'
+import { mistakeIn } from './advice.ts'
 import type { Match } from './lookup.ts'
 
 const RANDOM = /^random\.(uuid|value|(int|long)([([].*)?)$/
@@ -21,8 +21,8 @@ const ENCRYPTED = /(?:^|,)(?:\{cipher\}|ENC\([^,]+\)(?:,|$))/
  */
 export function refuseUnknowable(parts: readonly Part[], match: Match, resolver: Resolver): Part[] {
   const refuse = (problem: string) => (): never => {
-    const message = `${problem}\nGive the key a value in a dotenv file or in "overrides".`
-    throw faultIn(resolver, 'unsupported', match, message)
+    const cure = 'Give the key a value in a dotenv file or in "overrides".'
+    throw mistakeIn(resolver, match, { problem, cure }, 'unsupported')
   }
   return parts.map((part, index) => {
     if (typeof part === 'function') return part

@@ -55,7 +55,7 @@ export function withGarbledValues(entries: Entry[], text: string, file: string):
     if (LOST.test(key))
       throw sourceFault('invalid-source', { file, line }, `this key ${GARBLED}. ${SAVE_IT}`, ranges?.key)
     return LOST.test(value)
-      ? { ...entry, fault: { code: 'invalid-source', message: `${GARBLED}\n${SAVE_IT}` } }
+      ? { ...entry, fault: { code: 'invalid-source', problem: GARBLED, cure: SAVE_IT } }
       : entry
   })
 }

@@ -27,8 +27,8 @@ const OPEN_QUOTE = {
 const MOST_BROKEN_LINES = 1000
 const ENCRYPTED: Entry['fault'] = {
   code: 'unsupported',
-  message:
-    'is encrypted by dotenvx\nRun the build under "dotenvx run --", which puts the plain value in the process env.',
+  problem: 'is encrypted by dotenvx',
+  cure: 'Run the build under "dotenvx run --", which puts the plain value in the process env.',
 }
 
 /** Finds the assignments itself, because dotenv's `parse` gives no lines and skips what it cannot read. */

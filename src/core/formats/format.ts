@@ -28,7 +28,7 @@ export interface Entry {
   /** No `=` or `:` follows the key, as a `.properties` file allows. */
   hasNoSign?: boolean
   /** Using the value is this fault. The message goes on from the key's name, and has the cure on its second line. */
-  fault?: { code: ErrorCode; message: string }
+  fault?: { code: ErrorCode; problem: string; cure: string }
 }
 
 export interface ReadContext {

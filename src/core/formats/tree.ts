@@ -15,8 +15,8 @@ export interface Branch extends Required<Pick<Entry, 'line' | 'ranges'>> {
 
 const HOLDS_COMMA: Entry['fault'] = {
   code: 'ambiguous',
-  message:
-    'is a list with a comma in one of its items, so it cannot be read whole\nRead its items by index, as in list[0].',
+  problem: 'is a list with a comma in one of its items, so it cannot be read whole',
+  cure: 'Read its items by index, as in list[0].',
 }
 
 /** An item has no name, so the range of its key is empty. */

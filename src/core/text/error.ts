@@ -78,8 +78,10 @@ export function messageOf(error: unknown): string {
 
 export function neededNow(chain: readonly string[]): PlaceholderError {
   const key = chain.at(-1)
-  const message = `"${key}" is deferred, and its value is needed at build time${formatChain(chain)}\nA key's name and a computed property cannot wait for deployment. Defer the key that is made from it instead.`
-  return new PlaceholderError('unsupported', message, { key, chain })
+  const message = `"${key}" is deferred, and its value is needed at build time${formatChain(chain)}`
+  const hint =
+    "A key's name and a computed property cannot wait for deployment. Defer the key that is made from it instead."
+  return new PlaceholderError('unsupported', message, { key, chain, hint })
 }
 
 export function unresolved(chain: readonly string[]): PlaceholderError {
@@ -89,8 +91,12 @@ export function unresolved(chain: readonly string[]): PlaceholderError {
 
 export function circular(chain: readonly string[]): PlaceholderError {
   const key = chain.at(-1)
-  const message = `"${key}" refers to itself${formatChain(chain)}\nGive one of these keys a value of its own.`
-  return new PlaceholderError('circular', message, { key, chain })
+  const message = `"${key}" refers to itself${formatChain(chain)}`
+  return new PlaceholderError('circular', message, {
+    key,
+    chain,
+    hint: 'Give one of these keys a value of its own.',
+  })
 }
 
 export function tooLong(chain: readonly string[]): PlaceholderError {

@@ -19,11 +19,10 @@ export function loadBuiltIns({ root, profiles }: Settings, inputs: Inputs): Prop
     try {
       manifest = JSON.parse(text)
     } catch {
-      throw new PlaceholderError(
-        'invalid-source',
-        'this is not valid JSON\nMend it: the package’s name and version are read from it.',
-        { location },
-      )
+      throw new PlaceholderError('invalid-source', 'this is not valid JSON', {
+        location,
+        hint: 'Mend it: the package’s name and version are read from it.',
+      })
     }
     for (const field of ['name', 'version']) {
       const value = manifest?.[field]

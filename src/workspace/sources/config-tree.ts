@@ -10,7 +10,8 @@ import { nameIn } from '../../files/paths.ts'
 
 const BLANK_END: Property['fault'] = {
   code: 'ambiguous',
-  message: 'is one line with blank lines after it, which would be a part of the value\nRemove them.',
+  problem: 'is one line with blank lines after it, which would be a part of the value',
+  cure: 'Remove them.',
 }
 
 /** Reads a folder of one file per key, as Docker and Kubernetes mount them: `api/url` holds `api.url`. */
@@ -30,17 +31,17 @@ export function readConfigTree(top: string, root: string, inputs: Inputs, encodi
     } catch (error) {
       // A keystore may well be mounted beside the keys that we need.
       const { code, message } = asUserError(error)
-      return { key, location, value: '', fault: { code, message: `cannot be read\n${message}` } }
+      return { key, location, value: '', fault: { code, problem: 'cannot be read', cure: message } }
     }
   }
 
   function visit(folder: string, prefix: string, parents: readonly string[]): void {
     const real = fs.realpathSync(folder)
-    const fault = (message: string): PlaceholderError =>
-      new PlaceholderError('invalid-source', message, { location: { file: nameIn(root, folder) } })
-    if (parents.includes(real)) throw fault('this link leads to a folder that holds it\nRemove the link.')
+    const fault = (message: string, hint: string): PlaceholderError =>
+      new PlaceholderError('invalid-source', message, { hint, location: { file: nameIn(root, folder) } })
+    if (parents.includes(real)) throw fault('this link leads to a folder that holds it', 'Remove the link.')
     const obstacle = errorOf(() => fs.accessSync(folder, fs.constants.R_OK | fs.constants.X_OK))
-    if (obstacle) throw fault(`the folder cannot be read (${obstacle})\nCheck its permissions.`)
+    if (obstacle) throw fault(`the folder cannot be read (${obstacle})`, 'Check its permissions.')
     // Kubernetes keeps the files in `..data`, and links to them from here.
     for (const name of inputs.list(folder).filter((each) => !each.startsWith('..'))) {
       const file = path.join(folder, name)

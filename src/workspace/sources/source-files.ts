@@ -63,8 +63,8 @@ export class SourceFiles {
     const resolved = this.#resolve(location, options)
     if (resolved === undefined) return undefined
     if (resolved.includes('*')) {
-      const message = `the location ${location} has a wildcard, which would leave the order of the files to chance\nList the files, lowest first.`
-      throw new PlaceholderError('invalid-option', message)
+      const message = `the location ${location} has a wildcard, which would leave the order of the files to chance`
+      throw new PlaceholderError('invalid-option', message, { hint: 'List the files, lowest first.' })
     }
     const file = pathOf(resolved, this.#root)
     const source = await this.#atPath(file, options)
@@ -76,8 +76,10 @@ export class SourceFiles {
       'spring-boot': 'application.yml or application.properties in',
     }
     const shown = this.#env.catalog.redactor()(nameIn(this.#root, file))
-    const message = `there is no ${kinds[options.format ?? ''] ?? 'file'} ${shown}\nCreate it, or mark the source as optional.`
-    throw new PlaceholderError('source-not-found', message)
+    const message = `there is no ${kinds[options.format ?? ''] ?? 'file'} ${shown}`
+    throw new PlaceholderError('source-not-found', message, {
+      hint: 'Create it, or mark the source as optional.',
+    })
   }
 
   async readDotenv(file: string, report = this.#context.report): Promise<DotenvFile | undefined> {
@@ -108,8 +110,11 @@ export class SourceFiles {
       if (!(error instanceof PlaceholderError) || error.code !== 'unresolved') throw error
       if (optional) return undefined
       const advice = adviseOnMissing(this.#env.catalog, error.key!)
-      const message = `${error.message}, in the location ${location}\n${advice}, or mark the source as optional. A location sees only the sources before it.`
-      throw new PlaceholderError('unresolved', message, error)
+      const hint = `${advice}, or mark the source as optional. A location sees only the sources before it.`
+      throw new PlaceholderError('unresolved', `${error.message}, in the location ${location}`, {
+        ...error,
+        hint,
+      })
     }
   }
 
@@ -131,10 +136,10 @@ export class SourceFiles {
     }
 
     const bytes = await inputs.read(file, shown)
-    const fault = (message: string): PlaceholderError =>
-      new PlaceholderError('invalid-source', message, { location: { file: shown } })
+    const fault = (message: string, hint?: string): PlaceholderError =>
+      new PlaceholderError('invalid-source', message, { hint, location: { file: shown } })
     if (!bytes && !format && !options.optional && statOf(file)?.isDirectory())
-      throw fault('this is a folder\nSet "format" to spring-boot or configtree, or name a file in it.')
+      throw fault('this is a folder', 'Set "format" to spring-boot or configtree, or name a file in it.')
     if (!bytes) return undefined
     if (factory) {
       try {
@@ -156,7 +161,8 @@ export class SourceFiles {
     }
     if (!format)
       throw fault(
-        `the extension names no format\nSet "format" to one of ${SOURCE_FORMATS.join(', ')}, or give a "factory".`,
+        'the extension names no format',
+        `Set "format" to one of ${SOURCE_FORMATS.join(', ')}, or give a "factory".`,
       )
     return new TableSource(
       name,

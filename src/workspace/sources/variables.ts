@@ -144,8 +144,8 @@ async function readOwnFiles(
 function folderFault(file: string, root: string): PlaceholderError | undefined {
   if (!statOf(file)?.isDirectory()) return undefined
   const location = { file: nameIn(root, file) }
-  const message = `${location.file} is a folder\nPut the dotenv file in its place, or rename the folder.`
-  return new PlaceholderError('invalid-source', message, { location })
+  const hint = 'Put the dotenv file in its place, or rename the folder.'
+  return new PlaceholderError('invalid-source', `${location.file} is a folder`, { hint, location })
 }
 
 /** The files that only a tool reads. What is wrong with them is the tool's to report. */
