@@ -28,6 +28,7 @@ test('the exported names are these, and no others', async () => {
       'loadEnvironment',
     ],
     './inline': ['inline'],
+    './resolver': ['createResolver'],
     './server': ['GET', 'valuesScript', 'withValues'],
   })
 })
@@ -42,11 +43,14 @@ test('the exported types are these, and no others', () => {
       .flatMap(([, list, one]) => (list ?? one).match(/\w+/g)!)
       .toSorted()
       .join(' ')
-  expect(typesOf('index')).toBe('LoaderOptions Options SecretsOptions SourceOptions Syntax')
+  expect(typesOf('index')).toBe('DeclarationOptions Options SecretsOptions SourceOptions Syntax')
   expect(typesOf('environment')).toBe(
-    'ConversionService Converter ErrorCode Explanation Options PlaceholderTypes Properties PropertySource SourceOptions',
+    'ConversionService Converter DeclarationOptions ErrorCode Explanation Options PlaceholderTypes Properties PropertySource SourceOptions',
   )
-  expect(typesOf('inline')).toBe('PlaceholderKeys PlaceholderNames PlaceholderSyntax PlaceholderTypes')
+  expect(typesOf('inline')).toBe(
+    'PlaceholderChoices PlaceholderKeys PlaceholderNames PlaceholderSyntax PlaceholderTypes',
+  )
+  expect(typesOf('resolver')).toBe('FileResolver ResolvedText')
   expect(new Set(typesOf('jest').split(' '))).toEqual(new Set(['JestOptions']))
 })
 

@@ -31,10 +31,11 @@ export const CONSUMER: Files = {
     }`,
 
   'types.mts': `
-    import unplugin, { type LoaderOptions, type Options } from 'unplugin-placeholders'
+    import unplugin, { type DeclarationOptions, type Options } from 'unplugin-placeholders'
     import { defineConfig, Environment, loadEnvironment, MapPropertySource, PlaceholderError } from 'unplugin-placeholders/environment'
     import esbuild from 'unplugin-placeholders/esbuild'
     import { inline } from 'unplugin-placeholders/inline'
+    import { createResolver } from 'unplugin-placeholders/resolver'
     import rolldown from 'unplugin-placeholders/rolldown'
     import rollup from 'unplugin-placeholders/rollup'
     import rspack from 'unplugin-placeholders/rspack'
@@ -52,7 +53,7 @@ export const CONSUMER: Files = {
     declare function typeOf<A>(value: A): { is<B>(proof: Same<A, B>): void }
 
     const options: Options = defineConfig({ lenient: true, schema: { port: 'integer' } })
-    export const forLoader: LoaderOptions = { server: true }
+    export const declared: DeclarationOptions = { type: 'integer' }
     export const forVite: UserConfig = { plugins: [vite(options), unplugin.vite()] }
     export const forWebpack: Configuration = { plugins: [webpack(options)] }
     export const others = [rollup(options), rolldown(options), rspack(options), esbuild(options)]
@@ -66,6 +67,7 @@ export const CONSUMER: Files = {
     typeOf(env.getProperty('a', 'size')).is<[number, number] | undefined>(true)
     typeOf(inline('$<a>', 'boolean')).is<boolean>(true)
     typeOf(inline('$<a>', 'size')).is<[number, number]>(true)
+    typeOf((await (await createResolver(options)).resolve('a.js', '', { server: true })).text).is<string>(true)
     export const isCycle = (error: unknown) => error instanceof PlaceholderError && error.code === 'circular'
 
     // @ts-expect-error

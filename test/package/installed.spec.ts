@@ -39,7 +39,7 @@ afterAll(() => fs.rmSync(app, { recursive: true, force: true }))
 test('it ships the build and nothing else', () => {
   const shipped = fs.readdirSync(installed).filter((name) => !['README.md', 'node_modules'].includes(name))
   expect(shipped.toSorted()).toEqual(['LICENSE', 'dist', 'package.json', 'src'])
-  expect(fs.readdirSync(path.join(installed, 'src'))).toEqual(['deployment'])
+  expect(fs.readdirSync(path.join(installed, 'src'))).toEqual(['deferred'])
 })
 
 test('it installs beside old bundlers that the project does not use with it', () => {

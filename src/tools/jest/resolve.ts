@@ -1,11 +1,8 @@
 import { createRequire } from 'node:module'
-import type { Options } from '../../workspace/options.ts'
-import { Report } from '../../workspace/report.ts'
-import { sourceMapOf } from '../../build/source-map.ts'
-import { applyEdits } from '../../core/text/range.ts'
-import { languageOf } from '../../core/rewrite/file-types.ts'
 import { withTypesOfCalls } from '../../build/typed-literals.ts'
-import { Workspace } from '../../workspace/workspace.ts'
+import { languageOf } from '../../core/rewrite/file-types.ts'
+import type { Options } from '../../workspace/options.ts'
+import { ToolSession, withMap } from '../resolver/tool-session.ts'
 
 export interface FileRequest {
   source: string
@@ -20,25 +17,30 @@ export interface Resolved {
   map: string
 }
 
+/** By its path, since ts-jest may resolve modules in a way that does not know `exports`. */
 const INLINE_ENTRY = createRequire(import.meta.url).resolve('unplugin-placeholders/inline')
 
-export async function resolve(request: FileRequest): Promise<{ resolved?: Resolved; warnings: string[] }> {
-  const { source, file, rootDir, options } = request
-  const workspace = Workspace.shared(options, { root: rootDir, mode: process.env.NODE_ENV || 'test' })
-  // A `globalSetup` may set variables after its own file was transformed.
-  workspace.refresh()
-  const project = await workspace.project()
-  await project.ready()
+/** One run of Jest may hold several projects. */
+const sessions = new Map<string, ToolSession>()
+
+export async function resolve({
+  source,
+  file,
+  rootDir,
+  options,
+}: FileRequest): Promise<Resolved | undefined> {
+  const facts = { root: rootDir, mode: process.env.NODE_ENV || 'test', isTest: true }
+  const identity = JSON.stringify([options, facts])
+  if (!sessions.has(identity)) sessions.set(identity, new ToolSession(options, facts))
+  const session = sessions.get(identity)!
   // No browser gets the output of a test.
-  const result = await project.resolve(file, { content: source, audience: 'trusted' })
-  const report = new Report(project).add(await project.diagnostics()).add(result?.diagnostics ?? [])
-  const error = await report.error()
-  if (error) throw error
-  const warnings = await report.takeWarnings()
-  if (!result || result.text === source) return { warnings }
+  const resolved = await session.resolve(await session.start(), file, source, 'trusted')
+  if (!resolved) return undefined
 
   const isTypeScript = ['ts', 'tsx'].includes(languageOf(file) ?? '')
-  const { edits, footer } = isTypeScript ? withTypesOfCalls(result, INLINE_ENTRY) : { ...result, footer: '' }
-  const map = await sourceMapOf(file, result.source.text, edits)
-  return { resolved: { text: applyEdits(result.source.text, edits) + footer, map: map.toString() }, warnings }
+  const { edits, footer } = isTypeScript
+    ? withTypesOfCalls(resolved, INLINE_ENTRY)
+    : { ...resolved, footer: '' }
+  const { text, map } = await withMap(file, source, edits)
+  return { text: text + footer, map: JSON.stringify(map) }
 }

@@ -1,11 +1,6 @@
-import {
-  MessageChannel,
-  type MessagePort,
-  receiveMessageOnPort,
-  SHARE_ENV,
-  Worker,
-  workerData,
-} from 'node:worker_threads'
+import { fileURLToPath } from 'node:url'
+import { workerData } from 'node:worker_threads'
+import { runAsWorker, startWorkerThread } from 'synckit'
 import { messageOf } from '../../core/text/error.ts'
 import { errorForJest } from './next-transformer.ts'
 import type { FileRequest, Resolved } from './resolve.ts'
@@ -16,68 +11,42 @@ import type { FileRequest, Resolved } from './resolve.ts'
 /** Long enough for a `configure` that asks a slow server. */
 const WAIT_SECONDS = 120
 
-interface Channel {
-  port: MessagePort
-  /** Becomes 1 when a reply is waiting on the port. */
-  signal: Int32Array
-}
-
-interface Reply {
-  resolved?: Resolved
-  warnings?: string[]
-  error?: string
-  /** The thread is gone, and will answer no further request. */
-  hasEnded?: boolean
-}
-
-let channel: Channel | undefined
+let ask: ((request: string, variables: string) => Awaited<ReturnType<typeof answer>>) | undefined
 
 /** Nothing means that the file stays as it is. Warnings are printed, and faults are thrown. */
 export function resolveInThread(request: FileRequest): Resolved | undefined {
-  const { port, signal } = (channel ??= start())
-  Atomics.store(signal, 0, 0)
-  // Options that hold a function would not pass, and Jest's own workers get them as JSON too.
-  port.postMessage(JSON.stringify(request))
-  Atomics.wait(signal, 0, 0, WAIT_SECONDS * 1000)
-  const reply: Reply = receiveMessageOnPort(port)?.message ?? {
-    error: `the configuration did not load in ${WAIT_SECONDS} seconds\nLook for a promise in placeholders.config that never settles.`,
-    hasEnded: true,
+  // Unlike createSyncFn, this can start a new thread after a config file has ended the last one.
+  ask ??= startWorkerThread<typeof answer>(fileURLToPath(import.meta.url), { timeout: WAIT_SECONDS * 1000 })
+  let reply
+  try {
+    // Options that hold a function would not pass, and Jest's own workers get them as JSON too.
+    reply = ask(JSON.stringify(request), JSON.stringify(process.env))
+  } catch (error) {
+    ask = undefined
+    throw errorForJest(
+      messageOf(error).includes('timed-out')
+        ? `the configuration did not load in ${WAIT_SECONDS} seconds\nLook for a promise in placeholders.config that never settles.`
+        : `placeholders.config stopped the thread that loads it: ${messageOf(error)}`,
+    )
   }
-  if (reply.hasEnded) channel = undefined
-  for (const warning of reply.warnings ?? []) process.stderr.write(`[placeholders] warning: ${warning}\n`)
-  if (reply.error === undefined) return reply.resolved
-  throw errorForJest(reply.error)
+  if (reply.error !== undefined) throw errorForJest(reply.error)
+  return reply.resolved
 }
 
-function start(): Channel {
-  const { port1, port2 } = new MessageChannel()
-  const signal = new Int32Array(new SharedArrayBuffer(4))
-  const placeholders: Channel = { port: port2, signal }
-  new Worker(new URL(import.meta.url), {
-    workerData: { placeholders },
-    transferList: [port2],
-    env: SHARE_ENV,
-  }).unref()
-  return { port: port1, signal }
-}
+let lastVariables: string | undefined
 
-function serve({ port, signal }: Channel): void {
-  function send(reply: Reply): void {
-    port.postMessage(reply)
-    Atomics.store(signal, 0, 1)
-    Atomics.notify(signal, 0)
+async function answer(request: string, variables: string): Promise<{ resolved?: Resolved; error?: string }> {
+  // This thread has only a copy of the variables, and a `globalSetup` may set some after its own file was transformed.
+  if (variables !== lastVariables) {
+    for (const name of Object.keys(process.env)) delete process.env[name]
+    Object.assign(process.env, JSON.parse((lastVariables = variables)))
   }
-  port.on('message', (request: string) => {
-    import('./resolve.ts')
-      .then(({ resolve }) => resolve(JSON.parse(request)))
-      .then(send, (error: unknown) => send({ error: messageOf(error) }))
-  })
-  process.on('exit', (status) =>
-    send({
-      error: `placeholders.config stopped the thread that loads it, with status ${status}`,
-      hasEnded: true,
-    }),
+  const { resolve } = await import('./resolve.ts')
+  return resolve(JSON.parse(request)).then(
+    (resolved) => ({ resolved }),
+    (error: unknown) => ({ error: messageOf(error) }),
   )
 }
 
-if (workerData?.placeholders) serve(workerData.placeholders)
+// Jest's own workers may be threads too.
+if (workerData?.workerPort) runAsWorker(answer)

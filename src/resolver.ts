@@ -1,0 +1,1 @@
+export { createResolver, type FileResolver, type ResolvedText } from './tools/resolver/resolver.ts'
