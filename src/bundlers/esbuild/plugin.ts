@@ -10,6 +10,7 @@ import type {
   PluginBuild,
 } from 'esbuild'
 import { finishAtExit, isTsup } from '../packages.ts'
+import { PlaceholderError } from '../../core/text/error.ts'
 import { peek } from '../../files/content.ts'
 import type { Output } from '../../files/output.ts'
 import { nameIn } from '../../files/paths.ts'
@@ -43,6 +44,15 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
   const config = esbuild.initialOptions
   const root = config.absWorkingDir ?? process.cwd()
   requireVersion('esbuild', esbuild.esbuild?.version ?? '0.13')
+  if (config.plugins?.some(({ name }) => name === 'angular-compiler')) {
+    throw new PlaceholderError(
+      'unsupported',
+      "Angular's compiler reads its files before any plugin of esbuild",
+      {
+        hint: `Remove this plugin, and start ng through "placeholders render". See docs/guide/angular.md in the manual of ${NAME}.`,
+      },
+    )
+  }
   const session = new Session(options, { root, canDefer: true })
   const audience = config.platform === 'node' ? 'server' : 'browser'
   const folder = path.resolve(root, config.outdir ?? path.dirname(config.outfile ?? '.'))

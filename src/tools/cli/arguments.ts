@@ -19,6 +19,7 @@ const FLAGS = {
   out: { type: 'string' },
   stdio: { type: 'boolean' },
   clientProcessId: { type: 'string' },
+  assets: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const
@@ -47,6 +48,16 @@ export function parseArguments(args: string[]): Invocation {
   if (!command) throw new UsageError(`name a command: ${COMMAND_NAMES.join(', ')}.`)
 
   for (const flag of Object.keys(values)) checkOwner(flag, command)
+  // Without a file before it, `--` only ends the flags.
+  const rest = args.includes('--') ? args.slice(args.indexOf('--') + 1) : []
+  const program =
+    command === 'render' && operands.length > rest.length
+      ? operands.splice(operands.length - rest.length)
+      : []
+  if (values.assets && program.length === 0)
+    throw new UsageError('--assets needs a program after --.', command)
+  if (program.length > 0 && (values.out || values.server || values.json))
+    throw new UsageError('with a program after --, "render" takes no --out, --server or --json.', command)
   checkOperands(operands, command)
   const modes = [...new Set(values.mode)]
   if (modes.length > 0 && command === 'diff')
@@ -58,6 +69,8 @@ export function parseArguments(args: string[]): Invocation {
     wants: 'run',
     command,
     operands,
+    program,
+    assets: values.assets,
     root: values.root,
     modes,
     profiles: values.profile?.flatMap((list) => list.split(',').map((each) => each.trim())).filter(Boolean),

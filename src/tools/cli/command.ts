@@ -5,6 +5,9 @@ export const LIST_FORMATS = ['table', 'dotenv', 'markdown', 'inputs'] as const
 export interface Arguments {
   /** What follows the command: paths, or the key. */
   operands: string[]
+  /** What `render` is to run, with its arguments. */
+  program: string[]
+  assets?: string
   root?: string
   modes: string[]
   /** Absent unless `--profile` was given. */

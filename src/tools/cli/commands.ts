@@ -79,10 +79,15 @@ export const COMMANDS: Record<string, CommandEntry> = {
   render: {
     operands: 'FILE',
     purpose: 'Resolve one file, with the escaping of its language',
-    flags: [['--out FILE', 'Write there, not to standard output']],
+    flags: [
+      ['--out FILE', 'Write there, not to standard output'],
+      ['-- ng …', 'Run Angular, with x.template.ts resolved as x.ts'],
+      ['--assets DIR', "Angular's folder for the files of deferred keys (default: public)"],
+    ],
     examples: [
       ['render config.json --out dist/config.json', 'when a container starts'],
       ['render nginx.conf.template --server', 'any text file'],
+      ['render src/settings.template.ts -- ng build', 'an Angular app'],
     ],
     load: async () => (await import('./render.ts')).render,
   },

@@ -9,6 +9,7 @@ import { type Command, pathFrom } from './command.ts'
 import { loadMode } from './mode.ts'
 
 export const render: Command = async (args) => {
+  if (args.program.length > 0) return (await import('./render-for-angular.ts')).renderForAngular(args)
   const { operands, out } = args
   const name = operands[0]!
   const file = pathFrom(args, name)
