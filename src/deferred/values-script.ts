@@ -27,3 +27,8 @@ ${statements}})();
 export function blockStartOf(lookup: string): string {
   return `<script type="application/json" id="${lookup}_1">`
 }
+
+/** How a module service worker gets its values. It can neither make a synchronous request nor call `importScripts`. */
+export function importOf(valuesUrl: string): string {
+  return `import ${JSON.stringify(valuesUrl)};`
+}

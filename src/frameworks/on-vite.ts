@@ -6,9 +6,9 @@ import { ASTRO } from '../hosts/astro.ts'
 import { NUXT } from '../hosts/nuxt.ts'
 import { electronVite } from './electron-vite.ts'
 import { pwa } from './pwa.ts'
-import { reactRouter } from './react-router.ts'
+import { reactRouter } from './react-router/index.ts'
 import { storybook } from './storybook.ts'
-import { svelteKit } from './sveltekit.ts'
+import { svelteKit } from './sveltekit/index.ts'
 
 /** The frameworks that need no entry of their own, by the name of one of their Vite plugins. */
 const FRAMEWORKS: Array<[plugin: RegExp, describe: (config: ResolvedConfig) => ViteFramework]> = [

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module'
 import type { Plugin, Rollup } from 'vite'
 import { NAME } from '../../build/session.ts'
+import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { slash, withoutQuery } from '../../files/paths.ts'
 
 const SERVER_ENTRY = `${NAME}/server`
@@ -17,15 +18,37 @@ export function serverEntryPlugin(): Plugin {
   }
 }
 
+/** A build's modules, kept for when the build is over. */
+export interface ModuleGraph {
+  entries: string[]
+  getModuleInfo: (
+    id: string,
+  ) => Pick<Rollup.ModuleInfo, 'importedIds' | 'dynamicallyImportedIds'> | null | undefined
+}
+
+export function graphOf(context: Pick<Rollup.PluginContext, 'getModuleIds' | 'getModuleInfo'>): ModuleGraph {
+  const modules = new Map(
+    Array.from(context.getModuleIds(), (id) => {
+      const { isEntry, importedIds, dynamicallyImportedIds } = context.getModuleInfo(id)!
+      return [id, { isEntry, importedIds, dynamicallyImportedIds }]
+    }),
+  )
+  const entries = [...modules.keys()].filter((id) => modules.get(id)!.isEntry)
+  return { entries, getModuleInfo: (id) => modules.get(id) }
+}
+
 /** The files of these modules, and of all that they import. */
-export function modulesBelow(
-  context: Pick<Rollup.PluginContext, 'getModuleInfo'>,
-  ids: readonly string[],
-): string[] {
+export function modulesBelow(context: Pick<ModuleGraph, 'getModuleInfo'>, ids: readonly string[]): string[] {
   const found = new Set(ids)
   for (const id of found) {
     const { importedIds = [], dynamicallyImportedIds = [] } = context.getModuleInfo(id) ?? {}
     for (const imported of [...importedIds, ...dynamicallyImportedIds]) found.add(imported)
   }
   return [...new Set(Array.from(found, withoutQuery))]
+}
+
+/** For generated code that an adapter must wrap, and does not recognize. */
+export function unknownShape(framework: string): Diagnostic {
+  const message = `this version of ${framework} builds its server in a way that deferred keys do not know`
+  return fault('unsupported', message, { hint: `Update ${NAME}.` })
 }

@@ -9,6 +9,7 @@ import { partsOf } from '../parts.ts'
 import { keysIn } from '../plan.ts'
 import { type BuiltFile, isPage, refuseLookups, refuseMethodCalls, withImports } from '../refusals.ts'
 import { keysOf, type LookupUse, type DeferredUse, usesIn } from '../uses.ts'
+import { importOf } from '../values-script.ts'
 import { FILE_ENDING } from '../variables.ts'
 import { sendsValues, ServerChunks } from './chunks.ts'
 import type { ServerPlan } from './plan.ts'
@@ -82,7 +83,10 @@ export class ServerDelivery implements Delivery {
       const lookupsIn = (text: string): DeferredUse[] => usesIn(text, uses)
       const scripts = files.filter(({ text }) => lookupsIn(text).length > 0)
       this.#keys.refuseAll(refuseMethodCalls(scripts, lookupsIn, runtime))
-      this.#keys.refuseAll(refuseLookups(files, lookupsIn, runtime))
+      // An adapter has given these their values by an import.
+      const imported = importOf(this.#keys.project.settings.facts.server!.valuesUrl)
+      const others = files.filter(({ text }) => !text.includes(imported))
+      this.#keys.refuseAll(refuseLookups(others, lookupsIn, runtime))
     }
     if (!isWritten || this.#keys.report.hasFaults) return
 

@@ -31,6 +31,18 @@ export interface StartedServer {
   read: (lookup: string) => TableEntry
   /** The browser's values, as blocks for a page and as a script. Absent if the plan names no browser. */
   send?: () => SentValues
+  /** Only within a build: logs a request, for an adapter whose framework does not say what it has prerendered. */
+  note?: (visit: Visit) => void
+}
+
+/** A request that a server has answered within its build. */
+export interface Visit {
+  path: string
+  status: number
+  /** The framework's name for the route that answered. */
+  route?: string | null
+  /** The code of another route has asked, so its response may hold this one. */
+  isFetched?: boolean
 }
 
 export interface SentValues {
@@ -44,6 +56,9 @@ declare global {
   /** This process has built the server, and no adapter has said what it prerenders. */
   var __ph_isBuilding: boolean | undefined
 }
+
+/** Below the app's base, where prerendered pages and workers ask for their values. */
+export const VALUES_ROUTE = '_placeholders/values.js'
 
 /** While a framework runs server code within its build, this variable names the file that logs each read. */
 export const BUILD_LOG = 'PLACEHOLDERS_BUILD_LOG'

@@ -3,8 +3,8 @@ import type { PlannedPart } from '../plan.ts'
 import type { PlannedLookup, ServerPlan, TableEntry } from './plan.ts'
 import { entryOf } from './values.ts'
 
-/** Any text will do for a string, and this one also passes `new URL()`. */
-const TEXT = 'https://deferred.invalid'
+/** Any text will do for a string. This one also passes `new URL()`, and the usual test of a key's length. */
+const TEXT = 'https://a-stand-in-for-a-key-that-is.deferred.invalid'
 const BY_TYPE: Record<string, string> = {
   number: '1',
   integer: '1',

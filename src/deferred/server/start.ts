@@ -7,14 +7,12 @@ import { asciiJson, BUILD_LOG, type ServerPlan, type StartedServer } from './pla
 import { standInFor } from './stand-ins.ts'
 import { ServerValues } from './values.ts'
 
-type Variables = Record<string, string | undefined>
-
 const NOTHING = { html: '', script: '' }
 const AWAITS_BROWSER = `unsupported: this server calls valuesScript(), and was built without the browser's code
   Build both in the same project folder and mode, in either order.`
 
 /** Reads the variables and checks them. On a fault, the process ends. */
-export function start(encodedPlan: string, variables: Variables = {}): StartedServer {
+export function start(encodedPlan: string, variables: NodeJS.ProcessEnv = {}): StartedServer {
   const plan = JSON.parse(atob(encodedPlan.replace(/^\w+:/, ''))) as ServerPlan
   const log = globalThis.process?.env[BUILD_LOG]
   const server = log
@@ -27,7 +25,7 @@ export function start(encodedPlan: string, variables: Variables = {}): StartedSe
   return server
 }
 
-function deployed(plan: ServerPlan, variables: Variables): StartedServer {
+function deployed(plan: ServerPlan, variables: NodeJS.ProcessEnv): StartedServer {
   if (plan.awaitsBrowser) stop(AWAITS_BROWSER)
   const values = new ServerValues(plan, {
     variables: new Map(Object.entries(variables as Record<string, string>)),
@@ -48,12 +46,13 @@ function deployed(plan: ServerPlan, variables: Variables): StartedServer {
 /** A page that is rendered now gets no values, and so asks the deployed server for them. */
 function withStandIns(plan: ServerPlan, log: string): StartedServer {
   const logged = new Set<string>()
+  const write = (line: string): void => fileSystem()?.appendFileSync(log, `${line}\n`)
   function read(name: string): ReturnType<StartedServer['read']> {
-    if (!logged.has(name)) fileSystem()?.appendFileSync(log, `${name}\n`)
+    if (!logged.has(name)) write(name)
     logged.add(name)
     return standInFor(plan.lookups[name]!, plan)
   }
-  return { read, send: () => NOTHING }
+  return { read, send: () => NOTHING, note: (visit) => write(JSON.stringify(visit)) }
 }
 
 /** What an unknown tool renders now would keep the build machine's values. */

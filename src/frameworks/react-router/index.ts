@@ -1,9 +1,10 @@
 import path from 'node:path'
 import type { ResolvedConfig } from 'vite'
-import type { ViteFramework } from '../bundlers/vite/setup.ts'
-import { REACT_ROUTER } from '../hosts/react-router.ts'
-import { memory } from '../workspace/memory.ts'
-import { type RouterOptions, routerServer } from './react-router-server.ts'
+import type { ViteFramework } from '../../bundlers/vite/setup.ts'
+import { REACT_ROUTER } from '../../hosts/react-router.ts'
+import { memory } from '../../workspace/memory.ts'
+import { routerServer, visitsPlugin } from './server.ts'
+import type { RouterOptions } from './types.ts'
 
 const UNKNOWN_PAGE = `React Router writes the page of this app where no deployment can reach it
 Set ssr to true or false. In version 7, false takes the future flag v8_viteEnvironmentApi.`
@@ -26,11 +27,13 @@ export function reactRouter(config: RouterConfig): ViteFramework {
   const isChild = !plugins.some(({ name }) => name === 'react-router')
   if (!isChild) memory.envDirs.set(root, envDir)
   const server =
-    router?.ssr === true && command === 'build' && !isChild ? routerServer(root, router) : undefined
+    router?.ssr === true && command === 'build' && !isChild ? routerServer(config, router) : undefined
+  // It prerenders through a preview server.
+  const isPrerendering = command === 'serve' && process.env.IS_RR_BUILD_REQUEST === 'yes'
   return {
     ...server,
-    // It prerenders through a preview server, too.
-    isSilent: isChild || (command === 'serve' && process.env.IS_RR_BUILD_REQUEST === 'yes'),
+    appPlugin: isPrerendering ? visitsPlugin : undefined,
+    isSilent: isChild || isPrerendering,
     staticSite: isStatic ? () => site : undefined,
     buildsApart,
     browserFolders: buildsApart && site ? [site] : [],

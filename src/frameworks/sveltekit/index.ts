@@ -1,37 +1,27 @@
 import path from 'node:path'
 import type { Plugin, ResolvedConfig } from 'vite'
-import { toTransformed } from '../bundlers/rollup/modules.ts'
-import { NAME } from '../build/session.ts'
-import { amendResponse, pathOf } from '../bundlers/vite/dev-files.ts'
-import { PAGE_FACTS } from '../bundlers/vite/modules.ts'
-import type { ViteFramework, Target } from '../bundlers/vite/setup.ts'
-import { resolveWrittenCopies } from '../build/written-copies.ts'
-import { fault } from '../core/text/diagnostic.ts'
-import { isInside, slash, withoutQuery } from '../files/paths.ts'
-import type { Run } from '../build/run.ts'
-import { applyEdits, type Edit } from '../core/text/range.ts'
-import { SVELTEKIT } from '../hosts/sveltekit.ts'
-
-interface KitBuilder {
-  writeClient: (folder: string) => unknown
-}
-
-interface KitOptions {
-  adapter?: { name: string; adapt: (builder: KitBuilder) => unknown }
-  outDir: string
-  experimental?: { remoteFunctions?: boolean }
-  env: { dir: string; publicPrefix?: string }
-  files: Record<'appTemplate' | 'errorTemplate' | 'assets', string>
-  paths: { base: string; assets: string }
-}
+import { toTransformed } from '../../bundlers/rollup/modules.ts'
+import { NAME } from '../../build/session.ts'
+import { amendResponse, pathOf } from '../../bundlers/vite/dev-files.ts'
+import { PAGE_FACTS } from '../../bundlers/vite/modules.ts'
+import type { ViteFramework, Target } from '../../bundlers/vite/setup.ts'
+import { resolveWrittenCopies } from '../../build/written-copies.ts'
+import { fault } from '../../core/text/diagnostic.ts'
+import { isInside, slash, withoutQuery } from '../../files/paths.ts'
+import type { Run } from '../../build/run.ts'
+import { applyEdits, type Edit } from '../../core/text/range.ts'
+import { SVELTEKIT } from '../../hosts/sveltekit.ts'
+import { kitServer } from './server.ts'
+import type { KitOptions } from './types.ts'
 
 /** SvelteKit cuts a shell at these, and puts the parts into a module as strings. */
 const KIT_VARIABLE = /%sveltekit\.[^%]+%/
 
-const RENDERED = `SvelteKit renders pages on a server, where no deployment can fill it in
-Read it from the server's environment, or build a single-page app: SvelteKit 3, adapter-static with a fallback, and ssr = false.`
+const BUILT_APART = `SvelteKit 2 writes a static site where no deployment can reach it
+Update to SvelteKit 3, or take an adapter for a server, such as adapter-node.`
 
-export function svelteKit({ root, plugins, builder, envPrefix }: ResolvedConfig): ViteFramework {
+export function svelteKit(config: ResolvedConfig): ViteFramework {
+  const { root, plugins, builder, envPrefix, command } = config
   const { options } = plugins.find(({ name }) => name === 'vite-plugin-sveltekit-setup')!.api
   const kit: KitOptions = options.kit ?? options
   const [outDir, assets] = [path.resolve(root, kit.outDir), path.resolve(root, kit.files.assets)]
@@ -40,15 +30,19 @@ export function svelteKit({ root, plugins, builder, envPrefix }: ResolvedConfig)
   const holdsShell = (file: string): boolean =>
     file.startsWith(generated) && /\/(server|server\/internal|error-template)\.js$/.test(file)
 
+  const hasServer = kit.adapter?.name !== '@sveltejs/adapter-static'
   // Before version 3, the client is a build of its own, which is over when the adapter runs.
-  const isStatic = kit.adapter?.name === '@sveltejs/adapter-static' && builder !== undefined
+  const isStatic = !hasServer && builder !== undefined
+  const served = hasServer && command === 'build' ? kitServer(config, kit) : undefined
 
   return {
     staticSite: isStatic ? watchAdapter(kit.adapter!) : undefined,
+    beforeCheck: served?.beforeCheck,
     facts: {
+      ...served?.facts,
       host: SVELTEKIT,
       publicPrefixes: [kit.env.publicPrefix ?? [], envPrefix ?? []].flat(),
-      deferralRefusal: isStatic ? undefined : RENDERED,
+      deferralRefusal: isStatic || hasServer ? undefined : BUILT_APART,
       envDir: path.resolve(root, kit.env.dir),
     },
     destinationOf(file) {
@@ -58,7 +52,7 @@ export function svelteKit({ root, plugins, builder, envPrefix }: ResolvedConfig)
         : undefined
     },
     resolvesItself: holdsShell,
-    plugins: (target) => [shellPlugin(target, shells, holdsShell)],
+    plugins: (target) => [shellPlugin(target, shells, holdsShell), ...(served?.plugins?.(target) ?? [])],
     browserFolders: ['client', 'prerendered'].map((name) => path.join(outDir, 'output', name)),
     hasOwnPages: true,
     // Without client-side rendering there is no client build, and SvelteKit copies `static/` itself.

@@ -1,0 +1,115 @@
+import fs from 'node:fs'
+import { createRequire } from 'node:module'
+import path from 'node:path'
+import { pathToFileURL } from 'node:url'
+import type { Logger } from 'vite'
+import { type ModuleGraph, modulesBelow } from '../../bundlers/vite/server.ts'
+import type { DeferredKeys } from '../../deferred/deferred-keys.ts'
+import type { Visit } from '../../deferred/server/plan.ts'
+import {
+  type PrerenderedRoute,
+  Prerendering,
+  refuseStaleRoutes,
+  renderedOnRequest,
+  routesOf,
+} from '../../deferred/server/prerendering.ts'
+import { statOf } from '../../files/files.ts'
+import { slash } from '../../files/paths.ts'
+import type { RouteEntry, RouterOptions } from './types.ts'
+
+const CURE =
+  'Take the path out of "prerender" in the config of React Router, so that it is rendered on request.'
+
+/** An app may split its routes among several servers. */
+interface ServerBundle {
+  keys: DeferredKeys
+  graph: ModuleGraph
+  /** The module `entry.server`. */
+  entry: string
+  /** Those to prerender, without the basename. */
+  paths: string[]
+}
+
+type MatchRoutes = (tree: RouteEntry[], path: string, basename: string) => Array<{ route: RouteEntry }> | null
+
+/** What React Router renders once its servers are built. */
+export class RouterPrerendering {
+  readonly #router: RouterOptions
+  readonly #tree: RouteEntry[]
+  readonly #matchRoutes: MatchRoutes
+  readonly #bundles: ServerBundle[] = []
+  readonly #prerendering = new Prerendering(() => {
+    const failed = this.#prerendering.visits.filter(({ status }) => status >= 400)
+    return refuseStaleRoutes(this.#prerendering.staleOf(this.#routesOf(failed), this.#keys), CURE)
+  })
+
+  /** Paths are matched by the app's own React Router. */
+  static async start(root: string, router: RouterOptions): Promise<RouterPrerendering> {
+    const file = createRequire(path.join(root, 'package.json')).resolve('react-router')
+    const { matchRoutes } = (await import(pathToFileURL(file).href)) as { matchRoutes: MatchRoutes }
+    return new RouterPrerendering(router, matchRoutes)
+  }
+
+  private constructor(router: RouterOptions, matchRoutes: MatchRoutes) {
+    const below = (parent?: string): RouteEntry[] =>
+      Object.values(router.routes)
+        .filter(({ parentId }) => (parentId || undefined) === parent)
+        .map((route) => ({ ...route, children: route.index ? undefined : below(route.id) }))
+    this.#router = router
+    this.#tree = below()
+    this.#matchRoutes = matchRoutes
+  }
+
+  add(bundle: ServerBundle): void {
+    this.#bundles.push(bundle)
+  }
+
+  /** Removes the files of each stale path. The server renders on request whatever has none. */
+  leaveToServer(logger: Logger): void {
+    const { basename, buildDirectory } = this.#router
+    const paths = new Set(this.#bundles.flatMap((bundle) => bundle.paths))
+    const visits = Array.from(paths, (each) => ({ path: path.posix.join('/', basename, each), status: 200 }))
+    const stale = this.#prerendering.end(this.#routesOf(visits), this.#keys)
+    for (const route of new Set(stale.map((each) => each.route))) {
+      // React Router writes a page under the path of its URL.
+      const url = new URL(route, 'http://localhost').pathname
+      for (const name of new Set([route, url].flatMap(filesOfPath))) {
+        const file = path.join(buildDirectory, 'client', name)
+        if (statOf(file)?.isFile()) fs.rmSync(file)
+      }
+    }
+    if (stale.length > 0) logger.info(renderedOnRequest(stale))
+  }
+
+  #routesOf(visits: readonly Visit[]): PrerenderedRoute[] {
+    const fetched = this.#prerendering.visits.filter(({ isFetched }) => isFetched)
+    const pages = visits.map((visit) => ({ ...visit, path: pageOf(visit.path) }))
+    return routesOf([...pages, ...fetched], (visit) => this.#modulesOf(pageOf(visit.path))).slice(
+      0,
+      pages.length,
+    )
+  }
+
+  #modulesOf(page: string): string[] {
+    const { appDirectory, basename } = this.#router
+    const matches = this.#matchRoutes(this.#tree, page, basename) ?? []
+    const files = matches.map(({ route }) => slash(fs.realpathSync(path.resolve(appDirectory, route.file))))
+    return this.#bundles.flatMap(({ graph, entry }) => modulesBelow(graph, [entry, ...files]))
+  }
+
+  get #keys(): DeferredKeys[] {
+    return this.#bundles.map(({ keys }) => keys)
+  }
+}
+
+/** The page whose data a path asks for, or the same path. */
+function pageOf(requested: string): string {
+  return requested.replace(/(?:(?<=\/)_)?\.data$/, '')
+}
+
+/** Version 7 names the data of a path that ends in a slash in other ways. */
+function filesOfPath(page: string): string[] {
+  const bare = page.replace(/\/$/, '')
+  const data = page === bare ? [] : [`${page}_.data`, `${page}_root.data`]
+  return [bare, `${bare}.data`, `${bare}/index.html`, ...data]
+}

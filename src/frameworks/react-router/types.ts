@@ -1,0 +1,19 @@
+// The parts of React Router's resolved config that we use.
+
+export interface RouteEntry {
+  id: string
+  parentId?: string
+  file: string
+  path?: string
+  index?: boolean
+  caseSensitive?: boolean
+}
+
+export interface RouterOptions {
+  ssr: boolean
+  basename: string
+  appDirectory: string
+  buildDirectory: string
+  routes: Record<string, RouteEntry>
+  future?: Record<string, unknown>
+}

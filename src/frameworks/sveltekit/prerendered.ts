@@ -1,0 +1,116 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import type { Run } from '../../build/run.ts'
+import { type ModuleGraph, modulesBelow } from '../../bundlers/vite/server.ts'
+import type { Visit } from '../../deferred/server/plan.ts'
+import {
+  type PrerenderedRoute,
+  Prerendering,
+  refuseStaleRoutes,
+  routesOf,
+  type StaleRoute,
+} from '../../deferred/server/prerendering.ts'
+import { statOf } from '../../files/files.ts'
+import { isInside } from '../../files/paths.ts'
+import type { KitBuilder, KitOptions } from './types.ts'
+
+const REMOTE_ENTRY = /sveltekit-remote:(\w+)/
+/** SvelteKit's answer for a route that is not to be prerendered. */
+const SKIPPED = 204
+const CURE =
+  'Give the route "export const prerender = false". Make a remote function with query(), and not with prerender().'
+
+/** What SvelteKit renders between the build of its server and the end of its adapter. */
+export class KitPrerendering {
+  readonly #run: Run
+  readonly #graph: ModuleGraph
+  readonly #kit: KitOptions
+  readonly #prerendering: Prerendering
+  /** The paths that are rendered on request after all. */
+  readonly #removed = new Set<string>()
+  /** Those of remote functions, which a page may have called without a request. */
+  #remotePaths: string[] = []
+
+  constructor(run: Run, graph: ModuleGraph, kit: KitOptions) {
+    this.#run = run
+    this.#graph = graph
+    this.#kit = kit
+    this.#prerendering = new Prerendering(() =>
+      refuseStaleRoutes(this.#staleOf(this.#routes().filter(({ status }) => status >= 400)), CURE),
+    )
+  }
+
+  /** Before the adapter runs, takes each stale route out of what is prerendered, and gives those. */
+  leaveToServer(builder: KitBuilder): StaleRoute[] {
+    const { paths } = builder.prerendered
+    const { appDir, paths: prefixes } = this.#kit
+    this.#remotePaths = paths.filter((each) => each.startsWith(`${prefixes.base}/${appDir}/remote/`))
+    // SvelteKit drops the code of a prerendered remote function, and no route renders a fallback page.
+    const stale = this.#staleOf(this.#routes()).filter(
+      ({ route }) => !this.#remotePaths.includes(route) && route !== '/[fallback]',
+    )
+    for (const { route } of stale) this.#removed.add(route).add(dataPathOf(route))
+    for (const each of this.#removed) this.#remove(each, builder)
+    paths.splice(0, Infinity, ...paths.filter((each) => !this.#removed.has(each)))
+
+    const ids = new Set(
+      this.#prerendering.visits.map((visit) => this.#removed.has(visit.path) && visit.route),
+    )
+    for (const route of builder.routes) if (ids.has(route.id)) route.prerender = false
+    // `vite preview` takes its routes from this file.
+    if (stale.length > 0)
+      fs.copyFileSync(this.#output('server/manifest-full.js'), this.#output('server/manifest.js'))
+    return stale
+  }
+
+  /** Fails the stale routes that are left. */
+  end(): void {
+    const routes = this.#routes().filter(({ route }) => !this.#removed.has(route))
+    this.#run.report.add(refuseStaleRoutes(this.#prerendering.end(routes, [this.#run.deferred!]), CURE))
+  }
+
+  #remove(route: string, { prerendered: { pages, assets, redirects } }: KitBuilder): void {
+    for (const known of [pages, assets, redirects]) known.delete(route)
+    const name = route.slice(this.#kit.paths.base.length + 1)
+    const page = name === '' || name.endsWith('/') ? `${name}index.html` : `${name}.html`
+    for (const kind of ['pages', 'dependencies'])
+      for (const file of [name, page].map((each) => this.#output('prerendered', kind, each)))
+        if (statOf(file)?.isFile()) fs.rmSync(file)
+  }
+
+  #staleOf(routes: readonly PrerenderedRoute[]): StaleRoute[] {
+    return this.#prerendering.staleOf(routes, [this.#run.deferred!])
+  }
+
+  #routes(): ReturnType<typeof routesOf> {
+    const visits = this.#prerendering.visits.filter(({ status }) => status !== SKIPPED)
+    const remotes = this.#remotePaths.map((each) => ({ path: each, status: 200 }))
+    const known = new Map<string, string[]>()
+    return routesOf([...visits, ...remotes], (visit) => {
+      const entries = this.#graph.entries.filter((entry) => this.#mayRun(entry, visit))
+      const id = entries.join()
+      if (!known.has(id)) known.set(id, modulesBelow(this.#graph, entries))
+      return known.get(id)!
+    })
+  }
+
+  /** An entry that belongs to no route and no remote function runs for all, as the hooks do. */
+  #mayRun(entry: string, { route, path: requested }: Visit): boolean {
+    const hash = REMOTE_ENTRY.exec(entry)?.[1]
+    if (hash) return requested.includes(`/remote/${hash}/`)
+    const routes = path.resolve(this.#run.project.settings.root, this.#kit.files.routes)
+    const name = path.basename(entry)
+    if (!name.startsWith('+') || !isInside(routes, entry)) return true
+    if (!route) return false
+    const [own, folder] = [path.resolve(routes, `.${route}`), path.resolve(entry, '..')]
+    return own === folder || (name.startsWith('+layout') && isInside(folder, own))
+  }
+
+  #output(...names: string[]): string {
+    return path.resolve(this.#run.project.settings.root, this.#kit.outDir, 'output', ...names)
+  }
+}
+
+function dataPathOf(page: string): string {
+  return page.endsWith('.html') ? `${page}__data.json` : `${page.replace(/\/$/, '')}/__data.json`
+}

@@ -1,0 +1,140 @@
+import type { Plugin, ResolvedConfig } from 'vite'
+import type { Run } from '../../build/run.ts'
+import { NAME } from '../../build/session.ts'
+import { graphOf, unknownShape } from '../../bundlers/vite/server.ts'
+import type { Target, ViteFramework } from '../../bundlers/vite/setup.ts'
+import { fault } from '../../core/text/diagnostic.ts'
+import { appendCode } from '../../deferred/runtime.ts'
+import { VALUES_ROUTE } from '../../deferred/server/plan.ts'
+import { importOf } from '../../deferred/values-script.ts'
+import type { KitPrerendering } from './prerendered.ts'
+import type { KitBuilder, KitOptions, RouteChoice } from './types.ts'
+
+const SERVER_MODULE = /\/generated\/(build\/server|server\/internal)\.js$/
+const HOOKS = 'export async function get_hooks('
+
+/** What deferred keys need of an app that SvelteKit renders on a server. */
+export function kitServer(
+  { logger }: ResolvedConfig,
+  kit: KitOptions,
+): Pick<ViteFramework, 'plugins' | 'beforeCheck' | 'facts'> {
+  const { adapter, paths } = kit
+  const valuesUrl = `${paths.base}/${VALUES_ROUTE}`
+  /** Set once the server is built, if keys are deferred. */
+  let built: { run: Run; prerendering: KitPrerendering } | undefined
+
+  function serverPlugin({ inRun }: Target): Plugin {
+    let isWrapped = false
+    return {
+      name: `${NAME}:sveltekit-server`,
+      // SvelteKit has no option that adds a hook, so this wraps the module that loads the app's own.
+      transform: {
+        filter: { id: SERVER_MODULE },
+        async handler(code, id) {
+          const { deferred } = await inRun(this, async (run) => run)
+          if (!deferred || !SERVER_MODULE.test(id) || !code.includes(HOOKS)) return undefined
+          isWrapped = true
+          return { code: withValues(code, valuesUrl), map: null }
+        },
+      },
+      async buildEnd(error) {
+        const run = await inRun(this, async (current) => current)
+        if (error || !run.deferred) return
+        if (!isWrapped) return void run.report.add(unknownShape('SvelteKit'))
+        const { KitPrerendering } = await import('./prerendered.ts')
+        built = { run, prerendering: new KitPrerendering(run, graphOf(this), kit) }
+      },
+    }
+  }
+
+  function serviceWorkerPlugin({ inRun }: Target): Plugin {
+    return {
+      name: `${NAME}:sveltekit-service-worker`,
+      async generateBundle(_, bundle) {
+        const { deferred } = await inRun(this, async (run) => run)
+        for (const file of Object.values(bundle))
+          if (file.type === 'chunk' && deferred?.isIn(file.code))
+            file.code = appendCode(file.code, `\n${importOf(valuesUrl)}\n`)
+      },
+    }
+  }
+
+  if (adapter) {
+    const { adapt } = adapter
+    adapter.adapt = async (builder) => {
+      if (!built) return adapt.call(adapter, builder)
+      const { run, prerendering } = built
+      const { renderedOnRequest } = await import('../../deferred/server/prerendering.ts')
+      const stale = prerendering.leaveToServer(builder)
+      if (stale.length > 0) logger.info(renderedOnRequest(stale))
+      const hasServer = keepRoutes(builder)
+      await adapt.call(adapter, builder)
+      if (hasServer()) return
+      const hint = 'Take an adapter for a server, such as adapter-node, or take adapter-static.'
+      run.report.add(
+        fault('unsupported', `${adapter.name} writes no server that could read deferred keys`, { hint }),
+      )
+    }
+  }
+
+  return {
+    facts: { server: { valuesUrl } },
+    plugins(target) {
+      const { name } = target.environment
+      return name === 'ssr'
+        ? [serverPlugin(target)]
+        : name === 'serviceWorker'
+          ? [serviceWorkerPlugin(target)]
+          : []
+    },
+    async beforeCheck() {
+      built?.prerendering.end()
+      built = undefined
+    },
+  }
+}
+
+/** The block goes into the template. So error pages have it, and a page's ETag follows its values. */
+function withValues(code: string, valuesUrl: string): string {
+  return `${code.replace(HOOKS, 'async function __get_hooks(')}
+import { GET as __GET, valuesScript as __valuesScript } from "${NAME}/server";
+const __app = options.templates.app;
+options.templates.app = (parts) => __app({ ...parts, head: parts.head + __valuesScript() });
+export async function get_hooks() {
+  const { note } = __ph_server();
+  const hooks = await __get_hooks();
+  const handle = hooks.handle || (({ event, resolve }) => resolve(event));
+  const serve = (input) => (input.event.url.pathname.startsWith(${JSON.stringify(valuesUrl)}) ? __GET() : handle(input));
+  async function prerender(input) {
+    const { request, route, isSubRequest } = input.event;
+    const visit = { path: decodeURI(new URL(request.url).pathname), route: route.id, isFetched: isSubRequest, status: 500 };
+    try {
+      const response = await handle(input);
+      visit.status = response.status;
+      return response;
+    } finally {
+      note(visit);
+    }
+  }
+  return { ...hooks, handle: note ? prerender : serve };
+}
+`
+}
+
+/** SvelteKit leaves out what it has prerendered, unless it is given the routes. The result tells if it was asked. */
+function keepRoutes(builder: KitBuilder): () => boolean {
+  const { generateServerInstance, generateManifest } = builder
+  let wasAsked = false
+  function chosen(choice?: RouteChoice): RouteChoice {
+    wasAsked = true
+    return {
+      ...choice,
+      routes: choice?.routes ?? builder.routes.filter(({ prerender }) => prerender !== true),
+    }
+  }
+  if (generateServerInstance)
+    builder.generateServerInstance = (file, choice) =>
+      generateServerInstance.call(builder, file, chosen(choice))
+  else builder.generateManifest = (choice) => generateManifest.call(builder, chosen(choice))
+  return () => wasAsked
+}

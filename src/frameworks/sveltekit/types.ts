@@ -1,0 +1,30 @@
+// The parts of SvelteKit's public types that we use.
+
+interface KitRoute {
+  id: string
+  prerender: boolean | 'auto'
+}
+
+export interface RouteChoice {
+  routes?: KitRoute[]
+}
+
+/** What SvelteKit gives an adapter. */
+export interface KitBuilder {
+  routes: KitRoute[]
+  prerendered: { paths: string[] } & Record<'pages' | 'assets' | 'redirects', Map<string, unknown>>
+  writeClient: (folder: string) => unknown
+  generateServerInstance?: (file: string, choice?: RouteChoice) => void
+  /** Before version 3. */
+  generateManifest: (choice: RouteChoice) => string
+}
+
+export interface KitOptions {
+  adapter?: { name: string; adapt: (builder: KitBuilder) => unknown }
+  appDir: string
+  outDir: string
+  experimental?: { remoteFunctions?: boolean }
+  env: { dir: string; publicPrefix?: string }
+  files: Record<'appTemplate' | 'errorTemplate' | 'assets' | 'routes', string>
+  paths: { base: string; assets: string }
+}
