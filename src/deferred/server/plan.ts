@@ -38,7 +38,7 @@ export interface StartedServer {
 /** A request that a server has answered within its build. */
 export interface Visit {
   path: string
-  status: number
+  status?: number
   /** The framework's name for the route that answered. */
   route?: string | null
   /** The code of another route has asked, so its response may hold this one. */

@@ -97,13 +97,16 @@ export class Prerendering {
   }
 }
 
-/** Nothing tells who has fetched a response, so its code counts for every route. */
+/** The visits that the framework has made. Nothing tells who has fetched a response, so its code counts for every route. */
 export function routesOf(
   visits: readonly Visit[],
   filesOf: (visit: Visit) => readonly string[],
-): Array<PrerenderedRoute & Visit> {
-  const fetched = [...new Set(visits.filter(({ isFetched }) => isFetched).flatMap(filesOf))]
-  return visits.map((visit) => ({ ...visit, route: visit.path, files: [...filesOf(visit), ...fetched] }))
+): Array<PrerenderedRoute & { status?: number }> {
+  const paths = new Set(visits.flatMap((visit) => (visit.isFetched ? visit.path : [])))
+  const fetched = [...new Set(visits.filter((visit) => paths.has(visit.path)).flatMap(filesOf))]
+  return visits
+    .filter(({ isFetched }) => !isFetched)
+    .map((visit) => ({ ...visit, route: visit.path, files: [...filesOf(visit), ...fetched] }))
 }
 
 /** One fault for each place. `cure` says how this framework renders a route on request. */

@@ -39,7 +39,7 @@ export class RouterPrerendering {
   readonly #matchRoutes: MatchRoutes
   readonly #bundles: ServerBundle[] = []
   readonly #prerendering = new Prerendering(() => {
-    const failed = this.#prerendering.visits.filter(({ status }) => status >= 400)
+    const failed = this.#prerendering.visits.filter(({ status }) => status! >= 400)
     return refuseStaleRoutes(this.#prerendering.staleOf(this.#routesOf(failed), this.#keys), CURE)
   })
 
@@ -68,7 +68,7 @@ export class RouterPrerendering {
   leaveToServer(logger: Logger): void {
     const { basename, buildDirectory } = this.#router
     const paths = new Set(this.#bundles.flatMap((bundle) => bundle.paths))
-    const visits = Array.from(paths, (each) => ({ path: path.posix.join('/', basename, each), status: 200 }))
+    const visits = Array.from(paths, (each) => ({ path: path.posix.join('/', basename, each) }))
     const stale = this.#prerendering.end(this.#routesOf(visits), this.#keys)
     for (const route of new Set(stale.map((each) => each.route))) {
       // React Router writes a page under the path of its URL.
@@ -84,10 +84,7 @@ export class RouterPrerendering {
   #routesOf(visits: readonly Visit[]): PrerenderedRoute[] {
     const fetched = this.#prerendering.visits.filter(({ isFetched }) => isFetched)
     const pages = visits.map((visit) => ({ ...visit, path: pageOf(visit.path) }))
-    return routesOf([...pages, ...fetched], (visit) => this.#modulesOf(pageOf(visit.path))).slice(
-      0,
-      pages.length,
-    )
+    return routesOf([...pages, ...fetched], (visit) => this.#modulesOf(pageOf(visit.path)))
   }
 
   #modulesOf(page: string): string[] {

@@ -36,7 +36,7 @@ export class KitPrerendering {
     this.#graph = graph
     this.#kit = kit
     this.#prerendering = new Prerendering(() =>
-      refuseStaleRoutes(this.#staleOf(this.#routes().filter(({ status }) => status >= 400)), CURE),
+      refuseStaleRoutes(this.#staleOf(this.#routes().filter(({ status = 200 }) => status >= 400)), CURE),
     )
   }
 
@@ -84,7 +84,7 @@ export class KitPrerendering {
 
   #routes(): ReturnType<typeof routesOf> {
     const visits = this.#prerendering.visits.filter(({ status }) => status !== SKIPPED)
-    const remotes = this.#remotePaths.map((each) => ({ path: each, status: 200 }))
+    const remotes = this.#remotePaths.map((each) => ({ path: each }))
     const known = new Map<string, string[]>()
     return routesOf([...visits, ...remotes], (visit) => {
       const entries = this.#graph.entries.filter((entry) => this.#mayRun(entry, visit))

@@ -104,19 +104,26 @@ export async function get_hooks() {
   const { note } = __ph_server();
   const hooks = await __get_hooks();
   const handle = hooks.handle || (({ event, resolve }) => resolve(event));
-  const serve = (input) => (input.event.url.pathname.startsWith(${JSON.stringify(valuesUrl)}) ? __GET() : handle(input));
-  async function prerender(input) {
-    const { request, route, isSubRequest } = input.event;
-    const visit = { path: decodeURI(new URL(request.url).pathname), route: route.id, isFetched: isSubRequest, status: 500 };
-    try {
-      const response = await handle(input);
-      visit.status = response.status;
-      return response;
-    } finally {
-      note(visit);
-    }
-  }
-  return { ...hooks, handle: note ? prerender : serve };
+  const handleFetch = hooks.handleFetch || (({ request, fetch }) => fetch(request));
+  const isForValues = ({ event }) => event.url.pathname.startsWith(${JSON.stringify(valuesUrl)});
+  if (!note) return { ...hooks, handle: (input) => (isForValues(input) ? __GET() : handle(input)) };
+
+  const pathOf = ({ url }) => decodeURI(new URL(url).pathname);
+  return {
+    ...hooks,
+    async handle(input) {
+      let response;
+      try {
+        return (response = await handle(input));
+      } finally {
+        note({ path: pathOf(input.event.request), route: input.event.route.id, status: response?.status ?? 500 });
+      }
+    },
+    handleFetch(input) {
+      if (input.request.url.startsWith(input.event.url.origin)) note({ path: pathOf(input.request), isFetched: true });
+      return handleFetch(input);
+    },
+  };
 }
 `
 }

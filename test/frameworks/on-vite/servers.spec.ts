@@ -1,0 +1,260 @@
+// Each framework is built once, and deployed twice: under a base path, and with a nonce-based CSP.
+import fs from 'node:fs'
+import path from 'node:path'
+import { expect, test } from 'vitest'
+import { describeInBrowser } from '../../support/browser.ts'
+import { App, fetchText } from '../../support/framework-app.ts'
+import { faultsOf, readOutput, succeed } from '../../support/frameworks.ts'
+import { DEFERRED, deploy, DEPLOYMENTS, expectRefusedStarts, visit } from '../../support/servers.ts'
+
+const PLUGIN = `import Placeholders from 'unplugin-placeholders/vite'\n`
+const KIND = `import { name } from './settings.js'\nexport const kind = name.startsWith('https') ? 'is-secure' : 'is-plain'`
+
+/** The files that both apps have, in a folder of theirs. */
+const shared = (folder: string) => ({
+  'placeholders.config.json': JSON.stringify(DEFERRED),
+  '.env': 'SHOP_NAME=build-machine',
+  [`${folder}/settings.js`]: `import { inline } from 'unplugin-placeholders/inline'
+    export const name = '$<shop.name>'
+    export const size = inline('$<page.size>', 'integer')`,
+  [`${folder}/kind.js`]: KIND,
+  [`${folder}/db.server.js`]: `export const length = String('$<db.password>'.length)`,
+  [`${folder}/worker.js`]: `postMessage('$<shop.name>')`,
+  [`${folder}/show.js`]: `export function show(...more) {
+    const worker = new Worker(new URL('./worker.js', import.meta.url), { type: 'module' })
+    worker.onmessage = ({ data }) => (window.seen = [data, ...more])
+  }`,
+})
+
+const kitPage = (script: string, markup: string, mounted = 'window.seen = name') =>
+  `<script>\nimport { onMount } from 'svelte'\n${script}\nonMount(() => { ${mounted} })\n</script>\n${markup}`
+const KIT_SETTINGS = `import { name, size } from '../../lib/settings.js'`
+
+const KIT = {
+  name: 'SvelteKit',
+  build: 'vite build',
+  start: ['build/index.js'],
+  folders: { code: 'src/lib', copied: 'static' },
+  kept: 'build/prerendered/shop/late.html',
+  files: {
+    ...shared('src/lib'),
+    'vite.config.js': `${PLUGIN}import adapter from '@sveltejs/adapter-node'
+      import { sveltekit } from '@sveltejs/kit/vite'
+      const csp = { directives: { 'script-src': ['self'] } }
+      export default { plugins: [Placeholders(), sveltekit({ adapter: adapter({ precompress: false }), paths: { base: '/shop' }, csp })] }`,
+    'src/app.html':
+      '<!doctype html><html><head><meta charset="utf-8">%sveltekit.head%</head><body><div>%sveltekit.body%</div></body></html>',
+    'src/hooks.server.js': `export const handle = ({ event, resolve }) =>
+      event.url.pathname.includes('_placeholders') ? new Response('Log in first.', { status: 401 }) : resolve(event)`,
+    'src/service-worker.js': `addEventListener('message', ({ source }) => source.postMessage('$<shop.name>'))`,
+    'src/routes/+error.svelte': kitPage(
+      `import { name } from '../lib/settings.js'`,
+      '<p id="text">{name}</p>',
+    ),
+    'src/routes/home/+page.server.js': `export const load = () => ({ slow: new Promise((resolve) => setTimeout(resolve, 50, '$<shop.name>')) })`,
+    'src/routes/home/+page.svelte': kitPage(
+      `${KIT_SETTINGS}\nlet { data } = $props()`,
+      '<p id="text">$<shop.name></p>',
+      'data.slow.then((slow) => (window.seen = [name, size + 1, slow]))',
+    ),
+    'src/routes/late/+page.js': 'export const prerender = true',
+    'src/routes/late/+page.svelte': kitPage(
+      `import { show } from '../../lib/show.js'`,
+      '',
+      `show('$<shop.name>')`,
+    ),
+    'src/routes/(group)/+layout.server.js': `import { kind } from '../../lib/kind.js'
+      export const prerender = true
+      export const load = () => ({ kind })`,
+    'src/routes/(group)/early/[id]/+page.js': `export const entries = () => [{ id: 'é 1' }]`,
+    'src/routes/(group)/early/[id]/+page.svelte': `<script>let { data } = $props()</script>{data.kind}`,
+    'src/routes/kind.txt/+server.js': `import { kind } from '../../lib/kind.js'
+      export const prerender = true
+      export const GET = () => new Response(kind)`,
+    'src/routes/db/+server.js': `import { length } from '../../lib/db.server.js'\nexport const GET = () => new Response(length)`,
+  },
+  data: 'early/é 1/__data.json',
+  fetching: {
+    'src/routes/late/+page.js': `export const prerender = true
+      export const load = async ({ fetch }) => ({ kind: await (await fetch('/shop/kind.txt')).text() })`,
+    'src/routes/late/+page.svelte': `<script>let { data } = $props()</script>{data.kind}`,
+  },
+  broken: {
+    'src/routes/late/+page.js': `export const prerender = true\nexport const load = () => JSON.parse('$<shop.name>')`,
+  },
+  place: 'src/routes/late/+page.js:2:39',
+}
+
+const routerPage = (
+  imports: string,
+  markup: string,
+  mounted = 'window.seen = name',
+  declared = 'default function Page',
+) =>
+  `import { useEffect } from 'react'\n${imports}\nexport ${declared}({ loaderData }) {
+    useEffect(() => { ${mounted} }, [])
+    return ${markup}
+  }`
+const ROUTER_SETTINGS = `import { name, size } from './settings.js'`
+
+const ROUTER = {
+  name: 'React Router',
+  build: 'react-router build',
+  start: [path.join(import.meta.dirname, 'node_modules/.bin/react-router-serve'), 'build/server/index.js'],
+  folders: { code: 'app', copied: 'public' },
+  kept: 'build/client/shop/late/index.html',
+  files: {
+    ...shared('app'),
+    'package.json': '{ "type": "module", "dependencies": { "@react-router/node": "*", "isbot": "*" } }',
+    'vite.config.js': `${PLUGIN}import { reactRouter } from '@react-router/dev/vite'\nexport default { plugins: [Placeholders(), reactRouter()] }`,
+    'react-router.config.js': `export default { basename: '/shop', prerender: ['/late', '/early/é 1', '/kind.txt'] }`,
+    'app/routes.js': `import { layout, route } from '@react-router/dev/routes'
+      export default [
+        layout('errors.jsx', [route('home', 'home.jsx'), route('nowhere', 'nowhere.jsx')]),
+        layout('group.jsx', [route('early/:id', 'early.jsx')]),
+        route('late', 'late.jsx'), route('kind.txt', 'text.js'), route('db', 'db.js'),
+      ]`,
+    'app/entry.server.jsx': `import { renderToReadableStream } from 'react-dom/server'
+      import { ServerRouter } from 'react-router'
+      export default async function (request, status, headers, context) {
+        headers.set('content-type', 'text/html')
+        headers.set('content-security-policy', "script-src 'self' 'nonce-abc'")
+        const page = <ServerRouter context={context} url={request.url} nonce="abc" />
+        return new Response(await renderToReadableStream(page, { nonce: 'abc' }), { status, headers })
+      }`,
+    'app/root.jsx': `import { Outlet, Scripts } from 'react-router'
+      export const middleware = [({ request }) => { if (request.url.includes('_placeholders')) throw new Response('Log in first.', { status: 401 }) }]
+      export default () => <html><head><meta charSet="utf-8" /></head><body><Outlet /><Scripts nonce="abc" /></body></html>`,
+    'app/errors.jsx': routerPage(
+      ROUTER_SETTINGS,
+      '<p id="text">{name}</p>',
+      undefined,
+      'function ErrorBoundary',
+    ),
+    'app/nowhere.jsx': `export function loader() { throw new Response('', { status: 404 }) }\nexport default () => null`,
+    'app/home.jsx': routerPage(
+      `${ROUTER_SETTINGS}\nexport const loader = () => ({ slow: new Promise((resolve) => setTimeout(resolve, 50, '$<shop.name>')) })`,
+      `<p id="text">{'$<shop.name>'}</p>`,
+      'loaderData.slow.then((slow) => (window.seen = [name, size + 1, slow]))',
+    ),
+    'app/late.jsx': routerPage(`import { show } from './show.js'`, 'null', `show('$<shop.name>')`),
+    'app/group.jsx': `import { kind } from './kind.js'\nexport const loader = () => kind\nexport default ({ loaderData }) => loaderData`,
+    'app/early.jsx': 'export default () => null',
+    'app/text.js': `import { kind } from './kind.js'\nexport const loader = () => new Response(kind)`,
+    'app/db.js': `import { length } from './db.server.js'\nexport const loader = () => new Response(length)`,
+  },
+  data: 'early/é 1.data',
+  fetching: {
+    'app/late.jsx': `export const loader = async ({ request }) => (await fetch(new URL('/shop/kind.txt', request.url))).text()
+      export default ({ loaderData }) => loaderData`,
+  },
+  broken: {
+    'app/late.jsx': `export default () => null\nexport const loader = () => JSON.parse('$<shop.name>')`,
+  },
+  place: 'app/late.jsx:2:41',
+}
+
+const kindOf = ({ SHOP_NAME }: { SHOP_NAME: string }) =>
+  SHOP_NAME.startsWith('https') ? 'is-secure' : 'is-plain'
+
+describeInBrowser('a server', (open) => {
+  test.for([KIT, ROUTER])('of $name is built once, and deployed twice', async (framework) => {
+    const app = new App(import.meta.dirname, framework.files)
+    const told = await succeed(app.run(framework.build))
+    expect(told).toMatch(/Rendered on request, and not prerendered: .*\/shop\/kind.txt.*shop.name/)
+    expect(fs.existsSync(path.join(app.dir, framework.kept))).toBe(true)
+    const built = readOutput(app.dir, 'build')
+    expect(built).not.toContain('build-machine')
+    await expectRefusedStarts(app.dir, framework.start)
+
+    for (const variables of DEPLOYMENTS) {
+      const { SHOP_NAME: name, PAGE_SIZE, DB_PASSWORD } = variables
+      const base = `${await deploy(app.dir, framework.start, variables)}/shop`
+      const page = await open('about:blank')
+      const carried = { text: name, hasAsked: false, complaints: [] }
+      expect(await visit(page, `${base}/home`)).toEqual({
+        ...carried,
+        seen: [name, Number(PAGE_SIZE) + 1, name],
+      })
+      expect(await visit(page, `${base}/nowhere`)).toEqual({ ...carried, seen: name })
+      expect(await visit(page, `${base}/late`)).toEqual({
+        seen: [name, name],
+        text: null,
+        hasAsked: true,
+        complaints: [],
+      })
+      for (const route of ['early/é 1', framework.data, 'kind.txt'])
+        expect(await fetchText(`${base}/${route}`), route).toContain(kindOf(variables))
+      expect(await fetchText(`${base}/db`)).toBe(String(DB_PASSWORD.length))
+      if (framework !== KIT) continue
+
+      const answer = `navigator.serviceWorker.ready.then(({ active }) => new Promise((resolve) => {
+        navigator.serviceWorker.onmessage = ({ data }) => resolve(data)
+        active.postMessage('')
+      }))`
+      expect(await page.evaluate(answer)).toBe(name)
+    }
+    expect(readOutput(app.dir, 'build')).toBe(built)
+  })
+})
+
+test.for([KIT, ROUTER])(
+  '$name renders a page on request that has fetched a stale route',
+  async (framework) => {
+    const app = new App(import.meta.dirname, { ...framework.files, ...framework.fetching })
+    await succeed(app.run(framework.build))
+    const origin = await deploy(app.dir, framework.start, DEPLOYMENTS[1])
+    expect(await fetchText(`${origin}/shop/late`)).toContain('is-plain')
+  },
+)
+
+test.for([KIT, ROUTER])(
+  '$name names the route and the key if a stand-in breaks a page',
+  async (framework) => {
+    const result = await new App(import.meta.dirname, { ...framework.files, ...framework.broken }).run(
+      framework.build,
+    )
+    expect(faultsOf(result)).toEqual([`${framework.place} unsupported`])
+    expect(result.output).toMatch(
+      /"shop.name" is deferred, and was read by code that prerenders \/shop\/late\n.*prerender/,
+    )
+  },
+)
+
+test.for([KIT, ROUTER])(
+  '$name refuses a public file with a deferred key',
+  async ({ files, folders, build }) => {
+    const file = `${folders.copied}/a.json`
+    const app = new App(import.meta.dirname, { ...files, [file]: '"$<shop.name>"' })
+    expect(faultsOf(await app.run(build))).toEqual([`${file}:1:2 unsupported`])
+  },
+)
+
+test.for([KIT, ROUTER])('$name ships no secret in its server', async ({ files, folders, build }) => {
+  const file = `${folders.code}/db.server.js`
+  const app = new App(import.meta.dirname, { ...files, [file]: `export const length = '$<api.token>'` })
+  expect(faultsOf(await app.run(build, { API_TOKEN: 'sample-token-0001' }))).toEqual([`${file}:1:24 secret`])
+})
+
+test("SvelteKit's remote functions get a deferred secret, unless they are prerendered", async () => {
+  const remote = (kind: string) =>
+    `import { ${kind} } from '$app/server'\nexport const length = ${kind}(() => '$<db.password>'.length)`
+  const app = new App(import.meta.dirname, {
+    ...KIT.files,
+    'vite.config.js': KIT.files['vite.config.js'].replace(
+      'csp })',
+      'csp, experimental: { remoteFunctions: true } })',
+    ),
+    'src/lib/db.remote.js': remote('query'),
+    'src/lib/other.remote.js': `import { prerender } from '$app/server'\nexport const other = prerender(() => 1)`,
+    'src/routes/db/+server.js': `import { length } from '../../lib/db.remote.js'
+      import '../../lib/other.remote.js'
+      export const GET = async () => Response.json(await length())`,
+  })
+  await succeed(app.run(KIT.build))
+  const origin = await deploy(app.dir, KIT.start, DEPLOYMENTS[0])
+  expect(await fetchText(`${origin}/shop/db`)).toBe(String(DEPLOYMENTS[0].DB_PASSWORD.length))
+
+  app.write({ 'src/lib/db.remote.js': remote('prerender') })
+  expect(faultsOf(await app.run(KIT.build))).toEqual(['src/lib/db.remote.js:2:40 unsupported'])
+})
