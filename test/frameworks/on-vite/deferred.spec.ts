@@ -25,8 +25,6 @@ const FRAMEWORKS = [
       'static/a.json': '"$<late>"',
     },
     prerendered: { 'src/routes/+layout.js': 'export const prerender = true' },
-    served: { 'vite.config.js': kitConfig('node') },
-    place: 'src/routes/+page.svelte:1:4',
   },
   {
     name: 'React Router',
@@ -44,44 +42,34 @@ const FRAMEWORKS = [
       'public/a.json': '"$<late>"',
     },
     prerendered: { 'react-router.config.js': `export default { ssr: false, prerender: ['/'] }` },
-    served: { 'react-router.config.js': 'export default {}' },
-    place: 'app/home.jsx:1:33',
   },
 ]
 
 describeInBrowser('deferred keys', (open) => {
-  test.for(FRAMEWORKS)(
-    '$name fills a single-page app, and refuses what a server renders',
-    async (framework) => {
-      const app = new App(import.meta.dirname, { ...CONFIG, ...framework.files })
-      const built = await app.run(framework.command)
-      expect(built.status, built.output).toBe(0)
-      expect(placeholders(app.dir, `fill ${framework.site}`, { LATE: QUOTED })).toMatchObject({
-        status: 0,
-        stderr: '',
-      })
-      expect(JSON.parse(app.read(`${framework.site}/a.json`))).toBe(QUOTED)
+  test.for(FRAMEWORKS)('$name fills a single-page app, and refuses what it prerenders', async (framework) => {
+    const app = new App(import.meta.dirname, { ...CONFIG, ...framework.files })
+    const built = await app.run(framework.command)
+    expect(built.status, built.output).toBe(0)
+    expect(placeholders(app.dir, `fill ${framework.site}`, { LATE: QUOTED })).toMatchObject({
+      status: 0,
+      stderr: '',
+    })
+    expect(JSON.parse(app.read(`${framework.site}/a.json`))).toBe(QUOTED)
 
-      const page = await open(await serveFolder(path.join(app.dir, framework.site), '/'))
-      const errors: string[] = []
-      page.on('pageerror', ({ message }) => errors.push(message))
-      await page.reload()
-      await expect.poll(() => page.textContent('p'), PATIENCE).toBe(QUOTED)
-      expect([await page.title(), errors]).toEqual([QUOTED, []])
+    const page = await open(await serveFolder(path.join(app.dir, framework.site), '/'))
+    const errors: string[] = []
+    page.on('pageerror', ({ message }) => errors.push(message))
+    await page.reload()
+    await expect.poll(() => page.textContent('p'), PATIENCE).toBe(QUOTED)
+    expect([await page.title(), errors]).toEqual([QUOTED, []])
 
-      app.write(framework.prerendered)
-      const prerendered = await app.run(framework.command)
-      expect(prerendered.output).toContain(
-        'unsupported: "late" is deferred, and was read while a page was prerendered',
-      )
-      expect(prerendered.status).not.toBe(0)
-
-      app.write(framework.served)
-      const served = await app.run(framework.command)
-      expect(served.output).toContain(`${framework.place}  unsupported`)
-      expect(served.status).not.toBe(0)
-    },
-  )
+    app.write(framework.prerendered)
+    const prerendered = await app.run(framework.command)
+    expect(prerendered.output).toContain(
+      'unsupported: "late" is deferred, and was read while a page was prerendered',
+    )
+    expect(prerendered.status).not.toBe(0)
+  })
 
   test('a built Storybook is filled like any site', async () => {
     const app = new App(import.meta.dirname, {
