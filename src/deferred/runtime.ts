@@ -5,6 +5,9 @@ import { blockStartOf } from './values-script.ts'
 const PRERENDERED =
   '" is deferred, and was read while a page was prerendered\nRead it only in the browser, in a function that runs after the page has loaded.'
 
+/** A bundler may number the name, and SWC puts it all in parentheses. */
+const RECEIVER = 'Object(?:\\$\\d+)?\\(0\\)'
+
 export interface RuntimeFacts {
   isServer?: boolean
   onlyPrerenders?: boolean
@@ -29,7 +32,7 @@ export class Runtime {
     this.isServer = facts.isServer ?? false
     this.name = `__ph_${appId}`
     this.#table = `${this.name}_`
-    this.#receivers = new RegExp(`Object(?:\\$\\d+)?\\(0\\)\\s*\\.(?=${this.name}\\b)`, 'g')
+    this.#receivers = new RegExp(`(?:${RECEIVER}|\\(${RECEIVER}\\))\\s*\\.(?=${this.name}\\b)`, 'g')
     this.blockStart = blockStartOf(this.name)
   }
 

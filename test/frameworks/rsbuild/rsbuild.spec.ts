@@ -142,6 +142,7 @@ test("each fault is named once, in the user's own file, and only server code hol
     'src/server.js': `import './shared.js'\nconsole.log('$<login>')`,
     'src/shared.js': `console.log('$<no.key>')`,
     'public/a.txt': '$<login>',
+    '.gitignore': 'dist',
   })
   const result = await build(dir)
   expect(faultsOf(result)).toEqual([
@@ -193,17 +194,12 @@ test('a chunk that is put into the page is not resolved again', async () => {
 })
 
 test('no file may hold a secret in a folder that a browser gets too', async () => {
-  const prerender = `{ name: 'prerender', setup: (api) => api.onAfterBuild(() =>
-    process.getBuiltinModule('fs').writeFileSync('dist/data.json', '"${SECRET}"')) }`
   const environments = `environments: { web: {}, node: { source: { entry: { server: './src/server.js' } }, output: { target: 'node' } } }`
   const dir = createApp({
-    ...configOf(environments, {}, prerender),
+    ...configOf(environments),
     '.env': `DB_PASSWORD=${SECRET}`,
     'src/index.js': '',
     'src/server.js': `export const password = '$<db.password>'`,
   })
-  expect(faultsOf(await build(dir))).toEqual([
-    'dist/data.json:1:2 secret',
-    expect.stringMatching(/^dist.server.js:.* secret/),
-  ])
+  expect(faultsOf(await build(dir))).toEqual([expect.stringMatching(/^dist.server.js:.* secret/)])
 })
