@@ -1,6 +1,8 @@
+import fs from 'node:fs'
 import { NAME } from '../build/session.ts'
 import { resolveWrittenCopies } from '../build/written-copies.ts'
 import { widenWrittenDeclarations } from '../build/output/library-declarations.ts'
+import type { Inputs } from '../files/inputs.ts'
 import { writtenOutput } from '../files/output.ts'
 import { isInside } from '../files/paths.ts'
 import type { Run } from '../build/run.ts'
@@ -18,6 +20,17 @@ export function isTsdown(plugins: unknown): boolean {
 /** tsup is known by a constant that it gives esbuild. */
 export function isTsup(define: object | undefined): boolean {
   return define !== undefined && 'TSUP_FORMAT' in define
+}
+
+/** tsup's watcher sees no file whose name starts with a dot, and takes none from a plugin. It does see the entry. */
+export function touchOnChange(entry: string, inputs: Inputs): void {
+  const timer = setInterval(() => {
+    if (!inputs.haveChanged()) return
+    clearInterval(timer)
+    fs.utimes(entry, new Date(), new Date(), () => {})
+  }, 300)
+  clearInterval(memory.timers.get(entry))
+  memory.timers.set(entry, timer.unref())
 }
 
 /**

@@ -15,10 +15,14 @@ export const memory = {
   secretsGiven: new Map<string, Set<string>>(),
   /** By root, what earlier builds have written. A later one may show that it holds a secret. */
   outputs: new Map<string, Output[]>(),
+  /** By root, the modules of a client that was built apart. Its server renders them, and leaves packages unread. */
+  clientModules: new Map<string, string[]>(),
   /** By root, the folder of the dotenv files, for a framework that starts a second bundler without them. */
   envDirs: new Map<string, string | false | undefined>(),
   /** The builds that are finished when the process ends. A watcher's later build replaces its earlier one. */
   atExit: new Map<string, { folder: string; finish: (otherFolders: string[]) => Promise<void> }>(),
+  /** By the entry of a build, the timer that looks out for a change of its inputs. */
+  timers: new Map<string, NodeJS.Timeout>(),
   /** postcss-load-config sets NODE_ENV to `development` where it is unset, which must not choose a later mode. */
   isNodeEnvSetByTool: false,
 }

@@ -21,14 +21,16 @@ function refusalOf({ outdir, outfile, lineLimit }: BuildOptions): string | undef
   return lineLimit ? 'lineLimit cuts the call that stands for it\nRemove that option.' : undefined
 }
 
+export function entriesOf({ entryPoints = [], absWorkingDir = '' }: BuildOptions): string[] {
+  return Object.values<string | { in: string }>(entryPoints).map((entry) =>
+    path.resolve(absWorkingDir, typeof entry === 'string' ? entry : entry.in),
+  )
+}
+
 /** Whether the copy of a file gets a hash in its name. Entries and assets have a pattern each. */
 export function isHashed(config: BuildOptions, file: string): boolean {
-  const { entryPoints = [], entryNames = '', assetNames = '[hash]', absWorkingDir = '' } = config
-  const entries = Object.values<string | { in: string }>(entryPoints)
-  const isEntry = entries.some(
-    (entry) => path.resolve(absWorkingDir, typeof entry === 'string' ? entry : entry.in) === file,
-  )
-  return (isEntry ? entryNames : assetNames).includes('[hash]')
+  const { entryNames = '', assetNames = '[hash]' } = config
+  return (entriesOf(config).includes(file) ? entryNames : assetNames).includes('[hash]')
 }
 
 /**

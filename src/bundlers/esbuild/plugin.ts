@@ -9,15 +9,14 @@ import type {
   PartialMessage,
   PluginBuild,
 } from 'esbuild'
-import { finishAtExit, isTsup } from '../packages.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
+import { finishAtExit, isTsup, touchOnChange } from '../packages.ts'
 import { peek } from '../../files/content.ts'
 import type { Output } from '../../files/output.ts'
-import { nameIn } from '../../files/paths.ts'
 import { Report } from '../../workspace/report.ts'
 import type { Options } from '../../workspace/options.ts'
 import { sourceMapOf } from '../../build/source-map.ts'
-import { appOf, isHashed, outputOf } from './output.ts'
+import { appOf, entriesOf, isHashed, outputOf } from './output.ts'
 import { NAME, Session } from '../../build/session.ts'
 import { lastCheckLost, requireVersion } from '../versions.ts'
 
@@ -74,7 +73,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     if (hasBuilt) session.workspace.forget()
     else esbuild.onEnd(checkWritten)
     run = await session.startRun('', appOf(config))
-
+    if (isTsup(config.define)) touchOnChange(entriesOf(config)[0]!, run.project.inputs)
     ;[hasBuilt, isWatching, failure] = [true, false, await run.project.failure()]
     return { errors: messages(failure?.message) }
   })
@@ -144,12 +143,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     if (errors.length > 0) return { warnings: messages(...(await run.report.takeWarnings())) }
     const modules = Object.keys(metafile?.inputs ?? {})
     run.addModules(() => modules.map((name) => path.resolve(root, name)))
-    if (isTsup(config.define)) {
-      finishAtExit(folder, config.entryPoints, run)
-      // Its watcher builds again only for the files that the metafile names.
-      for (const file of run.project.inputs)
-        metafile!.inputs[nameIn(root, file)] ??= { bytes: 0, imports: [] }
-    }
+    if (isTsup(config.define)) finishAtExit(folder, config.entryPoints, run)
     const output = { ...outputOf(config, built, folder, run.deferred), audience } as const
     const result = await finish(output)
     if (config.write === false) return result

@@ -63,7 +63,8 @@ test("tsup's watcher follows a dotenv file, also a new one", async () => {
     'tsup.config.js': CONFIGS.tsup,
     'src/index.ts': `export default '$<which>'`,
   })
-  const { output } = app.start('tsup --watch --no-dts')
+  // By default it would first walk through the link to this whole package.
+  const { output } = app.start('tsup --watch src --no-dts')
   await expect.poll(output, PATIENCE).toContain('Watching for changes')
   for (const name of ['.env.production', '.env.production.local']) {
     // The watcher may still be starting, so the file is written until it has been seen.
