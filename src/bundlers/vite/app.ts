@@ -3,6 +3,7 @@ import type { Plugin, ResolvedConfig, ViteBuilder } from 'vite'
 import { type Output, writtenOutput } from '../../files/output.ts'
 import type { Run } from '../../build/run.ts'
 import { NAME } from '../../build/session.ts'
+import { memory } from '../../workspace/memory.ts'
 import { throwPlain } from './build.ts'
 import { deployedOutput } from './deferred.ts'
 import { fillPreview } from './preview.ts'
@@ -13,40 +14,43 @@ const targetsByConfig = new WeakMap<ResolvedConfig, Map<string, Target>>()
 
 export function register(target: Target): void {
   const config = target.environment.getTopLevelConfig()
-  targetsByConfig.set(
-    config,
-    (targetsByConfig.get(config) ?? new Map<string, Target>()).set(target.environment.name, target),
-  )
+  const targets = targetsByConfig.get(config) ?? new Map<string, Target>()
+  targetsByConfig.set(config, targets.set(`${target.setup.rank} ${target.environment.name}`, target))
 }
 
-function targetOf(environment: ViteEnvironment): Target | undefined {
-  return targetsByConfig.get(environment.getTopLevelConfig())?.get(environment.name)
+function targetOf({ rank }: ViteSetup, environment: ViteEnvironment): Target | undefined {
+  return targetsByConfig.get(environment.getTopLevelConfig())?.get(`${rank} ${environment.name}`)
 }
 
-function targetsOf({ environments }: ViteBuilder): Target[] {
-  return Object.values(environments).flatMap((environment) => targetOf(environment) ?? [])
+function targetsOf(setup: ViteSetup, { environments }: ViteBuilder): Target[] {
+  return Object.values(environments).flatMap((environment) => targetOf(setup, environment) ?? [])
 }
 
 /** Gives the environments of an app one Environment, so that a server and its client agree on computed values. */
-export function shareSession(builder: ViteBuilder): void {
-  const [first, ...others] = targetsOf(builder)
-  for (const { setup } of others) setup.session.join(first!.setup.session)
+export function shareSession(setup: ViteSetup, builder: ViteBuilder): void {
+  const [first, ...others] = targetsOf(setup, builder)
+  for (const other of others) other.setup.session.join(first!.setup.session)
 }
 
 /** A plugin that comes after all others, and sees what they and the framework have written. */
 export function lastPlugin(setup: ViteSetup): Plugin {
+  const isApart = setup.frameworks.some(({ buildsApart }) => buildsApart)
   return {
     name: `${NAME}:last`,
     buildStart() {
-      const target = targetOf(this.environment)
+      const target = targetOf(setup, this.environment)
       if (target) target.hasLastPlugin = true
+    },
+    buildEnd() {
+      if (isApart && setup.config.command === 'build' && this.environment.name === 'client')
+        memory.clientModules.set(setup.config.root, [...this.getModuleIds()])
     },
     // A plugin may pack or upload the output when the bundle closes, and needs the plan by then.
     writeBundle: {
       order: 'post',
       sequential: true,
       async handler() {
-        const target = targetOf(this.environment)
+        const target = targetOf(setup, this.environment)
         const run = target?.writingRun()
         await run?.deferred?.finish(ownOutput(target!, run))
       },
@@ -56,9 +60,9 @@ export function lastPlugin(setup: ViteSetup): Plugin {
       order: 'post',
       sequential: true,
       async handler(error) {
-        const target = targetOf(this.environment)
-        const hasEnded = !setup.config.builder || setup.frameworks.some(({ buildsApart }) => buildsApart)
-        if (!error && target && setup.config.command === 'build') await checkWritten([target], hasEnded)
+        const target = targetOf(setup, this.environment)
+        if (error || !target || setup.config.command !== 'build') return
+        await checkWritten([target], !setup.config.builder || isApart).catch(throwPlain)
       },
     },
     buildApp: {
@@ -68,7 +72,7 @@ export function lastPlugin(setup: ViteSetup): Plugin {
         const environments = Object.values(builder.environments)
         if (!environments.some(({ isBuilt }) => isBuilt))
           for (const environment of environments) await builder.build(environment)
-        await checkWritten(targetsOf(builder), true).catch(throwPlain)
+        await checkWritten(targetsOf(setup, builder), true).catch(throwPlain)
       },
     },
   }
@@ -84,6 +88,7 @@ async function checkWritten(targets: readonly Target[], hasEnded: boolean): Prom
     const { logger } = setup.config
     const frameworks = hasEnded ? setup.frameworks : []
 
+    run.addFilesRead(() => memory.clientModules.get(setup.config.root) ?? [])
     for (const { beforeCheck } of frameworks) await beforeCheck?.(run)
 
     const built = ownOutput(target, run)

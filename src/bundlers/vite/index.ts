@@ -41,7 +41,10 @@ export function vitePlugin(
   function setupOf(config: ResolvedConfig): ViteSetup {
     const { mainConfig } = config as { mainConfig?: ResolvedConfig | null }
     if (mainConfig) return setupOf(mainConfig)
-    if (!setups.has(config)) setups.set(config, new ViteSetup(options, config, frameworksIn(config)))
+    if (!setups.has(config)) {
+      const rank = config.plugins.filter(({ name }) => name === NAME).indexOf(plugin)
+      setups.set(config, new ViteSetup(options, config, frameworksIn(config), rank))
+    }
     return setups.get(config)!
   }
 
@@ -78,8 +81,9 @@ export function vitePlugin(
     buildApp: {
       order: 'pre',
       async handler(builder) {
-        shareSession(builder)
-        withPlainErrors(builder, setupOf(builder.config))
+        const setup = setupOf(builder.config)
+        shareSession(setup, builder)
+        withPlainErrors(builder, setup)
       },
     },
     async configureServer(server) {

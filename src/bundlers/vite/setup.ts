@@ -45,6 +45,8 @@ export interface ViteFramework {
 export class ViteSetup {
   readonly config: ResolvedConfig
   readonly frameworks: readonly ViteFramework[]
+  /** Which of the config's plugins of ours it belongs to, where there are several with different options. */
+  readonly rank: number
   readonly session: Session
   /** The latest run of each worker, by its entry. */
   readonly workerRuns: Map<string, Run> = new Map()
@@ -53,7 +55,12 @@ export class ViteSetup {
   readonly #copies = new WeakMap<Run, ResolvedCopies>()
   #copyingHost?: CopyingHost
 
-  constructor(options: Options | undefined, config: ResolvedConfig, frameworks: readonly ViteFramework[]) {
+  constructor(
+    options: Options | undefined,
+    config: ResolvedConfig,
+    frameworks: readonly ViteFramework[],
+    rank: number,
+  ) {
     const { root, mode, envDir, envPrefix = [], command } = config
     const facts: ProjectFacts = {
       root,
@@ -64,6 +71,7 @@ export class ViteSetup {
     }
     this.config = config
     this.frameworks = frameworks
+    this.rank = rank
     this.session =
       this.#ask(({ session }) => session) ??
       new Session(options, Object.assign(facts, ...frameworks.map((each) => each.facts)))

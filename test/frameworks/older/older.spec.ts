@@ -49,6 +49,7 @@ describe('React Router 7', () => {
 
 test.each([true, false])('SvelteKit 2 resolves its pages and static files (csr: %s)', async (csr) => {
   const app = new App(import.meta.dirname, {
+    'package.json': '{ "type": "module", "devDependencies": { "@sveltejs/kit": "*" } }',
     'vite.config.js': `import { sveltekit } from '@sveltejs/kit/vite'
       import Placeholders from 'unplugin-placeholders/vite'
       export default { plugins: [Placeholders(), sveltekit()] }`,
