@@ -23,6 +23,13 @@ export function requireVersion(bundler: keyof typeof LOWEST_VERSIONS, version: s
   })
 }
 
+/** For a dev server that has lost a private interface. `job` is what we needed it for. */
+export function devServerChanged(job: string): PlaceholderError {
+  return new PlaceholderError('unsupported', `this dev server does not let ${NAME} ${job}`, {
+    hint: `Upgrade ${NAME}, or go back to an earlier Vite.`,
+  })
+}
+
 /** For a bundler that no longer lets us run after all other plugins. */
 export function lastCheckLost(bundler: keyof typeof LOWEST_VERSIONS): PlaceholderError {
   const message = `${bundler} has not let ${NAME} check what the build writes, so the output must not be shipped`

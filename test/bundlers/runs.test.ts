@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process'
 import fs from 'node:fs'
 import { pathToFileURL } from 'node:url'
 import { stripVTControlCharacters } from 'node:util'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createApp, writeFiles } from '../support/app.ts'
 import {
   build,
@@ -250,6 +250,19 @@ test.each([
   expect(stripVTControlCharacters(text)).not.toContain('sample-value')
 })
 
+test('the warning that esbuild prints by itself shows no secret of its line', () => {
+  const dir = createApp({
+    '.env': 'DB_PASSWORD=sample-value',
+    'main.js': `export const a = { twice: '$<db.password>', twice: 1 }`,
+    'build.mjs': `import Placeholders from 'unplugin-placeholders/esbuild'
+      import esbuild from ${JSON.stringify(pathToFileURL(load.resolve('esbuild')))}
+      await esbuild.build({ entryPoints: ['main.js'], outdir: 'dist', platform: 'node', plugins: [Placeholders()] })`,
+  })
+  const { stderr } = spawnSync(process.execPath, ['build.mjs'], { cwd: dir, encoding: 'utf8' })
+  expect(stderr).toContain('Duplicate key')
+  expect(stderr).not.toContain('sample-value')
+})
+
 test('a bundler that is too old stops the build, and the message names the lowest that works', async () => {
   const dir = createApp()
   await expect(
@@ -315,6 +328,21 @@ test('a Vite that drops the plugin of the last check fails the build', async () 
   expect(await failure('vite', createApp({ 'src/main.js': 'export default 1' }), { plugins })).toContain(
     'Vite has not let unplugin-placeholders check',
   )
+})
+
+test.each([
+  ['deny the sources', ({ config }: any) => void delete config.fsDenyGlob],
+  [
+    'resolve the files',
+    ({ middlewares }: any) =>
+      () =>
+        middlewares.stack.splice(0),
+  ],
+])('a dev server that does not let us %s does not start', async (job, handler) => {
+  const plugins = [{ name: 'a later Vite', configureServer: { order: 'pre', handler } }]
+  const config = { server: { middlewareMode: true, ws: false, watch: null } }
+  const dir = createApp({ 'src/main.js': '' })
+  await expect(load('vite').createServer(viteConfig(dir, { plugins, config }))).rejects.toThrow(job)
 })
 
 test('an esbuild that takes no late callback fails the process', () => {

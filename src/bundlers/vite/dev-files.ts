@@ -3,6 +3,7 @@ import path from 'node:path'
 import type { Connect, ViteDevServer } from 'vite'
 import { NAME } from '../../build/session.ts'
 import { safeDecode } from '../../core/rewrite/references/reference.ts'
+import { devServerChanged } from '../versions.ts'
 import type { ViteSetup } from './setup.ts'
 
 /**
@@ -10,7 +11,7 @@ import type { ViteSetup } from './setup.ts'
  * chosen to send, so its base, its host check and `server.fs` all hold.
  */
 export function resolveServedFiles(server: ViteDevServer, setup: ViteSetup): void {
-  const { root, publicDir } = server.config
+  const { root, publicDir, experimental } = server.config
   const fileFor = new Map<string, (url: string) => string | undefined>([
     ['viteServePublicMiddleware', (url) => path.join(publicDir, url)],
     [
@@ -20,10 +21,13 @@ export function resolveServedFiles(server: ViteDevServer, setup: ViteSetup): voi
     ['viteServeStaticMiddleware', (url) => path.join(root, url)],
   ])
 
-  for (const layer of server.middlewares.stack) {
+  const layers = server.middlewares.stack.filter(({ handle }) => 'name' in handle && fileFor.has(handle.name))
+  if (layers.length === 0 && !experimental.bundledDev)
+    throw devServerChanged('resolve the files that it sends')
+
+  for (const layer of layers) {
     const serve = layer.handle as Connect.NextHandleFunction
-    const locate = fileFor.get(serve.name)
-    if (!locate) continue
+    const locate = fileFor.get(serve.name)!
     const amended: Connect.NextHandleFunction = async (request, response, next) => {
       const { files } = (await setup.session.project()).settings
       const file = locate(pathOf(request))

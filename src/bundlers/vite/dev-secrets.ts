@@ -5,14 +5,16 @@ import { asFaults } from '../../core/text/error.ts'
 import { nameIn } from '../../files/paths.ts'
 import type { Project } from '../../workspace/project.ts'
 import { globTest, pathsMatching, sourceGlobs } from '../../workspace/sources/locations.ts'
+import { devServerChanged } from '../versions.ts'
 
 /**
  * Has the dev server deny each source that holds a secret, as it denies `.env`. Vite compiles `server.fs.deny`
  * before the sources are known. The function that this returns takes each project that is loaded.
  */
 export function denySecretSources({ config, watcher }: ViteDevServer): (project: Project) => Promise<void> {
-  const vite = config as unknown as { fsDenyGlob: (file: string) => boolean }
+  const vite = config as unknown as { fsDenyGlob?: (file: string) => boolean }
   const { fsDenyGlob } = vite
+  if (!fsDenyGlob) throw devServerChanged('deny the sources that hold secrets')
   let isSecret = (_file: string): boolean => false
   let onEdit = (_file: string): unknown => undefined
   vite.fsDenyGlob = (file) => fsDenyGlob(file) || isSecret(file)
