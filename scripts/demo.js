@@ -94,8 +94,10 @@ function showEnvironment(title, mode, profiles) {
 }
 
 function showFailure() {
-  console.log(`\n${paint('bold', '3. A build that must fail: nothing sets API_HOST for the mode "qa"')}\n`)
-  const { isBuilt, stderr } = build('vite', 'qa')
+  console.log(
+    `\n${paint('bold', '3. A build that must fail: nothing sets API_HOST for the mode "development"')}\n`,
+  )
+  const { isBuilt, stderr } = build('vite', 'development')
   console.log(
     stripVTControlCharacters(stderr)
       .trim()

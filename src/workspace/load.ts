@@ -4,7 +4,7 @@ import { kindOf, objectSource, type PropertySource } from '../core/environment/p
 import { isPropertySource } from '../core/environment/property-sources.ts'
 import { checkRequired } from '../core/environment/validation.ts'
 import { Grammar, type Part } from '../core/placeholder/grammar.ts'
-import { asWarning, type Diagnostic, isFault } from '../core/text/diagnostic.ts'
+import { type Diagnostic, isFault } from '../core/text/diagnostic.ts'
 import { asFaults, combine, messageOf, PlaceholderError } from '../core/text/error.ts'
 import { Inputs } from '../files/inputs.ts'
 import type { Options, SourceOptions } from './options.ts'
@@ -67,7 +67,6 @@ export async function loadSources(settings: Settings, inputs: Inputs): Promise<L
     resolver: () => env.catalog.resolver({ stopAtMissing: true, isDeferred }),
     add: (source) => list.addAfter(lowestDotenv.name, source),
     report: (fault) => faults.push(fault),
-    warnings: [],
     folders: [],
     choosingKeys: new Set(),
   }
@@ -115,7 +114,7 @@ export async function loadSources(settings: Settings, inputs: Inputs): Promise<L
   return {
     env,
     searched: describeSearch(env, options, files.notFound),
-    diagnostics: [...faults, ...context.warnings.map(asWarning)],
+    diagnostics: faults,
     configureReads,
     folders: context.folders,
     choosingKeys: context.choosingKeys,

@@ -15,7 +15,11 @@ import { findCopies } from '../../src/workspace/sources/copied-variables.ts'
 import { createApp, writeFiles } from '../support/app.ts'
 
 const RUNS = Number(process.env.PROPERTY_RUNS ?? 100)
-const BUN = path.join(import.meta.dirname, 'node_modules/.bin/bun')
+/** The program in this platform's package. The command of `bun` needs an install script, and we run none. */
+const BUN = path.join(
+  import.meta.dirname,
+  `node_modules/@oven/bun-${process.platform.replace('win32', 'windows')}-${process.arch.replace('arm64', 'aarch64')}/bin/bun`,
+)
 /** Highest first. */
 const FILES = ['.env.production', '.env']
 /** A line refers only to the names after its own, since a circle hangs some of the loaders. */

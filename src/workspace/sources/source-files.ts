@@ -34,7 +34,6 @@ export interface SourceContext {
   add: (source: PropertySource) => void
   /** Takes a fault that need not stop the reading, such as that of one line. */
   report: (fault: Diagnostic) => void
-  warnings: Diagnostic[]
   /** The folders in which every file is a key. */
   folders: string[]
   /** The keys that decide which files of a folder are read. */

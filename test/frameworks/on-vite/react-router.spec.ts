@@ -4,7 +4,8 @@ import { describeInBrowser, PATIENCE } from '../../support/browser.ts'
 import { App, complaintsOf, fetchText, QUOTED, SECRET } from '../../support/framework-app.ts'
 
 const FILES = {
-  'package.json': '{ "type": "module", "dependencies": { "@react-router/node": "*", "isbot": "*" } }',
+  'package.json':
+    '{ "type": "module", "dependencies": { "@react-router/dev": "*", "@react-router/node": "*", "isbot": "*" } }',
   'placeholders.config.js': 'export default { defaults: { stamp: () => Math.random() } }',
   'vite.config.js': `import { reactRouter } from '@react-router/dev/vite'
     import Placeholders from 'unplugin-placeholders/vite'

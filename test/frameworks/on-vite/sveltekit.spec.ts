@@ -4,6 +4,8 @@ import { describeInBrowser, PATIENCE } from '../../support/browser.ts'
 import { App, complaintsOf, fetchText, QUOTED, SECRET } from '../../support/framework-app.ts'
 
 const FILES = {
+  'package.json': '{ "type": "module", "devDependencies": { "@sveltejs/kit": "*" } }',
+  '.gitignore': '.svelte-kit\nbuild',
   'vite.config.js': `import adapter from '@sveltejs/adapter-node'
     import { sveltekit } from '@sveltejs/kit/vite'
     import Placeholders from 'unplugin-placeholders/vite'
