@@ -1,5 +1,5 @@
 import path from 'node:path'
-import { cannotDefer, type Deferral } from '../core/rewrite/deferral.ts'
+import { cannotDefer, type Deferral, noDeferral } from '../core/rewrite/deferral.ts'
 import { type FileKind, kindOf, languageOf } from '../core/rewrite/file-types.ts'
 import { type Diagnostic, type ErrorCode, fault } from '../core/text/diagnostic.ts'
 import { byStart } from '../core/text/range.ts'
@@ -37,6 +37,8 @@ export class DeferredKeys {
   readonly uses: Map<string, DeferredUse> = new Map()
   /** The ids of those that stand in a worker's code. */
   readonly workerUses: Set<string> = new Set()
+  /** The keys that stand in a file which becomes a page, even if only a server runs it. */
+  readonly renderedKeys: Set<string> = new Set()
   readonly #ready: Ready
   readonly #handedOut: Uses
   readonly #sites = new Map<string, Site[]>()
@@ -74,14 +76,15 @@ export class DeferredKeys {
     const language = facts.language ?? languageOf(file)
     const role = roleOf(kindOf(language), facts)
     const { refusal } = this.app
-    if (refusal)
-      return { isBundled: true, marker: () => cannotDefer(refusal), lookup: () => cannotDefer(refusal) }
+    if (refusal) return noDeferral(refusal)
     if (!role) return undefined
     const {
       root,
       facts: { server },
     } = this.project.settings
-    const isTraced = server && (facts.audience ?? 'browser') !== 'browser'
+    // Vue derives a component's scope id from its text, so that must be the same on both sides.
+    const isTraced =
+      server && (kindOf(language) === 'component' || (facts.audience ?? 'browser') !== 'browser')
     const deferral = this.#handedOut.deferralFor(nameIn(root, file), language, role, isTraced)
     return {
       ...deferral,
@@ -100,6 +103,7 @@ export class DeferredKeys {
     const waiting = uses.filter((use) => use.deferred)
     if (waiting.length === 0) return
     this.#handedOut.noteScripts(text, languageOf(file))
+    const isRendered = this.project.settings.host.isRendered?.(source)
     // Both are in the order of the file, once sorted.
     const ranges = waiting.toSorted(byStart)
     let at = 0
@@ -107,6 +111,7 @@ export class DeferredKeys {
       while (at < ranges.length && ranges[at]!.end <= edit.start) at++
       for (const use of this.#handedOut.in(edit.text)) {
         this.uses.set(use.id, use)
+        if (isRendered) for (const key of keysOf(use.pieces)) this.renderedKeys.add(key)
         if (!this.#sites.has(use.id)) this.#sites.set(use.id, [])
         this.#sites.get(use.id)!.push({ source, range: ranges[at] ?? edit })
       }

@@ -37,12 +37,17 @@ export function graphOf(context: Pick<Rollup.PluginContext, 'getModuleIds' | 'ge
   return { entries, getModuleInfo: (id) => modules.get(id) }
 }
 
-/** The files of these modules, and of all that they import. */
-export function modulesBelow(context: Pick<ModuleGraph, 'getModuleInfo'>, ids: readonly string[]): string[] {
+/** The files of these modules, and of all that they import. It stops before each module that `isApart`. */
+export function modulesBelow(
+  context: Pick<ModuleGraph, 'getModuleInfo'>,
+  ids: readonly string[],
+  isApart?: (id: string) => boolean,
+): string[] {
   const found = new Set(ids)
   for (const id of found) {
     const { importedIds = [], dynamicallyImportedIds = [] } = context.getModuleInfo(id) ?? {}
-    for (const imported of [...importedIds, ...dynamicallyImportedIds]) found.add(imported)
+    for (const imported of [...importedIds, ...dynamicallyImportedIds])
+      if (!isApart?.(imported)) found.add(imported)
   }
   return [...new Set(Array.from(found, withoutQuery))]
 }

@@ -42,6 +42,11 @@ export function cannotDefer(reason: string): never {
   throw new PlaceholderError('unsupported', `it is deferred, and ${reason}`)
 }
 
+/** For a file that takes no deferred key anywhere. */
+export function noDeferral(reason: string): Deferral {
+  return { isBundled: true, marker: () => cannotDefer(reason), lookup: () => cannotDefer(reason) }
+}
+
 /** Why a place takes no deferred key, unless its language knows better. */
 export const HASHED: string = `this file is bundled or has a hash in its name, so it cannot change at deployment
 In a stylesheet, use var(--name), and set that custom property in the page or in a public stylesheet. Any other file can move to the public folder, or leave the placeholder to a script.`

@@ -6,7 +6,7 @@ import { writeFile } from '../../files/write-file.ts'
 import type { DeferredKeys } from '../deferred-keys.ts'
 import type { Delivery } from '../delivery.ts'
 import { partsOf } from '../parts.ts'
-import { keysIn } from '../plan.ts'
+import { keysIn, type PlannedKey } from '../plan.ts'
 import { type BuiltFile, isPage, refuseLookups, refuseMethodCalls, withImports } from '../refusals.ts'
 import { keysOf, type LookupUse, type DeferredUse, usesIn } from '../uses.ts'
 import { importOf } from '../values-script.ts'
@@ -112,7 +112,7 @@ export class ServerDelivery implements Delivery {
     const server: ServerSide = {
       ...side,
       files: changing.map((file) => path.join(folder, file.path)),
-      keys: [...side.keys, ...checked.map((key) => rules.describe(key, false))],
+      keys: [...side.keys, ...checked.map((key) => this.#describe(key, false))],
       checks,
       sends: this.#isServed || holders.some(({ text }) => sendsValues(text)),
       namesScript: scripts.some(({ text }) => NAMES_SCRIPT.test(text)),
@@ -152,9 +152,14 @@ export class ServerDelivery implements Delivery {
       files: files.filter((file) => lookupsIn(file).length > 0).map((file) => path.join(folder, file.path)),
       taken: rules.knownVariables().filter((name) => name.endsWith(FILE_ENDING)),
       lookups: Object.fromEntries(lookups),
-      keys: keysIn(lookups.flatMap(([, { parts }]) => parts)).map((key) => rules.describe(key, isPublished)),
+      keys: keysIn(lookups.flatMap(([, { parts }]) => parts)).map((key) => this.#describe(key, isPublished)),
     }
     return { side, found }
+  }
+
+  #describe(key: string, isPublished: boolean): PlannedKey {
+    const isRendered = this.#everyKeys().some(({ renderedKeys }) => renderedKeys.has(key))
+    return this.#keys.rules.describe(key, isPublished || isRendered)
   }
 
   #writePlans(servers: readonly ServerSide[]): void {

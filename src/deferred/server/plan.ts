@@ -31,6 +31,8 @@ export interface StartedServer {
   read: (lookup: string) => TableEntry
   /** The browser's values, as blocks for a page and as a script. Absent if the plan names no browser. */
   send?: () => SentValues
+  /** Tells these values from another deployment's, for a cache that the two share. */
+  digest?: () => string
   /** Only within a build: logs a request, for an adapter whose framework does not say what it has prerendered. */
   note?: (visit: Visit) => void
 }

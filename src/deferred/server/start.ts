@@ -40,7 +40,15 @@ function deployed(plan: ServerPlan, variables: NodeJS.ProcessEnv): StartedServer
   ])
   const html = tables.map(([app, table]) => `${blockStartOf(app)}${table}</script>`).join('')
   const sent = { html, script: scriptOfTables(tables) }
-  return { read: (name) => values.table[name]!, send: plan.browsers && (() => sent) }
+  const digest = (): string => digestOf(JSON.stringify(values.table))
+  return { read: (name) => values.table[name]!, send: plan.browsers && (() => sent), digest }
+}
+
+/** FNV-1a. It is too short to give a secret away. */
+function digestOf(text: string): string {
+  let hash = 0x81_1c_9d_c5
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x1_00_01_93)
+  return (hash >>> 0).toString(36)
 }
 
 /** A page that is rendered now gets no values, and so asks the deployed server for them. */

@@ -3,7 +3,7 @@ import type { RunnableDevEnvironment, ViteDevServer } from 'vite'
 import type { Logger } from '../../build/run.ts'
 import type { Session } from '../../build/session.ts'
 import { statOf } from '../../files/files.ts'
-import { factsOf, type ResolveText, withResolvedRead } from './reads.ts'
+import { CONTENT, factsOf, type ResolveText, withResolvedRead } from './reads.ts'
 
 interface Collection {
   loader?: Loader | (() => unknown)
@@ -99,7 +99,7 @@ async function resolveConfig(session: Session, files: Iterable<string>): Promise
   const run = await session.startRun('content config')
   const own = [...files].filter(run.project.settings.files.includes).toSorted()
   let text = ''
-  for (const file of own) text += (await run.resolve(file, { audience: 'server' }))?.text ?? ''
+  for (const file of own) text += (await run.resolve(file, { ...CONTENT, audience: 'server' }))?.text ?? ''
   return text
 }
 

@@ -1,7 +1,6 @@
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Plugin } from 'vite'
-import type { Logger } from '../../build/run.ts'
 import { NAME, Session } from '../../build/session.ts'
 import { vitePlugin } from '../../bundlers/vite/index.ts'
 import type { ViteFramework, ViteEnvironment } from '../../bundlers/vite/setup.ts'
@@ -16,27 +15,18 @@ import { isInside } from '../../files/paths.ts'
 import type { FileFacts } from '../../workspace/project.ts'
 import { frameworksIn } from '../on-vite.ts'
 import { resolveCollections, restartOnChange } from './collections.ts'
-import { diskReadPlugins } from './reads.ts'
+import { deferringServer } from './deferred.ts'
+import { CONTENT, diskReadPlugins } from './reads.ts'
+import type { AstroConfig, SetupContext } from './types.ts'
 
 /** Astro is no dependency, so its types are not at hand. */
 export interface AstroIntegration {
   name: string
-  hooks: { 'astro:config:setup': (context: unknown) => void }
+  hooks: { 'astro:config:setup': (context: unknown) => Promise<void> }
 }
 
-interface AstroConfig {
-  root: URL
-  srcDir: URL
-  build: { server: URL }
-}
-
-interface SetupContext {
-  config: AstroConfig
-  command: 'dev' | 'build' | 'preview' | 'sync'
-  logger: Logger
-  addWatchFile: (file: string) => void
-  updateConfig: (more: { vite: { plugins: Plugin[] }; integrations: object[] }) => unknown
-}
+const WITHOUT_A_SERVER =
+  'a static site has no server that could read it\nAdd an adapter, such as @astrojs/node. Or take it out of "deferred", and build once for each deployment.'
 
 export function astroIntegration(options?: Options): AstroIntegration {
   return {
@@ -47,11 +37,12 @@ export function astroIntegration(options?: Options): AstroIntegration {
   }
 }
 
-function setUp(options: Options | undefined, context: SetupContext): void {
+async function setUp(options: Options | undefined, context: SetupContext): Promise<void> {
   const { command, logger } = context
   // A preview serves what is built already.
   if (command === 'preview') return
   let { config } = context
+  const server = command === 'build' && config.adapter ? await deferringServer(options, context) : undefined
   const framework: ViteFramework = { destinationOf, plugins: diskReadPlugins }
   const restartTrigger = fileURLToPath(new URL(`.astro/${NAME}`, config.root))
   let hasServer = false
@@ -68,26 +59,25 @@ function setUp(options: Options | undefined, context: SetupContext): void {
           mode,
           envDir,
           publicPrefixes: [envPrefix].flat(),
-
           canDefer: command === 'build',
-          deferralRefusal:
-            'Astro renders its pages from code that no deployment can fill\nTake it out of "deferred", and build once for each deployment.',
+          ...(server?.facts ?? { deferralRefusal: WITHOUT_A_SERVER }),
         })
       },
     },
-    async configureServer(server) {
-      resolveCollections(server, framework.session!, logger)
-      if (command === 'dev') await restartOnChange(server, framework.session!, restartTrigger)
+    async configureServer(vite) {
+      resolveCollections(vite, framework.session!, logger)
+      if (command === 'dev') await restartOnChange(vite, framework.session!, restartTrigger)
     },
   }
 
   /** In a static site, any module may end up in a page. Only the content config and `.server` files are trusted not to. */
   function destinationOf(file: string, { name }: ViteEnvironment): FileFacts | undefined {
-    if (name === 'client' || name === 'astro') return undefined
+    if (name === 'client') return undefined
+    if (name === 'astro') return CONTENT
     if (!hasServer) return { audience: 'either' }
-    const isPrerendered =
-      name === 'prerender' && isInside(fileURLToPath(new URL('pages', config.srcDir)), file)
-    return isPrerendered ? { audience: 'browser' } : undefined
+    if (name !== 'prerender') return undefined
+    const isPage = isInside(fileURLToPath(new URL('pages', config.srcDir)), file)
+    return { audience: isPage ? 'browser' : 'server', travels: false }
   }
 
   // It joins the end of the list, so its hooks run after those of all other integrations.
@@ -103,10 +93,10 @@ function setUp(options: Options | undefined, context: SetupContext): void {
       async 'astro:build:done'({ dir }: { dir: URL }) {
         const session = framework.session!
         const client = path.resolve(fileURLToPath(dir))
-        const server = path.resolve(fileURLToPath(config.build.server))
+        const code = path.resolve(fileURLToPath(config.build.server))
         // An adapter may put either folder within the other.
-        const outputs = [writtenOutput(client, 'browser', { except: hasServer ? [server] : [] })]
-        if (hasServer) outputs.push(writtenOutput(server, 'server', { except: [client] }))
+        const outputs = [writtenOutput(client, 'browser', { except: hasServer ? [code] : [] })]
+        if (hasServer) outputs.push(writtenOutput(code, 'server', { except: [client] }))
         const run = await session.untrackedRun()
         await run.finish(undefined, { further: outputs })
         await run.tell(logger)
@@ -114,10 +104,12 @@ function setUp(options: Options | undefined, context: SetupContext): void {
     },
   }
   context.addWatchFile(restartTrigger)
-  context.updateConfig({
-    vite: { plugins: [sessionPlugin, vitePlugin(options, (vite) => [framework, ...frameworksIn(vite)])] },
-    integrations: [last],
-  })
+  const plugin = vitePlugin(options, (vite) => [
+    framework,
+    ...(server ? [server] : []),
+    ...frameworksIn(vite),
+  ])
+  context.updateConfig({ vite: { plugins: [sessionPlugin, plugin] }, integrations: [last] })
 }
 
 /** Astro searches a page's file on disk for a literal, and ignores anything else. */

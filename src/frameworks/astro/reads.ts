@@ -6,6 +6,7 @@ import type { Target } from '../../bundlers/vite/setup.ts'
 import { readIfPresent } from '../../files/content.ts'
 import { withoutQuery } from '../../files/paths.ts'
 import type { FileFacts } from '../../workspace/project.ts'
+import { noDeferral } from '../../core/rewrite/deferral.ts'
 import { isStylesheet, languageOf, pathPattern } from '../../core/rewrite/file-types.ts'
 
 /** The resolved text of a file, or its own if there is nothing to resolve. */
@@ -28,9 +29,20 @@ export function withResolvedRead<T>(resolve: ResolveText, start: () => T): T {
   }
 }
 
+/** Content is fixed by the time that a server starts, and so is the config that loads it. */
+export const CONTENT: FileFacts = {
+  deferral: noDeferral(
+    'Astro reads its content while it builds\nMove the placeholder to a page or a component. In an MDX file, use it in an expression.',
+  ),
+  travels: false,
+}
+
 /** Astro makes HTML of a Markdown file. */
 export function factsOf(file: string): FileFacts {
-  return languageOf(file) === 'markdown' ? { language: 'renderedMarkdown' } : {}
+  const language = languageOf(file)
+  if (language === 'markdown') return { ...CONTENT, language: 'renderedMarkdown' }
+  // Its body is compiled as a module.
+  return language === 'mdx' ? {} : CONTENT
 }
 
 /** For the files that Astro's own Vite plugins read from disk, past `transform`. */

@@ -47,9 +47,12 @@ async function resolveEntries(run: Run, file: string, entries: ConfigString[]): 
   const { source } = written
   const places = [...written.uses, ...written.diagnostics.map(({ range }) => range!)]
   const result: ResolvedFile = { source, text: '', edits: [], uses: [], diagnostics: [] }
+  // The options take no deferred key, and yet become a part of the server that travels.
+  const travels = run.deferred && project.settings.facts.server !== undefined
 
   for (const entry of entries) {
-    const resolved = (await project.inspect(file, entry.text, run.factsOf(file, factsOf(entry))))!
+    const facts = run.factsOf(file, { ...factsOf(entry), travels })
+    const resolved = (await project.inspect(file, entry.text, facts))!
     const textAt = ({ start, end }: Range): string => entry.text.slice(start, end)
     const placeOf = (range: Range): Range | undefined => {
       const alike = places.filter(({ start, end }) => source.text.slice(start, end) === textAt(range))

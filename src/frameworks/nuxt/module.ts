@@ -14,6 +14,7 @@ import { isScript, languageOf } from '../../core/rewrite/file-types.ts'
 import type { ProjectFacts } from '../../workspace/settings.ts'
 import { frameworksIn } from '../on-vite.ts'
 import { resolveConfig } from './config.ts'
+import { deliveryOf, serveDeferredKeys } from './deferred.ts'
 import { restartOnChange } from './restart.ts'
 import { componentBeforeStyles, resolveScannedFiles } from './scanned.ts'
 import { copyPublicFiles, resolveServerCode, servePublicFiles } from './server.ts'
@@ -32,10 +33,13 @@ export const nuxtModule: NuxtModule = Object.assign(
 
 const warn = (text: string): void => console.warn(`[${NAME}] ${text}`)
 
-const OUTSIDE_THE_APP =
-  'Nuxt uses this text while it builds\nMove the placeholder to a component, a script or a public file.'
-const ON_A_SERVER =
-  'Nuxt renders these pages with code that no deployment can fill\nSet ssr: false and run nuxt generate. Or take it out of "deferred", and use runtimeConfig, which Nuxt\'s server reads when it starts.'
+const OUTSIDE_THE_APP: App = {
+  refusal: `Nuxt uses this text while it builds
+Move the placeholder to a component or a script, as in useHead() or app.config.ts. An entry of runtimeConfig can stay empty, and take its NUXT_ variable where the server runs.`,
+}
+const ONLY_PRERENDERS: App = {
+  refusal: 'nuxt generate deploys no server code\nMove the placeholder to a component, or run nuxt build.',
+}
 
 async function setUp(nuxt: Nuxt, inline: Options): Promise<void> {
   // It runs after each install, where no value need be set yet.
@@ -45,19 +49,19 @@ async function setUp(nuxt: Nuxt, inline: Options): Promise<void> {
   const { dev, placeholders } = nuxt.options
 
   const facts = factsOf(nuxt)
-  const outside: App = { refusal: facts.deferralRefusal ?? OUTSIDE_THE_APP }
   const session = new Session({ ...placeholders, ...inline }, facts)
   // The run for what Nuxt reads before any bundler starts.
-  const early = await session.startRun('nuxt', outside)
+  const early = await session.startRun('nuxt', OUTSIDE_THE_APP)
   const failure = await early.project.failure()
   if (failure && !dev) throw failure
   if (!failure) {
     await resolveConfig(nuxt, early)
-    await resolveScannedFiles(nuxt, early)
+    await resolveScannedFiles(nuxt, session, early)
   }
 
   nuxt.hook('nitro:init', (nitro) => {
-    resolveServerCode(nuxt, nitro, session, outside)
+    resolveServerCode(nuxt, nitro, session, facts.server ? { isServer: true } : ONLY_PRERENDERS)
+    if (early.deferred && facts.server) serveDeferredKeys(nuxt, nitro, session, facts.server)
     const framework: ViteFramework = {
       session,
       plugins: (target) =>
@@ -112,8 +116,8 @@ async function finish({ options }: Nuxt, nitro: Nitro, run: Run, innerRuns: Iter
   await run.tell({ warn })
 }
 
-function factsOf({ options }: Nuxt): ProjectFacts {
-  const { rootDir, buildDir, dev, envName, vite, _loadOptions: { dotenv } = {} } = options
+function factsOf(nuxt: Nuxt): ProjectFacts {
+  const { rootDir, buildDir, dev, envName, vite, _loadOptions: { dotenv } = {} } = nuxt.options
   const usualMode = dev ? 'development' : 'production'
   const dotenvFiles = typeof dotenv === 'object' ? dotenv.fileName : undefined
   return {
@@ -123,10 +127,9 @@ function factsOf({ options }: Nuxt): ProjectFacts {
     envDir: vite.envDir,
     copiedFiles: [dotenvFiles ?? []].flat().map((name) => path.resolve(rootDir, name)),
     publicPrefixes: [vite.envPrefix ?? []].flat(),
-
     isGenerated: (file) => file.startsWith('virtual:nuxt:') || isInside(buildDir, file),
     canDefer: !dev,
-    deferralRefusal: options.ssr === false && options.nitro.static ? undefined : ON_A_SERVER,
+    ...deliveryOf(nuxt),
   }
 }
 

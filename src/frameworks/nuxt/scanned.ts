@@ -1,19 +1,21 @@
 import path from 'node:path'
 import type { Plugin } from 'vite'
-import { NAME } from '../../build/session.ts'
+import { NAME, type Session } from '../../build/session.ts'
 import type { Target } from '../../bundlers/vite/setup.ts'
 import { COPIES_FOLDER } from '../../files/own-names.ts'
 import { statOf } from '../../files/files.ts'
 import { withoutQuery } from '../../files/paths.ts'
-import type { Project } from '../../workspace/project.ts'
 import type { Run } from '../../build/run.ts'
 import { writeFile } from '../../files/write-file.ts'
 import type { Nuxt, NuxtPage } from './types.ts'
 
 /** Nuxt reads some of the app's files from disk itself, past Vite. It must get them resolved too. */
-export async function resolveScannedFiles(nuxt: Nuxt, run: Run): Promise<void> {
-  resolvePageMeta(nuxt, run.project)
-  resolveAppHead(nuxt, run.project)
+export async function resolveScannedFiles(nuxt: Nuxt, session: Session, run: Run): Promise<void> {
+  // It takes only literals from a component, and so leaves the lookup of a deferred key where it is.
+  const scanning = await session.untrackedRun()
+  await scanning.start({})
+  resolvePageMeta(nuxt, scanning)
+  resolveAppHead(nuxt, scanning)
   await resolveLoadingTemplate(nuxt, run)
 }
 
@@ -40,19 +42,19 @@ export function copiesFolder({ options }: Nuxt, ...names: string[]): string {
 }
 
 /** Vite resolves the same component later, and reports its faults. */
-async function resolvedText(project: Project, file: string | undefined): Promise<string | undefined> {
-  return file && (await project.resolve(file))?.text
+async function resolvedText(run: Run, file: string | undefined): Promise<string | undefined> {
+  return file && (await run.project.resolve(file, run.factsOf(file)))?.text
 }
 
 /** The routes take their paths and names from each page's `definePageMeta()`, between these two hooks. */
-function resolvePageMeta(nuxt: Nuxt, project: Project): void {
+function resolvePageMeta(nuxt: Nuxt, run: Run): void {
   const lent = new Set<string>()
   const flatten = (pages: NuxtPage[] = []): NuxtPage[] =>
     pages.flatMap((page) => [page, ...flatten(page.children)])
 
   nuxt.hook('pages:extend', async (pages) => {
     for (const { file } of flatten(pages)) {
-      const text = await resolvedText(project, file)
+      const text = await resolvedText(run, file)
       if (!file || !text) continue
       nuxt.vfs[file] = text
       lent.add(file)
@@ -68,7 +70,7 @@ function resolvePageMeta(nuxt: Nuxt, project: Project): void {
 }
 
 /** Nuxt moves a static `useHead()` out of app.vue, into a template of its own. */
-function resolveAppHead(nuxt: Nuxt, project: Project): void {
+function resolveAppHead(nuxt: Nuxt, run: Run): void {
   nuxt.hook('app:templates', ({ templates }) => {
     const index = templates.findIndex(({ filename }) => filename === 'unhead.config.mjs')
     const template = templates[index]
@@ -77,7 +79,7 @@ function resolveAppHead(nuxt: Nuxt, project: Project): void {
       ...template,
       async getContents(context) {
         const { app } = context
-        const text = await resolvedText(project, app.mainComponent)
+        const text = await resolvedText(run, app.mainComponent)
         if (!text) return template.getContents!(context)
         const mainComponent = copiesFolder(nuxt, path.basename(app.mainComponent!))
         writeFile(mainComponent, text)

@@ -2,6 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import type { Plugin } from 'rollup'
 import { RollupBuild } from '../../bundlers/rollup/build.ts'
+import { serverEntryPlugin } from '../../bundlers/vite/server.ts'
 import { NAME, type Session } from '../../build/session.ts'
 import { safeDecode } from '../../core/rewrite/references/reference.ts'
 import type { App } from '../../deferred/delivery.ts'
@@ -21,7 +22,11 @@ const SERVER_TEXT: FileFacts = { audience: 'server', isString: true }
 
 /** Nitro bundles `server/` with Rollup, and does so once more to prerender pages. */
 export function resolveServerCode(nuxt: Nuxt, nitro: Nitro, session: Session, app: App): void {
-  nitro.hooks.hook('prerender:init', (prerenderer) => resolveServerCode(nuxt, prerenderer, session, app))
+  nitro.hooks.hook('prerender:init', (prerenderer) => {
+    // Its cache on disk would answer with the values of an earlier build.
+    prerenderer.options.devStorage.cache = { driver: 'memory' }
+    resolveServerCode(nuxt, prerenderer, session, app)
+  })
   nitro.hooks.hook('build:before', () => resolveServerAssets(nuxt, nitro, session))
   let build: RollupBuild | undefined
   // In dev and while it prerenders, Nitro would let Node load the user's plain scripts from disk.
@@ -34,7 +39,12 @@ export function resolveServerCode(nuxt: Nuxt, nitro: Nitro, session: Session, ap
       audience: 'server',
       app,
     })
-    plugins.unshift(textImports(build), ...build.plugins(), protectValues(session))
+    plugins.unshift(
+      serverEntryPlugin() as Plugin,
+      textImports(build),
+      ...build.plugins(),
+      protectValues(session),
+    )
   })
 }
 

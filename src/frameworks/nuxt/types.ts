@@ -32,7 +32,7 @@ interface NuxtOptions {
   rootDir: string
   srcDir: string
   buildDir: string
-  app: { buildAssetsDir: string }
+  app: { baseURL: string; buildAssetsDir: string }
   ssr: boolean
   nitro: { static?: boolean }
   dev: boolean
@@ -40,7 +40,7 @@ interface NuxtOptions {
   builder: unknown
   server?: { builder?: unknown }
   spaLoadingTemplate?: string | boolean | null
-  experimental: { buildCache?: boolean }
+  experimental: { buildCache?: boolean; noVueServer?: boolean }
   vite: { mode?: string; envDir?: string | false; envPrefix?: string | string[] }
   watch: Array<string | RegExp>
   /** The project itself, and then each that it extends. */
@@ -66,9 +66,16 @@ export interface NuxtPage {
 
 export interface Nitro {
   hooks: Hookable<NitroHooks>
-  logger: { error: (text: string) => void; warn: (text: string) => void }
+  logger: Record<'error' | 'warn', (text: string) => void>
+  scannedHandlers: NitroHandler[]
   options: {
     preset: string
+    static: boolean
+    plugins: string[]
+    virtual: Record<string, string>
+    handlers: NitroHandler[]
+    prerender: { failOnError: boolean }
+    devStorage: Record<string, { driver: string }>
     srcDir: string
     ignore: string[]
     externals: { inline?: unknown[] }
@@ -80,9 +87,21 @@ export interface Nitro {
   }
 }
 
+interface NitroHandler {
+  /** The kinds of build that have it. Default: all. */
+  env?: string | string[]
+}
+
+export interface NitroRoute {
+  route: string
+  /** From the public folder. */
+  fileName: string
+}
+
 interface NitroHooks {
   'build:before': () => Done
   'rollup:before': (nitro: Nitro, config: { plugins: RollupPlugin[] }) => Done
   'prerender:init': (prerenderer: Nitro) => Done
+  'prerender:done': (result: Record<'prerenderedRoutes' | 'failedRoutes', NitroRoute[]>) => Done
   compiled: () => Done
 }

@@ -192,14 +192,21 @@ describe('a failed build', () => {
     expect(result.output).not.toContain(SECRET)
   })
 
-  test('refuses a deferred key, and a secret in what a server renders', async () => {
+  test('refuses a secret in what a server renders, and a deferred key in what it cannot change', async () => {
     const result = await bare({
       'astro.config.mjs': configWith(ON_DEMAND),
       'placeholders.config.json': '{ "deferred": ["api.url"] }',
-      'src/pages/index.astro': `---\nimport { login } from '../card.jsx'\n---\n<p>{login} $<api.url></p>`,
+      'src/pages/index.astro': `---\nimport { login } from '../card.jsx'\n---\n<p>{login} $<api.url></p>\n<script is:inline>go('$<api.url>')</script>`,
+      'src/pages/about.md': '$<api.url>',
+      'src/pages/help.mdx': `{'$<api.url>'} $<api.url>`,
       'src/card.jsx': `export const login = '$<db.login>'`,
     }).run('astro build', { API_URL: 'of the build machine' })
-    expect(faultsOf(result)).toEqual(['src/card.jsx:1:23 secret', 'src/pages/index.astro:4:12 unsupported'])
+    expect(faultsOf(result)).toEqual([
+      'src/card.jsx:1:23 secret',
+      'src/pages/about.md:1:1 unsupported',
+      'src/pages/help.mdx:1:16 unsupported',
+      'src/pages/index.astro:5:23 unsupported',
+    ])
   })
 
   test('finds a placeholder that a later integration has written', async () => {

@@ -125,7 +125,7 @@ describeInBrowser('Nuxt in a browser', (open) => {
 describe('a failed build', () => {
   test('names the faults of every kind of file at once, and writes nothing', async () => {
     const app = bare({
-      'nuxt.config.ts': configWith(`app: { head: { title: '$<no.title>' } },
+      'nuxt.config.ts': configWith(`app: { head: { title: '$<no.title>', titleTemplate: '$<api.url>' } },
   runtimeConfig: {
     login: '$<db.login>',
     public: { shown: '$<db.login>' },
@@ -134,23 +134,25 @@ describe('a failed build', () => {
   },
   placeholders: { deferred: ['api.url'] },`),
       'app/app.vue': '<template>\n<p>$<db.login> $<no.key> $<api.url></p></template>',
-      'public/a.txt': '$<no.key>\n$<db.password>',
+      'public/a.txt': '$<no.key>\n$<db.password>\n$<api.url>',
     })
     const result = await app.run('nuxt build')
     expect(faultsOf(result)).toEqual([
       'app/app.vue:2:16 unresolved',
-      'app/app.vue:2:26 unsupported',
       'app/app.vue:2:4 secret',
       'nuxt.config.ts:6:26 unresolved',
+      'nuxt.config.ts:6:56 unsupported',
+      'nuxt.config.ts:8:13 secret',
       'nuxt.config.ts:9:23 secret',
       'public/a.txt:1:1 unresolved',
       'public/a.txt:2:1 secret',
+      'public/a.txt:3:1 unsupported',
     ])
     // Only the build knows whether it renders on a server, and so whether a key can be deferred.
     expect(await faultsOfCheck(app.dir)).toEqual(
       faultsOf(result).filter((fault) => !fault.endsWith('unsupported')),
     )
-    for (const cure of ['in runtimeConfig.public.shown', 'a file under server/', 'use runtimeConfig'])
+    for (const cure of ['in runtimeConfig.public.shown', 'a file under server/', 'its NUXT_ variable'])
       expect(result.output).toContain(cure)
     expect(result.output).not.toContain(SECRET)
     expect(fs.existsSync(path.join(app.dir, '.output/public'))).toBe(false)

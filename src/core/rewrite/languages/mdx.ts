@@ -1,9 +1,10 @@
 import type { InputText } from '../input-text.ts'
-import { comment, language, type Language, type Mark, slot } from '../language.ts'
+import { bundled, comment, language, type Language, type Mark, slot } from '../language.ts'
 import type { Range } from '../../text/range.ts'
 import { asExpression, JSX_ATTRIBUTE, JsxReader, respellAttribute } from '../markup/jsx.ts'
 import { type Dialect, markTokens } from '../markup/markup.ts'
 import { encodable, except, type Place } from '../place.ts'
+import { DeferredStyles, finishComponent } from '../script/component-lookups.ts'
 import { parse } from '../script/parse.ts'
 import { readFrontMatter } from './text.ts'
 
@@ -96,13 +97,22 @@ const INLINE = new RegExp(
 /** A script with more blank lines than this is read as prose. */
 const MOST_BLANK_LINES = 200
 
+const CURE = `Put the placeholder into the string of an expression, as in <a href={'…'}>{'…'}</a>.`
+
 export const mdx: Language = async (input) => {
   const frontMatter = await readFrontMatter(input)
   const file = new MdxReader(input)
   await file.read(frontMatter.end)
   const { jsx, marks, scripts } = file
   const markup = await markTokens(input, jsx.tokens, DIALECT)
-  return [...frontMatter.marks, ...marks, ...jsx.marks, ...markup, ...(await markScripts(input, scripts))]
+  const all = [
+    ...frontMatter.marks,
+    ...marks,
+    ...jsx.marks,
+    ...markup,
+    ...(await markScripts(input, scripts)),
+  ]
+  return finishComponent(all, input, new DeferredStyles(), CURE)
 }
 
 /** All `import` and `export` blocks make one module. */
@@ -110,7 +120,7 @@ async function markScripts(input: InputText, scripts: Range[]): Promise<Mark[]> 
   if (scripts.length === 0) return []
   let module = ''
   for (const script of scripts) module = module.padEnd(script.start, '\n') + input.slice(script)
-  const marks = await language('jsx')(input.part(module))
+  const marks = await bundled(language('jsx'))(input.part(module))
   // The import of `inline` stays, unused: what would take its place would be prose.
   return marks.filter(({ kind }) => kind !== 'removal')
 }

@@ -166,8 +166,10 @@ function hidingMarks(place: Place): Place {
 }
 
 export function asExpression(value: string): string {
-  return `{"${hidingMarks(DOUBLE_QUOTED).write(value)}"}`
+  return `{${asLiteral(value)}}`
 }
+
+const asLiteral = (value: string): string => `"${hidingMarks(DOUBLE_QUOTED).write(value)}"`
 
 /** The zeros tell these entities from those that the author wrote. */
 const ownEntity = (character: string): string => `&#000${character.codePointAt(0)};`
@@ -181,6 +183,15 @@ export const JSX_ATTRIBUTE: Place = {
   clashes: [[/&#?\w*$/, /^[\w#;]/]],
 }
 
+/** Stands on both sides of a lookup in an attribute. No value can hold it. */
+const LOOKUP_END = '\0'
+
+/** An attribute that takes lookups, which `respellAttribute` joins with its text. */
+export function withLookups(attribute: Place, hasEntities: boolean): Place {
+  const read = (authored: string): string => (hasEntities ? decodeHTMLAttribute(authored) : authored)
+  return { ...attribute, read, lookup: (call) => LOOKUP_END + call() + LOOKUP_END }
+}
+
 /**
  * Compilers disagree on entities, backslashes and line breaks in an attribute, so an attribute that would
  * hold any becomes an expression. `hasEntities` says whether the author's own are decoded.
@@ -191,9 +202,10 @@ export function respellAttribute({ start, end, quote = '' }: Token, hasEntities:
     const direct = decodeOwnEntities(inside)
     const delimiter = quote || '"'
     const isPlain = !direct.includes(delimiter) && !/[\\|`$\p{Cc}\u2028\u2029]|&(?!\w+=)/u.test(direct)
-    return isPlain
-      ? delimiter + direct + delimiter
-      : asExpression(hasEntities ? decodeHTMLAttribute(inside) : direct)
+    if (isPlain) return delimiter + direct + delimiter
+    const decode = hasEntities ? decodeHTMLAttribute : decodeOwnEntities
+    const parts = inside.split(LOOKUP_END).map((part, index) => (index % 2 ? part : asLiteral(decode(part))))
+    return `{${parts.join(' + ')}}`
   }
   return { kind: 'wrapper', start: start - quote.length, end: end + quote.length, wrap }
 }

@@ -1,0 +1,81 @@
+import path from 'node:path'
+import { fileURLToPath } from 'node:url'
+import type { Plugin, UserConfig } from 'vite'
+import { NAME, Session } from '../../build/session.ts'
+import type { ViteFramework } from '../../bundlers/vite/setup.ts'
+import { PlaceholderError } from '../../core/text/error.ts'
+import { VALUES_ROUTE } from '../../deferred/server/plan.ts'
+import { writeFile } from '../../files/write-file.ts'
+import { ASTRO } from '../../hosts/astro.ts'
+import type { Options } from '../../workspace/options.ts'
+import type { AstroConfig, AstroRoute, SetupContext } from './types.ts'
+
+/** It is both the first middleware and the route of the values, which the app's own middleware must not keep back. */
+const SERVER_CODE = `import { GET, withValues } from '${NAME}/server'
+export { GET }
+export async function onRequest({ routePattern, isPrerendered }, next) {
+  if (routePattern === '/${VALUES_ROUTE}') return GET()
+  return isPrerendered ? next() : withValues(await next())
+}
+`
+
+/** Lets an adapter's server read the deferred keys. Nothing, if the project has none. */
+export async function deferringServer(
+  options: Options | undefined,
+  context: SetupContext,
+): Promise<ViteFramework | undefined> {
+  const { config, logger } = context
+  const root = fileURLToPath(config.root)
+  // The mode is not known yet, and the options do not depend on it.
+  const { settings } = await new Session(options, { host: ASTRO, root, canDefer: true }).project()
+  if (!settings.isDeferred) return undefined
+  refuseLastingCache(config)
+
+  const entrypoint = new URL('server.mjs', context.createCodegenDir())
+  writeFile(fileURLToPath(entrypoint), SERVER_CODE)
+  context.addMiddleware({ entrypoint, order: 'pre' })
+  context.injectRoute({ pattern: `/${VALUES_ROUTE}`, entrypoint, prerender: false })
+
+  const routes = new (await import('./routes.ts')).AstroRoutes(settings, config)
+  const hooks = {
+    'astro:route:setup': ({ route }: { route: AstroRoute }) => routes.choose(route),
+    'astro:build:setup'({ vite }: { vite: UserConfig }) {
+      const moved = routes.moved.join(', ')
+      if (moved) logger.info(`These routes use deferred keys, and will be rendered on request: ${moved}`)
+      keepScriptsInFiles(vite)
+    },
+  }
+  context.updateConfig({ integrations: [{ name: NAME, hooks }] })
+  return {
+    facts: { server: { valuesUrl: path.posix.join('/', config.base, VALUES_ROUTE) } },
+    plugins(target) {
+      const { name } = target.environment
+      return name === 'ssr' ? [START] : name === 'prerender' ? [routes.plugin(target)] : []
+    },
+    beforeCheck: async (run) => void run.report.add(routes.end()),
+  }
+}
+
+/** Middleware loads only at the first request. */
+const START: Plugin = {
+  name: `${NAME}:astro-start`,
+  apply: 'build',
+  intro: ({ isEntry }) => (isEntry ? '__ph_server();' : ''),
+}
+
+/** Astro would move a small script from the browser's output into its pages, and so out of the plan. */
+function keepScriptsInFiles(vite: UserConfig): void {
+  const { assetsInlineLimit: limit = 4096 } = (vite.build ??= {})
+  vite.build.assetsInlineLimit = (file, content) =>
+    !content.includes('__ph_') &&
+    (typeof limit === 'function' ? limit(file, content) : content.length < limit)
+}
+
+/** Astro's own providers keep a response in memory, or in a CDN that each deployment purges. */
+function refuseLastingCache({ cache }: AstroConfig): void {
+  const provider = cache?.provider?.entrypoint
+  if (!provider || /(^|\/)(astro|@astrojs)\//.test(String(provider))) return
+  const message = 'this cache provider could answer with the deferred values of another deployment'
+  const hint = "Set cache.provider to memoryCache(), or to your adapter's provider."
+  throw new PlaceholderError('unsupported', message, { hint })
+}

@@ -1,0 +1,78 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { fileURLToPath } from 'node:url'
+import type { Plugin } from 'vite'
+import { NAME } from '../../build/session.ts'
+import { graphOf, type ModuleGraph, modulesBelow } from '../../bundlers/vite/server.ts'
+import type { Target } from '../../bundlers/vite/setup.ts'
+import type { Diagnostic } from '../../core/text/diagnostic.ts'
+import type { DeferredKeys } from '../../deferred/deferred-keys.ts'
+import { Prerendering, refuseStaleRoutes } from '../../deferred/server/prerendering.ts'
+import { slash } from '../../files/paths.ts'
+import type { Settings } from '../../workspace/settings.ts'
+import { DeferringFiles } from './deferring-files.ts'
+import type { AstroConfig, AstroRoute } from './types.ts'
+
+const PAGE_MODULE = '\0virtual:astro:page:'
+const ON_REQUEST =
+  'Render the route on request, with export const prerender = false. It then reads Astro.params, and has no getStaticPaths().'
+
+/** Leaves the routes that use a deferred key to the server, and fails any other that reads one while it is prerendered. */
+export class AstroRoutes {
+  readonly #config: AstroConfig
+  readonly #files: DeferringFiles
+  readonly #moved = new Set<string>()
+  /** The file of each route that stays prerendered. */
+  readonly #pages = new Map<string, string>()
+  #built?: { keys: DeferredKeys; graph: ModuleGraph; prerendering: Prerendering }
+
+  constructor(settings: Settings, config: AstroConfig) {
+    this.#config = config
+    this.#files = new DeferringFiles(settings, fileURLToPath(config.srcDir))
+  }
+
+  get moved(): string[] {
+    return [...this.#moved].toSorted()
+  }
+
+  choose(route: AstroRoute): void {
+    if (!route.prerender) return
+    const { root, srcDir } = this.#config
+    const file = slash(path.resolve(fileURLToPath(root), route.component))
+    const middleware = fileURLToPath(new URL('middleware', srcDir))
+    // A route with parameters gets its paths and props from getStaticPaths(), which no server calls.
+    route.prerender = route.params.length > 0 || !this.#files.has(file, middleware)
+    if (route.prerender) this.#pages.set(route.route, file)
+    else this.#moved.add(route.route)
+  }
+
+  /** For the environment whose code prerenders. */
+  plugin({ inRun }: Target): Plugin {
+    const start = (keys: DeferredKeys, graph: ModuleGraph): void => {
+      this.#built = { keys, graph, prerendering: new Prerendering(() => this.end()) }
+    }
+    return {
+      name: `${NAME}:astro-routes`,
+      apply: 'build',
+      async buildEnd() {
+        await inRun(this, async ({ deferred }) => start(deferred!, graphOf(this)))
+      },
+    }
+  }
+
+  /** A route runs its own modules, and all that belong to no page. */
+  end(): Diagnostic[] {
+    if (!this.#built) return []
+    const { keys, graph, prerendering } = this.#built
+    this.#built = undefined
+    const shared = modulesBelow(graph, graph.entries, (id) => id.startsWith(PAGE_MODULE))
+    const routes = Array.from(this.#pages, ([route, file]) => ({
+      route,
+      files: new Set([...shared, ...modulesBelow(graph, [file])]),
+    }))
+    const stale = prerendering.end(routes, [keys])
+    // The next build would take the stale pages from there, and run none of their code.
+    if (stale.length > 0) fs.rmSync(new URL('incremental-build.json', this.#config.cacheDir), { force: true })
+    return refuseStaleRoutes(stale, ON_REQUEST)
+  }
+}

@@ -1,0 +1,110 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { NAME, type Session } from '../../build/session.ts'
+import { PlaceholderError } from '../../core/text/error.ts'
+import { VALUES_ROUTE } from '../../deferred/server/plan.ts'
+import type { ProjectFacts, ServerFacts } from '../../workspace/settings.ts'
+import type { Nitro, NitroRoute, Nuxt } from './types.ts'
+
+const WITHOUT_A_SERVER =
+  'these pages are prerendered, and have no server that could read it\nRun nuxt build, and start its server. Or set ssr: false, run nuxt generate, and fill the site.'
+const ON_REQUEST = 'Render the routes that read it on request, with the route rule { prerender: false }.'
+/** A payload without data, after which a page fetches its own. */
+const EMPTY_PAYLOAD = '[{"data":1},{}]'
+
+/** A server reads the deferred keys when it starts. A single-page app without one is filled. */
+export function deliveryOf({ options }: Nuxt): Pick<ProjectFacts, 'server' | 'deferralRefusal'> {
+  if (options.nitro.static) return options.ssr ? { deferralRefusal: WITHOUT_A_SERVER } : {}
+  const server = {
+    // The base may hold a placeholder, which is not resolved yet.
+    get valuesUrl() {
+      return path.posix.join('/', options.app.baseURL, VALUES_ROUTE)
+    },
+  }
+  return { server }
+}
+
+export function serveDeferredKeys(nuxt: Nuxt, nitro: Nitro, session: Session, facts: ServerFacts): void {
+  const { options, hooks } = nitro
+  if (options.static)
+    throw new PlaceholderError(
+      'unsupported',
+      `the preset "${options.preset}" has no server that could read deferred keys`,
+      {
+        hint: 'Choose a preset with a server. Or set ssr: false, run nuxt generate, and fill the site.',
+      },
+    )
+  const id = `#${NAME}/plugin`
+  options.virtual[id] = pluginCode(facts)
+  options.plugins.unshift(id)
+  hooks.hook('prerender:init', () => watchPrerendering(nuxt, nitro, session))
+}
+
+/**
+ * The request for the values is answered ahead of the app's middleware and route rules. An entry of Nitro's cache
+ * may outlive a deployment, and counts only under the values that it was made with.
+ */
+function pluginCode({ valuesUrl }: ServerFacts): string {
+  return `import { useStorage } from 'nitropack/runtime'
+import { GET, valuesScript } from '${NAME}/server'
+
+export default ({ hooks, h3App }) => {
+  const values = __ph_server().digest()
+  hooks.hook('render:html', ({ head }) => void head.push(valuesScript()))
+  h3App.stack.unshift({ route: ${JSON.stringify(valuesUrl)}, handler: GET })
+
+  const storage = useStorage()
+  const { getItem, setItem } = storage
+  const isCached = (item) => item?.integrity !== undefined && item.mtime !== undefined
+  storage.setItem = (key, item, options) => setItem(key, isCached(item) ? { ...item, values } : item, options)
+  storage.getItem = async (...args) => {
+    const item = await getItem(...args)
+    return isCached(item) && item.values !== values ? null : item
+  }
+}
+`
+}
+
+/**
+ * All routes share one app, its modules' state and each other's responses. So once a key is read, no prerendered
+ * route can be trusted, and the server renders them all on request.
+ */
+async function watchPrerendering(nuxt: Nuxt, nitro: Nitro, session: Session): Promise<void> {
+  const { Prerendering, refuseStaleRoutes, renderedOnRequest } =
+    await import('../../deferred/server/prerendering.ts')
+  const prerendering = new Prerendering()
+  nitro.hooks.hook('prerender:done', async ({ prerenderedRoutes, failedRoutes }) => {
+    const runs = session.runs.filter(({ deferred }) => deferred?.app.isServer)
+    const files = new Set(runs.flatMap(({ resolvedTexts }) => [...resolvedTexts.keys()]))
+    const routes = [...prerenderedRoutes, ...failedRoutes].map(({ route }) => ({ route, files }))
+    const stale = prerendering.end(
+      routes,
+      runs.map(({ deferred }) => deferred!),
+    )
+    if (stale.length === 0) return
+
+    if (!canRenderAll(nuxt, nitro)) {
+      const run = await session.untrackedRun()
+      run.report.add(refuseStaleRoutes(stale, ON_REQUEST))
+      await run.tell(nitro.logger)
+    }
+    // Nuxt hides any lesser message.
+    nitro.logger.warn(renderedOnRequest(stale))
+    // Nitro and its presets take the static routes from this list.
+    for (const route of prerenderedRoutes.splice(0)) withdraw(nitro, route)
+    // A route may have failed over a stand-in.
+    nitro.options.prerender.failOnError = false
+  })
+}
+
+function canRenderAll({ options }: Nuxt, nitro: Nitro): boolean {
+  const handlers = [...nitro.scannedHandlers, ...nitro.options.handlers]
+  return !options.experimental.noVueServer && !handlers.some(({ env }) => String(env) === 'prerender')
+}
+
+/** A browser goes by the route rules, and still asks for the payload. */
+function withdraw({ options }: Nitro, { fileName }: NitroRoute): void {
+  const file = path.join(options.output.publicDir, fileName)
+  if (path.basename(file) === '_payload.json') fs.writeFileSync(file, EMPTY_PAYLOAD)
+  else fs.rmSync(file, { force: true })
+}

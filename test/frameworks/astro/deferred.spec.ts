@@ -1,0 +1,115 @@
+import { expect, test } from 'vitest'
+import { describeInBrowser } from '../../support/browser.ts'
+import { fetchText } from '../../support/framework-app.ts'
+import { faultsOf, readOutput, succeed } from '../../support/frameworks.ts'
+import { DEFERRED, deploy, DEPLOYMENTS, expectRefusedStarts, visit } from '../../support/servers.ts'
+import { bare, configWith } from './site.ts'
+
+const SERVER = ['dist/server/entry.mjs']
+const ADAPTER = `adapter: node({ mode: 'standalone' })`
+const ON_REQUEST = '---\nexport const prerender = false\n---\n'
+const TEXT = '<p id="text">$<shop.name></p>'
+const SCRIPT = `<script>
+  import { name, size } from '../settings.ts'
+  window.seen = [name, size + 1]
+</script>`
+
+const inLayout = (body = '', frontMatter = '') =>
+  `---\nimport Layout from '../layouts/Layout.astro'\n${frontMatter}\n---\n<Layout>${body}</Layout>`
+
+const COMMON = {
+  '.env': '',
+  'placeholders.config.json': JSON.stringify({ deferred: [...DEFERRED.deferred, 'brand.color'] }),
+  'src/settings.ts': `import { inline } from 'unplugin-placeholders/inline'
+    export const name = '$<shop.name>'
+    export const size = inline('$<page.size>', 'integer')`,
+}
+
+const SHOP = {
+  ...COMMON,
+  'astro.config.mjs': configWith(`${ADAPTER}, base: '/shop', trailingSlash: 'always'`),
+  'src/layouts/Layout.astro': `---\nimport { name } from '../settings'\n---
+    <html><head><meta charset="utf-8" /><title>{name}</title></head><body>${TEXT}<slot />${SCRIPT}</body></html>`,
+  'src/Label.astro': '<i>{Astro.props.text}</i>',
+  'src/Island.astro': '<u>$<shop.name></u>',
+  'src/Slow.astro': '---\nawait new Promise((resolve) => setTimeout(resolve, 50))\n---\n<hr />',
+  'src/pages/index.astro': inLayout(
+    `<Slow /><i>{front}</i><Label text="$<shop.name>" /><i>{\`$<shop.name>\`}</i><Island server:defer />
+    <a title="&lt;$<shop.name>&gt;" style="color: $<brand.color:rgb(1, 2, 3)>">Link</a>`,
+    `import Island from '../Island.astro'\nimport Label from '../Label.astro'\nimport Slow from '../Slow.astro'
+    const front = '$<shop.name>'`,
+  ),
+  'src/pages/404.astro': inLayout(),
+  'src/pages/500.astro': inLayout(),
+  'src/pages/broken.astro': `---\nexport const prerender = false\nthrow new Error('Broken')\n---`,
+  'src/pages/about.md': '---\nlayout: ../layouts/Layout.astro\n---\nAbout $<which:us>',
+  'src/pages/help.mdx': `export const name = '$<shop.name>'\n\n<i>{name}</i><i>{'$<shop.name>'}</i>`,
+  'src/pages/headless.astro': `${ON_REQUEST}<meta charset="utf-8" />${TEXT}${SCRIPT}`,
+  'src/pages/early.astro': `<script>window.seen = '$<shop.name>'</script>`,
+  'src/pages/worker.astro': `${ON_REQUEST}<script>
+    new Worker(new URL('../worker.js', import.meta.url)).onmessage = ({ data }) => (window.seen = data)
+  </script>`,
+  'src/worker.js': `postMessage('$<shop.name>')`,
+  'src/pages/db.json.ts': `const { length } = '$<db.password>'\nexport const GET = () => Response.json(length)`,
+  'src/middleware.ts': `export async function onRequest({ url, cookies, isPrerendered }, next) {
+    if (url.pathname.includes('_placeholders')) return new Response('', { status: 401 })
+    if (!isPrerendered) cookies.set('visited', 'yes')
+    const response = await next()
+    if (url.pathname.includes('headless')) response.headers.set('content-security-policy', "script-src 'self'")
+    return response
+  }`,
+}
+
+describeInBrowser('Astro with deferred keys', (open) => {
+  test('one build serves two deployments', async () => {
+    const app = bare(SHOP)
+    const output = await succeed(app.run('astro build', { SHOP_NAME: 'of the build machine' }))
+    expect(output).toContain('on request: /, /404, /500, /about, /db.json, /help\n')
+    await expectRefusedStarts(app.dir, SERVER)
+
+    const tab = await open('about:blank')
+    for (const variables of DEPLOYMENTS) {
+      const { SHOP_NAME: name, PAGE_SIZE, DB_PASSWORD } = variables
+      const shop = `${await deploy(app.dir, SERVER, variables)}/shop`
+      const right = { seen: [name, Number(PAGE_SIZE) + 1], text: name, hasAsked: false, complaints: [] }
+      for (const route of ['/about/', '/headless/', '/missing/', '/broken/', '/'])
+        expect(await visit(tab, shop + route), route).toEqual(right)
+      const texts = [
+        await tab.title(),
+        await tab.textContent('u'),
+        ...(await tab.locator('i').allTextContents()),
+      ]
+      expect(texts).toEqual(Array(5).fill(name))
+      expect(await tab.$eval('a', (a) => [a.title, a.style.color])).toEqual([`<${name}>`, 'rgb(1, 2, 3)'])
+
+      for (const route of ['/early/', '/worker/'])
+        expect(await visit(tab, shop + route), route).toMatchObject({ seen: name, complaints: [] })
+      await tab.goto(`${shop}/help/`)
+      expect(await tab.locator('i').allTextContents()).toEqual([name, name])
+      expect(await fetchText(`${shop}/db.json`)).toBe(String(DB_PASSWORD.length))
+      expect((await fetch(`${shop}/`)).headers.get('set-cookie')).toContain('visited=yes')
+    }
+    expect(app.read('dist/client/early/index.html')).not.toContain('application/json')
+    expect(readOutput(app.dir, 'dist')).not.toMatch(/build machine|sample-password|Second shop/)
+  })
+})
+
+test('a route with static paths must not read a key, even if it throws over the stand-in', async () => {
+  const paths = `export const getStaticPaths = () => [{ params: { id: 'a' } }]`
+  const result = await bare({
+    ...COMMON,
+    'astro.config.mjs': configWith(ADAPTER),
+    'src/pages/fine/[id].astro': `---\n${paths}\nconst later = () => '$<shop.name>'\n---\n<p>{typeof later}</p>`,
+    'src/pages/post/[id].astro': `---\n${paths}\nJSON.parse('$<shop.name>')\n---`,
+  }).run('astro build')
+  expect(faultsOf(result)).toEqual(['src/pages/post/[id].astro:3:13 unsupported'])
+  expect(result.output).toMatch(
+    /"shop.name" is deferred, .* prerenders \/post\/\[id\]\n[^]*prerender = false/,
+  )
+})
+
+test('a static site has no server for a deferred key', async () => {
+  const result = await bare({ ...COMMON, 'src/pages/index.astro': TEXT }).run('astro build')
+  expect(faultsOf(result)).toEqual(['src/pages/index.astro:1:14 unsupported'])
+  expect(result.output).toContain('Add an adapter')
+})
