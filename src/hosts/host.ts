@@ -24,6 +24,8 @@ export interface Host {
   publicFolders: readonly string[]
   /** Whether the file's name or text says that only a server loads it. */
   isServerFile?: (file: HostFile) => boolean
+  /** Whether a server runs the file and its imports only to render what a browser will. */
+  isClientFile?: (file: HostFile) => boolean
   /** Whether a browser gets only stubs of the file, so that it is server code in every bundle. */
   isStubbed?: (file: HostFile) => boolean
   /** Whether a browser gets all that the file imports, and no stubs. */

@@ -32,6 +32,7 @@ export const NEXT: Host = {
   publicFolders: ['public'],
   isServerFile: ({ name, text }) =>
     (SERVER_FILE.test(name) || SERVER_IMPORT.test(text)) && !USE_CLIENT.test(text),
+  isClientFile: ({ text }) => USE_CLIENT.test(text),
   isStubbed: ({ name, text }) => isScript(languageOf(name)) && USE_SERVER.test(text),
   getsNoStubs: ({ name }) => /^(src\/)?pages\/(?!api\/)/.test(name),
   serverExports: ['getServerSideProps', 'getStaticProps', 'getStaticPaths'],

@@ -12,7 +12,7 @@ export interface Importer extends Pick<Import, 'audience'> {
 }
 
 /** Tests, tools and their configs import the app's modules, and are in none of its bundles. */
-const OUTSIDE_THE_APP =
+export const OUTSIDE_THE_APP: RegExp =
   /^(scripts?|tools|bin|prisma|tests?|e2e)\/|^[^/]+\.config\.\w+$|\.(test|spec|stories|d)\.\w+$|(^|\/)(__tests__|node_modules)\//
 /** Where frameworks point `$lib/…`, `#lib/…`, `~/…` and `@/…`. */
 const ALIAS_BASES = ['app/', 'src/', '']
@@ -49,19 +49,23 @@ export class Importers {
   }
 
   #read(): { files: HostFile[]; stems: Set<string> } {
-    const { root } = this.#project.settings
-    const rules = new GitIgnore(root, root)
-    const isInApp = (name: string): boolean => !OUTSIDE_THE_APP.test(name)
-    const enters = (folder: string): boolean =>
-      path.basename(folder) !== '.git' && isInApp(`${nameIn(root, folder)}/`) && !rules.ignoresFolder(folder)
-    const files = [...filesIn(root, enters)]
-      .filter(
-        (file) =>
-          ['script', 'component'].includes(kindOf(languageOf(file)) ?? '') && isInApp(nameIn(root, file)),
-      )
-      .map((file) => ({ name: nameIn(root, file), text: this.#project.read(file).toString() }))
+    const files = modulesIn(this.#project, (name) => !OUTSIDE_THE_APP.test(name))
     return { files, stems: new Set(files.map(({ name }) => stemOf(name))) }
   }
+}
+
+/** The scripts and components that git does not ignore. `isWanted` gets a folder's name with a slash at its end. */
+export function modulesIn(project: Project, isWanted: (name: string) => boolean): HostFile[] {
+  const { root } = project.settings
+  const rules = new GitIgnore(root, root)
+  const enters = (folder: string): boolean =>
+    path.basename(folder) !== '.git' && isWanted(`${nameIn(root, folder)}/`) && !rules.ignoresFolder(folder)
+  return [...filesIn(root, enters)]
+    .filter(
+      (file) =>
+        ['script', 'component'].includes(kindOf(languageOf(file)) ?? '') && isWanted(nameIn(root, file)),
+    )
+    .map((file) => ({ name: nameIn(root, file), text: project.read(file).toString() }))
 }
 
 /** A module's name without what a specifier may leave out. */
@@ -69,7 +73,8 @@ export function stemOf(name: string): string {
   return name.replace(/\.[cm]?[jt]sx?$/, '').replace(/\/(index)?$/, '')
 }
 
-function targetsOf(specifier: string, importer: string): string[] {
+/** The stems that a specifier may stand for, the likeliest first. */
+export function targetsOf(specifier: string, importer: string): string[] {
   const written = withoutQuery(specifier)
   if (written.startsWith('.')) return [stemOf(path.posix.join(importer, '..', written))]
   return ALIAS_BASES.map((base) => stemOf(base + written.replace(/^[~@#$]*\/?/, '')))

@@ -76,7 +76,7 @@ function isLikelyCopied(file: string, settings: Settings): boolean {
   return kind === 'script' || kind === 'component' || kind === 'page' ? mayBePublic && !isSource : true
 }
 
-function publicFolders({ root, host, detected }: Settings): string[] {
+export function publicFolders({ root, host, detected }: Settings): string[] {
   return (detected?.setup.publicFolders ?? host.publicFolders).map((folder) =>
     nameIn(root, path.resolve(root, folder)),
   )

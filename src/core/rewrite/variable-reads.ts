@@ -1,6 +1,6 @@
 import type { Node } from 'oxc-parser'
-import { byStart, type Range } from '../text/range.ts'
-import { isScript, type LanguageName, languageOfElement } from './file-types.ts'
+import { byStart, coveredBy, type Range, rangeOf } from '../text/range.ts'
+import { isScript, type LanguageName } from './file-types.ts'
 import { comment } from './language.ts'
 import { readOptOuts } from './opt-outs.ts'
 import { parse, type ScriptLanguage } from './script/parse.ts'
@@ -16,6 +16,17 @@ interface Findings {
   reads: VariableRead[]
   comments: Range[]
 }
+
+/** The bundler sets these itself, whatever a variable of that name holds. */
+export const BUNDLERS_OWN: ReadonlySet<string> = new Set([
+  'MODE',
+  'DEV',
+  'PROD',
+  'SSR',
+  'BASE_URL',
+  'ASSET_PREFIX',
+  'NODE_ENV',
+])
 
 const MENTIONS_ENV = /\b(?:process|meta)\b/
 const IN_MARKUP = /%([A-Za-z_]\w*)%|\b(import\.meta\.env|process\.env)\??\.(\w+)/g
@@ -54,7 +65,7 @@ async function inScript(text: string, language: LanguageName): Promise<Findings>
 }
 
 /** The properties that a pattern such as `{ a, b: c }` takes. */
-function namesTaken(pattern: Node): Array<[name: string | undefined, property: Node]> {
+export function namesTaken(pattern: Node): Array<[name: string | undefined, property: Node]> {
   if (pattern.type !== 'ObjectPattern') return []
   return pattern.properties
     .filter((property) => property.type === 'Property')
@@ -64,8 +75,8 @@ function namesTaken(pattern: Node): Array<[name: string | undefined, property: N
     })
 }
 
-/** Which set of variables an expression is, if it is one. */
-function wayOf(expression: Node, path: Path, aliases: number): VariableRead['way'] | undefined {
+/** Which set of variables an expression is, if it is one. It looks through that many constants. */
+export function wayOf(expression: Node, path: Path, aliases = 0): VariableRead['way'] | undefined {
   const node = unwrapped(expression)
   if (node.type === 'MemberExpression')
     return memberName(node) === 'env' ? envOf(node.object, path) : undefined
@@ -91,48 +102,49 @@ function isNamed(a: Node, b: Node): boolean {
   return a.type === 'Identifier' && b.type === 'Identifier' && a.name === b.name
 }
 
-function unwrapped(expression: Node): Node {
+export function unwrapped(expression: Node): Node {
   const node = withoutTypes(expression)
   return node.type === 'ChainExpression' ? unwrapped(node.expression) : node
 }
 
 async function inMarkup(text: string, language: LanguageName): Promise<Findings> {
-  const found: Findings = { reads: [], comments: [] }
   const isPage = language === 'html'
-  if (!text.includes('env') && !(isPage && text.includes('%'))) return found
-  const { tokenize } = await import('./markup/tokens.ts')
+  if (!text.includes('env') && !(isPage && text.includes('%'))) return { reads: [], comments: [] }
+  const { partsOfMarkup } = await import('./markup/parts.ts')
+  const { scripts, comments } = partsOfMarkup(text, language)
 
-  const [isComment, isCode] = [new Uint8Array(text.length), new Uint8Array(text.length)]
-  for (const { kind, element, start, end } of tokenize(text, isPage ? 'html' : 'component')) {
-    const inner =
-      kind === 'text' && element?.name === 'script' && languageOfElement('script', element.attributes)
-    const { reads = [], comments = kind === 'comment' ? [{ start: 0, end: end - start }] : [] } =
-      inner && isScript(inner) ? await inScript(text.slice(start, end), inner) : {}
+  const reads: VariableRead[] = []
+  // Astro's front matter and expressions run on the server.
+  for (const script of scripts.filter(({ element }) => element)) {
+    const found = await inScript(text.slice(script.start, script.end), script.language)
     const move = <T extends Range>(range: T): T => ({
       ...range,
-      start: start + range.start,
-      end: start + range.end,
+      start: script.start + range.start,
+      end: script.start + range.end,
     })
-    for (const read of reads) found.reads.push(move(read))
-    for (const range of comments.map(move)) {
-      found.comments.push(range)
-      isComment.fill(1, range.start, range.end)
-    }
-    if (inner) isCode.fill(1, start, end)
+    for (const read of found.reads) reads.push(move(read))
+    for (const range of found.comments) comments.push(move(range))
   }
 
-  for (const { 0: written, 1: percent, 2: way, 3: name, index: start } of text.matchAll(IN_MARKUP)) {
-    if (isComment[start]) continue
-    const range = { start, end: start + written.length }
+  const [isComment, isCode] = [coveredBy(comments, text), coveredBy(scripts, text)]
+  for (const read of readsInText(text)) {
+    const { start, way } = read
     const before = text.slice(Math.max(0, start - REACH), start)
     const isWithin = (open: string, close: string): boolean =>
       before.lastIndexOf(open) > before.lastIndexOf(close)
-    // A page's template has its expressions in `<% %>`. Those of an Astro component run on the server.
+    // A page's template has its expressions in `<% %>`.
     const isExpression = isPage
       ? isWithin('<%', '%>')
-      : language !== 'astro' && !isCode[start] && isWithin('{', '}')
-    if (percent && isPage) found.reads.push({ ...range, name: percent, way: '%NAME%' })
-    if (name && isExpression) found.reads.push({ ...range, name, way: way as VariableRead['way'] })
+      : language !== 'astro' && !isCode(start) && isWithin('{', '}')
+    if (!isComment(start) && (way === '%NAME%' ? isPage : isExpression)) reads.push(read)
   }
-  return found
+  return { reads, comments }
+}
+
+/** All that is spelled like a read, wherever it stands. */
+export function readsInText(text: string): VariableRead[] {
+  return Array.from(text.matchAll(IN_MARKUP), (match) => {
+    const [, percent, way = '%NAME%', name = percent!] = match
+    return { ...rangeOf(match), name, way: way as VariableRead['way'] }
+  })
 }

@@ -26,6 +26,13 @@ export function byStart(a: Range, b: Range): number {
   return a.start - b.start
 }
 
+/** Tells whether an offset of the text lies in one of the ranges. */
+export function coveredBy(ranges: readonly Range[], text: string): (offset: number) => boolean {
+  const covered = new Uint8Array(text.length)
+  for (const { start, end } of ranges) covered.fill(1, start, end)
+  return (offset) => covered[offset] === 1
+}
+
 /** Applies edits that are in order and do not overlap. */
 export function applyEdits(
   text: string,

@@ -3,14 +3,11 @@ import { variableName } from '../../core/environment/relaxed-names.ts'
 import type { Resolver } from '../../core/placeholder/resolver.ts'
 import { deferredIn } from '../../core/rewrite/deferral.ts'
 import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
-import { findVariableReads, type VariableRead } from '../../core/rewrite/variable-reads.ts'
+import { BUNDLERS_OWN, findVariableReads, type VariableRead } from '../../core/rewrite/variable-reads.ts'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { asUserError } from '../../core/text/error.ts'
 import type { FileText } from '../../core/text/file-text.ts'
 import { type KeyUsage, meantKeys } from './usage.ts'
-
-/** The bundler sets these itself, whatever a variable of that name holds. */
-const BUNDLERS_OWN = new Set(['MODE', 'DEV', 'PROD', 'SSR', 'BASE_URL', 'ASSET_PREFIX', 'NODE_ENV'])
 
 export interface BrowserCode {
   files: Iterable<FileText>

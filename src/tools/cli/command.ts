@@ -19,6 +19,7 @@ export interface Arguments {
   strict: boolean
   dryRun: boolean
   force: boolean
+  write: boolean
   skipSchemas: boolean
   format: (typeof LIST_FORMATS)[number]
   out?: string

@@ -116,6 +116,16 @@ export const COMMANDS: Record<string, CommandEntry> = {
     ],
     load: async () => (await import('./fill.ts')).fill,
   },
+  migrate: {
+    operands: '[paths…]',
+    purpose: 'Turn reads of import.meta.env and process.env into placeholders',
+    flags: [['--write', 'Change the files. Without it, show a diff']],
+    examples: [
+      ['migrate', 'what would change?'],
+      ['migrate src/config --write', 'move one folder over'],
+    ],
+    load: async () => (await import('./migrate.ts')).migrate,
+  },
   lsp: {
     operands: '',
     purpose: 'Serve an editor: faults, values, completion and rename',

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { text } from 'node:stream/consumers'
 import { expect, test } from 'vitest'
-import manifest from '../../package.json'
+import manifest from '../../../package.json'
 import { createApp } from '../../support/app.ts'
 import { BIN, config, placeholders } from './bin.ts'
 

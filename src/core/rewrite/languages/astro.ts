@@ -1,7 +1,6 @@
 import { languageOfElement } from '../file-types.ts'
 import type { InputText } from '../input-text.ts'
 import { bundled, language, type Language } from '../language.ts'
-import type { Range } from '../../text/range.ts'
 import { STYLE } from '../markup/attribute-code.ts'
 import { contentOf, readDefault } from '../markup/component.ts'
 import { embed } from '../markup/embed.ts'
@@ -14,11 +13,11 @@ import {
   withLookups,
 } from '../markup/jsx.ts'
 import { type Dialect, markTokens, tokensOfInterest } from '../markup/markup.ts'
+import { frontMatterOf } from '../markup/parts.ts'
 import { escaping, RAW_TEXT } from '../markup/places.ts'
 import type { Token } from '../markup/tokens.ts'
 import { except, type Place } from '../place.ts'
 import { DeferredStyles, finishComponent } from '../script/component-lookups.ts'
-import { scanScript } from '../script/scan.ts'
 
 /** Braces would open an expression, three dashes the front matter, and `/*` a comment. The compiler trims white space. */
 const TEXT = escaping(/[&<>{}]|[^\S ]|^ | $| (?= )|-(?=--)|\*/g, /[\0\x85]/)
@@ -66,18 +65,6 @@ export const astro: Language = async (input) => {
   const marks = [reader.marks, await markTokens(input, reader.tokens, dialectOf(input, styles))]
   for (const part of reader.rawParts) marks.push(await embed(input, ...part))
   return finishComponent(marks.flat(), input, styles, CURE)
-}
-
-/** The script between the dashes. Dashes in its strings and comments do not end it. */
-function frontMatterOf(text: string): Range | undefined {
-  const start = /^\s*(?:<!--(?:(?!-->)[^])*-->\s*)*---/.exec(text)?.[0].length
-  if (start === undefined) return undefined
-  const ends = Array.from(text.slice(start).matchAll(/(?<![^\s;])---(?!-)/g), ({ index }) => start + index)
-  const { marks } = scanScript(text, start, ends.at(-1) ?? start)
-  const isQuoted = (offset: number): boolean =>
-    marks.some((mark) => mark.start <= offset && offset < mark.end)
-  const end = ends.find((offset) => !isQuoted(offset)) ?? ends[0]
-  return end === undefined ? undefined : { start, end }
 }
 
 function rawContentOf({ element, end: start }: JsxTag, text: string): RawPart | undefined {

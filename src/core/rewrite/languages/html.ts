@@ -12,7 +12,7 @@ export const html: Language = async (input) => {
   return inCharset(await markTokens(input, tokensOfInterest(input, 'html'), dialect), input)
 }
 
-function isInlineModule({ name, attributes }: Element): boolean {
+export function isInlineModule({ name, attributes }: Element): boolean {
   return (
     name === 'script' &&
     attributes.get('type') === 'module' &&

@@ -88,7 +88,7 @@ function startsStatement({ node, parent }: Path): boolean {
   return false
 }
 
-function isReference({ parent, field }: Path): boolean {
+export function isReference({ parent, field }: Path): boolean {
   if (field === 'label' || field === 'exported' || parent?.node.type === 'TSEnumMember')
     return field === 'initializer'
   if (field !== 'key' && field !== 'property') return true

@@ -1,0 +1,87 @@
+import type { VariableRead } from '../core/rewrite/variable-reads.ts'
+import { ASTRO } from './astro.ts'
+import { USUAL_EXPANSIONS } from './copiers.ts'
+import { C12_3, C12_4, DOTENV_EXPAND, type Expansion, NEXT_ENV, RSBUILD_ENV } from './expansions.ts'
+import { type Host, NO_FRAMEWORK } from './host.ts'
+import { NEXT } from './next.ts'
+import { NUXT } from './nuxt.ts'
+import { RSBUILD } from './rsbuild.ts'
+
+/** A tool that writes the variables with some prefix into a bundle, as an app has it before it moves over. */
+export interface Inliner extends Pick<Host, 'title' | 'dotenvFiles'> {
+  prefixes: readonly string[]
+  /** The reads that it replaces. */
+  ways: ReadonlyArray<VariableRead['way']>
+  /** One for each of its versions that reads references differently. */
+  expansions: readonly Expansion[]
+  /** Whether it replaces `%NAME%` in a page, which lies in a public folder or not. */
+  fillsPage?: (page: { name: string; text: string; isPublic: boolean }) => boolean
+  /** It replaces only `process.env.NAME`, and only if the build has a value. A server reads any other as it runs. */
+  leavesUnset?: boolean
+}
+
+const VITE: Inliner = {
+  title: 'Vite',
+  prefixes: ['VITE_'],
+  ways: ['import.meta.env'],
+  dotenvFiles: NO_FRAMEWORK.dotenvFiles,
+  expansions: [DOTENV_EXPAND],
+}
+
+export const NEXT_PUBLIC: Inliner = {
+  title: NEXT.title,
+  prefixes: NEXT.publicPrefixes,
+  ways: ['process.env'],
+  dotenvFiles: NEXT.dotenvFiles,
+  expansions: [NEXT_ENV],
+  leavesUnset: true,
+}
+
+const ON_WEBPACK: readonly Inliner[] = [
+  NEXT_PUBLIC,
+  {
+    title: 'Create React App',
+    prefixes: ['REACT_APP_'],
+    ways: ['process.env', '%NAME%'],
+    // It has the order of Next.js.
+    dotenvFiles: NEXT.dotenvFiles,
+    expansions: USUAL_EXPANSIONS,
+    fillsPage: ({ name }) => name === 'public/index.html',
+  },
+  {
+    title: 'Vue CLI',
+    prefixes: ['VUE_APP_'],
+    ways: ['process.env'],
+    dotenvFiles: NO_FRAMEWORK.dotenvFiles,
+    expansions: USUAL_EXPANSIONS,
+  },
+  {
+    title: 'Gatsby',
+    prefixes: ['GATSBY_'],
+    ways: ['process.env'],
+    dotenvFiles: (mode) => [`.env.${mode}`],
+    expansions: [],
+  },
+]
+
+/** `envPrefix` is Vite's option. `isOnVite` tells it of a project without a framework. */
+export function inlinersOf(host: Host, envPrefix: readonly string[], isOnVite: boolean): Inliner[] {
+  const usual = host === ASTRO ? host.publicPrefixes : VITE.prefixes
+  const vite = { ...VITE, prefixes: envPrefix.length > 0 ? envPrefix : usual }
+  if (host === NEXT) return [NEXT_PUBLIC]
+  if (host === NUXT)
+    return [{ ...vite, title: host.title, dotenvFiles: () => ['.env'], expansions: [C12_3, C12_4] }]
+  if (host === RSBUILD) {
+    const ways = ['import.meta.env', 'process.env'] as const
+    return [{ ...VITE, title: host.title, prefixes: host.publicPrefixes, ways, expansions: [RSBUILD_ENV] }]
+  }
+  if (host !== NO_FRAMEWORK) return [vite]
+  const withPages: Inliner = {
+    ...vite,
+    ways: ['import.meta.env', '%NAME%'],
+    // Any other HTML file may be a fragment that a script imports as text.
+    fillsPage: ({ name, text, isPublic }) =>
+      !isPublic && (/^[^/]+$|\/index\.html$/.test(name) || /<script[^>]+\btype=["']?module/.test(text)),
+  }
+  return isOnVite ? [withPages] : [withPages, ...ON_WEBPACK]
+}
