@@ -10,7 +10,7 @@ import { expandAs } from '../../workspace/sources/expand.ts'
 import type { Obstacle, VariableFacts } from './facts.ts'
 import { readDifferently, stopsBuild } from './obstacles.ts'
 
-type Values = ReadonlyMap<string, string>
+type DotenvLines = ReadonlyMap<string, string>
 
 /** One mode, on this machine or on one without its `.local` files. */
 interface Machine {
@@ -18,7 +18,7 @@ interface Machine {
   env: Environment
   has: (file: string) => boolean
   /** What each version of a tool makes of the dotenv files. */
-  readings: Map<Inliner, Values[]>
+  readings: Map<Inliner, DotenvLines[]>
 }
 
 const isShared = (file: string): boolean => !file.endsWith('.local')
@@ -68,7 +68,7 @@ export class ValuesInModes {
   }
 }
 
-function readingsOf({ dotenvFiles, expansions }: Inliner, { project, has }: Machine): Values[] {
+function readingsOf({ dotenvFiles, expansions }: Inliner, { project, has }: Machine): DotenvLines[] {
   const { mode, settings } = project
   // An `envDir` among the plugin's own options means nothing to the old tool.
   const { envDir = settings.facts.root! } = settings.facts
@@ -88,12 +88,12 @@ function readingsOf({ dotenvFiles, expansions }: Inliner, { project, has }: Mach
 }
 
 /** `files` are highest first. */
-function merged(files: readonly Values[]): Values {
+function merged(files: readonly DotenvLines[]): DotenvLines {
   return new Map(files.toReversed().flatMap((lines) => [...lines]))
 }
 
 /** Where tools differ on what they see of another line, it sees nothing. That can only keep a read as it is. */
-function expandAll(files: readonly Values[], expansion: Expansion): Values {
+function expandAll(files: readonly DotenvLines[], expansion: Expansion): DotenvLines {
   const { order } = expansion
   const values = new Map<string, string>()
   for (const lines of !order ? [merged(files)] : order.first === 'highest' ? files : files.toReversed()) {
