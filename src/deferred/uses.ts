@@ -55,7 +55,7 @@ export type Role =
   | 'copy'
 
 export const MARKERS: RegExp = new RegExp(`${MARKER.prefix}([\\da-f]{10})${MARKER.suffix}`, 'g')
-export const LOOKUP_IDS: RegExp = /~([\da-f]{10})/g
+const LOOKUP_IDS = /~([\da-f]{10})/g
 
 const INLINE_SCRIPT = /<script\b(?![^>]*(?:json|importmap|speculationrules))[^>]*>([^]*?)<\/script/gi
 

@@ -38,17 +38,8 @@ export interface GivenValue {
 }
 
 /** Nothing, if the key is not set. It throws a fault that names the variable, and never shows the value. */
-export function readKey(
-  names: KeyNames,
-  given: Given,
-  rules?: Pick<Declaration, 'type' | 'oneOf'>,
-): GivenValue | undefined {
-  const value = valueInFile(names, given) ?? valueInVariable(names, given)
-  const problem = value && rules && problemOf(value.text, rules)
-  if (!problem) return value
-  throw new PlaceholderError('invalid-value', `the value of "${names.key}" (${value.variable}) ${problem}`, {
-    key: names.key,
-  })
+export function readKey(names: KeyNames, given: Given): GivenValue | undefined {
+  return valueInFile(names, given) ?? valueInVariable(names, given)
 }
 
 /** The value that `NAME_FILE` gives. The line break that ends a file is no part of it. */

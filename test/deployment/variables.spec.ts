@@ -85,18 +85,6 @@ describe('one key', () => {
   })
 })
 
-test('a server checks the type and the choices of a key', () => {
-  const read = (A: string, rules: object) => () =>
-    readKey(
-      { key: 'a', variables: ['A'] },
-      { variables: new Map([['A', A]]), taken: new Set(), readFile: String },
-      rules,
-    )
-  expect(read('x', { type: 'integer' })).toThrow(/\(A\) is not a valid integer/)
-  expect(read('x', { oneOf: ['y'] })).toThrow(/none of its choices/)
-  expect(read('1', { type: 'integer?', oneOf: ['1'] })()).toEqual({ variable: 'A', text: '1' })
-})
-
 test('NAME_FILE is a value where it is the variable of a key', async () => {
   const dir = await built({ 'public/a.txt': '$<app.logo> $<app.logo.file>' })
   expect(filled(dir, { APP_NAME: 'x', APP_LOGO: 'a', APP_LOGO_FILE: 'b' })['a.txt']).toBe('a b')

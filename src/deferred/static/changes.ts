@@ -7,7 +7,7 @@ import type { Runtime } from '../runtime.ts'
 import { scriptOfTables, UNFILLED_SCRIPT } from '../values-script.ts'
 import { refuseHashedBlocks } from './hashed-blocks.ts'
 import { DIGESTS, digestsOf, Template } from './template.ts'
-import { LOOKUP_IDS, type LookupUse, type Marker, MARKERS, type DeferredUse } from '../uses.ts'
+import { type DeferredUse, type LookupUse, type Marker, MARKERS, usesIn } from '../uses.ts'
 
 /** What a build has written, and the uses that it has handed out. */
 export interface Built {
@@ -46,7 +46,7 @@ export class Changes {
   readonly #built: Built
   readonly #parts: Parts
   readonly #files: BuiltFile[]
-  readonly #markers = new Map<string, Marker[]>()
+  readonly #usesByText = new Map<string, DeferredUse[]>()
   readonly #templates = new Map<BuiltFile, Template>()
 
   /** The values of the templates' gaps are added to `parts`. */
@@ -130,10 +130,9 @@ export class Changes {
     const markers = this.#markersIn(file.text)
     const count = file.text.toLowerCase().split(MARKER.prefix).length - 1
     if (markers.length < count) return void this.refusals.push({ file, uses: [], reason: MANGLED })
-    const scripts = new Set(markers.map(({ script }) => script))
-    const changed = new Set(
-      [...scripts].filter((script) => script !== undefined && !file.text.includes(script)),
-    )
+    // Thousands of markers may stand in one script.
+    const scripts = [...new Set(markers.map(({ script }) => script))]
+    const changed = new Set(scripts.filter((script) => script && !file.text.includes(script)))
     const folded = markers.filter(({ script }) => changed.has(script))
     if (folded.length > 0 && !file.isChunk) this.refusals.push({ file, uses: folded, reason: MANGLED })
     else await this.#templateOf(file, 'holds it')
@@ -218,18 +217,15 @@ export class Changes {
   }
 
   #lookupsIn(text: string): LookupUse[] {
-    const uses = Array.from(text.matchAll(LOOKUP_IDS), ([, id]) => this.#built.uses.get(id!))
-    return uses.filter((use) => use?.kind === 'lookup')
+    return this.#usesIn(text).filter((use) => use.kind === 'lookup')
   }
 
   #markersIn(text: string): Marker[] {
-    if (!this.#markers.has(text)) {
-      const uses = Array.from(text.matchAll(MARKERS), ([, id]) => this.#built.uses.get(id!))
-      this.#markers.set(
-        text,
-        uses.filter((use) => use?.kind === 'marker'),
-      )
-    }
-    return this.#markers.get(text)!
+    return this.#usesIn(text).filter((use) => use.kind === 'marker')
+  }
+
+  #usesIn(text: string): DeferredUse[] {
+    if (!this.#usesByText.has(text)) this.#usesByText.set(text, usesIn(text, this.#built.uses))
+    return this.#usesByText.get(text)!
   }
 }

@@ -2,7 +2,8 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { combine } from '../../core/text/error.ts'
-import { namesIn } from '../../files/files.ts'
+import { nameIn } from '../../files/paths.ts'
+import { filesIn } from '../../files/walk.ts'
 import { asBuilt, type Build, damaged, readIfPresent } from './plan-folder.ts'
 import { checksum, MARKER, MEDIA_ENDINGS, PLAN_FOLDER, sha256, VALUES_SCRIPT } from '../plan.ts'
 import { hashOf, isPrecacheList, type OldFiles } from './precache.ts'
@@ -48,7 +49,7 @@ export function checkFolder(build: Build): FolderFacts {
   const copies = new Map<string, string>()
   const mayList = new Map<string, string>()
   const faults: Diagnostic[] = []
-  for (const file of [...filesToSearch(folder)].toSorted(byBytes)) {
+  for (const file of filesToSearch(folder)) {
     const isPlanned = contents.has(file)
     const content = contents.get(file) ?? readIfPresent(path.join(folder, file))
     if (!content) continue
@@ -91,26 +92,13 @@ function byBytes(a: string, b: string): number {
   return Buffer.compare(Buffer.from(a), Buffer.from(b))
 }
 
-/** It follows links, and leaves out installed packages and the builds of other apps. */
-function* filesToSearch(root: string, folder = '', above: readonly string[] = []): Generator<string> {
-  const real = fs.realpathSync(path.join(root, folder))
-  if (above.includes(real)) return
-  for (const name of namesIn(real)) {
-    const file = folder + name
-    if (NEVER_SEARCHED.has(name) || name.startsWith(DRAFTS_PREFIX)) continue
-    const kind = kindOf(path.join(real, name))
-    if (kind === 'file' && !MEDIA_ENDINGS.includes(path.extname(name).slice(1))) yield file
-    if (kind === 'folder' && !fs.existsSync(path.join(real, name, PLAN_FOLDER, 'plan.json')))
-      yield* filesToSearch(root, `${file}/`, [...above, real])
-  }
-}
-
-/** A link that leads nowhere is neither. */
-export function kindOf(file: string): 'file' | 'folder' | undefined {
-  try {
-    const stats = fs.statSync(file)
-    return stats.isFile() ? 'file' : stats.isDirectory() ? 'folder' : undefined
-  } catch {
-    return undefined
-  }
+/** It leaves out media, installed packages and the builds of other apps. */
+function filesToSearch(root: string): string[] {
+  const enters = (folder: string): boolean =>
+    !NEVER_SEARCHED.has(path.basename(folder)) &&
+    !path.basename(folder).startsWith(DRAFTS_PREFIX) &&
+    !fs.existsSync(path.join(folder, PLAN_FOLDER, 'plan.json'))
+  return Array.from(filesIn(root, enters), (file) => nameIn(root, file))
+    .filter((file) => !MEDIA_ENDINGS.includes(path.extname(file).slice(1)))
+    .toSorted(byBytes)
 }

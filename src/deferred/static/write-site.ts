@@ -3,9 +3,9 @@ import path from 'node:path'
 import { brotliCompressSync, gzipSync } from 'node:zlib'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { combine, PlaceholderError } from '../../core/text/error.ts'
+import { statOf } from '../../files/files.ts'
 import { Drafts } from './drafts.ts'
 import { fillFiles, wasEdited } from './fill.ts'
-import { kindOf } from './folder-check.ts'
 import { type Build, readIfPresent } from './plan-folder.ts'
 import { PLAN_FOLDER, VALUES_SCRIPT } from '../plan.ts'
 import { DRAFTS_PREFIX, EarlierFills } from './record.ts'
@@ -108,7 +108,7 @@ function siteOf(
     site.set(built, { built, content })
   }
 
-  for (const file of from === to ? [] : filesIn(build)) {
+  for (const file of from === to ? [] : filesToCopy(build)) {
     if (filled.has(file)) continue
     const content = (): Buffer => fs.readFileSync(path.join(from, file))
     add(file, content, (sibling) => has(to, sibling) && !has(from, sibling) && !holds(to, file, content()))
@@ -144,7 +144,7 @@ function holds(folder: string, file: string, content: Buffer): boolean {
 }
 
 /** The site gets the files that links lead to, since a link's target may not be deployed. */
-function* filesIn(build: Build, folder = '', above: readonly string[] = []): Generator<string> {
+function* filesToCopy(build: Build, folder = '', above: readonly string[] = []): Generator<string> {
   const refuse = (file: string, where: string): never => {
     const hint = 'Remove the link, or mend it.'
     throw new PlaceholderError('invalid-source', `${build.name}/${file} is a link that leads ${where}`, {
@@ -156,9 +156,9 @@ function* filesIn(build: Build, folder = '', above: readonly string[] = []): Gen
   for (const name of fs.readdirSync(real)) {
     const file = folder + name
     if (file === PLAN_FOLDER || file.startsWith(DRAFTS_PREFIX)) continue
-    const kind = kindOf(path.join(real, name))
-    if (kind === 'folder') yield* filesIn(build, `${file}/`, [...above, real])
-    else if (kind === 'file') yield file
+    const stats = statOf(path.join(real, name))
+    if (stats?.isDirectory()) yield* filesToCopy(build, `${file}/`, [...above, real])
+    else if (stats?.isFile()) yield file
     else if (fs.lstatSync(path.join(real, name)).isSymbolicLink()) refuse(file, 'nowhere')
   }
 }
