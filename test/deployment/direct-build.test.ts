@@ -7,7 +7,7 @@ import { expect, test } from 'vitest'
 import YAML from 'yaml'
 import { createApp } from '../support/app.ts'
 import { build } from '../support/bundlers.ts'
-import { built, evaluate, filled, FILLERS, page, type Variables } from './fillers.ts'
+import { built, evaluate, filled, FILLERS, page, refusals, type Variables } from './fillers.ts'
 
 /** `PROPERTY_RUNS=5000` makes this 50. */
 const ROUNDS = Math.ceil(Number(process.env.PROPERTY_RUNS ?? 100) / 100)
@@ -41,6 +41,7 @@ interface File {
 
 const PAGE: File['places'] = [
   [`<p title="&@" lang='@'>.&@;</p>`, MARKUP],
+  ['<title>@.</title><meta name="a" content="@">', MARKUP],
   ['<b class=@></b>', words('a é &amp; -')],
   ['<pre>@.</pre><textarea>@.</textarea>', MARKUP],
   ['<a href="https://a.test/?q=@"></a>', [...MARKUP, '%20']],
@@ -57,12 +58,19 @@ const PAGE: File['places'] = [
 const FILES: Record<string, File> = {
   'index.html': {
     places: PAGE.filter(([text]) => !text.startsWith('<style')),
-    wrap: (text) => page('', text),
+    wrap: (text) => page('', text).replace('main.js', 'main.jsx'),
     read: readPage,
   },
-  'src/main.js': {
-    places: [[`'a@', \`$@{\`, \`@\${1}\`, Object.keys({ '@': 1 }),`, SCRIPT]],
-    wrap: (text) => `globalThis.result = [${text}]`,
+  'src/main.jsx': {
+    places: [
+      [`'a@', \`$@{\`, \`@\${1}\`, Object.keys({ '@': 1 }),`, SCRIPT],
+      [`inline('@'), inline('@', 'list'),`, SCRIPT],
+      [`<a b="@" c={'@'} />,`, words('a é / - . :')],
+      ['<a b="@" />,', MARKUP],
+    ],
+    wrap: (text) =>
+      `/** @jsxRuntime classic @jsx h */ import { inline } from 'unplugin-placeholders/inline'
+      const h = (_, { b, c }) => [b, c]\nglobalThis.result = [${text}]`,
     read: evaluate,
   },
   'public/page.html': { places: PAGE, read: readPage },
@@ -92,6 +100,12 @@ const FILES: Record<string, File> = {
     wrap: (text) => `---\nlist:\n${text}---\n`,
     read: (text) => YAML.parse(text.slice(4, text.lastIndexOf('---'))),
   },
+  'public/toml.md': {
+    places: [['a = "@"\n', JSON_TEXT.filter((text) => text !== '\\/')]],
+    wrap: (text) => `+++\n${text}+++\n`,
+    read: (text) => text.match(/(?<=\na = )[^\n]*/g)!.map((string) => JSON.parse(string)),
+  },
+  'public/prose.md': { places: [['a @ `@`\n\n', [...PLAIN, '\\', '*']]], read: (text) => text },
   'public/boot.js': {
     places: [[`'@', \`$@@{\`, String.raw\`@\`,`, SCRIPT]],
     wrap: (text) => `result = [${text}]`,
@@ -104,11 +118,31 @@ const FILES: Record<string, File> = {
     ],
     read: stringsIn,
   },
+  'public/bare.css': {
+    places: [['a { margin: 0 @ }', words('a 1 é - . %')]],
+    read: (text) => text,
+    fit: (value) => value.replace(/[^\w %#,.é😀-]/gu, ''),
+  },
   'public/note.txt': { places: [['@\n', [...PLAIN, '\\', '&amp;', '"']]], read: (text) => text },
   'public/_headers': {
     places: [['/*\n  X-A: a@\n', PLAIN]],
     read: (text) => text,
     fit: (value) => value.replace(/[^ -~]/g, ''),
+  },
+  'public/_redirects': {
+    places: [['/a /b@ 301\n', words('a é / : %20')]],
+    read: (text) => text,
+    fit: (value) => value.replace(/\s/g, ''),
+  },
+  'public/.htaccess': {
+    places: [['Header set A "a@b"\n', PLAIN]],
+    read: (text) => text.replace(/\\([\\"])/g, '$1'),
+    fit: (value) => value.replace(/[\r\n]|\$(?=\{)/g, ''),
+  },
+  'public/feed.xml': {
+    places: [[`<a b="@" c='@'>.@</a>`, MARKUP]],
+    wrap: (text) => `<?xml version="1.0"?><feed>${text}</feed>`,
+    read: readXml,
   },
   'public/logo.svg': {
     places: [
@@ -117,14 +151,17 @@ const FILES: Record<string, File> = {
       [`<script>result = '@'</script>`, SCRIPT_IN_MARKUP],
     ],
     wrap: (text) => `<svg>${text}</svg>`,
-    read: (text) =>
-      DomUtils.findAll(({ name }) => name !== 'svg', parseDocument(text, { xmlMode: true }).children).map(
-        (node) =>
-          node.name === 'script'
-            ? evaluate(DomUtils.textContent(node))
-            : [node.attribs, DomUtils.textContent(node)],
-      ),
+    read: readXml,
   },
+}
+
+function readXml(xml: string): unknown[] {
+  const root = DomUtils.findOne(() => true, parseDocument(xml, { xmlMode: true }).children)!
+  return DomUtils.findAll(() => true, root.children).map((node) =>
+    node.name === 'script'
+      ? evaluate(DomUtils.textContent(node))
+      : [node.attribs, DomUtils.textContent(node)],
+  )
 }
 
 function readPage(html: string): unknown[] {
@@ -163,7 +200,8 @@ function generate(seed: number) {
           fc.sample(texts, { seed: seed * 10_000 + count, numRuns: 1 })[0]!
         if (way === 'value') variables[key] = fit(draw(VALUE))
         if (way === 'options') defaults[key] = fit(draw(VALUE))
-        const code = `$<${key}:${draw(mixOf(spellings))}>`
+        // In markup, `-->` closes no placeholder.
+        const code = `$<${key}:${draw(mixOf(spellings).filter((text) => !text.endsWith('--')))}>`
         return place.replaceAll('@', () =>
           way === 'code' ? code : way === 'nested' ? `$<KUNSET:a${code}>` : `$<${key}>`,
         )
@@ -181,7 +219,7 @@ function generate(seed: number) {
 function read(files: Record<string, string>): object {
   const entries = Object.entries(FILES).map(([name, file]) => {
     const chunk = `${files['placeholders.js'] ?? ''};${files['main.js']}`
-    return [name, file.read(name === 'src/main.js' ? chunk : files[name.replace('public/', '')]!)]
+    return [name, file.read(name === 'src/main.jsx' ? chunk : files[name.replace('public/', '')]!)]
   })
   return Object.fromEntries(entries)
 }
@@ -227,6 +265,15 @@ test.for(['/shop/', './'])(
     expect(urls).toContain('https://a.test/shop/logo.png')
   },
 )
+
+test('a whole field of a redirect takes a value, unless that is empty', async () => {
+  const dir = await built({ 'public/_redirects': '/api $<app.url> 200' })
+  expect(filled(dir, { APP_NAME: 'x', APP_URL: 'https://a.test' })['_redirects']).toBe(
+    '/api https://a.test 200',
+  )
+  for (const said of refusals(dir, { APP_NAME: 'x', APP_URL: '', PLACEHOLDERS_VERBATIM: 'APP_URL' }))
+    expect(said).toContain('it is empty')
+})
 
 test('a default that its place cannot hold fails the build', async () => {
   const files = { 'public/a.css': 'a { color: $<app.tint> }' }

@@ -13,6 +13,8 @@ const BEFORE_URL =
   /(?:(?:src|href|srcset|poster|data|content)\s*=\s*["']?|srcset\s*=\s*["'][^"']*,|url\(\s*["']?|@import\s*["']|image-set\([^;]*["'])\s*$/i
 /** The start of a font's name, or of a value in a selector, whose quotes a minifier drops if it can. */
 const IN_CSS_NAME = /(?:font[\w-]*\s*:[^;{}]*|\[[\w-]+[~|^$*]?=\s*)["'][^"']*$/i
+/** A character that clashes with nothing after it, in any place. */
+const NO_CLASH = '~'
 /** How much of the text before a placeholder is looked at. */
 const CONTEXT_REACH = 500
 
@@ -80,7 +82,7 @@ export class SlotWriter {
     const marker = write(deferral.marker(keepsSpelling ? this.#spelled(authored) : piece, hasSlashes))
     edit.hasMarker = true
     // A marker must stay whole. What its value clashes with is worked out from the built file.
-    this.#tail = ' '
+    this.#tail = NO_CLASH
     return marker
   }
 
