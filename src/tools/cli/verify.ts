@@ -25,7 +25,7 @@ export const verify: Command = async (args) => {
   const missing = args.operands.filter((name) => !statOf(pathFrom(args, name))?.isDirectory())
   if (missing.length > 0) throw combine(missing.map(noFolder))
   const folders = args.operands.map((name) => fs.realpathSync(pathFrom(args, name)))
-  const mode = await loadMode(args)
+  const mode = await loadMode(args, { canDefer: true })
   const { project, resolver } = mode
   const { root } = project.settings
 

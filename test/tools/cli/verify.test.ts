@@ -97,6 +97,17 @@ test('a build with deferred keys fails until it is filled', async () => {
   expect(placeholders(dir, 'verify dist')).toMatchObject({ status: 0, stderr: '' })
 })
 
+test('a deferred key needs no value, though it has a type', async () => {
+  const dir = createApp({
+    ...config({ schema: { 'site.url': { type: 'url', deferred: true } } }),
+    'index.html': '<title>$<site.url></title>',
+  })
+  await build('vite', dir)
+  expect(placeholders(dir, 'verify dist').stderr).toContain('never filled')
+  expect(placeholders(dir, 'fill dist --set site.url=https://a.test').status).toBe(0)
+  expect(placeholders(dir, 'verify dist')).toMatchObject({ status: 0, stderr: '' })
+})
+
 test('a dependency that is installed further up raises no alarm, and nor does a type', () => {
   const app = project({
     'package.json': '{ "dependencies": { "dep": "*" } }',
