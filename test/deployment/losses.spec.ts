@@ -35,6 +35,19 @@ describe.each(BOTH)('%s', (filler) => {
     expect(fs.existsSync(path.join(dir, 'dry'))).toBe(false)
   })
 
+  test('names a file or a folder that is in the way, and writes nothing', async () => {
+    const dir = await built()
+    const outs = { a: 'a', b: 'b/assets', c: 'c/index.html' }
+    writeFiles(dir, { a: '', 'b/assets': '', 'c/index.html/mine': '' })
+    const before = readTree(dir)
+    for (const [out, name] of Object.entries(outs))
+      expect(run(dir, 'x', out, '--force')).toMatchObject({
+        status: 1,
+        stderr: expect.stringContaining(`${name} is in the way`),
+      })
+    expect(readTree(dir)).toEqual(before)
+  })
+
   test.for(['dist', 'site'])('discards no edit of a filled file in %s', async (out) => {
     const dir = await built({ 'public/a.txt': '$<app.name>' })
     const edits = { 'a.txt': 'mine', 'index.html': 'mine', 'placeholders.js': 'mine' }

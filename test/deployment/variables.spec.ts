@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest'
 import { readKey } from '../../src/deferred/variables.ts'
 import { placeholders } from '../tools/cli/bin.ts'
 import { writeFiles } from '../support/app.ts'
-import { BOTH, built, fill, filled, FILLERS, refusals, type Variables } from './fillers.ts'
+import { BOTH, built, fill, filled, FILLERS, refusals, SHELLS, type Variables } from './fillers.ts'
 
 const SECRET = 'Zk39-sample-value'
 const MOUNTED = {
@@ -174,6 +174,27 @@ test.for(FILLERS)('%s warns of variables that it does not use', async (filler) =
   )
   expect(fill(filler, dir, loud, { flags: ['--strict'], out: 'site' }).status).toBe(1)
   expect(fs.existsSync(path.join(dir, 'site'))).toBe(false)
+})
+
+test('a key that is missing names a variable of nearly its spelling', async () => {
+  const [command, ...scripts] = refusals(await built(), { APP_NAEM: 'x' }, FILLERS)
+  expect(command).toContain('"app.naem"')
+  for (const said of scripts) expect(said).toContain('APP_NAEM')
+})
+
+test('a long chain of references is filled, or the script leaves it to the command', async () => {
+  const chain = (length: number, link: string) => {
+    const lines = Array.from({ length }, (_, at) => `K${at}=${link.replaceAll('#', String(at + 1))}\n`)
+    return built({ '.env': `${lines.join('')}K${length}=\${APP_NAME}`, 'public/a.txt': '$<k0>' })
+  }
+  const withDefault = '${APP_D#:-${K#}}'
+  expect(filled(await chain(200, '${K#}'), { APP_NAME: 'x' }, FILLERS)['a.txt']).toBe('x')
+  expect(filled(await chain(12, withDefault), { APP_NAME: 'x' }, FILLERS)['a.txt']).toBe('x')
+  const deep = await chain(100, withDefault)
+  expect(filled(deep, { APP_NAME: 'x' }, ['command'])['a.txt']).toBe('x')
+  for (const said of refusals(deep, { APP_NAME: 'x' }, SHELLS))
+    expect(said).toMatch(/^limit: [^]*placeholders fill/)
+  await expect(chain(499, withDefault)).rejects.toThrow(/limit: /)
 })
 
 test('the command does not send the values of development to production', async () => {

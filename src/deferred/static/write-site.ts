@@ -63,6 +63,7 @@ export function writeSite(build: Build, values: ReadonlyMap<string, string>, opt
       try {
         filled = fillFiles(build, values, force)
         site = siteOf(build, from, to, filled)
+        if (from !== to) checkRoom(to, outName, site)
         if (from !== to && !force) checkOut(to, outName, site)
       } catch (error) {
         // What looks like an edit may be the work of another fill.
@@ -120,6 +121,18 @@ function siteOf(
       (sibling) => has(to, sibling) || has(from, sibling),
     )
   return site
+}
+
+/** Throws if `to` has a folder where the site has a file, or the reverse. No rename could replace it. */
+function checkRoom(to: string, name: string, site: ReadonlyMap<string, SiteFile>): void {
+  const paths = new Set(site.keys())
+  for (const file of paths) {
+    paths.add(path.posix.dirname(file))
+    const stats = statOf(path.join(to, file))
+    if (!stats || stats.isDirectory() !== site.has(file)) continue
+    const message = `${path.posix.join(name, file)} is in the way: the site has a ${site.has(file) ? 'file' : 'folder'} there`
+    throw new PlaceholderError('invalid-option', message, { hint: 'Remove it, or name a new folder.' })
+  }
 }
 
 /** Throws if a file in `to` would be lost. */

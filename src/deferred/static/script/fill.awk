@@ -40,6 +40,7 @@ function read_plan(    is_json, at) {
   if (is_json && plan["/version"] + 0 > VERSION)
     stop("unsupported: the plan in " DIR " has version " plan["/version"] ", and this script reads version " VERSION,
          "Use the fill.sh of the newer release that made the build.")
+  if (is_too_deep) stop("limit: the defaults in this build nest deeper than this script can follow", USE_THE_COMMAND)
   if (!is_json || !is_plan_whole()) damaged("the plan in " PLAN " is damaged")
   if (plan["/version"] + 0 < VERSION) stop("unsupported: an older release has made the plan in " DIR, USE_THE_COMMAND)
   for (at = 0; at < plan["/keys/#"]; at++) key_entry[plan["/keys/" at "/key"]] = "/keys/" at

@@ -45,6 +45,17 @@ check_links() {
   done
 }
 
+# No rename can put a file in the place of a folder, or the reverse.
+check_room() {
+  (cd "$_dir" && find -L . -path ./_placeholders -prune -o -print) | while IFS= read -r _file; do
+    _target=$_out${_file#.}
+    if [ -d "$_dir/$_file" ]; then _kind=folder; else _kind='file'; fi
+    if [ -d "$_target" ]; then _found=folder; else _found='file'; fi
+    [ ! -e "$_target" ] || [ "$_found" = "$_kind" ] ||
+      fail "invalid-option: $_target is in the way: the site has a $_kind there" 'Remove it, or name a new folder.'
+  done
+}
+
 # Gives the draft $2 the mode and the owner of the built file $1, less the bits of $3. `stat` differs between systems.
 copy_permissions() {
   _listing=$(ls -lnLd -- "$1") || return
@@ -189,6 +200,7 @@ for _file in plan.json json.awk system.awk types.awk places.awk variables.awk se
   [ "$_file" = plan.json ] || set -- "$@" -f "$_plan/$_file"
 done
 [ "$_out" = "$_dir" ] || check_links
+[ "$_out" = "$_dir" ] || [ ! -e "$_out" ] || check_room
 
 case $_flags in
 *--dry-run*) _is_dry=true _drafts=${TMPDIR:-/tmp} ;;

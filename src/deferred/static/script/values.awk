@@ -84,10 +84,11 @@ function key_part(entry, key,    text) {
 }
 
 # A key that a file needs is named once, though a check requires it too.
-function missing(key, message,    cure) {
+function missing(key, message,    cure, slip) {
   is_broken[key] = 1
   cure = ((key_entry[key] "/suggestion") in plan) ? "Set " suggestion_for(key) "." : USE_THE_COMMAND
   if (why_unset[key] != "") cure = unset_variable[key] " " why_unset[key] ", and so counts as not set. " cure
+  else if ((slip = slip_for(key)) != "") cure = cure " Is " slip " meant as that?"
   return fault(message, cure, key)
 }
 

@@ -3,13 +3,9 @@
 function warn_of_variables(    at, key, name) {
   for (at = 0; at < plan["/keys/#"]; at++) {
     key = plan["/keys/" at "/key"]
-    if (key in given) continue
-    for (name in ENVIRON) {
-      if ((name in is_taken) || !is_slip_of(suggestion_for(key), name) || !is_set(name)) continue
+    if (!(key in given) && (name = slip_for(key)) != "")
       warn("ambiguous: " suggestion_for(key) " is not set, so its default is used, while " name " is set and unused",
            "If they are one, correct the spelling. If not, set " suggestion_for(key) " too.")
-      break
-    }
   }
   for (at = 0; at < plan["/inlined/#"]; at++) warn_if_in_vain("/inlined/" at, plan["/inlined/" at "/key"])
 }
@@ -21,6 +17,12 @@ function warn_if_in_vain(entry, key,    at, name) {
   for (at = 0; at < plan[entry "/sums/#"]; at++) if (plan[entry "/sums/" at] == checksum(ENVIRON[name])) return
   warn("ambiguous: " name " is set in vain: \"" key "\" is not deferred, and the build gave it another value",
        "Unset it, or add \"" key "\" to deferred and build again.")
+}
+
+# A variable that is set and unused, and is spelled nearly like the key's.
+function slip_for(key,    name) {
+  for (name in ENVIRON) if (!(name in is_taken) && is_slip_of(suggestion_for(key), name) && is_set(name)) return name
+  return ""
 }
 
 # One letter is missing, added, changed or swapped.
