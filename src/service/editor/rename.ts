@@ -158,16 +158,13 @@ function renameDefinition(
   name: string,
   snapshot: Snapshot,
 ): FileEdit {
-  const { file, property, kind } = definition
-  const { 1: quote = '', 2: written = '' } = /^(["']?)([^]*)\1$/.exec(
-    snapshot.textOf(file).slice(definition.start, definition.end),
-  )!
+  const { file, start, end, property, kind } = definition
+  const written = snapshot.textOf(file).slice(start, end)
   if (written === '' || !property.key.endsWith(written))
     refuse(key, `${where(definition, snapshot)} does not spell it plainly`)
-  const range = { file, start: definition.start + quote.length, end: definition.end - quote.length }
   const parent = property.key.slice(0, -written.length).replace(/\.$/, '')
   const whole = inStyleOf(property.key, name, kind === 'dotenv' && /^\w+$/.test(written))
-  if (parent === '') return { ...range, text: whole }
+  if (parent === '') return { file, start, end, text: whole }
 
   const steps = whole.split('.')
   const depth = parent.split('.').length
@@ -176,7 +173,7 @@ function renameDefinition(
       key,
       `${where(definition, snapshot)} nests it below "${parent}". Keep that start, or write the line as "${property.key}" first`,
     )
-  return { ...range, text: steps.slice(depth).join('.') }
+  return { file, start, end, text: steps.slice(depth).join('.') }
 }
 
 /** The new name, spelled as the old one was: `GATEWAY_NAME` for `API_HOST`, and `gateway.name` for `api.host`. */

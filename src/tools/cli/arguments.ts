@@ -93,6 +93,8 @@ function checkOwner(flag: string, command: string): void {
   const owners = COMMAND_NAMES.filter((name) =>
     COMMANDS[name]!.flags?.some(([usage]) => usage.split(' ')[0] === `--${flag}`),
   )
+  if (owners.length === 0 && COMMANDS[command]!.takesOnlyOwnFlags)
+    throw new UsageError(`"${command}" takes no --${flag}.`, command)
   if (owners.length === 0 || owners.includes(command)) return
   const names = new Intl.ListFormat('en-GB').format(owners.map((name) => `"${name}"`))
   throw new UsageError(`--${flag} belongs to ${names}, not to "${command}".`, command)

@@ -10,6 +10,8 @@ export interface CommandEntry {
   /** The flags that only some commands take, as the help shows them. */
   flags?: Rows
   takesSeveralModes?: boolean
+  /** It takes none of the common flags. */
+  takesOnlyOwnFlags?: boolean
   /** What `--format` may be, if not all that `list` knows. */
   formats?: ReadonlyArray<Arguments['format']>
   /** The first is also shown in the general help. */
@@ -133,6 +135,7 @@ export const COMMANDS: Record<string, CommandEntry> = {
       ['--stdio', 'Speak on standard input and output (the default)'],
       ['--clientProcessId PID', 'End when this process does'],
     ],
+    takesOnlyOwnFlags: true,
     examples: [['lsp --stdio', 'what an editor runs']],
     load: async () => (await import('../lsp/server.ts')).serve,
   },
@@ -164,7 +167,7 @@ export function help(name?: string): string {
   const parts = [
     `${bold('Usage:')} placeholders ${usage} [flags]`,
     command ? `${command.purpose}.` : section('Commands', terms(commands)),
-    section('Flags', terms([...(command?.flags ?? []), ...COMMON_FLAGS])),
+    section('Flags', terms([...(command?.flags ?? []), ...(command?.takesOnlyOwnFlags ? [] : COMMON_FLAGS)])),
     section(
       'Examples',
       examples.map(([line, why]) => [`placeholders ${line}`, dim(`# ${why}`)]),

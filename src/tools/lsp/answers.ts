@@ -86,7 +86,9 @@ export const ANSWERS: Answers = {
     return key && asked.texts.editOf(await renameKey(asked.edited, key.name, newName.trim()))
   },
 
-  async codeAction({ range }, { edited, texts, file }) {
+  async codeAction({ range, context }, { edited, texts, file }) {
+    // An editor asks at every move of the cursor.
+    if (context.diagnostics.length === 0) return undefined
     return (await fixesIn(edited, file, texts.offsetsOf(file, range))).flatMap(([placed, fixes]) =>
       fixes.map(({ title, edits }) => ({
         title,

@@ -80,12 +80,12 @@ export class ProjectProcess {
     if (this.#hasEnded) return
     if (typeof message !== 'object' || message === null) return
     if ('isLoading' in message) {
-      this.trouble = undefined
       clearTimeout(this.#slow)
       if (message.isLoading)
         this.#slow = setTimeout(() => this.#report(notLoadedIn(SLOW_SECONDS)), SLOW_SECONDS * 1000)
     } else {
       const { id, answer, refusal } = message
+      this.trouble = undefined
       if (refusal === undefined) this.#waiting.get(id)?.resolve(answer as never)
       else this.#waiting.get(id)?.reject(new Error(refusal))
       this.#waiting.delete(id)

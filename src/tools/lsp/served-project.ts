@@ -52,7 +52,10 @@ export class ServedProject {
   /** Not every editor watches files, and none watches a source outside its folder. */
   async poll(): Promise<void> {
     if (!this.#process || this.#isDiagnosing) return
-    if (await this.#process.ask('isStale', undefined).catch(() => false)) await this.#diagnose()
+    const shown = this.diagnostics
+    const isStale = await this.#process.ask('isStale', undefined).catch(() => false)
+    // An answer that came late has left a failure on show.
+    if (isStale || (isStale === false && shown !== this.diagnostics)) await this.#diagnose()
   }
 
   ask<Name extends keyof Questions>(
