@@ -16,7 +16,9 @@ export async function fillPreview(
   const { root, base, build, environments, preview, logger } = server.config
   const folder = path.resolve(root, (environments.client?.build ?? build).outDir)
   const plannedAt = (): number | undefined => statOf(path.join(folder, '_placeholders/plan.json'))?.mtimeMs
-  if (plannedAt() === undefined || frameworks.some(({ isSilent }) => isSilent)) return undefined
+  // A framework that prerenders through a preview must not get this machine's values.
+  const isPrerendering = globalThis.__ph_isBuilding || frameworks.some(({ isSilent }) => isSilent)
+  if (plannedAt() === undefined || isPrerendering) return undefined
   const { fillFiles } = await import('../../deferred/static/fill.ts')
   const { resolveValues } = await import('../../deferred/static/values.ts')
   const { lookup } = await import('mrmime')

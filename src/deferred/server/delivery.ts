@@ -22,7 +22,7 @@ const MAY_RUN = /\.([cm]?js|html)$/
 const NAMES_SCRIPT = /\bplaceholders\.js["'`?\\]/
 
 const NOT_SENT = `this app renders its pages on a server, which does not send the value to the browser
-Put valuesScript() from "unplugin-placeholders/server" into the head of each page.`
+Pass each page through withValues() from "unplugin-placeholders/server", or put valuesScript() into its head.`
 const NO_CONVERTER =
   'a server cannot run a converter of the config file\nRead it with a built-in type, and convert it in your own code.'
 

@@ -10,9 +10,14 @@ import { ServerValues } from './values.ts'
 const NOTHING = { html: '', script: '' }
 const AWAITS_BROWSER = `unsupported: this server calls valuesScript(), and was built without the browser's code
   Build both in the same project folder and mode, in either order.`
+const NO_VARIABLES = `unsupported: this runtime does not put its variables into process.env
+  On Cloudflare Workers, turn on the flags nodejs_compat and nodejs_compat_populate_process_env.`
+
+/** Only workerd has it. */
+declare const Cloudflare: { compatibilityFlags?: Record<string, boolean> } | undefined
 
 /** Reads the variables and checks them. On a fault, the process ends. */
-export function start(encodedPlan: string, variables: NodeJS.ProcessEnv = {}): StartedServer {
+export function start(encodedPlan: string, variables?: NodeJS.ProcessEnv): StartedServer {
   const plan = JSON.parse(atob(encodedPlan.replace(/^\w+:/, ''))) as ServerPlan
   const log = globalThis.process?.env[BUILD_LOG]
   const server = log
@@ -25,7 +30,8 @@ export function start(encodedPlan: string, variables: NodeJS.ProcessEnv = {}): S
   return server
 }
 
-function deployed(plan: ServerPlan, variables: NodeJS.ProcessEnv): StartedServer {
+function deployed(plan: ServerPlan, variables?: NodeJS.ProcessEnv): StartedServer {
+  if (!variables || hidesVariables(variables)) stop(NO_VARIABLES)
   if (plan.awaitsBrowser) stop(AWAITS_BROWSER)
   const values = new ServerValues(plan, {
     variables: new Map(Object.entries(variables as Record<string, string>)),
@@ -51,6 +57,12 @@ function digestOf(text: string): string {
   return (hash >>> 0).toString(36)
 }
 
+/** A key with a default would otherwise pass for one that is not set. */
+function hidesVariables(variables: NodeJS.ProcessEnv): boolean {
+  const flags = typeof Cloudflare === 'object' ? Cloudflare.compatibilityFlags : undefined
+  return flags?.nodejs_compat_populate_process_env === false && Object.keys(variables).length === 0
+}
+
 /** A page that is rendered now gets no values, and so asks the deployed server for them. */
 function withStandIns(plan: ServerPlan, log: string): StartedServer {
   const logged = new Set<string>()
@@ -65,11 +77,14 @@ function withStandIns(plan: ServerPlan, log: string): StartedServer {
 
 /** What an unknown tool renders now would keep the build machine's values. */
 function withoutValues({ browsers = {} }: ServerPlan): StartedServer {
+  let hasTold = false
   function read(name: string): never {
-    const cure = 'Render the page on request, or start the server in a process of its own.'
-    throw new Error(
-      `unsupported: "${name.split('~')[0]}" is deferred, and was needed within the build\n${cure}`,
-    )
+    const message = `unsupported: "${name.split('~')[0]}" is deferred, and was needed within the build
+  Turn prerendering off, so that the page is rendered on request.`
+    // A framework may keep the error to itself.
+    if (!hasTold) console.error(`[unplugin-placeholders] ${message}`)
+    hasTold = true
+    throw new Error(message)
   }
   const [first] = Object.values(browsers).flat()
   return { read, send: () => (first ? read(first) : NOTHING) }

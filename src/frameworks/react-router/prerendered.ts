@@ -4,6 +4,7 @@ import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { Logger } from 'vite'
 import { type ModuleGraph, modulesBelow } from '../../bundlers/vite/server.ts'
+import { printDiagnostic } from '../../core/text/print.ts'
 import type { DeferredKeys } from '../../deferred/deferred-keys.ts'
 import type { Visit } from '../../deferred/server/plan.ts'
 import {
@@ -14,7 +15,7 @@ import {
   routesOf,
 } from '../../deferred/server/prerendering.ts'
 import { statOf } from '../../files/files.ts'
-import { slash } from '../../files/paths.ts'
+import { isInside, slash } from '../../files/paths.ts'
 import type { RouteEntry, RouterOptions } from './types.ts'
 
 const CURE =
@@ -68,17 +69,21 @@ export class RouterPrerendering {
   leaveToServer(logger: Logger): void {
     const { basename, buildDirectory } = this.#router
     const paths = new Set(this.#bundles.flatMap((bundle) => bundle.paths))
-    const visits = Array.from(paths, (each) => ({ path: path.posix.join('/', basename, each) }))
-    const stale = this.#prerendering.end(this.#routesOf(visits), this.#keys)
-    for (const route of new Set(stale.map((each) => each.route))) {
-      // React Router writes a page under the path of its URL.
-      const url = new URL(route, 'http://localhost').pathname
-      for (const name of new Set([route, url].flatMap(filesOfPath))) {
-        const file = path.join(buildDirectory, 'client', name)
-        if (statOf(file)?.isFile()) fs.rmSync(file)
-      }
-    }
-    if (stale.length > 0) logger.info(renderedOnRequest(stale))
+    const pages = Array.from(paths, (each) => path.posix.join('/', basename, each))
+    const written = new Map(
+      pages.map((page) => [page, filesOfPage(path.join(buildDirectory, 'client'), page)]),
+    )
+    const stale = this.#prerendering.end(this.#routesOf(pages.map((page) => ({ path: page }))), this.#keys)
+    for (const { route } of stale) for (const file of written.get(route)!) fs.rmSync(file, { force: true })
+
+    // Version 7 gets here after a failure too.
+    const failed = pages.find((page) => written.get(page)!.length === 0)
+    const causes = refuseStaleRoutes(
+      stale.filter(({ route }) => route === failed),
+      CURE,
+    )
+    for (const cause of causes) logger.warn(printDiagnostic(cause))
+    if (stale.length > 0 && causes.length === 0) logger.info(renderedOnRequest(stale))
   }
 
   #routesOf(visits: readonly Visit[]): PrerenderedRoute[] {
@@ -104,9 +109,10 @@ function pageOf(requested: string): string {
   return requested.replace(/(?:(?<=\/)_)?\.data$/, '')
 }
 
-/** Version 7 names the data of a path that ends in a slash in other ways. */
-function filesOfPath(page: string): string[] {
-  const bare = page.replace(/\/$/, '')
-  const data = page === bare ? [] : [`${page}_.data`, `${page}_root.data`]
-  return [bare, `${bare}.data`, `${bare}/index.html`, ...data]
+/** React Router's versions differ in how they name the data of a folder, and in whether they decode a path. */
+function filesOfPage(folder: string, page: string): string[] {
+  const endings = ['', '.data', '/index.html', ...(page.endsWith('/') ? ['/_.data', '/_root.data'] : [])]
+  return [page, new URL(page, 'http://localhost').pathname]
+    .flatMap((name) => endings.map((ending) => path.join(folder, name.replace(/\/$/, '') + ending)))
+    .filter((file) => isInside(folder, file) && statOf(file)?.isFile())
 }

@@ -57,7 +57,7 @@ export class KitPrerendering {
       this.#prerendering.visits.map((visit) => this.#removed.has(visit.path) && visit.route),
     )
     for (const route of builder.routes) if (ids.has(route.id)) route.prerender = false
-    // `vite preview` takes its routes from this file.
+    // `vite preview` and some adapters take their routes from this file.
     if (stale.length > 0)
       fs.copyFileSync(this.#output('server/manifest-full.js'), this.#output('server/manifest.js'))
     return stale

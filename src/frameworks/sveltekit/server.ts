@@ -128,20 +128,25 @@ export async function get_hooks() {
 `
 }
 
-/** SvelteKit leaves out what it has prerendered, unless it is given the routes. The result tells if it was asked. */
+/**
+ * SvelteKit leaves out what it has prerendered, unless it is given the routes. The result tells whether the adapter
+ * has asked for a server.
+ */
 function keepRoutes(builder: KitBuilder): () => boolean {
-  const { generateServerInstance, generateManifest } = builder
+  const { generateServerInstance, generateManifest, getServerDirectory } = builder
+  const kept = builder.routes.filter(({ prerender }) => prerender !== true)
   let wasAsked = false
   function chosen(choice?: RouteChoice): RouteChoice {
     wasAsked = true
-    return {
-      ...choice,
-      routes: choice?.routes ?? builder.routes.filter(({ prerender }) => prerender !== true),
-    }
+    return { ...choice, routes: choice?.routes ?? kept }
   }
   if (generateServerInstance)
     builder.generateServerInstance = (file, choice) =>
       generateServerInstance.call(builder, file, chosen(choice))
-  else builder.generateManifest = (choice) => generateManifest.call(builder, chosen(choice))
+  builder.generateManifest = (choice) => generateManifest.call(builder, chosen(choice))
+  builder.getServerDirectory = () => {
+    wasAsked = true
+    return getServerDirectory.call(builder)
+  }
   return () => wasAsked
 }

@@ -14,8 +14,9 @@ export interface KitBuilder {
   routes: KitRoute[]
   prerendered: { paths: string[] } & Record<'pages' | 'assets' | 'redirects', Map<string, unknown>>
   writeClient: (folder: string) => unknown
+  getServerDirectory: () => string
   generateServerInstance?: (file: string, choice?: RouteChoice) => void
-  /** Before version 3. */
+  /** Adapters for version 2 call this instead. */
   generateManifest: (choice: RouteChoice) => string
 }
 
