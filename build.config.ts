@@ -6,14 +6,14 @@ import { defineBuildConfig } from 'unbuild'
 const entries = fs.readdirSync('src').filter((name) => name.endsWith('.ts'))
 
 /** The plugin copies this text into a server's chunks, so it must stand alone and be small. */
-async function bundleServerStart(): Promise<void> {
+async function bundleAlone(source: string, outfile: string, globalName: string): Promise<void> {
   await build({
-    entryPoints: ['src/deferred/server/start.ts'],
-    outfile: 'dist/start.js',
+    entryPoints: [source],
+    outfile,
     bundle: true,
     minify: true,
     format: 'iife',
-    globalName: '__ph_start',
+    globalName,
     target: 'es2022',
     // Under a `syntax` of `${` and `}`, the check of the output would take a template for a placeholder.
     supported: { 'template-literal': false },
@@ -24,7 +24,12 @@ export default defineBuildConfig({
   // With its extension, an entry builds in less than half the time.
   entries: entries.map((name) => `src/${name}`),
   declaration: 'node16',
-  hooks: { 'build:done': bundleServerStart },
+  hooks: {
+    async 'build:done'() {
+      await bundleAlone('src/deferred/server/start.ts', 'dist/start.js', '__ph_start')
+      await bundleAlone('src/frameworks/next/start.ts', 'dist/next-start.js', '__ph_next')
+    },
+  },
   // Node takes about a millisecond for each file that it imports.
   rollup: {
     esbuild: { target: 'es2022' },

@@ -43,6 +43,16 @@ const ALLOWED = {
   'service/': SERVICE,
   'build/': SERVICE,
   'bundlers/': [...WORKSPACE, 'deferred/', 'build/'],
+  // Next.js runs a loader without a plugin, and a server that no bundler's hook can start.
+  'frameworks/next/': [
+    ...ADAPTER,
+    'bundlers/',
+    'deferred/runtime.ts',
+    'deferred/server/',
+    'workspace/check-options.ts',
+    'workspace/sources/copied-variables.ts',
+    'workspace/workspace.ts',
+  ],
   'frameworks/': [...ADAPTER, 'bundlers/'],
   'tools/': [...SERVICE, 'build/'],
 }

@@ -105,7 +105,7 @@ export class Run implements CheckedRun {
     if (own?.isWritten) await widenWrittenDeclarations(own.files, this)
     const parts = [this, ...innerRuns]
     const runs = [...new Set([this, ...this.#siblings(), ...parts])]
-    if (own) await this.#checkDeferred(own, parts, runs)
+    if (own && !own.isWritten) await this.checkDeferred(own, parts)
     if (own) await this.#deferred?.finish(own)
     // What is found on the disk later may be another build's.
     const outputs = own ? [own.isWritten ? own : await this.#asShipped(own, [this])] : []
@@ -125,12 +125,12 @@ export class Run implements CheckedRun {
     return uses.length > 0 ? output : { ...output, audience: 'package' }
   }
 
-  /** Once, before anything is written. */
-  async #checkDeferred(output: Output, parts: readonly Run[], runs: readonly Run[]): Promise<void> {
-    if (!this.#deferred || output.isWritten || this.#hasCheckedDeferred) return
+  /** `finish` does this once, before anything is written. It is for an adapter that sees only written files. */
+  async checkDeferred(output: Output, parts: readonly Run[] = [this]): Promise<void> {
+    if (!this.#deferred || this.#hasCheckedDeferred) return
     this.#hasCheckedDeferred = true
     const { checkDeferredBuild } = await import('./check-deferred.ts')
-    const uses = runs.flatMap((run) => run.#uses.flat())
+    const uses = [...new Set([...parts, ...this.#siblings()])].flatMap((run) => run.#uses.flat())
     const modules = await idsIn(parts.flatMap((run) => run.#moduleLists))
     this.report.add(await checkDeferredBuild(this.project, { uses, modules }, output))
   }

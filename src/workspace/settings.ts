@@ -50,6 +50,8 @@ export interface ServerFacts {
   valuesUrl: string
   /** The expression that gives the server's variables. Default: its process env. */
   variables?: string
+  /** The expression that gives an object which all of the server's code can reach. Default: the global one. */
+  sharedObject?: string
 }
 
 /** The options, with the config file's and the defaults filled in. */

@@ -1,4 +1,5 @@
 import type { Compilation, Compiler } from 'webpack'
+import type { Audience } from '../../core/rewrite/audience.ts'
 import { fault } from '../../core/text/diagnostic.ts'
 import { combine } from '../../core/text/error.ts'
 import { type Host, NO_FRAMEWORK } from '../../hosts/host.ts'
@@ -18,6 +19,8 @@ export interface WebpackFramework {
   session: () => Session
   /** Tells this compiler from the others of its session. */
   name?: string
+  /** Who gets the output, if the compiler's target does not tell. */
+  audience?: Audience
   /** Where a module goes, if the compiler's target does not tell. */
   destinationOf?: (context: LoaderContext, content: Buffer) => FileFacts
   /** The file in which the user gives the title and the tags of a page. */

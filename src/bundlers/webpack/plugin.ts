@@ -82,6 +82,7 @@ export class CompilerPlugin {
   }
 
   get #audience(): Audience {
+    if (this.#framework.audience) return this.#framework.audience
     const { target, loader } = this.#compiler.options
     if (/electron|nwjs|node-webkit/.test(String(target))) return 'package'
     // Loaders are told the one platform that all targets share. Older versions have no `compiler.platform`.

@@ -29,8 +29,11 @@ export async function findOtherReads(
   for (const source of files) {
     const language = languageOf(source.name)
     if (!language || !mayRead(source.name)) continue
+    const isPartlyCutOut = settings.host.serverExports?.some((name) => source.text.includes(name))
     for (const read of await findVariableReads(source.text, language)) {
       if (read.way === 'process.env' && isBundled?.(source) === false) continue
+      if (read.way === 'process.env' && isPartlyCutOut && catalog.rules.kindOf(read.name) !== 'public')
+        continue
       const key = keysBehind(read.name, resolver).find((each) => isMeant(each))
       if (!key || !isFixedByBuild(read, catalog, isReplaced)) continue
       const spelled = [...keys].find((each) => variableName(each) === variableName(read.name)) ?? read.name

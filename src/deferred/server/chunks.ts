@@ -3,6 +3,7 @@
 import fs from 'node:fs'
 import { createRequire } from 'node:module'
 import path from 'node:path'
+import type { ServerFacts } from '../../workspace/settings.ts'
 import { appendCode, serverFunctionOf } from '../runtime.ts'
 import { asciiJson, type ServerPlan } from './plan.ts'
 
@@ -20,14 +21,16 @@ export class ServerChunks {
   readonly #app: string
   readonly #server: string
   readonly #variables: string
+  readonly #sharedObject: string
   /** A plan is this and Base64. No bundler respells such a string, so it can be replaced at any stage. */
   readonly #prefix: string
 
-  /** `app` is the name of its runtime, and `variables` is the expression that gives them. */
-  constructor(app: string, variables = 'globalThis.process?.env') {
+  /** `app` is the name of its runtime. */
+  constructor(app: string, facts: Partial<ServerFacts> = {}) {
     this.#app = app
     this.#server = serverFunctionOf(app)
-    this.#variables = variables
+    this.#variables = facts.variables ?? 'globalThis.process?.env'
+    this.#sharedObject = facts.sharedObject ?? 'globalThis'
     this.#prefix = `${app}:`
   }
 
@@ -57,7 +60,7 @@ export class ServerChunks {
     const manifest = createRequire(import.meta.url).resolve('unplugin-placeholders/package.json')
     startCode ??= fs.readFileSync(path.join(manifest, '../dist/start.js'), 'utf8').trim()
     const started = `(()=>{${startCode}return __ph_start.start(p,${this.#variables})})()`
-    return `function ${this.#server}(p="${plan}"){return globalThis[Symbol.for(p)]||=${started}}`
+    return `function ${this.#server}(p="${plan}"){return ${this.#sharedObject}[Symbol.for(p)]||=${started}}`
   }
 }
 

@@ -237,7 +237,7 @@ export class ServerDelivery implements Delivery {
   }
 
   #chunksOf({ app }: Side): ServerChunks {
-    return new ServerChunks(app, this.#keys.project.settings.facts.server?.variables)
+    return new ServerChunks(app, this.#keys.project.settings.facts.server)
   }
 }
 

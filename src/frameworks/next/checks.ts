@@ -1,27 +1,50 @@
 import { spawnSync } from 'node:child_process'
 import path from 'node:path'
 import { checkServedAsIs, checkStubs } from '../../build/past-loaders.ts'
-import { NAME, Session } from '../../build/session.ts'
-import { NEXT_FACTS, SharedFolder } from '../../bundlers/webpack/next.ts'
-import { type Originals, restore } from '../../bundlers/webpack/source-maps.ts'
-import type { Options } from '../../workspace/options.ts'
-import { fileOnDisk, type Output, readText, writtenOutput } from '../../files/output.ts'
 import type { Run } from '../../build/run.ts'
+import { NAME, Session } from '../../build/session.ts'
+import { type Originals, restore } from '../../bundlers/webpack/source-maps.ts'
+import { Prerendering } from '../../deferred/server/prerendering.ts'
+import { fileOnDisk, type Output, readText, writtenOutput } from '../../files/output.ts'
+import { nameIn } from '../../files/paths.ts'
 import { filesIn } from '../../files/walk.ts'
 import { writeFile } from '../../files/write-file.ts'
+import { audienceInNext, factsOf, type NextApp } from './facts.ts'
+import { completeStandalone, prepareServer, refuseWhatWasPrerendered } from './server.ts'
+import { SharedFolder } from './shared-folder.ts'
 
 export interface NextBuild {
-  options: Options
+  app: NextApp
   root: string
+  /** Where Next.js really builds. Another wrapper may have changed that since the loaders were told. */
   distDir: string
-  /** The `distDir` that the loaders were told, from the root. Another wrapper may have changed it since. */
-  sharedIn: string
-  /** The folder of `output: 'export'`, from the root. */
-  exportDir?: string
+  /** Another command will prerender. */
+  onlyCompiles?: boolean
 }
 
-const sessionFor = (root: string, options: Options, mode: string): Session =>
-  new Session(options, { ...NEXT_FACTS, root, mode })
+const sessionFor = ({ app, root }: NextBuild): Session => new Session(app.options, factsOf(app, root, false))
+
+const sharedFolderOf = ({ app, root }: NextBuild): SharedFolder =>
+  new SharedFolder(path.resolve(root, app.distDir))
+
+export async function warnInDev(app: NextApp, root: string): Promise<void> {
+  const error = await findFaults(await new Session(app.options, factsOf(app, root, true)).startRun(), root)
+  if (error) console.error(`[${NAME}] ${error.message}`)
+}
+
+/** Runs when Next.js has compiled, and has not yet prerendered. */
+export async function finishCompiled(build: NextBuild): Promise<void> {
+  const { root, distDir } = build
+  const session = sessionFor(build)
+  const run = await session.startRun()
+  const error = (await findFaults(run, root)) ?? (run.deferred && (await finishDeferred(session, build)))
+  if (error) {
+    // Next.js prints what is thrown twice, and with its stack unless it has such a code.
+    console.error(`[${NAME}] ${error.message}`)
+    throw Object.assign(new Error(`${NAME} has found the faults above`), { code: 'WEBPACK_ERRORS' })
+  }
+  await restoreSources(distDir, new Map(sharedFolderOf(build).read('originals')))
+}
 
 /** What is wrong whichever modules are compiled: the sources, and placeholders in files that pass no loader. */
 async function findFaults(run: Run, root: string): Promise<Error | undefined> {
@@ -32,38 +55,29 @@ async function findFaults(run: Run, root: string): Promise<Error | undefined> {
   return run.report.error()
 }
 
-export async function warnInDev(root: string, options: Options): Promise<void> {
-  const error = await findFaults(await sessionFor(root, options, 'development').startRun(), root)
-  if (error) console.error(`[${NAME}] ${error.message}`)
+async function finishDeferred(session: Session, build: NextBuild): Promise<Error | undefined> {
+  const { browser, server } = await replay(session, build)
+  if (server.deferred?.isDeployed) await prepareServer(browser, server, build.distDir, build.app)
+  return (await browser.report.error()) ?? server.report.error()
 }
 
-/** Runs when Next.js has compiled, and has not yet prerendered. */
-export async function finishBuild(build: NextBuild): Promise<void> {
-  const { root, options } = build
-  const error = await findFaults(await sessionFor(root, options, 'production').startRun(), root)
-  if (error) {
-    // Next.js prints what is thrown twice, and with its stack unless it has such a code.
-    console.error(`[${NAME}] ${error.message}`)
-    throw Object.assign(new Error(`${NAME} has found the faults above`), { code: 'WEBPACK_ERRORS' })
+/** Other processes have compiled, so this one resolves their files again. */
+async function replay(session: Session, build: NextBuild): Promise<Record<'browser' | 'server', Run>> {
+  const shared = sharedFolderOf(build)
+  shared.agreeOnComputedValues(await session.project())
+  const notes = shared
+    .read('files')
+    .map(([name, audience]) => ({ file: path.resolve(build.root, name), audience }))
+  async function runFor(isServer: boolean): Promise<Run> {
+    const audience = audienceInNext(isServer)
+    const run = await session.startRun(audience, { isServer })
+    const modules = notes.filter((note) => note.audience === audience).map(({ file }) => file)
+    run.addFilesRead(() => notes.map(({ file }) => file))
+    run.addModules(() => modules)
+    for (const file of modules) await run.resolve(file, { audience })
+    return run
   }
-
-  const shared = new SharedFolder(path.resolve(root, build.sharedIn))
-  await restoreSources(build.distDir, new Map(shared.read('originals')))
-
-  // The only later hook is for deployment adapters, and changes the output. A listener of `exit` cannot wait
-  // for a promise, but it can wait for a process.
-  process.once('exit', (status) => {
-    const script =
-      'import(process.argv[1]).then((checks) => checks.checkBuild(JSON.parse(fs.readFileSync(0))))'
-    const check =
-      status === 0 &&
-      spawnSync(process.execPath, ['--eval', script, import.meta.url], {
-        input: JSON.stringify(build),
-        stdio: ['pipe', 'inherit', 'inherit'],
-      })
-    shared.remove()
-    if (check && check.status !== 0) process.exitCode = 1
-  })
+  return { browser: await runFor(false), server: await runFor(true) }
 }
 
 /** Turbopack's source maps show what the loader gave it, and so the values. */
@@ -75,46 +89,74 @@ async function restoreSources(distDir: string, originals: Originals): Promise<vo
   }
 }
 
-/** Checks all that Next.js has written, in a process of its own. */
-export async function checkBuild(build: NextBuild): Promise<void> {
-  const { root, options } = build
-  const session = sessionFor(root, options, 'production')
-  const compiled = await session.startRun()
-  const filesRead = new SharedFolder(path.resolve(root, build.sharedIn)).read('files')
-  compiled.addFilesRead(() => filesRead.map(([file]) => file))
-  for (const [file, audience] of filesRead) {
-    if (audience) await compiled.resolve(file, { audience })
-  }
+let isWaiting = false
 
-  const run = await session.untrackedRun()
-  await run.finish(undefined, { further: outputsOf(build) })
-  // Under webpack, the plugin has printed the warnings of the modules.
-  for (const { report } of process.env.TURBOPACK ? [compiled, run] : [run])
-    for (const warning of await report.takeWarnings()) console.warn(`[${NAME}] ${warning}`)
-  const error = await run.report.error()
+/**
+ * The only later hook is for deployment adapters, and changes the output. A listener of `exit` cannot wait for a
+ * promise, but it can wait for a process.
+ */
+export async function checkAtExit(build: NextBuild): Promise<void> {
+  if (isWaiting) return
+  isWaiting = true
+  const { settings } = await sessionFor(build).project()
+  const prerendering = settings.isDeferred && new Prerendering()
+  process.once('exit', (status) => {
+    const script = `import(process.argv[1]).then((checks) => checks.checkBuild(JSON.parse(fs.readFileSync(0)), ${status !== 0}))`
+    const check = spawnSync(process.execPath, ['--eval', script, import.meta.url], {
+      input: JSON.stringify(build),
+      stdio: ['pipe', 'inherit', 'inherit'],
+    })
+    prerendering?.end([], [])
+    if (build.onlyCompiles) sharedFolderOf(build).keepOnlyFiles()
+    else sharedFolderOf(build).remove()
+    if (check.status !== 0) process.exitCode ||= 1
+  })
+}
+
+/** Checks all that Next.js has written, in a process of its own. */
+export async function checkBuild(build: NextBuild, hasFailed: boolean): Promise<void> {
+  const session = sessionFor(build)
+  const error =
+    (await (await session.project()).failure()) ?? (await findLateFaults(session, build, hasFailed))
   if (error) console.error(`[${NAME}] ${error.message}`)
   process.exit(error ? 1 : 0)
 }
 
-function outputsOf({ root, distDir, exportDir }: NextBuild): Output[] {
-  if (exportDir) return [writtenOutput(path.resolve(root, exportDir), 'browser')]
+async function findLateFaults(
+  session: Session,
+  build: NextBuild,
+  hasFailed: boolean,
+): Promise<Error | undefined> {
+  const { distDir } = build
+  const { browser, server } = await replay(session, build)
+  const run = await session.untrackedRun()
+  // A stand-in may be what has made the build fail.
+  if (server.deferred?.isDeployed)
+    run.report.add(refuseWhatWasPrerendered(server.deferred, distDir, hasFailed))
+  if (!hasFailed) {
+    if (server.deferred?.isDeployed) completeStandalone(distDir)
+    await run.finish(undefined, { further: outputsOf(build) })
+    // Under webpack, the plugin has printed the warnings of the modules.
+    for (const { report } of process.env.TURBOPACK ? [browser, server, run] : [run])
+      for (const warning of await report.takeWarnings()) console.warn(`[${NAME}] ${warning}`)
+  }
+  return run.report.error()
+}
+
+/** What Next.js keeps of a prerendered response, beside the code. The Pages Router keeps the props as JSON. */
+const PRERENDERED = /\.(html|rsc|body|meta)$|^(pages|route-cache)\/.*(?<!\.nft|-manifest)\.json$/
+
+function outputsOf({ app, root, distDir }: NextBuild): Output[] {
+  if (app.exportDir) return [writtenOutput(path.resolve(root, app.exportDir), 'browser')]
   const server = writtenOutput(path.join(distDir, 'server'), 'server')
-  // The Pages Router keeps the props of a prerendered page beside its code. Routes may be written in the config.
-  const isProps = (file: string): boolean =>
-    file.startsWith(path.join(server.folder, 'pages', path.sep)) && /(?<!\.nft)\.json$/.test(file)
-  const files = [...server.files]
-  const routes = path.join(distDir, 'routes-manifest.json')
+  const prerendered = new Set(
+    server.files.filter((file) => PRERENDERED.test(nameIn(server.folder, file.path))),
+  )
+  // Routes may be written in the config.
+  const routes = fileOnDisk(path.join(distDir, 'routes-manifest.json'))
   return [
     writtenOutput(path.join(distDir, 'static'), 'browser'),
-    {
-      ...server,
-      folder: path.join(server.folder, 'pages'),
-      audience: 'browser',
-      files: files.filter((file) => isProps(file.path)),
-    },
-    {
-      ...server,
-      files: [...files.filter((file) => !isProps(file.path)), fileOnDisk(routes)],
-    },
+    { ...server, folder: path.join(server.folder, 'pages'), audience: 'browser', files: [...prerendered] },
+    { ...server, files: [...server.files.filter((file) => !prerendered.has(file)), routes] },
   ]
 }

@@ -1,13 +1,15 @@
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Compiler } from 'webpack'
-import { NAME, Session } from '../../build/session.ts'
+import { Session } from '../../build/session.ts'
 import type { WebpackFramework } from '../../bundlers/webpack/framework.ts'
-import { checkLoaderOptions } from '../../bundlers/webpack/loader-options.ts'
-import { audienceInNext, NEXT_FACTS, SharedFolder } from '../../bundlers/webpack/next.ts'
 import { attachToRspack } from '../../bundlers/webpack/rspack.ts'
 import { attachToWebpack } from '../../bundlers/webpack/webpack.ts'
+import { nameIn } from '../../files/paths.ts'
 import type { Options } from '../../workspace/options.ts'
+import { appOf, audienceInNext, type BuildConfig, factsOf, type NextApp } from './facts.ts'
+import { checkLoaderOptions } from './options.ts'
+import { SharedFolder } from './shared-folder.ts'
 import { turbopackRules } from './turbopack.ts'
 
 interface WebpackContext {
@@ -18,9 +20,7 @@ interface WebpackContext {
 }
 
 /** The part of Next.js's config that is used here. */
-interface NextConfig {
-  output?: string
-  distDir?: string
+interface NextConfig extends BuildConfig {
   turbopack?: { rules?: Record<string, unknown> }
   webpack?: ((config: { plugins: unknown[] }, context: WebpackContext) => { plugins: unknown[] }) | null
   compiler?: { runAfterProductionCompile?: (build: { projectDir: string; distDir: string }) => Promise<void> }
@@ -39,9 +39,6 @@ export function withPlaceholders<Config extends object = object>(
 ): Config {
   checkLoaderOptions(options)
   const root = folderOfConfig()
-  // This half of a build runs no hook of the config.
-  if (/--experimental-build-mode[ =]generate\b(?!-)/.test(process.argv.join(' ')))
-    console.warn(`[${NAME}] In this build mode, the output is not checked. Run "placeholders verify" on it.`)
   const extend = (given: unknown = {}): unknown => {
     if (typeof given === 'function') return async (...args: unknown[]) => extend(await given(...args))
     return given instanceof Promise ? given.then(extend) : extendConfig(given as NextConfig, options, root)
@@ -50,61 +47,64 @@ export function withPlaceholders<Config extends object = object>(
 }
 
 function extendConfig(config: NextConfig, options: Options, root: string): NextConfig {
-  // With `output: 'export'`, `distDir` names the folder of the exported site.
-  const isExport = config.output === 'export'
-  const distDir = (!isExport && config.distDir) || '.next'
-  const exportDir = isExport ? (config.distDir === '.next' ? 'out' : (config.distDir ?? 'out')) : undefined
+  const app = appOf(config, options, root)
   // Next.js stops if it is to choose Turbopack for a config that only knows webpack. It still should.
   const isForWebpack = process.env.TURBOPACK === 'auto' && config.webpack && !config.turbopack
-  const rules = { ...turbopackRules(root, options, distDir), ...config.turbopack?.rules }
-  if (process.env.NODE_ENV === 'development')
-    void loadChecks().then((checks) => checks.warnInDev(root, options))
+  const rules = { ...turbopackRules(root, app), ...config.turbopack?.rules }
+  if (process.env.NODE_ENV === 'development') void loadChecks().then((checks) => checks.warnInDev(app, root))
+  // This half of a build runs no hook of the config.
+  if (buildMode() === 'generate')
+    void loadChecks().then((checks) =>
+      checks.checkAtExit({ app, root, distDir: path.join(root, app.distDir) }),
+    )
 
   let shared: Session | undefined
   return {
     ...config,
     ...(!isForWebpack && { turbopack: { ...config.turbopack, rules } }),
     webpack(given, context) {
-      const { dir, dev } = context
-      const facts = { ...NEXT_FACTS, root: dir, mode: dev ? 'development' : 'production', canDefer: !dev }
-      const session = (shared ??= new Session(options, facts))
+      const session = (shared ??= new Session(options, factsOf(app, context.dir, context.dev)))
       const result = config.webpack ? config.webpack(given, context) : given
-      result?.plugins.push({ apply: (compiler: Compiler) => attach(compiler, session, context, distDir) })
+      result?.plugins.push({ apply: (compiler: Compiler) => attach(compiler, session, context, app) })
       return result
     },
     compiler: {
       ...config.compiler,
-      async runAfterProductionCompile(build) {
+      async runAfterProductionCompile(compiled) {
         const checks = await loadChecks()
-        await checks.finishBuild({
-          options,
-          root: build.projectDir,
-          distDir: build.distDir,
-          sharedIn: distDir,
-          exportDir,
-        })
-        await config.compiler?.runAfterProductionCompile?.(build)
+        const { projectDir, distDir } = compiled
+        const build = { app, root: projectDir, distDir, onlyCompiles: buildMode() === 'compile' }
+        await checks.finishCompiled(build)
+        await checks.checkAtExit(build)
+        await config.compiler?.runAfterProductionCompile?.(compiled)
       },
     },
   }
 }
 
-function attach(compiler: Compiler, session: Session, context: WebpackContext, distDir: string): void {
+function buildMode(): string | undefined {
+  return /--experimental-build-mode[ =](\S+)/.exec(process.argv.join(' '))?.[1]
+}
+
+function attach(compiler: Compiler, session: Session, context: WebpackContext, app: NextApp): void {
   const { dir, dev, isServer, nextRuntime } = context
-  const shared = dev ? undefined : new SharedFolder(path.resolve(dir, distDir))
+  const shared = dev ? undefined : new SharedFolder(path.resolve(dir, app.distDir))
+  if (shared) void session.project().then((project) => shared.agreeOnComputedValues(project))
+  const audience = audienceInNext(isServer)
   const framework: WebpackFramework = {
     session: () => session,
     name: nextRuntime ?? 'client',
+    // The edge runtime's target is the web.
+    audience: isServer ? 'server' : 'browser',
     finishesOutput: true,
     destinationOf({ resourcePath: file }) {
-      const destination = { audience: audienceInNext(isServer) }
-      shared?.add('files', [[file, destination.audience]])
-      return destination
+      shared?.add('files', [[nameIn(dir, file), audience]])
+      return { audience }
     },
     handleOwnFiles: async (_, run) =>
       shared?.add(
         'files',
-        (await run.filesRead()).map((file) => [file]),
+        (await run.filesRead()).map((file) => [nameIn(dir, file)]),
       ),
   }
   // next-rspack puts Rspack in webpack's place.

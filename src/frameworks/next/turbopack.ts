@@ -3,29 +3,27 @@ import { createRequire } from 'node:module'
 import path from 'node:path'
 import { NAME } from '../../build/session.ts'
 import { LOADER } from '../../bundlers/webpack/loader-path.ts'
-import type { TurbopackOptions } from '../../bundlers/webpack/loader.ts'
-import { copiedByNext } from '../../bundlers/webpack/next.ts'
 import { escapeRegExp, syntaxFrom } from '../../core/placeholder/syntax.ts'
 import { isConfigFile } from '../../files/own-names.ts'
 import { contentFilter } from '../../files/content.ts'
 import type { Options } from '../../workspace/options.ts'
 import { isScript, pathPattern } from '../../core/rewrite/file-types.ts'
+import type { NextApp } from './facts.ts'
+import type { TurbopackOptions } from './loader.ts'
 
 const require = createRequire(import.meta.url)
 
 /** Turbopack has no plugins. These rules give the loader the files that may need it, before any loader of the user's. */
-export function turbopackRules(root: string, options: Options, distDir: string): Record<string, object[]> {
-  const { syntax, include } = { ...peekAtConfigFile(path.resolve(root, options.root ?? '')), ...options }
+export function turbopackRules(root: string, app: NextApp): Record<string, object[]> {
+  const { options } = app
+  const fromFile = peekAtConfigFile(path.resolve(root, options.root ?? ''))
+  const { syntax, include, deferred, schema = {} } = { ...fromFile, ...options }
   const delimiters = syntaxFrom(syntax)
-  const copiedVariables = process.env.NODE_ENV === 'development' ? copiedByNext(root) : undefined
-  const rulesFor = (condition: object): object[] =>
-    [true, false].map((server) => {
-      const own: TurbopackOptions = { server, distDir, copiedVariables }
-      return {
-        condition: { all: [server ? { not: 'browser' } : 'browser', condition] },
-        loaders: [{ loader: LOADER, options: JSON.parse(JSON.stringify({ ...options, ...own })) }],
-      }
-    })
+  const loader = path.join(LOADER, '../turbopack-loader.mjs')
+  const ruleFor = (isServer: boolean, condition: object): object => ({
+    condition: { all: [isServer ? { not: 'browser' } : 'browser', condition] },
+    loaders: [{ loader, options: JSON.parse(JSON.stringify({ app, isServer } satisfies TurbopackOptions)) }],
+  })
 
   // A test of the content fails the build on a file that is not UTF-8, which only code is sure to be.
   const code = [...endingsIn(pathPattern(isScript)), 'json', 'css']
@@ -36,12 +34,21 @@ export function turbopackRules(root: string, options: Options, distDir: string):
   const isWanted = String(include).includes('node_modules') ? [] : [{ not: 'foreign' }]
   // The check of the output must also know of a dependency that holds what reads like a placeholder.
   const likePlaceholder = new RegExp(`${escapeRegExp(delimiters.prefix)}[\\w.-]+[^\\w\\s.;,)&|?=-]`)
+  const inCode = [
+    { all: [...isWanted, { content: contentFilter(delimiters) }] },
+    { content: likePlaceholder },
+  ]
+  // Browser code that reads a deferred key from the process env would get the build's value.
+  const defers = deferred?.length || Object.values(schema).some((entry) => Object(entry).deferred)
+  const readsVariables = defers ? [{ all: [...isWanted, { content: /process\.env\.NEXT_PUBLIC_/ }] }] : []
+  const isOther = { all: [...isWanted, { path: new RegExp(`\\.(${others.join('|')})$`) }] }
   return {
-    [`*.{${code.join()}}`]: rulesFor({
-      any: [{ all: [...isWanted, { content: contentFilter(delimiters) }] }, { content: likePlaceholder }],
-    }),
+    [`*.{${code.join()}}`]: [
+      ruleFor(true, { any: inCode }),
+      ruleFor(false, { any: [...inCode, ...readsVariables] }),
+    ],
     // Next.js takes a glob that names Sass files for a sass-loader of the user's, and warns.
-    [`{*,${NAME}}`]: rulesFor({ all: [...isWanted, { path: new RegExp(`\\.(${others.join('|')})$`) }] }),
+    [`{*,${NAME}}`]: [ruleFor(true, isOther), ruleFor(false, isOther)],
   }
 }
 
@@ -51,7 +58,7 @@ function endingsIn(pattern: string | RegExp): string[] {
 }
 
 /** The rules cannot wait for the real reading of the config file, which also reports what is wrong with it. */
-function peekAtConfigFile(folder: string): Pick<Options, 'syntax' | 'include'> {
+function peekAtConfigFile(folder: string): Options {
   try {
     const file = path.join(folder, fs.readdirSync(folder).find(isConfigFile)!)
     const loaded = file.endsWith('.json')
@@ -59,8 +66,8 @@ function peekAtConfigFile(folder: string): Pick<Options, 'syntax' | 'include'> {
       : (require('jiti') as typeof import('jiti')).createJiti(file, { fsCache: false, moduleCache: false })(
           file,
         )
-    const { syntax, include } = (loaded.default ?? loaded) as Options
-    return { syntax: syntaxFrom(syntax), include }
+    const { syntax, include, deferred, schema } = (loaded.default ?? loaded) as Options
+    return { syntax: syntaxFrom(syntax), include, deferred, schema: schema ?? {} }
   } catch {
     return {}
   }

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { expect, test } from 'vitest'
-import { PACKAGE_ROOT, writeFiles } from '../../support/app.ts'
+import { writeFiles } from '../../support/app.ts'
 import { describeInBrowser, PATIENCE } from '../../support/browser.ts'
 import { load } from '../../support/bundlers.ts'
 import {
@@ -20,32 +20,20 @@ import {
   succeed,
   svg,
 } from '../../support/frameworks.ts'
+import { build, COMMON, configOf, LAYOUT, NEXT } from './app.ts'
 
-const NEXT = path.join(import.meta.dirname, 'node_modules/next/dist/bin/next')
 const SECRET = 'correct-horse-battery'
 const LOOPBACK = ['--hostname', '127.0.0.1']
-
-/** `agentUpgrade` would ask the npm registry. */
-const COMMON = `outputFileTracingRoot: ${JSON.stringify(PACKAGE_ROOT)}, experimental: { cpus: 1, agentUpgrade: false, turbopackFileSystemCacheForBuild: true }`
-
-const configOf = (config: string, options: object = {}) => ({
-  'next.config.js': `import withPlaceholders from 'unplugin-placeholders/next'
-const common = { ${COMMON} }
-export default withPlaceholders(${config}, ${JSON.stringify(options)})`,
-})
 
 const BASE = {
   ...configOf('common'),
   '.env': `DB_PASSWORD=${SECRET}\nDB_URL=postgres://shop:\${DB_PASSWORD}@db`,
-  'app/layout.js': 'export default ({ children }) => <html><body>{children}</body></html>',
+  ...LAYOUT,
 }
 
 /** A page that shows each key under its own name, or `none`. */
 const pageOf = (...keys: string[]): string =>
   `export default () => <>${keys.map((key) => `<p id="${key}">{'$<${key}:none>'}</p>`).join('')}</>`
-
-const build = (dir: string, flag = '--turbopack', variables?: Record<string, string>) =>
-  start(dir, [NEXT, 'build', flag], variables).result
 
 const filesWith = (text: string, folder: string): string[] =>
   fs

@@ -1,0 +1,95 @@
+// Runs when the server of a build with deferred keys starts. The package's build bundles it alone, as dist/next-start.js.
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { blockOffsetIn } from '../../deferred/server/block.ts'
+import type { SentValues, StartedServer } from '../../deferred/server/plan.ts'
+
+type Http = typeof import('node:http')
+type CacheClass = new (context: { flushToDisk?: boolean }) => object
+
+/** By the last two, a browser would keep a page that has an earlier deployment's values. */
+const OF_THE_BODY = ['content-length', 'etag', 'last-modified']
+
+/** `load` is the `require` of the build's own folder. */
+export function start(load: NodeJS.Require, startServer: () => StartedServer, valuesUrl: string): void {
+  const fromNext = (load('node:module') as typeof import('node:module')).createRequire(load.resolve('next'))
+  // Next.js has added the dotenv files, which may be the build machine's, and has expanded a variable that they name.
+  const { initialEnv } = fromNext('@next/env') as { initialEnv?: NodeJS.ProcessEnv }
+  Object.assign(globalThis, { __ph_variables: initialEnv })
+  const sent = startServer().send!()
+
+  cacheInMemory((fromNext('./lib/incremental-cache/file-system-cache.js') as { default: CacheClass }).default)
+  if (sent.html === '') return
+  const http = load('node:http') as Http
+  answerAt(valuesUrl, sent, http)
+  addToPages(Buffer.from(sent.html), http)
+}
+
+/** What is on the disk would outlive these values. The setting `isrFlushToDisk` would also stop the cache of images. */
+function cacheInMemory(FileSystemCache: CacheClass): void {
+  class FetchCache extends FileSystemCache {
+    constructor(context: object) {
+      super({ ...context, flushToDisk: false })
+    }
+  }
+  Reflect.set(globalThis, Symbol.for('@next/cache-handlers'), { FetchCache })
+}
+
+/** A plugin can add no route. This one also stands before the app's proxy, which may send a visitor to a login. */
+function answerAt(url: string, { script }: SentValues, { Server }: Http): void {
+  const headers = { 'content-type': 'text/javascript; charset=utf-8', 'cache-control': 'no-store' }
+  Server.prototype.emit = new Proxy(Reflect.get(Server.prototype, 'emit'), {
+    apply(emit, server, args: [string, IncomingMessage, ServerResponse]) {
+      const [event, request, response] = args
+      if (event !== 'request' || request.url !== url) return Reflect.apply(emit, server, args)
+      response.writeHead(200, headers).end(script)
+      return true
+    },
+  })
+}
+
+/** When a response gets its type, Next.js has already set up its compression. So the block goes in before that. */
+function addToPages(block: Buffer, { ServerResponse: { prototype } }: Http): void {
+  const pages = new WeakSet<ServerResponse>()
+  prototype.setHeader = new Proxy(Reflect.get(prototype, 'setHeader'), {
+    apply(setHeader, response: ServerResponse, args: [string, unknown]) {
+      const isPage = String(args[1]).startsWith('text/html') && args[0].toLowerCase() === 'content-type'
+      if (isPage && !pages.has(response)) insert(block, response)
+      if (isPage) pages.add(response)
+      return Reflect.apply(setHeader, response, args)
+    },
+  })
+}
+
+/** Holds the page back until its head is complete. */
+function insert(block: Buffer, response: ServerResponse): void {
+  const write = Reflect.get(response, 'write')
+  let held: Buffer | undefined = Buffer.alloc(0)
+  for (const name of ['write', 'end'] as const) {
+    const send = Reflect.get(response, name)
+    Reflect.set(response, name, (...args: unknown[]): unknown => {
+      // Next.js passes its bytes alone. Anything else is another's response, or its end.
+      if (held && (args.length !== 1 || !args[0] || typeof args[0] === 'function')) {
+        if (held.length > 0) Reflect.apply(write, response, [held])
+        held = undefined
+      }
+      if (!held) return Reflect.apply(send, response, args)
+      held = Buffer.concat([held, Buffer.from(args[0] as string)])
+      // One character for each byte, so that the offset holds in any encoding.
+      const offset = blockOffsetIn(held.toString('latin1'))
+      if (offset === undefined && name === 'write') return true
+      const page = withBlock(held, offset ?? 0, block, response)
+      held = undefined
+      return Reflect.apply(send, response, [page])
+    })
+  }
+}
+
+function withBlock(page: Buffer, offset: number, block: Buffer, response: ServerResponse): Buffer {
+  const head = page.subarray(0, Math.max(offset, 0))
+  // A page that a CDN may keep asks for its values, as they may have changed since.
+  const isKept = /s-maxage|public/.test(String(response.getHeader('cache-control')))
+  const outdated = OF_THE_BODY.filter((name) => response.hasHeader(name))
+  if (!head.includes('/_next/static/') || isKept || (response.headersSent && outdated.length > 0)) return page
+  for (const name of outdated) response.removeHeader(name)
+  return Buffer.concat([head, block, page.subarray(offset)])
+}

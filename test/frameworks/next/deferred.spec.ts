@@ -1,0 +1,150 @@
+import fs from 'node:fs'
+import os from 'node:os'
+import path from 'node:path'
+import { expect, onTestFinished, test } from 'vitest'
+import { PACKAGE_ROOT } from '../../support/app.ts'
+import { describeInBrowser, PATIENCE } from '../../support/browser.ts'
+import { createApp, faultsOf, readOutput, readPage, succeed } from '../../support/frameworks.ts'
+import { DEFERRED, deploy, DEPLOYMENTS, expectRefusedStarts, visit } from '../../support/servers.ts'
+import { build, configOf, LAYOUT, NEXT } from './app.ts'
+import { deferredShop } from './deferred-shop.ts'
+
+const START = [NEXT, 'start', '--hostname', '127.0.0.1']
+
+/** What a container gets: the standalone output and the browser's files, far from the project. Gives the app's folder. */
+function copyStandalone(dir: string): string {
+  const copy = fs.mkdtempSync(path.join(os.tmpdir(), 'standalone-'))
+  onTestFinished(() => fs.rmSync(copy, { recursive: true, force: true, maxRetries: 5 }))
+  fs.cpSync(path.join(dir, '.next/standalone'), copy, { recursive: true, verbatimSymlinks: true })
+  const app = path.join(copy, path.relative(PACKAGE_ROOT, dir))
+  fs.cpSync(path.join(dir, '.next/static'), path.join(app, '.next/static'), { recursive: true })
+  return app
+}
+
+for (const [flag, guard] of [
+  ['--turbopack', 'middleware'],
+  ['--webpack', 'proxy'],
+] as const) {
+  describeInBrowser(`deferred keys in Next.js ${flag}`, (open) => {
+    test('one build serves two deployments', { timeout: 400_000 }, async () => {
+      const dir = createApp(deferredShop(guard))
+      await succeed(build(dir, flag, { PAGE_SIZE: '4711' }))
+      const standalone = copyStandalone(dir)
+      const written = readOutput(standalone, '.next')
+      expect(written).not.toContain('build-machine')
+      await expectRefusedStarts(standalone, ['server.js'])
+
+      // The first name has a `$`, which Next.js expands, since `.env` has that variable too.
+      for (const [index, { DB_PASSWORD, ...variables }] of DEPLOYMENTS.entries()) {
+        const DB_PASSWORD_FILE = path.join(dir, 'password')
+        fs.writeFileSync(DB_PASSWORD_FILE, `${DB_PASSWORD}\n`)
+        const [folder, args] = index === 0 ? [standalone, ['server.js']] : [dir, START]
+        const shop = `${await deploy(folder, args, { ...variables, DB_PASSWORD_FILE })}/shop`
+        const get = async (route: string) => (await fetch(shop + route)).text()
+        const { SHOP_NAME: name, PAGE_SIZE } = variables
+        const kind = index === 0 ? 'secure' : 'plain'
+        const shown = { seen: [name, Number(PAGE_SIZE) + 1], text: name, complaints: [] }
+        const page = await open('about:blank')
+
+        for (const route of ['', '/strict', '/edge', '/auto/1', '/props'])
+          expect(await visit(page, shop + route), route).toEqual({ ...shown, hasAsked: false })
+        expect(await visit(page, `${shop}/post/1`)).toEqual({ ...shown, hasAsked: true })
+        expect(await page.textContent('#kind')).toBe(kind)
+        for (const route of ['/worker', '/fixed/1'])
+          expect(await visit(page, shop + route), route).toMatchObject({ seen: name, complaints: [] })
+
+        await page.goto(`${shop}/broken`)
+        await expect.poll(() => page.textContent('#text'), PATIENCE).toBe(name)
+        expect(await get('/broken')).toContain('<script type="application/json" id="__ph_')
+        // A page that uses no key stays prerendered, and may lead to one that does.
+        expect((await fetch(`${shop}/static`)).headers.get('x-nextjs-cache')).toBe('HIT')
+        await page.goto(`${shop}/static`, { waitUntil: 'networkidle' })
+        await page.click('a')
+        await expect.poll(() => page.textContent('#text'), PATIENCE).toBe(name)
+
+        const length = String(DB_PASSWORD.length)
+        expect([await get('/db'), await get('/api/db')]).toEqual([length, length])
+        expect((await fetch(`${shop}/strict`)).headers.get('x-length')).toBe(length)
+        expect(readPage(await get('/item/1')).text).toBe(kind)
+        expect(await get('/robots.txt')).toContain(`Host: ${kind}`)
+        expect(await get('/mail')).toBe('<html><head></head></html>')
+        expect((await fetch(`${shop}/fixed/2`)).status).toBe(404)
+        expect((await fetch(`${shop}/props`)).headers.has('etag')).toBe(false)
+      }
+      expect(readOutput(standalone, '.next') === written).toBe(true)
+    })
+  })
+}
+
+const SETTINGS = { 'settings.js': `export const name = '$<shop.name>'` }
+
+test('a module that every page imports reaches the error pages, also in a build of two commands', async () => {
+  const dir = createApp({
+    ...configOf('common', DEFERRED),
+    ...SETTINGS,
+    'pages/_app.js': `import { name } from '../settings'
+export default ({ Component, pageProps }) => <><p id="text">{name}</p><Component {...pageProps} /></>`,
+    'pages/index.js': 'export default () => <p id="page">home</p>',
+    'pages/404.js': 'export default () => <p id="page">lost</p>',
+  })
+  await succeed(build(dir, '--experimental-build-mode compile'))
+  await succeed(build(dir, '--experimental-build-mode generate'))
+  const origin = await deploy(dir, START, { SHOP_NAME: 'Acme' })
+  for (const [route, status, page] of [
+    ['/', 200, 'home'],
+    ['/nowhere', 404, 'lost'],
+  ] as const) {
+    const response = await fetch(origin + route)
+    expect([response.status, readPage(await response.text())]).toMatchObject([status, { text: 'Acme', page }])
+  }
+})
+
+test('a route with fixed paths must not read a key while it is prerendered', async () => {
+  const dir = createApp({
+    ...configOf('common', DEFERRED),
+    ...LAYOUT,
+    ...SETTINGS,
+    'app/[lang]/layout.js': `export const dynamicParams = false
+export const generateStaticParams = () => [{ lang: 'en' }]
+export default ({ children }) => children`,
+    'app/[lang]/page.js': `import { name } from '../../settings'\nexport default () => name.startsWith('https')`,
+    'pages/post/[id].js': `export const getStaticPaths = () => ({ paths: ['/post/1'], fallback: false })
+export const getStaticProps = () => ({ props: {} })
+export default () => '$<page.size>'.length`,
+  })
+  const result = await build(dir)
+  expect(faultsOf(result)).toEqual(['pages/post/[id].js:3:23 unsupported', 'settings.js:1:22 unsupported'])
+  expect(result.output).toMatch(/"shop.name" is deferred, and was read by code that prerenders \/\[lang\]/)
+  expect(result.output).toContain('Remove "dynamicParams = false"')
+  expect(result.output).toContain("fallback: 'blocking'")
+})
+
+test('with cacheComponents, only a read that a shell can hold is refused', async () => {
+  const dir = createApp({
+    ...configOf('{ ...common, cacheComponents: true }', DEFERRED),
+    ...LAYOUT,
+    'app/early/page.js': `export default () => '$<shop.name>'`,
+    'app/late/page.js': `import { connection } from 'next/server'
+import { Suspense } from 'react'
+const Late = async () => (await connection(), '$<shop.name>')
+export default () => <Suspense><Late /></Suspense>`,
+    'app/name/route.js': `export const GET = () => new Response('$<shop.name>')`,
+  })
+  const result = await build(dir)
+  expect(faultsOf(result)).toEqual(['app/early/page.js:1:23 unsupported'])
+  expect(result.output).toContain('await connection()')
+})
+
+test.each([
+  ['an exported site', `{ ...common, output: 'export' }`, `'$<shop.name>'`, "output: 'standalone'"],
+  ['a variable in browser code', 'common', 'process.env.NEXT_PUBLIC_NAME', 'gets its value at build time'],
+])('%s is refused', async (_, config, expression, cure) => {
+  const dir = createApp({
+    ...configOf(config, { deferred: ['shop.name', 'next.public.name'] }),
+    ...LAYOUT,
+    'app/page.js': `'use client'\nexport default () => ${expression}`,
+  })
+  const result = await build(dir)
+  expect(faultsOf(result)).toContainEqual(expect.stringMatching(/^app\/page\.js:2:\d+ unsupported$/))
+  expect(result.output).toContain(cure)
+})
