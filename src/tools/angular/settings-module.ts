@@ -19,7 +19,7 @@ export const TEMPLATE_ENDING = '.template.ts'
 const HEADER =
   '// @ts-nocheck: "placeholders render" writes this file. Edit its template, and keep it out of Git.\n'
 /** Angular's message quotes the path. */
-const FAILING_IMPORT = `import './This module has values only while "placeholders render" runs ng'`
+const FAILING_IMPORT = `import './This module has values only while placeholders render runs ng'`
 
 /**
  * The one module of an Angular app that gets values, as the compiler reads its files past every plugin. It holds them
