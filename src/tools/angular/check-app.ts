@@ -10,6 +10,8 @@ import { Importers } from '../../service/importers.ts'
 import { findFiles, inspectFiles } from '../../service/keys/files.ts'
 import type { Project } from '../../workspace/project.ts'
 
+export const TEMPLATE_ENDING = '.template.ts'
+
 interface AngularApp {
   template: string
   module: string
@@ -54,7 +56,7 @@ async function strayPlaceholders(
   const files = found.files.filter(
     ({ path: file }) =>
       file !== app.module &&
-      !/\.template\.ts$/.test(file) &&
+      !file.endsWith(TEMPLATE_ENDING) &&
       !isInside(path.join(app.assets, PLAN_FOLDER), file),
   )
   const hint = `Move it to ${nameIn(project.settings.root, app.template)}, and import the value. If the text is meant as it is, add the file to "exclude".`
@@ -74,7 +76,7 @@ async function importsOfTemplate(project: Project, { template, module }: Angular
     .map(({ file }) => {
       const source = project.textOf(path.join(root, file.name))
       const name = path.basename(template, '.ts')
-      const start = Math.max(0, source.text.search(new RegExp(`(?<=/)[^/]*\\.template(\\.[jt]s)?['"\`]`)))
+      const start = Math.max(0, source.text.indexOf(name))
       return fault('unsupported', 'this imports the template, whose placeholders are not resolved', {
         ...source.at({ start, end: start + name.length }),
         hint: `Import ${path.basename(module, '.ts')} in its place.`,

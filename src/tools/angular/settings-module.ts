@@ -11,9 +11,7 @@ import { nameIn } from '../../files/paths.ts'
 import { writeFile } from '../../files/write-file.ts'
 import { cannotRead } from '../../service/keys/files.ts'
 import type { Project, ResolvedFile } from '../../workspace/project.ts'
-import { checkApp } from './check-app.ts'
-
-export const TEMPLATE_ENDING = '.template.ts'
+import { checkApp, TEMPLATE_ENDING } from './check-app.ts'
 
 /** The template is what TypeScript should check. */
 const HEADER =

@@ -1,7 +1,8 @@
 import { setTimeout } from 'node:timers/promises'
 import { exec } from 'tinyexec'
 import { messageOf, PlaceholderError } from '../../core/text/error.ts'
-import { SettingsModule, TEMPLATE_ENDING } from '../angular/settings-module.ts'
+import { TEMPLATE_ENDING } from '../angular/check-app.ts'
+import { SettingsModule } from '../angular/settings-module.ts'
 import { answer } from './answer.ts'
 import { type Command, pathFrom } from './command.ts'
 import { workspaceOf } from './mode.ts'
@@ -26,7 +27,8 @@ export const renderForAngular: Command = async (args) => {
     )
   }
   const module = new SettingsModule(pathFrom(args, operands[0]!), pathFrom(args, assets))
-  const mode = SERVED.get(program[1] ?? '')
+  // The program may be `npx ng`, or another that takes the same commands, such as `nx`.
+  const mode = SERVED.get(program[Math.max(0, program.indexOf('ng')) + 1] ?? '')
   const isServed = mode !== undefined
   const workspace = workspaceOf(args, { mode, canDefer: true })
 

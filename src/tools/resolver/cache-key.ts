@@ -86,9 +86,9 @@ export class CacheKey {
 /** What JSON would drop or choke on. A schema or a source is an object of any shape, and its code is in the config file. */
 function asData(_: string, value: unknown): unknown {
   if (value instanceof Map) return [...value]
-  if (value === null || !['object', 'function', 'bigint'].includes(typeof value)) return value
+  if (typeof value === 'bigint' || value instanceof RegExp) return String(value)
   if ('~standard' in Object(value) || 'getProperty' in Object(value)) return 'code'
-  return typeof value === 'object' && !(value instanceof RegExp) ? value : String(value)
+  return typeof value === 'function' ? value.toString() : value
 }
 
 /** The salt, and then each resource that was ever read. They share one file, so that neither outlives the other. */
@@ -102,7 +102,9 @@ function readNotes(root: string, added: readonly string[] = []): string[] {
     const [salt = '', ...lines] = fs.readFileSync(file, 'utf8').split('\n')
     const missing = added.filter((each) => !lines.includes(each))
     if (missing.length > 0) fs.appendFileSync(file, `${missing.join('\n')}\n`)
-    return salt.length < SALT_OF_PROCESS.length ? [SALT_OF_PROCESS] : [salt, ...lines.filter(path.isAbsolute)]
+    return salt.length < SALT_OF_PROCESS.length
+      ? [SALT_OF_PROCESS]
+      : [salt, ...lines.filter((line) => path.isAbsolute(line))]
   } catch {
     return [SALT_OF_PROCESS]
   }

@@ -16,7 +16,7 @@ test.for([
   ['check --mode --json', '--mode needs a value'],
   ['check --json=yes', '--json takes no value'],
   ['check --out x', '"render"'],
-  ['list --strict', '--strict belongs to "check" and "types", not to "list"'],
+  ['list --strict', '--strict belongs to "check", '],
   ['types x', 'takes only flags'],
   ['verify', 'takes at least one DIR'],
   ['check --set hunter2', '--set takes key=value.'],

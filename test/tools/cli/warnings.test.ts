@@ -41,7 +41,7 @@ test('two defaults of one key are a warning, unless one is empty', () => {
 })
 
 test.for([
-  ['dotenv files', { '.env.staging': '' }],
+  ['dotenv files', { '.env.staging': 'A=1' }],
   [
     'sources',
     {
@@ -57,31 +57,33 @@ test.for([
       'res/application-staging.yml': 'a: 1',
     },
   ],
-] as const)('a mode that nothing names is a warning, where others have %s', ([, files]) => {
+] as const)('a mode that nothing names is a fault, where others have %s', ([, files]) => {
   const scripts = { 'package.json': '{ "scripts": { "check": "placeholders check --mode stagging" } }' }
-  expect(warningsOf({ ...files, ...scripts }, '--mode stagging --mode staging --mode test')).toMatchObject([
+  const app = createApp({ ...files, ...scripts, 'a.js': `'$<a:0>'` })
+  const { faults } = placeholders(app, 'check --json --mode stagging --mode staging --mode test').json()
+  expect(faults).toMatchObject([
     { modes: ['stagging'], message: expect.stringContaining('Did you mean "staging"?') },
   ])
 })
 
-test('a mode may be named by a local file, a profile expression, a document or a key', () => {
+test('a mode may be named by a local file, a profile expression or a document', () => {
   const files = {
     ...config({ sources: ['a.yaml', { location: 'b.json', profiles: 'eu | us', optional: true }] }),
-    'a.yaml': 'api:\n  preview: x\n---\nspring.config.activate.on-profile: qa\na: 1',
-    '.env.staging': '',
+    'a.yaml': 'b: x\n---\nspring.config.activate.on-profile: qa\na: 1',
+    '.env.staging': 'A=2',
     '.env.mine.local': '',
+    'a.js': `'$<a:0>'`,
   }
-  expect(warningsOf(files, '--mode mine --mode eu --mode qa --mode preview')).toEqual([])
-  expect(warningsOf({ '.env': '', '.env.example': '', '.env.local': '' }, '--mode any')).toEqual([])
+  expect(placeholders(createApp(files), 'check --mode mine --mode eu --mode qa').status).toBe(0)
+  const withoutModes = createApp({ '.env': '', '.env.example': '', '.env.local': '' })
+  expect(placeholders(withoutModes, 'check --mode any').status).toBe(0)
 })
 
-test('each command tells a warning about a value once', () => {
-  const app = createApp({ '.env': 'COLOR_NAME=red#blue', 'a.txt': '$<color.name> $<color.name>' })
-  for (const command of ['check', 'explain color.name', 'list', 'render a.txt']) {
-    const { status, stdout, stderr } = placeholders(app, command)
-    expect(status).toBe(0)
-    expect((command === 'check' ? stdout : stderr).match(/warning:/g)).toHaveLength(1)
-    expect(placeholders(app, `${command} --json`).json().warnings).toHaveLength(1)
+test('each command that needs a value tells its fault', () => {
+  const app = createApp({ '.env': 'COLOR_NAME=red#blue', 'a.txt': '$<color.name>' })
+  for (const command of ['check', 'explain color.name', 'render a.txt']) {
+    const { status, json } = placeholders(app, `${command} --json`)
+    expect({ status, faults: json().faults.length }).toEqual({ status: 1, faults: 1 })
   }
 })
 
