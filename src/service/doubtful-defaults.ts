@@ -1,9 +1,11 @@
 import type { Catalog, Match } from '../core/environment/catalog.ts'
 import { placeOf } from '../core/environment/advice.ts'
+import type { Lookup } from '../core/environment/lookup.ts'
 import { variantsOf } from '../core/environment/near-spellings.ts'
 import { findProperty } from '../core/environment/property-source.ts'
 import { isSystemVariable, variableName } from '../core/environment/relaxed-names.ts'
 import { reachable } from '../core/placeholder/trace.ts'
+import type { Use } from '../core/rewrite/substitution.ts'
 import { type Diagnostic, warning } from '../core/text/diagnostic.ts'
 import { formatLocation } from '../core/text/range.ts'
 import type { Project, ResolvedFile } from '../workspace/project.ts'
@@ -16,30 +18,46 @@ export async function doubtfulDefaults(
   files: readonly ResolvedFile[],
 ): Promise<Diagnostic[]> {
   const { catalog } = (await project.load()).env
-  const uses = await keysInUse(project, files)
-  const read = reachable(
-    files.flatMap((file) => file.uses.flatMap(({ trace }) => [...(trace?.references ?? [])])),
-  )
-  const unset = new Set([...read].filter(({ value }) => value === undefined).map(({ key }) => key))
+  // An editor asks after every edit, and most placeholders have nothing to do with a default.
+  const mayFallBack = (use: Use): boolean =>
+    use.keys.some(({ hasDefault }) => hasDefault) || unsetIn(use).length > 0
+  const doubtful = files.map((file) => ({ ...file, uses: file.uses.filter(mayFallBack) }))
+  const uses = await keysInUse(project, doubtful)
+  const unset = new Set(doubtful.flatMap((file) => file.uses.flatMap(unsetIn)))
   return [...typos(uses, unset, catalog), ...twoDefaults(uses)]
+}
+
+function unsetIn({ trace }: Use): string[] {
+  return [...reachable(trace?.references ?? [])]
+    .filter(({ value }) => value === undefined)
+    .map(({ key }) => key)
+}
+
+const nearSpellings = new WeakMap<Lookup, Map<string, Match>>()
+
+/** The definitions, by each near spelling of their names. */
+function byNearSpelling(catalog: Catalog): Map<string, Match> {
+  const known = nearSpellings.get(catalog.lookup)
+  if (known) return known
+  const defined = new Map<string, Match>()
+  for (const name of [...new Set(catalog.keys())].toReversed()) {
+    const match = isSystemVariable(name) ? undefined : catalog.winner(name)
+    if (match) for (const variant of variantsOf(name)) defined.set(variant, match)
+  }
+  nearSpellings.set(catalog.lookup, defined)
+  return defined
 }
 
 /** The sign of a typo behind a default is a near spelling that is defined. A declared key is spelled as it is meant. */
 function typos(uses: KeyUses, unset: ReadonlySet<string>, catalog: Catalog): Diagnostic[] {
-  if (unset.size === 0) return []
-  const defined = new Map<string, Match>()
-  for (const name of [...catalog.keys()].toReversed()) {
-    const match = isSystemVariable(name) ? undefined : catalog.winner(name)
-    if (match) for (const variant of variantsOf(name)) defined.set(variant, match)
-  }
-
   return uses.inOrder().flatMap(([key, sites]) => {
     if (!unset.has(key) || catalog.declarations.of(key)) return []
     const site = sites.find(({ fallback, isInSecret }) => fallback !== undefined && !isInSecret)
+    if (!site) return []
     const near = variantsOf(key)
-      .map((variant) => defined.get(variant))
+      .map((variant) => byNearSpelling(catalog).get(variant))
       .find((match) => match && findProperty(match.source, key)?.key !== match.key)
-    if (!site || !near) return []
+    if (!near) return []
     const message = `"${key}" is not set, so its default is used, while "${near.key}" (${placeOf(near)}) is set`
     const hint = `If they are one key, correct the spelling. If not, declare it in "schema": '${key}': {}`
     return warning('ambiguous', message, { key, hint, location: site.location })

@@ -13,7 +13,7 @@ import { maySpell, mentionsOf } from './mentions.ts'
 import type { FileRange, Snapshot } from './snapshot.ts'
 
 /** Where one project uses and defines a key. */
-export interface KeyUsage {
+export interface KeyPlaces {
   edited: EditedProject
   snapshot: Snapshot
   uses: WrittenKey[]
@@ -44,14 +44,14 @@ function inOptions({ place }: EditedProject, snapshot: Snapshot, key: string): F
 }
 
 /** The key in this project, and in each other package that shares one of the files it stands in. */
-export async function usagesOf(edited: EditedProject, key: string): Promise<KeyUsage[]> {
+export async function usagesOf(edited: EditedProject, key: string): Promise<KeyPlaces[]> {
   const usages = [await usageIn(edited, key)]
   const folders = new Set((await filesSpelling(edited, key)).map(({ path }) => edited.ownerOf(path)))
   folders.delete(edited.place.folder)
-  const others = new Set<KeyUsage>()
+  const others = new Set<KeyPlaces>()
   for (const folder of folders) others.add(await usageIn(edited.neighbour(folder), key))
 
-  const filesOf = ({ uses, definitions }: KeyUsage): string[] =>
+  const filesOf = ({ uses, definitions }: KeyPlaces): string[] =>
     [...uses, ...definitions].map(({ file }) => file)
   for (const usage of usages) {
     const files = new Set(filesOf(usage))
@@ -61,7 +61,7 @@ export async function usagesOf(edited: EditedProject, key: string): Promise<KeyU
   return usages
 }
 
-async function usageIn(edited: EditedProject, key: string): Promise<KeyUsage> {
+async function usageIn(edited: EditedProject, key: string): Promise<KeyPlaces> {
   const snapshot = await edited.snapshot()
   const spells = maySpell(key)
   const inValues = (await writtenProperties(snapshot))

@@ -16,7 +16,7 @@ import { mainFileOf } from '../project-folder.ts'
 import { definitionsOf, type WrittenProperty, writtenProperties } from './definitions.ts'
 import type { EditedProject } from './edited-project.ts'
 import { mentionsOf } from './mentions.ts'
-import { distinct, filesSpelling, inspectProject, type KeyUsage, usagesOf } from './references.ts'
+import { distinct, filesSpelling, inspectProject, type KeyPlaces, usagesOf } from './references.ts'
 import type { FileEdit, FileRange, Snapshot } from './snapshot.ts'
 
 /** Frameworks also hand out variables as the exports of these modules. */
@@ -52,7 +52,7 @@ function where({ file, start }: Omit<FileRange, 'end'>, snapshot: Snapshot): str
 }
 
 async function checkProject(
-  { edited, snapshot, definitions }: KeyUsage,
+  { edited, snapshot, definitions }: KeyPlaces,
   key: string,
   name: string,
 ): Promise<void> {
@@ -117,8 +117,8 @@ async function checkProject(
 }
 
 /** Code that reads the variable itself would be left without a value. */
-async function checkReads(usages: readonly KeyUsage[], key: string): Promise<void> {
-  const [{ edited, snapshot }] = usages as [KeyUsage]
+async function checkReads(usages: readonly KeyPlaces[], key: string): Promise<void> {
+  const [{ edited, snapshot }] = usages as [KeyPlaces]
   const names = new Set([
     variableName(key),
     ...usages.flatMap(({ definitions }) =>

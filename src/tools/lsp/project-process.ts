@@ -9,12 +9,12 @@ const ENTRY = path.join(
   '../lsp-project.mjs',
 )
 /** Left to itself, V8 lets the heap of a busy process grow to many times what it holds. */
-const NODE_FLAGS = ['--max-semi-space-size=8', '--heap-growing-percent=50']
+const NODE_FLAGS = ['--max-semi-space-size=4', '--heap-growing-percent=30']
 const SLOW_SECONDS = 5
 const SILENT_SECONDS = 25
 
 interface Waiting {
-  resolve: (answer: never | undefined) => void
+  resolve: (answer?: never) => void
   reject: (refusal: Error) => void
 }
 
