@@ -47,11 +47,7 @@ export function withBlock(body: ReadableStream<Uint8Array>, block: string): Read
     }
     let left = offset ?? -1
     for (const bytes of held) {
-      const isHere = left >= 0 && left < bytes.length
-      const parts = isHere
-        ? [bytes.subarray(0, left), new TextEncoder().encode(block), bytes.subarray(left)]
-        : [bytes]
-      for (const part of parts) controller.enqueue(part)
+      controller.enqueue(left >= 0 && left < bytes.length ? inserted(bytes, left, block) : bytes)
       left -= bytes.length
     }
   }
@@ -64,4 +60,14 @@ export function withBlock(body: ReadableStream<Uint8Array>, block: string): Read
     },
     cancel: (reason) => reader.cancel(reason),
   })
+}
+
+/** As one piece, since each piece costs the server a write. */
+function inserted(bytes: Uint8Array, offset: number, text: string): Uint8Array {
+  const added = new TextEncoder().encode(text)
+  const all = new Uint8Array(bytes.length + added.length)
+  all.set(bytes.subarray(0, offset))
+  all.set(added, offset)
+  all.set(bytes.subarray(offset), offset + added.length)
+  return all
 }
