@@ -99,14 +99,14 @@ export async function checkAtExit(build: NextBuild): Promise<void> {
   if (isWaiting) return
   isWaiting = true
   const { settings } = await sessionFor(build).project()
-  const prerendering = settings.isDeferred && new Prerendering()
-  process.once('exit', (status) => {
+  // Its log is removed at the exit too, so the check goes first.
+  if (settings.isDeferred) void new Prerendering()
+  process.prependOnceListener('exit', (status) => {
     const script = `import(process.argv[1]).then((checks) => checks.checkBuild(JSON.parse(fs.readFileSync(0)), ${status !== 0}))`
     const check = spawnSync(process.execPath, ['--eval', script, import.meta.url], {
       input: JSON.stringify(build),
       stdio: ['pipe', 'inherit', 'inherit'],
     })
-    prerendering?.end([], [])
     if (build.onlyCompiles) sharedFolderOf(build).keepOnlyFiles()
     else sharedFolderOf(build).remove()
     if (check.status !== 0) process.exitCode ||= 1

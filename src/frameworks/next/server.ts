@@ -86,7 +86,7 @@ export function refuseWhatWasPrerendered(
       cureFor(route) ?? 'Read it only in an effect or an event handler.',
     ]),
   )
-  const stale = new Prerendering().end(
+  const stale = new Prerendering().staleOf(
     routes.map((route) => ({ route: nameOf(route), files: route.files })),
     [keys],
   )

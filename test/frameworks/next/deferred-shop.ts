@@ -49,6 +49,8 @@ export default function Page() {
     new Worker(new URL('../../lib/worker.js', import.meta.url)).onmessage = ({ data }) => (window.seen = data)
   }, [])
 }`,
+  'app/lazy/page.js': `export default async () => <p id="text">{(await import('@/settings')).kind}</p>`,
+  'app/global-error.js': `'use client'\nimport { name } from '@/settings'\nexport default () => <html><body>{name}</body></html>`,
   'app/broken/page.js': `export default () => { throw new Error('broken') }`,
   'app/broken/error.js': `'use client'\n${SHOWS}`,
   'app/edge/page.js': `export const runtime = 'edge'\n${SHOWS}`,

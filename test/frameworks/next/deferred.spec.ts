@@ -65,7 +65,7 @@ for (const [flag, guard] of [
         const length = String(DB_PASSWORD.length)
         expect([await get('/db'), await get('/api/db')]).toEqual([length, length])
         expect((await fetch(`${shop}/strict`)).headers.get('x-length')).toBe(length)
-        expect(readPage(await get('/item/1')).text).toBe(kind)
+        for (const route of ['/item/1', '/lazy']) expect(readPage(await get(route)).text).toBe(kind)
         expect(await get('/robots.txt')).toContain(`Host: ${kind}`)
         expect(await get('/mail')).toBe('<html><head></head></html>')
         expect((await fetch(`${shop}/fixed/2`)).status).toBe(404)
@@ -78,20 +78,20 @@ for (const [flag, guard] of [
 
 const SETTINGS = { 'settings.js': `export const name = '$<shop.name>'` }
 
-test('a module that every page imports reaches the error pages, also in a build of two commands', async () => {
+test('a module that every page imports reaches the error pages', async () => {
   const dir = createApp({
     ...configOf('common', DEFERRED),
     ...SETTINGS,
     'pages/_app.js': `import { name } from '../settings'
 export default ({ Component, pageProps }) => <><p id="text">{name}</p><Component {...pageProps} /></>`,
-    'pages/index.js': 'export default () => <p id="page">home</p>',
+    'instrumentation.js': `import { name } from './settings'\nexport const register = () => void (globalThis.home = name)`,
+    'pages/index.js': 'export default () => <p id="page">{globalThis.home}</p>',
     'pages/404.js': 'export default () => <p id="page">lost</p>',
   })
-  await succeed(build(dir, '--experimental-build-mode compile'))
-  await succeed(build(dir, '--experimental-build-mode generate'))
+  await succeed(build(dir))
   const origin = await deploy(dir, START, { SHOP_NAME: 'Acme' })
   for (const [route, status, page] of [
-    ['/', 200, 'home'],
+    ['/', 200, 'Acme'],
     ['/nowhere', 404, 'lost'],
   ] as const) {
     const response = await fetch(origin + route)
@@ -99,7 +99,7 @@ export default ({ Component, pageProps }) => <><p id="text">{name}</p><Component
   }
 })
 
-test('a route with fixed paths must not read a key while it is prerendered', async () => {
+test('the command that only prerenders finds a read in a route with fixed paths, and a secret in a body', async () => {
   const dir = createApp({
     ...configOf('common', DEFERRED),
     ...LAYOUT,
@@ -111,9 +111,17 @@ export default ({ children }) => children`,
     'pages/post/[id].js': `export const getStaticPaths = () => ({ paths: ['/post/1'], fallback: false })
 export const getStaticProps = () => ({ props: {} })
 export default () => '$<page.size>'.length`,
+    '.env': 'API_TOKEN=x7Kq92mVb41ZpR8w',
+    'app/token/route.js': `export const dynamic = 'force-static'
+export const GET = () => new Response(process.env.API_TOKEN)`,
   })
-  const result = await build(dir)
-  expect(faultsOf(result)).toEqual(['pages/post/[id].js:3:23 unsupported', 'settings.js:1:22 unsupported'])
+  await succeed(build(dir, '--experimental-build-mode compile'))
+  const result = await build(dir, '--experimental-build-mode generate')
+  expect(faultsOf(result)).toEqual([
+    expect.stringMatching(/^\.next\/server\/.*token\.body:1:1 secret$/),
+    'pages/post/[id].js:3:23 unsupported',
+    'settings.js:1:22 unsupported',
+  ])
   expect(result.output).toMatch(/"shop.name" is deferred, and was read by code that prerenders \/\[lang\]/)
   expect(result.output).toContain('Remove "dynamicParams = false"')
   expect(result.output).toContain("fallback: 'blocking'")

@@ -145,18 +145,13 @@ for (const flag of ['--turbopack', '--webpack']) {
     test('each fault is named once, and a secret is refused in all that a client component renders', async () => {
       const dir = createApp({
         ...BASE,
-        ...configOf('common', { deferred: ['later'] }),
         // The browser's build drops this branch, and the server's would put the secret into the page.
         'app/page.jsx': `'use client'
-export default () => <p title="$<no.key>" id="$<later>">{typeof window === 'undefined' ? require('./db').url : ''}</p>`,
+export default () => <p title="$<no.key>">{typeof window === 'undefined' ? require('./db').url : ''}</p>`,
         'app/db.js': `export const url = '$<db.url>'`,
       })
       const result = await build(dir, flag)
-      expect(faultsOf(result)).toEqual([
-        'app/db.js:1:21 secret',
-        'app/page.jsx:2:32 unresolved',
-        'app/page.jsx:2:47 unsupported',
-      ])
+      expect(faultsOf(result)).toEqual(['app/db.js:1:21 secret', 'app/page.jsx:2:32 unresolved'])
       expect(result.output).toContain("import 'server-only'")
       expect(result.output).not.toContain(SECRET)
     })
