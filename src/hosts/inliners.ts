@@ -14,6 +14,8 @@ export interface Inliner extends Pick<Host, 'title' | 'dotenvFiles'> {
   ways: ReadonlyArray<VariableRead['way']>
   /** One for each of its versions that reads references differently. */
   expansions: readonly Expansion[]
+  /** Some of its versions read dotenv files with Node's parser, and not with dotenv's. */
+  mayUseNodesParser?: boolean
   /** Whether it replaces `%NAME%` in a page, which lies in a public folder or not. */
   fillsPage?: (page: { name: string; text: string; isPublic: boolean }) => boolean
   /** It replaces only `process.env.NAME`, and only if the build has a value. A server reads any other as it runs. */
@@ -26,6 +28,7 @@ const VITE: Inliner = {
   ways: ['import.meta.env'],
   dotenvFiles: NO_FRAMEWORK.dotenvFiles,
   expansions: [DOTENV_EXPAND],
+  mayUseNodesParser: true,
 }
 
 export const NEXT_PUBLIC: Inliner = {
@@ -64,10 +67,14 @@ const ON_WEBPACK: readonly Inliner[] = [
   },
 ]
 
-/** `envPrefix` is Vite's option. `isOnVite` tells it of a project without a framework. */
-export function inlinersOf(host: Host, envPrefix: readonly string[], isOnVite: boolean): Inliner[] {
+/** `envPrefix` is Vite's option, and `viteVersion` the range in the package.json, if it has one. */
+export function inlinersOf(host: Host, envPrefix: readonly string[], viteVersion?: string): Inliner[] {
   const usual = host === ASTRO ? host.publicPrefixes : VITE.prefixes
-  const vite = { ...VITE, prefixes: envPrefix.length > 0 ? envPrefix : usual }
+  const vite = {
+    ...VITE,
+    prefixes: envPrefix.length > 0 ? envPrefix : usual,
+    mayUseNodesParser: host === NUXT || !/^[~^]?[1-7]\./.test(viteVersion ?? ''),
+  }
   if (host === NEXT) return [NEXT_PUBLIC]
   if (host === NUXT)
     return [{ ...vite, title: host.title, dotenvFiles: () => ['.env'], expansions: [C12_3, C12_4] }]
@@ -83,5 +90,6 @@ export function inlinersOf(host: Host, envPrefix: readonly string[], isOnVite: b
     fillsPage: ({ name, text, isPublic }) =>
       !isPublic && (/^[^/]+$|\/index\.html$/.test(name) || /<script[^>]+\btype=["']?module/.test(text)),
   }
-  return isOnVite ? [withPages] : [withPages, ...ON_WEBPACK]
+  // Vite replaces no `process.env`.
+  return viteVersion ? [withPages] : [withPages, ...ON_WEBPACK]
 }

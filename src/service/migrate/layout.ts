@@ -23,7 +23,7 @@ export class Layout {
     )
     this.quote = quotes.filter((quote) => quote === '"').length * 2 > quotes.length ? '"' : "'"
     this.#script = script
-    this.#lineEnd = /\r?\n/.exec(text)?.[0] ?? '\n'
+    this.#lineEnd = /\r\n?|\n/.exec(text)?.[0] ?? '\n'
   }
 
   /** A line end, and the indentation of the line in which a node starts. */

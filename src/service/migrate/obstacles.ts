@@ -88,7 +88,7 @@ export function notExposed(name: string, prefixes: readonly string[]): Obstacle 
 export function readDifferently(name: string, tool: string, mode: string, place: string): Obstacle {
   return obstacle(
     `In the mode ${mode}, ${tool} gives ${name} another value than the plugin, which reads ${place}.`,
-    `See "placeholders explain ${name} --mode ${mode}". Write the plain value there, under this very name, ${AGAIN}.`,
+    `Write the plain value there under this very name, with no blank or byte order mark before it, ${AGAIN}.`,
   )
 }
 

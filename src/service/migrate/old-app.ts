@@ -43,8 +43,13 @@ export class OldApp {
     this.#folder = packageFolderOf(this.settings)
     this.dependencies = dependenciesOf(this.#folder)
     const { host, facts } = this.settings
-    const isOnVite = this.dependencies.includes('vite') && !this.dependencies.includes('react-scripts')
-    this.#inliners = inlinersOf(host, facts.publicPrefixes ?? [], isOnVite)
+    const { dependencies, devDependencies } = manifestIn(this.#folder)
+    const versions: Record<string, string> = { ...Object(dependencies), ...Object(devDependencies) }
+    this.#inliners = inlinersOf(
+      host,
+      facts.publicPrefixes ?? [],
+      versions['react-scripts'] ? undefined : versions.vite,
+    )
     this.#values = values
     this.#survey = survey
   }
@@ -78,7 +83,7 @@ export class OldApp {
       if (way === '%NAME%') return own.filter(({ fillsPage }) => fillsPage?.({ ...file, isPublic }))
       return isPublic && !file.name.endsWith('.html') ? [] : own
     }
-    const isOnServer = this.#survey.onServer.has(file.name) || !this.#isBundled(file)
+    const isOnServer = this.#survey.onServer.has(file.name) || this.#survey.unbundled.has(file.name)
     return {
       syntax,
       replaces: (way) => isAppFile(file.name) && inlinersFor(way).length > 0,
@@ -118,17 +123,9 @@ export class OldApp {
     const { root } = this.settings
     const folder = nearestHolding(path.dirname(path.join(root, file.name)), 'package.json') ?? this.#folder
     if (folder !== this.#folder) return why.ofOtherPackage(nameIn(root, folder))
-    return way === 'process.env' && !this.#isBundled(file) ? why.OUTSIDE_THE_BUILD : this.#doubt()
-  }
-
-  /** A framework may have code in any folder. Without one, the tools that replace `process.env` compile only `src`. */
-  #isBundled(file: HostFile): boolean {
-    const { host } = this.settings
-    if (this.#survey.loadedByTools.has(file.name)) return false
-    if (host.isServerFile?.(file) || file.name.endsWith('.html')) return true
-    return host.entry
-      ? /^(?!server\/|functions\/|netlify\/).+\//.test(file.name)
-      : file.name.startsWith('src/')
+    return way === 'process.env' && this.#survey.unbundled.has(file.name)
+      ? why.OUTSIDE_THE_BUILD
+      : this.#doubt()
   }
 
   #doubt(): Obstacle | undefined {

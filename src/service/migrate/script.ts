@@ -2,7 +2,7 @@ import type { ImportDeclaration, ImportSpecifier, Node } from 'oxc-parser'
 import type { InnerScript } from '../../core/rewrite/markup/parts.ts'
 import { isReference } from '../../core/rewrite/script/inline-calls.ts'
 import { declarationOf, type Path, walk } from '../../core/rewrite/script/walk.ts'
-import type { Range } from '../../core/text/range.ts'
+import { coveredBy, type Range } from '../../core/text/range.ts'
 
 /** A parsed script, alone in its file or within a component or a page. All offsets are those of the file. */
 export class ParsedScript {
@@ -14,7 +14,10 @@ export class ParsedScript {
   readonly paths: Path[] = []
   /** The rest of a component, which sees the script's names. */
   readonly #outside: string
+  readonly #isComment: (offset: number) => boolean
   readonly #identifiers = new Map<string, Path[]>()
+  /** The identifiers of some names, by what declares them. */
+  readonly #bindings = new Map<string, Map<Node | undefined, Path[]>>()
 
   /** `taken` are the names that the file's other scripts are about to get. */
   constructor(
@@ -26,6 +29,7 @@ export class ParsedScript {
     this.text = text
     this.statements = program.type === 'Program' ? program.body : []
     this.comments = comments
+    this.#isComment = coveredBy(comments, text)
     this.hasTypes = language.startsWith('ts')
     this.#outside = [text.slice(0, start), text.slice(end), ...taken].join(' ')
     walk(program, (path) => this.paths.push(path) > 0)
@@ -42,7 +46,9 @@ export class ParsedScript {
   }
 
   hasCommentIn({ start, end }: Range): boolean {
-    return this.comments.some((comment) => comment.start >= start && comment.end <= end)
+    return Array.from(this.text.slice(start, end).matchAll(/\//g)).some(({ index }) =>
+      this.#isComment(start + index),
+    )
   }
 
   /** Where it imports a name from a module. */
@@ -70,15 +76,15 @@ export class ParsedScript {
 
   /** Whether a name means the same throughout the script. */
   isOnly(name: string, declaration: Node): boolean {
-    return this.#identifiers.get(name)!.every((path) => declarationOf(name, path) === declaration)
+    return [...this.#bindingsOf(name).keys()].every((each) => each === declaration)
   }
 
   /** The uses of a name that a declarator or an import specifier declares. */
   usesOf(name: string, declaration: Node): Path[] {
     const own = declaration.type === 'VariableDeclarator' ? declaration.id : declaration
     const isOwn = ({ node }: Path): boolean => node.start >= own.start && node.end <= own.end
-    return (this.#identifiers.get(name) ?? []).filter(
-      (path) => declarationOf(name, path) === declaration && !(isOwn(path) && isDeclared(path)),
+    return (this.#bindingsOf(name).get(declaration) ?? []).filter(
+      (path) => !(isOwn(path) && isDeclared(path)),
     )
   }
 
@@ -90,6 +96,17 @@ export class ParsedScript {
     const isShared =
       owner === 'ExportNamedDeclaration' || (owner === 'Program' && this.#outside.includes(name))
     return isShared ? undefined : this.usesOf(name, declarator.node)
+  }
+
+  #bindingsOf(name: string): Map<Node | undefined, Path[]> {
+    let bindings = this.#bindings.get(name)
+    if (bindings) return bindings
+    this.#bindings.set(name, (bindings = new Map()))
+    for (const path of this.#identifiers.get(name) ?? []) {
+      const declaration = declarationOf(name, path)
+      if (!bindings.get(declaration)?.push(path)) bindings.set(declaration, [path])
+    }
+    return bindings
   }
 }
 

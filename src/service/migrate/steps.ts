@@ -65,7 +65,7 @@ function testSteps({ settings: { root }, dependencies, modes }: OldApp): string[
   if (vitest && lacksPlugin(vitest))
     steps.push(`In ${vitest}, ${withPlugin('vite')}, unless it takes the plugins of your Vite config.`)
   if (
-    dependencies.includes('jest') &&
+    dependencies.some((name) => name === 'jest' || name === 'react-scripts') &&
     !modes[0]!.project.read(path.join(root, jest)).includes(`${PACKAGE}/jest`)
   )
     steps.push(`In ${jest}, make '${PACKAGE}/jest' Jest's transformer.`)

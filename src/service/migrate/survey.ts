@@ -17,8 +17,8 @@ export interface Survey {
   setAt: Map<string, string>
   /** The declared types of variables, other than `string`. */
   types: Map<string, string>
-  /** The files that a config or a script of the package.json loads, which Node runs as they are. */
-  loadedByTools: Set<string>
+  /** The files that Node may run as they are: configs, scripts and a server of the user's own, with their imports. */
+  unbundled: Set<string>
   /** The files that run on a server, other than to render a client component. */
   onServer: Set<string>
 }
@@ -26,6 +26,10 @@ export interface Survey {
 const TEST =
   /\.(test|spec|cy|stories)\.\w+$|(^|\/)(__tests__|__mocks__|tests?|e2e|cypress|\.storybook)\/|(jest|vitest|tests?)[.-]?setup[^/]*$|setup-?(tests?|jest|vitest)[^/]*$/i
 const TOOL = /^\.|^(gatsby-(config|node)|src\/setupProxy)\.\w+$/
+/** Where an app's code may lie: with a framework in nearly any folder, and otherwise in the usual ones. */
+const IN_FRAMEWORK = /^(?!(server|functions|netlify)\/).+\/|^(instrumentation-client|mdx-components)\./
+const IN_BUNDLER = /^(src|app|pages|components)\/|^gatsby-(browser|ssr)\./
+const RUN_BY_NODE = /\b(?:node|nodemon|ts-node|tsx|jiti|bun)\s+(?:(?:-\S+|watch|run)\s+)*(?:\.\/)?(\S+)/g
 const DECLARES_VARIABLES = /\binterface\s+\w*(ImportMeta|ProcessEnv)/
 const DECLARED_TYPE = /^\s*(?:readonly\s+)?["']?(\w+)["']?(\??):\s*([^;\r\n]*?)[,\s]*(?:;|\/\/|$)/gm
 const DEFINED = /^(?:import\.meta\.env|process\.env)(?:\.(\w+))?$/
@@ -50,9 +54,13 @@ export async function surveyProject(project: Project, commands: string): Promise
         types.set(name!, mark ? `${type} | undefined` : type!)
   }
 
-  const words = new Set(commands.split(/[\s"']+(?:\.\/)?/))
-  const isTool = ({ name }: HostFile): boolean =>
-    words.has(name) || (!isAppFile(name) && !TEST.test(name) && languageOf(name) !== 'dts')
+  const started = new Set(Array.from(commands.matchAll(RUN_BY_NODE), ([, name]) => name))
+  function isTool(file: HostFile): boolean {
+    const { name } = file
+    if (TEST.test(name) || languageOf(name) === 'dts') return false
+    const isInApp = host.isServerFile?.(file) || (host.entry ? IN_FRAMEWORK : IN_BUNDLER).test(name)
+    return started.has(name) || !isAppFile(name) || !isInApp
+  }
   const isServer = (file: HostFile): boolean =>
     Boolean(
       host.isServerFile?.(file) ||
@@ -67,7 +75,7 @@ export async function surveyProject(project: Project, commands: string): Promise
   return {
     setAt,
     types,
-    loadedByTools: await reached(isTool),
+    unbundled: await reached(isTool),
     onServer: await reached(isServer, host.isClientFile),
   }
 }

@@ -1,6 +1,7 @@
 // A placeholder gives empty text where the old read gave `undefined`. This file proves that some code cannot tell.
 import type {
   BinaryExpression,
+  IfStatement,
   LogicalExpression,
   MemberExpression,
   Node,
@@ -183,12 +184,9 @@ function isGuarded(start: Path, isSame: IsSame): boolean {
       if (field === 'right' && node.operator !== '??' && proves(node.left, node.operator === '&&', isSame))
         return true
     } else if (node.type === 'BlockStatement' || node.type === 'Program') {
-      const leavesIfFalsy = (each: Node): boolean =>
-        each.end <= path.node.start &&
-        each.type === 'IfStatement' &&
-        leaves(each.consequent) &&
-        proves(each.test, false, isSame)
-      if (!isHoisted && node.body.some(leavesIfFalsy)) return true
+      const leavesIfFalsy = ({ end, test }: IfStatement): boolean =>
+        end <= path.node.start && proves(test, false, isSame)
+      if (!isHoisted && exitsOf(node.body).some(leavesIfFalsy)) return true
       isHoisted = false
     }
     // Such a function can be called before the statements above it have run.
@@ -213,6 +211,18 @@ function proves(test: Node, result: boolean, isSame: IsSame): boolean {
       Boolean(literalText(node.right))
     )
   return result && isSame(node)
+}
+
+const exits = new WeakMap<readonly Node[], IfStatement[]>()
+
+/** The statements that leave a block if their test holds. */
+function exitsOf(body: readonly Node[]): IfStatement[] {
+  if (!exits.has(body))
+    exits.set(
+      body,
+      body.filter((each) => each.type === 'IfStatement').filter(({ consequent }) => leaves(consequent)),
+    )
+  return exits.get(body)!
 }
 
 function leaves(statement: Node | undefined): boolean {

@@ -1,11 +1,12 @@
 import path from 'node:path'
+import { parseEnv } from 'node:util'
 import { placeOf } from '../../core/environment/advice.ts'
 import { Environment } from '../../core/environment/environment.ts'
 import { asFaults } from '../../core/text/error.ts'
 import type { Expansion } from '../../hosts/expansions.ts'
 import type { Inliner } from '../../hosts/inliners.ts'
 import type { Project } from '../../workspace/project.ts'
-import { TOOLS_PARSERS } from '../../workspace/sources/copied-variables.ts'
+import { parseAsDotenv } from '../../workspace/sources/copied-variables.ts'
 import { expandAs } from '../../workspace/sources/expand.ts'
 import type { Obstacle, VariableFacts } from './facts.ts'
 import { readDifferently, stopsBuild } from './obstacles.ts'
@@ -68,7 +69,10 @@ export class ValuesInModes {
   }
 }
 
-function readingsOf({ dotenvFiles, expansions }: Inliner, { project, has }: Machine): DotenvLines[] {
+function readingsOf(
+  { dotenvFiles, expansions, mayUseNodesParser }: Inliner,
+  { project, has }: Machine,
+): DotenvLines[] {
   const { mode, settings } = project
   // An `envDir` among the plugin's own options means nothing to the old tool.
   const { envDir = settings.facts.root! } = settings.facts
@@ -77,9 +81,9 @@ function readingsOf({ dotenvFiles, expansions }: Inliner, { project, has }: Mach
         .filter(has)
         .map((name) => project.read(path.join(envDir, name)))
     : []
-  return TOOLS_PARSERS.flatMap((parse) => {
+  return [parseAsDotenv, ...(mayUseNodesParser ? [parseEnv] : [])].flatMap((parse) => {
     const files = texts.map(
-      (bytes) => new Map(parse({ text: new TextDecoder().decode(bytes) }) as Array<[string, string]>),
+      (bytes) => new Map(Object.entries(parse(bytes.toString())) as Array<[string, string]>),
     )
     return expansions.length > 0
       ? expansions.map((expansion) => expandAll(files, expansion))

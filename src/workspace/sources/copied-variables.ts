@@ -33,17 +33,17 @@ type Parser = (file: DotenvFile) => Array<[name: string, text: string | undefine
 
 const require = createRequire(import.meta.url)
 
-/** The two parsers that tools use. They differ in where a `#` or a quote ends a value. */
-export const TOOLS_PARSERS: ReadonlyArray<(file: { text: string }) => ReturnType<Parser>> = [
-  // The default parser is a regular expression that overflows the stack on a long value.
-  ({ text }) => Object.entries((require('dotenv') as typeof import('dotenv')).parse(text, { fast: true })),
+/** Ours, and the two that tools use. They differ in where a `#` or a quote ends a value. */
+const PARSERS: Parser[] = [
+  ({ properties }) => properties.map(({ key, value }) => [key, String(value)]),
+  ({ text }) => Object.entries(parseAsDotenv(text)),
   ({ text }) => Object.entries(parseEnv(text)),
 ]
 
-const PARSERS: Parser[] = [
-  ({ properties }) => properties.map(({ key, value }) => [key, String(value)]),
-  ...TOOLS_PARSERS,
-]
+export function parseAsDotenv(text: string): Record<string, string> {
+  // The default parser is a regular expression that overflows the stack on a long value.
+  return (require('dotenv') as typeof import('dotenv')).parse(text, { fast: true })
+}
 
 /** A `$` in the value of a reference starts another reference, or is text, or is text where two count as one. */
 const DOLLARS: Array<(value: string) => string> = [

@@ -37,65 +37,23 @@ const read = shaped(
   ],
   name,
 )
+/** The items of a list that is written as one text, with two spaces or a line end between them. */
+const items = (list) => list.trim().split(/\s{2,}/)
+
 const text = fc.constantFrom(
-  ...[
-    "''",
-    "'d'",
-    '"true"',
-    "'a>b'",
-    "'<a>'",
-    "' a:b '",
-    "'it\\'s'",
-    "'\\x3e'",
-    "'a\\\\'",
-    '`t`',
-    "'`'",
-    "'${a}'",
-    "'$'",
-    "'\\n'",
-  ],
+  ...items(
+    "''  'd'  \"true\"  'a>b'  '<a>'  ' a:b '  'it\\'s'  '\\x3e'  'a\\\\'  `t`  '`'  '${a}'  '$'  '\\n'",
+  ),
 )
 const constant = fc.oneof(text, fc.constantFrom('0', '5', 'true', 'null', 'undefined'))
 
 const AROUND = [
-  ...[
-    '!#',
-    '(+#)',
-    '(typeof #)',
-    'Number(#)',
-    'String(#)',
-    'Boolean(#)',
-    'parseInt(#)',
-    'parseInt(#, 36)',
-    'parseFloat(#)',
-  ],
-  ...[
-    '(# || #)',
-    '(# || #)',
-    '(# && #)',
-    '(# ?? #)',
-    '(# ? # : #)',
-    '(# ? # : #)',
-    '(# + #)',
-    '(#, #)',
-    '[#]',
-    '({ a: # })',
-  ],
-  ...[
-    '(#)?.trim()',
-    '(#)?.trim().toUpperCase()',
-    '((#)?.trim()).length',
-    '(#)?.length',
-    '(#).length',
-    "(#)?.split(',')",
-  ],
-  ...[
-    "(#)?.startsWith('')",
-    "(#)?.includes('a')",
-    "(#)?.replace(/^/, 'x')",
-    "'ab'.replace(/(?<VITE_SET>a)/, #)",
-  ],
-  ...['`${#}`', '`$${#}{${ # }`', '`\\\\${/* ${ */ #}`', 'tag`a${#}b`', 'String.raw`\\n${#}`', '(() => #)()'],
+  ...items(`
+    !#  (+#)  (typeof #)  Number(#)  String(#)  Boolean(#)  parseInt(#)  parseInt(#, 36)  parseFloat(#)
+    (# || #)  (# || #)  (# && #)  (# ?? #)  (# ? # : #)  (# ? # : #)  (# + #)  (#, #)  [#]  ({ a: # })
+    (#)?.trim()  (#)?.trim().toUpperCase()  ((#)?.trim()).length  (#)?.length  (#).length  (#)?.split(',')
+    (#)?.startsWith('')  (#)?.includes('a')  (#)?.replace(/^/, 'x')  'ab'.replace(/(?<VITE_SET>a)/, #)`),
+  ...items('`${#}`  `$${#}{${ # }`  `\\\\${/* ${ */ #}`  tag`a${#}b`  String.raw`\\n${#}`  (() => #)()'),
 ]
 
 function expressions(leaf) {

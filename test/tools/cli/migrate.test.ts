@@ -261,6 +261,19 @@ describe('each tool has its own prefixes and files:', () => {
     expect(left).toEqual([expect.stringContaining('does not start with APP_')])
   })
 
+  test('Vite 8, which loses the line after a byte order mark', async () => {
+    const on = (vite) =>
+      migrate({
+        'package.json': JSON.stringify({ devDependencies: { vite } }),
+        '.env': '\uFEFFVITE_URL=a',
+        'src/a.js': `f(${URL})`,
+      })
+    expect([(await on('^7.1.0')).left, (await on('^8.0.0')).left]).toEqual([
+      [],
+      [expect.stringContaining('another value')],
+    ])
+  })
+
   test('those on webpack', async () => {
     const { texts, left } = await migrate({
       '.env': 'REACT_APP_A=a\nVUE_APP_A=a\nREACT_APP_B=a',
@@ -271,6 +284,10 @@ describe('each tool has its own prefixes and files:', () => {
       'src/b.js': 'f(process.env.REACT_APP_B)',
       'src/c.js': 'f(process.env.REACT_APP_A)',
       'craco.config.js': "require('./src/c')",
+      'src/d.js': 'f(process.env.REACT_APP_A)',
+      'package.json': JSON.stringify({
+        scripts: { seed: 'node --watch ./src/d.js', lint: 'eslint src/a.js' },
+      }),
       'server.js': 'f(process.env.REACT_APP_A, process.env[name])',
       'public/index.html': '%REACT_APP_A%',
     })
@@ -279,9 +296,12 @@ describe('each tool has its own prefixes and files:', () => {
       'public/index.html': '$<REACT_APP_A>',
     })
     expect(left).toEqual(
-      [/^server.js .*outside/, /^src\/b.js .*another value/, /^src\/c.js .*outside/].map((each) =>
-        expect.stringMatching(each),
-      ),
+      [
+        /^server.js .*outside/,
+        /^src\/b.js .*another value/,
+        /^src\/c.js .*outside/,
+        /^src\/d.js .*outside/,
+      ].map((each) => expect.stringMatching(each)),
     )
   })
 
