@@ -112,8 +112,10 @@ export class DeferredKeys {
       for (const use of this.#handedOut.in(edit.text)) {
         this.uses.set(use.id, use)
         if (isRendered) for (const key of keysOf(use.pieces)) this.renderedKeys.add(key)
-        if (!this.#sites.has(use.id)) this.#sites.set(use.id, [])
-        this.#sites.get(use.id)!.push({ source, range: ranges[at] ?? edit })
+        const site = { source, range: ranges[at] ?? edit }
+        const sites = this.#sites.get(use.id)
+        if (sites) sites.push(site)
+        else this.#sites.set(use.id, [site])
       }
     }
   }

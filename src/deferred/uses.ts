@@ -55,7 +55,8 @@ export type Role =
   | 'copy'
 
 export const MARKERS: RegExp = new RegExp(`${MARKER.prefix}([\\da-f]{10})${MARKER.suffix}`, 'g')
-const LOOKUP_IDS = /~([\da-f]{10})/g
+/** The id of a marker, or of a lookup. */
+const IDS = new RegExp(`${MARKERS.source}|~([\\da-f]{10})`, 'g')
 
 const INLINE_SCRIPT = /<script\b(?![^>]*(?:json|importmap|speculationrules))[^>]*>([^]*?)<\/script/gi
 
@@ -119,8 +120,13 @@ export class Uses {
 }
 
 export function usesIn(text: string, byId: ReadonlyMap<string, DeferredUse>): DeferredUse[] {
-  const matches = [...text.matchAll(MARKERS), ...text.matchAll(LOOKUP_IDS)]
-  return matches.flatMap(([, id]) => byId.get(id!) ?? [])
+  const uses: DeferredUse[] = []
+  // This runs for each edit of a file, and `matchAll` would copy the pattern each time.
+  for (let match; (match = IDS.exec(text));) {
+    const use = byId.get(match[1] ?? match[2]!)
+    if (use) uses.push(use)
+  }
+  return uses
 }
 
 export function keysOf(pieces: readonly Piece[]): string[] {
