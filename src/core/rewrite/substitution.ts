@@ -263,7 +263,11 @@ export function leakToUsers(trace: Trace, evidence = ''): Diagnostic {
   return leak(trace, 'whoever installs this package or app gets it', cure)
 }
 
-export function leak({ secret: chain = [], secretReason }: Trace, reason: string, cure: string): Diagnostic {
+export function leak(
+  { secret: chain = [], secretReason }: Pick<Trace, 'secret' | 'secretReason'>,
+  reason: string,
+  cure: string,
+): Diagnostic {
   const advice = secretReason ? `${secretReason} ${cure}` : cure
   const key = chain.at(-1)
   const message = `"${key}" is a secret, and ${reason}${formatChain(chain)}`

@@ -1,7 +1,6 @@
-import fs from 'node:fs'
 import path from 'node:path'
 import { asUserError } from '../../core/text/error.ts'
-import { type Build, readBuild } from './plan-folder.ts'
+import { type Build, readBuild, readIfPresent } from './plan-folder.ts'
 import {
   gapFor,
   keysIn,
@@ -33,8 +32,7 @@ export function readOthers(
   }
   const { plan } = build
   if (plan.version !== PLAN_VERSION) return undefined
-  const textOf = (file: string): string =>
-    fs.existsSync(path.join(folder, file)) ? fs.readFileSync(path.join(folder, file), 'utf8') : ''
+  const textOf = (file: string): string => String(readIfPresent(path.join(folder, file)) ?? '')
   const untouched = plan.files.filter((file) => sha256(textOf(file.path)) === file.built)
   const isAlive = ({ lookup, scripts, files }: PlannedBuild): boolean =>
     scripts.length > 0

@@ -9,8 +9,9 @@ import { ruleFor } from '../../core/environment/secret-forms.ts'
 import { missingRequired } from '../../core/environment/validation.ts'
 import type { Resolver } from '../../core/placeholder/resolver.ts'
 import { type Chain, Trace } from '../../core/placeholder/trace.ts'
+import { leak } from '../../core/rewrite/substitution.ts'
 import { type Diagnostic, fault, withHint } from '../../core/text/diagnostic.ts'
-import { asFaults, formatChain, PlaceholderError, unresolved } from '../../core/text/error.ts'
+import { asFaults, PlaceholderError, unresolved } from '../../core/text/error.ts'
 import { escape, refusal } from '../places.ts'
 import {
   BUILT_IN_TYPES,
@@ -123,7 +124,7 @@ export class ValueTexts {
     const texts = parts.filter(isSet).map((part) => this.#part(part))
     const rule = ruleFor(kind, texts.join(''))
     if (rule?.verdict === 'secret' && !texts.some((text) => ruleFor('plain', text)?.verdict === 'secret'))
-      this.#add(leak([key], rule.holds && `Its value holds ${rule.holds}.`))
+      this.#add(published({ secret: [key], secretReason: rule.holds && `Its value holds ${rule.holds}.` }))
   }
 
   #join(parts: readonly PlannedPart[]): string {
@@ -180,8 +181,7 @@ export class ValueTexts {
     const missing = text === undefined ? [[key]] : trace.missing
     if (text === undefined || missing.length > 0)
       return this.#fail(missing.map((chain) => this.#missing(chain)))
-    if (trace.secret && isPublished && !this.#deployment.allowsSecrets)
-      return this.#fail([leak(trace.secret, trace.secretReason)])
+    if (trace.secret && isPublished && !this.#deployment.allowsSecrets) return this.#fail([published(trace)])
     return this.#write(text, part.place, key)
   }
 
@@ -272,13 +272,6 @@ function ofDefault(found: Diagnostic, key: string): Diagnostic {
   return { ...found, key, message: found.message.replace(/^the text/, () => `the default of "${key}"`) }
 }
 
-function leak(chain: Chain, reason?: string): Diagnostic {
-  const key = chain.at(-1)
-  const cure = `Read it on the server. If it is safe to publish, add "${key}" to secrets.allow.`
-  const hint = reason ? `${reason} ${cure}` : cure
-  return fault('secret', `"${key}" is a secret, and this output may reach a browser${formatChain(chain)}`, {
-    key,
-    chain,
-    hint,
-  })
+function published(secrecy: Pick<Trace, 'secret' | 'secretReason'>): Diagnostic {
+  return leak(secrecy, 'this output may reach a browser', 'Read it on the server.')
 }
