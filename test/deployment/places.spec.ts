@@ -1,11 +1,12 @@
 // Each place works, or fails the build with a cure that works.
+import { spawnSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import fs from 'node:fs'
 import path from 'node:path'
 import { gzipSync } from 'node:zlib'
 import { DomUtils, parseDocument } from 'htmlparser2'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { createApp, type Files, writeFiles } from '../support/app.ts'
+import { createApp, type Files, PACKAGE_ROOT, writeFiles } from '../support/app.ts'
 import {
   build,
   BUNDLERS,
@@ -351,4 +352,17 @@ test.each<[string, object, string]>([
   ['worklet', {}, `registerProcessor('$<v>', class extends AudioWorkletProcessor {})`],
 ])('a lookup that cannot work is refused: %s', async (reason, config, code) => {
   expect(await failure('esbuild', createApp({ 'src/main.js': code }), { options, config })).toContain(reason)
+})
+
+test('an SVG of 13 MB with a deferred key builds within a heap of 512 MB', () => {
+  const paths = '<path d="M1 2L3 4" fill="#abc" class="a"/>\n'.repeat(310_000)
+  const dir = site({ 'public/map.svg': `<svg><title>$<v></title>${paths}</svg>` })
+  const script = `import { build } from 'vite'
+    import Placeholders from 'unplugin-placeholders/vite'
+    await build({ root: process.argv[1], plugins: [Placeholders(${JSON.stringify(options)})] })`
+  const args = ['--max-old-space-size=512', '--input-type=module', '-e', script, dir]
+  expect(spawnSync(process.execPath, args, { cwd: PACKAGE_ROOT, encoding: 'utf8' })).toMatchObject({
+    status: 0,
+  })
+  expect(filled(dir, { V: 'a&b' })['map.svg']!.slice(0, 40)).toContain('<title>a&amp;b</title>')
 })
