@@ -174,7 +174,8 @@ export class KeyRules {
 function defaultsOf(key: string, parts: readonly Part[]): string[] {
   return parts.flatMap((part) =>
     typeof part === 'object' &&
-    part.key.join() === key &&
+    part.key.length === 1 &&
+    part.key[0] === key &&
     part.fallback?.every((each) => typeof each === 'string')
       ? part.fallback.join('')
       : [],
