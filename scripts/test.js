@@ -1,4 +1,4 @@
-// Runs the tests of the packages below `test`: all of them, or those whose path holds one of the given words.
+// Runs the tests of the packages below `test` and `editors`: all of them, or those whose path holds one of the given words.
 // After --except, the words name the packages to leave out.
 // Third-party tools live in packages of their own, because installing from git fetches every devDependency.
 import { execFileSync } from 'node:child_process'
@@ -24,9 +24,9 @@ function node(args, variables) {
   execFileSync(process.execPath, args, { cwd: root, stdio: 'inherit', env: { ...process.env, ...variables } })
 }
 
-const packages = packagesIn('test').filter(
-  (name) => words.length === 0 || words.some((word) => name.includes(word)) !== isExcept,
-)
+const packages = ['test', 'editors']
+  .flatMap((folder) => packagesIn(folder))
+  .filter((name) => words.length === 0 || words.some((word) => name.includes(word)) !== isExcept)
 const failed = packages.filter((name) => {
   const config = `${name}/vitest.config.ts`
   const hasOwnTests = fs.existsSync(path.join(root, config))
