@@ -130,7 +130,7 @@ describeInBrowser('the extension in VS Code', (open) => {
       const { x, y } = (await page.locator('.view-lines').boundingBox())!
       await page.screenshot({
         path: path.join(PACKAGE_ROOT, 'docs/hover.png'),
-        clip: { x: x - 50, y: y - 2, width: 690, height: 190 },
+        clip: { x: x - 50, y: y - 2, width: 780, height: 190 },
         animations: 'disabled',
       })
     }

@@ -5,6 +5,7 @@ import { audienceOf } from '../hosts/host.ts'
 import type { Project } from '../workspace/project.ts'
 import type { Workspace } from '../workspace/workspace.ts'
 import { doubtfulDefaults } from './doubtful-defaults.ts'
+import type { Importers } from './importers.ts'
 import { inspectAsBuild } from './inspect.ts'
 import type { FoundFile, InspectedFile } from './keys/files.ts'
 import { modeOf } from './mode.ts'
@@ -19,13 +20,13 @@ const LEFT_TO_DEPLOYMENT: readonly ErrorCode[] = ['unresolved', 'missing-require
 export async function diagnose(
   project: Project,
   files: readonly InspectedFile[],
-  others: readonly InspectedFile[] = [],
+  { others = [], importers }: { others?: readonly InspectedFile[]; importers?: Importers } = {},
 ): Promise<Diagnostic[]> {
   const mode = await modeOf(project)
   const inFiles = files.flatMap(
     (file) => refuseServedAsIs(project.settings.host, file) ?? diagnosticsOf(file),
   )
-  const serverFiles = new ServerFiles(project)
+  const serverFiles = new ServerFiles(project, importers)
   for (const file of files) inFiles.push(...(await serverFiles.leaksPastStubs(file)))
   // A broken source may well define the missing keys, and a hundred false faults would bury the true one.
   if (mode.diagnostics.some(isFault))
@@ -67,12 +68,13 @@ export async function diagnoseDeferredValues(
   workspace: Workspace,
   { mode, settings }: Project,
   files: readonly FoundFile[],
-  { isServer = false, wantsAll = false } = {},
+  { isServer, wantsAll, importers }: { isServer?: boolean; wantsAll?: boolean; importers?: Importers } = {},
 ): Promise<Diagnostic[]> {
   if (!settings.isDeferred) return []
   const served = await workspace.project(mode, { isServed: true })
   const { catalog } = (await served.load()).env
-  const faults = (await diagnose(served, await inspectAsBuild(served, files, isServer))).filter(isFault)
+  const inspected = await inspectAsBuild(served, files, isServer, importers)
+  const faults = (await diagnose(served, inspected, { importers })).filter(isFault)
   function isOfFile({ code, key }: Diagnostic): boolean {
     const source = key === undefined ? undefined : catalog.winner(key)?.source
     return !LEFT_TO_DEPLOYMENT.includes(code) && source !== undefined && kindOfSource(source) !== 'process'

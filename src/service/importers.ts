@@ -20,7 +20,7 @@ const ALIAS_BASES = ['app/', 'src/', '']
 /** Stands in for a bundler's module graph. It reads the project at the first question, and parses what that needs. */
 export class Importers {
   readonly #project: Project
-  readonly #imports = new Map<HostFile, Promise<Import[]>>()
+  readonly #imports = new WeakMap<HostFile, Promise<Import[]>>()
   #modules?: { files: HostFile[]; stems: Set<string> }
 
   constructor(project: Project) {
@@ -48,6 +48,17 @@ export class Importers {
     return importers
   }
 
+  /** For an editor, which keeps this between edits. It takes a file or a folder. */
+  noteChange(file: string): void {
+    const { settings, inputs } = this.#project
+    const name = nameIn(settings.root, file)
+    const files = this.#modules?.files ?? []
+    const index = files.findIndex((each) => each.name === name)
+    const isFile = inputs.files.stat(file)?.kind === 'file'
+    if (isFile && index >= 0) files[index] = { name, text: this.#project.read(file).toString() }
+    else if (!isFile || (isModule(file) && !OUTSIDE_THE_APP.test(name))) this.#modules = undefined
+  }
+
   #read(): { files: HostFile[]; stems: Set<string> } {
     const files = modulesIn(this.#project, (name) => !OUTSIDE_THE_APP.test(name))
     return { files, stems: new Set(files.map(({ name }) => stemOf(name))) }
@@ -61,11 +72,12 @@ export function modulesIn(project: Project, isWanted: (name: string) => boolean)
   const enters = (folder: string): boolean =>
     path.basename(folder) !== '.git' && isWanted(`${nameIn(root, folder)}/`) && !rules.ignoresFolder(folder)
   return [...filesIn(root, enters)]
-    .filter(
-      (file) =>
-        ['script', 'component'].includes(kindOf(languageOf(file)) ?? '') && isWanted(nameIn(root, file)),
-    )
+    .filter((file) => isModule(file) && isWanted(nameIn(root, file)))
     .map((file) => ({ name: nameIn(root, file), text: project.read(file).toString() }))
+}
+
+function isModule(file: string): boolean {
+  return ['script', 'component'].includes(kindOf(languageOf(file)) ?? '')
 }
 
 /** A module's name without what a specifier may leave out. */

@@ -5,6 +5,7 @@ import { nameIn } from '../files/paths.ts'
 import type { FileFacts, Project } from '../workspace/project.ts'
 import { Report } from '../workspace/report.ts'
 import type { Settings } from '../workspace/settings.ts'
+import type { Importers } from './importers.ts'
 import { type FoundFile, type InspectedFile, inspectFiles } from './keys/files.ts'
 import { ServerFiles } from './server-files.ts'
 import { unsetSecrets } from './unset-secrets.ts'
@@ -17,6 +18,7 @@ export async function inspectAsBuild(
   project: Project,
   files: readonly FoundFile[],
   isServer = false,
+  importers?: Importers,
 ): Promise<InspectedFile[]> {
   const { settings } = project
   const deferred = await deferredKeysFor(project, new Report(project), {})
@@ -29,7 +31,7 @@ export async function inspectAsBuild(
     ...factsOf(file),
     isEmitted: languageOf(file) === 'xml',
   })
-  const serverFiles = new ServerFiles(project)
+  const serverFiles = new ServerFiles(project, importers)
   const ready = await project.load()
 
   const results: InspectedFile[] = []

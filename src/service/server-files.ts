@@ -11,9 +11,9 @@ export class ServerFiles {
   readonly #project: Project
   readonly #importers: Importers
 
-  constructor(project: Project) {
+  constructor(project: Project, importers = new Importers(project)) {
     this.#project = project
-    this.#importers = new Importers(project)
+    this.#importers = importers
   }
 
   /** Whether every chain of imports that leads to the file starts on a server. */

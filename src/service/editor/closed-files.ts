@@ -1,10 +1,8 @@
 import path from 'node:path'
 import type { Use } from '../../core/rewrite/substitution.ts'
 import { asUserError } from '../../core/text/error.ts'
-import { isInside } from '../../files/paths.ts'
 import { sourceGlobs } from '../../workspace/sources/locations.ts'
 import { findFiles, type InspectedFile, inspectFiles } from '../keys/files.ts'
-import { linkedPackages } from '../keys/linked-packages.ts'
 import type { Mode } from '../mode.ts'
 import type { Snapshot } from './snapshot.ts'
 
@@ -36,10 +34,10 @@ export class ClosedFiles {
   }
 
   /** Reads what has changed. `owns` tells the project's own files from those of a package within it. */
-  async update({ project, settings }: Snapshot, owns: (file: string) => boolean): Promise<void> {
+  async update(snapshot: Snapshot, owns: (file: string) => boolean): Promise<void> {
+    const { project, settings } = snapshot
     const { root, syntax, options } = settings
-    const linked = this.#changed.size > 0 || !this.#foundWith ? linkedPackages(settings) : []
-    const isOurs = (file: string): boolean => owns(file) || linked.some((folder) => isInside(folder, file))
+    const isOurs = (file: string): boolean => owns(file) || snapshot.isLinked(file)
     const foundWith = [
       root,
       JSON.stringify(syntax),

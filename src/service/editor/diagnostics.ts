@@ -4,7 +4,6 @@ import type { Range } from '../../core/text/range.ts'
 import { diagnose, diagnoseDeferredValues, isMissingValue } from '../check.ts'
 import type { InspectedFile } from '../keys/files.ts'
 import type { Mode } from '../mode.ts'
-import { mainFileOf } from '../project-folder.ts'
 import type { EditedProject } from './edited-project.ts'
 import { mentionsOf } from './mentions.ts'
 import type { FileRange, Snapshot } from './snapshot.ts'
@@ -19,10 +18,11 @@ export async function diagnosticsOfProject(
   snapshot: Snapshot,
 ): Promise<PlacedDiagnostic[]> {
   const place = (diagnostic: Diagnostic, files: readonly InspectedFile[] = []): PlacedDiagnostic =>
-    placed(diagnostic, snapshot, edited.place.folder, files)
+    placed(diagnostic, snapshot, edited, files)
   if (snapshot.isBroken) return snapshot.project.brokenSettings.map((each) => place(each))
 
   const { closedFiles } = edited
+  const { importers } = snapshot
   const open = edited.openFiles()
   const found = open.flatMap((file) => snapshot.find(file))
   if (open.length > 0) await closedFiles.update(snapshot, (file) => edited.owns(file))
@@ -32,10 +32,10 @@ export async function diagnosticsOfProject(
     const inspected = await Promise.all(found.map((file) => snapshot.inspect(file, mode)))
     const files = inspected.filter((file) => file !== undefined)
     const others = open.length > 0 ? closedFiles.firstUses(mode, open) : []
-    const diagnostics = await diagnose(mode.project, files, others)
+    const diagnostics = await diagnose(mode.project, files, { others, importers })
     const ofDeferred = diagnostics.some(isFault)
       ? []
-      : await diagnoseDeferredValues(snapshot.workspace, mode.project, found, { wantsAll: true })
+      : await diagnoseDeferredValues(snapshot.workspace, mode.project, found, { wantsAll: true, importers })
     for (const diagnostic of [...diagnostics, ...ofDeferred]) {
       const file = diagnostic.location && snapshot.pathOf(diagnostic.location)
       if (diagnostic.isSyntaxError || (file && closedFiles.has(file) && !open.includes(file))) continue
@@ -68,24 +68,24 @@ function namingModes(diagnostic: Diagnostic, modes: ReadonlySet<Mode>, all: read
 function placed(
   diagnostic: Diagnostic,
   snapshot: Snapshot,
-  folder: string,
+  edited: EditedProject,
   files: readonly InspectedFile[],
 ): PlacedDiagnostic {
-  const { location, message, hint } = diagnostic
+  const { location, message } = diagnostic
   const named = location && snapshot.pathOf(location)
   const inspected = files.find(({ path }) => path === named)
   if (inspected)
     return { file: inspected.path, ...rangeIn(inspected.source.text, diagnostic, inspected.uses), diagnostic }
 
   const isThere = named !== undefined && snapshot.project.inputs.files.stat(named)?.kind === 'file'
-  const file = isThere ? named : mainFileOf(folder, snapshot.settings.detected?.configs[0]?.file)
+  const file = isThere ? named : edited.mainFile()
   const range = rangeIn(snapshot.textOf(file), isThere ? diagnostic : { key: diagnostic.key })
   // What a config file throws is not ours, and may quote a secret.
   const shown = snapshot.isBroken ? snapshot.redact(message) : message
   return {
     file,
     ...range,
-    diagnostic: { ...diagnostic, hint, message: location && !isThere ? `${location.file}: ${shown}` : shown },
+    diagnostic: { ...diagnostic, message: location && !isThere ? `${location.file}: ${shown}` : shown },
   }
 }
 

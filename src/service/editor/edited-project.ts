@@ -1,10 +1,11 @@
 import path from 'node:path'
-import { isInside } from '../../files/paths.ts'
+import { Lines } from '../../core/text/lines.ts'
+import { isInside, nameIn } from '../../files/paths.ts'
 import { modesWithFiles } from '../../workspace/sources/modes.ts'
 import { Workspace } from '../../workspace/workspace.ts'
 import { searchTest } from '../keys/files.ts'
 import { modeOf } from '../mode.ts'
-import { projectFolderOf } from '../project-folder.ts'
+import { mainFileOf, projectFolderOf } from '../project-folder.ts'
 import { ClosedFiles } from './closed-files.ts'
 import { Snapshot } from './snapshot.ts'
 
@@ -18,7 +19,7 @@ export interface ProjectPlace {
 
 const USUAL_MODES = ['development', 'production']
 /** Such a file can change the settings, or which files are sources, without being an input. */
-const SHAPES_PROJECT = /^package\.json$|\.config\.|^\.env|^\.gitignore$/
+const SHAPES_PROJECT = /^package\.json$|\.config\.|^\.env/
 
 /** A project while an editor has it open: its workspace, and the texts of the open files. */
 export class EditedProject {
@@ -44,6 +45,7 @@ export class EditedProject {
       this.closedFiles.noteChange(file)
     } else this.texts.set(file, text)
     this.workspace.change(file, text)
+    this.#snapshot?.importers.noteChange(file)
   }
 
   /** Takes the files and folders that were changed, made or deleted on disk. */
@@ -54,7 +56,10 @@ export class EditedProject {
       this.closedFiles.forget()
     }
     const own = files.filter((file) => this.#isSearched(file) || !isInside(this.place.folder, file))
-    for (const file of own) this.closedFiles.noteChange(file)
+    for (const file of own) {
+      this.closedFiles.noteChange(file)
+      this.#snapshot?.importers.noteChange(file)
+    }
     const shapesProject = (file: string): boolean =>
       SHAPES_PROJECT.test(path.basename(file)) && isInside(path.dirname(file), this.#snapshot?.root ?? '')
     if (files.some(shapesProject)) this.workspace.forget()
@@ -88,6 +93,20 @@ export class EditedProject {
     const folder = path.dirname(file)
     if (!this.#owners.has(folder)) this.#owners.set(folder, projectFolderOf(folder) ?? this.place.top)
     return this.#owners.get(folder)!
+  }
+
+  /** The config file, else the bundler's, else package.json. */
+  mainFile(): string {
+    return mainFileOf(this.place.folder, this.#snapshot?.settings.detected?.configs[0]?.file)
+  }
+
+  /** As a message names a file. */
+  nameOf(file: string): string {
+    return nameIn(this.place.top, file)
+  }
+
+  lineOf({ file, start }: { file: string; start: number }): string {
+    return `${this.nameOf(file)}:${new Lines(this.#snapshot?.textOf(file) ?? '').lineAt(start)}`
   }
 
   /** Another package, with the same unsaved texts. */

@@ -4,8 +4,6 @@ import { formatOf } from '../../core/formats/index.ts'
 import { languageOf } from '../../core/rewrite/file-types.ts'
 import { isInside } from '../../files/paths.ts'
 import { findFiles, type FoundFile, type InspectedFile, inspectFiles } from '../keys/files.ts'
-import { linkedPackages } from '../keys/linked-packages.ts'
-import { mainFileOf } from '../project-folder.ts'
 import { definitionsOf, type WrittenProperty, writtenProperties } from './definitions.ts'
 import type { EditedProject } from './edited-project.ts'
 import { keysIn, keysInValue, type WrittenKey } from './keys.ts'
@@ -28,12 +26,12 @@ export async function definitionRanges(edited: EditedProject, key: string): Prom
   return found.length > 0 ? found : all
 }
 
-function inOptions({ place }: EditedProject, snapshot: Snapshot, key: string): FileRange[] {
+function inOptions(edited: EditedProject, snapshot: Snapshot, key: string): FileRange[] {
   const { settings, modes } = snapshot
   const sources = modes[0]!.env.catalog.matches(key).map(({ source }) => kindOf(source))
   if (!settings.declarations.of(key) && !sources.includes('defaults') && !sources.includes('overrides'))
     return []
-  const file = mainFileOf(place.folder, settings.detected?.configs[0]?.file)
+  const file = edited.mainFile()
   const text = snapshot.textOf(file)
   const whole = mentionsOf(key, text)
   // In nested data, only the last step stands beside the value.
@@ -44,24 +42,27 @@ function inOptions({ place }: EditedProject, snapshot: Snapshot, key: string): F
 }
 
 /** The key in this project, and in each other package that shares one of the files it stands in. */
-export async function usagesOf(edited: EditedProject, key: string): Promise<KeyPlaces[]> {
-  const usages = [await usageIn(edited, key)]
+export async function placesOf(edited: EditedProject, key: string): Promise<KeyPlaces[]> {
+  const all = [await placesIn(edited, key)]
   const folders = new Set((await filesSpelling(edited, key)).map(({ path }) => edited.ownerOf(path)))
   folders.delete(edited.place.folder)
   const others = new Set<KeyPlaces>()
-  for (const folder of folders) others.add(await usageIn(edited.neighbour(folder), key))
+  for (const folder of folders) others.add(await placesIn(edited.neighbour(folder), key))
 
   const filesOf = ({ uses, definitions }: KeyPlaces): string[] =>
     [...uses, ...definitions].map(({ file }) => file)
-  for (const usage of usages) {
-    const files = new Set(filesOf(usage))
-    for (const other of others)
-      if (filesOf(other).some((file) => files.has(file)) && others.delete(other)) usages.push(other)
+  for (const places of all) {
+    const files = new Set(filesOf(places))
+    // Only its config could tell where a package without a definition gets the key from.
+    const mayShare = (other: KeyPlaces): boolean =>
+      filesOf(other).some((file) => files.has(file)) ||
+      (other.snapshot.isBroken && other.definitions.length === 0)
+    for (const other of others) if (mayShare(other) && others.delete(other)) all.push(other)
   }
-  return usages
+  return all
 }
 
-async function usageIn(edited: EditedProject, key: string): Promise<KeyPlaces> {
+async function placesIn(edited: EditedProject, key: string): Promise<KeyPlaces> {
   const snapshot = await edited.snapshot()
   const spells = maySpell(key)
   const inValues = (await writtenProperties(snapshot))
@@ -78,10 +79,9 @@ export async function inspectProject(
   matters: (text: string) => boolean,
 ): Promise<InspectedFile[]> {
   const snapshot = await edited.snapshot()
-  const linked = linkedPackages(snapshot.settings)
   const saved = findFiles(snapshot.project, [], '', matters)
     .files.map(({ path }) => path)
-    .filter((file) => edited.owns(file) || linked.some((folder) => isInside(folder, file)))
+    .filter((file) => edited.owns(file) || snapshot.isLinked(file))
   const files = [...new Set([...saved, ...edited.openFiles()])].flatMap((file) => snapshot.find(file))
   return inspectFiles(snapshot.project, { files: files.filter(({ content }) => matters(content)) }, 'trusted')
 }

@@ -3,12 +3,16 @@ import { Catalog } from '../../core/environment/catalog.ts'
 import { decodeSource } from '../../core/formats/decode.ts'
 import type { Redact } from '../../core/text/print.ts'
 import type { Location, Range } from '../../core/text/range.ts'
+import { isInside } from '../../files/paths.ts'
 import type { Project } from '../../workspace/project.ts'
 import type { Settings } from '../../workspace/settings.ts'
 import type { Workspace } from '../../workspace/workspace.ts'
+import { Importers } from '../importers.ts'
 import { inspectAsBuild } from '../inspect.ts'
 import { type FoundFile, type InspectedFile, mayMatter, setupTest } from '../keys/files.ts'
+import { linkedPackages } from '../keys/linked-packages.ts'
 import type { Mode } from '../mode.ts'
+import { unsetSecrets } from '../unset-secrets.ts'
 
 /** A range in a file, which is named by its absolute path. */
 export interface FileRange extends Range {
@@ -28,7 +32,9 @@ export class Snapshot {
   readonly settings: Settings
   readonly root: string
   readonly redact: Redact
-  readonly isSetup: (file: string) => boolean
+  readonly importers: Importers
+  readonly #isSetup: (file: string) => boolean
+  #linked?: string[]
   /** By mode and file, the last result for each open file. */
   readonly #inspected = new Map<string, { content: string; result?: InspectedFile }>()
 
@@ -39,7 +45,8 @@ export class Snapshot {
     this.settings = this.project.settings
     this.root = this.settings.root
     this.redact = Catalog.redactorOf(modes.map(({ env }) => env.catalog))
-    this.isSetup = setupTest(this.project)
+    this.importers = new Importers(this.project)
+    this.#isSetup = setupTest(this.project)
   }
 
   /** Without its options, nobody knows which keys of a project are secrets. */
@@ -56,25 +63,26 @@ export class Snapshot {
     return path.resolve(this.root, file)
   }
 
-  /** Whether a build resolves the placeholders of a file. */
-  includes(file: string): boolean {
-    return this.settings.files.includes(file) && !this.isSetup(file)
+  /** Whether a file belongs to a workspace package that the project depends on. */
+  isLinked(file: string): boolean {
+    return (this.#linked ??= linkedPackages(this.settings)).some((folder) => isInside(folder, file))
   }
 
   /** The file as a search would give it, if it would. */
   find(file: string): FoundFile[] {
-    const content = this.includes(file) ? this.textOf(file) : ''
+    const content = this.settings.files.includes(file) && !this.#isSetup(file) ? this.textOf(file) : ''
     return mayMatter(content, this.settings) ? [{ path: file, content, isLinked: false }] : []
   }
 
-  async inspect(found: FoundFile, { project } = this.modes[0]!): Promise<InspectedFile | undefined> {
-    const id = `${project.mode} ${found.path}`
+  async inspect(found: FoundFile, mode = this.modes[0]!): Promise<InspectedFile | undefined> {
+    const id = `${mode.project.mode} ${found.path}`
     const known = this.#inspected.get(id)
     if (known?.content === found.content) return known.result
-    const [result] = await inspectAsBuild(project, [found])
+    const [result] = await inspectAsBuild(mode.project, [found], false, this.importers)
     // Whether a file may hold a secret depends on the files that import it.
-    const standsAlone = !result?.isServer && !result?.diagnostics.some(({ code }) => code === 'secret')
-    if (standsAlone) this.#inspected.set(id, { content: found.content, result })
+    const faults = result ? [...result.diagnostics, ...unsetSecrets(mode, [result])] : []
+    if (!result?.isServer && !faults.some(({ code }) => code === 'secret'))
+      this.#inspected.set(id, { content: found.content, result })
     return result
   }
 }

@@ -5,6 +5,7 @@ import { asUserError } from '../../core/text/error.ts'
 import type { Location } from '../../core/text/range.ts'
 import type { Mode } from '../mode.ts'
 import type { WrittenKey } from './keys.ts'
+import { maySpell } from './mentions.ts'
 import { perSnapshot, type Snapshot } from './snapshot.ts'
 
 /** What an editor may show of a key in one mode. */
@@ -44,10 +45,10 @@ export function shownValue(
 ): ShownValue {
   const { catalog } = mode.env
   const resolver = resolversOf(snapshot).get(mode)!
-  function shown(value: string, isSecret: boolean, notes: string[]): ShownValue {
-    // What is a secret in one mode must not show through another.
-    const hides = isSecret || secretsOf(snapshot).some((secret) => value.includes(secret))
-    return hides ? { value: MASK, notes: ['secret', ...notes] } : { value, notes }
+  function shown(key: string, value: string, isSecret: boolean, notes: string[]): ShownValue {
+    return isSecret || givesSecretAway(key, value, snapshot)
+      ? { value: MASK, notes: ['secret', ...notes] }
+      : { value, notes }
   }
 
   try {
@@ -57,10 +58,10 @@ export function shownValue(
     if (label !== key) return { value: MASK, notes: ['secret'] }
     const notes = mode.isDeferred(key) ? ['deferred'] : []
     const { value, secret, source, location } = explain(catalog, key, resolver)
-    if (value !== undefined) return { ...shown(value, secret, notes), source, location }
+    if (value !== undefined) return { ...shown(key, value, secret, notes), source, location }
     if (fallback) {
       const [text, trace] = resolver.trace(() => joined(resolver.pieces(fallback)))
-      return shown(text, trace.secret !== undefined || catalog.mask(text, key) !== text, [
+      return shown(key, text, trace.secret !== undefined || catalog.mask(text, key) !== text, [
         ...notes,
         'default',
       ])
@@ -70,6 +71,20 @@ export function shownValue(
   } catch (error) {
     return { notes: [`fault: ${asUserError(error).code}`] }
   }
+}
+
+/** A value that is harmless by itself may be a secret in another mode, or be `RAW` in `DB_PASSWORD=${RAW}`. */
+function givesSecretAway(key: string, value: string, snapshot: Snapshot): boolean {
+  if (secretsOf(snapshot).some((secret) => value.includes(secret))) return true
+  if (snapshot.redact(value) !== MASK) return false
+  // To mask a value that only happens to be equal would tell the secret.
+  const spells = maySpell(key)
+  return snapshot.modes.some(({ env: { catalog } }) =>
+    [...catalog.keys()].some(
+      (name) =>
+        catalog.isSecret(name) && spells(/\$.*/s.exec(String(catalog.winner(name)?.value))?.[0] ?? ''),
+    ),
+  )
 }
 
 /** On one line, and no longer than `length`. */

@@ -8,7 +8,7 @@ import { fixesIn } from '../../service/editor/fixes.ts'
 import { hintsIn } from '../../service/editor/hints.ts'
 import { hoverAt } from '../../service/editor/hover.ts'
 import { keyAt, type WrittenKey } from '../../service/editor/keys.ts'
-import { definitionRanges, distinct, usagesOf } from '../../service/editor/references.ts'
+import { definitionRanges, distinct, placesOf } from '../../service/editor/references.ts'
 import { renameKey } from '../../service/editor/rename.ts'
 import type { Snapshot } from '../../service/editor/snapshot.ts'
 import { printHover } from './markdown.ts'
@@ -68,8 +68,8 @@ export const ANSWERS: Answers = {
   async references({ position, context }, asked) {
     const key = await keyOf(position, asked)
     if (!key) return undefined
-    const usages = await usagesOf(asked.edited, key.name)
-    const ranges = usages.flatMap(({ uses, definitions }) => [
+    const all = await placesOf(asked.edited, key.name)
+    const ranges = all.flatMap(({ uses, definitions }) => [
       ...(context.includeDeclaration ? definitions : []),
       ...uses,
     ])

@@ -5,7 +5,7 @@ import { formatOf } from '../../core/formats/index.ts'
 import { messageOf } from '../../core/text/error.ts'
 import { isConfigFile } from '../../files/own-names.ts'
 import { mainFileOf } from '../../service/project-folder.ts'
-import type { Diagnosed, Questions, Start, Typed } from './messages.ts'
+import type { Diagnosed, Questions, Start, ToProject, Typed } from './messages.ts'
 import { ProjectProcess } from './project-process.ts'
 
 /** A new process costs too much to start one for each letter that is typed into a config file. */
@@ -36,17 +36,15 @@ export class ServedProject {
   }
 
   noteTyped(typed: Typed): void {
-    if (this.#process?.trouble || this.#isConfig(typed.file)) return this.#replace()
-    this.#process?.tell({ typed })
-    if (this.#process) void this.#diagnose()
+    this.#pass({ typed }, this.#isConfig(typed.file))
   }
 
   noteChanged(files: string[]): void {
     const isCopied = (file: string): boolean => this.#setsVariables && formatOf(file) === 'dotenv'
-    if (this.#process?.trouble || files.some((file) => this.#isConfig(file) || isCopied(file)))
-      return this.#replace()
-    this.#process?.tell({ changed: files })
-    if (this.#process) void this.#diagnose()
+    this.#pass(
+      { changed: files },
+      files.some((file) => this.#isConfig(file) || isCopied(file)),
+    )
   }
 
   /** Not every editor watches files, and none watches a source outside its folder. */
@@ -72,6 +70,14 @@ export class ServedProject {
     this.#isOutdated = false
   }
 
+  #pass(change: ToProject, needsNewProcess: boolean): void {
+    if (needsNewProcess || this.#process?.trouble) return this.#replace()
+    // During the pause there is no process, and the next will read everything anew.
+    if (!this.#process) return
+    this.#process.tell(change)
+    void this.#diagnose()
+  }
+
   #isConfig(file: string): boolean {
     return isConfigFile(file) && path.dirname(file) === this.#start.folder
   }
@@ -84,7 +90,11 @@ export class ServedProject {
 
   #running(): ProjectProcess {
     if (this.#process) return this.#process
-    this.#process = new ProjectProcess(this.#start, (trouble) => this.#showFailure(trouble))
+    this.#process = new ProjectProcess(this.#start, (trouble) => {
+      this.#showFailure(trouble)
+      // An edit that the process never came to read may have been the cure.
+      if (this.#isOutdated) this.#replace()
+    })
     for (const typed of this.#open.values()) this.#process.tell({ typed })
     return this.#process
   }

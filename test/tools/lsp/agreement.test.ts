@@ -103,7 +103,7 @@ test(
     const copy = createApp(start)
     const shown = () =>
       [
-        ...new Set(
+        ...new Set<string>(
           [...editor.published].flatMap(([file, diagnostics]) =>
             diagnostics.map(({ code, severity, range: { start } }) => {
               const place = file === CONFIG ? '' : `${start.line + 1}:${start.character + 1}`

@@ -211,3 +211,35 @@ test('each quick fix cures its fault', async () => {
   const [keep] = await fixes('a.html', 'error ambiguous $<b>')
   expect(editor.edited(keep.edit)).toEqual({ 'a.html': '<p>$<$><b>5</b></p>' })
 })
+
+test('a short secret does not show through the key that it is made from', async () => {
+  const { editor, hover } = await edit({
+    '.env': 'RAW=x9Tq-1\nDB_PASSWORD=${RAW}\nDB_USER=postgres\nADMIN_PASSWORD=postgres',
+    'a.js': `'$<raw>'; '$<db.user>'`,
+  })
+  expect(await hover('a.js', 'db.|user')).toContain('`postgres`')
+  expect(await hover('a.js', 'r|aw')).toContain('*secret*')
+  await editor.ask('completion', 'a.js', '$<|raw')
+  expect(editor.received).not.toContain('x9Tq')
+})
+
+test('a module may hold a secret for as long as only a server imports it', async () => {
+  const uses = `import { password } from '../lib/db'\nexport const load = () => password`
+  const { editor, shows, save } = await edit({
+    ...SHOP,
+    'package.json': '{ "devDependencies": { "@sveltejs/kit": "*" } }',
+    'svelte.config.js': 'export default {}',
+    'src/lib/db.ts': `export const password = '$<db.password>'`,
+    'src/routes/+page.server.ts': uses,
+    'src/routes/+page.ts': '',
+  })
+  const leak = ['error secret $<db.password>']
+  editor.type('src/lib/db.ts')
+  await shows('src/lib/db.ts', [])
+  editor.type('src/routes/+page.ts', uses)
+  await shows('src/lib/db.ts', leak)
+  editor.close('src/routes/+page.ts')
+  await shows('src/lib/db.ts', [])
+  save({ 'src/routes/+layout.ts': uses })
+  await shows('src/lib/db.ts', leak)
+})

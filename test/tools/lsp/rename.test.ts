@@ -71,11 +71,13 @@ test('rename refuses what it cannot do everywhere, and says why', async () => {
     {
       '.env': `${keys.map((key) => `${key.toUpperCase().replace('.', '_')}=1`).join('\n')}\nREGION=eu`,
       '.env.staging': 'TAKEN=1',
-      'placeholders.config.js': `export default { secrets: { allow: ['NAMED_D'] }, deferred: ['cdn.*'],\n defaults: { given: { e: 1 } } }`,
+      'placeholders.config.js': `export default { sources: 'app.yaml', secrets: { allow: ['NAMED_D'] }, deferred: ['cdn.*'],\n defaults: { given: { e: 1 } } }`,
       'vite.config.js': `export default () => ({ base: loadEnv().LOADED_I })`,
-      'a.js': `[${keys.map((key) => `'$<${key}>'`)}, '$<db.$<region>>', '$<hosts[0]>', '$<in.use:1>', '$<build.mode>']`,
+      'a.js': `import { inline } from 'unplugin-placeholders/inline'
+        inline('$<mail>', 'object'), [${keys.map((key) => `'$<${key}>'`).join()}, '$<first.port>', '$<db.$<region>>', '$<hosts[0]>', '$<in.use:1>', '$<build.mode>']`,
       'b.ts': `import.meta.env.VITE_A; const { NODE_B } = process.env // process.env.FREE_H`,
       'c.ts': `import { KIT_J } from '$env/static/private'`,
+      'app.yaml': 'first: &a\n  port: 1\nsecond: *a\nmail:\n  from: a',
       'index.html': '<title>%PAGE_C%</title>',
     },
     { env: { SHELL_F: '2' } },
@@ -92,6 +94,8 @@ test('rename refuses what it cannot do everywhere, and says why', async () => {
   await refuses('shell.f', 'it is set by process')
   await refuses('build.mode', 'it is set by')
   await refuses('db.eu', 'reads the keys "db.*"')
+  await refuses('mail', 'reads the keys "mail.*"')
+  await refuses('first.port', 'app.yaml:2 also defines "second.port"')
   await refuses('cdn.g', 'the option "deferred"')
   await refuses('hosts', 'item by item')
   await refuses('free.h', '"taken" is taken, in .env.staging:1', 'taken')

@@ -28,7 +28,7 @@ export async function edit(
         .get(file)
         .map(({ message }) => message)
         .join('\n'),
-    save(changes: Files) {
+    save: (changes: Files) => {
       writeFiles(dir, changes)
       editor.noteChanged(...Object.keys(changes))
     },

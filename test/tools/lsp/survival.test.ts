@@ -95,6 +95,12 @@ test('it follows a checkout, a file that the config imports, and a change that n
   save({ 'team/options.mjs': giving('two') })
   await shows('a.js', ['error unresolved $<one>'])
 
+  // The cure comes before the server can know that the config hangs.
+  save({ 'team/options.mjs': giving('two', `fs.writeFileSync('hangs', ''); await new Promise(() => {})`) })
+  await expect.poll(() => fs.existsSync(path.join(dir, 'hangs')), PATIENCE).toBe(true)
+  save({ 'team/options.mjs': giving('one') })
+  await shows('a.js', ['warning unresolved $<two>'])
+
   git('checkout', '-qf', 'main')
   editor.noteChanged(CONFIG, 'team', '.env.qa')
   await shows('a.js', ['error unresolved $<one>', 'error unresolved $<two>'])
