@@ -19,6 +19,8 @@ const KIT_VARIABLE = /%sveltekit\.[^%]+%/
 
 const BUILT_APART = `SvelteKit 2 writes a static site where no deployment can reach it
 Update to SvelteKit 3, or take an adapter for a server, such as adapter-node.`
+const HASH_ROUTER = `with the hash router, SvelteKit's server answers no request for it
+Take adapter-static, and fill the site.`
 
 export function svelteKit(config: ResolvedConfig): ViteFramework {
   const { root, plugins, builder, envPrefix, command } = config
@@ -33,7 +35,8 @@ export function svelteKit(config: ResolvedConfig): ViteFramework {
   const hasServer = kit.adapter?.name !== '@sveltejs/adapter-static'
   // Before version 3, the client is a build of its own, which is over when the adapter runs.
   const isStatic = !hasServer && builder !== undefined
-  const served = hasServer && command === 'build' ? kitServer(config, kit) : undefined
+  const refusal = hasServer ? kit.router?.type === 'hash' && HASH_ROUTER : !isStatic && BUILT_APART
+  const served = hasServer && !refusal && command === 'build' ? kitServer(config, kit) : undefined
 
   return {
     staticSite: isStatic ? watchAdapter(kit.adapter!) : undefined,
@@ -42,7 +45,7 @@ export function svelteKit(config: ResolvedConfig): ViteFramework {
       ...served?.facts,
       host: SVELTEKIT,
       publicPrefixes: [kit.env.publicPrefix ?? [], envPrefix ?? []].flat(),
-      deferralRefusal: isStatic || hasServer ? undefined : BUILT_APART,
+      deferralRefusal: refusal || undefined,
       envDir: path.resolve(root, kit.env.dir),
     },
     destinationOf(file) {

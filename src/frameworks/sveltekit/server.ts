@@ -47,14 +47,14 @@ export function kitServer(
     }
   }
 
+  /** A browser compares a worker's imports too. So new values also renew the pages that it has cached. */
   function serviceWorkerPlugin({ inRun }: Target): Plugin {
     return {
       name: `${NAME}:sveltekit-service-worker`,
       async generateBundle(_, bundle) {
         const { deferred } = await inRun(this, async (run) => run)
-        for (const file of Object.values(bundle))
-          if (file.type === 'chunk' && deferred?.isIn(file.code))
-            file.code = appendCode(file.code, `\n${importOf(valuesUrl)}\n`)
+        for (const file of deferred ? Object.values(bundle) : [])
+          if (file.type === 'chunk') file.code = appendCode(file.code, `\n${importOf(valuesUrl)}\n`)
       },
     }
   }

@@ -27,5 +27,6 @@ export interface KitOptions {
   experimental?: { remoteFunctions?: boolean }
   env: { dir: string; publicPrefix?: string }
   files: Record<'appTemplate' | 'errorTemplate' | 'assets' | 'routes', string>
+  router?: { type: string }
   paths: { base: string; assets: string }
 }
