@@ -124,6 +124,12 @@ describe('a start', () => {
     expect(start(dir, { CERT: 'a', CERT_FILE: 'b' }).stdout).toBe('a b')
   })
 
+  test('stops where the runtime has no process.env, though every key has a default', async () => {
+    const dir = await program(`console.log('$<a:1>')`, { deferred: ['a'] })
+    const { status, stderr } = start(dir, {}, '-e', `delete globalThis.process; import('./dist/main.mjs')`)
+    expect([status, stderr]).toEqual([1, expect.stringContaining('nodejs_compat')])
+  })
+
   test("stops where it would need the user's converter", async () => {
     const dir = await program(`console.log(inline('$<a>', 'upper'))`, {
       deferred: ['a'],

@@ -19,7 +19,7 @@ declare const Cloudflare: { compatibilityFlags?: Record<string, boolean> } | und
 /** Reads the variables and checks them. On a fault, the process ends. */
 export function start(encodedPlan: string, variables?: NodeJS.ProcessEnv): StartedServer {
   const plan = JSON.parse(atob(encodedPlan.replace(/^\w+:/, ''))) as ServerPlan
-  const log = globalThis.process?.env[BUILD_LOG]
+  const log = globalThis.process?.env?.[BUILD_LOG]
   const server = log
     ? withStandIns(plan, log)
     : globalThis.__ph_isBuilding
@@ -80,7 +80,7 @@ function withoutValues({ browsers = {} }: ServerPlan): StartedServer {
   let hasTold = false
   function read(name: string): never {
     const message = `unsupported: "${name.split('~')[0]}" is deferred, and was needed within the build
-  Turn prerendering off, so that the page is rendered on request.`
+  Turn prerendering off, or start the server in a process of its own.`
     // A framework may keep the error to itself.
     if (!hasTold) console.error(`[unplugin-placeholders] ${message}`)
     hasTold = true

@@ -102,4 +102,5 @@ test('a remote function may hold a secret', async () => {
   })
   await succeed(app.run('vite build'))
   expect(readOutput(`${app.dir}/build`, 'client')).not.toContain(SECRET)
+  expect(readOutput(`${app.dir}/build`, 'server')).toContain(`admin/${SECRET}`)
 })
