@@ -1,4 +1,7 @@
 // The same page in each framework: a table of 100 rows, and 50 keys that both the server and the browser read.
+import path from 'node:path'
+
+export const ROOT = path.resolve(import.meta.dirname, '../..')
 const KEYS = Array.from({ length: 50 }, (_, index) => `app.key${index}x`)
 
 export const VALUES = Object.fromEntries(
@@ -13,7 +16,7 @@ const REACT_PAGE = `${DATA}export default () => <>
 </>`
 const PLUGIN = `import Placeholders from 'unplugin-placeholders/vite'\n`
 
-/** `home` is the folder of the package that has the framework installed. */
+/** `home` is the folder of the package that has the framework installed. A slow app runs only when it is named. */
 export const APPS = {
   SvelteKit: {
     home: 'test/frameworks/on-vite',
@@ -42,6 +45,20 @@ export const APPS = {
       'app/root.jsx': `import { Outlet, Scripts } from 'react-router'
         export default () => <html><head><meta charSet="utf-8" /></head><body><Outlet /><Scripts /></body></html>`,
       'app/home.jsx': REACT_PAGE,
+    },
+  },
+  'Next.js': {
+    isSlow: true,
+    home: 'test/frameworks/next',
+    build: 'next build',
+    start: '../../node_modules/.bin/next start --hostname 127.0.0.1',
+    files: {
+      // `agentUpgrade` would ask the npm registry.
+      'next.config.js': `import withPlaceholders from 'unplugin-placeholders/next'
+        export default withPlaceholders({ outputFileTracingRoot: ${JSON.stringify(ROOT)}, experimental: { agentUpgrade: false } })`,
+      'app/layout.js': `export const dynamic = 'force-dynamic'
+        export default ({ children }) => <html><body>{children}</body></html>`,
+      'app/page.js': `'use client'\n${REACT_PAGE}`,
     },
   },
 }

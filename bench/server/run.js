@@ -8,14 +8,13 @@ import net from 'node:net'
 import os from 'node:os'
 import path from 'node:path'
 import { setTimeout } from 'node:timers/promises'
-import { APPS, VALUES } from './apps.js'
+import { APPS, ROOT, VALUES } from './apps.js'
 
 const [scale = 1, ...names] = process.argv.slice(2)
 const scaled = (count) => Math.ceil(count * Number(scale))
 const [STARTS, PROCESSES, WARM_UP, ROUNDS, BATCH] = [scaled(11), scaled(3), scaled(1000), scaled(20), 40]
 
-const ROOT = path.resolve(import.meta.dirname, '../..')
-const ENV = { PATH: process.env.PATH, NODE_ENV: 'production', DO_NOT_TRACK: '1', ...VALUES }
+const ENV = { PATH: process.env.PATH, NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1', ...VALUES }
 const TELLS_CPU = `data:text/javascript,process.on('message', () => process.send(process.cpuUsage()))`
 const agent = new http.Agent({ keepAlive: true })
 
@@ -140,7 +139,10 @@ async function measure(app) {
 }
 
 const results = {}
-for (const name of names.length > 0 ? names : Object.keys(APPS)) results[name] = await measure(APPS[name])
+const chosen = names.length > 0 ? names : Object.keys(APPS).filter((name) => !APPS[name].isSlow)
+const homes = chosen.map((name) => APPS[name].home)
+execFileSync(process.execPath, [path.join(ROOT, 'scripts/prepare.js'), ...homes], { stdio: 'inherit' })
+for (const name of chosen) results[name] = await measure(APPS[name])
 console.log(`Medians. Node ${process.version}, ${os.cpus().length} × ${os.cpus()[0].model}`)
 console.table(results)
 agent.destroy()

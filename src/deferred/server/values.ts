@@ -110,7 +110,8 @@ export class ServerValues {
     if (empty && replacesEmpty === false) return ''
     if (fallback) return this.#join(fallback, code)
     const hint = empty ? `${empty} is empty. Give it a value.` : `Set ${suggestion}.`
-    return void this.#fail(code, key, `no value for "${key}"`, hint)
+    this.#fail(code, key, `no value for "${key}"`, hint)
+    return undefined
   }
 
   /** The schema may spell a key otherwise than the code does. */
