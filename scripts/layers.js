@@ -19,6 +19,7 @@ const ADAPTER = [
   'core/rewrite/',
   'deferred/deferred-keys.ts',
   'deferred/delivery.ts',
+  'deferred/server/plan.ts',
   'deferred/server/prerendering.ts',
   'workspace/memory.ts',
   'workspace/options.ts',

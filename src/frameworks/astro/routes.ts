@@ -7,6 +7,7 @@ import { graphOf, type ModuleGraph, modulesBelow } from '../../bundlers/vite/ser
 import type { Target } from '../../bundlers/vite/setup.ts'
 import type { Diagnostic } from '../../core/text/diagnostic.ts'
 import type { DeferredKeys } from '../../deferred/deferred-keys.ts'
+import { BUILD_LOG } from '../../deferred/server/plan.ts'
 import { Prerendering, refuseStaleRoutes } from '../../deferred/server/prerendering.ts'
 import { slash } from '../../files/paths.ts'
 import type { Settings } from '../../workspace/settings.ts'
@@ -54,6 +55,8 @@ export class AstroRoutes {
     return {
       name: `${NAME}:astro-routes`,
       apply: 'build',
+      // An adapter may prerender in a runtime that cannot log a read. There it throws, and takes no value of this machine's.
+      intro: `if(!globalThis.process?.env.${BUILD_LOG})globalThis.__ph_isBuilding=true;`,
       async buildEnd() {
         await inRun(this, async ({ deferred }) => start(deferred!, graphOf(this)))
       },

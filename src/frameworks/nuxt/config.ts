@@ -19,6 +19,9 @@ interface ConfigString {
 /** Our own options, Nuxt's internals, the blocks of other environments, and the plugins' state. */
 const SKIPPED = /^(placeholders|[_$].*|modules\.\d+\.1\.(overrides|defaults|sources)|.*\.plugins\.\d+\.api)$/
 
+/** Nuxt keeps these options under both names. */
+const MIRRORED = /^nitro\.(?=(runtimeConfig|routeRules)\.)/
+
 /**
  * Resolves the strings of nuxt.config, which Nuxt has run before any module. It changes the merged options, so
  * it also reaches the copies that Nuxt has made of a string, as of `app.baseURL`.
@@ -62,7 +65,7 @@ async function resolveEntries(run: Run, file: string, entries: ConfigString[]): 
     const relocate = (diagnostic: Diagnostic): Diagnostic => ({
       ...diagnostic,
       ...source.at(placeOf(diagnostic.range!) ?? { start: 0, end: 0 }),
-      message: diagnostic.message.replace(/$/m, () => `, in ${entry.option}`),
+      message: diagnostic.message.replace(/$/m, () => `, in ${entry.option.replace(MIRRORED, '')}`),
     })
     const isExempt = (use: Range): boolean =>
       !placeOf(use) && source.text.includes(OPT_OUT) && source.text.includes(textAt(use))

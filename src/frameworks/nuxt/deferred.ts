@@ -24,20 +24,22 @@ export function deliveryOf({ options }: Nuxt): Pick<ProjectFacts, 'server' | 'de
   return { server }
 }
 
-export function serveDeferredKeys(nuxt: Nuxt, nitro: Nitro, session: Session, facts: ServerFacts): void {
-  const { options, hooks } = nitro
-  if (options.static)
-    throw new PlaceholderError(
-      'unsupported',
-      `the preset "${options.preset}" has no server that could read deferred keys`,
-      {
-        hint: 'Choose a preset with a server. Or set ssr: false, run nuxt generate, and fill the site.',
-      },
-    )
+export async function serveDeferredKeys(
+  nuxt: Nuxt,
+  nitro: Nitro,
+  session: Session,
+  facts: ServerFacts,
+): Promise<void> {
+  const { options } = nitro
+  if (options.static) {
+    const message = `the preset "${options.preset}" has no server that could read deferred keys`
+    const hint = 'Choose a preset with a server. Or set ssr: false, run nuxt generate, and fill the site.'
+    throw new PlaceholderError('unsupported', message, { hint })
+  }
   const id = `#${NAME}/plugin`
   options.virtual[id] = pluginCode(facts)
   options.plugins.unshift(id)
-  hooks.hook('prerender:init', () => watchPrerendering(nuxt, nitro, session))
+  await watchPrerendering(nuxt, nitro, session)
 }
 
 /**
@@ -55,11 +57,11 @@ export default ({ hooks, h3App }) => {
 
   const storage = useStorage()
   const { getItem, setItem } = storage
-  const isCached = (item) => item?.integrity !== undefined && item.mtime !== undefined
-  storage.setItem = (key, item, options) => setItem(key, isCached(item) ? { ...item, values } : item, options)
-  storage.getItem = async (...args) => {
-    const item = await getItem(...args)
-    return isCached(item) && item.values !== values ? null : item
+  const isCached = (key, item) => key.endsWith('.json') && item?.integrity && item.mtime && 'value' in item
+  storage.setItem = (key, item, options) => setItem(key, isCached(key, item) ? { ...item, values } : item, options)
+  storage.getItem = async (key, options) => {
+    const item = await getItem(key, options)
+    return isCached(key, item) && item.values !== values ? null : item
   }
 }
 `
@@ -72,7 +74,8 @@ export default ({ hooks, h3App }) => {
 async function watchPrerendering(nuxt: Nuxt, nitro: Nitro, session: Session): Promise<void> {
   const { Prerendering, refuseStaleRoutes, renderedOnRequest } =
     await import('../../deferred/server/prerendering.ts')
-  const prerendering = new Prerendering()
+  let prerendering: InstanceType<typeof Prerendering>
+  nitro.hooks.hook('prerender:init', () => void (prerendering = new Prerendering()))
   nitro.hooks.hook('prerender:done', async ({ prerenderedRoutes, failedRoutes }) => {
     const runs = session.runs.filter(({ deferred }) => deferred?.app.isServer)
     const files = new Set(runs.flatMap(({ resolvedTexts }) => [...resolvedTexts.keys()]))

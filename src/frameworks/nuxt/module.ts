@@ -7,7 +7,7 @@ import { PlaceholderError } from '../../core/text/error.ts'
 import type { App } from '../../deferred/delivery.ts'
 import { NUXT } from '../../hosts/nuxt.ts'
 import type { Options } from '../../workspace/options.ts'
-import { type OutputFile, writtenOutput } from '../../files/output.ts'
+import { type Output, type OutputFile, writtenOutput } from '../../files/output.ts'
 import { isInside } from '../../files/paths.ts'
 import type { Run } from '../../build/run.ts'
 import { isScript, languageOf } from '../../core/rewrite/file-types.ts'
@@ -35,7 +35,7 @@ const warn = (text: string): void => console.warn(`[${NAME}] ${text}`)
 
 const OUTSIDE_THE_APP: App = {
   refusal: `Nuxt uses this text while it builds
-Move the placeholder to a component or a script, as in useHead() or app.config.ts. An entry of runtimeConfig can stay empty, and take its NUXT_ variable where the server runs.`,
+Move the placeholder to a component or a script, as in useHead(). An entry of runtimeConfig can stay empty, and take its NUXT_ variable where the server runs.`,
 }
 const ONLY_PRERENDERS: App = {
   refusal: 'nuxt generate deploys no server code\nMove the placeholder to a component, or run nuxt build.',
@@ -59,11 +59,13 @@ async function setUp(nuxt: Nuxt, inline: Options): Promise<void> {
     await resolveScannedFiles(nuxt, session, early)
   }
 
-  nuxt.hook('nitro:init', (nitro) => {
+  nuxt.hook('nitro:init', async (nitro) => {
     resolveServerCode(nuxt, nitro, session, facts.server ? { isServer: true } : ONLY_PRERENDERS)
-    if (early.deferred && facts.server) serveDeferredKeys(nuxt, nitro, session, facts.server)
+    if (early.deferred && facts.server) await serveDeferredKeys(nuxt, nitro, session, facts.server)
     const framework: ViteFramework = {
       session,
+      // Without a server, Vite's server code only prerenders. Nitro writes the site once Vite is done.
+      staticSite: facts.server ? undefined : () => undefined,
       plugins: (target) =>
         dev ? [] : [componentBeforeStyles(target), clientBuild(nuxt, nitro, target, early)],
     }
@@ -75,6 +77,10 @@ async function setUp(nuxt: Nuxt, inline: Options): Promise<void> {
       handler: () => (failure ? Promise.reject(failure) : early.tell({ warn })),
     })
     servePublicFiles(nuxt, nitro, session)
+  })
+  // Rolldown wraps our error in one of its own, whose stack Nuxt would print.
+  nuxt.hook('build:error', (error) => {
+    if (error.errors?.every((each) => each instanceof PlaceholderError)) error.stack = ''
   })
   if (dev) await restartOnChange(nuxt, session)
 }
@@ -92,17 +98,24 @@ function clientBuild(nuxt: Nuxt, nitro: Nitro, { environment, inRun, setup }: Ta
       await inRun(this, async (run) => {
         run.report.addAll(early.report)
         run.report.addAll(copied.report)
+        // A module may add a service worker, whose keys and size the server must know when it is bundled.
+        const buildStart = async (): Promise<void> => run.deferred?.finish(publicOutput(nuxt, nitro))
+        nitro.hooks.hook(
+          'rollup:before',
+          (_, { plugins }) => void plugins.push({ name: `${NAME}:public`, buildStart }),
+        )
         // Nitro's own build comes last, after it has copied the public files and prerendered the pages.
         nitro.hooks.hook('compiled', async () => {
           if (copied.deferred) run.deferred?.addAll(copied.deferred)
-          await finish(nuxt, nitro, run, workerRuns.values())
+          await run.finish(publicOutput(nuxt, nitro), { innerRuns: workerRuns.values() })
+          await run.tell({ warn })
         })
       })
     },
   }
 }
 
-async function finish({ options }: Nuxt, nitro: Nitro, run: Run, innerRuns: Iterable<Run>): Promise<void> {
+function publicOutput({ options }: Nuxt, nitro: Nitro): Output {
   const { publicDir, serverDir } = nitro.options.output
   // Some presets put the server within the public folder.
   const output = writtenOutput(path.resolve(publicDir), 'browser', { except: [path.resolve(serverDir)] })
@@ -112,8 +125,7 @@ async function finish({ options }: Nuxt, nitro: Nitro, run: Run, innerRuns: Iter
     const isHashed = isInside(bundle, file.path)
     return { ...file, isHashed, isChunk: isHashed && isScript(languageOf(file.path)) }
   })
-  await run.finish({ ...output, files }, { innerRuns })
-  await run.tell({ warn })
+  return { ...output, files }
 }
 
 function factsOf(nuxt: Nuxt): ProjectFacts {

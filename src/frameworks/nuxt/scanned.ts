@@ -43,7 +43,7 @@ export function copiesFolder({ options }: Nuxt, ...names: string[]): string {
 
 /** Vite resolves the same component later, and reports its faults. */
 async function resolvedText(run: Run, file: string | undefined): Promise<string | undefined> {
-  return file && (await run.project.resolve(file, run.factsOf(file)))?.text
+  return file && (await run.resolve(file))?.text
 }
 
 /** The routes take their paths and names from each page's `definePageMeta()`, between these two hooks. */

@@ -23,6 +23,7 @@ interface NuxtHooks {
   'vite:extend': (context: { config: { plugins: unknown[] } }) => Done
   'nitro:init': (nitro: Nitro) => Done
   'build:before': () => Done
+  'build:error': (error: Error & { errors?: Error[] }) => Done
   'builder:watch': (event: string, file: string) => Done
   close: () => Done
 }

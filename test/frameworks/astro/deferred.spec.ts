@@ -19,7 +19,7 @@ const inLayout = (body = '', frontMatter = '') =>
 
 const COMMON = {
   '.env': '',
-  'placeholders.config.json': JSON.stringify({ deferred: [...DEFERRED.deferred, 'brand.color'] }),
+  'placeholders.config.json': JSON.stringify({ deferred: [...DEFERRED.deferred, 'brand.*'] }),
   'src/settings.ts': `import { inline } from 'unplugin-placeholders/inline'
     export const name = '$<shop.name>'
     export const size = inline('$<page.size>', 'integer')`,
@@ -31,11 +31,12 @@ const SHOP = {
   'src/layouts/Layout.astro': `---\nimport { name } from '../settings'\n---
     <html><head><meta charset="utf-8" /><title>{name}</title></head><body>${TEXT}<slot />${SCRIPT}</body></html>`,
   'src/Label.astro': '<i>{Astro.props.text}</i>',
-  'src/Island.astro': '<u>$<shop.name></u>',
+  'src/Island.astro': '<u title="$<brand.motto:>">$<shop.name></u>',
   'src/Slow.astro': '---\nawait new Promise((resolve) => setTimeout(resolve, 50))\n---\n<hr />',
   'src/pages/index.astro': inLayout(
     `<Slow /><i>{front}</i><Label text="$<shop.name>" /><i>{\`$<shop.name>\`}</i><Island server:defer />
-    <a title="&lt;$<shop.name>&gt;" style="color: $<brand.color:rgb(1, 2, 3)>">Link</a>`,
+    <a title="&lt;$<shop.name>&gt;" style="color: $<brand.color:rgb(1, 2, 3)>">Link</a>
+    <script is:inline define:vars={{ front }}>window.front = front</script>`,
     `import Island from '../Island.astro'\nimport Label from '../Label.astro'\nimport Slow from '../Slow.astro'
     const front = '$<shop.name>'`,
   ),
@@ -44,6 +45,12 @@ const SHOP = {
   'src/pages/broken.astro': `---\nexport const prerender = false\nthrow new Error('Broken')\n---`,
   'src/pages/about.md': '---\nlayout: ../layouts/Layout.astro\n---\nAbout $<which:us>',
   'src/pages/help.mdx': `export const name = '$<shop.name>'\n\n<i>{name}</i><i>{'$<shop.name>'}</i>`,
+  'src/content.config.ts': `import { defineCollection } from 'astro:content'
+    import { glob } from 'astro/loaders'
+    export const collections = { blog: defineCollection({ loader: glob({ pattern: '*.mdx', base: './src/blog' }) }) }`,
+  'src/blog/post.mdx': `<i>{'$<shop.name>'}</i>`,
+  'src/pages/blog/[id].astro': `---\nexport const prerender = false\nimport { getEntry, render } from 'astro:content'
+    const { Content } = await render(await getEntry('blog', Astro.params.id))\n---\n<meta charset="utf-8" /><Content />`,
   'src/pages/headless.astro': `${ON_REQUEST}<meta charset="utf-8" />${TEXT}${SCRIPT}`,
   'src/pages/early.astro': `<script>window.seen = '$<shop.name>'</script>`,
   'src/pages/worker.astro': `${ON_REQUEST}<script>
@@ -66,6 +73,13 @@ describeInBrowser('Astro with deferred keys', (open) => {
     const output = await succeed(app.run('astro build', { SHOP_NAME: 'of the build machine' }))
     expect(output).toContain('on request: /, /404, /500, /about, /db.json, /help\n')
     await expectRefusedStarts(app.dir, SERVER)
+    // Only the server renders this key, and a browser gets it all the same.
+    const leaking = await app.run(`node ${SERVER[0]}`, {
+      ...DEPLOYMENTS[0],
+      BRAND_MOTTO: 'https://a:sample-password@b.test',
+      HOST: '127.0.0.1',
+    })
+    expect(leaking).toMatchObject({ status: 1, output: expect.stringContaining('(BRAND_MOTTO) is a secret') })
 
     const tab = await open('about:blank')
     for (const variables of DEPLOYMENTS) {
@@ -79,13 +93,15 @@ describeInBrowser('Astro with deferred keys', (open) => {
         await tab.textContent('u'),
         ...(await tab.locator('i').allTextContents()),
       ]
-      expect(texts).toEqual(Array(5).fill(name))
+      expect([...texts, await tab.evaluate('window.front')]).toEqual(Array(6).fill(name))
       expect(await tab.$eval('a', (a) => [a.title, a.style.color])).toEqual([`<${name}>`, 'rgb(1, 2, 3)'])
 
       for (const route of ['/early/', '/worker/'])
         expect(await visit(tab, shop + route), route).toMatchObject({ seen: name, complaints: [] })
       await tab.goto(`${shop}/help/`)
       expect(await tab.locator('i').allTextContents()).toEqual([name, name])
+      await tab.goto(`${shop}/blog/post/`)
+      expect(await tab.textContent('i')).toBe(name)
       expect(await fetchText(`${shop}/db.json`)).toBe(String(DB_PASSWORD.length))
       expect((await fetch(`${shop}/`)).headers.get('set-cookie')).toContain('visited=yes')
     }

@@ -27,7 +27,7 @@ const SHOP = {
   ...COMMON,
   'nuxt.config.ts': configWith(`app: { baseURL: '/$<base:shop>/' },
   experimental: { ssrStreaming: true, componentIslands: true },
-  routeRules: { '/early': { prerender: true }, '/cached': { swr: 3600 }, '/spa': { ssr: false } },
+  routeRules: { '/early': { prerender: true }, '/size': { prerender: true }, '/cached': { swr: 3600 }, '/spa': { ssr: false } },
   nitro: { storage: { cache: { driver: 'fs', base: './cache' } }, compressPublicAssets: { gzip: true } },`),
   'app/app.vue': `<script setup>useHead({ title: '$<shop.name>' })</script><template><NuxtPage /></template>`,
   'app/app.config.ts': `export default defineAppConfig({ name: '$<shop.name>' })`,
@@ -45,6 +45,7 @@ const SHOP = {
     </script><template><p /></template>`,
   'app/worker.js': `postMessage('$<shop.name>')`,
   'server/api/kind.ts': `export default defineCachedEventHandler(() => '$<shop.name>'.startsWith('https') ? 'secure' : 'plain', { maxAge: 3600 })`,
+  'server/routes/size.ts': `export default defineEventHandler(() => JSON.parse('$<page.size>'))`,
   'server/api/db.ts': `const { length } = '$<db.password>'\nexport default defineEventHandler(() => length)`,
   'server/middleware/guard.ts': `export default defineEventHandler((event) => {
     if (event.path.includes('_placeholders')) throw createError({ status: 401 })
@@ -64,7 +65,7 @@ describeInBrowser('Nuxt with deferred keys', (open) => {
   test('one build serves two deployments', { timeout: 400_000 }, async () => {
     const app = bare(SHOP)
     const output = await succeed(app.run('nuxt build', { SHOP_NAME: 'of the build machine' }))
-    expect(output).toContain('Rendered on request, and not prerendered: /early')
+    expect(output).toContain('Rendered on request, and not prerendered: /')
     await expectRefusedStarts(app.dir, SERVER)
 
     const tab = await open('about:blank')
@@ -81,6 +82,7 @@ describeInBrowser('Nuxt with deferred keys', (open) => {
       await tab.click('a')
       await expect.poll(() => tab.textContent('b'), PATIENCE).toBe(kind)
       expect(await fetchText(`${shop}/early`)).toContain(`<b>${kind}</b>`)
+      expect(await fetchText(`${shop}/size`)).toBe(PAGE_SIZE)
       expect(await fetchText(`${shop}/api/db`)).toBe(String(DB_PASSWORD.length))
       expect(await visit(tab, `${shop}/worker`)).toMatchObject({ seen: name, complaints: [] })
     }

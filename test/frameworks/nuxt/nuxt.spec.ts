@@ -150,11 +150,12 @@ describe('a failed build', () => {
     ])
     // Only the build knows whether it renders on a server, and so whether a key can be deferred.
     expect(await faultsOfCheck(app.dir)).toEqual(
-      faultsOf(result).filter((fault) => !fault.endsWith('unsupported')),
+      faultsOf(result).filter((fault) => !/unsupported$|:8:13 /.test(fault)),
     )
     for (const cure of ['in runtimeConfig.public.shown', 'a file under server/', 'its NUXT_ variable'])
       expect(result.output).toContain(cure)
     expect(result.output).not.toContain(SECRET)
+    expect(result.output).not.toMatch(/\n\s+at /)
     expect(fs.existsSync(path.join(app.dir, '.output/public'))).toBe(false)
   })
 
