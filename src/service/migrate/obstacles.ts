@@ -149,9 +149,10 @@ export function ofOtherPackage(folder: string): Obstacle {
   )
 }
 
-export function computedOption(file: string, option: string): Obstacle {
+export function computedOption(file: string, option?: string): Obstacle {
+  const what = option ? `"${option}"` : "the plugin's options"
   return obstacle(
-    `${file} computes "${option}", and this command does not run that file.`,
+    `${file} computes ${what}, and this command does not run that file.`,
     `Write a literal there, ${AGAIN}.`,
   )
 }

@@ -129,8 +129,8 @@ export class OldApp {
   }
 
   #doubt(): Obstacle | undefined {
-    const doubt = this.settings.detected?.doubts.find(({ option = '' }) => DECISIVE_OPTION.test(option))
-    return doubt && why.computedOption(doubt.file, doubt.option!)
+    const doubt = this.settings.detected?.doubts.find(({ option }) => !option || DECISIVE_OPTION.test(option))
+    return doubt && why.computedOption(doubt.file, doubt.option)
   }
 }
 

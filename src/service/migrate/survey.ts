@@ -47,11 +47,7 @@ export async function surveyProject(project: Project, commands: string): Promise
   for (const file of files) {
     if (/env/i.test(file.text))
       for (const [name, place] of await settingsIn(file)) setAt.set(name, setAt.get(name) ?? place)
-    for (const [, name, mark, type] of DECLARES_VARIABLES.test(file.text)
-      ? file.text.matchAll(DECLARED_TYPE)
-      : [])
-      if (!/^(string|any)( \| undefined)?$/.test(type!))
-        types.set(name!, mark ? `${type} | undefined` : type!)
+    for (const [name, type] of typesIn(file)) types.set(name, type)
   }
 
   const started = new Set(Array.from(commands.matchAll(RUN_BY_NODE), ([, name]) => name))
@@ -96,6 +92,13 @@ async function reachedFrom(
     }
   }
   return new Set(Array.from(found, ({ name }) => name))
+}
+
+function typesIn({ text }: HostFile): Array<[name: string, type: string]> {
+  const members = DECLARES_VARIABLES.test(text) ? [...text.matchAll(DECLARED_TYPE)] : []
+  return members
+    .filter(([, , , type]) => !/^(string|any)( \| undefined)?$/.test(type!))
+    .map(([, name, isOptional, type]) => [name!, isOptional ? `${type} | undefined` : type!])
 }
 
 async function settingsIn({ name, text }: HostFile): Promise<Array<[name: string, place: string]>> {

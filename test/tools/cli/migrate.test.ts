@@ -212,6 +212,11 @@ describe('a read stays, and is listed', () => {
       /vite.config.js:1 may set/,
     ],
     ['a computed envDir', inFile('vite.config.js', 'export default { envDir: find() }'), /computes "envDir"/],
+    [
+      'computed options',
+      inFile('vite.config.js', "import P from 'unplugin-placeholders/vite'\nP(find())"),
+      /computes the plugin's options/,
+    ],
     ['another package', { 'a/package.json': '{}', 'a/src/a.js': `f(${URL})` }, /--root a/],
     ['markup in a value', { '.env': 'VITE_URL=a&amp;b', 'index.html': '%VITE_URL%' }, /escape it/],
   ])('for %s', async ([, files, reason]) => {
