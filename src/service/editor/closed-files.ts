@@ -14,10 +14,13 @@ const MOST_CHANGES = 500
  * resolve them all again. So each file is read once, and only the first of equal placeholders is kept at hand.
  */
 export class ClosedFiles {
-  readonly #files = new Map<string, InspectedFile>()
+  /** Each file's placeholders as JSON, which keeps no part of its text alive. */
+  readonly #placeholders = new Map<string, string>()
   readonly #changed = new Set<string>()
   /** The settings that decide which files are found, and what a placeholder is. */
   #foundWith?: string
+  /** The files that hold the first of some placeholder. */
+  #inspected = new Map<string, InspectedFile>()
   #first?: { open: string; files: InspectedFile[]; resolved: WeakMap<Mode, InspectedFile[]> }
 
   noteChange(file: string): void {
@@ -30,14 +33,30 @@ export class ClosedFiles {
   }
 
   has(file: string): boolean {
-    return this.#files.has(file)
+    return this.#placeholders.has(file)
   }
 
-  /** Reads what has changed. `owns` tells the project's own files from those of a package within it. */
-  async update(snapshot: Snapshot, owns: (file: string) => boolean): Promise<void> {
-    const { project, settings } = snapshot
+  /** `owns` tells the project's own files from those of a package within it. */
+  async update(snapshot: Snapshot, open: readonly string[], owns: (file: string) => boolean): Promise<void> {
+    await this.#readChanges(snapshot, (file) => owns(file) || snapshot.isLinked(file))
+    if (this.#first?.open === open.join('\n')) return
+    const files = await this.#findFirst(snapshot, new Set(open))
+    this.#first = { open: open.join('\n'), files, resolved: new WeakMap() }
+  }
+
+  /** The files that hold the first of each placeholder, with those alone, as this mode resolves them. */
+  firstUses(mode: Mode): InspectedFile[] {
+    const { files, resolved } = this.#first!
+    const resolve = (file: InspectedFile): InspectedFile => ({
+      ...file,
+      uses: file.uses.map((use) => traced(use, mode)),
+    })
+    if (!resolved.has(mode)) resolved.set(mode, files.map(resolve))
+    return resolved.get(mode)!
+  }
+
+  async #readChanges({ project, settings }: Snapshot, isOurs: (file: string) => boolean): Promise<void> {
     const { root, syntax, options } = settings
-    const isOurs = (file: string): boolean => owns(file) || snapshot.isLinked(file)
     const foundWith = [
       root,
       JSON.stringify(syntax),
@@ -51,42 +70,42 @@ export class ClosedFiles {
     this.#changed.clear()
     if (!isNew && changed.length === 0) return
 
-    for (const file of this.#files.keys())
-      if (isNew || changed.some((each) => file === each || file.startsWith(each + path.sep)))
-        this.#files.delete(file)
+    for (const file of this.#placeholders.keys()) {
+      if (!isNew && !changed.some((each) => file === each || file.startsWith(each + path.sep))) continue
+      this.#placeholders.delete(file)
+      this.#inspected.delete(file)
+    }
     for (const found of findFiles(project, changed).files.filter((each) => isOurs(each.path))) {
       const [file] = await inspectFiles(project, { files: [found] }, 'trusted')
-      // A trace would keep its whole Environment alive.
-      const uses = file?.uses.map((use) => ({ ...use, trace: undefined })) ?? []
-      if (file) this.#files.set(file.path, { ...file, text: '', edits: [], diagnostics: [], uses })
+      if (file) this.#placeholders.set(file.path, JSON.stringify(file.uses.map((use) => spell(use, file))))
     }
     this.#first = undefined
   }
 
-  /** The files that hold the first of each placeholder, with those alone, as this mode resolves them. */
-  firstUses(mode: Mode, open: readonly string[]): InspectedFile[] {
-    if (this.#first?.open !== open.join('\n'))
-      this.#first = { open: open.join('\n'), files: this.#findFirst(new Set(open)), resolved: new WeakMap() }
-    const { files, resolved } = this.#first
-    if (!resolved.has(mode))
-      resolved.set(
-        mode,
-        files.map((file) => ({ ...file, uses: file.uses.map((use) => traced(use, mode)) })),
-      )
-    return resolved.get(mode)!
+  async #findFirst(snapshot: Snapshot, open: ReadonlySet<string>): Promise<InspectedFile[]> {
+    const [seen, known] = [new Set<string>(), this.#inspected]
+    const files: InspectedFile[] = []
+    this.#inspected = new Map()
+    for (const name of [...this.#placeholders.keys()].toSorted()) {
+      const written: string[] = JSON.parse(this.#placeholders.get(name)!)
+      if (open.has(name) || written.every((each) => seen.has(each))) continue
+      const file = known.get(name) ?? (await inspectUses(snapshot, name))
+      if (!file) continue
+      this.#inspected.set(name, file)
+      files.push({ ...file, uses: file.uses.filter((use) => seen.size < seen.add(spell(use, file)).size) })
+    }
+    return files
   }
+}
 
-  #findFirst(open: ReadonlySet<string>): InspectedFile[] {
-    const seen = new Set<string>()
-    const isFirst = (written: string): boolean => seen.size < seen.add(written).size
-    return [...this.#files.keys()].toSorted().flatMap((name) => {
-      const file = this.#files.get(name)!
-      const uses = open.has(name)
-        ? []
-        : file.uses.filter(({ start, end, type }) => isFirst(`${type} ${file.source.text.slice(start, end)}`))
-      return uses.length > 0 ? { ...file, uses } : []
-    })
-  }
+function spell({ start, end, type = '' }: Use, { source }: InspectedFile): string {
+  return `${type} ${source.text.slice(start, end)}`
+}
+
+async function inspectUses(snapshot: Snapshot, name: string): Promise<InspectedFile | undefined> {
+  const [file] = await inspectFiles(snapshot.project, { files: snapshot.find(name) }, 'trusted')
+  // A trace would keep its whole Environment alive.
+  return file && { ...file, diagnostics: [], uses: file.uses.map((use) => ({ ...use, trace: undefined })) }
 }
 
 function traced(use: Use, { resolver }: Mode): Use {

@@ -25,13 +25,13 @@ export async function diagnosticsOfProject(
   const { importers } = snapshot
   const open = edited.openFiles()
   const found = open.flatMap((file) => snapshot.find(file))
-  if (open.length > 0) await closedFiles.update(snapshot, (file) => edited.owns(file))
+  if (open.length > 0) await closedFiles.update(snapshot, open, (file) => edited.owns(file))
 
   const findings = new Map<string, PlacedDiagnostic & { modes: Set<Mode> }>()
   for (const mode of snapshot.modes) {
     const inspected = await Promise.all(found.map((file) => snapshot.inspect(file, mode)))
     const files = inspected.filter((file) => file !== undefined)
-    const others = open.length > 0 ? closedFiles.firstUses(mode, open) : []
+    const others = open.length > 0 ? closedFiles.firstUses(mode) : []
     const diagnostics = await diagnose(mode.project, files, { others, importers })
     const ofDeferred = diagnostics.some(isFault)
       ? []

@@ -58,6 +58,8 @@ export function shownValue(
     if (label !== key) return { value: MASK, notes: ['secret'] }
     const notes = mode.isDeferred(key) ? ['deferred'] : []
     const { value, secret, source, location } = explain(catalog, key, resolver)
+    const [, { missing }] = resolver.trace(() => resolver.valueOf(key))
+    if (!secret) notes.push(...missing.map((chain) => `needs ${chain.at(-1)}`))
     if (value !== undefined) return { ...shown(key, value, secret, notes), source, location }
     if (fallback) {
       const [text, trace] = resolver.trace(() => joined(resolver.pieces(fallback)))

@@ -2,10 +2,11 @@ import type { KeyHover } from '../../service/editor/hover.ts'
 
 export function printHover({ key, type, description, rows }: KeyHover): string {
   const table = rows.map(({ modes, value, notes, origin = '' }) => {
-    const shown = [value !== undefined && code(value), notes.length > 0 && `*${notes.join(', ')}*`].filter(
-      Boolean,
-    )
-    return `| ${plain(modes.join(', '))} | ${shown.join(' ').replaceAll('|', '\\|')} | ${plain(origin)} |`
+    const shown = [
+      value !== undefined && code(value).replaceAll('|', '\\|'),
+      notes.length > 0 && `*${plain(notes.join(', '))}*`,
+    ].filter(Boolean)
+    return `| ${plain(modes.join(', '))} | ${shown.join(' ')} | ${plain(origin)} |`
   })
   return [
     `**${plain(key)}**${type ? `: ${code(type)}` : ''}`,

@@ -214,10 +214,11 @@ test('each quick fix cures its fault', async () => {
 
 test('a short secret does not show through the key that it is made from', async () => {
   const { editor, hover } = await edit({
-    '.env': 'RAW=x9Tq-1\nDB_PASSWORD=${RAW}\nDB_USER=postgres\nADMIN_PASSWORD=postgres',
+    '.env': 'RAW=x9Tq-1\nDB_PASSWORD=${RAW}\nDB_USER=postgres\nADMIN_PASSWORD=postgres\nGAP=${NO_VALUE}',
     'a.js': `'$<raw>'; '$<db.user>'`,
   })
   expect(await hover('a.js', 'db.|user')).toContain('`postgres`')
+  expect(await hover('.env', 'G|AP')).toContain('*needs NO_VALUE*')
   expect(await hover('a.js', 'r|aw')).toContain('*secret*')
   await editor.ask('completion', 'a.js', '$<|raw')
   expect(editor.received).not.toContain('x9Tq')
