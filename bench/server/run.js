@@ -12,7 +12,7 @@ import { APPS, ROOT, VALUES } from './apps.js'
 
 const [scale = 1, ...names] = process.argv.slice(2)
 const scaled = (count) => Math.ceil(count * Number(scale))
-const [STARTS, PROCESSES, WARM_UP, ROUNDS, BATCH] = [scaled(11), scaled(3), scaled(1000), scaled(20), 40]
+const [STARTS, PROCESSES, WARM_UP, ROUNDS, BATCH] = [scaled(11), scaled(3), scaled(30), scaled(20), 40]
 
 const ENV = { PATH: process.env.PATH, NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1', ...VALUES }
 const TELLS_CPU = `data:text/javascript,process.on('message', () => process.send(process.cpuUsage()))`
@@ -120,8 +120,8 @@ async function measure(app) {
     const servers = []
     try {
       for (const dir of dirs) servers.push(await start(app, dir))
-      for (const server of servers) await request(server, WARM_UP)
-      requests.push(...(await inTurn(ROUNDS, servers, (server) => request(server, BATCH))))
+      const rounds = await inTurn(WARM_UP + ROUNDS, servers, (server) => request(server, BATCH))
+      requests.push(...rounds.slice(WARM_UP))
     } finally {
       for (const { stop } of servers) stop()
     }

@@ -2,7 +2,10 @@ import { createRequire } from 'node:module'
 import type { Plugin, Rollup } from 'vite'
 import { NAME } from '../../build/session.ts'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
+import { appendCode } from '../../deferred/runtime.ts'
+import { importOf } from '../../deferred/values-script.ts'
 import { slash, withoutQuery } from '../../files/paths.ts'
+import type { Target } from './setup.ts'
 
 const SERVER_ENTRY = `${NAME}/server`
 
@@ -14,6 +17,18 @@ export function serverEntryPlugin(): Plugin {
       order: 'pre',
       filter: { id: new RegExp(`^${SERVER_ENTRY}$`) },
       handler: (id) => (id === SERVER_ENTRY ? slash(createRequire(import.meta.url).resolve(id)) : undefined),
+    },
+  }
+}
+
+/** For a module service worker. A browser compares its imports too, so new values renew the pages that it has cached. */
+export function serviceWorkerPlugin({ inRun }: Target, valuesUrl: string): Plugin {
+  return {
+    name: `${NAME}:service-worker`,
+    async generateBundle(_, bundle) {
+      if (!(await inRun(this, async (run) => run.deferred))) return
+      for (const file of Object.values(bundle))
+        if (file.type === 'chunk') file.code = appendCode(file.code, `\n${importOf(valuesUrl)}\n`)
     },
   }
 }

@@ -16,8 +16,8 @@ export function routerServer(
   { logger }: ResolvedConfig,
   router: RouterOptions,
 ): Pick<ViteFramework, 'plugins' | 'beforeCheck' | 'facts'> {
-  /** Set once a server is built, if it prerenders. */
-  let prerendering: RouterPrerendering | undefined
+  /** Set once a server is built, if it prerenders. Several may be built at the same time. */
+  let started: Promise<RouterPrerendering> | undefined
 
   function serverPlugin({ inRun }: Target): Plugin {
     let [paths, entry]: [string[], string | undefined] = [[], undefined]
@@ -40,7 +40,7 @@ export function routerServer(
         if (error || paths.length === 0) return
         const run = await inRun(this, async (current) => current)
         const { RouterPrerendering } = await import('./prerendered.ts')
-        prerendering ??= await RouterPrerendering.start(run.project.settings.root, router)
+        const prerendering = await (started ??= RouterPrerendering.start(run.project.settings.root, router))
         prerendering.add({ keys: run.deferred!, graph: graphOf(this), entry: entry!, paths })
       },
     }
@@ -50,8 +50,9 @@ export function routerServer(
     facts: { server: { valuesUrl: router.basename.replace(/\/?$/, '/') + VALUES_ROUTE } },
     plugins: (target) => (target.environment.config.consumer === 'server' ? [serverPlugin(target)] : []),
     async beforeCheck() {
+      const prerendering = await started
+      started = undefined
       prerendering?.leaveToServer(logger)
-      prerendering = undefined
     },
   }
 }

@@ -1,12 +1,10 @@
 import type { Plugin, ResolvedConfig } from 'vite'
 import type { Run } from '../../build/run.ts'
 import { NAME } from '../../build/session.ts'
-import { graphOf, unknownShape } from '../../bundlers/vite/server.ts'
+import { graphOf, serviceWorkerPlugin, unknownShape } from '../../bundlers/vite/server.ts'
 import type { Target, ViteFramework } from '../../bundlers/vite/setup.ts'
 import { fault } from '../../core/text/diagnostic.ts'
-import { appendCode } from '../../deferred/runtime.ts'
 import { VALUES_ROUTE } from '../../deferred/server/plan.ts'
-import { importOf } from '../../deferred/values-script.ts'
 import type { KitPrerendering } from './prerendered.ts'
 import type { KitBuilder, KitOptions, RouteChoice } from './types.ts'
 
@@ -47,18 +45,6 @@ export function kitServer(
     }
   }
 
-  /** A browser compares a worker's imports too. So new values also renew the pages that it has cached. */
-  function serviceWorkerPlugin({ inRun }: Target): Plugin {
-    return {
-      name: `${NAME}:sveltekit-service-worker`,
-      async generateBundle(_, bundle) {
-        const { deferred } = await inRun(this, async (run) => run)
-        for (const file of deferred ? Object.values(bundle) : [])
-          if (file.type === 'chunk') file.code = appendCode(file.code, `\n${importOf(valuesUrl)}\n`)
-      },
-    }
-  }
-
   if (adapter) {
     const { adapt } = adapter
     adapter.adapt = async (builder) => {
@@ -81,11 +67,8 @@ export function kitServer(
     facts: { server: { valuesUrl } },
     plugins(target) {
       const { name } = target.environment
-      return name === 'ssr'
-        ? [serverPlugin(target)]
-        : name === 'serviceWorker'
-          ? [serviceWorkerPlugin(target)]
-          : []
+      if (name === 'serviceWorker') return [serviceWorkerPlugin(target, valuesUrl)]
+      return name === 'ssr' ? [serverPlugin(target)] : []
     },
     async beforeCheck() {
       built?.prerendering.end()
