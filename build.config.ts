@@ -5,6 +5,19 @@ import { defineBuildConfig } from 'unbuild'
 /** Each file at the top of `src` is an entry point. */
 const entries = fs.readdirSync('src').filter((name) => name.endsWith('.ts'))
 
+/** Node takes half a millisecond for each file that it imports. A chunk gets these, and what they import that is not taken. */
+const CHUNKS = {
+  placeholder: [
+    'src/core/placeholder/resolver.ts',
+    'src/core/text/error.ts',
+    'src/core/text/nearest.ts',
+    'src/core/rewrite/file-types.ts',
+  ],
+  workspace: ['src/workspace/workspace.ts', 'src/core/formats/dotenv.ts'],
+  build: ['src/build/session.ts', 'src/build/source-map.ts'],
+  script: ['src/core/rewrite/languages/script.ts'],
+}
+
 /** The plugin copies this text into a server's chunks, so it must stand alone and be small. */
 async function bundleAlone(source: string, outfile: string, globalName: string): Promise<void> {
   await build({
@@ -30,12 +43,11 @@ export default defineBuildConfig({
       await bundleAlone('src/frameworks/next/start.ts', 'dist/next-start.js', '__ph_next')
     },
   },
-  // Node takes about a millisecond for each file that it imports.
   rollup: {
     esbuild: { target: 'es2022' },
     output: {
       hoistTransitiveImports: false,
-      manualChunks: (id) => (/src[\\/]core[\\/](text|placeholder)[\\/]/.test(id) ? 'placeholder' : undefined),
+      manualChunks: CHUNKS,
     },
   },
 })
