@@ -118,9 +118,11 @@ function measure(jobs, folder) {
     // Each round starts with another contender, so that none always runs on a warm or a tired machine.
     for (const turn of jobs.keys()) {
       const index = (turn + round) % jobs.length
+      // With any flag for V8, Node compiles its own modules anew, which no user's build pays for.
+      const v8Flags = jobs[index].kind === 'hook' ? ['--expose-gc'] : []
       samples[index].push(
         JSON.parse(
-          execFileSync(process.execPath, ['--expose-gc', script, JSON.stringify(jobs[index])], {
+          execFileSync(process.execPath, [...v8Flags, script, JSON.stringify(jobs[index])], {
             encoding: 'utf8',
           }),
         ),
