@@ -15,7 +15,7 @@ import { memory } from '../../workspace/memory.ts'
 import type { CheckedRun } from './checked-run.ts'
 import { findDeadLink, findGarbledValue, wordsOutsideAscii } from './pages.ts'
 import type { Foreign, PlaceholderSearch } from './placeholders.ts'
-import { decoded, layersOf, matchesIn } from './search.ts'
+import { decoded, holds, layersOf } from './search.ts'
 import { isClientFolder, secretSearch } from './secrets.ts'
 import { spellingsOf } from './spellings.ts'
 
@@ -64,7 +64,7 @@ export async function checkOutput(
       // Types hold no placeholder. A lenient build marks its own files as passed, and no others in its folder.
       if (languageOf(name) === 'dts' || (options.lenient && output.isWritten)) continue
       for (const layer of layersOf(content)) {
-        if (matchesIn(layer.content, prefix).next().done) continue
+        if (!holds(layer.content, prefix)) continue
         placeholders ??= new (await import('./placeholders.ts')).PlaceholderSearch(run, resolver, foreign)
         placeholders.scan(output, file, content, layer)
       }
@@ -112,6 +112,5 @@ function isSourceMap(name: string, content: Content): boolean {
 }
 
 function mayHoldIntegrity(content: Content): boolean {
-  const isNamed = content.includes('ntegrity') || content.includes('NTEGRITY')
-  return isNamed && !matchesIn(content, /sha\d{3}-/g).next().done
+  return holds(content, /sha\d{3}-/g) && holds(content, /integrity/gi)
 }

@@ -5,8 +5,11 @@ import { asText } from '../../files/output.ts'
 
 // Offsets here count the characters of a string, and the bytes of a buffer.
 
-/** Bytes are searched in pieces, so that a bundle is never held as text. No match is longer than the overlap. */
-const [PIECE, OVERLAP] = [2 ** 17, 2 ** 13]
+/**
+ * Bytes are searched in pieces, so that a bundle is never held as text. No match is longer than the overlap. From
+ * 128 kB on, V8 asks the system for the memory of each string, which takes ten times as long.
+ */
+const [PIECE, OVERLAP] = [2 ** 16, 2 ** 13]
 
 export function decoded(
   content: Content,
@@ -27,6 +30,8 @@ export function* matchesIn(content: Content, pattern: RegExp, from = 0): Generat
       if (index < PIECE) yield { start: offset + index, end: offset + index + match.length }
   }
 }
+
+export const holds = (content: Content, pattern: RegExp): boolean => !matchesIn(content, pattern).next().done
 
 /** Any `WORD` characters in a row hold a `SAMPLE` that starts at a multiple of `STRIDE`. */
 const [WORD, SAMPLE, STRIDE] = [8, 4, 5]
@@ -77,7 +82,10 @@ const TEXT_URI = /data:[\w+./-]*(?:svg|xml|json|text|script|yaml|octet)[\w+./;=-
 
 export function* layersOf(content: Content, { withMaps = false } = {}): Generator<Layer> {
   yield { content }
-  for (let at = content.indexOf(BASE64); at >= 0; at = content.indexOf(BASE64, at + 1)) {
+  // A search stops at each first character, and a digit is far rarer than a semicolon.
+  for (let tail = content.indexOf('64,'); tail >= 0; tail = content.indexOf('64,', tail + 1)) {
+    const at = tail - ';base'.length
+    if (!standsAt(content, BASE64, at)) continue
     const head = decoded(content, at - 120, at, 'latin1')
     const uri = TEXT_URI.exec(head)
     if (!uri || (!withMaps && head.endsWith('sourceMappingURL=', uri.index))) continue

@@ -38,16 +38,17 @@ export function runtimePlugin(current: () => Run, isWorker = false): Plugin {
       },
     },
     // Within the wrapper of an IIFE or UMD. Outside it, a minifier's short name for the function would be a global.
-    outro({ fileName, modules }) {
+    outro(chunk) {
       const runtime = current().deferred?.runtime
+      // Rolldown makes the list of modules only when it is read.
       const has = (test: (code: string) => boolean): boolean =>
-        Object.values(modules).some(({ code }) => test(code ?? ''))
+        Object.values(chunk.modules).some(({ code }) => test(code ?? ''))
       // A framework may bundle the chunks of an earlier run again, which have it already.
       const isMissing =
         runtime &&
         has((code) => runtime.receiversIn(code).length > 0) &&
         !has((code) => code.includes(`function ${runtime.name}(`))
-      return isMissing ? runtime.code(fileName) : ''
+      return isMissing ? runtime.code(chunk.fileName) : ''
     },
   }
 }

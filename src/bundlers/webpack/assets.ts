@@ -151,7 +151,8 @@ export function outputOf(compilation: Compilation, audience: Audience, { deferre
   ])
   const files = compilation.getAssets().map(({ name, source, info }): OutputFile => ({
     path: path.join(folder, withoutQuery(name)),
-    content: () => source.source(),
+    // Each bundler has one of these at hand, and makes a copy for the other.
+    content: () => ('rspack' in compiler ? source.source() : source.buffer()),
     replace: (text) => compilation.updateAsset(name, new compiler.webpack.sources.RawSource(text)),
     isEntry: entries.includes(name),
     get copyOf() {

@@ -32,6 +32,8 @@ export interface OpenedFile {
   parts: Parts
 }
 
+const MAY_HOLD_MARKER = new RegExp(MARKER.prefix, 'i')
+
 const MANGLED =
   'a tool has rewritten or dropped the word that stands for it, as a minifier does when it folds a script\nKeep that tool away from this file, or move the placeholder to a bundled script.'
 const CANNOT_CHANGE = 'is bundled or has a hash in its name, so it cannot change at deployment'
@@ -100,8 +102,7 @@ export class Changes {
 
   async #find(): Promise<void> {
     const { runtime, isForServer, isComplete, uses } = this.#built
-    for (const file of this.#files)
-      if (file.text.toLowerCase().includes(MARKER.prefix)) await this.#addMarkers(file)
+    for (const file of this.#files) if (MAY_HOLD_MARKER.test(file.text)) await this.#addMarkers(file)
     if (isComplete) {
       const found = new Set(this.#files.flatMap(({ text }) => this.#markersIn(text)))
       const lost = [...uses.values()].filter((use) => use.kind === 'marker' && !found.has(use))

@@ -14,7 +14,7 @@ test('a word is found wherever it stands, in a string and in bytes', () => {
 })
 
 test('a match that spans two pieces is found once', () => {
-  for (let start = 2 ** 17 - 7; start <= 2 ** 17 + 1; start++) {
+  for (let start = 2 ** 16 - 7; start <= 2 ** 16 + 1; start++) {
     const bytes = Buffer.from(`${' '.repeat(start)}needle${' '.repeat(20_000)}`)
     expect([...matchesIn(bytes, /needle/g)]).toEqual([{ start, end: start + 6 }])
   }
