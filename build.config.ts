@@ -5,7 +5,10 @@ import { defineBuildConfig } from 'unbuild'
 /** Each file at the top of `src` is an entry point. */
 const entries = fs.readdirSync('src').filter((name) => name.endsWith('.ts'))
 
-/** Node takes half a millisecond for each file that it imports. A chunk gets these, and what they import that is not taken. */
+/**
+ * Node takes half a millisecond for each file that it imports. Each chunk holds these files, and all that they
+ * import unless an earlier chunk has it.
+ */
 const CHUNKS = {
   placeholder: [
     'src/core/placeholder/resolver.ts',

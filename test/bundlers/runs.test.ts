@@ -331,7 +331,7 @@ test('a Vite that drops the plugin of the last check fails the build', async () 
 })
 
 test.each([
-  ['deny the sources', ({ config }: any) => void delete config.fsDenyGlob],
+  ['deny the sources', ({ config }: any) => void Reflect.deleteProperty(config, 'fsDenyGlob')],
   [
     'resolve the files',
     ({ middlewares }: any) =>

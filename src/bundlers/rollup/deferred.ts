@@ -75,7 +75,7 @@ export function filesOf(bundle: OutputBundle, folder: string, { deferred }: Run)
     isChunk: file.type === 'chunk' || isWorker(file),
     isEntry: file.type === 'chunk' && file.isEntry,
     isHashed: deferred && isHashed(file),
-    replace: (text) => void (file.type === 'chunk' ? (file.code = text) : (file.source = text)),
+    replace: (text) => (file.type === 'chunk' ? (file.code = text) : (file.source = text)),
   }))
 }
 
