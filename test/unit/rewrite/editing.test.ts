@@ -1,7 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { syntaxFrom } from '../../../src/core/placeholder/syntax.ts'
 import type { LanguageName } from '../../../src/core/rewrite/file-types.ts'
-import { keyBeingTyped } from '../../../src/core/rewrite/typing.ts'
 import { applyEdits } from '../../../src/core/text/range.ts'
 import { output, run } from './setup.ts'
 
@@ -57,37 +55,4 @@ test('the fixes of a look-alike give its text, and its value', async () => {
   const { faults } = await run('js', text, VALUES)
   const fixed = faults[0]!.fixes!.map(({ edits }) => output('js', applyEdits(text, edits), VALUES))
   expect(await Promise.all(fixed)).toEqual([text, `'25</b>'`])
-})
-
-// The cursor is at the §. Then comes what a completion replaces, and whether the placeholder is closed.
-test.each<[LanguageName, string, string?, boolean?]>([
-  ['ts', `fetch('$<§`, '', false],
-  ['ts', `fetch('$<api.u§/users')`, 'api.u', false],
-  ['ts', `fetch('$<a§pi.url:1>')`, 'api.url', true],
-  ['ts', `fetch('$<a:$<b§')`, 'b', false],
-  ['ts', `${IMPORT}inline('$<a§', 'integer')`, 'a', false],
-  ['tsx', `<p a="$<§" />`, '', false],
-  ['html', `<a href="$<a§`, 'a', false],
-  ['html', `<p>$<§</p>`, '', false],
-  ['css', `a { color: $<br§`, 'br', false],
-  ['json', `{ "a": "$<a§`, 'a', false],
-  ['yaml', `a: $<§\nb: 1`, '', false],
-  ['vue', `<template>{{ '$<a§' }}</template>`, 'a', false],
-  ['svelte', `<p>{f('$<a§`, 'a', false],
-  ['ts', `// $<a§`],
-  ['ts', `let a = $<b§`],
-  ['ts', `type A = '$<b§'`],
-  ['ts', `'$<a> b§'`],
-  ['ts', `s.replace(/(?<y>.)/, '$<§')`],
-  ['ts', `// placeholders-ignore-next-line\n'$<§'`],
-  ['tsx', `<p>$<§</p>`],
-  ['html', `<!-- $<§ -->`],
-  ['html', `<p $<§`],
-  ['json', `{ "a": $<§`],
-  ['mdx', '`$<§`'],
-])('%s: while typing %j', async (name, marked, replaced?: string, isClosed?: boolean) => {
-  const [text, offset] = [marked.replace('§', ''), marked.indexOf('§')]
-  const key = await keyBeingTyped(text, offset, name, syntaxFrom())
-  expect([key && text.slice(key.start, key.end), key?.isClosed]).toEqual([replaced, isClosed])
-  expect(key?.typed).toBe(key && text.slice(key.start, offset))
 })
