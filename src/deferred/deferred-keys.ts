@@ -1,4 +1,5 @@
 import path from 'node:path'
+import { baseType } from '../core/placeholder/type-names.ts'
 import { cannotDefer, type Deferral, noDeferral } from '../core/rewrite/deferral.ts'
 import { type FileKind, kindOf, languageOf } from '../core/rewrite/file-types.ts'
 import { type Diagnostic, type ErrorCode, fault } from '../core/text/diagnostic.ts'
@@ -90,7 +91,7 @@ export class DeferredKeys {
       ...deferral,
       marker: server && deferral.marker ? () => cannotDefer(SERVED_AS_IT_IS) : deferral.marker,
       lookup: (pieces, type) => {
-        if (type !== 'css-value') this.#ready.env.conversionService.checkType?.(type.replace(/\?$/, ''))
+        if (type !== 'css-value') this.#ready.env.conversionService.checkType?.(baseType(type))
         if (server && !deferral.isBundled) cannotDefer(SERVED_AS_IT_IS)
         return deferral.lookup(pieces, type)
       },

@@ -1,10 +1,11 @@
-import { describeDeclaration } from '../core/environment/declarations.ts'
+import { describeDeclaration, hasRule } from '../core/environment/declarations.ts'
 import type { Environment } from '../core/environment/environment.ts'
 import { processNames, variableName } from '../core/environment/relaxed-names.ts'
 import { hasSecretForm, type NameKind } from '../core/environment/secret-forms.ts'
 import type { Part } from '../core/placeholder/grammar.ts'
 import type { Resolver } from '../core/placeholder/resolver.ts'
 import { reachable, type Trace } from '../core/placeholder/trace.ts'
+import { baseType, isGroupType } from '../core/placeholder/type-names.ts'
 import { type Diagnostic, fault } from '../core/text/diagnostic.ts'
 import { partsOf } from './parts.ts'
 import {
@@ -91,7 +92,7 @@ export class KeyRules {
   }
 
   isConverter(type: string): boolean {
-    const name = type.replace(/\?$/, '')
+    const name = baseType(type)
     return !BUILT_IN_TYPES.has(name) || Object.hasOwn(this.#converters, name)
   }
 
@@ -101,10 +102,10 @@ export class KeyRules {
     const used = keys && new Set(keys.map(variableName))
     const required = this.#env.requiredProperties
     const { declarations } = this.#env.catalog
-    const ruled = declarations.all.filter(({ type, validator, oneOf }) => type ?? validator ?? oneOf)
+    const ruled = declarations.all.filter(hasRule)
     return [...new Set([...ruled.map(({ key }) => key), ...required])].flatMap((key): Check[] => {
       const { type, validator, oneOf } = ruled.find((each) => each.key === key) ?? {}
-      if (type?.startsWith('object')) return []
+      if (isGroupType(type)) return []
       const [pieces = [], { secret }] = this.#resolver.trace(() => this.#resolver.piecesOf(key))
       // The text around a deferred key may be a secret, which no plan may hold.
       if (secret && pieces.length > 1) return []

@@ -11,6 +11,7 @@ import {
   verbatimNames,
   whyUnset,
 } from '../core/environment/mistakes.ts'
+import { baseType } from '../core/placeholder/type-names.ts'
 import { messageOf, PlaceholderError } from '../core/text/error.ts'
 
 /** Docker and Kubernetes mount a secret as a file, and such a variable holds its path. */
@@ -102,7 +103,7 @@ export function problemOf(
 ): string | undefined {
   if (text === '' && type?.endsWith('?')) return undefined
   if (oneOf && !oneOf.includes(text)) return 'is none of its choices'
-  const name = type?.replace(/\?$/, '') ?? 'string'
+  const name = baseType(type ?? 'string')
   try {
     createConversionService().convert(text, name)
     return undefined

@@ -1,9 +1,10 @@
 import { joined } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { Trace } from '../placeholder/trace.ts'
+import { baseType } from '../placeholder/type-names.ts'
 import { type Diagnostic, fault } from '../text/diagnostic.ts'
 import { asFaults } from '../text/error.ts'
-import { aboutKey, type Declaration, needsValue, type StandardSchema } from './declarations.ts'
+import { aboutKey, type Declaration, hasRule, needsValue, type StandardSchema } from './declarations.ts'
 import type { Environment } from './environment.ts'
 import { convert, invalidValue, type Traced } from './invalid-value.ts'
 import type { KeyTest } from './key-globs.ts'
@@ -16,12 +17,9 @@ export async function checkDeclarations(
   isDeferred?: KeyTest,
 ): Promise<Diagnostic[]> {
   const resolver = env.catalog.resolver({ isDeferred })
-  // A description alone asks for nothing, and a fault of a value arises only where its key is used.
-  const checked = declarations.filter(({ type, validator, oneOf }) => type ?? validator ?? oneOf)
-  const checks = checked.map((declaration) => {
-    const check = isDeferred ? checkInBuild : checkValue
-    return check(env, declaration, resolver).catch(asFaults)
-  })
+  const check = isDeferred ? checkInBuild : checkValue
+  // The faults of any other key arise only where it is used.
+  const checks = declarations.filter(hasRule).map((each) => check(env, each, resolver).catch(asFaults))
   return (await Promise.all(checks)).flat()
 }
 
@@ -85,7 +83,7 @@ export async function faultsOfText(
 }
 
 function checkTypeName(env: Environment, { type }: Declaration): void {
-  if (type) env.conversionService.checkType?.(type.replace(/\?$/, ''))
+  if (type) env.conversionService.checkType?.(baseType(type))
 }
 
 async function issuesOf(schema: StandardSchema, value: string | undefined): Promise<string[]> {

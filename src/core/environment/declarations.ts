@@ -40,6 +40,11 @@ export function isStandardSchema(value: unknown): value is StandardSchema {
   return '~standard' in Object(value)
 }
 
+/** Whether it says anything of the value. A description alone does not. */
+export function hasRule({ type, validator, oneOf }: Declaration): boolean {
+  return (type ?? validator ?? oneOf) !== undefined
+}
+
 /** Whether its type demands a value. A default is one. */
 export function needsValue({ type }: Declaration): boolean {
   return type !== undefined && !type.endsWith('?')

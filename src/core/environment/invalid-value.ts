@@ -1,5 +1,6 @@
 import { PlaceholderError } from '../text/error.ts'
 import type { Trace } from '../placeholder/trace.ts'
+import { baseType } from '../placeholder/type-names.ts'
 import { placeOf } from './advice.ts'
 import type { Catalog } from './catalog.ts'
 import { aboutKey } from './declarations.ts'
@@ -10,7 +11,7 @@ import { variableFor } from './relaxed-names.ts'
 export type Traced = [text: string, trace: Trace]
 
 export function convert(env: Environment, [text, trace]: Traced, type: string): unknown {
-  const name = type.replace(/\?$/, '')
+  const name = baseType(type)
   try {
     if (name !== type && text === '') return void env.conversionService.checkType?.(name)
     const value = env.conversionService.convert(text, name)

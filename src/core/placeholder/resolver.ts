@@ -3,6 +3,7 @@ import { asValue, Grammar, joined, type Part, type Piece, type Placeholder, tooD
 import { LIMITS } from '../text/limits.ts'
 import type { Syntax } from './syntax.ts'
 import { type Chain, type Reference, type Secrecy, Trace } from './trace.ts'
+import { isGroupType } from './type-names.ts'
 
 export const MASK = '••••••'
 
@@ -281,8 +282,4 @@ function isStackOverflow(error: unknown): boolean {
 function tooManyReferences(key: string): PlaceholderError {
   const hint = 'Let the value refer to the last of them directly.'
   return new PlaceholderError('limit', `"${key}" passes through too many references`, { key, hint })
-}
-
-function isGroupType(type: string): boolean {
-  return type === 'object' || type === 'object?'
 }

@@ -5,6 +5,7 @@ import { LIMITS } from '../text/limits.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { escapeOf } from '../placeholder/syntax.ts'
 import type { Trace } from '../placeholder/trace.ts'
+import { baseType, isGroupType } from '../placeholder/type-names.ts'
 import {
   cannotDefer,
   decoded,
@@ -105,10 +106,11 @@ export class Substitution {
       const broken = [...this.#input.part(call.text).candidates()].find((candidate) => candidate.fault)
       if (broken) return this.#report(argument, broken.fault!)
       const parts = new Grammar(call.text, resolver.syntax).parts()
-      const isGroup = /^object\??$/.test(type)
-      const bareKey = type.startsWith('resource') ? undefined : this.#bareKeyIn(call)
+      const bareKey = baseType(type) === 'resource' ? undefined : this.#bareKeyIn(call)
       if (bareKey) return this.#report(argument, bareKey)
-      const read = isGroup ? () => [{ text: resolver.joinAs(parts, type), authored: false }] : undefined
+      const read = isGroupType(type)
+        ? () => [{ text: resolver.joinAs(parts, type), authored: false }]
+        : undefined
       const [pieces, trace] = this.#resolve({ ...argument, parts, type }, read)
       // Nothing could resolve it at run time, so even lenient mode cannot leave it.
       if (!this.#accept(argument, trace, false)) return undefined
@@ -140,7 +142,7 @@ export class Substitution {
     const { type, place } = call
     const { deferral } = this.#rules
     if (!deferral) cannotDefer(HASHED)
-    if (/^resource\??$/.test(type))
+    if (baseType(type) === 'resource')
       cannotDefer('a resource is read at build time\nDefer the text itself, or fetch the file by its URL.')
     keepSecretsOut(pieces, trace)
     const values = pieces.map((piece) => decoded(piece, (text) => text))

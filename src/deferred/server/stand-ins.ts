@@ -1,4 +1,5 @@
 // Frameworks run server code while they build, when no deferred key has a value. That code may parse what it reads.
+import { baseType } from '../../core/placeholder/type-names.ts'
 import type { PlannedPart } from '../plan.ts'
 import type { PlannedLookup, ServerPlan, TableEntry } from './plan.ts'
 import { entryOf } from './values.ts'
@@ -31,5 +32,5 @@ export function standInFor({ parts, type }: PlannedLookup, { checks }: ServerPla
 }
 
 function ofType(type = ''): string | undefined {
-  return BY_TYPE[type.replace(/\?$/, '')]
+  return BY_TYPE[baseType(type)]
 }

@@ -1,5 +1,6 @@
 import { createConversionService } from '../../core/environment/conversion.ts'
 import { type NameKind, ruleFor } from '../../core/environment/secret-forms.ts'
+import { baseType } from '../../core/placeholder/type-names.ts'
 import { type Diagnostic, type ErrorCode, fault } from '../../core/text/diagnostic.ts'
 import { asFaults, messageOf } from '../../core/text/error.ts'
 import { CSS_VALUE, refusal, TABLE_STRING } from '../places.ts'
@@ -69,7 +70,7 @@ export class ServerValues {
     try {
       this.table[name] = entryOf(text, type)
     } catch (error) {
-      const problem = `is not a valid ${type.replace(/\?$/, '')}: ${messageOf(error)}`
+      const problem = `is not a valid ${baseType(type)}: ${messageOf(error)}`
       this.#fail('invalid-value', key, `the value of ${this.#named(key)} ${problem}`)
     }
   }
@@ -136,7 +137,7 @@ export class ServerValues {
 export function entryOf(text: string, type: string): TableEntry {
   if (type === 'string' || type === 'css-value') return text
   if (text === '' && type.endsWith('?')) return ['']
-  const name = type.replace(/\?$/, '')
+  const name = baseType(type)
   const value = createConversionService().convert(text, name)
   return [name === 'json' ? text : Object.is(value, -0) ? '-0' : JSON.stringify(value)]
 }

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { adviseOnMissing } from '../../core/environment/advice.ts'
 import { faultsOfText, isRequired } from '../../core/environment/check-declarations.ts'
-import type { Declaration } from '../../core/environment/declarations.ts'
+import { type Declaration, hasRule } from '../../core/environment/declarations.ts'
 import type { Environment } from '../../core/environment/environment.ts'
 import { convert, type Traced } from '../../core/environment/invalid-value.ts'
 import { variableFor } from '../../core/environment/relaxed-names.ts'
@@ -9,6 +9,7 @@ import { ruleFor } from '../../core/environment/secret-forms.ts'
 import { missingRequired } from '../../core/environment/validation.ts'
 import type { Resolver } from '../../core/placeholder/resolver.ts'
 import { type Chain, Trace } from '../../core/placeholder/trace.ts'
+import { baseType } from '../../core/placeholder/type-names.ts'
 import { leak } from '../../core/rewrite/substitution.ts'
 import { type Diagnostic, fault, withHint } from '../../core/text/diagnostic.ts'
 import { asFaults, PlaceholderError, unresolved } from '../../core/text/error.ts'
@@ -105,7 +106,7 @@ export class ValueTexts {
 
   #ruleOf({ key, type, oneOf, needsConfig }: Check): Declaration {
     const own = this.#deployment.env.catalog.declarations.of(key)
-    const rule = own && (own.type ?? own.validator ?? own.oneOf) ? own : { key, type, oneOf }
+    const rule = own && hasRule(own) ? own : { key, type, oneOf }
     const canRun = !needsConfig || (rule === own && (own.type !== type || !type || this.#hasType(type)))
     if (canRun && !this.#deployment.skipsSchemas) return rule
     if (!this.#deployment.skipsSchemas) {
@@ -187,7 +188,7 @@ export class ValueTexts {
 
   #typed({ type, parts, needsConfig, place }: TypedPart): string {
     const key = keysIn(parts)[0]!
-    const name = type.replace(/\?$/, '')
+    const name = baseType(type)
     if (needsConfig && !this.#hasType(name))
       throw new PlaceholderError('unsupported', `"${key}" needs the converter "${name}"`, {
         key,
@@ -203,7 +204,7 @@ export class ValueTexts {
   /** Whether the config file gives this converter, as an option or in `configure`. */
   #hasType(type: string): boolean {
     const { env, converters = {} } = this.#deployment
-    const name = type.replace(/\?$/, '')
+    const name = baseType(type)
     if (BUILT_IN_TYPES.has(name)) return Object.hasOwn(converters, name)
     try {
       env.conversionService.checkType?.(name)

@@ -1,4 +1,5 @@
 import path from 'node:path'
+import { isGroupType } from '../../core/placeholder/type-names.ts'
 import type { Use } from '../../core/rewrite/substitution.ts'
 import { asUserError } from '../../core/text/error.ts'
 import { sourceGlobs } from '../../workspace/sources/locations.ts'
@@ -112,7 +113,7 @@ function traced(use: Use, { resolver }: Mode): Use {
   const { parts, type = '' } = use
   try {
     const [, trace] = resolver.trace(() =>
-      type.startsWith('object') ? resolver.joinAs(parts, type) : resolver.pieces(parts),
+      isGroupType(type) ? resolver.joinAs(parts, type) : resolver.pieces(parts),
     )
     return { ...use, trace }
   } catch (error) {

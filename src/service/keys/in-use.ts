@@ -1,3 +1,4 @@
+import { isGroupType } from '../../core/placeholder/type-names.ts'
 import { byStart } from '../../core/text/range.ts'
 import type { Project, ResolvedFile } from '../../workspace/project.ts'
 import { KeyUses } from './key-uses.ts'
@@ -18,8 +19,4 @@ export async function keysInUse(project: Project, files: readonly ResolvedFile[]
   for (const parts of sourceLocations(settings)) uses.addParts(parts, { option: 'sources' })
   for (const parts of ready.configureReads) uses.addParts(parts, { option: 'configure' })
   return uses
-}
-
-function isGroupType(type: string | undefined): boolean {
-  return type === 'object' || type === 'object?'
 }

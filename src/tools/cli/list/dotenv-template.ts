@@ -1,4 +1,5 @@
 import { describeDeclaration } from '../../../core/environment/declarations.ts'
+import { baseType } from '../../../core/placeholder/type-names.ts'
 import type { KeyUses, KeyUse } from '../../../service/keys/key-uses.ts'
 import type { Mode } from '../../../service/mode.ts'
 import type { Answer } from '../answer.ts'
@@ -43,7 +44,7 @@ function printVariable(
   ]
   const rules = [
     isRequired ? 'Required.' : 'Optional.',
-    declaration?.type && `Type: ${declaration.type.replace(/\?$/, '')}.`,
+    declaration?.type && `Type: ${baseType(declaration.type)}.`,
     fallback && !isPlain && `Default: ${visible(fallback)}`,
   ]
   const comments = [about, rules].map((sentences) => sentences.filter(Boolean).join(' '))

@@ -1,3 +1,4 @@
+import { baseType } from '../../../core/placeholder/type-names.ts'
 import type { KeyUses } from '../../../service/keys/key-uses.ts'
 import type { Mode } from '../../../service/mode.ts'
 import type { Answer } from '../answer.ts'
@@ -22,7 +23,7 @@ function printTable(variables: readonly ListedVariable[]): string {
 
 function cellsOf({ name, isRequired, fallback, declaration }: ListedVariable): string[] {
   const { description = '', oneOf, type = '' } = declaration ?? {}
-  const values = oneOf?.map(code).join(', ') ?? type.replace(/\?$/, '')
+  const values = oneOf?.map(code).join(', ') ?? baseType(type)
   return [
     code(name),
     prose(description),
