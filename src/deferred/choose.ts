@@ -25,5 +25,5 @@ export async function deferredKeysFor(
     // Without a framework, nobody knows yet whether the output will be filled, or get its values from a server.
     return facts.server ? [server] : [server, new StaticDelivery(keys)]
   }
-  return new DeferredKeys(project, await project.load(), report, app, deliveriesOf)
+  return new DeferredKeys(await project.load(), report, app, deliveriesOf)
 }

@@ -1,4 +1,5 @@
 import path from 'node:path'
+import type { Environment } from '../core/environment/environment.ts'
 import { baseType } from '../core/placeholder/type-names.ts'
 import { cannotDefer, type Deferral, noDeferral } from '../core/rewrite/deferral.ts'
 import { type FileKind, kindOf, languageOf } from '../core/rewrite/file-types.ts'
@@ -6,7 +7,7 @@ import { type Diagnostic, type ErrorCode, fault } from '../core/text/diagnostic.
 import { byStart } from '../core/text/range.ts'
 import { type Output, readText } from '../files/output.ts'
 import { nameIn } from '../files/paths.ts'
-import type { FileFacts, Project, Ready, ResolvedFile } from '../workspace/project.ts'
+import type { FileFacts, Mode, Project, ResolvedFile } from '../workspace/project.ts'
 import type { Report } from '../workspace/report.ts'
 import type { App, Delivery } from './delivery.ts'
 import { KeyRules } from './key-rules.ts'
@@ -40,33 +41,28 @@ export class DeferredKeys {
   readonly workerUses: Set<string> = new Set()
   /** The keys that stand in a file which becomes a page, even if only a server runs it. */
   readonly renderedKeys: Set<string> = new Set()
-  readonly #ready: Ready
+  readonly #env: Environment
   readonly #handedOut: Uses
   readonly #sites = new Map<string, Site[]>()
   readonly #known: KnownFiles
 
-  constructor(
-    project: Project,
-    ready: Ready,
-    report: Report,
-    app: App,
-    deliveriesOf: (keys: DeferredKeys) => Delivery[],
-  ) {
+  constructor(mode: Mode, report: Report, app: App, deliveriesOf: (keys: DeferredKeys) => Delivery[]) {
+    const { project, env, resolver } = mode
     const { syntax, options, publicPrefixes, facts } = project.settings
     const { converters, secrets, deferred } = options
     const valuesUrl = facts.server?.valuesUrl
     this.project = project
     this.report = report
     this.app = app
-    this.#ready = ready
+    this.#env = env
     this.isDeployed = !app.refusal && !app.onlyPrerenders
     if (this.isDeployed && !facts.server) this.unfilled = { name: VALUES_SCRIPT, text: UNFILLED_SCRIPT }
     // All the runs of a framework's app share one name, in whichever process they are.
-    this.buildId = idOf(identityOf(project, ready, facts.server ? undefined : app.identity))
+    this.buildId = idOf(portableIdentity(mode, facts.server ? undefined : app.identity))
     // The runtime's text counts, as not every bundler hashes what a plugin adds to a chunk.
     const appId = idOf([this.buildId, deferred, new Runtime('', { valuesUrl }).code('')], 6)
     this.runtime = new Runtime(appId, { ...app, valuesUrl })
-    this.rules = new KeyRules(ready.env, ready.resolver, { syntax, secrets, publicPrefixes, converters })
+    this.rules = new KeyRules(env, resolver, { syntax, secrets, publicPrefixes, converters })
     this.#handedOut = new Uses(this.runtime)
     this.#known = new KnownFiles(this.runtime)
     this.deliveries = deliveriesOf(this)
@@ -91,7 +87,7 @@ export class DeferredKeys {
       ...deferral,
       marker: server && deferral.marker ? () => cannotDefer(SERVED_AS_IT_IS) : deferral.marker,
       lookup: (pieces, type) => {
-        if (type !== 'css-value') this.#ready.env.conversionService.checkType?.(baseType(type))
+        if (type !== 'css-value') this.#env.conversionService.checkType?.(baseType(type))
         if (server && !deferral.isBundled) cannotDefer(SERVED_AS_IT_IS)
         return deferral.lookup(pieces, type)
       },
@@ -223,11 +219,12 @@ function roleOf(
 }
 
 /** It holds no path of this machine, so that a build gives the same bytes anywhere. */
-function identityOf({ settings: { root } }: Project, { env }: Ready, facts: unknown): unknown {
+function portableIdentity({ project, env }: Mode, identity: App['identity']): unknown {
+  const { root } = project.settings
   const builtIns = env.catalog.lookup.writtenIn('built-ins', 'package.name')
   const manifest = path.resolve(root, builtIns?.location?.file ?? 'package.json')
   // A base ends in a slash, and the path of an entry does not.
   const portable = (_: string, value: unknown): unknown =>
     typeof value === 'string' && path.isAbsolute(value) && !value.endsWith('/') ? nameIn(root, value) : value
-  return [builtIns?.value, nameIn(path.dirname(manifest), root), JSON.stringify(facts, portable)]
+  return [builtIns?.value, nameIn(path.dirname(manifest), root), JSON.stringify(identity, portable)]
 }

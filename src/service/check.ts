@@ -8,7 +8,6 @@ import { doubtfulDefaults } from './doubtful-defaults.ts'
 import type { Importers } from './importers.ts'
 import { inspectAsBuild } from './inspect.ts'
 import type { FoundFile, InspectedFile } from './keys/files.ts'
-import { modeOf } from './mode.ts'
 import { refuseServedAsIs } from './served-as-is.ts'
 import { ServerFiles } from './server-files.ts'
 import { unsetSecrets } from './unset-secrets.ts'
@@ -22,7 +21,7 @@ export async function diagnose(
   files: readonly InspectedFile[],
   { others = [], importers }: { others?: readonly InspectedFile[]; importers?: Importers } = {},
 ): Promise<Diagnostic[]> {
-  const mode = await modeOf(project)
+  const mode = await project.load()
   const inFiles = files.flatMap(
     (file) => refuseServedAsIs(project.settings.host, file) ?? diagnosticsOf(file),
   )

@@ -3,8 +3,8 @@ import { isSameKey, lettersOf } from '../core/environment/relaxed-names.ts'
 import { MASK } from '../core/placeholder/resolver.ts'
 import { asWarning, type Diagnostic } from '../core/text/diagnostic.ts'
 import { asFaults } from '../core/text/error.ts'
+import type { Mode } from '../workspace/project.ts'
 import type { KeyUse, KeyUses } from './keys/key-uses.ts'
-import type { Mode } from './mode.ts'
 
 /** One of the two modes, with the keys that it asks for. */
 export interface ComparedMode {

@@ -32,7 +32,7 @@ export async function inspectAsBuild(
     isEmitted: languageOf(file) === 'xml',
   })
   const serverFiles = new ServerFiles(project, importers)
-  const ready = await project.load()
+  const mode = await project.load()
 
   const results: InspectedFile[] = []
   for (const found of files) {
@@ -40,7 +40,7 @@ export async function inspectAsBuild(
     if (!file) continue
     // Following the imports is slow, and only a secret makes it matter.
     const hasSecret =
-      file.diagnostics.some(({ code }) => code === 'secret') || unsetSecrets(ready, [file]).length > 0
+      file.diagnostics.some(({ code }) => code === 'secret') || unsetSecrets(mode, [file]).length > 0
     const isPublic = publicFolders(settings).some((folder) => file.source.name.startsWith(`${folder}/`))
     if (hasSecret && !isPublic && (await serverFiles.has(file.source))) {
       const [onServer] = await inspectFiles(project, { files: [found] }, 'server', factsOnServer)

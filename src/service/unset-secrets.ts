@@ -1,12 +1,12 @@
 import { MASK } from '../core/placeholder/resolver.ts'
 import { reachable } from '../core/placeholder/trace.ts'
 import { type Diagnostic, warning } from '../core/text/diagnostic.ts'
-import type { Ready, ResolvedFile } from '../workspace/project.ts'
+import type { Mode, ResolvedFile } from '../workspace/project.ts'
 import { KeyUses } from './keys/key-uses.ts'
 
 /** A secret that falls to its default in browser code passes here, and fails the build that sets it. */
-export function unsetSecrets(ready: Ready, files: readonly ResolvedFile[]): Diagnostic[] {
-  const { rules } = ready.env.catalog
+export function unsetSecrets(mode: Mode, files: readonly ResolvedFile[]): Diagnostic[] {
+  const { rules } = mode.env.catalog
   return files.flatMap(({ source, uses }) =>
     uses.flatMap(({ trace, parts, start, end, refusesSecrets }) => {
       if (!refusesSecrets || !trace || trace.secret || trace.missing.length > 0) return []
@@ -15,7 +15,7 @@ export function unsetSecrets(ready: Ready, files: readonly ResolvedFile[]): Diag
         .map(({ key }) => key)
       if (unset.length === 0) return []
 
-      const sites = new KeyUses(ready)
+      const sites = new KeyUses(mode)
       sites.addParts(parts, {})
       // A default that is not masked is a flag, as in `$<show.password:false>`.
       const mayBeSecret = new Set<string | undefined>([MASK, ''])

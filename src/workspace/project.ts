@@ -1,6 +1,7 @@
 import { adviseOnMissing } from '../core/environment/advice.ts'
 import { Catalog } from '../core/environment/catalog.ts'
 import { convert } from '../core/environment/invalid-value.ts'
+import { createKeyTest, type KeyTest } from '../core/environment/key-globs.ts'
 import { shippedSecret } from '../core/environment/shipped-secrets.ts'
 import { type Diagnostic, fault } from '../core/text/diagnostic.ts'
 import { asUserError, type PlaceholderError } from '../core/text/error.ts'
@@ -37,8 +38,12 @@ export interface ResolvedFile extends Pick<Rewritten, 'text' | 'edits' | 'uses'>
   diagnostics: Diagnostic[]
 }
 
-export interface Ready extends Loaded {
+/** What a project has loaded for its mode, valid or not. */
+export interface Mode extends Loaded {
+  project: Project
   resolver: Resolver
+  /** Whether the options defer a key, also where this project resolves it like any other. */
+  isDeferred: KeyTest
 }
 
 /** A project's settings and its loaded Environment. It keeps nothing of the files that it resolves. */
@@ -50,9 +55,9 @@ export class Project {
   readonly brokenSettings: readonly Diagnostic[]
   /** The warnings that have been printed, so that the runs of one build print each once. */
   readonly warned: Set<string> = new Set()
-  #loaded?: Promise<Ready>
+  #loaded?: Promise<Mode>
   #diagnostics?: Promise<Diagnostic[]>
-  #ready?: Promise<Ready>
+  #ready?: Promise<Mode>
 
   constructor(settings: Settings, inputs: Inputs, brokenSettings: readonly Diagnostic[] = []) {
     this.settings = settings
@@ -65,11 +70,13 @@ export class Project {
   }
 
   /** The Environment, as far as it can be loaded. The commands and the editor are needed most when it is broken. */
-  load(): Promise<Ready> {
+  load(): Promise<Mode> {
     return (this.#loaded ??= loadSources(this.settings, this.inputs).then((loaded) => ({
       ...loaded,
       diagnostics: this.brokenSettings.length > 0 ? [...this.brokenSettings] : loaded.diagnostics,
       resolver: loaded.env.catalog.resolver({ isDeferred: this.settings.isDeferred }),
+      project: this,
+      isDeferred: createKeyTest(this.settings.options.deferred ?? []),
     })))
   }
 
@@ -79,7 +86,7 @@ export class Project {
   }
 
   /** The Environment for a build. It throws if that has a fault. */
-  ready(): Promise<Ready> {
+  ready(): Promise<Mode> {
     return (this.#ready ??= this.load().then(async (loaded) => {
       throwFaults(await this.diagnostics(), loaded)
       return loaded

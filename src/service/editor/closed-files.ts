@@ -2,9 +2,9 @@ import path from 'node:path'
 import { isGroupType } from '../../core/placeholder/type-names.ts'
 import type { Use } from '../../core/rewrite/substitution.ts'
 import { asUserError } from '../../core/text/error.ts'
+import type { Mode } from '../../workspace/project.ts'
 import { sourceGlobs } from '../../workspace/sources/locations.ts'
 import { findFiles, type InspectedFile, inspectFiles } from '../keys/files.ts'
-import type { Mode } from '../mode.ts'
 import type { Snapshot } from './snapshot.ts'
 
 /** Past this many, as after a checkout, one search of the project is quicker than one for each. */

@@ -4,7 +4,6 @@ import { isInside, nameIn } from '../../files/paths.ts'
 import { modesWithFiles } from '../../workspace/sources/modes.ts'
 import { Workspace } from '../../workspace/workspace.ts'
 import { searchTest } from '../keys/files.ts'
-import { modeOf } from '../mode.ts'
 import { mainFileOf, projectFolderOf } from '../project-folder.ts'
 import { ClosedFiles } from './closed-files.ts'
 import { Snapshot } from './snapshot.ts'
@@ -76,7 +75,10 @@ export class EditedProject {
     const projects = await Promise.all(Array.from(names, (name) => this.workspace.project(name)))
     const known = this.#snapshot?.modes ?? []
     if (known.length !== projects.length || known.some(({ project }, index) => project !== projects[index]))
-      this.#snapshot = new Snapshot(this.workspace, await Promise.all(projects.map(modeOf)))
+      this.#snapshot = new Snapshot(
+        this.workspace,
+        await Promise.all(projects.map((project) => project.load())),
+      )
     return this.#snapshot!
   }
 

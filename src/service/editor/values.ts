@@ -3,7 +3,7 @@ import { Grammar, joined, type Placeholder } from '../../core/placeholder/gramma
 import { MASK } from '../../core/placeholder/resolver.ts'
 import { asUserError } from '../../core/text/error.ts'
 import type { Location } from '../../core/text/range.ts'
-import type { Mode } from '../mode.ts'
+import type { Mode } from '../../workspace/project.ts'
 import type { WrittenKey } from './keys.ts'
 import { maySpell } from './mentions.ts'
 import { perSnapshot, type Snapshot } from './snapshot.ts'

@@ -5,7 +5,7 @@ import type { Part, Placeholder } from '../../core/placeholder/grammar.ts'
 import { MASK, type Resolver } from '../../core/placeholder/resolver.ts'
 import type { Trace } from '../../core/placeholder/trace.ts'
 import { parseValue, type Variable } from '../../core/placeholder/variables.ts'
-import type { Ready } from '../../workspace/project.ts'
+import type { Mode } from '../../workspace/project.ts'
 import { globOf } from '../../workspace/sources/locations.ts'
 
 /** One place that asks for a key. */
@@ -42,7 +42,7 @@ export class KeyUses {
   readonly #catalog: Catalog
   readonly #resolver: Resolver
 
-  constructor({ env, resolver }: Ready) {
+  constructor({ env, resolver }: Mode) {
     this.#catalog = env.catalog
     this.#resolver = resolver
   }

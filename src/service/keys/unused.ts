@@ -2,12 +2,12 @@ import path from 'node:path'
 import type { Origin } from '../../core/environment/explain.ts'
 import { findProperty, kindOf } from '../../core/environment/property-source.ts'
 import { relaxedNames } from '../../core/environment/relaxed-names.ts'
-import type { Project, Ready } from '../../workspace/project.ts'
+import type { Mode } from '../../workspace/project.ts'
 import { globTest } from '../../workspace/sources/locations.ts'
 import type { KeyUses } from './key-uses.ts'
 
 /** The definitions in files that answer no key in use. A shadowed one is in use: elsewhere it wins. */
-export function unusedDefinitions(uses: KeyUses, { env }: Ready, project: Project): Origin[] {
+export function unusedDefinitions(uses: KeyUses, { env, project }: Mode): Origin[] {
   const keys = [...uses.inOrder().map(([key]) => key), ...uses.hidden]
   const couldBeSpelled = globTest([...uses.globs].flatMap(relaxedNames))
   // A list is defined whole and item by item, and to read it either way is to use it.

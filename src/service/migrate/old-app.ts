@@ -6,12 +6,11 @@ import { nearestHolding } from '../../files/walk.ts'
 import { type Inliner, inlinersOf, NEXT_PUBLIC } from '../../hosts/inliners.ts'
 import type { HostFile } from '../../hosts/setup.ts'
 import { throwFaults } from '../../workspace/load.ts'
-import type { Project } from '../../workspace/project.ts'
+import type { Mode, Project } from '../../workspace/project.ts'
 import type { Settings } from '../../workspace/settings.ts'
 import { dotenvFilesOfModes } from '../../workspace/sources/locations.ts'
 import type { Workspace } from '../../workspace/workspace.ts'
 import { publicFolders } from '../inspect.ts'
-import { type Mode, modeOf } from '../mode.ts'
 import {
   isObstacle,
   type MigrationFacts,
@@ -68,7 +67,7 @@ export class OldApp {
       ...furtherModes,
     ])
     const projects: Project[] = await Promise.all(Array.from(names, (name) => workspace.project(name)))
-    const modes = await Promise.all(projects.map(modeOf))
+    const modes = await Promise.all(projects.map((project) => project.load()))
     for (const mode of modes) throwFaults(mode.diagnostics, mode)
     return new OldApp(modes, await ValuesInModes.load(projects), await surveyProject(usual, commands))
   }

@@ -1,7 +1,6 @@
 import { isFault } from '../../core/text/diagnostic.ts'
 import { Catalog } from '../../core/environment/catalog.ts'
 import { type ComparedMode, diffModes, type KeyDifference, type ModeValue } from '../../service/diff.ts'
-import { modeOf } from '../../service/mode.ts'
 import { throwFaults } from '../../workspace/load.ts'
 import { answer, originAsJson, printOrigin } from './answer.ts'
 import type { Command } from './command.ts'
@@ -17,7 +16,7 @@ export const diff: Command = async (args) => {
   const diagnostics = []
   const compared: ComparedMode[] = []
   for (const name of names) {
-    const mode = await modeOf(await workspace.project(name))
+    const mode = await (await workspace.project(name)).load()
     throwFaults(mode.diagnostics, mode)
     const found = await usesInFiles(mode, { ...args, operands: [] })
     diagnostics.push(...found.diagnostics.filter(isFault))

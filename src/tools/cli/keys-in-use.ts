@@ -5,7 +5,7 @@ import { inspectAsBuild } from '../../service/inspect.ts'
 import { findFiles } from '../../service/keys/files.ts'
 import { keysInUse } from '../../service/keys/in-use.ts'
 import type { KeyUses } from '../../service/keys/key-uses.ts'
-import type { Mode } from '../../service/mode.ts'
+import type { Mode } from '../../workspace/project.ts'
 import type { Arguments } from './command.ts'
 
 /** The keys that the named paths, or else the whole project, ask for. */

@@ -1,5 +1,5 @@
-import { type Mode, modeOf } from '../../service/mode.ts'
 import { throwFaults } from '../../workspace/load.ts'
+import type { Mode } from '../../workspace/project.ts'
 import type { ProjectFacts } from '../../workspace/settings.ts'
 import { Workspace } from '../../workspace/workspace.ts'
 import type { Arguments } from './command.ts'
@@ -10,7 +10,8 @@ export function workspaceOf({ root, lenient, profiles, set }: Arguments, facts?:
 
 /** The mode that the flags name. It throws if a source is broken, as any answer could then be wrong. */
 export async function loadMode(args: Arguments, facts?: ProjectFacts): Promise<Mode> {
-  const mode = await modeOf(await workspaceOf(args, facts).project(args.modes[0]))
+  const project = await workspaceOf(args, facts).project(args.modes[0])
+  const mode = await project.load()
   throwFaults(mode.diagnostics, mode)
   return mode
 }

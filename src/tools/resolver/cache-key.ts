@@ -6,7 +6,7 @@ import { cache } from 'empathic/package'
 import { allKeys, kindOf } from '../../core/environment/property-source.ts'
 import { asUserError } from '../../core/text/error.ts'
 import { readIfPresent } from '../../files/content.ts'
-import type { Project, Ready } from '../../workspace/project.ts'
+import type { Mode, Project } from '../../workspace/project.ts'
 
 /** Takes the place of the stored salt where none can be stored. A cache then lasts only as long as the process. */
 const SALT_OF_PROCESS = randomUUID()
@@ -19,22 +19,22 @@ const keys = new WeakMap<Project, CacheKey>()
  */
 export class CacheKey {
   readonly project: Project
-  readonly #ready: Ready
+  readonly #mode: Mode
   /** Stands for what cannot be read now, and differs with each load. */
   readonly #unknown = randomUUID()
   readonly #known: Set<string>
   #values?: unknown[]
 
   static async of(project: Project): Promise<CacheKey> {
-    const ready = await project.ready()
-    if (!keys.has(project)) keys.set(project, new CacheKey(project, ready))
+    const mode = await project.ready()
+    if (!keys.has(project)) keys.set(project, new CacheKey(mode))
     return keys.get(project)!
   }
 
-  private constructor(project: Project, ready: Ready) {
-    this.project = project
-    this.#ready = ready
-    this.#known = new Set(project.inputs)
+  private constructor(mode: Mode) {
+    this.project = mode.project
+    this.#mode = mode
+    this.#known = new Set(mode.project.inputs)
   }
 
   /** The values of a stale project are known only after the next load, which a getter cannot wait for. */
@@ -64,7 +64,7 @@ export class CacheKey {
 
   /** The files do not tell what a function, a pipe or a source of the user's own gives. */
   #readValues(): unknown[] {
-    const { env, resolver } = this.#ready
+    const { env, resolver } = this.#mode
     function outcomeOf(key: string): unknown {
       try {
         return resolver.trace(() => resolver.valueOf(key))[0]

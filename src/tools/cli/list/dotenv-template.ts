@@ -1,7 +1,7 @@
 import { describeDeclaration } from '../../../core/environment/declarations.ts'
 import { baseType } from '../../../core/placeholder/type-names.ts'
 import type { KeyUses, KeyUse } from '../../../service/keys/key-uses.ts'
-import type { Mode } from '../../../service/mode.ts'
+import type { Mode } from '../../../workspace/project.ts'
 import type { Answer } from '../answer.ts'
 import { lines, visible } from '../terminal.ts'
 import { type ListedVariable, listVariables } from './variables.ts'

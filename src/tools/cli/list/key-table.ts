@@ -3,7 +3,7 @@ import type { Origin } from '../../../core/environment/explain.ts'
 import { formatLocation } from '../../../core/text/range.ts'
 import type { KeyUses, KeyUse } from '../../../service/keys/key-uses.ts'
 import { unusedDefinitions } from '../../../service/keys/unused.ts'
-import type { Mode } from '../../../service/mode.ts'
+import type { Mode } from '../../../workspace/project.ts'
 import { type Answer, locationAsJson, originAsJson, printOrigin } from '../answer.ts'
 import { align, lines, paletteFor, visible } from '../terminal.ts'
 
@@ -34,7 +34,7 @@ export function keyTable(uses: KeyUses, mode: Mode): Answer {
       sites,
     }
   })
-  const unused = unusedDefinitions(uses, mode, mode.project)
+  const unused = unusedDefinitions(uses, mode)
   return {
     data: { keys: entries.map(asJson), unused: unused.map(originAsJson) },
     text: print(entries, unused),

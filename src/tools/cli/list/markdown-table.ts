@@ -1,6 +1,6 @@
 import { baseType } from '../../../core/placeholder/type-names.ts'
 import type { KeyUses } from '../../../service/keys/key-uses.ts'
-import type { Mode } from '../../../service/mode.ts'
+import type { Mode } from '../../../workspace/project.ts'
 import type { Answer } from '../answer.ts'
 import { code, markdownRows } from '../markdown.ts'
 import { type ListedVariable, listVariables } from './variables.ts'

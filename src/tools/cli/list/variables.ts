@@ -7,7 +7,7 @@ import { formatOf } from '../../../core/formats/index.ts'
 import { MASK } from '../../../core/placeholder/resolver.ts'
 import { isKey } from '../../../core/placeholder/syntax.ts'
 import type { KeyUses, KeyUse } from '../../../service/keys/key-uses.ts'
-import type { Mode } from '../../../service/mode.ts'
+import type { Mode } from '../../../workspace/project.ts'
 
 /** A variable that someone can set, for all the spellings of its key. */
 export interface ListedVariable {
