@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Declarations } from '../core/environment/declarations.ts'
-import { createKeyTest, type KeyTest } from '../core/environment/key-globs.ts'
+import { createKeyTest, expandBraces, type KeyTest } from '../core/environment/key-globs.ts'
 import { PlaceholderError } from '../core/text/error.ts'
 import { type Syntax, syntaxFrom } from '../core/placeholder/syntax.ts'
 import { nameIn } from '../files/paths.ts'
@@ -179,4 +179,9 @@ export async function settingsFor(folder: string, given: Options, facts: Project
     files: await createFileFilter(root, options),
     isDeferred: facts.canDefer && options.deferred?.length ? createKeyTest(options.deferred) : undefined,
   }
+}
+
+/** The keys and globs of the option `deferred`, without braces. */
+export function deferredNames({ options }: Settings): string[] {
+  return [options.deferred ?? []].flat().flatMap(expandBraces)
 }

@@ -7,7 +7,8 @@ import { BUNDLERS_OWN, findVariableReads, type VariableRead } from '../../core/r
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { asUserError } from '../../core/text/error.ts'
 import type { FileText } from '../../core/text/file-text.ts'
-import { type KeyUsage, meantKeys } from './usage.ts'
+import type { Mode } from '../../workspace/project.ts'
+import { meantKeys } from './names.ts'
 
 export interface BrowserCode {
   files: Iterable<FileText>
@@ -19,11 +20,13 @@ export interface BrowserCode {
 
 /** Where browser code reads a deferred key in the bundler's own way, and so gets the build machine's value. */
 export async function findOtherReads(
-  use: KeyUsage,
+  mode: Mode,
+  keys: ReadonlySet<string>,
   { files, isBundled, isReplaced }: BrowserCode,
 ): Promise<Diagnostic[]> {
-  const { settings, catalog, resolver, keys } = use
-  const isMeant = meantKeys(use)
+  const { project, env, resolver } = mode
+  const { settings } = project
+  const isMeant = meantKeys(mode, keys)
   const { prefix, suffix } = settings.syntax
   const faults: Diagnostic[] = []
   for (const source of files) {
@@ -32,10 +35,10 @@ export async function findOtherReads(
     const isPartlyCutOut = settings.host.serverExports?.some((name) => source.text.includes(name))
     for (const read of await findVariableReads(source.text, language)) {
       if (read.way === 'process.env' && isBundled?.(source) === false) continue
-      if (read.way === 'process.env' && isPartlyCutOut && catalog.rules.kindOf(read.name) !== 'public')
+      if (read.way === 'process.env' && isPartlyCutOut && env.catalog.rules.kindOf(read.name) !== 'public')
         continue
       const key = keysBehind(read.name, resolver).find((each) => isMeant(each))
-      if (!key || !isFixedByBuild(read, catalog, isReplaced)) continue
+      if (!key || !isFixedByBuild(read, env.catalog, isReplaced)) continue
       const spelled = [...keys].find((each) => variableName(each) === variableName(read.name)) ?? read.name
       const placeholder = prefix + spelled + suffix
       const [written, cure] =

@@ -1,11 +1,10 @@
 import path from 'node:path'
-import { expandBraces } from '../../core/environment/key-globs.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
 import { syntaxFrom } from '../../core/placeholder/syntax.ts'
 import { readIfPresent } from '../../files/content.ts'
 import { Inputs } from '../../files/inputs.ts'
 import { nameIn } from '../../files/paths.ts'
-import type { Settings } from '../../workspace/settings.ts'
+import { deferredNames, type Settings } from '../../workspace/settings.ts'
 import { writeFile } from '../../files/write-file.ts'
 import { lettersOf } from '../../core/environment/relaxed-names.ts'
 import { definedKeys } from './defined.ts'
@@ -33,7 +32,7 @@ export interface Dts {
 /** What the declaration file should say. It fills the interfaces of `key-types.ts`, and holds no value. */
 export async function dtsFor(file: string, settings: Settings, inputs = new Inputs()): Promise<Dts> {
   const defined = await definedKeys(settings, inputs)
-  const deferred = [settings.options.deferred ?? []].flat().flatMap(expandBraces)
+  const deferred = deferredNames(settings)
   const globs = deferred.filter((glob) => /[*?]/.test(glob))
   for (const key of deferred) if (!globs.includes(key)) defined.push(key)
 
