@@ -35,7 +35,7 @@ const ALLOWED = {
   'core/text/': [],
   'core/placeholder/': ['core/text/'],
   'core/environment/': TEXT,
-  'core/formats/': [...TEXT, 'node:buffer', 'node:module'],
+  'core/formats/': [...TEXT, 'core/environment/', 'node:buffer', 'node:module'],
   'core/rewrite/': TEXT,
   'files/': FILES,
   'hosts/': [...CORE, 'node:path'],

@@ -5,6 +5,7 @@ import { LIMITS } from '../text/limits.ts'
 import type { PropertyReader } from './property-reader.ts'
 import { keyBelow } from './key-steps.ts'
 import { answers, closest, type Matching } from './matching.ts'
+import type { Mistake, Written } from './mistakes.ts'
 import { lettersOf } from './relaxed-names.ts'
 
 /** A name and one lookup. Write your own to read from anywhere. */
@@ -46,14 +47,14 @@ export interface Property {
   key: string
   value: string | ComputedProperty
   location?: Location
-  /** Where its key and its value are written, in the text of that file. */
+  /** Where its key and its value are written. In nested data, the key's range is that of its last step. */
   ranges?: { key: Range; value: Range }
   /** The names on the way to it in nested data. Without them, its key is read as a path. */
   steps?: readonly string[]
   /** The format of its file. */
   format?: string
   /** How its line in a dotenv file is written. */
-  written?: { value: string; rest: string }
+  written?: Written
   /** Whether `${VAR}` in the value is a reference. */
   interpolated?: boolean
   /** Which of its source's documents it stands in. A later one wins. */
@@ -62,8 +63,10 @@ export interface Property {
   array?: { length: number; hasText: boolean }
   /** It is written as `{}`. */
   isEmptyMap?: boolean
-  /** Using the value is this fault. The message goes on from the property's name. */
-  fault?: { code: ErrorCode; problem: string; cure: string }
+  /** No `=` or `:` follows the key, as a `.properties` file allows. */
+  hasNoSign?: boolean
+  /** Using the value is this fault. */
+  fault?: Mistake & { code: ErrorCode }
   /** The dotenv source that this variable was probably copied from. */
   copyOf?: string
   /** What `explain` adds to its place. */

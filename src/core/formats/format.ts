@@ -1,34 +1,20 @@
+import type { Property } from '../environment/property-source.ts'
 import { PlaceholderError } from '../text/error.ts'
-import type { Diagnostic, ErrorCode } from '../text/diagnostic.ts'
+import type { Diagnostic } from '../text/diagnostic.ts'
 import { Lines } from '../text/lines.ts'
 import type { Location, Range } from '../text/range.ts'
 import type { Syntax } from '../placeholder/syntax.ts'
 
 /** One property as a file spells it. */
-export interface Entry {
-  key: string
+export interface Entry extends Omit<Property, 'location' | 'format'> {
   /** The raw value: no placeholder or `${VAR}` in it is resolved. */
   value: string
   /** The 1-based line where it is defined. */
   line: number
-  /** Where its key and its value are written. In nested data, the key's range is that of its last step. */
-  ranges?: { key: Range; value: Range }
-  /** The names on the way to it in nested data, where one of them holds a dot or a bracket. */
-  steps?: readonly string[]
-  /** In a dotenv file, the value with its quotes, and the rest of its line. */
-  written?: { value: string; rest: string }
-  /** Whether `${VAR}` and `$VAR` in the value are references. */
-  interpolated?: boolean
-  /** Which of the file's documents it stands in. */
-  document?: number
-  /** It is written as an array. One that holds more than scalars has no text, and only marks the list. */
-  array?: { length: number; hasText: boolean }
-  /** It is written as `{}`. */
-  isEmptyMap?: boolean
-  /** No `=` or `:` follows the key, as a `.properties` file allows. */
-  hasNoSign?: boolean
-  /** Using the value is this fault. The message goes on from the key's name, and has the cure on its second line. */
-  fault?: { code: ErrorCode; problem: string; cure: string }
+}
+
+export function asProperty({ line, ...entry }: Entry, file: string, format?: string): Property {
+  return { ...entry, format, location: { file, line } }
 }
 
 export interface ReadContext {

@@ -6,6 +6,7 @@ import { DEVELOPMENT_MODES } from '../../core/environment/mistakes.ts'
 import type { ModeFile, Modes } from '../../core/environment/other-modes.ts'
 import { namesInProfiles } from '../../core/environment/profiles.ts'
 import { allKeys, kindOf, type PropertySource, TableSource } from '../../core/environment/property-source.ts'
+import { asProperty } from '../../core/formats/format.ts'
 import { type FormatName, formatOf, readEntries } from '../../core/formats/index.ts'
 import { asUserError } from '../../core/text/error.ts'
 import type { Files } from '../../files/files.ts'
@@ -116,7 +117,7 @@ async function read(
       : []
     const properties = entries
       .filter(({ line }) => !commonLines.has(line))
-      .map(({ line, ...entry }) => ({ ...entry, format, location: { file: name, line } }))
+      .map((entry) => asProperty(entry, name, format))
     if (!mode) for (const { line } of entries) commonLines.add(line)
     return new TableSource(name, properties, format === 'dotenv' ? 'dotenv' : 'file')
   }

@@ -8,6 +8,7 @@ import {
 } from '../../core/environment/property-source.ts'
 import { isPropertySource } from '../../core/environment/property-sources.ts'
 import { loadEncoding, wholeText } from '../../core/formats/decode.ts'
+import { asProperty } from '../../core/formats/format.ts'
 import { type FormatName, formatOf, readEntries, SOURCE_FORMATS } from '../../core/formats/index.ts'
 import type { Diagnostic } from '../../core/text/diagnostic.ts'
 import { messageOf, PlaceholderError } from '../../core/text/error.ts'
@@ -185,7 +186,7 @@ export class SourceFiles {
       report,
     }
     const entries = await readEntries(bytes, format, context, encoding)
-    const properties = entries.map(({ line, ...entry }) => ({ ...entry, format, location: { file, line } }))
+    const properties = entries.map((entry) => asProperty(entry, file, format))
     return format === 'dotenv' || format === 'properties' ? hideWrappedSecrets(properties) : properties
   }
 }

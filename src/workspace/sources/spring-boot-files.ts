@@ -2,6 +2,7 @@ import { Buffer } from 'node:buffer'
 import path from 'node:path'
 import type { Property } from '../../core/environment/property-source.ts'
 import { Budget } from '../../core/formats/budget.ts'
+import { asProperty } from '../../core/formats/format.ts'
 import { type Extension, EXTENSIONS, readDocuments } from '../../core/formats/spring-boot.ts'
 import type { PlaceholderError } from '../../core/text/error.ts'
 import { obstacleTo } from '../../files/inputs.ts'
@@ -203,10 +204,7 @@ export class BootFiles {
     const context = { file, syntax: settings.syntax, acceptsProfiles: () => true, report }
     const documents = await readDocuments(bytes, extension, context, encoding)
     return (documents.length > 0 ? documents : [[]]).toReversed().map((entries) => {
-      const properties = entries.map((entry) => {
-        const { line, ...property } = this.#budget.admit(entry)
-        return { ...property, format: 'spring-boot', location: { file, line } }
-      })
+      const properties = entries.map((entry) => asProperty(this.#budget.admit(entry), file, 'spring-boot'))
       return {
         properties: extension === 'properties' ? hideWrappedSecrets(properties) : properties,
         isForProfile: false,

@@ -1,15 +1,13 @@
 import type { Property } from '../../core/environment/property-source.ts'
 import { SecretRules } from '../../core/environment/secrets.ts'
 
-type Line = Property & { hasNoSign?: boolean }
-
 const DOTTED_WORDS = /^[a-z]+(?:[._-][a-z]+)+$/i
 
 /** The end of a password that has wrapped onto a line of its own, such as `x9Tq==`, reads as a key. */
-export function hideWrappedSecrets(lines: readonly Line[]): Property[] {
+export function hideWrappedSecrets(lines: readonly Property[]): Property[] {
   const rules = new SecretRules()
   const isSecret = (key: string): boolean => rules.kindOf(key) === 'secret'
-  let secretAbove: Line | undefined
+  let secretAbove: Property | undefined
   return lines.map((line) => {
     const isBelowSecret = secretAbove?.location?.line === line.location!.line! - 1
     const isWrapped =
@@ -20,7 +18,7 @@ export function hideWrappedSecrets(lines: readonly Line[]): Property[] {
   })
 }
 
-function continues({ key, value, hasNoSign }: Line, above: Line): boolean {
+function continues({ key, value, hasNoSign }: Property, above: Property): boolean {
   if (value === '=') return true
   if ((value !== '' && above.value !== '') || DOTTED_WORDS.test(key)) return false
   if (hasNoSign) return true
