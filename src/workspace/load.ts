@@ -7,9 +7,10 @@ import { Grammar, type Part } from '../core/placeholder/grammar.ts'
 import { type Diagnostic, isFault } from '../core/text/diagnostic.ts'
 import { asFaults, combine, messageOf, PlaceholderError } from '../core/text/error.ts'
 import { Inputs } from '../files/inputs.ts'
-import type { Options, SourceOptions } from './options.ts'
+import type { Options } from './options.ts'
 import { loadSettings, type Settings } from './settings.ts'
 import { loadBuiltIns } from './sources/built-ins.ts'
+import { singleSources, type SourceEntry } from './sources/locations.ts'
 import { findModes } from './sources/modes.ts'
 import { resourceConverter } from './sources/resource.ts'
 import { type SourceContext, SourceFiles } from './sources/source-files.ts'
@@ -92,7 +93,7 @@ export async function loadSources(settings: Settings, inputs: Inputs): Promise<L
   await attempt(() => list.addLast(loadBuiltIns(settings, inputs)))
   if (variables.ofTools) list.addLast(variables.ofTools)
 
-  for (const entry of [options.sources ?? []].flat().flatMap(oneByOne)) {
+  for (const entry of singleSources(settings)) {
     await attempt(async () => {
       const source = await loadEntry(entry, files)
       if (!source) return
@@ -140,18 +141,10 @@ export function throwFaults(diagnostics: readonly Diagnostic[], { searched }: Lo
     throw combine(faults, faults.some(({ code }) => code === 'missing-required') ? `\n  ${searched}` : '')
 }
 
-type SingleSource = PropertySource | (SourceOptions & { location: string })
-
-function oneByOne(entry: string | SourceOptions | PropertySource): SingleSource[] {
-  if (typeof entry === 'string') return [{ location: entry }]
-  if (isPropertySource(entry)) return [entry]
-  const locations = [entry.location].flat()
-  const nameAt = (index: number): string | undefined =>
-    entry.name && locations.length > 1 ? `${entry.name}[${index}]` : entry.name
-  return locations.map((location, index) => ({ ...entry, location, name: nameAt(index) }))
-}
-
-async function loadEntry(entry: SingleSource, files: SourceFiles): Promise<PropertySource | undefined> {
+async function loadEntry(
+  entry: SourceEntry | PropertySource,
+  files: SourceFiles,
+): Promise<PropertySource | undefined> {
   if (isPropertySource(entry)) return entry
   const expressions = [entry.profiles ?? []].flat()
   const isActive = expressions.length === 0 || files.acceptsProfiles(...expressions)

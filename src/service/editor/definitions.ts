@@ -4,7 +4,7 @@ import { answers } from '../../core/environment/matching.ts'
 import { type Property, type SourceKind, tableOf } from '../../core/environment/property-source.ts'
 import { lettersOf } from '../../core/environment/relaxed-names.ts'
 import { loadSources } from '../../workspace/load.ts'
-import { dotenvFilesOfModes, dotenvModes } from '../../workspace/sources/locations.ts'
+import { dotenvFilesOfModes, sharedDotenvFiles } from '../../workspace/sources/locations.ts'
 import { modesWithFiles } from '../../workspace/sources/modes.ts'
 import { everyMode } from '../keys/defined.ts'
 import { type FileRange, perSnapshot, type Snapshot } from './snapshot.ts'
@@ -26,7 +26,7 @@ export const writtenProperties = perSnapshot(async (snapshot): Promise<WrittenPr
     environments.push((await (await workspace.project(name)).load()).env)
   environments.push((await loadSources(everyMode(settings), inputs)).env)
 
-  const templates = new Set(dotenvModes(settings).map(([, file]) => file))
+  const templates = new Set(sharedDotenvFiles(settings))
   for (const [, file] of dotenvFilesOfModes(settings)) templates.delete(file)
   const found = new Map<string, WrittenProperty>()
   for (const source of [...new Set(environments)].flatMap((env) => [...env.propertySources])) {

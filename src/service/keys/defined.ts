@@ -10,11 +10,11 @@ import { nameIn } from '../../files/paths.ts'
 import { loadSources, throwFaults } from '../../workspace/load.ts'
 import type { Settings } from '../../workspace/settings.ts'
 import {
-  dotenvModes,
   globOfLocation,
   pathsMatching,
-  type SourceEntry,
+  sharedDotenvFiles,
   sourceEntries,
+  type SourceEntry,
 } from '../../workspace/sources/locations.ts'
 
 const LOCAL_FILE = /\.local(\.[^/]*)?$/
@@ -53,10 +53,7 @@ export async function definedKeys(settings: Settings, inputs: Inputs): Promise<s
 /** Settings that read the files of all modes and profiles at once, templates too. */
 export function everyMode(settings: Settings): Settings {
   const { root, envDir, options } = settings
-  const dotenvFiles = [
-    ...(envDir ? [path.join(envDir, '.env')] : []),
-    ...dotenvModes(settings).map(([, file]) => file),
-  ]
+  const dotenvFiles = [...(envDir ? [path.join(envDir, '.env')] : []), ...sharedDotenvFiles(settings)]
   const sources = [
     // A named pipe is fed by a program on one machine.
     ...dotenvFiles

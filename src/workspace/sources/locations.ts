@@ -1,4 +1,5 @@
 import path from 'node:path'
+import type { PropertySource } from '../../core/environment/property-source.ts'
 import { isPropertySource } from '../../core/environment/property-sources.ts'
 import { asUserError } from '../../core/text/error.ts'
 import { Grammar, type Part } from '../../core/placeholder/grammar.ts'
@@ -16,12 +17,21 @@ const TEMPLATE =
 
 export type SourceEntry = SourceOptions & { location: string }
 
-/** One entry for each location in `sources`, whether or not its profiles are active. */
-export function sourceEntries({ options }: Settings): SourceEntry[] {
-  return [options.sources ?? []].flat().flatMap((entry) => {
-    if (typeof entry === 'string') return { location: entry }
-    return isPropertySource(entry) ? [] : [entry.location].flat().map((location) => ({ ...entry, location }))
+/** The option `sources`, with one entry for each location, whether or not its profiles are active. */
+export function singleSources({ options }: Settings): Array<SourceEntry | PropertySource> {
+  return [options.sources ?? []].flat().flatMap((entry): Array<SourceEntry | PropertySource> => {
+    if (typeof entry === 'string') return [{ location: entry }]
+    if (isPropertySource(entry)) return [entry]
+    const locations = [entry.location].flat()
+    const nameAt = (index: number): string | undefined =>
+      entry.name && locations.length > 1 ? `${entry.name}[${index}]` : entry.name
+    return locations.map((location, index) => ({ ...entry, location, name: nameAt(index) }))
   })
+}
+
+/** Those that name a file or a folder. */
+export function sourceEntries(settings: Settings): SourceEntry[] {
+  return singleSources(settings).flatMap((entry) => (isPropertySource(entry) ? [] : entry))
 }
 
 export function sourceLocations(settings: Settings): Part[][] {
@@ -56,12 +66,13 @@ export function globOfLocation(location: string, { root, syntax }: Settings): st
   }
 }
 
-/** The modes that have a dotenv file, each with the file's path. */
-export function dotenvModes({ envDir }: Settings): Array<[mode: string, file: string]> {
+/** The dotenv files of modes and their templates, as a team shares them: without the `.local` files. */
+export function sharedDotenvFiles({ envDir }: Settings): string[] {
   if (!envDir) return []
   return pathsMatching('.env.*', envDir)
-    .map((name): [string, string] => [name.slice('.env.'.length), path.join(envDir, name)])
-    .filter(([mode, file]) => !NO_MODE.test(mode) && statOf(file)?.isFile())
+    .filter((name) => !NO_MODE.test(name.slice('.env.'.length)))
+    .map((name) => path.join(envDir, name))
+    .filter((file) => statOf(file)?.isFile())
 }
 
 /** The dotenv files that belong to a mode, with their `.local` files and without templates. */
