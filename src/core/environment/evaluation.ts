@@ -1,4 +1,4 @@
-import { asUserError } from '../text/error.ts'
+import { ignoringFaults } from '../text/error.ts'
 import type { Pieces } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { parseValue, type Variable } from '../placeholder/variables.ts'
@@ -91,12 +91,8 @@ export class Evaluation {
     if (!original) return undefined
     const read = (): Pieces | undefined => this.ofDefinition(original, index + 1 + lower.indexOf(original))
     if (isVerbatim(this.#context.lookup, copy.key)) {
-      try {
-        // The variable wins, but the trace must learn of the secrets that went into it.
-        this.#resolver.trace(read)
-      } catch (error) {
-        asUserError(error)
-      }
+      // The variable wins, but the trace must learn of the secrets that went into it.
+      ignoringFaults(() => this.#resolver.trace(read))
       return undefined
     }
     const hidden = lower[0]!

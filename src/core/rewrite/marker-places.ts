@@ -1,4 +1,4 @@
-import { asUserError } from '../text/error.ts'
+import { ignoringFaults } from '../text/error.ts'
 import { applyWrappers } from './edits.ts'
 import { applyEdits, byStart, type Range } from '../text/range.ts'
 import type { ValueEdit } from './edits.ts'
@@ -144,10 +144,5 @@ function tableOf(whole: Place, before: string, after: string): EscapeTable {
 }
 
 function attempt(place: Place, value: string): string | undefined {
-  try {
-    return place.write(value)
-  } catch (error) {
-    asUserError(error)
-    return undefined
-  }
+  return ignoringFaults(() => place.write(value))
 }

@@ -65,6 +65,16 @@ export function asFaults(error: unknown): readonly Diagnostic[] {
   return asUserError(error).diagnostics
 }
 
+/** What `run` gives, or nothing if it meets a user's mistake. */
+export function ignoringFaults<T>(run: () => T): T | undefined {
+  try {
+    return run()
+  } catch (error) {
+    asUserError(error)
+    return undefined
+  }
+}
+
 /** `(a -> b)` after a space, or nothing where no reference was followed. */
 export function formatChain(chain: readonly string[]): string {
   if (chain.length < 2) return ''

@@ -5,7 +5,7 @@ import { deferredIn } from '../../core/rewrite/deferral.ts'
 import { kindOf, languageOf } from '../../core/rewrite/file-types.ts'
 import { BUNDLERS_OWN, findVariableReads, type VariableRead } from '../../core/rewrite/variable-reads.ts'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
-import { asUserError } from '../../core/text/error.ts'
+import { ignoringFaults } from '../../core/text/error.ts'
 import type { FileText } from '../../core/text/file-text.ts'
 import type { Mode } from '../../workspace/project.ts'
 import { meantKeys } from './names.ts'
@@ -79,12 +79,7 @@ function isFixedByBuild(
 
 /** The variable itself if it is deferred, or the deferred keys that its line in a dotenv file refers to. */
 function keysBehind(name: string, resolver: Resolver): string[] {
-  try {
-    const [pieces = []] = resolver.trace(() => resolver.piecesOf(name))
-    return deferredIn(pieces).map((piece) => piece.deferred!.key)
-  } catch (error) {
-    // No placeholder asks for this key, so its faults are not ours to tell.
-    asUserError(error)
-    return []
-  }
+  // No placeholder asks for this key, so its faults are not ours to tell.
+  const [pieces = []] = ignoringFaults(() => resolver.trace(() => resolver.piecesOf(name))) ?? []
+  return deferredIn(pieces).map((piece) => piece.deferred!.key)
 }

@@ -1,6 +1,6 @@
 import path from 'node:path'
-import { asUserError } from '../../core/text/error.ts'
-import { type Build, readBuild, readIfPresent } from './plan-folder.ts'
+import { ignoringFaults } from '../../core/text/error.ts'
+import { readBuild, readIfPresent } from './plan-folder.ts'
 import {
   gapFor,
   keysIn,
@@ -23,15 +23,9 @@ export function readOthers(
   ownId: string,
   written: readonly BuiltFile[],
 ): Planned | undefined {
-  let build: Build
-  try {
-    build = readBuild(folder, folder)
-  } catch (error) {
-    asUserError(error)
-    return undefined
-  }
+  const build = ignoringFaults(() => readBuild(folder, folder))
+  if (build?.plan.version !== PLAN_VERSION) return undefined
   const { plan } = build
-  if (plan.version !== PLAN_VERSION) return undefined
   const textOf = (file: string): string => String(readIfPresent(path.join(folder, file)) ?? '')
   const untouched = plan.files.filter((file) => sha256(textOf(file.path)) === file.built)
   const isAlive = ({ lookup, scripts, files }: PlannedBuild): boolean =>

@@ -4,7 +4,7 @@ import type { Environment } from '../../core/environment/environment.ts'
 import type { Match } from '../../core/environment/lookup.ts'
 import { kindOf } from '../../core/environment/property-source.ts'
 import { type Diagnostic, warning } from '../../core/text/diagnostic.ts'
-import { asUserError } from '../../core/text/error.ts'
+import { ignoringFaults } from '../../core/text/error.ts'
 import { checksum, type InlinedKey, type Plan } from '../plan.ts'
 
 /** Among shorter names, one letter makes another word, and often a variable of the system. */
@@ -29,12 +29,9 @@ export function warningsAbout(plan: Plan, env: Environment, taken: ReadonlySet<s
 function setInVain({ key, sums }: InlinedKey, env: Environment): Diagnostic[] {
   const match = env.catalog.winner(key)
   if (!match || !isForThisDeployment(match, env, sums.length > 0)) return []
-  try {
-    if (sums.includes(checksum(env.catalog.resolver().valueOf(key) ?? ''))) return []
-  } catch (error) {
-    // A value that is at fault is not the build's either.
-    asUserError(error)
-  }
+  // A value that is at fault is not the build's either.
+  const value = ignoringFaults(() => env.catalog.resolver().valueOf(key) ?? '')
+  if (value !== undefined && sums.includes(checksum(value))) return []
   const message = `${match.key} in ${placeOf(match)} is set in vain: "${key}" is not deferred, and the build gave it another value`
   return [
     warning('ambiguous', message, { key, hint: `Unset it, or add "${key}" to deferred and build again.` }),

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import { isGroupType } from '../../core/placeholder/type-names.ts'
 import type { Use } from '../../core/rewrite/substitution.ts'
-import { asUserError } from '../../core/text/error.ts'
+import { ignoringFaults } from '../../core/text/error.ts'
 import type { Mode } from '../../workspace/project.ts'
 import { sourceGlobs } from '../../workspace/sources/locations.ts'
 import { findFiles, type InspectedFile, inspectFiles } from '../keys/files.ts'
@@ -111,14 +111,7 @@ async function inspectUses(snapshot: Snapshot, name: string): Promise<InspectedF
 
 function traced(use: Use, { resolver }: Mode): Use {
   const { parts, type = '' } = use
-  try {
-    const [, trace] = resolver.trace(() =>
-      isGroupType(type) ? resolver.joinAs(parts, type) : resolver.pieces(parts),
-    )
-    return { ...use, trace }
-  } catch (error) {
-    // It shows when that file is opened.
-    asUserError(error)
-    return use
-  }
+  const read = (): unknown => (isGroupType(type) ? resolver.joinAs(parts, type) : resolver.pieces(parts))
+  // A fault shows when that file is opened.
+  return { ...use, trace: ignoringFaults(() => resolver.trace(read)[1]) }
 }

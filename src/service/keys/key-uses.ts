@@ -1,5 +1,5 @@
 import type { Catalog, Match } from '../../core/environment/catalog.ts'
-import { asUserError } from '../../core/text/error.ts'
+import { ignoringFaults } from '../../core/text/error.ts'
 import type { Location } from '../../core/text/range.ts'
 import type { Part, Placeholder } from '../../core/placeholder/grammar.ts'
 import { MASK, type Resolver } from '../../core/placeholder/resolver.ts'
@@ -148,11 +148,6 @@ export class KeyUses {
 
   /** A cycle is for `check` to report. Its keys are in use all the same. */
   #attempt<T>(run: () => T): [T, Trace] | undefined {
-    try {
-      return this.#resolver.trace(run)
-    } catch (error) {
-      asUserError(error)
-      return undefined
-    }
+    return ignoringFaults(() => this.#resolver.trace(run))
   }
 }

@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { PropertySource } from '../../core/environment/property-source.ts'
 import { isPropertySource } from '../../core/environment/property-sources.ts'
-import { asUserError } from '../../core/text/error.ts'
+import { ignoringFaults } from '../../core/text/error.ts'
 import { Grammar, type Part } from '../../core/placeholder/grammar.ts'
 import { escapeRegExp } from '../../core/placeholder/syntax.ts'
 import { disk, type Files, statOf } from '../../files/files.ts'
@@ -56,14 +56,11 @@ export function globsOfEntry({ location, format }: SourceEntry, settings: Settin
 
 /** Nothing, if the location could be any file at all. */
 export function globOfLocation(location: string, { root, syntax }: Settings): string | undefined {
-  try {
-    const glob = nameIn(root, pathOf(globOf(new Grammar(location, syntax).parts()), root))
-    return /^[*/]+$/.test(glob) ? undefined : glob || '.'
-  } catch (error) {
-    // Loading reports a location that is no path.
-    asUserError(error)
-    return undefined
-  }
+  // Loading reports a location that is no path.
+  const file = ignoringFaults(() => pathOf(globOf(new Grammar(location, syntax).parts()), root))
+  if (file === undefined) return undefined
+  const glob = nameIn(root, file)
+  return /^[*/]+$/.test(glob) ? undefined : glob || '.'
 }
 
 /** The dotenv files of modes and their templates, as a team shares them: without the `.local` files. */

@@ -8,7 +8,7 @@ import { namesInProfiles } from '../../core/environment/profiles.ts'
 import { allKeys, kindOf, type PropertySource, TableSource } from '../../core/environment/property-source.ts'
 import { asProperty } from '../../core/formats/format.ts'
 import { type FormatName, formatOf, readEntries } from '../../core/formats/index.ts'
-import { asUserError } from '../../core/text/error.ts'
+import { asUserError, ignoringFaults } from '../../core/text/error.ts'
 import type { Files } from '../../files/files.ts'
 import { Inputs } from '../../files/inputs.ts'
 import { nameIn } from '../../files/paths.ts'
@@ -145,10 +145,5 @@ function valueIn(
 ): string | undefined {
   const env = new Environment({ syntax: catalog.syntax })
   for (const source of sources) env.propertySources.addLast(source)
-  try {
-    return env.getProperty(key)
-  } catch (error) {
-    asUserError(error)
-    return undefined
-  }
+  return ignoringFaults(() => env.getProperty(key))
 }
