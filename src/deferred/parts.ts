@@ -1,5 +1,5 @@
-import type { Piece } from '../core/placeholder/grammar.ts'
-import { deferredIn, textOf } from '../core/rewrite/deferral.ts'
+import { joined, type Piece } from '../core/placeholder/grammar.ts'
+import { deferredIn } from '../core/rewrite/deferral.ts'
 import { BEYOND_ASCII, type EscapeTable } from '../core/rewrite/marker-places.ts'
 import { CSS_VALUE, escape, NOT_EMPTY, refusal, TABLE_STRING } from './places.ts'
 import { type BeyondAscii, idOf, type PlannedPart, type Plan, type PlannedPlace } from './plan.ts'
@@ -77,7 +77,7 @@ export class Parts {
     for (const { deferred } of deferredIn(use.pieces)) {
       // What the author wrote is in the file's own language, and is no data.
       const isData = deferred!.fallback?.every((piece) => !piece.authored && !piece.deferred)
-      const reason = isData && refusal(textOf(deferred!.fallback!), place)
+      const reason = isData && refusal(joined(deferred!.fallback!), place)
       if (reason) this.unfit.set(use, reason)
     }
     return partsOf(use.pieces, { id, place })

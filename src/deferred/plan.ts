@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto'
+import { hash } from 'node:crypto'
 import type { NameKind } from '../core/environment/secret-forms.ts'
 import type { SecretsOptions } from '../core/environment/secrets.ts'
 import type { Syntax } from '../core/placeholder/syntax.ts'
@@ -170,7 +170,7 @@ export type BeyondAscii = 'keep' | 'refuse' | '\\u%04x' | '&#%d;' | '\\%x '
 export type Rule = { pattern: string; replacement: string } | { pattern: string; reason: string }
 
 export function sha256(content: string | Uint8Array): string {
-  return createHash('sha256').update(content).digest('hex')
+  return hash('sha256', content)
 }
 
 /** A short name that depends on nothing but the data, so that builds can be reproduced. */

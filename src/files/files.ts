@@ -70,3 +70,15 @@ export function namesIn(folder: string): string[] {
     return []
   }
 }
+
+/** The path without links. That of a missing file stays as it is. */
+export function realPathOf(file: string): string {
+  return statOf(file) ? fs.realpathSync(file) : file
+}
+
+/** The same for a folder that is gone or not yet there, by the folders above it. */
+export function realFolderOf(folder: string): string {
+  const parent = path.dirname(folder)
+  if (statOf(folder) || parent === folder) return realPathOf(folder)
+  return path.join(realFolderOf(parent), path.basename(folder))
+}

@@ -1,4 +1,4 @@
-import type { Explanation, Origin } from '../core/environment/explain.ts'
+import { type Explanation, type Origin, originOf } from '../core/environment/explain.ts'
 import { isSameKey, lettersOf } from '../core/environment/relaxed-names.ts'
 import { MASK } from '../core/placeholder/resolver.ts'
 import { asWarning, type Diagnostic } from '../core/text/diagnostic.ts'
@@ -98,7 +98,7 @@ function read(
     for (const reference of references) noteSecrets(reference)
   }
   const match = env.catalog.winner(key)
-  const origin = match && { source: match.source.name, name: match.key, location: match.location }
+  const origin = match && originOf(match)
   if (sites.some(({ isInSecret }) => isInSecret) || (match && env.catalog.isSecret(key)))
     secrets.add(lettersOf(key))
   try {

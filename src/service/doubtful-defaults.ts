@@ -1,6 +1,6 @@
-import type { Catalog, Match } from '../core/environment/catalog.ts'
+import type { Catalog } from '../core/environment/catalog.ts'
 import { placeOf } from '../core/environment/advice.ts'
-import type { Lookup } from '../core/environment/lookup.ts'
+import type { Lookup, Match } from '../core/environment/lookup.ts'
 import { variantsOf } from '../core/environment/near-spellings.ts'
 import { findProperty } from '../core/environment/property-source.ts'
 import { isSystemVariable, variableName } from '../core/environment/relaxed-names.ts'

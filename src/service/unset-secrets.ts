@@ -11,7 +11,7 @@ export function unsetSecrets(mode: Mode, files: readonly ResolvedFile[]): Diagno
     uses.flatMap(({ trace, parts, start, end, refusesSecrets }) => {
       if (!refusesSecrets || !trace || trace.secret || trace.missing.length > 0) return []
       const unset = [...reachable(trace.references)]
-        .filter(({ key, value }) => value === undefined && rules.verdict([key]) === 'secret')
+        .filter(({ key, value }) => value === undefined && rules.isSecretName(key))
         .map(({ key }) => key)
       if (unset.length === 0) return []
 

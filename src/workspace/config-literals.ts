@@ -4,6 +4,7 @@ import type { CallExpression, Node, ObjectExpression } from 'oxc-parser'
 import { parse } from '../core/rewrite/script/parse.ts'
 import {
   declarationOf,
+  dottedName,
   literalText,
   memberName,
   type Path,
@@ -46,7 +47,7 @@ export class ConfigLiterals {
   get exported(): unknown {
     for (const node of this.#paths.keys()) {
       if (node.type === 'ExportDefaultDeclaration') return this.#resultOf(node.declaration)
-      if (node.type === 'AssignmentExpression' && nameOf(node.left) === 'module.exports')
+      if (node.type === 'AssignmentExpression' && dottedName(node.left) === 'module.exports')
         return this.#resultOf(node.right)
     }
     return UNKNOWN
@@ -79,7 +80,7 @@ export class ConfigLiterals {
     for (let step = 0; node && step < DEEPEST; step++) {
       node = withoutTypes(node)
       if (node.type === 'Identifier') node = this.#constantOf(node)
-      else if (node.type === 'CallExpression' && /^define\w*Config$/.test(nameOf(node.callee)))
+      else if (node.type === 'CallExpression' && /^define\w*Config$/.test(dottedName(node.callee)))
         node = node.arguments[0]
       else if (node.type.includes('Function') && 'body' in node) node = returnedBy(node.body as Node)
       else return this.#valueOf(node)
@@ -100,8 +101,8 @@ export class ConfigLiterals {
   }
 
   #evaluate(node: Node): unknown {
-    if (['__dirname', 'import.meta.dirname'].includes(nameOf(node))) return path.dirname(this.file)
-    if (nameOf(node) === 'import.meta.url') return pathToFileURL(this.file).href
+    if (['__dirname', 'import.meta.dirname'].includes(dottedName(node))) return path.dirname(this.file)
+    if (dottedName(node) === 'import.meta.url') return pathToFileURL(this.file).href
     switch (node.type) {
       case 'Literal':
         return node.value
@@ -141,13 +142,13 @@ export class ConfigLiterals {
   /** The usual ways to name a folder. A bundler is taken to run beside its config. */
   #pathOf({ callee, arguments: given }: CallExpression): unknown {
     const folder = path.dirname(this.file)
-    if (nameOf(callee) === 'process.cwd') return folder
+    if (dottedName(callee) === 'process.cwd') return folder
     if (!/^(node:)?(path|url)$/.test(this.#moduleOf(callee) ?? '')) return UNKNOWN
     const [first] = given
-    const isUrl = first?.type === 'NewExpression' && nameOf(first.callee) === 'URL'
+    const isUrl = first?.type === 'NewExpression' && dottedName(first.callee) === 'URL'
     const parts = (isUrl ? first.arguments : given).map((each) => this.#valueOf(each))
     if (parts.length === 0 || !parts.every((part) => typeof part === 'string')) return UNKNOWN
-    const name = nameOf(callee).split('.').at(-1)
+    const name = dottedName(callee).split('.').at(-1)
     if (name === 'resolve') return path.resolve(folder, ...parts)
     if (name === 'join') return path.join(...parts)
     if (name === 'dirname') return path.dirname(parts[0]!)
@@ -167,7 +168,7 @@ export class ConfigLiterals {
     let node: Node | null | undefined = given
     for (let step = 0; node && step < DEEPEST; step++) {
       if (node.type === 'CallExpression')
-        return nameOf(node.callee) === 'require' && node.arguments[0]
+        return dottedName(node.callee) === 'require' && node.arguments[0]
           ? literalText(node.arguments[0])
           : undefined
       if (node.type === 'ImportDeclaration' || node.type === 'ImportExpression')
@@ -213,20 +214,11 @@ function keyOf(node: Node): string | undefined {
   return node.key.type === 'Identifier' && !node.computed ? node.key.name : undefined
 }
 
-/** A name such as `process.cwd`. It is empty for any other expression. */
-function nameOf(node: Node, depth = 0): string {
-  if (node.type === 'Identifier') return node.name
-  if (node.type === 'MetaProperty') return 'import.meta'
-  return node.type === 'MemberExpression' && depth < 3
-    ? `${nameOf(node.object, depth + 1)}.${memberName(node)}`
-    : ''
-}
-
 function changedBy(node: Node): Node | undefined {
   if (node.type === 'AssignmentExpression') return node.left
   if (node.type === 'UnaryExpression' && node.operator === 'delete') return node.argument
   if (node.type !== 'CallExpression') return undefined
-  if (nameOf(node.callee) === 'Object.assign') return node.arguments[0]
+  if (dottedName(node.callee) === 'Object.assign') return node.arguments[0]
   return /^(push|unshift|splice)$/.test(memberName(node.callee) ?? '') ? node.callee : undefined
 }
 

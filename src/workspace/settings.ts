@@ -1,4 +1,3 @@
-import fs from 'node:fs'
 import path from 'node:path'
 import type { Declarations } from '../core/environment/declarations.ts'
 import { createKeyTest, expandBraces, type KeyTest } from '../core/environment/key-globs.ts'
@@ -12,7 +11,7 @@ import { findConfigFile, loadConfigFile } from './config-file.ts'
 import type { Detected } from './detect.ts'
 import { createFileFilter, type FileFilter } from './file-filter.ts'
 import type { Inputs } from '../files/inputs.ts'
-import { statOf } from '../files/files.ts'
+import { realPathOf, statOf } from '../files/files.ts'
 import type { Options } from './options.ts'
 import { readSchema } from './schema-option.ts'
 
@@ -143,7 +142,7 @@ async function readConfig(
 export async function settingsFor(folder: string, given: Options, facts: ProjectFacts): Promise<Settings> {
   const { options, declarations } = readSchema(given)
   // Bundlers name a file by its real path.
-  const root = statOf(folder) ? fs.realpathSync(folder) : folder
+  const root = realPathOf(folder)
   const host =
     facts.host === 'detect' ? (await import('./detect.ts')).hostIn(root) : (facts.host ?? NO_FRAMEWORK)
   const { processEnv = process.env } = options

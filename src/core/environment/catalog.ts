@@ -25,8 +25,6 @@ import type { KeyTest } from './key-globs.ts'
 import { hasSecretForm, type NameKind, ruleFor } from './secret-forms.ts'
 import type { SecretRules } from './secrets.ts'
 
-export type { Match }
-
 interface ResolutionOptions {
   stopAtMissing?: boolean
   /** Tells the keys whose values come at deployment. */
@@ -170,17 +168,16 @@ export class Catalog {
   #readGroup(key: string, resolver: Resolver, isDeferred?: KeyTest): string | undefined {
     const group = new KeyGroup(key, this.lookup)
     const json = group.read(resolver, isDeferred)
-    const secret =
-      this.rules.verdict([key]) === 'secret'
-        ? key
-        : group.parents().find((parent) => this.rules.isSecretGroup(parent))
+    const secret = this.rules.isSecretName(key)
+      ? key
+      : group.parents().find((parent) => this.rules.isSecretGroup(parent))
     if (json !== undefined && secret !== undefined) resolver.noteSecret(secretReference(secret, json))
     return json
   }
 
   /** A deferred key takes nothing from this machine. Only a plain value of the `defaults` option travels. */
   #deferred(key: string, isDeferred: KeyTest): Definition | undefined {
-    const secret = (): boolean => this.rules.verdict([key]) === 'secret'
+    const secret = (): boolean => this.rules.isSecretName(key)
     if (!isDeferred(key)) {
       // An item of a deferred list needs the list's text now, which the resolver refuses.
       const [, list] = /^([^[]+)\[\d+\]/.exec(key) ?? []

@@ -1,4 +1,5 @@
 // To find its secrets, an Environment reads every definition, also those that no build uses.
+import { joined } from '../placeholder/grammar.ts'
 import { Resolver } from '../placeholder/resolver.ts'
 import type { Syntax } from '../placeholder/syntax.ts'
 import type { Computations } from './computed.ts'
@@ -36,7 +37,7 @@ export function resolveIgnoringErrors(
     isSecret: () => true,
     resolver: new Resolver((key) => {
       const match = lookup.winner(key)
-      const secret = rules.verdict([key]) === 'secret'
+      const secret = rules.isSecretName(key)
       return match && { secret, evaluate: () => new Evaluation(key, context).ofKey(match) }
     }, syntax),
     compute: (property) => {
@@ -50,7 +51,7 @@ export function resolveIgnoringErrors(
       const evaluation = new Evaluation(match.key, context, [match])
       const [pieces, trace] = context.resolver.trace(() => evaluation.ofDefinition(match))
       if (!pieces || trace.missing.length > 0) return undefined
-      return { value: pieces.map(({ text }) => text).join(''), readsSecret: Boolean(trace.secret) }
+      return { value: joined(pieces), readsSecret: Boolean(trace.secret) }
     })
 }
 

@@ -1,7 +1,8 @@
 import type { Location } from '../text/range.ts'
 import { MASK } from '../placeholder/resolver.ts'
 import { reachable, type Reference } from '../placeholder/trace.ts'
-import type { Catalog, Match } from './catalog.ts'
+import type { Catalog } from './catalog.ts'
+import type { Match } from './lookup.ts'
 
 /** One definition of a key. */
 export interface Origin {
@@ -28,6 +29,10 @@ export interface Explanation extends Partial<Origin> {
   shadowed: Origin[]
   /** The keys that the value refers to. A key's own references are listed only where it first appears. */
   references: Explanation[]
+}
+
+export function originOf({ source, key, location }: Match): Origin {
+  return { source: source.name, name: key, location }
 }
 
 export function explain(catalog: Catalog, key: string, resolver = catalog.resolver()): Explanation {

@@ -1,4 +1,4 @@
-import type { Pieces } from '../placeholder/grammar.ts'
+import { joined, type Pieces } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { mistakeIn } from './advice.ts'
 import { type Lookup, type Match, rawList, splitList } from './lookup.ts'
@@ -49,7 +49,7 @@ export class List {
   #listAsText(whole: Match): Pieces | undefined {
     const pieces = this.#read(whole)
     if (!pieces) return undefined
-    const written = splitList(pieces.map((piece) => piece.text).join(''))
+    const written = splitList(joined(pieces))
     const length = written.length + this.#lookup.items(this.#key, written.length).length
     this.#refuseGap(length)
     const isReplaced = Array.from({ length }, (_, index) => {

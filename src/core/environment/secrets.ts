@@ -1,7 +1,7 @@
 // What a key's name says about secrecy. secret-forms.ts has the table that weighs it against the value.
 import { escapeRegExp } from '../placeholder/syntax.ts'
 import { createNameTest, nameOf, patternsOf } from './key-globs.ts'
-import { hasForm, type NameKind, ruleFor, type SecretRule, type ValueForm } from './secret-forms.ts'
+import { hasForm, type NameKind, ruleFor, type ValueForm } from './secret-forms.ts'
 
 /** Corrects which keys count as secrets. A glob matches any relaxed spelling; it may hold `*`, `?` and `{a,b}`. */
 export interface SecretsOptions {
@@ -76,7 +76,6 @@ function nameRulesFor(
   ]
 }
 
-/** `spellings` are the key that was asked for and the name that answered. */
 export class SecretRules {
   readonly nameRules: readonly NameRule[]
   readonly #isForServer: (name: string) => boolean
@@ -86,6 +85,7 @@ export class SecretRules {
     this.#isForServer = createNameTest(options.server ?? [])
   }
 
+  /** `spellings` are the key that was asked for and the name that answered. */
   kindOf(...spellings: readonly string[]): NameKind {
     const names = spellings.flatMap(namesOf)
     return this.nameRules.find((rule) => names.some((name) => hasForm(name, rule.name)))?.kind ?? 'plain'
@@ -103,14 +103,14 @@ export class SecretRules {
     return this.kindOf(name, ...keys.map((key) => nameOf(key).replace(/_(file|path)$/, '')))
   }
 
-  /** Without a value, it goes by the name alone. Nothing means that no rule fits. */
-  verdict(spellings: readonly string[], value?: string): SecretRule['verdict'] | undefined {
-    return ruleFor(this.kindOf(...spellings), value)?.verdict
+  /** Whether the name alone makes it a secret, whatever its value. */
+  isSecretName(key: string): boolean {
+    return ruleFor(this.kindOf(key))?.verdict === 'secret'
   }
 
   /** Whether `secrets.server` names the key. */
-  isAllowedOnServer(...spellings: readonly string[]): boolean {
-    return spellings.flatMap(namesOf).some(this.#isForServer)
+  isAllowedOnServer(key: string): boolean {
+    return namesOf(key).some(this.#isForServer)
   }
 
   /** Whether a group within an object is secret as a whole. `theme.token` and `form.password` only start harmless keys. */

@@ -11,7 +11,7 @@ export interface Definition {
   /** It is a secret by its name. */
   secret: boolean
   /** The last word on secrecy, once the value is known. It may name the key whose secret the value holds. */
-  judge?: (value: readonly Piece[], resolver: Resolver) => Secrecy | undefined
+  judge?: (value: readonly Piece[]) => Secrecy | undefined
   /** The value, with its own placeholders resolved by `resolver`. */
   evaluate: (resolver: Resolver) => string | readonly Piece[] | undefined
   /** The value comes at deployment. `evaluate` then gives only a default that travels with the build. */
@@ -230,8 +230,7 @@ export class Resolver {
       const value = all && joined(all)
       if (value !== undefined && value.length > LIMITS.valueLength) throw tooLong(this.path)
       if (!definition?.isDeferred) this.#options.checkUse?.(key, value, this)
-      if (all && definition?.judge)
-        trace.settleSecrecy(this.#within(trace, () => definition.judge!(all, this)))
+      if (all && definition?.judge) trace.settleSecrecy(this.#within(trace, () => definition.judge!(all)))
       const reference = {
         key,
         label,

@@ -1,6 +1,6 @@
 import { PlaceholderError } from '../text/error.ts'
 import type { Range } from '../text/range.ts'
-import type { Piece } from '../placeholder/grammar.ts'
+import { joined, type Piece } from '../placeholder/grammar.ts'
 import { reachable, type Trace } from '../placeholder/trace.ts'
 
 /** What a build writes in place of a value that comes at deployment. Both functions may throw a fault. */
@@ -70,14 +70,10 @@ export function decoded(piece: Piece, read: (authored: string) => string): Piece
   return withAuthored(piece, ({ text }) => ({ text: read(text), authored: false }))
 }
 
-export function textOf(pieces: readonly Piece[]): string {
-  return pieces.reduce((text, piece) => text + piece.text, '')
-}
-
 /** What waits for deployment is stored in a plan, which may be served. */
 export function keepSecretsOut(stored: readonly Piece[], trace: Trace): void {
   if (!trace.secret) return
-  const texts = [stored, ...deferredIn(stored).map((piece) => piece.deferred!.fallback ?? [])].map(textOf)
+  const texts = [stored, ...deferredIn(stored).map((piece) => piece.deferred!.fallback ?? [])].map(joined)
   for (const { label, value, pieces, trace: own } of reachable(trace.references)) {
     if (own.secret?.length === 0 && !pieces && value && texts.some((text) => text.includes(value)))
       cannotDefer(`the secret "${label}" would be stored with it in the output\nDefer "${label}" too.`)

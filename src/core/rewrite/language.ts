@@ -23,6 +23,8 @@ export interface Wrapper extends Range {
   kind: 'wrapper'
   /** With `hasMarker`, the result must have room for any value. */
   wrap: (text: string, hasMarker: boolean) => string
+  /** The text is right without it too, so it is left out where it would get in the way. */
+  isOptional?: boolean
 }
 
 /** A call of `inline()`. */

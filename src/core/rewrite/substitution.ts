@@ -1,21 +1,12 @@
 import { type Diagnostic, fault, withHint } from '../text/diagnostic.ts'
 import { asUserError, formatChain, PlaceholderError, unresolved } from '../text/error.ts'
-import { Grammar, type Part, type Piece } from '../placeholder/grammar.ts'
+import { Grammar, joined, type Part, type Piece } from '../placeholder/grammar.ts'
 import { LIMITS } from '../text/limits.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { escapeOf } from '../placeholder/syntax.ts'
 import type { Trace } from '../placeholder/trace.ts'
 import { baseType, isGroupType } from '../placeholder/type-names.ts'
-import {
-  cannotDefer,
-  decoded,
-  deferredIn,
-  HASHED,
-  keepSecretsOut,
-  textOf,
-  PURE,
-  pureMarkAt,
-} from './deferral.ts'
+import { cannotDefer, decoded, deferredIn, HASHED, keepSecretsOut, PURE, pureMarkAt } from './deferral.ts'
 import type { Edit, Range } from '../text/range.ts'
 import { findKeys, type KeyRange } from './key-ranges.ts'
 import type { Call, Slot } from './language.ts'
@@ -117,7 +108,7 @@ export class Substitution {
       const write = (): string => {
         if (pieces.some((piece) => piece.deferred))
           return namingKey(pieces, trace, () => this.#lookUp(call, pieces, trace))
-        const value = convert([textOf(pieces), trace], type)
+        const value = convert([joined(pieces), trace], type)
         // A resource shows that it is a secret only once it is read.
         if (this.#leaks(argument, trace)) return 'undefined'
         const gap = trace.secret && this.#rules.setsSecretsApart ? '\n' : ''

@@ -1,5 +1,5 @@
 import { createConversionService } from '../../core/environment/conversion.ts'
-import { type NameKind, ruleFor } from '../../core/environment/secret-forms.ts'
+import { hasSecretForm, type NameKind, ruleFor } from '../../core/environment/secret-forms.ts'
 import { baseType } from '../../core/placeholder/type-names.ts'
 import { type Diagnostic, type ErrorCode, fault } from '../../core/text/diagnostic.ts'
 import { asFaults, messageOf } from '../../core/text/error.ts'
@@ -78,8 +78,7 @@ export class ServerValues {
   /** A part that is a secret by itself has been judged under its own key. */
   #guard({ key, parts, kind = 'plain' }: Guard): void {
     const texts = parts.map((part) => (this.#isSet(part) ? this.#join([part], 'unresolved')! : ''))
-    if (!texts.some((text) => ruleFor('plain', text)?.verdict === 'secret'))
-      this.#refuseSecret(key, kind, texts.join(''))
+    if (!texts.some(hasSecretForm)) this.#refuseSecret(key, kind, texts.join(''))
   }
 
   #refuseSecret(key: string, kind: NameKind, text: string): void {

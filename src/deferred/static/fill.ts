@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto'
+import { hash } from 'node:crypto'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { combine } from '../../core/text/error.ts'
 import { checkFolder, type FolderFacts } from './folder-check.ts'
@@ -45,7 +45,7 @@ function render(
   const textOf = (file: string): string => files.get(file)!.text
   function gap(id: string): string {
     const digest = digestIn(plan.values[id]!)
-    return digest ? createHash(digest.algorithm).update(textOf(digest.of)).digest('base64') : values.get(id)!
+    return digest ? hash(digest.algorithm, textOf(digest.of), 'base64') : values.get(id)!
   }
   for (const { path, values: ids } of plan.files) {
     const pieces = templates.get(path)!.split(GAP)

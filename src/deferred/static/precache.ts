@@ -1,6 +1,6 @@
 // A service worker keeps a file until its hash in a list changes, so returning visitors would keep the old values.
 // precache.awk is the twin of this file.
-import { createHash } from 'node:crypto'
+import { hash } from 'node:crypto'
 import { PLAN_FOLDER, VALUES_SCRIPT } from '../plan.ts'
 
 const ENTRY = /\{[^{}]*\}/g
@@ -20,7 +20,7 @@ export interface OldFiles {
 
 /** The hash that Workbox takes for a revision. */
 export function hashOf(content: string | Buffer): string {
-  return createHash('md5').update(content).digest('hex')
+  return hash('md5', content)
 }
 
 /** Any object may have a `url` and a `revision`. Only a precache list has the hash of a file that is filled. */
@@ -55,7 +55,7 @@ export function withRevisions(
       .replace(INTEGRITY, (_, label: string, bits: string) => {
         // BusyBox has no SHA-384.
         const algorithm = bits === '256' ? 'sha256' : 'sha512'
-        return `${label}${algorithm}-${createHash(algorithm).update(textOf(file)).digest('base64')}`
+        return `${label}${algorithm}-${hash(algorithm, textOf(file), 'base64')}`
       })
   })
 }
@@ -64,7 +64,7 @@ export function withRevisions(
 export function withAngularHashes(json: string, old: OldFiles, textOf: (file: string) => string): string {
   return json.replace(ANGULAR_ENTRY, (entry, label: string, url: string) => {
     const file = url.includes('/') ? fileAt(url, old) : undefined
-    return file === undefined ? entry : `${label}${createHash('sha1').update(textOf(file)).digest('hex')}"`
+    return file === undefined ? entry : `${label}${hash('sha1', textOf(file))}"`
   })
 }
 

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto'
+import { hash } from 'node:crypto'
 import { languageOf } from '../../core/rewrite/file-types.ts'
 import { findMarkerPlaces } from '../../core/rewrite/marker-places.ts'
 import { tokenize } from '../../core/rewrite/markup/tokens.ts'
@@ -78,9 +78,7 @@ export const DIGESTS: RegExp = /\bsha(?:256|384|512)-[\w+/]{43,86}=*/g
 
 /** How an `integrity` attribute or a Content-Security-Policy would name this text. */
 export function digestsOf(text: string): string[] {
-  return ['sha256', 'sha384', 'sha512'].map(
-    (algorithm) => `${algorithm}-${createHash(algorithm).update(text).digest('base64')}`,
-  )
+  return ['sha256', 'sha384', 'sha512'].map((algorithm) => `${algorithm}-${hash(algorithm, text, 'base64')}`)
 }
 
 /** After the charset, which must stand within the first kilobyte, but before any script that runs at once. */

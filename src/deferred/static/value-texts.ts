@@ -5,7 +5,7 @@ import { type Declaration, hasRule } from '../../core/environment/declarations.t
 import type { Environment } from '../../core/environment/environment.ts'
 import { convert, type Traced } from '../../core/environment/invalid-value.ts'
 import { variableFor } from '../../core/environment/relaxed-names.ts'
-import { ruleFor } from '../../core/environment/secret-forms.ts'
+import { hasSecretForm, ruleFor } from '../../core/environment/secret-forms.ts'
 import { missingRequired } from '../../core/environment/validation.ts'
 import type { Resolver } from '../../core/placeholder/resolver.ts'
 import { type Chain, Trace } from '../../core/placeholder/trace.ts'
@@ -124,7 +124,7 @@ export class ValueTexts {
       typeof part === 'string' || 'default' in part || this.#resolver.has((part as KeyPart).key)
     const texts = parts.filter(isSet).map((part) => this.#part(part))
     const rule = ruleFor(kind, texts.join(''))
-    if (rule?.verdict === 'secret' && !texts.some((text) => ruleFor('plain', text)?.verdict === 'secret'))
+    if (rule?.verdict === 'secret' && !texts.some(hasSecretForm))
       this.#add(published({ secret: [key], secretReason: rule.holds && `Its value holds ${rule.holds}.` }))
   }
 

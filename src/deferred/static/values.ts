@@ -1,5 +1,5 @@
 import fs from 'node:fs'
-import type { Origin } from '../../core/environment/explain.ts'
+import { type Origin, originOf } from '../../core/environment/explain.ts'
 import { kindOf, TableSource } from '../../core/environment/property-source.ts'
 import { processNames } from '../../core/environment/relaxed-names.ts'
 import { wholeText } from '../../core/formats/decode.ts'
@@ -44,10 +44,7 @@ export async function resolveValues(plan: Plan, deployment: Deployment): Promise
 
     const origins = plan.keys.map(({ key }): KeyOrigin => {
       const match = env.catalog.winner(key)
-      return {
-        key,
-        origin: match && { source: match.source.name, name: match.key, location: match.location },
-      }
+      return { key, origin: match && originOf(match) }
     })
     return { texts, origins, warnings: warningsAbout(plan, env, taken) }
   } finally {

@@ -3,7 +3,7 @@ import path from 'node:path'
 import { brotliCompressSync, gzipSync } from 'node:zlib'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { combine, PlaceholderError } from '../../core/text/error.ts'
-import { statOf } from '../../files/files.ts'
+import { realFolderOf, statOf } from '../../files/files.ts'
 import { Drafts } from './drafts.ts'
 import { fillFiles, wasEdited } from './fill.ts'
 import { type Build, readIfPresent } from './plan-folder.ts'
@@ -45,7 +45,7 @@ interface SiteFile {
  */
 export function writeSite(build: Build, values: ReadonlyMap<string, string>, options: SiteOptions): string[] {
   const { out = build.folder, outName = build.name, force, dryRun } = options
-  const [from, to] = [fs.realpathSync(build.folder), realPath(out)]
+  const [from, to] = [fs.realpathSync(build.folder), realFolderOf(out)]
   if (to.startsWith(from + path.sep))
     throw new PlaceholderError('invalid-option', `--out lies inside ${build.name}`, {
       hint: 'Name a folder beside it.',
@@ -174,10 +174,4 @@ function* filesToCopy(build: Build, folder = '', above: readonly string[] = []):
     else if (stats?.isFile()) yield file
     else if (fs.lstatSync(path.join(real, name)).isSymbolicLink()) refuse(file, 'nowhere')
   }
-}
-
-/** The folder need not exist yet. */
-function realPath(folder: string): string {
-  if (fs.existsSync(folder)) return fs.realpathSync(folder)
-  return path.join(realPath(path.dirname(folder)), path.basename(folder))
 }

@@ -1,4 +1,5 @@
-import type { Catalog, Match } from '../../core/environment/catalog.ts'
+import type { Catalog } from '../../core/environment/catalog.ts'
+import type { Match } from '../../core/environment/lookup.ts'
 import { ignoringFaults } from '../../core/text/error.ts'
 import type { Location } from '../../core/text/range.ts'
 import type { Part, Placeholder } from '../../core/placeholder/grammar.ts'

@@ -108,7 +108,7 @@ export class OldApp {
     const { env, isDeferred } = this.modes[0]!
     const place = setAt.get(name) ?? setAt.get(way)
     if (place) return why.setByCode(name, place)
-    if (this.settings.options.secrets !== false && env.catalog.rules.verdict([name]) === 'secret')
+    if (this.settings.options.secrets !== false && env.catalog.rules.isSecretName(name))
       return why.looksSecret(name)
     const about = this.#values.of(name, inliner)
     if (isObstacle(about)) return about

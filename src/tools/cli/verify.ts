@@ -6,7 +6,7 @@ import { statOf } from '../../files/files.ts'
 import { cannotRead, findFiles, inspectFiles } from '../../service/keys/files.ts'
 import { keysInUse } from '../../service/keys/in-use.ts'
 import { checkOutput } from '../../build/output/check.ts'
-import { contentOf, type Output, readText, writtenOutput } from '../../files/output.ts'
+import { contentOf, type Output, writtenOutput } from '../../files/output.ts'
 import { isInside, nameIn } from '../../files/paths.ts'
 import { Run } from '../../build/run.ts'
 import { filesIn, nearestHolding } from '../../files/walk.ts'
@@ -15,6 +15,7 @@ import { MARKER } from '../../deferred/plan.ts'
 import { UNFILLED_SCRIPT } from '../../deferred/values-script.ts'
 import { MARKERS } from '../../deferred/uses.ts'
 import { matchesIn } from '../../build/output/search.ts'
+import { manifestIn } from '../../files/manifest.ts'
 import { answer } from './answer.ts'
 import { type Command, pathFrom } from './command.ts'
 import { loadMode } from './mode.ts'
@@ -57,21 +58,13 @@ function noFolder(name: string): Diagnostic {
 
 /** Nobody tells what another tool has bundled, so it may be any package that the project depends on. */
 function* scriptsOfPackages(root: string): Generator<string> {
-  for (const name of dependenciesOf(root)) {
+  for (const name of Object.keys(Object(manifestIn(root).dependencies))) {
+    if (name === 'unplugin-placeholders') continue
     // In a monorepo, a package may be installed further up.
     const installed = path.join('node_modules', name)
     const folder = path.join(nearestHolding(root, installed) ?? root, installed)
     for (const file of filesIn(folder, (inner) => path.basename(inner) !== 'node_modules'))
       if (languageOf(file) === 'js') yield file
-  }
-}
-
-function dependenciesOf(root: string): string[] {
-  try {
-    const manifest: { dependencies: object } = JSON.parse(readText(path.join(root, 'package.json')) ?? '')
-    return Object.keys(manifest.dependencies).filter((name) => name !== 'unplugin-placeholders')
-  } catch {
-    return []
   }
 }
 

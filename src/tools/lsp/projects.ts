@@ -1,8 +1,7 @@
-import fs from 'node:fs'
 import path from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import type * as lsp from 'vscode-languageserver'
-import { statOf } from '../../files/files.ts'
+import { realFolderOf } from '../../files/files.ts'
 import { isInside } from '../../files/paths.ts'
 import { projectFolderOf } from '../../service/project-folder.ts'
 import type { Typed } from './messages.ts'
@@ -38,7 +37,7 @@ export class Projects {
   changeFolders(added: readonly string[], removed: readonly string[] = []): void {
     for (const [top, uri] of this.#tops) if (removed.includes(uri)) this.#tops.delete(top)
     for (const uri of added.filter(isFileUri))
-      this.#tops.set(realPathOf(path.resolve(fileURLToPath(uri))), uri)
+      this.#tops.set(realFolderOf(path.resolve(fileURLToPath(uri))), uri)
     this.#assign()
   }
 
@@ -80,7 +79,7 @@ export class Projects {
   #fileOf(uri: string): string | undefined {
     if (!isFileUri(uri)) return undefined
     const written = fileURLToPath(uri)
-    const file = path.join(realPathOf(path.dirname(written)), path.basename(written))
+    const file = path.join(realFolderOf(path.dirname(written)), path.basename(written))
     return NOT_OURS.test(path.relative(this.#topOf(file) ?? '', file)) ? undefined : file
   }
 
@@ -138,11 +137,4 @@ export class Projects {
 
 function isFileUri(uri: string): boolean {
   return uri.startsWith('file:')
-}
-
-/** Also of a folder that is gone, or not yet there. */
-function realPathOf(folder: string): string {
-  if (statOf(folder)) return fs.realpathSync(folder)
-  const parent = path.dirname(folder)
-  return parent === folder ? folder : path.join(realPathOf(parent), path.basename(folder))
 }

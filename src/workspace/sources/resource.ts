@@ -1,18 +1,17 @@
-import fs from 'node:fs'
 import path from 'node:path'
 import type { Catalog } from '../../core/environment/catalog.ts'
 import type { Converter } from '../../core/environment/conversion.ts'
 import { wholeText } from '../../core/formats/decode.ts'
 import { asFaults, PlaceholderError } from '../../core/text/error.ts'
 import type { Inputs } from '../../files/inputs.ts'
-import { statOf } from '../../files/files.ts'
+import { realPathOf } from '../../files/files.ts'
 import { isInside, nameIn, pathOf } from '../../files/paths.ts'
 
 /** The `resource` type: from a location to the text of that file. */
 export function resourceConverter(root: string, inputs: Inputs, catalog: Catalog): Converter {
   return (location) => {
     const file = pathOf(location.trim(), root)
-    const real = statOf(file) ? fs.realpathSync(file) : file
+    const real = realPathOf(file)
     if (!isInside(root, real))
       throw new Error('expected a file under the root, also after links are followed')
     const name = nameIn(root, file)

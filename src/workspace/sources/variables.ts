@@ -1,4 +1,3 @@
-import fs from 'node:fs'
 import path from 'node:path'
 import { UnreadableFile } from '../../core/environment/check-use.ts'
 import { ProcessEnv } from '../../core/environment/process-env.ts'
@@ -9,7 +8,7 @@ import { VERBATIM, verbatimNames } from '../../core/environment/mistakes.ts'
 import { COPIERS, type Launch, splitVariables } from '../../hosts/copiers.ts'
 import type { DotenvFile } from './copied-variables.ts'
 import { certainOriginals, probableOriginals } from './originals.ts'
-import { statOf } from '../../files/files.ts'
+import { realPathOf, statOf } from '../../files/files.ts'
 import { nameIn } from '../../files/paths.ts'
 import type { Settings } from '../settings.ts'
 import type { SourceFiles } from './source-files.ts'
@@ -99,10 +98,6 @@ function launchOf({ host, facts, root: ownRoot, profiles, variables }: Settings)
     givenFiles,
     variables,
   }
-}
-
-function realPathOf(folder: string): string {
-  return statOf(folder) ? fs.realpathSync(folder) : folder
 }
 
 /** Highest first. */

@@ -184,5 +184,5 @@ test('every pattern is one that any awk can read', () => {
 test('secrets.server names keys in any spelling, and leaves them secret', () => {
   const { rules } = new Environment({ secrets: { server: 'db.*' } }).catalog
   expect(['DB_PASSWORD', 'API_TOKEN'].map((key) => rules.isAllowedOnServer(key))).toEqual([true, false])
-  expect(rules.verdict(['DB_PASSWORD'])).toBe('secret')
+  expect(rules.isSecretName('DB_PASSWORD')).toBe(true)
 })

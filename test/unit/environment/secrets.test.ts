@@ -23,7 +23,7 @@ test.each<[SecretsOptions, secret: string, harmless: string]>([
   ],
   [{ deny: '{db,cache}.url' }, 'DB_URL cache.url', 'api.url'],
 ])('which keys are secret under %j', (options, secret, harmless) => {
-  const isSecret = (key: string) => new SecretRules(options).verdict([key]) === 'secret'
+  const isSecret = (key: string) => new SecretRules(options).isSecretName(key)
   expect(`${secret} ${harmless}`.split(' ').filter((key) => isSecret(key))).toEqual(secret.split(' '))
 })
 

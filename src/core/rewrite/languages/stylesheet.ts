@@ -1,8 +1,7 @@
 import { inCharset } from '../charset.ts'
 import type { InputText } from '../input-text.ts'
-import { comment, type Language, type Mark, slot } from '../language.ts'
+import { comment, type Language, type Mark, slot, type Wrapper } from '../language.ts'
 import type { Range } from '../../text/range.ts'
-import type { OptionalWrapper } from '../markup/markup.ts'
 import type { Place } from '../place.ts'
 import { BARE_URL, bare, isBalanced, SASS_URL, STRING, unquoting } from '../stylesheet/places.ts'
 import { type Flavour, scanStylesheet, type StyleToken } from '../stylesheet/scan.ts'
@@ -56,7 +55,7 @@ function isPath({ kind, start, end, inside, quote }: StyleToken, text: string): 
 const NEEDLESS_ESCAPE = /(?<!\\[\da-f]{1,6})\\(2[02789]|(?:24|40)(?! \{)) |\\[^]/gi
 
 /** Vite does not read escapes such as `\20 ` in a path. So a local path gets the quotes in which it needs none. */
-function respellPath(token: StyleToken): OptionalWrapper {
+function respellPath(token: StyleToken): Wrapper {
   const { start, end } = token.quote ? token : token.inside
   function wrap(text: string): string {
     const written = token.quote ? text.slice(1, -1) : text

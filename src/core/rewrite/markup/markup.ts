@@ -32,11 +32,6 @@ export interface Dialect {
   wrapAttribute?: (token: Token) => Wrapper
 }
 
-/** The text is right without it too, so it is left out where it would get in the way. */
-export interface OptionalWrapper extends Wrapper {
-  isOptional: true
-}
-
 const URL_ATTRIBUTES = /^(href|src|action|formaction|xlink:href)$/
 const RAW_ELEMENTS = /^(script|style|xmp|iframe|noembed|noframes|plaintext)$/
 const INSTRUCTION = escaping(/[&<>"'\r\n\t]/g)
@@ -111,7 +106,7 @@ async function markAttribute(input: InputText, token: Token, dialect: Dialect): 
   const inside = marks.flatMap((mark) => {
     if (mark.kind !== 'wrapper') return mark
     // Quotes that an inner page needs could end this attribute.
-    if (!('isOptional' in mark)) return fault(mark, 'unsafe-value', 'put this inner attribute in quotes')
+    if (!mark.isOptional) return fault(mark, 'unsafe-value', 'put this inner attribute in quotes')
     return wrapper ? [] : withoutQuote(mark, token.quote!)
   })
   return wrapper ? [...inside, wrapper] : inside

@@ -1,6 +1,6 @@
 import type { Node } from 'oxc-parser'
 import { REFUSALS, type StringRole } from './expression.ts'
-import { declarationOf, literalText, memberName, type Path, withoutTypes } from './walk.ts'
+import { declarationOf, dottedName, literalText, memberName, type Path, withoutTypes } from './walk.ts'
 
 /** Expressions that hand a string on, whole or as a part of a longer one. */
 const CARRIERS = /^(Binary|Conditional|Logical|TSAs|TSSatisfies|TSNonNull)Expression$|^TemplateLiteral$/
@@ -38,8 +38,7 @@ export function patternFor(string: Path, text: string): string | null | undefine
     const written = text.slice(node.start, node.end)
     if (node.type === 'Literal' || literalText(node) !== undefined) return written
     if (node.type !== 'NewExpression' && node.type !== 'CallExpression') return groupsIn(written)
-    const isRegExp = node.callee.type === 'Identifier' && node.callee.name === 'RegExp'
-    return isRegExp ? spell(node.arguments[0], steps + 1) : groupsIn(written)
+    return dottedName(node.callee) === 'RegExp' ? spell(node.arguments[0], steps + 1) : groupsIn(written)
   }
   return spell(call.arguments[0], 0)
 }
@@ -93,13 +92,4 @@ function refusalOf(path: Path): string | undefined {
   if (callee === 'defineModel' && path === outer) return REFUSALS.name
   const base = container.arguments[1]
   return callee === 'URL' && base && dottedName(base) === 'import.meta.url' ? REFUSALS.asset : undefined
-}
-
-function dottedName(expression: Node, depth = 0): string {
-  const node = withoutTypes(expression)
-  if (node.type === 'Identifier') return node.name
-  if (node.type === 'MetaProperty') return `${node.meta.name}.${node.property.name}`
-  return node.type === 'MemberExpression' && depth < 2
-    ? `${dottedName(node.object, depth + 1)}.${memberName(node)}`
-    : ''
 }

@@ -1,4 +1,5 @@
-import { cannotDefer, textOf, pureMarkAt } from '../deferral.ts'
+import { joined } from '../../placeholder/grammar.ts'
+import { cannotDefer, pureMarkAt } from '../deferral.ts'
 import type { Edit } from '../../text/range.ts'
 import type { InputText } from '../input-text.ts'
 import type { Slot } from '../language.ts'
@@ -27,7 +28,7 @@ export interface StringRole {
 const SPECIAL_KEYS = new Set(['__proto__', 'constructor'])
 
 export function isSpecialKey(slot: Slot, input: InputText): boolean {
-  return SPECIAL_KEYS.has(textOf(input.peek(slot)))
+  return SPECIAL_KEYS.has(joined(input.peek(slot)))
 }
 
 export function refusing(place: Place, reason: string): Place {

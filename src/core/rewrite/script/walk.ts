@@ -57,6 +57,16 @@ export function memberName(node: Node): string | undefined {
   return node.computed ? literalText(node.property) : node.property.name
 }
 
+/** A name such as `import.meta.url`. It is empty for any other expression. */
+export function dottedName(expression: Node, depth = 0): string {
+  const node = withoutTypes(expression)
+  if (node.type === 'Identifier') return node.name
+  if (node.type === 'MetaProperty') return `${node.meta.name}.${node.property.name}`
+  return node.type === 'MemberExpression' && depth < 3
+    ? `${dottedName(node.object, depth + 1)}.${memberName(node)}`
+    : ''
+}
+
 /** The value of a string literal, or of a template without expressions. */
 export function literalText(expression: Node): string | undefined {
   const node = withoutTypes(expression)

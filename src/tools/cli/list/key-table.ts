@@ -1,5 +1,5 @@
 import { type Declaration, describeDeclaration, needsValue } from '../../../core/environment/declarations.ts'
-import type { Origin } from '../../../core/environment/explain.ts'
+import { type Origin, originOf } from '../../../core/environment/explain.ts'
 import { formatLocation } from '../../../core/text/range.ts'
 import type { KeyUses, KeyUse } from '../../../service/keys/key-uses.ts'
 import { unusedDefinitions } from '../../../service/keys/unused.ts'
@@ -23,7 +23,7 @@ export function keyTable(uses: KeyUses, mode: Mode): Answer {
   const { catalog } = mode.env
   const entries = uses.inOrder().map(([key, sites]): ListedKey => {
     const match = catalog.winner(key)
-    const origin = match && { source: match.source.name, name: match.key, location: match.location }
+    const origin = match && originOf(match)
     const declaration = catalog.declarations.of(key)
     return {
       key,

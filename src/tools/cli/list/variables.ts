@@ -1,6 +1,7 @@
-import type { Catalog, Match } from '../../../core/environment/catalog.ts'
+import type { Catalog } from '../../../core/environment/catalog.ts'
 import { isRequired } from '../../../core/environment/check-declarations.ts'
 import type { Declaration } from '../../../core/environment/declarations.ts'
+import type { Match } from '../../../core/environment/lookup.ts'
 import { kindOf, type SourceKind } from '../../../core/environment/property-source.ts'
 import { variableFor } from '../../../core/environment/relaxed-names.ts'
 import { formatOf } from '../../../core/formats/index.ts'
