@@ -29,6 +29,6 @@ export async function checkStubs({ project, report }: Run, root: string, folders
   const files = findFiles(project).files.filter((file) =>
     host.isStubbed?.({ name: file.path, text: file.content }),
   )
-  for (const file of await inspectFiles(project, { files }, 'either'))
+  for (const file of await inspectFiles(project, files, 'either'))
     report.add(await serverFiles.leaksPastStubs(file))
 }

@@ -26,7 +26,10 @@ async function misspelled(mode: Mode, keys: ReadonlySet<string>): Promise<Diagno
   if (findMisspelled(mode, keys).length === 0) return []
   const { findFiles, inspectFiles } = await import('./keys/files.ts')
   const { keysInUse } = await import('./keys/in-use.ts')
-  const everywhere = await keysInUse(project, await inspectFiles(project, findFiles(project), 'trusted'))
+  const everywhere = await keysInUse(
+    project,
+    await inspectFiles(project, findFiles(project).files, 'trusted'),
+  )
   const asked = everywhere.inOrder().filter(([, sites]) => sites.some(({ option }) => option === undefined))
   return findMisspelled(
     mode,

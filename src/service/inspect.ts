@@ -36,14 +36,14 @@ export async function inspectAsBuild(
 
   const results: InspectedFile[] = []
   for (const found of files) {
-    const [file] = await inspectFiles(project, { files: [found] }, isServer ? 'trusted' : 'either', factsOf)
+    const [file] = await inspectFiles(project, [found], isServer ? 'trusted' : 'either', factsOf)
     if (!file) continue
     // Following the imports is slow, and only a secret makes it matter.
     const hasSecret =
       file.diagnostics.some(({ code }) => code === 'secret') || unsetSecrets(mode, [file]).length > 0
     const isPublic = publicFolders(settings).some((folder) => file.source.name.startsWith(`${folder}/`))
     if (hasSecret && !isPublic && (await serverFiles.has(file.source))) {
-      const [onServer] = await inspectFiles(project, { files: [found] }, 'server', factsOnServer)
+      const [onServer] = await inspectFiles(project, [found], 'server', factsOnServer)
       results.push({ ...onServer!, isServer: true })
     } else results.push(byOption(file, settings))
   }

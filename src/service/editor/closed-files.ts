@@ -77,7 +77,7 @@ export class ClosedFiles {
       this.#inspected.delete(file)
     }
     for (const found of findFiles(project, changed).files.filter((each) => isOurs(each.path))) {
-      const [file] = await inspectFiles(project, { files: [found] }, 'trusted')
+      const [file] = await inspectFiles(project, [found], 'trusted')
       if (file) this.#placeholders.set(file.path, JSON.stringify(file.uses.map((use) => spell(use, file))))
     }
     this.#first = undefined
@@ -104,7 +104,7 @@ function spell({ start, end, type = '' }: Use, { source }: InspectedFile): strin
 }
 
 async function inspectUses(snapshot: Snapshot, name: string): Promise<InspectedFile | undefined> {
-  const [file] = await inspectFiles(snapshot.project, { files: snapshot.find(name) }, 'trusted')
+  const [file] = await inspectFiles(snapshot.project, snapshot.find(name), 'trusted')
   // A trace would keep its whole Environment alive.
   return file && { ...file, diagnostics: [], uses: file.uses.map((use) => ({ ...use, trace: undefined })) }
 }

@@ -83,7 +83,11 @@ export async function inspectProject(
     .files.map(({ path }) => path)
     .filter((file) => edited.owns(file) || snapshot.isLinked(file))
   const files = [...new Set([...saved, ...edited.openFiles()])].flatMap((file) => snapshot.find(file))
-  return inspectFiles(snapshot.project, { files: files.filter(({ content }) => matters(content)) }, 'trusted')
+  return inspectFiles(
+    snapshot.project,
+    files.filter(({ content }) => matters(content)),
+    'trusted',
+  )
 }
 
 /** In all packages, and whatever `include` says: the files that may name a key. */

@@ -1,11 +1,9 @@
-import path from 'node:path'
 import { PlaceholderError } from '../../core/text/error.ts'
 import { syntaxFrom } from '../../core/placeholder/syntax.ts'
 import { readIfPresent } from '../../files/content.ts'
 import { Inputs } from '../../files/inputs.ts'
 import { nameIn } from '../../files/paths.ts'
 import { deferredNames, type Settings } from '../../workspace/settings.ts'
-import { writeFile } from '../../files/write-file.ts'
 import { lettersOf } from '../../core/environment/relaxed-names.ts'
 import { definedKeys } from './defined.ts'
 
@@ -80,13 +78,6 @@ export async function dtsFor(file: string, settings: Settings, inputs = new Inpu
 /** Git may change the line ends, and a formatter the quotes, the semicolons and the spaces. */
 function withoutLayout(text: string): string {
   return Array.from(text.matchAll(TOKEN), (token) => token.slice(1).join('')).join('')
-}
-
-/** The file of the `dts` option. One that is current is left alone, or every watcher would start again. */
-export async function writeDts(settings: Settings, dts: string, inputs: Inputs): Promise<void> {
-  const file = path.resolve(settings.root, dts)
-  const { text, isCurrent } = await dtsFor(file, settings, inputs)
-  if (!isCurrent) writeFile(file, text, { name: nameIn(settings.root, file) })
 }
 
 function printInterface(name: string, members: string[]): string[] {

@@ -1,7 +1,11 @@
+import path from 'node:path'
 import { asWarning, type Diagnostic, withHint } from '../../core/text/diagnostic.ts'
 import { asFaults } from '../../core/text/error.ts'
 import { Inputs } from '../../files/inputs.ts'
+import { nameIn } from '../../files/paths.ts'
+import { writeFile } from '../../files/write-file.ts'
 import type { Project } from '../../workspace/project.ts'
+import { dtsFor } from './dts-file.ts'
 
 export interface DtsUpdate {
   /** Why the file could not be brought up to date. A broken file of another mode must not stop this build. */
@@ -21,8 +25,12 @@ export function updateDts(project: Project): Promise<DtsUpdate> {
 async function update({ settings }: Project): Promise<DtsUpdate> {
   const { dts } = settings.options
   const inputs = new Inputs()
+  if (!dts) return { warnings: [], inputs }
   try {
-    if (dts) await (await import('./dts-file.ts')).writeDts(settings, dts, inputs)
+    const file = path.resolve(settings.root, dts)
+    const { text, isCurrent } = await dtsFor(file, settings, inputs)
+    // To write a file that is current would start every watcher again.
+    if (!isCurrent) writeFile(file, text, { name: nameIn(settings.root, file) })
     return { warnings: [], inputs }
   } catch (error) {
     const warnings = asFaults(error).map((fault) =>

@@ -120,7 +120,7 @@ function isEntered(folder: string, rules: GitIgnore): boolean {
 /** `factsOf` tells what a build would know of a file. */
 export async function inspectFiles(
   project: Project,
-  { files }: { files: readonly FoundFile[] },
+  files: readonly FoundFile[],
   audience: FileFacts['audience'],
   factsOf?: (file: string) => FileFacts,
 ): Promise<InspectedFile[]> {

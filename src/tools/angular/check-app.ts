@@ -60,7 +60,7 @@ async function strayPlaceholders(
       !isInside(path.join(app.assets, PLAN_FOLDER), file),
   )
   const hint = `Move it to ${nameIn(project.settings.root, app.template)}, and import the value. If the text is meant as it is, add the file to "exclude".`
-  const strays = (await inspectFiles(project, { files }, 'trusted')).flatMap(({ source, uses }) =>
+  const strays = (await inspectFiles(project, files, 'trusted')).flatMap(({ source, uses }) =>
     uses.map((use) =>
       fault('unsupported', 'Angular would ship this placeholder as it is', { ...source.at(use), hint }),
     ),

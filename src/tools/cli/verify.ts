@@ -34,7 +34,7 @@ export const verify: Command = async (args) => {
   const found = findFiles(project).files.filter(
     (file) => !folders.some((folder) => isInside(folder, file.path)),
   )
-  const sources = await inspectFiles(project, { files: found }, 'trusted')
+  const sources = await inspectFiles(project, found, 'trusted')
   const run = new Run(project)
   for (const source of sources)
     if (!source.diagnostics.some(isFault)) run.add(source.path, { ...source, diagnostics: [] })
