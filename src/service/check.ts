@@ -31,7 +31,7 @@ export async function diagnose(
   if (mode.diagnostics.some(isFault))
     return [...mode.diagnostics, ...inFiles.filter(({ code }) => code !== 'unresolved')]
   const all = [...files, ...others].toSorted((a, b) => (a.path < b.path ? -1 : 1))
-  const advice = [...(await doubtfulDefaults(project, all)), ...unsetSecrets(mode, files)]
+  const advice = [...doubtfulDefaults(mode, all), ...unsetSecrets(mode, files)]
   const ofDeferred = project.settings.isDeferred ? await faultsOfDeferred(project, files, all) : []
   return [...(await project.diagnostics()), ...advice, ...inFiles, ...ofDeferred]
 }

@@ -26,14 +26,7 @@ async function misspelled(mode: Mode, keys: ReadonlySet<string>): Promise<Diagno
   if (findMisspelled(mode, keys).length === 0) return []
   const { findFiles, inspectFiles } = await import('./keys/files.ts')
   const { keysInUse } = await import('./keys/in-use.ts')
-  const everywhere = await keysInUse(
-    project,
-    await inspectFiles(project, findFiles(project).files, 'trusted'),
-  )
-  const asked = everywhere.inOrder().filter(([, sites]) => sites.some(({ option }) => option === undefined))
-  return findMisspelled(
-    mode,
-    keys,
-    asked.map(([key]) => key),
-  )
+  const files = await inspectFiles(project, findFiles(project).files, 'trusted')
+  const asked = keysInUse(mode, files).keys(({ option }) => option === undefined)
+  return findMisspelled(mode, keys, asked)
 }

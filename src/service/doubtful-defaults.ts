@@ -8,23 +8,19 @@ import { reachable } from '../core/placeholder/trace.ts'
 import type { Use } from '../core/rewrite/substitution.ts'
 import { type Diagnostic, warning } from '../core/text/diagnostic.ts'
 import { formatLocation } from '../core/text/range.ts'
-import type { Project, ResolvedFile } from '../workspace/project.ts'
+import type { Mode, ResolvedFile } from '../workspace/project.ts'
 import { keysInUse } from './keys/in-use.ts'
 import type { KeyUse, KeyUses } from './keys/key-uses.ts'
 
 /** Warnings about defaults that hide a mistake from the build. */
-export async function doubtfulDefaults(
-  project: Project,
-  files: readonly ResolvedFile[],
-): Promise<Diagnostic[]> {
-  const { catalog } = (await project.load()).env
+export function doubtfulDefaults(mode: Mode, files: readonly ResolvedFile[]): Diagnostic[] {
   // An editor asks after every edit, and most placeholders have nothing to do with a default.
   const mayFallBack = (use: Use): boolean =>
     use.keys.some(({ hasDefault }) => hasDefault) || unsetIn(use).length > 0
   const doubtful = files.map((file) => ({ ...file, uses: file.uses.filter(mayFallBack) }))
-  const uses = await keysInUse(project, doubtful)
+  const uses = keysInUse(mode, doubtful)
   const unset = new Set(doubtful.flatMap((file) => file.uses.flatMap(unsetIn)))
-  return [...typos(uses, unset, catalog), ...twoDefaults(uses)]
+  return [...typos(uses, unset, mode.env.catalog), ...twoDefaults(uses)]
 }
 
 function unsetIn({ trace }: Use): string[] {

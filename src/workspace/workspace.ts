@@ -3,7 +3,7 @@ import { UnsavedFiles } from '../files/files.ts'
 import { Inputs } from '../files/inputs.ts'
 import { memory } from './memory.ts'
 import type { Options } from './options.ts'
-import { Project } from './project.ts'
+import { type Mode, Project } from './project.ts'
 import { loadSettings, type ProjectFacts, type Settings, settingsFor } from './settings.ts'
 
 /** The projects that were loaded from one state of the files and the process env. */
@@ -55,6 +55,11 @@ export class Workspace {
     if (!others.has(identity))
       others.set(identity, new Project({ ...settings, profiles, isDeferred, facts }, inputs, brokenSettings))
     return others.get(identity)!
+  }
+
+  /** What that project loads. */
+  async load(mode?: string): Promise<Mode> {
+    return (await this.project(mode)).load()
   }
 
   /** Drops the projects if a file that they were loaded from has changed, or the process env. Tells whether it has. */

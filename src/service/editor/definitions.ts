@@ -23,7 +23,7 @@ export const writtenProperties = perSnapshot(async (snapshot): Promise<WrittenPr
   const { inputs } = project
   const environments: Environment[] = modes.map(({ env }) => env)
   for (const name of modesWithFiles(settings, inputs.files))
-    environments.push((await (await workspace.project(name)).load()).env)
+    environments.push((await workspace.load(name)).env)
   environments.push((await loadSources(everyMode(settings), inputs)).env)
 
   const templates = new Set(sharedDotenvFiles(settings))

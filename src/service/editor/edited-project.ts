@@ -72,13 +72,10 @@ export class EditedProject {
     const names = new Set(
       given.length > 0 ? given : [...USUAL_MODES, ...modesWithFiles(settings, inputs.files)],
     )
-    const projects = await Promise.all(Array.from(names, (name) => this.workspace.project(name)))
+    const modes = await Promise.all(Array.from(names, (name) => this.workspace.load(name)))
     const known = this.#snapshot?.modes ?? []
-    if (known.length !== projects.length || known.some(({ project }, index) => project !== projects[index]))
-      this.#snapshot = new Snapshot(
-        this.workspace,
-        await Promise.all(projects.map((project) => project.load())),
-      )
+    if (known.length !== modes.length || known.some((mode, index) => mode !== modes[index]))
+      this.#snapshot = new Snapshot(this.workspace, modes)
     return this.#snapshot!
   }
 

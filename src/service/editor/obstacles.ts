@@ -31,7 +31,7 @@ export async function obstacleToRename(
   for (const places of all) {
     const { modes, settings } = places.snapshot
     const files = await inspectProject(places.edited, (text) => mayMatter(text, settings))
-    const inUse = await Promise.all(modes.map(({ project }) => keysInUse(project, files)))
+    const inUse = modes.map((mode) => keysInUse(mode, files))
     for (const check of [hasFault, isTaken, isInConfig, isSetOutsideFiles, isReadUnspelled, hasTwin]) {
       const reason = await check({ ...places, key, name, inUse })
       if (reason) return reason
@@ -51,7 +51,7 @@ async function isTaken({ snapshot, edited, key, name, inUse }: Renaming): Promis
   const [defined] = await definitionsOf(snapshot, name)
   if (defined) return `"${name}" is taken, in ${edited.lineOf(defined)}`
   const isSet = snapshot.modes.some(({ env }) => env.catalog.winner(name))
-  const isUsed = inUse.some((uses) => uses.inOrder().some(([each]) => isSameKey(each, name)))
+  const isUsed = inUse.some((uses) => uses.keys().some((each) => isSameKey(each, name)))
   return isSet || isUsed ? `"${name}" is taken` : undefined
 }
 
@@ -84,7 +84,7 @@ function isReadUnspelled({ snapshot, key, name, inUse }: Renaming): string | und
   if (glob) return `a placeholder reads the keys "${glob}" without spelling them`
   const isItem = (each: string): boolean =>
     each.includes('[') && isSameKey(each.slice(0, each.indexOf('[')), key)
-  const hasItems = key.includes('[') || inUse.some((uses) => uses.inOrder().some(([each]) => isItem(each)))
+  const hasItems = key.includes('[') || inUse.some((uses) => uses.keys().some(isItem))
   return hasItems ? 'its list is read item by item' : undefined
 }
 

@@ -83,11 +83,8 @@ export async function inspectProject(
     .files.map(({ path }) => path)
     .filter((file) => edited.owns(file) || snapshot.isLinked(file))
   const files = [...new Set([...saved, ...edited.openFiles()])].flatMap((file) => snapshot.find(file))
-  return inspectFiles(
-    snapshot.project,
-    files.filter(({ content }) => matters(content)),
-    'trusted',
-  )
+  const wanted = files.filter(({ content }) => matters(content))
+  return inspectFiles(snapshot.project, wanted, 'trusted')
 }
 
 /** In all packages, and whatever `include` says: the files that may name a key. */

@@ -1,13 +1,12 @@
 import { isGroupType } from '../../core/placeholder/type-names.ts'
 import { byStart } from '../../core/text/range.ts'
-import type { Project, ResolvedFile } from '../../workspace/project.ts'
+import type { Mode, ResolvedFile } from '../../workspace/project.ts'
 import { KeyUses } from './key-uses.ts'
 import { sourceLocations } from '../../workspace/sources/locations.ts'
 
 /** The keys that these files and the project's options ask for, with all that their values refer to. */
-export async function keysInUse(project: Project, files: readonly ResolvedFile[]): Promise<KeyUses> {
-  const mode = await project.load()
-  const { settings } = project
+export function keysInUse(mode: Mode, files: readonly ResolvedFile[]): KeyUses {
+  const { settings } = mode.project
   const uses = new KeyUses(mode)
   for (const file of files) {
     for (const { parts, start, type } of file.uses.toSorted(byStart))

@@ -52,6 +52,11 @@ export class KeyUses {
     return [...this.#sites].toSorted(([a], [b]) => (a < b ? -1 : 1))
   }
 
+  /** In order. With a test, only those that have such a use. */
+  keys(test: (use: KeyUse) => boolean = () => true): string[] {
+    return this.inOrder().flatMap(([key, uses]) => (uses.some(test) ? key : []))
+  }
+
   addKey(key: string, site: KeyUse): void {
     this.addParts([{ key: [key] }], site)
   }

@@ -8,7 +8,7 @@ import type { KeyUses } from './key-uses.ts'
 
 /** The definitions in files that answer no key in use. A shadowed one is in use: elsewhere it wins. */
 export function unusedDefinitions(uses: KeyUses, { env, project }: Mode): Origin[] {
-  const keys = [...uses.inOrder().map(([key]) => key), ...uses.hidden]
+  const keys = [...uses.keys(), ...uses.hidden]
   const couldBeSpelled = globTest([...uses.globs].flatMap(relaxedNames))
   // A list is defined whole and item by item, and to read it either way is to use it.
   const listOf = (name: string): string => name.replace(/\[\d+\]$/, '')

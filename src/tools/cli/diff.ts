@@ -16,7 +16,7 @@ export const diff: Command = async (args) => {
   const diagnostics = []
   const compared: ComparedMode[] = []
   for (const name of names) {
-    const mode = await (await workspace.project(name)).load()
+    const mode = await workspace.load(name)
     throwFaults(mode.diagnostics, mode)
     const found = await usesInFiles(mode, { ...args, operands: [] })
     diagnostics.push(...found.diagnostics.filter(isFault))

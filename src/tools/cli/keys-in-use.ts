@@ -16,7 +16,7 @@ export async function usesInFiles(
   const found = findFiles(mode.project, operands, root)
   if (found.faults.length > 0) throw combine(found.faults)
   const files = await inspectAsBuild(mode.project, found.files, server)
-  const uses = await keysInUse(mode.project, files)
+  const uses = keysInUse(mode, files)
 
   // Other faults are for `check` to tell. These hide keys, so the list cannot be trusted to be whole.
   const hiding = files.map((file) => ({

@@ -38,7 +38,7 @@ export const verify: Command = async (args) => {
   const run = new Run(project)
   for (const source of sources)
     if (!source.diagnostics.some(isFault)) run.add(source.path, { ...source, diagnostics: [] })
-  const used = new Set((await keysInUse(project, sources)).inOrder().map(([key]) => key))
+  const used = new Set(keysInUse(mode, sources).keys())
 
   const outputs = folders.map((folder) => writtenOutput(folder, args.server ? 'trusted' : 'browser'))
   const isKnown = (key: string): boolean => used.has(key) || resolver.has(key)

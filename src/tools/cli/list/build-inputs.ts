@@ -20,7 +20,7 @@ export function buildInputs(
 ): Answer {
   for (const key of choosingKeys) uses.addKey(key, { option: 'sources' })
   // A build takes nothing for a deferred key, so it can be reused whatever that key's value is.
-  const used = uses.inOrder().flatMap(([key]) => (isDeferred(key) ? [] : key))
+  const used = uses.keys().filter((key) => !isDeferred(key))
   // A variable can replace one item of a list, or add one.
   const items = used.flatMap((key) => (env.catalog.lookup.isList(key) ? `${key}.*` : []))
   const keys = [...used, ...items, ...uses.globs]
