@@ -36,7 +36,7 @@ export const CSS_VALUE: Rule[] = [
   { pattern: '[(){}]', reason: BREAKS_OUT },
 ]
 
-/** Why a text cannot be written at a place, if it cannot. `refusal` in fill.awk is its twin. */
+/** Why a text cannot be written at a place, if it cannot. `refusal` in places.awk is its twin. */
 export function refusal(text: string, place: PlannedPlace): string | undefined {
   let rest = text
   for (const rule of place.rules) {

@@ -1,4 +1,4 @@
-import { kindOf as kindOfSource } from '../core/environment/property-source.ts'
+import { kindOfSource } from '../core/environment/property-source.ts'
 import { kindOf, languageOf } from '../core/rewrite/file-types.ts'
 import { asWarning, type Diagnostic, type ErrorCode, isFault, withHint } from '../core/text/diagnostic.ts'
 import { audienceOf } from '../hosts/host.ts'

@@ -1,6 +1,6 @@
 import { checkDeclarations } from '../core/environment/check-declarations.ts'
 import { Environment } from '../core/environment/environment.ts'
-import { kindOf, objectSource, type PropertySource } from '../core/environment/property-source.ts'
+import { kindOfSource, objectSource, type PropertySource } from '../core/environment/property-source.ts'
 import { isPropertySource } from '../core/environment/property-sources.ts'
 import { checkRequired } from '../core/environment/validation.ts'
 import { Grammar, type Part } from '../core/placeholder/grammar.ts'
@@ -192,7 +192,7 @@ function describeSearch(env: Environment, options: Options, notFound: readonly s
     options.processEnv === false && 'process',
   ]
   const names = [...env.propertySources]
-    .filter((source) => !unused.includes(kindOf(source)))
+    .filter((source) => !unused.includes(kindOfSource(source)))
     .map(({ name }) => name)
   return `Searched: ${names.join(', ') || 'nothing'}${notFound.length > 0 ? ` (not found: ${notFound.join(', ')})` : ''}`
 }

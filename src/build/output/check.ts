@@ -22,7 +22,7 @@ import { spellingsOf } from './spellings.ts'
 export interface CheckOptions {
   /** All runs that had a part in the output, such as a server's that prerendered its pages. */
   runs?: readonly CheckedRun[]
-  /** For a folder that no run of ours has built. Every telling value is then searched for. */
+  /** For a folder that no run of ours has built. Every searchable secret is then searched for. */
   foreign?: Foreign
 }
 

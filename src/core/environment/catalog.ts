@@ -175,7 +175,7 @@ export class Catalog {
     return json
   }
 
-  /** A deferred key takes nothing from this machine. Only a plain value of the `defaults` option travels. */
+  /** A deferred key takes nothing from this machine. Only a literal of the option `defaults` is stored with the build. */
   #deferred(key: string, isDeferred: KeyTest): Definition | undefined {
     const secret = (): boolean => this.rules.isSecretName(key)
     if (!isDeferred(key)) {
@@ -186,12 +186,12 @@ export class Catalog {
         : undefined
     }
     const match = this.lookup.writtenIn('defaults', key)
-    const travels = typeof match?.value === 'string' && match.array?.hasText !== false
+    const isLiteral = typeof match?.value === 'string' && match.array?.hasText !== false
     return {
       secret: secret(),
       isDeferred: true,
       evaluate: (resolver) =>
-        travels ? new Evaluation(key, this.#context(resolver), [match]).ofDefinition(match) : undefined,
+        isLiteral ? new Evaluation(key, this.#context(resolver), [match]).ofDefinition(match) : undefined,
     }
   }
 

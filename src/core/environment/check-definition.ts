@@ -15,7 +15,7 @@ import {
   verbatimCure,
 } from './mistakes.ts'
 import { isVerbatim } from './process-env.ts'
-import { kindOf } from './property-source.ts'
+import { kindOfSource } from './property-source.ts'
 import { isInCapitals } from './substitute.ts'
 
 interface Surroundings {
@@ -39,7 +39,7 @@ function inValue(
   value: string,
   { lookup, resolver }: Surroundings,
 ): Mistake | undefined {
-  const rules = kindOf(source) === 'process' ? [...IN_A_VARIABLE, ...STAND_INS] : STAND_INS
+  const rules = kindOfSource(source) === 'process' ? [...IN_A_VARIABLE, ...STAND_INS] : STAND_INS
   const expandsBraces = resolver.syntax.prefix === BRACES.prefix
   const mistake = firstMistake(expandsBraces ? rules.filter((rule) => rule !== UNEXPANDED) : rules, value)
   if (!mistake || isVerbatim(lookup, key)) return undefined
@@ -52,7 +52,8 @@ function inAnotherFile(
   { resolver, isSecret }: Surroundings,
 ): Mistake | undefined {
   const { prefix, suffix } = resolver.syntax
-  if (!['file', 'configtree'].includes(kindOf(match.source)) || prefix === BRACES.prefix) return undefined
+  if (!['file', 'configtree'].includes(kindOfSource(match.source)) || prefix === BRACES.prefix)
+    return undefined
   for (const [, name = ''] of value.matchAll(FOREIGN_REFERENCE)) {
     if (!isInCapitals(name) && !resolver.has(name)) continue
     const shown = isSecret(match) ? MASK : name

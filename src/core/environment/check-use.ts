@@ -7,7 +7,7 @@ import { mistakeIn, placeOf } from './advice.ts'
 import type { Lookup, Match } from './lookup.ts'
 import { emptyOverText, VERBATIM } from './mistakes.ts'
 import { unsetVariable } from './process-env.ts'
-import { kindOf, type PropertySource, TableSource } from './property-source.ts'
+import { kindOfSource, type PropertySource, TableSource } from './property-source.ts'
 
 /** Holds the place of a file that is there and cannot be read, and so may have any key. */
 export class UnreadableFile extends TableSource {
@@ -39,7 +39,7 @@ export function isBlanked(lookup: Lookup, key: string): boolean {
 }
 
 export function isFile(source: PropertySource): boolean {
-  return ['dotenv', 'file', 'configtree', 'spring-boot'].includes(kindOf(source))
+  return ['dotenv', 'file', 'configtree', 'spring-boot'].includes(kindOfSource(source))
 }
 
 function checkHidden(variable: Match, hidden: Match, resolver: Resolver): void {

@@ -3,7 +3,7 @@ import { answersBoot } from './matching.ts'
 import {
   findAll,
   hasText,
-  kindOf,
+  kindOfSource,
   type Property,
   type PropertySource,
   type SourceKind,
@@ -124,7 +124,7 @@ export class Lookup {
 
   /** What a source of this kind writes under this very key. */
   writtenIn(kind: SourceKind, key: string): Match | undefined {
-    return [...this.written(key)].find(({ source }) => kindOf(source) === kind)
+    return [...this.written(key)].find(({ source }) => kindOfSource(source) === kind)
   }
 
   #find(source: PropertySource, key: string): Property[] {
@@ -135,7 +135,7 @@ export class Lookup {
 
   /** To Boot, a list is its items, and only an empty one is a value. */
   #findAsBoot(source: PropertySource, key: string): Property[] {
-    const kind = kindOf(source)
+    const kind = kindOfSource(source)
     if (kind !== 'spring-boot' && kind !== 'process') return this.#find(source, key).filter(hasText)
     const found = this.namesIn(source).findAll(key, answersBoot)
     return found.filter(({ array }) => !array || (array.hasText && array.length === 0))

@@ -3,7 +3,7 @@ import type { Resolver } from '../placeholder/resolver.ts'
 import { mistakeIn, placeOf } from './advice.ts'
 import type { Lookup, Match } from './lookup.ts'
 import { DEVELOPMENT_MODES, forgottenLoopback, LOOPBACK_HOST, unnamedMode } from './mistakes.ts'
-import { findProperty, kindOf, type PropertySource } from './property-source.ts'
+import { findProperty, kindOfSource, type PropertySource } from './property-source.ts'
 
 /** A file that only some mode or profile reads. */
 export interface ModeFile {
@@ -39,7 +39,7 @@ export function checkAgainstModes(
 ): void {
   if (resolver.path.some((each) => modes.waitsForFill(each))) return
   const winner = lookup.winner(key)
-  if (winner && ['command-line', 'overrides', 'process'].includes(kindOf(winner.source))) return
+  if (winner && ['command-line', 'overrides', 'process'].includes(kindOfSource(winner.source))) return
   checkUnnamed(modes, key, resolver)
   if (winner && value && modes.shared.includes(winner.source) && hostsIn(value).some(isLoopback))
     checkLoopback(modes, winner, key, resolver)

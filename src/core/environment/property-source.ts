@@ -184,7 +184,7 @@ export function objectSource(
   return new TableSource(name, flatten(properties, name), kind)
 }
 
-export function kindOf(source: PropertySource): SourceKind {
+export function kindOfSource(source: PropertySource): SourceKind {
   return tableOf(source)?.kind ?? 'custom'
 }
 

@@ -1,6 +1,6 @@
 import type { InputText } from './input-text.ts'
 import { type Mark, withPlaces } from './language.ts'
-import { except, nested, type Place, VERBATIM } from './place.ts'
+import { except, nested, type Place, UNESCAPED } from './place.ts'
 
 /** How a stylesheet, an XML file and a page name their encoding. */
 const DECLARATIONS = [
@@ -22,7 +22,7 @@ export function declaresOtherCharset(text: string): boolean {
 export function inCharset(marks: Mark[], input: InputText): Mark[] {
   if (input.depth > 0 || !declaresOtherCharset(input.text)) return marks
   const reason = 'it is not ASCII, and this file declares another encoding than UTF-8'
-  const file = except(VERBATIM, /\P{ASCII}/u, reason, 'Declare UTF-8.')
+  const file = except(UNESCAPED, /\P{ASCII}/u, reason, 'Declare UTF-8.')
   const known = new Map<Place, Place>()
   return withPlaces(marks, (place) => known.get(place) ?? known.set(place, nested(place, file)).get(place)!)
 }

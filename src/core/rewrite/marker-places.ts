@@ -5,8 +5,8 @@ import type { ValueEdit } from './edits.ts'
 import type { LanguageName } from './file-types.ts'
 import type { InputText } from './input-text.ts'
 import type { Mark } from './language.ts'
-import { type Place, VERBATIM } from './place.ts'
-import { readText } from './read.ts'
+import { type Place, UNESCAPED } from './place.ts'
+import { findMarks } from './read.ts'
 import { CLASH_REACH, clashes } from './slot-writer.ts'
 
 /** How to write any value in place of one marker, a character at a time and with no knowledge of languages. */
@@ -60,9 +60,9 @@ export async function findMarkerPlaces(
 ): Promise<MarkerPlaces> {
   // To the languages, markers are placeholders of another syntax.
   const keys = { syntax: { prefix, suffix, separator: null }, has: () => true }
-  const asBuilt = await readText(built, language, keys)
+  const asBuilt = await findMarks(built, language, keys)
   const text = withQuotes(asBuilt.input, asBuilt.marks)
-  const { input, marks } = text === built ? asBuilt : await readText(text, language, keys)
+  const { input, marks } = text === built ? asBuilt : await findMarks(text, language, keys)
 
   const places: MarkerPlace[] = []
   const found = new Set<number>()
@@ -119,7 +119,7 @@ function createTables(): (place: Place, before: string, after: string) => Escape
 }
 
 function tableOf(whole: Place, before: string, after: string): EscapeTable {
-  const [innermost = whole, outer = VERBATIM] = whole.layers ?? []
+  const [innermost = whole, outer = UNESCAPED] = whole.layers ?? []
   // Only CSS takes a pair of brackets and refuses one alone. It escapes nothing, so the table is the outer one's.
   const isCssValue = attempt(innermost, '(') === undefined && attempt(innermost, '()') !== undefined
   const place = isCssValue ? outer : whole

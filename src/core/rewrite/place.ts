@@ -24,7 +24,7 @@ export interface Place {
   layers?: readonly [inner: Place, outer: Place]
 }
 
-export const VERBATIM: Place = { write: (value) => encodable(value) }
+export const UNESCAPED: Place = { write: (value) => encodable(value) }
 
 export function forbidden(reason: string, cure: string): Place {
   return { write: () => unsafe(reason, cure), isForbidden: true }

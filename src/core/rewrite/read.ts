@@ -49,7 +49,7 @@ export interface MarkedText {
 }
 
 /** Finds where placeholders stand in a text, and resolves none. No language is loaded for a text without any. */
-export async function readText(
+export async function findMarks(
   text: string,
   name: LanguageName,
   keys: KnownKeys,

@@ -4,7 +4,7 @@ import { applyEdits, byStart, type Edit } from '../text/range.ts'
 import { applyWrappers } from './edits.ts'
 import type { LanguageName } from './file-types.ts'
 import { readOptOuts } from './opt-outs.ts'
-import { type MarkedText, readText } from './read.ts'
+import { findMarks, type MarkedText } from './read.ts'
 import { type Rules, Substitution, type Use } from './substitution.ts'
 
 export interface Rewritten {
@@ -24,12 +24,12 @@ export async function rewrite(text: string, language: LanguageName, rules: Rules
     has: (key: string): boolean => resolver.has(key),
     peek: (parts: readonly Part[]): Piece[] => resolver.trace(() => resolver.pieces(parts))[0],
   }
-  const result = substitute(await readText(text, language, keys, { isParsedLater, deferral }), rules)
+  const result = substitute(await findMarks(text, language, keys, { isParsedLater, deferral }), rules)
   if (!isParsedLater || rules.secrets !== 'allow' || !result.uses.some((use) => use.trace?.secret))
     return result
 
   // A bundler shows the lines around a syntax error, and so would print the secret.
-  return substitute(await readText(text, language, keys, { isStrict: true, deferral }), rules)
+  return substitute(await findMarks(text, language, keys, { isStrict: true, deferral }), rules)
 }
 
 function substitute({ input, marks }: MarkedText, rules: Rules): Rewritten {

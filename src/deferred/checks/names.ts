@@ -1,7 +1,7 @@
 // What can be wrong with the names in the option `deferred`. `keys` are those that placeholders ask for, at any depth.
 import { createKeyTest, type KeyTest } from '../../core/environment/key-globs.ts'
 import { areNearSpellings } from '../../core/environment/near-spellings.ts'
-import { kindOf } from '../../core/environment/property-source.ts'
+import { kindOfSource } from '../../core/environment/property-source.ts'
 import { wordsOf } from '../../core/environment/relaxed-names.ts'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import type { Mode } from '../../workspace/project.ts'
@@ -36,7 +36,7 @@ function isNear(name: string, key: string): boolean {
 
 /** An override outranks every variable, and a deployment would not know of it. */
 export function findOverridden(mode: Mode, keys: ReadonlySet<string>): Diagnostic[] {
-  const overrides = mode.env.catalog.lookup.sources.find((source) => kindOf(source) === 'overrides')
+  const overrides = mode.env.catalog.lookup.sources.find((source) => kindOfSource(source) === 'overrides')
   const isMeant = meantKeys(mode, keys)
   return [...(overrides?.keys?.() ?? [])]
     .filter((key) => isMeant(key))

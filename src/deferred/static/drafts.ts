@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { keepOwner } from '../../files/write-file.ts'
-import { readIfPresent } from './plan-folder.ts'
+import { readSiteFile } from './plan-folder.ts'
 import { VALUES_SCRIPT } from '../plan.ts'
 import { DRAFTS_PREFIX, draftsIn, KNOWN_RECORDS, recordIn } from './record.ts'
 
@@ -33,7 +33,7 @@ export class Drafts {
 
   /** `script` is the new `placeholders.js`. Until all is moved, the site has files of both its record and the old one. */
   moveAll(script: string): void {
-    const old = readIfPresent(path.join(this.#site, VALUES_SCRIPT))
+    const old = readSiteFile(path.join(this.#site, VALUES_SCRIPT))
     fs.appendFileSync(path.join(this.#open(), KNOWN_RECORDS), recordIn(script) + recordIn(String(old)))
     this.#hasMoved = true
     for (const [file, draft] of this.#files) {

@@ -4,7 +4,7 @@ import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { combine } from '../../core/text/error.ts'
 import { nameIn } from '../../files/paths.ts'
 import { filesIn } from '../../files/walk.ts'
-import { asBuilt, type Build, damaged, readIfPresent } from './plan-folder.ts'
+import { asBuilt, type Build, damaged, readSiteFile } from './plan-folder.ts'
 import { checksum, MARKER, MEDIA_ENDINGS, PLAN_FOLDER, sha256, VALUES_SCRIPT } from '../plan.ts'
 import { hashOf, isPrecacheList, type OldFiles } from './precache.ts'
 import { DRAFTS_PREFIX, EarlierFills } from './record.ts'
@@ -32,7 +32,7 @@ export function checkFolder(build: Build): FolderFacts {
   const contents = new Map<string, Buffer>()
   const bySum = new Map<string, string>()
   for (const { path: file, built, builtWithLf = built } of plan.files) {
-    const content = readIfPresent(path.join(folder, file))
+    const content = readSiteFile(path.join(folder, file))
     if (!content) throw damaged(`${name}/${file} is missing`)
     contents.set(file, content)
     const isAsBuilt = [built, builtWithLf].some((sum) => asBuilt(String(content), sum) !== undefined)
@@ -51,7 +51,7 @@ export function checkFolder(build: Build): FolderFacts {
   const faults: Diagnostic[] = []
   for (const file of filesToSearch(folder)) {
     const isPlanned = contents.has(file)
-    const content = contents.get(file) ?? readIfPresent(path.join(folder, file))
+    const content = contents.get(file) ?? readSiteFile(path.join(folder, file))
     if (!content) continue
     if (/(^|\/)ngsw\.json$/.test(file) || (/\.[cm]?js$/.test(file) && content.includes('revision')))
       mayList.set(file, String(content))

@@ -39,7 +39,7 @@ export function writePlan(folder: string, planned: Planned): void {
 }
 
 export function readBuild(folder: string, name: string): Build {
-  const read = (file: string): Buffer | undefined => readIfPresent(path.join(folder, PLAN_FOLDER, file))
+  const read = (file: string): Buffer | undefined => readSiteFile(path.join(folder, PLAN_FOLDER, file))
   const bytes = read('plan.json')
   if (!bytes) {
     throw new PlaceholderError('source-not-found', `${name} has no ${PLAN_FOLDER}/plan.json`, {
@@ -80,7 +80,8 @@ function parse(text: string): Plan | undefined {
   }
 }
 
-export function readIfPresent(file: string): Buffer | undefined {
+/** Nothing, if it is missing. One that cannot be read is a fault. */
+export function readSiteFile(file: string): Buffer | undefined {
   try {
     return fs.readFileSync(file)
   } catch (error) {

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { namesIn } from '../../files/files.ts'
-import { readIfPresent } from './plan-folder.ts'
+import { readSiteFile } from './plan-folder.ts'
 import { checksum, sha256, VALUES_SCRIPT } from '../plan.ts'
 
 /** How the folder of one fill's drafts starts. fill.sh uses the same names. */
@@ -42,7 +42,7 @@ export class EarlierFills {
   readonly #originals = new Map<string, string>()
 
   constructor(folder: string) {
-    const script = readIfPresent(path.join(folder, VALUES_SCRIPT))
+    const script = readSiteFile(path.join(folder, VALUES_SCRIPT))
     const texts = [script, ...draftsIn(folder).map((drafts) => readRecords(drafts))]
     for (const [, record] of texts.join('\n').matchAll(RECORDS)) {
       for (const [, name, sum, original] of record!.matchAll(/(\d+):(\w+)(?::(\d+))?/g)) {

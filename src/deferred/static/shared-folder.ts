@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { ignoringFaults } from '../../core/text/error.ts'
-import { readBuild, readIfPresent } from './plan-folder.ts'
+import { readBuild, readSiteFile } from './plan-folder.ts'
 import {
   gapFor,
   keysIn,
@@ -26,7 +26,7 @@ export function readOthers(
   const build = ignoringFaults(() => readBuild(folder, folder))
   if (build?.plan.version !== PLAN_VERSION) return undefined
   const { plan } = build
-  const textOf = (file: string): string => String(readIfPresent(path.join(folder, file)) ?? '')
+  const textOf = (file: string): string => String(readSiteFile(path.join(folder, file)) ?? '')
   const untouched = plan.files.filter((file) => sha256(textOf(file.path)) === file.built)
   const isAlive = ({ lookup, scripts, files }: PlannedBuild): boolean =>
     scripts.length > 0

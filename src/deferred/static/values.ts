@@ -1,6 +1,6 @@
 import fs from 'node:fs'
 import { type Origin, originOf } from '../../core/environment/explain.ts'
-import { kindOf, TableSource } from '../../core/environment/property-source.ts'
+import { kindOfSource, TableSource } from '../../core/environment/property-source.ts'
 import { processNames } from '../../core/environment/relaxed-names.ts'
 import { wholeText } from '../../core/formats/decode.ts'
 import { escapeOf } from '../../core/placeholder/syntax.ts'
@@ -31,7 +31,7 @@ export async function resolveValues(plan: Plan, deployment: Deployment): Promise
   const declared = env.catalog.declarations.all.flatMap(({ key }) => processNames(key))
   const taken = new Set([...[...plan.keys, ...plan.inlined].flatMap((key) => key.variables), ...declared])
   const { sources, faults } = mountedFiles(plan, deployment, { variables, taken, readFile })
-  const processEnv = [...env.propertySources].find((source) => kindOf(source) === 'process')!
+  const processEnv = [...env.propertySources].find((source) => kindOfSource(source) === 'process')!
   for (const source of sources) env.propertySources.addBefore(processEnv.name, source)
 
   try {

@@ -2,7 +2,7 @@
 import { placeOf } from '../../core/environment/advice.ts'
 import type { Environment } from '../../core/environment/environment.ts'
 import type { Match } from '../../core/environment/lookup.ts'
-import { kindOf } from '../../core/environment/property-source.ts'
+import { kindOfSource } from '../../core/environment/property-source.ts'
 import { type Diagnostic, warning } from '../../core/text/diagnostic.ts'
 import { ignoringFaults } from '../../core/text/error.ts'
 import { checksum, type InlinedKey, type Plan } from '../plan.ts'
@@ -40,7 +40,7 @@ function setInVain({ key, sums }: InlinedKey, env: Environment): Diagnostic[] {
 
 /** A file that all modes share says nothing of this deployment. That of a mode does, if its value can be compared. */
 function isForThisDeployment({ source }: Match, env: Environment, canCompare: boolean): boolean {
-  const kind = kindOf(source)
+  const kind = kindOfSource(source)
   if (kind === 'process' || kind === 'command-line') return true
   return (
     kind === 'dotenv' && canCompare && env.activeProfiles.some((name) => source.name.includes(`.env.${name}`))

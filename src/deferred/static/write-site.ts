@@ -6,7 +6,7 @@ import { combine, PlaceholderError } from '../../core/text/error.ts'
 import { realFolderOf, statOf } from '../../files/files.ts'
 import { Drafts } from './drafts.ts'
 import { fillFiles, wasEdited } from './fill.ts'
-import { type Build, readIfPresent } from './plan-folder.ts'
+import { type Build, readSiteFile } from './plan-folder.ts'
 import { PLAN_FOLDER, VALUES_SCRIPT } from '../plan.ts'
 import { DRAFTS_PREFIX, EarlierFills } from './record.ts'
 import { FILLED_SIGN } from '../values-script.ts'
@@ -51,7 +51,7 @@ export function writeSite(build: Build, values: ReadonlyMap<string, string>, opt
       hint: 'Name a folder beside it.',
     })
 
-  const currentScript = (): string => String(readIfPresent(path.join(to, VALUES_SCRIPT)))
+  const currentScript = (): string => String(readSiteFile(path.join(to, VALUES_SCRIPT)))
   const isPrivate = (file: string): boolean =>
     build.plan.files.some((each) => each.path === file && each.isPrivate)
   const drafts = new Drafts(to)
@@ -137,11 +137,11 @@ function checkRoom(to: string, name: string, site: ReadonlyMap<string, SiteFile>
 
 /** Throws if a file in `to` would be lost. */
 function checkOut(to: string, name: string, site: ReadonlyMap<string, SiteFile>): void {
-  const wasFilled = readIfPresent(path.join(to, VALUES_SCRIPT))?.includes(FILLED_SIGN)
+  const wasFilled = readSiteFile(path.join(to, VALUES_SCRIPT))?.includes(FILLED_SIGN)
   const earlier = new EarlierFills(to)
   const faults = [...site].flatMap(([file, { content }]): Diagnostic[] => {
     if (wasFilled && !earlier.has(file)) return []
-    const found = readIfPresent(path.join(to, file))
+    const found = readSiteFile(path.join(to, file))
     if (!found || content?.().equals(found) || (wasFilled && earlier.wrote(file, found))) return []
     if (wasFilled) return [wasEdited(`${name}/${file}`)]
     const hint = 'Name a new folder. To write over its files, use --force.'
@@ -153,7 +153,7 @@ function checkOut(to: string, name: string, site: ReadonlyMap<string, SiteFile>)
 }
 
 function holds(folder: string, file: string, content: Buffer): boolean {
-  return readIfPresent(path.join(folder, file))?.equals(content) ?? false
+  return readSiteFile(path.join(folder, file))?.equals(content) ?? false
 }
 
 /** The site gets the files that links lead to, since a link's target may not be deployed. */

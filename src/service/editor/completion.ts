@@ -1,5 +1,5 @@
 import { describeDeclaration } from '../../core/environment/declarations.ts'
-import { kindOf } from '../../core/environment/property-source.ts'
+import { kindOfSource } from '../../core/environment/property-source.ts'
 import { lettersOf, variableName } from '../../core/environment/relaxed-names.ts'
 import { formatOf } from '../../core/formats/index.ts'
 import { isKey } from '../../core/placeholder/syntax.ts'
@@ -91,7 +91,7 @@ const keysOf = perSnapshot(async (snapshot): Promise<Offer[]> => {
   const spellings = new Map<string, string>()
   const variables = new Set<string>()
   for (const source of modes.flatMap(({ env }) => [...env.propertySources])) {
-    if (kindOf(source) === 'process' || kindOf(source) === 'tools') continue
+    if (kindOfSource(source) === 'process' || kindOfSource(source) === 'tools') continue
     for (const name of source.keys?.() ?? []) {
       if (variables.has(name)) continue
       const key = usualSpelling(name, source)

@@ -1,4 +1,4 @@
-import { kindOf } from '../../core/environment/property-source.ts'
+import { kindOfSource } from '../../core/environment/property-source.ts'
 import { isSameKey } from '../../core/environment/relaxed-names.ts'
 import { formatOf } from '../../core/formats/index.ts'
 import { languageOf } from '../../core/rewrite/file-types.ts'
@@ -28,7 +28,7 @@ export async function definitionRanges(edited: EditedProject, key: string): Prom
 
 function inOptions(edited: EditedProject, snapshot: Snapshot, key: string): FileRange[] {
   const { settings, modes } = snapshot
-  const sources = modes[0]!.env.catalog.matches(key).map(({ source }) => kindOf(source))
+  const sources = modes[0]!.env.catalog.matches(key).map(({ source }) => kindOfSource(source))
   if (!settings.declarations.of(key) && !sources.includes('defaults') && !sources.includes('overrides'))
     return []
   const file = edited.mainFile()

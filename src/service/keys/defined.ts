@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { Environment } from '../../core/environment/environment.ts'
 import { holdsVariables } from '../../core/environment/matching.ts'
-import { findProperty, kindOf, type PropertySource } from '../../core/environment/property-source.ts'
+import { findProperty, kindOfSource, type PropertySource } from '../../core/environment/property-source.ts'
 import { isPropertySource } from '../../core/environment/property-sources.ts'
 import { lettersOf, wordsOf } from '../../core/environment/relaxed-names.ts'
 import type { Inputs } from '../../files/inputs.ts'
@@ -90,7 +90,7 @@ function listOf(name: string, env: Environment): string[] {
 
 /** As the editor should offer it: `page.size` for the variable `PAGE_SIZE`. */
 export function usualSpelling(name: string, source: PropertySource): string {
-  if (!holdsVariables(kindOf(source))) return name
+  if (!holdsVariables(kindOfSource(source))) return name
   const dotted = wordsOf(name).join('.')
   return !name.includes('.') && findProperty(source, dotted)?.key === name ? dotted : name
 }

@@ -34,7 +34,7 @@ export class KeyUses {
   /** Keys that a nested placeholder could spell, such as `db.*`. */
   readonly globs: Set<string> = new Set()
   /** The names after a bare `$`, which become references once they are defined. */
-  readonly dormant: Set<string> = new Set()
+  readonly unsetVariables: Set<string> = new Set()
   /** Keys that are spelled with a secret, and cannot be shown. */
   readonly hidden: Set<string> = new Set()
   readonly #sites = new Map<string, KeyUse[]>()
@@ -132,7 +132,7 @@ export class KeyUses {
   #asPlaceholder({ name, operator, operand, isBare, written }: Variable, match: Match, site: KeyUse): Part {
     const [first] = name
     if (isBare && !this.#catalog.matches(first as string).some(({ key }) => key === first)) {
-      if (!site.isInSecret) this.dormant.add(first as string)
+      if (!site.isInSecret) this.unsetVariables.add(first as string)
       return written
     }
     // In `PORT=${PORT:-3000}`, the name is no further use of the key.

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import type { Origin } from '../../core/environment/explain.ts'
-import { findProperty, kindOf } from '../../core/environment/property-source.ts'
+import { findProperty, kindOfSource } from '../../core/environment/property-source.ts'
 import { relaxedNames } from '../../core/environment/relaxed-names.ts'
 import type { Mode } from '../../workspace/project.ts'
 import { globTest } from '../../workspace/sources/locations.ts'
@@ -14,7 +14,7 @@ export function unusedDefinitions(uses: KeyUses, { env, project }: Mode): Origin
   const listOf = (name: string): string => name.replace(/\[\d+\]$/, '')
 
   return [...env.propertySources].flatMap((source) => {
-    if (kindOf(source) === 'built-ins') return []
+    if (kindOfSource(source) === 'built-ins') return []
     const isFile = project.inputs.has(path.resolve(project.settings.root, source.name))
     const used = new Set(keys.flatMap((key) => findProperty(source, key)?.key ?? []))
     const listsRead = new Set([...used].map(listOf))

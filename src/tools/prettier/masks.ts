@@ -3,7 +3,7 @@ import type { Syntax } from '../../core/placeholder/syntax.ts'
 import { applyEdits, byStart, type Edit } from '../../core/text/range.ts'
 import type { LanguageName } from '../../core/rewrite/file-types.ts'
 import type { Place } from '../../core/rewrite/place.ts'
-import { readText } from '../../core/rewrite/read.ts'
+import { findMarks } from '../../core/rewrite/read.ts'
 
 /** Private-use characters are one column wide and have no case. They make a word in CSS, and no name in a script. */
 const PRIVATE_USE = { first: 0xe000, last: 0xf8ff }
@@ -26,7 +26,7 @@ export class Masks {
   static async of(text: string, name: LanguageName, syntax: Syntax): Promise<Masks> {
     const readable = name === 'markdown' ? text.replace(CODE_BLOCK, (code) => code.replace(/./g, ' ')) : text
     // No key is defined, so that the result does not depend on the machine or the mode.
-    const { input, marks } = await readText(readable, name, { syntax, has: () => false })
+    const { input, marks } = await findMarks(readable, name, { syntax, has: () => false })
     const masks = new Masks(text)
     const edits: Edit[] = []
     for (const mark of marks) {

@@ -3,7 +3,7 @@ import fs from 'node:fs'
 import { createRequire } from 'node:module'
 import path from 'node:path'
 import { cache } from 'empathic/package'
-import { allKeys, kindOf } from '../../core/environment/property-source.ts'
+import { allKeys, kindOfSource } from '../../core/environment/property-source.ts'
 import { asUserError } from '../../core/text/error.ts'
 import { readIfPresent } from '../../files/content.ts'
 import type { Mode, Project } from '../../workspace/project.ts'
@@ -73,11 +73,14 @@ export class CacheKey {
       }
     }
     return Array.from(env.propertySources, (source) => {
-      if (kindOf(source) === 'custom' && !source.keys) return this.#unknown
+      if (kindOfSource(source) === 'custom' && !source.keys) return this.#unknown
       const names = allKeys(source).toSorted()
       return [
         source.name,
-        names.map((key) => [key, kindOf(source) === 'process' ? source.getProperty(key) : outcomeOf(key)]),
+        names.map((key) => [
+          key,
+          kindOfSource(source) === 'process' ? source.getProperty(key) : outcomeOf(key),
+        ]),
       ]
     })
   }

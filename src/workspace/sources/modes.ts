@@ -5,7 +5,12 @@ import { createKeyTest } from '../../core/environment/key-globs.ts'
 import { DEVELOPMENT_MODES } from '../../core/environment/mistakes.ts'
 import type { ModeFile, Modes } from '../../core/environment/other-modes.ts'
 import { namesInProfiles } from '../../core/environment/profiles.ts'
-import { allKeys, kindOf, type PropertySource, TableSource } from '../../core/environment/property-source.ts'
+import {
+  allKeys,
+  kindOfSource,
+  type PropertySource,
+  TableSource,
+} from '../../core/environment/property-source.ts'
 import { asProperty } from '../../core/formats/format.ts'
 import { type FormatName, formatOf, readEntries } from '../../core/formats/index.ts'
 import { asUserError, ignoringFaults } from '../../core/text/error.ts'
@@ -39,7 +44,7 @@ export async function findModes(
   if (facts.purpose === 'library' || DEVELOPMENT_MODES.includes(active[0]!)) return undefined
   const sources = [...env.propertySources]
   const modeless = sources.filter(
-    (source) => kindOf(source) === 'dotenv' && /(^|\/)\.env(\.local)?$/.test(source.name),
+    (source) => kindOfSource(source) === 'dotenv' && /(^|\/)\.env(\.local)?$/.test(source.name),
   )
   const shared = facts.purpose !== 'preview' && modeless.some(mayHoldLoopback) ? modeless : []
   if (shared.length === 0 && active.every((name) => name === 'production')) return undefined
@@ -66,7 +71,7 @@ function mayHoldLoopback(source: PropertySource): boolean {
 function names(source: PropertySource, profile: string): boolean {
   const isInName = `.${source.name}.`.replace(/[/_-]/g, '.').includes(`.${profile.replace(/[_-]/g, '.')}.`)
   const group = `spring.profiles.group.${profile}`
-  const kind = kindOf(source)
+  const kind = kindOfSource(source)
   if (kind === 'spring-boot' && [group, `${group}[0]`].some((key) => source.getProperty(key))) return true
   return isInName && (isFile(source) || kind === 'custom')
 }

@@ -1,6 +1,6 @@
 import { withBootReferences } from '../../core/environment/boot-references.ts'
 import { matchesProfiles, namesInProfiles } from '../../core/environment/profiles.ts'
-import { kindOf, type Property, TableSource } from '../../core/environment/property-source.ts'
+import { kindOfSource, type Property, TableSource } from '../../core/environment/property-source.ts'
 import { parseValue } from '../../core/placeholder/variables.ts'
 import { asFaults, PlaceholderError } from '../../core/text/error.ts'
 import { LIMITS } from '../../core/text/limits.ts'
@@ -157,7 +157,7 @@ export class SpringBootFolder {
     const { env, choosingKeys } = this.#context
     choosingKeys.add(key)
     const source = env.catalog.winner(key)?.source
-    if (!source || ['file', 'spring-boot'].includes(kindOf(source))) return undefined
+    if (!source || ['file', 'spring-boot'].includes(kindOfSource(source))) return undefined
     return env.getProperty(key, 'list')?.map((text) => ({ text }))
   }
 

@@ -2,7 +2,7 @@ import { comment, language, type Language } from '../language.ts'
 import { rangeOf } from '../../text/range.ts'
 import { embed } from '../markup/embed.ts'
 import { escaping } from '../markup/places.ts'
-import { except, type Place, VERBATIM } from '../place.ts'
+import { except, type Place, UNESCAPED } from '../place.ts'
 import { markLines, readFrontMatter } from './text.ts'
 
 /** The parts in which Markdown reads no entities. */
@@ -42,15 +42,15 @@ const PROSE: Place = {
 const BARE_URL = /(?:^|[\s*_~]|(?<!\])\()(?<!\]:\s)(?:https?:\/\/|www\.)\S*$/i
 const link = (place: Place, refused: RegExp, reason = 'it would end this link'): Place =>
   except(place, refused, reason, 'Write the link as [text](address).')
-const IN_BARE_URL = link(VERBATIM, /[\s\\`*[\]<>"|\p{Cc}]|&#?\w+;|[_~'()]$/u)
+const IN_BARE_URL = link(UNESCAPED, /[\s\\`*[\]<>"|\p{Cc}]|&#?\w+;|[_~'()]$/u)
 
 /** Between angle brackets an address is read as it is written. Anything else would be a tag. */
-const IN_AUTOLINK = link(VERBATIM, /[\s<>\p{Cc}]/u)
+const IN_AUTOLINK = link(UNESCAPED, /[\s<>\p{Cc}]/u)
 const WHOLE_AUTOLINK = link(IN_AUTOLINK, /^(?![a-z][a-z\d+.-]+:|[\w.+-]+@)/i, 'it is no address')
 
 const code = (closing: RegExp): Place =>
   except(
-    VERBATIM,
+    UNESCAPED,
     closing,
     'it would end the code that it stands in',
     'Move the placeholder out of the code.',

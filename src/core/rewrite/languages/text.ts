@@ -3,7 +3,7 @@ import { comment, type Language, type Mark, slot } from '../language.ts'
 import { type Range, rangeOf } from '../../text/range.ts'
 import { embed } from '../markup/embed.ts'
 import { OPT_OUT_COMMENT } from '../opt-outs.ts'
-import { encodable, except, type Place, VERBATIM } from '../place.ts'
+import { encodable, except, type Place, UNESCAPED } from '../place.ts'
 import { DOUBLE_QUOTED } from '../script/places.ts'
 
 export const plainText: Language = (input) => [
@@ -12,7 +12,7 @@ export const plainText: Language = (input) => [
 ]
 
 /** Each line is a slot of its own, so that a default that is left open does not run on to a far `>`. */
-export function markLines(input: InputText, range: Range, place: Place = VERBATIM): Mark[] {
+export function markLines(input: InputText, range: Range, place: Place = UNESCAPED): Mark[] {
   const marks: Mark[] = []
   for (const { index, 0: text } of input.slice(range).matchAll(/[^\r\n]+/g)) {
     const line = { start: range.start + index, end: range.start + index + text.length }
@@ -56,7 +56,7 @@ const TOML_TOKEN = /#.*|"""(?:[^\\]|\\[^])*?"""|'''[^]*?'''|"(?:[^"\\\n]|\\.)*"|
 const TOML_STRING: Place = { ...DOUBLE_QUOTED, write: (value) => DOUBLE_QUOTED.write(encodable(value)) }
 
 function tomlText(refused: RegExp): Place {
-  return except(VERBATIM, refused, 'TOML has no escapes here', 'Put the placeholder in double quotes.')
+  return except(UNESCAPED, refused, 'TOML has no escapes here', 'Put the placeholder in double quotes.')
 }
 
 const toml: Language = (input) => {

@@ -17,7 +17,7 @@ import { embed, languageInside, whole, withEntities } from '../markup/embed.ts'
 import type { Dialect } from '../markup/markup.ts'
 import { escaping, RAW_TEXT, VOID_ELEMENT } from '../markup/places.ts'
 import { type Element, maskMarkup, type Token } from '../markup/tokens.ts'
-import { except, forbidden, nested, type Place, VERBATIM } from '../place.ts'
+import { except, forbidden, nested, type Place, UNESCAPED } from '../place.ts'
 import { DeferredStyles, finishComponent } from '../script/component-lookups.ts'
 import { refusing } from '../script/expression.ts'
 import { readFragment } from '../script/fragment.ts'
@@ -120,7 +120,7 @@ class TemplateDialect implements Dialect {
   attribute(name: string, { start }: Token): Language | undefined {
     if (name === 'style') return styleAttribute
     if (!DIRECTIVE.test(name)) return undefined
-    return this.uncompiled.has(start) ? whole(VERBATIM) : expression
+    return this.uncompiled.has(start) ? whole(UNESCAPED) : expression
   }
 
   place(plain: Place, token: Token): Place {

@@ -1,7 +1,7 @@
 import { decodeHTMLAttribute } from 'entities/decode'
 import type { InputText } from '../input-text.ts'
 import { language, type Language, type Mark, slot } from '../language.ts'
-import { VERBATIM } from '../place.ts'
+import { UNESCAPED } from '../place.ts'
 import { scanScript } from '../script/scan.ts'
 import type { Token } from './tokens.ts'
 
@@ -42,8 +42,8 @@ const withStrings: Language = (input) => {
   const marks: Mark[] = []
   let done = 0
   for (const mark of scanScript(masked(input)).marks) {
-    marks.push(slot({ start: done, end: mark.start }, VERBATIM), mark)
+    marks.push(slot({ start: done, end: mark.start }, UNESCAPED), mark)
     done = mark.end
   }
-  return [...marks, slot({ start: done, end: input.text.length }, VERBATIM)]
+  return [...marks, slot({ start: done, end: input.text.length }, UNESCAPED)]
 }

@@ -1,6 +1,6 @@
 import type { InputText } from '../input-text.ts'
 import type { Mark, Slot } from '../language.ts'
-import { VERBATIM } from '../place.ts'
+import { UNESCAPED } from '../place.ts'
 import { patternBefore } from './fragment.ts'
 import type { ScriptLanguage } from './parse.ts'
 import { Scanner } from './scan.ts'
@@ -29,6 +29,6 @@ function inContext(slot: Slot, text: string): Mark {
   const isCall = /\binline\(\s*.$/.test(text.slice(Math.max(0, start - REACH), start))
   const type = isCall ? /^.\s*,\s*["'`]([\w?-]+)["'`]/.exec(text.slice(end, end + REACH))?.[1] : undefined
   if (!type) return { ...slot, pattern: patternBefore(text, start) }
-  const place = { ...VERBATIM, lookup: (call: () => string): string => call() }
+  const place = { ...UNESCAPED, lookup: (call: () => string): string => call() }
   return { kind: 'call', start, end, text: text.slice(start, end), type, argument: { start, end }, place }
 }

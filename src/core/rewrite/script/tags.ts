@@ -5,20 +5,20 @@ import { RAW_TEMPLATE, TEMPLATE } from './places.ts'
 
 const AS_VALUE = 'Put the placeholder in a string within ${…}, so that the tag gets it as a value.'
 
-const refusing = (pattern: RegExp, reason: string, cure = AS_VALUE): Place =>
+const without = (pattern: RegExp, reason: string, cure = AS_VALUE): Place =>
   except(TEMPLATE, pattern, reason, cure)
 
 /** Most tags read the cooked text, and so get the value as it is. */
 const COOKED: Place = { ...TEMPLATE }
 
-const DEDENT = refusing(
+const DEDENT = without(
   /[\\\p{Cc}\u2028\u2029]|<[/!]/u,
   'this tag reads an escape or a line break in it otherwise',
   'Call it as a function, as in dedent(`…`), or put the placeholder in a string within ${…}.',
 )
 
 const markup = (special: string): Place =>
-  refusing(new RegExp(`${special}|&(?:#\\d|#?\\w+;)|\\r`), 'this tag would read a part of it as markup')
+  without(new RegExp(`${special}|&(?:#\\d|#?\\w+;)|\\r`), 'this tag would read a part of it as markup')
 const IN_CODE = markup(String.raw`["'<>\\\n]`)
 
 /** The first row that fits the text before the placeholder says what a value cannot hold there. */
@@ -36,7 +36,7 @@ const MARKUP: Place = {
 }
 
 const inQuotes = (quote: string): Place =>
-  refusing(new RegExp(`[${quote}\\\\\\r\\n]`), 'it would end the string that this tag reads')
+  without(new RegExp(`[${quote}\\\\\\r\\n]`), 'it would end the string that this tag reads')
 
 /** CSS, SQL and GraphQL. Outside of their strings a value is code, as in a stylesheet. */
 function code(bare: Place): Place {
@@ -55,7 +55,7 @@ const TAGS: Array<[name: RegExp, place: Place]> = [
   [/(^|\.)(gql|graphql|sql)$/, code(COOKED)],
   [
     /(^|\.)(css|keyframes|createGlobalStyle)$|^styled\./,
-    code(refusing(/[{}]|\/\*|;(?!base64,)/, 'it would leave its declaration')),
+    code(without(/[{}]|\/\*|;(?!base64,)/, 'it would leave its declaration')),
   ],
 ]
 

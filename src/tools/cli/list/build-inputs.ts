@@ -25,7 +25,9 @@ export function buildInputs(
   const items = used.flatMap((key) => (env.catalog.lookup.isList(key) ? `${key}.*` : []))
   const keys = [...used, ...items, ...uses.globs]
   const names = keys.flatMap(processNames)
-  const variables = inOrder([...ALWAYS, ...names, ...uses.dormant].filter((name) => VARIABLE.test(name)))
+  const variables = inOrder(
+    [...ALWAYS, ...names, ...uses.unsetVariables].filter((name) => VARIABLE.test(name)),
+  )
   // A folder is an input only where each of its files is a key.
   const read = [...inputs].filter((file) => !statOf(file)?.isDirectory())
   const paths = [...read, ...folders.map((folder) => path.join(folder, '**'))].map((file) =>

@@ -2,7 +2,7 @@ import type { Catalog } from '../../../core/environment/catalog.ts'
 import { isRequired } from '../../../core/environment/check-declarations.ts'
 import type { Declaration } from '../../../core/environment/declarations.ts'
 import type { Match } from '../../../core/environment/lookup.ts'
-import { kindOf, type SourceKind } from '../../../core/environment/property-source.ts'
+import { kindOfSource, type SourceKind } from '../../../core/environment/property-source.ts'
 import { variableFor } from '../../../core/environment/relaxed-names.ts'
 import { formatOf } from '../../../core/formats/index.ts'
 import { MASK } from '../../../core/placeholder/resolver.ts'
@@ -32,7 +32,7 @@ export async function listVariables(uses: KeyUses, mode: Mode): Promise<ListedVa
     // No variable outranks an override, and nobody has to set a built-in.
     const isFixed = mode.env.catalog
       .matches(key)
-      .some(({ source }) => ['overrides', 'built-ins'].includes(kindOf(source)))
+      .some(({ source }) => ['overrides', 'built-ins'].includes(kindOfSource(source)))
     const name = variableFor(key)
     if (isKey(name) && (!isFixed || mode.isDeferred(key)))
       byName.set(name, [...(byName.get(name) ?? []), use])
@@ -52,7 +52,7 @@ async function describe(
   const declaration = catalog.declarations.of(keys[0]!)
   const variable = { name, isDeferred, declaration, sites }
 
-  const [kept] = keys.flatMap((key) => catalog.matches(key)).filter(isDeferred ? travels : isShared)
+  const [kept] = keys.flatMap((key) => catalog.matches(key)).filter(isDeferred ? isLiteralDefault : isShared)
   if (kept) return { ...variable, isRequired: false, fallback: shownDefault(kept, catalog) }
 
   if (
@@ -72,14 +72,14 @@ async function describe(
   }
 }
 
-function travels({ source, value }: Match): boolean {
-  return kindOf(source) === 'defaults' && typeof value === 'string'
+function isLiteralDefault({ source, value }: Match): boolean {
+  return kindOfSource(source) === 'defaults' && typeof value === 'string'
 }
 
 function isShared({ source, location }: Match): boolean {
-  return !PERSONAL.includes(kindOf(source)) && formatOf(location?.file ?? '') !== 'dotenv'
+  return !PERSONAL.includes(kindOfSource(source)) && formatOf(location?.file ?? '') !== 'dotenv'
 }
 
 function shownDefault(match: Match, catalog: Catalog): string | undefined {
-  return travels(match) && !catalog.isSecret(match.key, match) ? String(match.value) : undefined
+  return isLiteralDefault(match) && !catalog.isSecret(match.key, match) ? String(match.value) : undefined
 }
