@@ -3,8 +3,6 @@ import type { LoaderResult, LoaderContext } from './module.ts'
 
 /** How the webpack and Rspack plugins run their modules through this loader. */
 export interface Delegation {
-  /** Outlives a trip through JSON, which the functions do not. */
-  isDelegated: true
   load?: (context: LoaderContext, content: Buffer) => Promise<LoaderResult> | undefined
   pitch?: (context: LoaderContext) => void
 }

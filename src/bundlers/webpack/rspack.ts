@@ -25,7 +25,6 @@ export function attachToRspack(compiler: Compiler, framework: WebpackFramework):
   const { loaderPath: loader } = plugin
 
   const delegation: Delegation = {
-    isDelegated: true,
     load(context, content) {
       const { loaders, loaderIndex, resourcePath } = context
       const others = loaders.map(({ path }) => path).filter((path) => path !== loader)
@@ -38,7 +37,6 @@ export function attachToRspack(compiler: Compiler, framework: WebpackFramework):
 
   // The few modules that hold a placeholder are compiled in this process.
   const withoutThreads: Delegation = {
-    isDelegated: true,
     load: () => undefined,
     pitch({ loaders }) {
       for (const each of loaders) if (THREAD_LOADER.test(each.path)) each.pitchExecuted = true

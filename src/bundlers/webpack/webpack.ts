@@ -19,8 +19,7 @@ export function attachToWebpack(compiler: Compiler, framework: WebpackFramework)
   const plugin = new CompilerPlugin(compiler, framework)
   const entry = {
     loader: plugin.loaderPath,
-    // Text, because other loaders copy our options into requests of their own.
-    options: '{"isDelegated":true}',
+    options: '{}',
     ident: null,
     // Under Yarn PnP, an ES module finds its imports only if it is imported rather than required.
     type: process.versions.pnp ? 'module' : null,

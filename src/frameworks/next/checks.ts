@@ -132,7 +132,7 @@ async function findLateFaults(
   const run = await session.untrackedRun()
   // A stand-in may be what has made the build fail.
   if (server.deferred?.isDeployed)
-    run.report.add(refuseWhatWasPrerendered(server.deferred, distDir, hasFailed))
+    run.report.add(refuseWhatWasPrerendered(server.deferred, distDir, build.app, hasFailed))
   if (!hasFailed) {
     if (server.deferred?.isDeployed) completeStandalone(distDir)
     await run.finish(undefined, { further: outputsOf(build) })

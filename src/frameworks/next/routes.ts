@@ -5,7 +5,7 @@ import { readText } from '../../files/output.ts'
 import { statOf } from '../../files/files.ts'
 import { writeFile } from '../../files/write-file.ts'
 
-/** A route that Node runs. Those of the edge runtime are never prerendered. */
+/** A route that Next.js may prerender: no API route of the Pages Router, and none that runs outside Node. */
 export interface BuiltRoute {
   router: 'app' | 'pages'
   /** As its manifest has it, such as `/blog/[slug]/page`. */
@@ -38,7 +38,12 @@ export function routesIn(distDir: string): BuiltRoute[] {
   }
   return (['app', 'pages'] as const).flatMap((router) =>
     Object.entries(manifests[router]).flatMap(([page, name]) => {
-      if (page in functions || (router === 'pages' && /^\/(api(\/|$)|_document$)/.test(page))) return []
+      if (
+        page in functions ||
+        name.endsWith('.json') ||
+        (router === 'pages' && /^\/(api(\/|$)|_document$)/.test(page))
+      )
+        return []
       const entry = path.join(folder, name.replace(/\.html$/, '.js'))
       const { files = [] } = manifestOf<{ files?: string[] }>(
         path.dirname(entry),
@@ -96,7 +101,7 @@ export function hasFixedPaths({ router, page }: BuiltRoute, root: string): boole
   }
   const layouts = Array.from(page.matchAll(/\//g), ({ index }) => `${page.slice(0, index)}/layout`)
   const source = [...layouts, page].map((name) => sourcesOf(path.join(folder, name))).join('\n')
-  return /(^|;)\s*export const dynamicParams\b[^=]*=\s*false/m.test(source)
+  return /^[^/\n]*\bdynamicParams\b[^=\n]*=\s*false/m.test(source)
 }
 
 /** The text of a file, whatever its ending. */

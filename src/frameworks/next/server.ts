@@ -3,6 +3,7 @@ import fs from 'node:fs'
 import { createRequire } from 'node:module'
 import path from 'node:path'
 import type { Run } from '../../build/run.ts'
+import { NAME } from '../../build/session.ts'
 import { LOADER } from '../../bundlers/webpack/loader-path.ts'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import type { DeferredKeys } from '../../deferred/deferred-keys.ts'
@@ -17,19 +18,13 @@ import { type BuiltRoute, hasFixedPaths, manifestOf, renderOnRequest, routesIn, 
 /** Next.js loads this file when its server starts, whether or not the app has one. */
 const INSTRUMENTATION = 'server/instrumentation.js'
 const LOWEST_VERSION = '16.5'
-
-/** Next.js prerenders this page whatever its entry exports. */
-const GLOBAL_ERROR = '/_global-error/page'
+const IN_AN_EFFECT = 'Read it only in an effect or an event handler.'
 
 export async function prepareServer(browser: Run, server: Run, distDir: string, app: NextApp): Promise<void> {
-  const { root } = server.project.settings
-  const { version } = createRequire(path.join(distDir, 'package.json'))('next/package.json') as {
-    version: string
-  }
-  if (version.localeCompare(LOWEST_VERSION, 'en', { numeric: true }) < 0) {
-    const message = `deferred keys need Next.js ${LOWEST_VERSION} or later, and this is ${version}`
-    return void server.report.add(fault('unsupported', message, { hint: 'Upgrade Next.js.' }))
-  }
+  const keys = server.deferred!
+  const routes = routesIn(distDir)
+  const unfit = whyUnfit(distDir, routes)
+  if (unfit) return void server.report.add(unfit)
 
   const startCode = fs.readFileSync(path.join(LOADER, '../next-start.js'), 'utf8').trim()
   const valuesUrl = JSON.stringify(app.facts.server!.valuesUrl)
@@ -40,59 +35,67 @@ export async function prepareServer(browser: Run, server: Run, distDir: string, 
   const scripts = writtenOutput(path.join(distDir, 'static'), 'browser')
   await browser.checkDeferred(scripts)
   // For `new URL('./a.js', import.meta.url)`, Turbopack publishes the server's copy too. No browser can run that.
-  const serverFunction = serverFunctionOf(server.deferred!.runtime.name)
-  const files = scripts.files.filter((file) => !contentOf(file)?.includes(serverFunction))
+  const files = scripts.files.filter(
+    (file) => !contentOf(file)?.includes(serverFunctionOf(keys.runtime.name)),
+  )
   await browser.deferred!.finish({ ...scripts, files })
-  await server.deferred!.finish(writtenOutput(path.join(distDir, 'server'), 'server'))
+  await keys.finish(writtenOutput(path.join(distDir, 'server'), 'server'))
 
-  const routes = routesIn(distDir)
-  const chunks = [...new Set(routes.flatMap(({ files }) => files))]
-  const withKeys = new Set(chunks.filter((file) => server.deferred!.isIn(readText(file) ?? '')))
-  const isFree = (route: BuiltRoute): boolean =>
-    route.page !== GLOBAL_ERROR && !(app.hasShells && hasShell(route)) && !hasFixedPaths(route, root)
-  const chosen = routes.filter((route) => route.files.some((file) => withKeys.has(file)) && isFree(route))
+  const chunks = [...new Set(routes.flatMap((route) => route.files))]
+  const withKeys = new Set(chunks.filter((file) => keys.isIn(readText(file) ?? '')))
+  const usesKeys = (route: BuiltRoute): boolean => route.files.some((file) => withKeys.has(file))
+  const { root } = keys.project.settings
+  const chosen = routes.filter((route) => usesKeys(route) && !cureIfPrerendered(route, root, app))
   renderOnRequest(chosen, routes)
 }
 
-const hasShell = ({ router, page }: BuiltRoute): boolean => router === 'app' && page.endsWith('/page')
+function whyUnfit(distDir: string, routes: readonly BuiltRoute[]): Diagnostic | undefined {
+  const { version } = createRequire(path.join(distDir, 'package.json'))('next/package.json') as {
+    version: string
+  }
+  if (version.localeCompare(LOWEST_VERSION, 'en', { numeric: true }) < 0) {
+    const message = `deferred keys need Next.js ${LOWEST_VERSION} or later, and this is ${version}`
+    return fault('unsupported', message, { hint: 'Upgrade Next.js.' })
+  }
+  const untraced = routes.find(({ entry }) => !statOf(`${entry}.nft.json`))
+  const message = `Next.js ${version} has not listed the code of ${untraced?.page}, which deferred keys need`
+  return untraced && fault('unsupported', message, { hint: `Update ${NAME}.` })
+}
 
-/** The routes that could not be rendered on request, and have read a key. */
+/** Nothing, if the route can be rendered on request. */
+function cureIfPrerendered(route: BuiltRoute, root: string, { hasShells }: NextApp): string | undefined {
+  const { router, page } = route
+  if (page === '/_global-error/page') return IN_AN_EFFECT
+  if (hasShells && router === 'app' && page.endsWith('/page'))
+    return 'With cacheComponents, read it within a function, after "await connection()". Hand it to a client component as a prop.'
+  if (!hasFixedPaths(route, root)) return undefined
+  return router === 'app'
+    ? 'Remove "dynamicParams = false", and call notFound() for a parameter that does not exist.'
+    : `Return fallback: 'blocking' from getStaticPaths, in the page's own file, and notFound: true for a path that does not exist.`
+}
+
+/** The routes that were prerendered after all, and have read a key. */
 export function refuseWhatWasPrerendered(
   keys: DeferredKeys,
   distDir: string,
+  app: NextApp,
   hasFailed: boolean,
 ): Diagnostic[] {
-  const { root } = keys.project.settings
   const names = manifestOf(distDir, 'app-path-routes-manifest')
-  const nameOf = ({ router, page }: BuiltRoute): string => (router === 'app' && names[page]) || page
-  const { config } = manifestOf<{ config?: { cacheComponents?: boolean } }>(distDir, 'required-server-files')
-  function cureFor(route: BuiltRoute): string | undefined {
-    if (config?.cacheComponents && hasShell(route))
-      return 'With cacheComponents, read it within a function, after "await connection()". Hand it to a client component as a prop.'
-    if (!hasFixedPaths(route, root)) return undefined
-    return route.router === 'app'
-      ? 'Remove "dynamicParams = false", and call notFound() for a parameter that does not exist.'
-      : `Return fallback: 'blocking' from getStaticPaths, in the page's own file, and notFound: true for a path that does not exist.`
-  }
-
   const prerendered = prerenderedIn(distDir)
-  // A build that has failed does not say what it was to prerender.
-  const routes = routesIn(distDir).filter((route) =>
-    hasFailed ? cureFor(route) : prerendered.has(nameOf(route)),
-  )
-  const cures = new Map(
-    routes.map((route) => [
-      nameOf(route),
-      cureFor(route) ?? 'Read it only in an effect or an event handler.',
-    ]),
-  )
-  const stale = new Prerendering().staleOf(
-    routes.map((route) => ({ route: nameOf(route), files: route.files })),
-    [keys],
-  )
-  return [...new Set(cures.values())].flatMap((cure) =>
+  const routes = routesIn(distDir).flatMap((built) => {
+    const route = (built.router === 'app' && names[built.page]) || built.page
+    const cure = cureIfPrerendered(built, keys.project.settings.root, app)
+    // A build that has failed does not say what it was to prerender.
+    return (hasFailed ? cure : prerendered.has(route)) ? { ...built, route, cure: cure ?? IN_AN_EFFECT } : []
+  })
+  const prerendering = new Prerendering()
+  return [...new Set(routes.map(({ cure }) => cure))].flatMap((cure) =>
     refuseStaleRoutes(
-      stale.filter(({ route }) => cures.get(route) === cure),
+      prerendering.staleOf(
+        routes.filter((route) => route.cure === cure),
+        [keys],
+      ),
       cure,
     ),
   )

@@ -50,7 +50,6 @@ export default function Page() {
   }, [])
 }`,
   'app/lazy/page.js': `export default async () => <p id="text">{(await import('@/settings')).kind}</p>`,
-  'app/global-error.js': `'use client'\nimport { name } from '@/settings'\nexport default () => <html><body>{name}</body></html>`,
   'app/broken/page.js': `export default () => { throw new Error('broken') }`,
   'app/broken/error.js': `'use client'\n${SHOWS}`,
   'app/edge/page.js': `export const runtime = 'edge'\n${SHOWS}`,

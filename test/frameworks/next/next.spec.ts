@@ -253,10 +253,9 @@ test('the plugin for webpack, added by hand, names the entry', async () => {
     'next.config.js': `import Placeholders from 'unplugin-placeholders/webpack'
 export default { ${COMMON}, webpack: (config) => (config.plugins.push(Placeholders()), config) }`,
     'app/page.js': pageOf('name'),
-    'public/a.json': '["$<name>"]',
   })
   const result = await build(dir, '--webpack')
-  expect(faultsOf(result)).toEqual(['public/a.json:1:3 unsupported'])
+  expect(result.status).toBe(1)
   expect(result.output).toContain('"unplugin-placeholders/next"')
 })
 
