@@ -18,6 +18,8 @@ import { Runtime } from './runtime.ts'
 import { keysOf, type Role, type Site, type DeferredUse, Uses, usesIn } from './uses.ts'
 import { UNFILLED_SCRIPT } from './values-script.ts'
 
+const BUNDLED =
+  'this file is bundled or has a hash in its name, so it cannot change at deployment\nMove the placeholder to a script. In a stylesheet, use var(--name), and set that custom property in a component.'
 const SERVED_AS_IT_IS =
   'the server sends this file as it was built\nMove the placeholder to a component or a script, or answer with this text from a route.'
 
@@ -74,11 +76,11 @@ export class DeferredKeys {
     const role = roleOf(kindOf(language), facts)
     const { refusal } = this.app
     if (refusal) return noDeferral(refusal)
-    if (!role) return undefined
     const {
       root,
       facts: { server },
     } = this.project.settings
+    if (!role) return server && noDeferral(BUNDLED)
     // Vue derives a component's scope id from its text, so that must be the same on both sides.
     const isTraced =
       server && (kindOf(language) === 'component' || (facts.audience ?? 'browser') !== 'browser')

@@ -99,8 +99,8 @@ export async function checkAtExit(build: NextBuild): Promise<void> {
   if (isWaiting) return
   isWaiting = true
   const { settings } = await sessionFor(build).project()
-  // Its log is removed at the exit too, so the check goes first.
-  if (settings.isDeferred) void new Prerendering()
+  const prerendering = settings.isDeferred && new Prerendering()
+  // The log of reads is removed at the exit too, so the check goes first.
   process.prependOnceListener('exit', (status) => {
     const script = `import(process.argv[1]).then((checks) => checks.checkBuild(JSON.parse(fs.readFileSync(0)), ${status !== 0}))`
     const check = spawnSync(process.execPath, ['--eval', script, import.meta.url], {
@@ -109,7 +109,10 @@ export async function checkAtExit(build: NextBuild): Promise<void> {
     })
     if (build.onlyCompiles) sharedFolderOf(build).keepOnlyFiles()
     else sharedFolderOf(build).remove()
-    if (check.status !== 0) process.exitCode ||= 1
+    if (check.status === 0) return
+    // The faults are printed, so no note on stand-ins need follow.
+    prerendering?.end([], [])
+    process.exitCode ||= 1
   })
 }
 

@@ -127,6 +127,16 @@ export const GET = () => new Response(process.env.API_TOKEN)`,
   expect(result.output).toContain("fallback: 'blocking'")
 })
 
+test('a stand-in that breaks a page which must be prerendered is named', async () => {
+  const dir = createApp({
+    ...configOf('common', DEFERRED),
+    'pages/[id].js': `export const getStaticPaths = () => ({ paths: JSON.parse('$<shop.name>'), fallback: false })
+export const getStaticProps = () => ({ props: {} })
+export default () => null`,
+  })
+  expect(faultsOf(await build(dir))).toEqual(['pages/[id].js:1:59 unsupported'])
+})
+
 test('with cacheComponents, only a read that a shell can hold is refused', async () => {
   const dir = createApp({
     ...configOf('{ ...common, cacheComponents: true }', DEFERRED),
