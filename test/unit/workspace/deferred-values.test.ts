@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import type { Piece } from '../../../src/core/placeholder/grammar.ts'
+import { KeyRules } from '../../../src/deferred/key-rules.ts'
 import type { Options } from '../../../src/workspace/options.ts'
 import type { Files } from '../../support/app.ts'
 import { open } from './setup.ts'
@@ -59,4 +60,11 @@ test('validation leaves to deployment only what waits for it', async () => {
   await expect(build({ '.env': 'URL=${API_HOST}/v1' }, options)).resolves.toBeDefined()
   await expect(build({ '.env': 'URL=${API_HOST}/${NONE}' }, options)).rejects.toThrow(/needs "NONE"/)
   await expect(open({}, { ...options, deferred: 'api.*' })).rejects.toThrow(/"api\.host" has no value/)
+})
+
+test('a converter whose name starts like a built-in type is checked at deployment', async () => {
+  const options = { schema: { 'api.id': 'objectId' }, converters: { objectId: String } }
+  const { env, resolver } = await build({}, options)
+  const rules = new KeyRules(env, resolver, { syntax: resolver.syntax })
+  expect(rules.checksOf()).toMatchObject([{ key: 'api.id', type: 'objectId', needsConfig: true }])
 })
