@@ -10,7 +10,7 @@ import { nameIn } from '../../files/paths.ts'
 import { filesIn } from '../../files/walk.ts'
 import { writeFile } from '../../files/write-file.ts'
 import { audienceInNext, factsOf, type NextApp } from './facts.ts'
-import { completeStandalone, prepareServer, refuseWhatWasPrerendered } from './server.ts'
+import { completeStandalone, prepareServer, refuseFinalConfig, refuseWhatWasPrerendered } from './server.ts'
 import { SharedFolder } from './shared-folder.ts'
 
 export interface NextBuild {
@@ -133,11 +133,12 @@ async function findLateFaults(
   const { distDir } = build
   const { browser, server } = await replay(session, build)
   const run = await session.untrackedRun()
+  const keys = server.deferred?.isDeployed ? server.deferred : undefined
+  if (keys) run.report.add(refuseFinalConfig(keys, distDir))
   // A stand-in may be what has made the build fail.
-  if (server.deferred?.isDeployed)
-    run.report.add(refuseWhatWasPrerendered(server.deferred, distDir, build.app, hasFailed))
+  if (keys) run.report.add(refuseWhatWasPrerendered(keys, distDir, build.app, hasFailed))
   if (!hasFailed) {
-    if (server.deferred?.isDeployed) completeStandalone(distDir)
+    if (keys) completeStandalone(distDir)
     await run.finish(undefined, { further: outputsOf(build) })
     // Under webpack, the plugin has printed the warnings of the modules.
     for (const { report } of process.env.TURBOPACK ? [browser, server, run] : [run])

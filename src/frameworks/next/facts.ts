@@ -63,7 +63,7 @@ export function audienceInNext(isServerBuild: boolean): 'either' | 'browser' {
   return isServerBuild ? 'either' : 'browser'
 }
 
-function whyNothingIsDeferred(config: BuildConfig): string | undefined {
+export function whyNothingIsDeferred(config: BuildConfig): string | undefined {
   const orInline = 'or take the key out of "deferred".'
   if (config.output === 'export')
     return `an exported site has no server to read it\nUse output: 'standalone', ${orInline}`

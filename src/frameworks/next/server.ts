@@ -12,7 +12,7 @@ import { Prerendering, refuseStaleRoutes } from '../../deferred/server/prerender
 import { statOf } from '../../files/files.ts'
 import { contentOf, readText, writtenOutput } from '../../files/output.ts'
 import { writeFile } from '../../files/write-file.ts'
-import type { NextApp } from './facts.ts'
+import { type BuildConfig, type NextApp, whyNothingIsDeferred } from './facts.ts'
 import { type BuiltRoute, hasFixedPaths, manifestOf, renderOnRequest, routesIn, startWith } from './routes.ts'
 
 /** Next.js loads this file when its server starts, whether or not the app has one. */
@@ -99,6 +99,13 @@ export function refuseWhatWasPrerendered(
       cure,
     ),
   )
+}
+
+/** A wrapper around ours may have changed the config that the loaders were told of. */
+export function refuseFinalConfig(keys: DeferredKeys, distDir: string): Diagnostic[] {
+  const { config = {} } = manifestOf<{ config?: BuildConfig }>(distDir, 'required-server-files')
+  const reason = whyNothingIsDeferred(config)
+  return reason ? keys.faultsIn([...keys.uses.keys()].join(), reason) : []
 }
 
 function prerenderedIn(distDir: string): Set<string> {

@@ -153,6 +153,19 @@ export default () => <Suspense><Late /></Suspense>`,
   expect(result.output).toContain('await connection()')
 })
 
+test('a cache handler is refused, also where an outer wrapper adds it', async () => {
+  const dir = createApp({
+    'next.config.js': `import config from './inner.js'
+export default { ...config, cacheHandler: import.meta.dirname + '/handler.js' }`,
+    'inner.js': configOf('common', DEFERRED)['next.config.js'],
+    'handler.js': 'export default class { get() {} set() {} }',
+    'pages/index.js': `export default () => '$<shop.name>'`,
+  })
+  const result = await build(dir)
+  expect(faultsOf(result)).toEqual(['pages/index.js:1:23 unsupported'])
+  expect(result.output).toContain('your cache handler')
+})
+
 test.each([
   ['an exported site', `{ ...common, output: 'export' }`, `'$<shop.name>'`, "output: 'standalone'"],
   ['a variable in browser code', 'common', 'process.env.NEXT_PUBLIC_NAME', 'gets its value at build time'],
