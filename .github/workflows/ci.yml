@@ -15,10 +15,7 @@ jobs:
     container: node:20-bookworm
     steps:
       - uses: actions/checkout@v4
-      # The script runs on the oldest Node, and takes a newer one for the frameworks.
-      - run: |
-          echo "OLDEST=$PATH" >> "$GITHUB_ENV"
-      - uses: actions/setup-node@v4
+      - uses: mamba-org/setup-micromamba@v2
         with:
-          node-version: 24
-      - run: NEWER_NODE="$(dirname "$(dirname "$(command -v node)")")" PATH="$OLDEST" bash .ci/run
+          init-shell: none
+      - run: bash .ci/run
