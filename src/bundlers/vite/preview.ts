@@ -1,11 +1,12 @@
 import path from 'node:path'
 import type { Connect, PreviewServer } from 'vite'
-import { asUserError, messageOf } from '../../core/text/error.ts'
+import { messageOf } from '../../core/text/error.ts'
 import { statOf } from '../../files/files.ts'
 import { throwFaults } from '../../workspace/load.ts'
 import type { Project } from '../../workspace/project.ts'
 import { Workspace } from '../../workspace/workspace.ts'
 import { NAME } from '../../build/session.ts'
+import { throwPlain } from './build.ts'
 import type { ViteSetup } from './setup.ts'
 
 /** `vite preview` serves a build with deferred keys as if it were filled, and leaves the folder as it is. */
@@ -25,18 +26,10 @@ export async function fillPreview(
   const { readBuild } = await import('../../deferred/static/plan-folder.ts')
 
   async function fill(project: Project): Promise<ReadonlyMap<string, string>> {
-    const { variables, options } = project.settings
-    const loaded = await project.load()
-    throwFaults(loaded.diagnostics, loaded)
-    const { env, searched } = loaded
+    const mode = await project.load()
+    throwFaults(mode.diagnostics, mode)
     const built = readBuild(folder, path.relative(root, folder))
-    const { texts } = await resolveValues(built.plan, {
-      env,
-      variables,
-      searched,
-      converters: options.converters,
-      allowsSecrets: options.secrets === false,
-    })
+    const { texts } = await resolveValues(built.plan, mode)
     return fillFiles(built, texts)
   }
 
@@ -78,13 +71,7 @@ export async function fillPreview(
     }
 
   // A missing value stops the server, as it would stop a deployment.
-  await filledFiles().catch((error: unknown) => {
-    // Vite would print the error's fields too.
-    const fault = asUserError(error)
-    throw Object.defineProperty(fault, Symbol.for('nodejs.util.inspect.custom'), {
-      value: () => fault.message,
-    })
-  })
+  await filledFiles().catch(throwPlain)
   server.middlewares.use(serveBelow(new URL(base, 'http://localhost').pathname))
   // By then Vite has taken the base off, and turned a route into the path of its page.
   return () => void server.middlewares.use(serveBelow('/'))

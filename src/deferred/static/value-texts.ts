@@ -2,7 +2,6 @@ import { isDeepStrictEqual } from 'node:util'
 import { adviseOnMissing } from '../../core/environment/advice.ts'
 import { faultsOfText, isRequired } from '../../core/environment/check-declarations.ts'
 import { type Declaration, hasRule } from '../../core/environment/declarations.ts'
-import type { Environment } from '../../core/environment/environment.ts'
 import { convert, type Traced } from '../../core/environment/invalid-value.ts'
 import { variableFor } from '../../core/environment/relaxed-names.ts'
 import { hasSecretForm, ruleFor } from '../../core/environment/secret-forms.ts'
@@ -13,6 +12,7 @@ import { baseType } from '../../core/placeholder/type-names.ts'
 import { leak } from '../../core/rewrite/substitution.ts'
 import { type Diagnostic, fault, withHint } from '../../core/text/diagnostic.ts'
 import { asFaults, PlaceholderError, unresolved } from '../../core/text/error.ts'
+import type { Mode } from '../../workspace/project.ts'
 import { escape, refusal } from '../places.ts'
 import {
   BUILT_IN_TYPES,
@@ -26,19 +26,11 @@ import {
   type TypedPart,
 } from '../plan.ts'
 
-/** Where the values of a deployment come from. */
-export interface Deployment {
-  env: Environment
-  /** The process env, as it was given. */
-  variables: ReadonlyMap<string, string>
-  /** A line for messages: where keys are looked for. */
-  searched: string
-  /** Known only where the config file is at hand. */
-  converters?: object
-  /** Whether browser output may hold secrets. */
-  allowsSecrets: boolean
-  /** Whether to go on without the schemas that are the user's own code. */
-  skipsSchemas?: boolean
+export interface FillFlags {
+  /** No browser gets the output, so it may hold secrets. */
+  server?: boolean
+  /** Go on without the schemas that are the user's own code. */
+  skipSchemas?: boolean
 }
 
 const FIND_CONFIG =
@@ -48,7 +40,9 @@ const FIND_CONFIG =
 export class ValueTexts {
   readonly #keys: ReadonlyMap<string, PlannedKey>
   readonly #plan: Plan
-  readonly #deployment: Deployment
+  readonly #mode: Mode
+  readonly #allowsSecrets: boolean
+  readonly #skipsSchemas?: boolean
   readonly #resolver: Resolver
   readonly #faults = new Map<string, Diagnostic>()
   /** The keys whose variables are at fault, and have been reported. */
@@ -59,11 +53,13 @@ export class ValueTexts {
   /** What went into the text that is being converted, so that a message names its source and hides a secret. */
   #trace = new Trace()
 
-  constructor(plan: Plan, deployment: Deployment, faults: readonly Diagnostic[]) {
+  constructor(plan: Plan, mode: Mode, flags: FillFlags, faults: readonly Diagnostic[]) {
     this.#keys = new Map(plan.keys.map((entry) => [entry.key, entry]))
     this.#plan = plan
-    this.#deployment = deployment
-    this.#resolver = deployment.env.catalog.resolver()
+    this.#mode = mode
+    this.#allowsSecrets = flags.server || mode.project.settings.options.secrets === false
+    this.#skipsSchemas = flags.skipSchemas
+    this.#resolver = mode.env.catalog.resolver()
     this.#broken = new Set(faults.map(({ key }) => key))
     for (const each of faults) this.#add(each)
   }
@@ -79,9 +75,9 @@ export class ValueTexts {
 
   /** Runs the build's checks. The config file's schema, where it is at hand, replaces them key by key. */
   async check(): Promise<void> {
-    const { env, allowsSecrets } = this.#deployment
-    if (!allowsSecrets && this.#failures === 0) for (const guard of this.#plan.guards) this.#guard(guard)
-    const { declarations } = env.catalog
+    if (!this.#allowsSecrets && this.#failures === 0)
+      for (const guard of this.#plan.guards) this.#guard(guard)
+    const { declarations } = this.#mode.env.catalog
     const planned = new Set(this.#plan.checks.map(({ key }) => declarations.of(key)))
     const added = this.#plan.keys.filter(({ key }) => !planned.has(declarations.of(key)))
     const checks: Check[] = [...this.#plan.checks, ...added.map(({ key }) => ({ key, parts: [{ key }] }))]
@@ -92,7 +88,7 @@ export class ValueTexts {
   }
 
   async #check(check: Check): Promise<readonly Diagnostic[]> {
-    const { env } = this.#deployment
+    const { env } = this.#mode
     const { key, parts } = check
     const rule = this.#ruleOf(check)
     const isUnset = this.#keys.has(key) && !this.#resolver.has(key) && !(parts[0] as KeyPart).default
@@ -105,11 +101,11 @@ export class ValueTexts {
   }
 
   #ruleOf({ key, type, oneOf, needsConfig }: Check): Declaration {
-    const own = this.#deployment.env.catalog.declarations.of(key)
+    const own = this.#mode.env.catalog.declarations.of(key)
     const rule = own && hasRule(own) ? own : { key, type, oneOf }
     const canRun = !needsConfig || (rule === own && (own.type !== type || !type || this.#hasType(type)))
-    if (canRun && !this.#deployment.skipsSchemas) return rule
-    if (!this.#deployment.skipsSchemas) {
+    if (canRun && !this.#skipsSchemas) return rule
+    if (!this.#skipsSchemas) {
       const hint = `${FIND_CONFIG} To go on without it, use --skip-schemas.`
       this.#add(fault('unsupported', `the schema of "${key}" is code, which this fill cannot run`, { hint }))
     }
@@ -160,7 +156,7 @@ export class ValueTexts {
     const { key, default: fallback, replacesEmpty } = part
     const { isPublished, list } = this.#keys.get(key)!
     if (this.#broken.has(key)) return this.#fail([])
-    const { lookup } = this.#deployment.env.catalog
+    const { lookup } = this.#mode.env.catalog
     const other = list && !lookup.isList(list.key) && list.variables.find((name) => lookup.winner(name))
     if (other) {
       const message = `${other} changes the list "${list.key}", which only the build's "defaults" option knows`
@@ -182,7 +178,7 @@ export class ValueTexts {
     const missing = text === undefined ? [[key]] : trace.missing
     if (text === undefined || missing.length > 0)
       return this.#fail(missing.map((chain) => this.#missing(chain)))
-    if (trace.secret && isPublished && !this.#deployment.allowsSecrets) return this.#fail([published(trace)])
+    if (trace.secret && isPublished && !this.#allowsSecrets) return this.#fail([published(trace)])
     return this.#write(text, part.place, key)
   }
 
@@ -195,7 +191,7 @@ export class ValueTexts {
         hint: FIND_CONFIG,
       })
     const traced = this.#traced(parts)
-    const value = traced && convert(this.#deployment.env, traced, type)
+    const value = traced && convert(this.#mode.env, traced, type)
     if (value === undefined) return ''
     // JSON is passed on as it was written, which awk can do too.
     return this.#write(name === 'json' && !needsConfig ? traced![0] : toJson(value, key, name), place, key)
@@ -203,9 +199,9 @@ export class ValueTexts {
 
   /** Whether the config file gives this converter, as an option or in `configure`. */
   #hasType(type: string): boolean {
-    const { env, converters = {} } = this.#deployment
+    const { env, project } = this.#mode
     const name = baseType(type)
-    if (BUILT_IN_TYPES.has(name)) return Object.hasOwn(converters, name)
+    if (BUILT_IN_TYPES.has(name)) return Object.hasOwn(project.settings.options.converters ?? {}, name)
     try {
       env.conversionService.checkType?.(name)
       return true
@@ -225,7 +221,7 @@ export class ValueTexts {
 
   #missing(chain: Chain): Diagnostic {
     const { message, key } = unresolved(chain)
-    const hint = `${adviseOnMissing(this.#deployment.env.catalog, key!)}.\n${this.#deployment.searched}`
+    const hint = `${adviseOnMissing(this.#mode.env.catalog, key!)}.\n${this.#mode.searched}`
     return fault('unresolved', message, { key, chain, hint })
   }
 

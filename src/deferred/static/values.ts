@@ -3,13 +3,14 @@ import { type Origin, originOf } from '../../core/environment/explain.ts'
 import { kindOfSource, TableSource } from '../../core/environment/property-source.ts'
 import { processNames } from '../../core/environment/relaxed-names.ts'
 import { wholeText } from '../../core/formats/decode.ts'
-import { escapeOf } from '../../core/placeholder/syntax.ts'
+import { escapeOf, type Syntax } from '../../core/placeholder/syntax.ts'
 import type { Diagnostic } from '../../core/text/diagnostic.ts'
 import { asFaults, combine } from '../../core/text/error.ts'
 import { LIMITS } from '../../core/text/limits.ts'
+import type { Mode } from '../../workspace/project.ts'
 import { type Given, valueInFile } from '../variables.ts'
 import type { Plan } from '../plan.ts'
-import { type Deployment, ValueTexts } from './value-texts.ts'
+import { type FillFlags, ValueTexts } from './value-texts.ts'
 import { warningsAbout } from './warnings.ts'
 
 export interface KeyOrigin {
@@ -25,17 +26,18 @@ export interface Values {
   warnings: Diagnostic[]
 }
 
-/** What a deployment gives a plan. It throws one error that names every fault. */
-export async function resolveValues(plan: Plan, deployment: Deployment): Promise<Values> {
-  const { env, variables } = deployment
+/** What a mode gives a plan. It throws one error that names every fault. */
+export async function resolveValues(plan: Plan, mode: Mode, flags: FillFlags = {}): Promise<Values> {
+  const { env } = mode
+  const { variables } = mode.project.settings
   const declared = env.catalog.declarations.all.flatMap(({ key }) => processNames(key))
   const taken = new Set([...[...plan.keys, ...plan.inlined].flatMap((key) => key.variables), ...declared])
-  const { sources, faults } = mountedFiles(plan, deployment, { variables, taken, readFile })
+  const { sources, faults } = mountedFiles(plan, env.catalog.syntax, { variables, taken, readFile })
   const processEnv = [...env.propertySources].find((source) => kindOfSource(source) === 'process')!
   for (const source of sources) env.propertySources.addBefore(processEnv.name, source)
 
   try {
-    const values = new ValueTexts(plan, deployment, faults)
+    const values = new ValueTexts(plan, mode, flags, faults)
     const texts = new Map<string, string>()
     for (const { path, values: ids } of plan.files)
       for (const id of ids) if (!texts.has(id)) texts.set(id, values.textOf(id, path))
@@ -56,10 +58,9 @@ export async function resolveValues(plan: Plan, deployment: Deployment): Promise
 /** A source for each `NAME_FILE`. What such a file holds is data, and refers to nothing. */
 function mountedFiles(
   plan: Plan,
-  { env }: Deployment,
+  syntax: Syntax,
   given: Given,
 ): { sources: TableSource[]; faults: Diagnostic[] } {
-  const { syntax } = env.catalog
   const sources = new Map<string, TableSource>()
   const faults: Diagnostic[] = []
   for (const key of plan.keys) {

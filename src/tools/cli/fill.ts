@@ -9,24 +9,12 @@ import { loadMode } from './mode.ts'
 import { align, count, lines } from './terminal.ts'
 
 export const fill: Command = async (args) => {
-  const { dryRun, force, skipSchemas } = args
+  const { dryRun, force } = args
   const name = args.operands[0]!
   const build = readBuild(pathFrom(args, name), withoutSlash(name))
   const { publicPrefixes, ...built } = build.plan.options
-  const { env, searched, project } = await loadMode(args, {
-    publicPrefixes,
-    builtWith: built,
-    purpose: 'fill',
-  })
-  const { variables, options } = project.settings
-  const { texts, origins, warnings } = await resolveValues(build.plan, {
-    env,
-    variables,
-    searched,
-    converters: options.converters,
-    allowsSecrets: args.server || options.secrets === false,
-    skipsSchemas: skipSchemas,
-  })
+  const mode = await loadMode(args, { publicPrefixes, builtWith: built, purpose: 'fill' })
+  const { texts, origins, warnings } = await resolveValues(build.plan, mode, args)
   const isStopped = args.strict && warnings.length > 0
   const target =
     args.out === undefined ? {} : { out: pathFrom(args, args.out), outName: withoutSlash(args.out) }
