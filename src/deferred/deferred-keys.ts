@@ -15,6 +15,8 @@ import { builtFiles, KnownFiles } from './known-files.ts'
 import { idOf, type UrlPrefix, VALUES_SCRIPT } from './plan.ts'
 import { INLINE_WORKER, type Refusal } from './refusals.ts'
 import { Runtime } from './runtime.ts'
+import { ServerDelivery } from './server/delivery.ts'
+import { StaticDelivery } from './static/delivery.ts'
 import { keysOf, type Role, type Site, type DeferredUse, Uses, usesIn } from './uses.ts'
 import { UNFILLED_SCRIPT } from './values-script.ts'
 
@@ -36,7 +38,7 @@ export class DeferredKeys {
   readonly isDeployed: boolean
   /** What a bundler emits at once, so that plugins which precache the output see it. Absent if nothing is filled. */
   readonly unfilled?: { name: string; text: string }
-  readonly deliveries: readonly Delivery[]
+  readonly deliveries: Delivery[] = []
   /** The uses that stand in a resolved file, by their ids. */
   readonly uses: Map<string, DeferredUse> = new Map()
   /** The ids of those that stand in a worker's code. */
@@ -48,11 +50,12 @@ export class DeferredKeys {
   readonly #sites = new Map<string, Site[]>()
   readonly #known: KnownFiles
 
-  constructor(mode: Mode, report: Report, app: App, deliveriesOf: (keys: DeferredKeys) => Delivery[]) {
+  constructor(mode: Mode, report: Report, given: App, siblings: () => DeferredKeys[]) {
     const { project, env, resolver } = mode
     const { syntax, options, publicPrefixes, facts } = project.settings
     const { converters, secrets, deferred } = options
     const valuesUrl = facts.server?.valuesUrl
+    const app = { ...given, refusal: given.refusal ?? facts.deferralRefusal }
     this.project = project
     this.report = report
     this.app = app
@@ -67,7 +70,9 @@ export class DeferredKeys {
     this.rules = new KeyRules(env, resolver, { syntax, secrets, publicPrefixes, converters })
     this.#handedOut = new Uses(this.runtime)
     this.#known = new KnownFiles(this.runtime)
-    this.deliveries = deliveriesOf(this)
+    if (this.isDeployed) this.deliveries.push(new ServerDelivery(this, siblings))
+    // Without a framework, nobody knows yet whether the output will be filled, or get its values from a server.
+    if (this.unfilled) this.deliveries.push(new StaticDelivery(this))
   }
 
   /** Nothing, if the file can never change and runs no code. */
