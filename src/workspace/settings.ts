@@ -77,10 +77,12 @@ export interface Settings {
   acceptsEveryProfile?: boolean
 }
 
+/** The options that say which files give values. */
+export const WHERE_VALUES_ARE: RegExp = /^(root|envDir|sources|profiles)$/
+
 export async function loadSettings(direct: Options, facts: ProjectFacts, inputs: Inputs): Promise<Settings> {
   checkOptions(direct)
-  // A plan holds all that its build knew.
-  if (facts.host === 'detect' && !facts.builtWith) return loadDetected(direct, facts, inputs)
+  if (facts.host === 'detect') return loadDetected(direct, facts, inputs)
   const start = path.resolve(facts.root ?? '', direct.root ?? '')
   const { fromFile, root } = await readConfig(start, inputs, direct.root !== undefined)
   if (!statOf(root)?.isDirectory())
@@ -104,8 +106,12 @@ async function loadDetected(
   const { host, options, setup } = detected
   const { root, mode, publicPrefixes } = setup
   const envDir = setup.envDir && path.resolve(root, setup.envDir)
-  const told = { mode, envDir, publicPrefixes, ...facts, host, root }
-  return { ...(await loadSettings({ ...options, ...definedIn(direct) }, told, inputs)), detected }
+  // A fill has a mode of its own, and its plan holds all that the build knew but where the values are.
+  const isFill = facts.purpose === 'fill'
+  const told = { mode: isFill ? undefined : mode, envDir, publicPrefixes, ...facts, host, root }
+  const taken = Object.entries(options).filter(([name]) => !isFill || WHERE_VALUES_ARE.test(name))
+  const given = { ...Object.fromEntries(taken), ...definedIn(direct) }
+  return { ...(await loadSettings(given, told, inputs)), detected }
 }
 
 function definedIn(options: Options): Options {

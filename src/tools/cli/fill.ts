@@ -1,10 +1,12 @@
 import { variableFor } from '../../core/environment/relaxed-names.ts'
-import type { Diagnostic } from '../../core/text/diagnostic.ts'
+import { type Diagnostic, warning } from '../../core/text/diagnostic.ts'
 import { readBuild } from '../../deferred/static/plan-folder.ts'
 import { type KeyOrigin, resolveValues } from '../../deferred/static/values.ts'
 import { writeSite } from '../../deferred/static/write-site.ts'
+import { WHERE_VALUES_ARE } from '../../workspace/settings.ts'
 import { answer, originAsJson, printOrigin } from './answer.ts'
 import { type Command, pathFrom } from './command.ts'
+import { hintOnDoubts } from './doubts.ts'
 import { loadMode } from './mode.ts'
 import { align, count, lines } from './terminal.ts'
 
@@ -15,6 +17,9 @@ export const fill: Command = async (args) => {
   const { publicPrefixes, ...built } = build.plan.options
   const mode = await loadMode(args, { publicPrefixes, builtWith: built, purpose: 'fill' })
   const { texts, origins, warnings } = await resolveValues(build.plan, mode, args)
+  const doubt = hintOnDoubts(mode.project.settings, WHERE_VALUES_ARE)
+  if (doubt && origins.some(({ origin }) => origin?.source !== 'process env'))
+    warnings.push(warning('invalid-option', doubt))
   const isStopped = args.strict && warnings.length > 0
   const target =
     args.out === undefined ? {} : { out: pathFrom(args, args.out), outName: withoutSlash(args.out) }
@@ -31,7 +36,7 @@ export const fill: Command = async (args) => {
       keys: origins.map(({ key, origin }) => ({ key, origin: origin ? originAsJson(origin) : null })),
       files,
     },
-    text: isStopped ? '' : lines([...align(rows), summary]),
+    text: isStopped ? '' : lines([...new Set(align(rows)), summary]),
     diagnostics: isStopped ? warnings.map(asFault) : warnings,
   })
 }

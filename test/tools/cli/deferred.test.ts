@@ -1,5 +1,7 @@
+import fs from 'node:fs'
 import { expect, test } from 'vitest'
 import { createApp } from '../../support/app.ts'
+import { build } from '../../support/bundlers.ts'
 import { config, placeholders } from './bin.ts'
 
 const APP = {
@@ -135,4 +137,28 @@ test('render resolves a deferred key like any other', () => {
     ':root { --brand: red }',
   )
   expect(placeholders(app, 'render public/theme.css').stderr).toContain('missing-required')
+})
+
+test("fill finds the values where the bundler's config says, and takes nothing else from it", async () => {
+  const app = createApp({
+    ...config({ deferred: ['api.url', 'brand'] }),
+    'env/.env.production': 'API_URL=https://a.test',
+    'app.yaml': 'brand: Shop',
+    'src/main.js': `console.log('$<api.url:/api>', '$<API_URL:/api>', '$<brand:none>')`,
+  })
+  await build('esbuild', app)
+  function fill(envDir, env = {}) {
+    fs.writeFileSync(
+      `${app}/vite.config.js`,
+      `import Placeholders from 'unplugin-placeholders/vite'
+      const options = { sources: ['app.yaml'], mode: 'development', processEnv: false }
+      export default { envDir: ${envDir}, plugins: [Placeholders(options)] }`,
+    )
+    return placeholders(app, 'fill dist --strict', env)
+  }
+  expect(fill(`'env'`).stdout).toMatch(
+    /^API_URL +from env\/\.env\.production:1\nBRAND +from app\.yaml:1\nFilled/,
+  )
+  expect(fill('find()')).toMatchObject({ status: 1, stderr: expect.stringContaining('computes "envDir"') })
+  expect(fill('find()', { API_URL: '/v1', BRAND: 'Other' })).toMatchObject({ status: 0, stderr: '' })
 })
