@@ -51,7 +51,7 @@ const TEXTS: Record<string, fc.Arbitrary<string>> = {
   ),
   integer: mixOf([...DIGITS, ...DIGITS, '-', '+', '.', ' '], 3),
   boolean: mixOf(['true', 'Yes', 'OFF', '1', '0', 'no', 'n', ...SPACES], 2),
-  list: mixOf(['a', 'é', ',', ',', '"', '\\', '\u0001', ...SPACES]),
+  list: mixOf(['a', 'é', '["', ']', ',', ',', '"', '\\', '\u0001', ...SPACES]),
   json: fc.oneof(
     json,
     mixOf([...Array.from('[]{},:"\\ \n\u007f01-.e'), 'null', '"a"', '"\\u00e9"', '"__proto__"'], 5),

@@ -51,7 +51,10 @@ const BUILT_IN: Record<string, Converter> = {
   },
   boolean: (text) =>
     BOOLEANS.get(text.trim().toLowerCase()) ?? expected('true, on, yes, 1, false, off, no or 0'),
-  list: splitList,
+  list: (text) =>
+    /^\[[ \t\r\n]*["'].*\]$/s.test(text.trim())
+      ? expected('items between commas, without brackets and quotes. Read an array as json')
+      : splitList(text),
   json(text) {
     const value = parseJson(text)
     const numbers =

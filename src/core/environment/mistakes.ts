@@ -27,7 +27,21 @@ const ONLY_COLOURS = new RegExp(String.raw`^\s*${COLOUR}(?:[\s,]+${COLOUR})*;?(?
 const STARTS_WITH_COLOUR = new RegExp(String.raw`^\s*${COLOUR}\b`, 'i')
 const OTHER_QUOTES = 'Wrap the whole value in a kind of quote that it does not hold, with nothing after it.'
 
-export const IN_A_DOTENV_LINE: ReadonlyArray<Mistake & { fits: (line: Written) => boolean }> = [
+interface LineMistake extends Mistake {
+  fits: (line: Written) => boolean
+}
+
+/** YAML has the same trap: `1px solid #fff`, `linear-gradient(90deg, #fff, #000)`. */
+export const LOST_COLOUR: LineMistake = {
+  fits: ({ value, rest }) =>
+    !/^["'`]/.test(value) &&
+    (ONLY_COLOURS.test(rest) ||
+      (STARTS_WITH_COLOUR.test(rest) && value.lastIndexOf('(') > value.lastIndexOf(')'))),
+  problem: 'loses a colour, whose # starts a comment',
+  cure: 'Put the value in quotes. If a comment is meant, put a space after the #.',
+}
+
+export const IN_A_DOTENV_LINE: readonly LineMistake[] = [
   {
     // "https://a.test",   "Inter", "Arial"   "{"color":"#fff"}"
     fits: ({ value, rest }) => {
@@ -52,15 +66,7 @@ export const IN_A_DOTENV_LINE: ReadonlyArray<Mistake & { fits: (line: Written) =
     problem: 'is cut short by a #, which starts a comment',
     cure: 'Put the value in quotes. If a comment is meant, put a space before and after the #.',
   },
-  {
-    // 1px solid #fff   linear-gradient(90deg, #fff, #000)
-    fits: ({ value, rest }) =>
-      !/^["'`]/.test(value) &&
-      (ONLY_COLOURS.test(rest) ||
-        (STARTS_WITH_COLOUR.test(rest) && value.lastIndexOf('(') > value.lastIndexOf(')'))),
-    problem: 'loses a colour, whose # starts a comment',
-    cure: 'Put the value in quotes. If a comment is meant, put a space after the #.',
-  },
+  LOST_COLOUR,
 ]
 
 export const COMMAND: Mistake = {
@@ -103,6 +109,11 @@ export const IN_A_VARIABLE: readonly ValueMistake[] = [
     cure: 'Remove it where it is set: "echo" adds one, and so does a file with Windows line ends.',
   },
   UNEXPANDED,
+  {
+    pattern: '[$][(][A-Z][A-Z0-9_]+[)]',
+    problem: 'holds a $(…) that nothing has expanded',
+    cure: 'Kubernetes and Azure Pipelines leave it so if they do not know the name. In a pod, define that name first.',
+  },
   {
     // Node puts this character in the place of each byte that it cannot read.
     pattern: '\uFFFD',

@@ -11,6 +11,7 @@ export type Fields = Map<string, Branch>
 /** An item of a list or a field of a map, and where it is written. */
 export interface Branch extends Required<Pick<Entry, 'line' | 'ranges'>> {
   tree: Tree
+  fault?: Entry['fault']
 }
 
 const HOLDS_COMMA: Entry['fault'] = {
@@ -45,7 +46,12 @@ export function flatten(root: Branch, file: string, budget: Budget): Entry[] {
   const entries: Entry[] = []
   const steps: string[] = []
 
-  function visit(key: string, step: string, { tree, line, ranges }: Branch, keepsSteps: boolean): void {
+  function visit(
+    key: string,
+    step: string,
+    { tree, line, ranges, fault }: Branch,
+    keepsSteps: boolean,
+  ): void {
     budget.countNode(line)
     budget.checkDepth(steps.push(step), line)
     budget.checkKey(key, line)
@@ -54,7 +60,7 @@ export function flatten(root: Branch, file: string, budget: Budget): Entry[] {
         budget.admit({ key, line, ranges, ...(keepsSteps && { steps: [...steps] }), ...rest }),
       )
     if (typeof tree === 'string') {
-      add({ value: tree })
+      add({ value: tree, ...(fault && { fault }) })
     } else if (Array.isArray(tree)) {
       // The items come first: once the budget has admitted them, they are safe to join.
       for (const [index, item] of tree.entries()) visit(`${key}[${index}]`, `[${index}]`, item, keepsSteps)
@@ -76,5 +82,8 @@ function wholeList(list: readonly Branch[]): Omit<Entry, 'key' | 'line'> {
   const array = { length: list.length, hasText: items.length === list.length }
   if (!array.hasText) return { value: '', array }
   const value = items.join(',')
-  return items.some((item) => item.includes(',')) ? { value, array, fault: HOLDS_COMMA } : { value, array }
+  const fault = items.some((item) => item.includes(','))
+    ? HOLDS_COMMA
+    : list.find((item) => item.fault)?.fault
+  return { value, array, ...(fault && { fault }) }
 }

@@ -1,8 +1,9 @@
 import { isAlias, isScalar, isSeq, type Document, type ParsedNode, type Scalar, type YAMLMap } from 'yaml'
+import { LOST_COLOUR } from '../environment/mistakes.ts'
 import type { PlaceholderError } from '../text/error.ts'
 import type { Range } from '../text/range.ts'
 import { Budget } from './budget.ts'
-import { sourceFault, type SourceText } from './format.ts'
+import { endOfLine, sourceFault, type SourceText } from './format.ts'
 import { addField, branchOf, type Branch, type Fields, type Tree } from './tree.ts'
 
 const NULL = /^(?:~|null|Null|NULL)$/
@@ -31,19 +32,26 @@ export class YamlTreeBuilder {
   }
 
   #itemOf(node: ParsedNode): Branch {
-    return branchOf(this.#treeOf(node), this.#lineOf(node), this.#rangeOf(node))
+    return this.#withLostColour(node, branchOf(this.#treeOf(node), this.#lineOf(node), this.#rangeOf(node)))
   }
 
   #fieldOf(key: ParsedNode, value: ParsedNode | null): Branch {
     const [start, end] = key.range
     const quote = isScalar(key) && key.type?.startsWith('QUOTE') ? 1 : 0
     const range = value ? this.#rangeOf(value) : this.#source.range(end, end)
-    return branchOf(
-      this.#treeOf(value),
-      this.#lineOf(key),
-      range,
-      this.#source.range(start + quote, end - quote),
-    )
+    const name = this.#source.range(start + quote, end - quote)
+    return this.#withLostColour(value, branchOf(this.#treeOf(value), this.#lineOf(key), range, name))
+  }
+
+  /** `color: #fff` is an empty value and a comment. A Boot folder gives what the back end reads. */
+  #withLostColour(node: ParsedNode | null, branch: Branch): Branch {
+    if (this.#isBoot || !isScalar(node) || node.type !== 'PLAIN' || !node.comment) return branch
+    const { text } = this.#source
+    const rest = text.slice(node.range[1], endOfLine(text, node.range[1]))
+    const { fits, problem, cure } = LOST_COLOUR
+    return fits({ value: node.source, rest })
+      ? { ...branch, fault: { code: 'ambiguous', problem, cure } }
+      : branch
   }
 
   #textOf(node: Scalar.Parsed): string {

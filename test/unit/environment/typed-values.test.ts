@@ -14,7 +14,11 @@ const TYPES: Array<[TypeName, valid: Record<string, unknown>, invalid: string[]]
     { TRUE: true, on: true, Yes: true, 1: true, false: false, Off: false, no: false, 0: false },
     ['', 'y', '2'],
   ],
-  ['list', { 'a, b ,c': ['a', 'b', 'c'], '': [] }, []],
+  [
+    'list',
+    { 'a, b ,c': ['a', 'b', 'c'], '': [], '[::1],[::2]': ['[::1]', '[::2]'] },
+    ['["a","b"]', "[ 'a' ]"],
+  ],
   [
     'json',
     { '{"a":[1]}': { a: [1] }, null: null, '"12345678901234567890"': '12345678901234567890' },

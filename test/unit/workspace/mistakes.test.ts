@@ -58,6 +58,22 @@ describe('a dotenv line', () => {
   })
 })
 
+test('a colour that YAML takes for a comment is refused, once it is used', async () => {
+  const lines = [
+    'color: #ff6600',
+    'border: 1px solid #fff',
+    'palette:\n  - red\n  - #000',
+    'quoted: "#fff" #000',
+    'empty: # fff',
+    'size: 5 #123 is the ticket',
+    'group: #abc\n  item: a\n  #fff',
+  ]
+  const { fault, read } = await open({ 'a.yaml': lines.join('\r\n') }, { sources: 'a.yaml' })
+  for (const key of ['color', 'border', 'palette', 'palette[1]'])
+    expect(fault(`$<${key}>`)).toMatch(/^ambiguous: .* in a\.yaml:\d loses a colour/)
+  expect(read('$<palette[0]> $<quoted> [$<empty>] $<size> $<group.item>').text).toBe('red #fff [] 5 a')
+})
+
 describe('${NAME} in another file', () => {
   const yaml = (value, options) =>
     open({ 'a.yaml': `host: a\nx: '${value}'` }, { sources: 'a.yaml', ...options })
@@ -83,6 +99,7 @@ describe('a variable', () => {
     ['a\n', 'ends in a line break'],
     ['a\r', 'ends in a line break'],
     ['https://${API_HOST:-a}/v1', 'holds a ${…}'],
+    ['https://$(API_HOST)/v1', 'holds a $(…)'],
     ['caf\uFFFD', 'is not valid UTF-8'],
     ['op://shop/api/url', 'is a reference'],
   ])('%j is refused, unless it is verbatim', async (X, problem) => {
@@ -90,7 +107,7 @@ describe('a variable', () => {
     expect((await dotenv('', { X, PLACEHOLDERS_VERBATIM: 'A, X' })).read('$<x>').text).toBe(X)
   })
 
-  test.each(['"Inter", "Arial"', '"Shop" <a@b.test>', 'a\nb\n', 'Hello ${name}', '$HOME', ' '])(
+  test.each(['"Inter", "Arial"', '"Shop" <a@b.test>', 'a\nb\n', 'Hello ${name}', '$HOME', '$(date)', ' '])(
     '%j is a value',
     async (X) => expect((await dotenv('', { X })).read('$<x>').text).toBe(X),
   )

@@ -58,6 +58,8 @@ function to_boolean(text) {
 }
 
 function to_list(text,    items, count, at, json) {
+  if (trim(text) ~ /^\[[ \t\r\n]*["'].*\]$/)
+    expected = "items between commas, without brackets and quotes. Read an array as json"
   count = trim(text) == "" ? 0 : split_at(",", text, items)
   for (at = 1; at <= count; at++) json = json (at > 1 ? "," : "") json_string(trim(items[at]))
   return "[" json "]"
