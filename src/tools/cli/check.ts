@@ -1,5 +1,7 @@
 import { Catalog } from '../../core/environment/catalog.ts'
-import { isFault } from '../../core/text/diagnostic.ts'
+import { type Diagnostic, isFault } from '../../core/text/diagnostic.ts'
+import { nameIn } from '../../files/paths.ts'
+import { NO_FRAMEWORK } from '../../hosts/host.ts'
 import { diagnose, diagnoseDeferredValues, isMissingValue } from '../../service/check.ts'
 import { inspectAsBuild } from '../../service/inspect.ts'
 import { findFiles } from '../../service/keys/files.ts'
@@ -7,6 +9,8 @@ import { CheckReport } from './check/report.ts'
 import type { Command } from './command.ts'
 import { hintOnDoubts } from './doubts.ts'
 import { workspaceOf } from './mode.ts'
+
+const TEST_FILE = /\.(test|spec)\.[cm]?[jt]sx?$|(^|\/)__tests__\//
 
 export const check: Command = async (args) => {
   const workspace = workspaceOf(args, { canDefer: true })
@@ -21,10 +25,14 @@ export const check: Command = async (args) => {
   const found = findFiles(projects[0]!, args.operands, args.root)
   const modes = projects.map(({ mode }) => mode)
   const report = new CheckReport(settings.root, modes, redact).add(found.faults)
-  let hasFaults = false
+  let faults: Diagnostic[] = []
   for (const project of projects) {
     const { mode } = project
-    const files = await inspectAsBuild(project, found.files, args.server)
+    // No build holds the tests, and their values stand in `.env.test`.
+    const inMode = found.files.filter(
+      ({ path }) => mode === 'test' || !TEST_FILE.test(nameIn(settings.root, path)),
+    )
+    const files = await inspectAsBuild(project, inMode, args.server)
     for (const { source, uses } of files) if (uses.length > 0) report.counts.set(source.name, uses.length)
     const diagnostics = await diagnose(project, files)
     report.add(diagnostics, [mode])
@@ -33,13 +41,15 @@ export const check: Command = async (args) => {
       ? 'Keys without a value are not reported until every source loads.'
       : diagnostics.some(isMissingValue) && searched
     if (note) report.notes.push(modes.length > 1 ? `[${mode}] ${note}` : note)
-    if (diagnostics.some(isFault)) hasFaults = true
+    if (diagnostics.some(isFault)) faults = faults.concat(diagnostics.filter(isFault))
     else {
       const asked = { isServer: args.server, wantsAll: args.modes.includes(mode) }
-      report.add(await diagnoseDeferredValues(workspace, project, found.files, asked), [mode])
+      report.add(await diagnoseDeferredValues(workspace, project, inMode, asked), [mode])
     }
   }
-  const hint = hasFaults && hintOnDoubts(settings)
+  if (settings.host === NO_FRAMEWORK && !args.server && faults.some(({ code }) => code === 'secret'))
+    report.notes.push('If the whole project is a server, pass --server.')
+  const hint = faults.length > 0 && hintOnDoubts(settings)
   if (hint) report.notes.push(hint)
   return report.toResult(args)
 }

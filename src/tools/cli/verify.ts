@@ -46,6 +46,8 @@ export const verify: Command = async (args) => {
   run.report.add(outputs.flatMap((output) => unfilled(output, root)))
   run.report.add(folders.flatMap((folder) => unreadable(folder, root)))
   const files = outputs.flatMap((output) => [...output.files]).length
+  const hint = 'Build first, or name the folder that the build wrote.'
+  if (files === 0) run.report.add([fault('source-not-found', 'there is no file to verify', { hint })])
   const { faults } = run.report
   const text = faults.length > 0 ? '' : `No faults in ${count(files, 'file')}\n`
   return answer(args, { data: { files }, text, diagnostics: faults, redact: mode.env.catalog.redactor() })
@@ -69,10 +71,14 @@ function* scriptsOfPackages(root: string): Generator<string> {
 }
 
 /** The files in which a build has left room for the values of deferred keys. */
-function unfilled({ files }: Output, root: string): Diagnostic[] {
+function unfilled({ files, audience }: Output, root: string): Diagnostic[] {
   return [...files].flatMap((file) => {
     const content = contentOf(file) ?? ''
-    const isStandIn = content.length < 2 * UNFILLED_SCRIPT.length && content.includes(UNFILLED_SCRIPT.trim())
+    // A bundle for Node that was not filled reads its variables.
+    const isStandIn =
+      audience === 'browser' &&
+      content.length < 2 * UNFILLED_SCRIPT.length &&
+      content.includes(UNFILLED_SCRIPT.trim())
     if (!isStandIn && (!content.includes(MARKER.prefix) || matchesIn(content, MARKERS).next().done)) return []
     return fault('unresolved', 'this file was never filled with the values of its deferred keys', {
       hint: 'Run "placeholders fill" on the build, and verify and ship what that writes.',

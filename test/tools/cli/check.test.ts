@@ -155,3 +155,23 @@ test('the secrets of all modes are masked whole', () => {
   })
   expect(placeholders(app, 'check --mode a --mode b').stdout).toContain(`['$<nope>', '••••••']`)
 })
+
+test('tests count only in the mode test', () => {
+  const app = createApp({
+    '.env.test': 'USER_ID=1',
+    'src/a.test.ts': `f('$<user.id>', '$<user.role>')`,
+    'src/__tests__/a.js': `f('$<user.id>')`,
+    'src/latest.js': `f('$<page.size>')`,
+  })
+  const { faults } = placeholders(app, 'check --json --mode production --mode test').json()
+  expect(faults.map(({ key, modes }) => `${key} ${modes}`)).toEqual([
+    'user.role test',
+    'page.size production,test',
+  ])
+})
+
+test('a secret in a project without a framework names --server', () => {
+  const app = createApp({ '.env': 'DB_PASSWORD=a', 'server.js': `connect('$<db.password>')` })
+  expect(placeholders(app, 'check').stdout).toContain('pass --server')
+  expect(placeholders(app, 'check --server').status).toBe(0)
+})

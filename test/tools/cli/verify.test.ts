@@ -1,3 +1,4 @@
+import fs from 'node:fs'
 import { gzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
 import { createApp, type Files } from '../../support/app.ts'
@@ -68,9 +69,11 @@ test("a pattern's group and a dependency's text pass, though their key is define
   expect(placeholders(dir, 'verify dist')).toMatchObject({ status: 0, stderr: '' })
 })
 
-test('a deferred key that was never filled, and a folder that is not there, are faults', () => {
+test('a deferred key that was never filled, and a folder that is empty or not there, are faults', () => {
   const dir = project({ 'dist/a.html': '<title>phdeferred0123456789x</title>' })
   expect(placeholders(dir, 'verify dist').stderr).toContain('never filled')
+  fs.rmSync(`${dir}/dist/a.html`)
+  expect(placeholders(dir, 'verify dist')).toMatchObject({ status: 1, stdout: '' })
   expect(placeholders(dir, 'verify absent')).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('absent'),
@@ -93,6 +96,7 @@ test('a build with deferred keys fails until it is filled', async () => {
     status: 1,
     stderr: expect.stringContaining('never filled'),
   })
+  expect(placeholders(dir, 'verify dist --server').status).toBe(0)
   expect(placeholders(dir, 'fill dist').status).toBe(0)
   expect(placeholders(dir, 'verify dist')).toMatchObject({ status: 0, stderr: '' })
 })
