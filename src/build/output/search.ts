@@ -22,8 +22,8 @@ export function decoded(
 }
 
 /** Where a global pattern matches. */
-export function* matchesIn(content: Content, pattern: RegExp, from = 0): Generator<Range> {
-  for (let offset = from; offset < content.length; offset += PIECE) {
+export function* matchesIn(content: Content, pattern: RegExp): Generator<Range> {
+  for (let offset = 0; offset < content.length; offset += PIECE) {
     for (const { 0: match, index } of decoded(content, offset, offset + PIECE + OVERLAP, 'latin1').matchAll(
       pattern,
     ))
