@@ -40,7 +40,7 @@ export async function loadEnvironment(options: Options = {}): Promise<Environmen
     throw combine(asFaults(error))
   })
   const loaded = await loadSources(settings, inputs)
-  throwFaults(await validate(loaded, settings), loaded)
+  throwFaults({ ...loaded, diagnostics: await validate(loaded, settings) })
   return loaded.env
 }
 
@@ -135,7 +135,7 @@ export async function validate(
   ]
 }
 
-export function throwFaults(diagnostics: readonly Diagnostic[], { searched }: Loaded): void {
+export function throwFaults({ diagnostics, searched }: Loaded): void {
   const faults = diagnostics.filter(isFault)
   if (faults.length > 0)
     throw combine(faults, faults.some(({ code }) => code === 'missing-required') ? `\n  ${searched}` : '')

@@ -88,7 +88,7 @@ export class Project {
   /** The Environment for a build. It throws if that has a fault. */
   ready(): Promise<Mode> {
     return (this.#ready ??= this.load().then(async (loaded) => {
-      throwFaults(await this.diagnostics(), loaded)
+      throwFaults({ ...loaded, diagnostics: await this.diagnostics() })
       return loaded
     }))
   }

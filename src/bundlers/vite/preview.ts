@@ -27,7 +27,7 @@ export async function fillPreview(
 
   async function fill(project: Project): Promise<ReadonlyMap<string, string>> {
     const mode = await project.load()
-    throwFaults(mode.diagnostics, mode)
+    throwFaults(mode)
     const built = readBuild(folder, path.relative(root, folder))
     const { texts } = await resolveValues(built.plan, mode)
     return fillFiles(built, texts)

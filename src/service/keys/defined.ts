@@ -27,7 +27,7 @@ const CONDITION = /^spring\.config\.activate\./
  */
 export async function definedKeys(settings: Settings, inputs: Inputs): Promise<string[]> {
   const loaded = await loadSources(everyMode(settings), inputs)
-  throwFaults(loaded.diagnostics, loaded)
+  throwFaults(loaded)
   const { env } = loaded
 
   const found: string[] = []

@@ -6,7 +6,7 @@ import { nearestHolding } from '../../files/walk.ts'
 import { type Inliner, inlinersOf, NEXT_PUBLIC } from '../../hosts/inliners.ts'
 import type { HostFile } from '../../hosts/setup.ts'
 import { throwFaults } from '../../workspace/load.ts'
-import type { Mode, Project } from '../../workspace/project.ts'
+import type { Mode } from '../../workspace/project.ts'
 import type { Settings } from '../../workspace/settings.ts'
 import { dotenvFilesOfModes } from '../../workspace/sources/locations.ts'
 import type { Workspace } from '../../workspace/workspace.ts'
@@ -36,7 +36,7 @@ export class OldApp {
   readonly #values: ValuesInModes
   readonly #survey: Survey
 
-  private constructor(modes: Mode[], values: ValuesInModes, survey: Survey) {
+  private constructor(modes: Mode[], survey: Survey) {
     this.modes = modes
     this.settings = modes[0]!.project.settings
     this.#folder = packageFolderOf(this.settings)
@@ -49,7 +49,7 @@ export class OldApp {
       facts.publicPrefixes ?? [],
       versions['react-scripts'] ? undefined : versions.vite,
     )
-    this.#values = values
+    this.#values = new ValuesInModes(modes)
     this.#survey = survey
   }
 
@@ -66,10 +66,9 @@ export class OldApp {
       ...Array.from(commands.matchAll(/--mode[ =]+([\w.-]+)/g), ([, mode]) => mode!),
       ...furtherModes,
     ])
-    const projects: Project[] = await Promise.all(Array.from(names, (name) => workspace.project(name)))
-    const modes = await Promise.all(projects.map((project) => project.load()))
-    for (const mode of modes) throwFaults(mode.diagnostics, mode)
-    return new OldApp(modes, await ValuesInModes.load(projects), await surveyProject(usual, commands))
+    const modes = await Promise.all(Array.from(names, (name) => workspace.load(name)))
+    for (const mode of modes) throwFaults(mode)
+    return new OldApp(modes, await surveyProject(usual, commands))
   }
 
   /** What the reads of one file come to. */

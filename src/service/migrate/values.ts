@@ -5,7 +5,7 @@ import { Environment } from '../../core/environment/environment.ts'
 import { asFaults } from '../../core/text/error.ts'
 import type { Expansion } from '../../hosts/expansions.ts'
 import type { Inliner } from '../../hosts/inliners.ts'
-import type { Project } from '../../workspace/project.ts'
+import type { Mode, Project } from '../../workspace/project.ts'
 import { parseAsDotenv } from '../../workspace/sources/copied-variables.ts'
 import { expandAs } from '../../workspace/sources/expand.ts'
 import type { Obstacle, VariableFacts } from './facts.ts'
@@ -26,25 +26,18 @@ const isShared = (file: string): boolean => !file.endsWith('.local')
 
 /** Compares what the old tool gives a variable with what the plugin will, in every mode. */
 export class ValuesInModes {
-  readonly #machines: Machine[]
+  readonly #machines: Machine[] = []
 
-  private constructor(machines: Machine[]) {
-    this.#machines = machines
-  }
-
-  static async load(projects: readonly Project[]): Promise<ValuesInModes> {
-    const machines: Machine[] = []
-    for (const project of projects) {
-      const { env } = await project.load()
+  constructor(modes: readonly Mode[]) {
+    for (const { project, env } of modes) {
       const shared = new Environment({ syntax: project.settings.syntax })
       for (const source of env.propertySources)
         if (isShared(source.name)) shared.propertySources.addLast(source)
-      machines.push(
+      this.#machines.push(
         { project, env, has: () => true, readings: new Map() },
         { project, env: shared, has: isShared, readings: new Map() },
       )
     }
-    return new ValuesInModes(machines)
   }
 
   of(name: string, inliner: Inliner): VariableFacts | Obstacle {

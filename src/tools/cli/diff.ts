@@ -17,7 +17,7 @@ export const diff: Command = async (args) => {
   const compared: ComparedMode[] = []
   for (const name of names) {
     const mode = await workspace.load(name)
-    throwFaults(mode.diagnostics, mode)
+    throwFaults(mode)
     const found = await usesInFiles(mode, { ...args, operands: [] })
     diagnostics.push(...found.diagnostics.filter(isFault))
     compared.push({ mode, uses: found.uses })

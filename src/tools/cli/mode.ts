@@ -11,6 +11,6 @@ export function workspaceOf({ root, lenient, profiles, set }: Arguments, facts?:
 /** The mode that the flags name. It throws if a source is broken, as any answer could then be wrong. */
 export async function loadMode(args: Arguments, facts?: ProjectFacts): Promise<Mode> {
   const mode = await workspaceOf(args, facts).load(args.modes[0])
-  throwFaults(mode.diagnostics, mode)
+  throwFaults(mode)
   return mode
 }
