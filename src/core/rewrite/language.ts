@@ -1,4 +1,4 @@
-import type { Details, Diagnostic, ErrorCode } from '../text/diagnostic.ts'
+import { type Details, type Diagnostic, type ErrorCode, fault } from '../text/diagnostic.ts'
 import type { Edit, Range } from '../text/range.ts'
 import { nested, type Place } from './place.ts'
 import type { LanguageName } from './file-types.ts'
@@ -60,8 +60,8 @@ export function comment({ start, end }: Range): Comment {
   return { kind: 'comment', start, end }
 }
 
-export function fault({ start, end }: Range, code: ErrorCode, message: string, details?: Details): Mark {
-  return { kind: 'fault', start, end, fault: { ...details, code, severity: 'fault', message } }
+export function faultMark({ start, end }: Range, code: ErrorCode, message: string, details?: Details): Mark {
+  return { kind: 'fault', start, end, fault: fault(code, message, details) }
 }
 
 /** Another language, for a part of a file. It comes through the input, so that no language imports another. */

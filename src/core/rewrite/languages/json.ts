@@ -1,5 +1,5 @@
 import { createScanner } from 'jsonc-parser'
-import { comment, type Language, type Mark, fault, slot } from '../language.ts'
+import { comment, faultMark, type Language, type Mark, slot } from '../language.ts'
 import type { Place } from '../place.ts'
 import { DOUBLE_QUOTED, unicodeEscape } from '../script/places.ts'
 
@@ -14,7 +14,7 @@ export const json: Language = (input) => {
   function endBareText(end: number): void {
     for (const candidate of input.candidates({ start: bareStart, end })) {
       const hint = `Write "${input.slice(candidate)}". The value stays text.`
-      marks.push(fault(candidate, 'malformed', 'in JSON, a placeholder stands in a string', { hint }))
+      marks.push(faultMark(candidate, 'malformed', 'in JSON, a placeholder stands in a string', { hint }))
     }
   }
 

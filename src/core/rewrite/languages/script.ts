@@ -1,5 +1,5 @@
 import type { InputText } from '../input-text.ts'
-import { comment, fault, type Language, type Mark } from '../language.ts'
+import { comment, faultMark, type Language, type Mark } from '../language.ts'
 import { rangeOf } from '../../text/range.ts'
 import { OPT_OUT, OPT_OUT_COMMENT, readOptOuts } from '../opt-outs.ts'
 import { scanBroken } from '../script/broken.ts'
@@ -98,7 +98,7 @@ async function explainUnparsable(
     : ['a placeholder', 'Mend the syntax, or exempt the file with a comment: // placeholders-ignore-file']
   const message = `this script holds ${subject} and cannot be parsed: ${error}`
   const details = { hint, isSyntaxError: code === 'malformed' }
-  return [...found, fault({ start: offset, end: offset + 1 }, code, message, details)]
+  return [...found, faultMark({ start: offset, end: offset + 1 }, code, message, details)]
 }
 
 async function findMisplaced(input: InputText, lang: ScriptLanguage): Promise<Mark[]> {
@@ -116,7 +116,7 @@ async function findMisplaced(input: InputText, lang: ScriptLanguage): Promise<Ma
         node.type === 'JSXText'
           ? ['JSX text', `Put it in a string: {'${text}'}`]
           : ['code', `Put it in a string, '${text}', or give it a type: inline('${text}', 'integer')`]
-      marks.push(fault(candidate, 'malformed', `a placeholder cannot stand in ${where}`, { hint }))
+      marks.push(faultMark(candidate, 'malformed', `a placeholder cannot stand in ${where}`, { hint }))
     }
     return false
   })

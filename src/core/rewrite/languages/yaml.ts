@@ -1,6 +1,6 @@
 import { CST, Lexer, Schema } from 'yaml'
 import { LIMITS } from '../../text/limits.ts'
-import { comment, type Language, type Mark, fault, slot } from '../language.ts'
+import { comment, faultMark, type Language, type Mark, slot } from '../language.ts'
 import type { Range } from '../../text/range.ts'
 import { forbidden, type Place } from '../place.ts'
 import type { InputText } from '../input-text.ts'
@@ -55,7 +55,7 @@ function markYaml(input: InputText, plainTestFor: (isInFlow: boolean) => PlainTe
     const { type, source, start } = lexeme
     nesting.pass(lexeme)
     if (nesting.depth > LIMITS.depth)
-      return [fault(lexeme, 'limit', `this YAML nests deeper than the limit of ${LIMITS.depth} levels`)]
+      return [faultMark(lexeme, 'limit', `this YAML nests deeper than the limit of ${LIMITS.depth} levels`)]
     if (type === 'comment') marks.push(comment(lexeme))
     else if (input.holds(lexeme))
       marks.push(...markLexeme(lexeme, input, plainTestFor(nesting.isInFlow), header))
@@ -70,7 +70,7 @@ function markLexeme(lexeme: Lexeme, input: InputText, isPlain: PlainTest, header
   const { type, source, start, end } = lexeme
   if (type === null || source.includes('\0'))
     return [
-      fault(lexeme, 'malformed', 'this YAML holds a placeholder and cannot be parsed', {
+      faultMark(lexeme, 'malformed', 'this YAML holds a placeholder and cannot be parsed', {
         hint: 'Mend its syntax.',
         isSyntaxError: true,
       }),

@@ -1,6 +1,6 @@
 import { decodeHTMLStrict } from 'entities/decode'
 import { LIMITS } from '../../text/limits.ts'
-import { language, type Language, type Mark, fault, relocate, slot } from '../language.ts'
+import { faultMark, language, type Language, type Mark, relocate, slot } from '../language.ts'
 import type { Range } from '../../text/range.ts'
 import { languageOfElement } from '../file-types.ts'
 import { OPT_OUT } from '../opt-outs.ts'
@@ -14,7 +14,7 @@ export async function embed(input: InputText, range: Range, inner: Language, out
   const text = input.slice(range)
   if (!input.holds(range) && !text.includes(INLINE_MODULE) && !text.includes(OPT_OUT)) return []
   if (input.depth >= LIMITS.embedding) {
-    return [fault(range, 'limit', `languages nest deeper than the limit of ${LIMITS.embedding} levels`)]
+    return [faultMark(range, 'limit', `languages nest deeper than the limit of ${LIMITS.embedding} levels`)]
   }
   return relocate(await inner(input.part(text)), (offset) => range.start + offset, outer)
 }

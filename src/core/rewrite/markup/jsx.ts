@@ -1,7 +1,7 @@
 import { decodeHTMLAttribute } from 'entities/decode'
 import { LIMITS } from '../../text/limits.ts'
 import type { InputText } from '../input-text.ts'
-import { fault, type Language, type Mark, withPlaces, type Wrapper } from '../language.ts'
+import { faultMark, type Language, type Mark, withPlaces, type Wrapper } from '../language.ts'
 import type { Range } from '../../text/range.ts'
 import { encodable, type Place } from '../place.ts'
 import { readBraced } from '../script/fragment.ts'
@@ -50,7 +50,7 @@ export class JsxReader {
   readExpression(brace: number): number {
     if (this.#depth >= LIMITS.depth) {
       const message = `expressions nest deeper than the limit of ${LIMITS.depth} levels`
-      this.marks.push(fault({ start: brace, end: brace + 1 }, 'limit', message))
+      this.marks.push(faultMark({ start: brace, end: brace + 1 }, 'limit', message))
       return this.text.length
     }
     this.#depth++

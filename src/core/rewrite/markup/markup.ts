@@ -2,10 +2,10 @@ import { decodeHTML, decodeHTMLAttribute } from 'entities/decode'
 import {
   bundled,
   comment,
+  faultMark,
   language,
   type Language,
   type Mark,
-  fault,
   slot,
   withPlaces,
   type Wrapper,
@@ -106,7 +106,7 @@ async function markAttribute(input: InputText, token: Token, dialect: Dialect): 
   const inside = marks.flatMap((mark) => {
     if (mark.kind !== 'wrapper') return mark
     // Quotes that an inner page needs could end this attribute.
-    if (!mark.isOptional) return fault(mark, 'unsafe-value', 'put this inner attribute in quotes')
+    if (!mark.isOptional) return faultMark(mark, 'unsafe-value', 'put this inner attribute in quotes')
     return wrapper ? [] : withoutQuote(mark, token.quote!)
   })
   return wrapper ? [...inside, wrapper] : inside

@@ -1,5 +1,5 @@
 import type { Node } from 'oxc-parser'
-import { type Mark, fault } from '../language.ts'
+import { faultMark, type Mark } from '../language.ts'
 import type { InputText } from '../input-text.ts'
 import type { Place } from '../place.ts'
 import { roleOf } from './context.ts'
@@ -28,7 +28,7 @@ export function findInlineCalls(program: Node, input: InputText): Mark[] {
       return false
     }
     if (node.type === 'Identifier' && isReference(path)) identifiers.push(path)
-    if (loadsModule(path)) marks.push(fault(node, 'unsupported', ONLY_CALLED, { hint: CALL_IT }))
+    if (loadsModule(path)) marks.push(faultMark(node, 'unsupported', ONLY_CALLED, { hint: CALL_IT }))
     return true
   })
 
@@ -44,7 +44,7 @@ export function findInlineCalls(program: Node, input: InputText): Mark[] {
     if (isCalledOutside(name, input)) {
       const message = `inline() is called outside the script that imports it`
       const hint = 'Call it in that script, and use the constant here.'
-      marks.push(fault(specifier, 'unsupported', message, { hint }))
+      marks.push(faultMark(specifier, 'unsupported', message, { hint }))
     }
   }
   return marks
@@ -53,10 +53,10 @@ export function findInlineCalls(program: Node, input: InputText): Mark[] {
 function markCall(callee: Path, input: InputText): Mark {
   const call = callee.parent!.node
   if (call.type !== 'CallExpression' || callee.field !== 'callee')
-    return fault(callee.node, 'unsupported', ONLY_CALLED, { hint: CALL_IT })
+    return faultMark(callee.node, 'unsupported', ONLY_CALLED, { hint: CALL_IT })
   const [text, type] = [...call.arguments.map(literalText), 'string']
   if (text === undefined || type === undefined || ![1, 2].includes(call.arguments.length)) {
-    return fault(
+    return faultMark(
       call,
       'unsupported',
       `inline() takes a string literal and the name of a type, as it runs at build time`,
