@@ -47,7 +47,8 @@ export const verify: Command = async (args) => {
   run.report.add(folders.flatMap((folder) => unreadable(folder, root)))
   const files = outputs.flatMap((output) => [...output.files]).length
   const hint = 'Build first, or name the folder that the build wrote.'
-  if (files === 0) run.report.add([fault('source-not-found', 'there is no file to verify', { hint })])
+  if (files === 0 && !run.report.hasFaults)
+    run.report.add([fault('source-not-found', 'there is no file to verify', { hint })])
   const { faults } = run.report
   const text = faults.length > 0 ? '' : `No faults in ${count(files, 'file')}\n`
   return answer(args, { data: { files }, text, diagnostics: faults, redact: mode.env.catalog.redactor() })
