@@ -13,7 +13,10 @@ export type Traced = [text: string, trace: Trace]
 export function convert(env: Environment, [text, trace]: Traced, type: string): unknown {
   const name = baseType(type)
   try {
-    if (name !== type && text === '') return void env.conversionService.checkType?.(name)
+    if (name !== type && text === '') {
+      env.conversionService.checkType?.(name)
+      return undefined
+    }
     const value = env.conversionService.convert(text, name)
     if (name === 'resource' && typeof value === 'string') env.catalog.judgeResource(text, value, trace)
     return value

@@ -112,7 +112,7 @@ export class SourceFiles {
       const advice = adviseOnMissing(this.#env.catalog, error.key!)
       const hint = `${advice}, or mark the source as optional. A location sees only the sources before it.`
       throw new PlaceholderError('unresolved', `${error.message}, in the location ${location}`, {
-        ...error,
+        ...error.diagnostics[0],
         hint,
       })
     }

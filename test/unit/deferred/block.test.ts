@@ -4,7 +4,9 @@ import { GET, withValues } from '../../../src/server.ts'
 beforeEach(
   () => void (globalThis.__ph_server = () => ({ read: String, send: () => ({ html: '@', script: 'js' }) })),
 )
-afterEach(() => void delete globalThis.__ph_server)
+afterEach(() => {
+  delete globalThis.__ph_server
+})
 
 function streamed(html: string, size: number, headers = {}): Response {
   const bytes = Buffer.from(html)
