@@ -4,8 +4,16 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { createApp, writeFiles } from '../support/app.ts'
-import { build, BUNDLERS, type Bundler, failure, load, pluginFor } from '../support/bundlers.ts'
-import { fill } from './fillers.ts'
+import {
+  build,
+  BUNDLERS,
+  type Bundler,
+  esbuildConfig,
+  failure,
+  load,
+  pluginFor,
+} from '../support/bundlers.ts'
+import { evaluate, fill, filled } from './fillers.ts'
 
 const INLINE = `import { inline } from 'unplugin-placeholders/inline'\n`
 const SEND = `import { valuesScript } from 'unplugin-placeholders/server'\n`
@@ -308,3 +316,26 @@ describe("a server of the user's own", () => {
     )
   })
 })
+
+test.for([[['page'], ['server']], [['server'], ['page']], [['page', 'server']]])(
+  "a server's values stay out of the script that a browser loads from the same folder (%#)",
+  async (rounds) => {
+    const dir = createApp({
+      'src/page.js': `result = '$<shop.name>'`,
+      'src/server.js': `console.log('$<shop.name>', '$<db.password>')`,
+    })
+    const options = { deferred: ['shop.name', 'db.password'], schema: { 'db.password': 'string' } }
+    const run = (name) =>
+      load('esbuild').build({
+        ...esbuildConfig(dir, { options }),
+        entryPoints: [`src/${name}.js`],
+        platform: name === 'server' ? 'node' : 'browser',
+      })
+    for (const names of rounds) await Promise.all(names.map(run))
+    const variables = { SHOP_NAME: 'Shop', DB_PASSWORD: PASSWORD }
+    const files = filled(dir, variables)
+    expect(files).toEqual(filled(dir, { SHOP_NAME: 'Shop' }))
+    expect(evaluate(files['placeholders.js']!, files['page.mjs']!)).toBe('Shop')
+    expect(start(dir, variables, 'dist/server.mjs').stdout).toBe(`Shop ${PASSWORD}`)
+  },
+)

@@ -2,7 +2,7 @@ import type { Output } from '../../files/output.ts'
 import type { DeferredKeys } from '../deferred-keys.ts'
 import type { Delivery } from '../delivery.ts'
 import { onlyCompressed } from '../known-files.ts'
-import { PLAN_FOLDER, VALUES_SCRIPT } from '../plan.ts'
+import { PLAN_FOLDER, type Planned, VALUES_SCRIPT } from '../plan.ts'
 import type { BuiltFile } from '../refusals.ts'
 import type { OpenedFile } from './changes.ts'
 import { makePlan } from './make-plan.ts'
@@ -33,12 +33,12 @@ export class StaticDelivery implements Delivery {
     if (taken) keys.refuseOwnScript(taken.path)
     if (uses.size > 0) for (const name of onlyCompressed(output)) keys.fail(name, ONLY_COMPRESSED)
 
-    const others = isWritten ? readOthers(folder, buildId, files) : undefined
+    const findOthers = (): Planned | undefined => (isWritten ? readOthers(folder, buildId, files) : undefined)
     const { refusals, ...own } = await makePlan({
       id: buildId,
       runtime,
       files,
-      theirs: others?.plan.files.map((file) => file.path) ?? [],
+      theirs: findOthers()?.plan.files.map((file) => file.path) ?? [],
       uses,
       isForServer: audience !== 'browser',
       isComplete: isWritten || isComplete,
@@ -49,6 +49,8 @@ export class StaticDelivery implements Delivery {
     const stored = [...Object.values(own.plan.values), ...own.plan.checks.map(({ parts }) => parts)]
     report.add([...rules.secretsIn(stored.flat(), `${PLAN_FOLDER}/plan.json, which may be served`)])
 
+    // A build that runs beside this one may have written its plan in the meantime.
+    const others = findOthers()
     const planned = others ? withOthers(own, others) : own
     if (isWritten && !report.hasFaults) writePlan(folder, planned)
     if (output.emit) for (const [name, text] of planFiles(planned)) output.emit(name, text)

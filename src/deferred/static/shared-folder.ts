@@ -45,7 +45,11 @@ export function readOthers(
 
 /** One plan for all the builds in a folder. Where two have written the same file, this build was the last. */
 export function withOthers(own: Planned, { plan: others, templates }: Planned): Planned {
+  // Where a browser loads the script of values, a server's stay out of it. That server reads its variables.
+  const forServer = [own.plan, others].filter((each) => each.files[0]!.isPrivate)
+  const leftOut = forServer.length === 1 ? forServer[0] : undefined
   const builds = { ...others.builds, ...own.plan.builds }
+  for (const id in leftOut?.builds) builds[id] = { ...builds[id]!, table: undefined }
   const withTables = Object.values(builds).filter(({ table }) => table !== undefined)
   const script = scriptOfTables(withTables.map(({ lookup, table }) => [lookup, gapFor(table!)]))
   const tables = withTables.map(({ table }) => table!)
@@ -54,13 +58,20 @@ export function withOthers(own: Planned, { plan: others, templates }: Planned): 
     template: `template-${index}`,
     ...(file.path === VALUES_SCRIPT && {
       values: tables,
-      isPrivate: others.files[0]!.isPrivate ?? file.isPrivate,
+      isPrivate: forServer.length === 2 || undefined,
     }),
   }))
 
   const known = { ...others.values, ...own.plan.values }
   const values = Object.fromEntries(files.flatMap((file) => file.values.map((id) => [id, known[id]!])))
-  const checks = distinct([...own.plan.checks, ...others.checks], (check) => JSON.stringify(check))
+  const written = keysIn(Object.values(values).flat())
+  const checks = distinct(
+    [...own.plan.checks, ...others.checks].filter(
+      (check) =>
+        !leftOut?.checks.includes(check) || keysIn(check.parts).every((key) => written.includes(key)),
+    ),
+    (check) => JSON.stringify(check),
+  )
   const used = keysIn([...Object.values(values), ...checks.map(({ parts }) => parts)].flat()).toSorted()
   const guards = [own.plan, others]
     .flatMap((each) => each.guards)
