@@ -133,6 +133,15 @@ describe.each(Object.keys(CASES) as LanguageName[])('%s', (name) => {
   })
 })
 
+test('a placeholder in code is refused, though TypeScript takes it for a type', async () => {
+  for (const code of ['const a = $<port>', 'f({ a: $<page.size> })', 'f($<API_PORT>)'])
+    expect((await run('ts', code)).faults).toMatchObject([
+      { message: expect.stringContaining('stand in code') },
+    ])
+  const types = `f($<Item>, $<T>, $<string>, $<shop.Item>, $<item>('a'), x.$<item>)`
+  expect((await run('ts', types)).faults).toEqual([])
+})
+
 test('a placeholder in JSX text is shown its cure', async () => {
   const { faults } = await run('jsx', '<p>$<app.name></p>')
   expect(faults).toMatchObject([{ start: 3, message: expect.stringContaining(`{'$<app.name>'}`) }])

@@ -1,6 +1,7 @@
+import type { Node } from 'oxc-parser'
 import type { InputText } from '../input-text.ts'
 import { comment, faultMark, type Language, type Mark } from '../language.ts'
-import { rangeOf } from '../../text/range.ts'
+import { type Range, rangeOf } from '../../text/range.ts'
 import { OPT_OUT, OPT_OUT_COMMENT, readOptOuts } from '../opt-outs.ts'
 import { scanBroken } from '../script/broken.ts'
 import { isSpecialKey } from '../script/expression.ts'
@@ -11,6 +12,8 @@ import { INLINE_MODULE } from '../script/places.ts'
 import { Scanner } from '../script/scan.ts'
 import { isValue } from '../script/types.ts'
 import { walk } from '../script/walk.ts'
+
+const NO_TYPE_NAME = /^\$<(?:(?:\w+\.)*[a-z]\w*|[A-Z][A-Z\d_]+)>$/
 
 export function script(lang: ScriptLanguage): Language {
   return async (input) => {
@@ -26,7 +29,7 @@ export function script(lang: ScriptLanguage): Language {
     }
     const inline = input.text.includes(INLINE_MODULE) ? findInlineCalls(parsed.program, input) : []
     const literals = await findLiterals(parsed.program, input, inline)
-    return [...parsed.comments.map(comment), ...inline, ...literals]
+    return [...parsed.comments.map(comment), ...inline, ...literals, ...takenForTypes(parsed.program, input)]
   }
 }
 
@@ -110,15 +113,29 @@ async function findMisplaced(input: InputText, lang: ScriptLanguage): Promise<Ma
   const marks: Mark[] = []
   walk(parsed.program, ({ node }) => {
     if (node.type !== 'JSXText' && node.type !== 'Identifier') return input.holds(node)
-    for (const candidate of input.candidates(node)) {
-      const text = input.slice(candidate)
-      const [where, hint] =
-        node.type === 'JSXText'
-          ? ['JSX text', `Put it in a string: {'${text}'}`]
-          : ['code', `Put it in a string, '${text}', or give it a type: inline('${text}', 'integer')`]
-      marks.push(faultMark(candidate, 'malformed', `a placeholder cannot stand in ${where}`, { hint }))
-    }
+    for (const candidate of input.candidates(node))
+      marks.push(outsideString(candidate, input, node.type === 'JSXText'))
     return false
   })
   return marks
+}
+
+/** In TypeScript, `const port = $<port>` parses: it gives `$` a type. A type's name would be spelled `Port`. */
+function takenForTypes(program: Node, input: InputText): Mark[] {
+  const marks: Mark[] = []
+  walk(program, ({ node }) => {
+    const isTyped =
+      node.type === 'TSInstantiationExpression' && node.typeArguments.params[0]?.type === 'TSTypeReference'
+    if (isTyped && NO_TYPE_NAME.test(input.slice(node))) marks.push(outsideString(node, input))
+    return input.holds(node)
+  })
+  return marks
+}
+
+function outsideString({ start, end }: Range, input: InputText, isJsxText = false): Mark {
+  const text = input.slice({ start, end })
+  const [where, hint] = isJsxText
+    ? ['JSX text', `Put it in a string: {'${text}'}`]
+    : ['code', `Put it in a string, '${text}', or give it a type: inline('${text}', 'integer')`]
+  return faultMark({ start, end }, 'malformed', `a placeholder cannot stand in ${where}`, { hint })
 }
