@@ -17,3 +17,8 @@ export function dependenciesOf(folder: string, { withDev = true } = {}): string[
   const lists = [dependencies, optionalDependencies, peerDependencies, withDev && devDependencies]
   return lists.flatMap((list) => Object.keys(Object(list)))
 }
+
+/** The commands of the package in a folder, one on each line. */
+export function scriptsOf(folder: string): string {
+  return Object.values(Object(manifestIn(folder).scripts)).join('\n')
+}

@@ -4,6 +4,7 @@ import { asWarning, type Diagnostic, type ErrorCode, isFault, withHint } from '.
 import { audienceOf } from '../hosts/host.ts'
 import type { Project } from '../workspace/project.ts'
 import type { Workspace } from '../workspace/workspace.ts'
+import { angularAppOf, strayTest } from './angular.ts'
 import { doubtfulDefaults } from './doubtful-defaults.ts'
 import type { Importers } from './importers.ts'
 import { inspectAsBuild } from './inspect.ts'
@@ -22,8 +23,10 @@ export async function diagnose(
   { others = [], importers }: { others?: readonly InspectedFile[]; importers?: Importers } = {},
 ): Promise<Diagnostic[]> {
   const mode = await project.load()
+  const angular = angularAppOf(project)
+  const straysIn = angular && strayTest(project, angular)
   const inFiles = files.flatMap(
-    (file) => refuseServedAsIs(project.settings.host, file) ?? diagnosticsOf(file),
+    (file) => refuseServedAsIs(project.settings.host, file) ?? straysIn?.(file) ?? diagnosticsOf(file),
   )
   const serverFiles = new ServerFiles(project, importers)
   for (const file of files) inFiles.push(...(await serverFiles.leaksPastStubs(file)))

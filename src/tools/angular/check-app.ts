@@ -1,74 +1,32 @@
 import path from 'node:path'
-import { up } from 'empathic/walk'
-import { parse } from 'jsonc-parser'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
-import { PLAN_FOLDER, VALUES_SCRIPT } from '../../deferred/plan.ts'
-import { statOf } from '../../files/files.ts'
-import { isInside, nameIn } from '../../files/paths.ts'
-import { filesIn, nearestHolding } from '../../files/walk.ts'
+import { VALUES_SCRIPT } from '../../deferred/plan.ts'
+import { nameIn } from '../../files/paths.ts'
+import { filesIn } from '../../files/walk.ts'
+import { type AngularApp, shippedFolders, sourcesOf, strayTest } from '../../service/angular.ts'
 import { Importers } from '../../service/importers.ts'
 import { findFiles, inspectFiles } from '../../service/keys/files.ts'
 import type { Project } from '../../workspace/project.ts'
 
-export const TEMPLATE_ENDING = '.template.ts'
-
-interface AngularApp {
-  template: string
+interface RenderedApp extends AngularApp {
   module: string
-  assets: string
   /** The module looks deferred keys up. */
   needsScript: boolean
 }
 
 /** What Angular would ship without a word, since nothing of ours runs within its build. */
-export async function checkApp(project: Project, app: AngularApp): Promise<Diagnostic[]> {
-  const folder = path.dirname(app.template)
-  const sources =
-    up(folder, { last: project.settings.root }).find((each) => path.basename(each) === 'src') ?? folder
+export async function checkApp(project: Project, app: RenderedApp): Promise<Diagnostic[]> {
+  const found = findFiles(project, shippedFolders(project, app))
+  const straysIn = strayTest(project, app)
   return [
-    ...(await strayPlaceholders(project, app, [sources, app.assets, ...sourceRoots(project, folder)])),
+    ...found.faults,
+    ...(await inspectFiles(project, found.files, 'trusted')).flatMap((file) => straysIn(file) ?? []),
     ...(await importsOfTemplate(project, app)),
-    ...(app.needsScript ? missingScript(project, sources) : []),
+    ...(app.needsScript ? missingScript(project, sourcesOf(project, app)) : []),
   ]
 }
 
-/** The app may import any library of its workspace. */
-function sourceRoots(project: Project, folder: string): string[] {
-  const workspace = nearestHolding(folder, 'angular.json')
-  if (!workspace) return []
-  const text = new TextDecoder().decode(project.read(path.join(workspace, 'angular.json')))
-  const projects: Record<string, { sourceRoot?: unknown } | null> = parse(text)?.projects ?? {}
-  return Object.values(projects).flatMap((each) =>
-    typeof each?.sourceRoot === 'string' ? path.resolve(workspace, each.sourceRoot) : [],
-  )
-}
-
-async function strayPlaceholders(
-  project: Project,
-  app: AngularApp,
-  folders: string[],
-): Promise<Diagnostic[]> {
-  const found = findFiles(
-    project,
-    [...new Set(folders)].filter((folder) => statOf(folder)),
-  )
-  // Another app's template is that app's to resolve.
-  const files = found.files.filter(
-    ({ path: file }) =>
-      file !== app.module &&
-      !file.endsWith(TEMPLATE_ENDING) &&
-      !isInside(path.join(app.assets, PLAN_FOLDER), file),
-  )
-  const hint = `Move it to ${nameIn(project.settings.root, app.template)}, and import the value. If the text is meant as it is, add the file to "exclude".`
-  const strays = (await inspectFiles(project, files, 'trusted')).flatMap(({ source, uses }) =>
-    uses.map((use) =>
-      fault('unsupported', 'Angular would ship this placeholder as it is', { ...source.at(use), hint }),
-    ),
-  )
-  return [...found.faults, ...strays]
-}
-
-async function importsOfTemplate(project: Project, { template, module }: AngularApp): Promise<Diagnostic[]> {
+async function importsOfTemplate(project: Project, { template, module }: RenderedApp): Promise<Diagnostic[]> {
   const { root } = project.settings
   const importers = await new Importers(project).of(nameIn(root, template))
   return importers

@@ -9,9 +9,10 @@ import { UNFILLED_SCRIPT } from '../../deferred/values-script.ts'
 import { readIfPresent } from '../../files/content.ts'
 import { nameIn } from '../../files/paths.ts'
 import { writeFile } from '../../files/write-file.ts'
+import { TEMPLATE_ENDING } from '../../service/angular.ts'
 import { cannotRead } from '../../service/keys/files.ts'
 import type { Project, ResolvedFile } from '../../workspace/project.ts'
-import { checkApp, TEMPLATE_ENDING } from './check-app.ts'
+import { checkApp } from './check-app.ts'
 
 /** The template is what TypeScript should check. */
 const HEADER =

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises'
 import { exec } from 'tinyexec'
 import { messageOf, PlaceholderError } from '../../core/text/error.ts'
-import { TEMPLATE_ENDING } from '../angular/check-app.ts'
+import { TEMPLATE_ENDING, USUAL_ASSETS } from '../../service/angular.ts'
 import { SettingsModule } from '../angular/settings-module.ts'
 import { answer } from './answer.ts'
 import { type Command, pathFrom } from './command.ts'
@@ -16,7 +16,7 @@ const POLL_MILLISECONDS = 300
 
 /** Runs `ng`, and keeps the module of a template resolved for as long as that takes. */
 export const renderForAngular: Command = async (args) => {
-  const { operands, program, assets = 'public' } = args
+  const { operands, program, assets = USUAL_ASSETS } = args
   if (!operands[0]!.endsWith(TEMPLATE_ENDING)) {
     throw new PlaceholderError(
       'invalid-option',

@@ -89,6 +89,20 @@ test('placeholders that Angular does not ship stop nothing', () => {
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' })
 })
 
+test.for<[string, Files, number]>([
+  ['a workspace', { 'angular.json': '{}' }, 1],
+  [
+    'a script',
+    { 'package.json': '{"scripts":{"build":"placeholders render src/settings.template.ts -- nx build"}}' },
+    1,
+  ],
+  ['neither', {}, 0],
+])('check finds a stray placeholder only in an app that Angular builds: %s', ([, files, amount]) => {
+  const app = createApp({ ...APP, ...files, 'src/a.html': '$<api.url>', 'README.md': '$<api.url>' })
+  const stray = { code: 'unsupported', location: { file: 'src/a.html' } }
+  expect(placeholders(app, 'check --json').json().faults).toMatchObject(amount ? [stray] : [])
+})
+
 test('a build fails if another run has changed its module', () => {
   const { status, stderr } = render({ build: `fs.appendFileSync('src/settings.ts', '// other values')` })
   expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringContaining('one build at a time') })
