@@ -20,6 +20,20 @@ export interface Inliner extends Pick<Host, 'title' | 'dotenvFiles'> {
   fillsPage?: (page: { name: string; text: string; isPublic: boolean }) => boolean
   /** It replaces only `process.env.NAME`, and only if the build has a value. A server reads any other as it runs. */
   leavesUnset?: boolean
+  /** Whether another tool builds a file, and leaves its reads to the server. */
+  skips?: Host['isServerFile']
+  /** The app has reads with its prefix, if any, only from an earlier time or through a plugin. */
+  isAbsent?: boolean
+}
+
+/** What tells which tools an app has, and how they are set up. */
+interface Signs {
+  /** Vite's option. */
+  envPrefix: readonly string[]
+  /** The ranges in the package.json. */
+  versions: Partial<Record<string, string>>
+  /** The text of that file. */
+  gatsbyConfig?: string
 }
 
 const VITE: Inliner = {
@@ -40,6 +54,8 @@ export const NEXT_PUBLIC: Inliner = {
   leavesUnset: true,
 }
 
+export const BUILT_ON_WEBPACK: readonly string[] = ['react-scripts', 'gatsby', '@vue/cli-service']
+
 const ON_WEBPACK: readonly Inliner[] = [
   NEXT_PUBLIC,
   {
@@ -58,17 +74,23 @@ const ON_WEBPACK: readonly Inliner[] = [
     dotenvFiles: NO_FRAMEWORK.dotenvFiles,
     expansions: USUAL_EXPANSIONS,
   },
-  {
+]
+
+/** Gatsby reads a mode's own file. The config may load `.env` too, which may then rank higher. */
+function gatsby(config?: string): Inliner {
+  const loadsDotEnv = config === undefined || /dotenv(\/config|\W*config\(\))/.test(config)
+  return {
     title: 'Gatsby',
     prefixes: ['GATSBY_'],
     ways: ['process.env'],
-    dotenvFiles: (mode) => [`.env.${mode}`],
+    dotenvFiles: (mode) => [...(loadsDotEnv ? ['.env'] : []), `.env.${mode}`],
     expansions: [],
-  },
-]
+  }
+}
 
-/** `envPrefix` is Vite's option, and `viteVersion` the range in the package.json, if it has one. */
-export function inlinersOf(host: Host, envPrefix: readonly string[], viteVersion?: string): Inliner[] {
+export function inlinersOf(host: Host, { envPrefix, versions, gatsbyConfig }: Signs): Inliner[] {
+  // An app on webpack may have Vite for its tests alone.
+  const viteVersion = BUILT_ON_WEBPACK.some((name) => versions[name]) ? undefined : versions.vite
   const usual = host === ASTRO ? host.publicPrefixes : VITE.prefixes
   const vite = {
     ...VITE,
@@ -77,7 +99,15 @@ export function inlinersOf(host: Host, envPrefix: readonly string[], viteVersion
   }
   if (host === NEXT) return [NEXT_PUBLIC]
   if (host === NUXT)
-    return [{ ...vite, title: host.title, dotenvFiles: () => ['.env'], expansions: [C12_3, C12_4] }]
+    return [
+      {
+        ...vite,
+        title: host.title,
+        dotenvFiles: () => ['.env'],
+        expansions: [C12_3, C12_4],
+        skips: host.isServerFile,
+      },
+    ]
   if (host === RSBUILD) {
     const ways = ['import.meta.env', 'process.env'] as const
     return [{ ...VITE, title: host.title, prefixes: host.publicPrefixes, ways, expansions: [RSBUILD_ENV] }]
@@ -91,5 +121,11 @@ export function inlinersOf(host: Host, envPrefix: readonly string[], viteVersion
       !isPublic && (/^[^/]+$|\/index\.html$/.test(name) || /<script[^>]+\btype=["']?module/.test(text)),
   }
   // Vite replaces no `process.env`.
-  return viteVersion ? [withPages] : [withPages, ...ON_WEBPACK]
+  const others = [...ON_WEBPACK, gatsby(gatsbyConfig)]
+  return [
+    withPages,
+    ...others.map((each) =>
+      viteVersion ? { ...each, ways: ['process.env'] as const, isAbsent: true } : each,
+    ),
+  ]
 }

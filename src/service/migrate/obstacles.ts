@@ -3,6 +3,7 @@ import type { Diagnostic } from '../../core/text/diagnostic.ts'
 import { type Obstacle, placeholderOf } from './facts.ts'
 
 const AGAIN = 'and run this again'
+const GIVE_VALUE = `Give it a value in .env, ${AGAIN}. A .local file does not count, as other machines lack it.`
 
 function inModes(modes: readonly string[]): string {
   return `the mode${modes.length > 1 ? 's' : ''} ${new Intl.ListFormat('en-GB').format(modes)}`
@@ -51,15 +52,12 @@ export function tellsUnset(name: string, modes: readonly string[], syntax: Synta
   const optional = `inline('${placeholderOf(syntax, name, '')}', 'string?')`
   return obstacle(
     `${name} is not set in ${inModes(modes)}, and this read may tell unset from empty.`,
-    `Give it a value in .env, ${AGAIN}.${syntax.separator === null ? '' : ` Or, if empty may count as unset, write ${optional}.`}`,
+    `${GIVE_VALUE}${syntax.separator === null ? '' : ` If empty may count as unset, you can also write ${optional}.`}`,
   )
 }
 
 export function unsetInPage(name: string, modes: readonly string[]): Obstacle {
-  return obstacle(
-    `${name} is not set in ${inModes(modes)}, where the page keeps this text.`,
-    `Give it a value in .env, ${AGAIN}.`,
-  )
+  return obstacle(`${name} is not set in ${inModes(modes)}, where the page keeps this text.`, GIVE_VALUE)
 }
 
 export function unwritableDefault(name: string): Obstacle {
@@ -85,10 +83,15 @@ export function notExposed(name: string, prefixes: readonly string[]): Obstacle 
   )
 }
 
+export const NOT_REPLACED: Obstacle = obstacle(
+  'Vite replaces no process.env, so what a browser gets here depends on your plugins.',
+  'If the value is meant, write the placeholder yourself.',
+)
+
 export function readDifferently(name: string, tool: string, mode: string, place: string): Obstacle {
   return obstacle(
     `In the mode ${mode}, ${tool} gives ${name} another value than the plugin, which reads ${place}.`,
-    `Write the plain value there under this very name, with no blank or byte order mark before it, ${AGAIN}.`,
+    `Write the plain value under this very name, in a file that ${tool} reads, with no blank or byte order mark before it, ${AGAIN}.`,
   )
 }
 

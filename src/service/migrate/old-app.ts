@@ -1,6 +1,7 @@
 import path from 'node:path'
 import { BUNDLERS_OWN } from '../../core/rewrite/variable-reads.ts'
-import { dependenciesOf, manifestIn } from '../../files/manifest.ts'
+import { namesIn } from '../../files/files.ts'
+import { dependenciesOf, manifestIn, scriptsOf } from '../../files/manifest.ts'
 import { nameIn } from '../../files/paths.ts'
 import { nearestHolding } from '../../files/walk.ts'
 import { type Inliner, inlinersOf, NEXT_PUBLIC } from '../../hosts/inliners.ts'
@@ -41,14 +42,14 @@ export class OldApp {
     this.settings = modes[0]!.project.settings
     this.#folder = packageFolderOf(this.settings)
     this.dependencies = dependenciesOf(this.#folder)
-    const { host, facts } = this.settings
+    const { host, facts, root } = this.settings
     const { dependencies, devDependencies } = manifestIn(this.#folder)
-    const versions: Record<string, string> = { ...Object(dependencies), ...Object(devDependencies) }
-    this.#inliners = inlinersOf(
-      host,
-      facts.publicPrefixes ?? [],
-      versions['react-scripts'] ? undefined : versions.vite,
-    )
+    const gatsbyConfig = namesIn(root).find((name) => name.startsWith('gatsby-config.'))
+    this.#inliners = inlinersOf(host, {
+      envPrefix: facts.publicPrefixes ?? [],
+      versions: { ...Object(dependencies), ...Object(devDependencies) },
+      gatsbyConfig: gatsbyConfig && modes[0]!.project.read(path.join(root, gatsbyConfig)).toString(),
+    })
     this.#values = new ValuesInModes(modes)
     this.#survey = survey
   }
@@ -57,7 +58,7 @@ export class OldApp {
   static async load(workspace: Workspace, furtherModes: readonly string[]): Promise<OldApp> {
     const usual = await workspace.project()
     const folder = packageFolderOf(usual.settings)
-    const commands = Object.values(Object(manifestIn(folder).scripts)).join(' ')
+    const commands = scriptsOf(folder)
     const names = new Set([
       'development',
       'production',
@@ -77,7 +78,7 @@ export class OldApp {
     const isPublic = publicFolders(this.settings).some((folder) => file.name.startsWith(`${folder}/`))
     const inlinersFor = (way: ReadWay): readonly Inliner[] => {
       if (way === RUNTIME_ENV) return [NEXT_PUBLIC]
-      const own = this.#inliners.filter(({ ways }) => ways.includes(way))
+      const own = this.#inliners.filter(({ ways, skips }) => ways.includes(way) && !skips?.(file))
       if (way === '%NAME%') return own.filter(({ fillsPage }) => fillsPage?.({ ...file, isPublic }))
       return isPublic && !file.name.endsWith('.html') ? [] : own
     }
@@ -92,6 +93,7 @@ export class OldApp {
           prefixes.some((prefix) => read.name.startsWith(prefix)),
         )
         if (BUNDLERS_OWN.has(read.name)) return undefined
+        if (inliner?.isAbsent) return why.NOT_REPLACED
         if (inliner) return this.#obstacleInFile(file, read.way) ?? this.#about(read, inliner, file)
         const isMeantForBrowser =
           read.way === 'import.meta.env' && !host.isServerFile?.(file) && !file.name.endsWith('.astro')

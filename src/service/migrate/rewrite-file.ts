@@ -1,12 +1,12 @@
 import { decodeHTML } from 'entities/decode'
-import { isScript, type LanguageName } from '../../core/rewrite/file-types.ts'
+import type { LanguageName } from '../../core/rewrite/file-types.ts'
 import { comment } from '../../core/rewrite/language.ts'
 import { isInlineModule } from '../../core/rewrite/languages/html.ts'
-import { type InnerScript, partsOfMarkup } from '../../core/rewrite/markup/parts.ts'
+import type { InnerScript } from '../../core/rewrite/markup/parts.ts'
 import { readOptOuts } from '../../core/rewrite/opt-outs.ts'
-import { parse, type Parsed, type ScriptLanguage } from '../../core/rewrite/script/parse.ts'
 import { readsInText } from '../../core/rewrite/variable-reads.ts'
 import { byStart, coveredBy, type Range } from '../../core/text/range.ts'
+import { parseScripts } from '../parse-scripts.ts'
 import {
   isObstacle,
   leave,
@@ -68,24 +68,6 @@ export async function rewriteReads(
     changes: parts.flatMap(({ changes }) => changes).toSorted((a, b) => byStart(a, b) || a.end - b.end),
     left: parts.flatMap(({ left }) => left.filter(({ start }) => !isIgnored(start))).toSorted(byStart),
   }
-}
-
-/** The scripts of any file with their trees, and all its comments, at the offsets of the file. */
-export async function parseScripts(
-  text: string,
-  language: LanguageName,
-): Promise<{ scripts: Array<InnerScript & { parsed: Parsed }>; comments: Range[] }> {
-  const parts = isScript(language)
-    ? { scripts: [{ start: 0, end: text.length, language: language as ScriptLanguage }], comments: [] }
-    : partsOfMarkup(text, language)
-  const scripts = await Promise.all(
-    parts.scripts.map(async (script) => {
-      const code = text.slice(script.start, script.end).padStart(script.end)
-      return { ...script, parsed: await parse(code, script.language, { mayReturn: language === 'astro' }) }
-    }),
-  )
-  const inScripts = scripts.flatMap(({ parsed }) => ('error' in parsed ? [] : parsed.comments))
-  return { scripts, comments: [...parts.comments, ...inScripts] }
 }
 
 /** Any other script goes into the page as it is written. */

@@ -83,7 +83,9 @@ function constantFor(
     ? (wording.withDefault(read, fallback) ?? why.unwritableDefault(read.name))
     : wording.withoutDefault(read, about, isOptional)
   if (isObstacle(quoted)) return quoted
-  const cast = script.allUsesOf(id.name, declarator)?.every(endsInPlace) ? '' : wording.castFor(read, about)
+  const cast = script.allUsesOf(id.name, declarator)?.every(endsInPlace)
+    ? ''
+    : wording.castFor(read, about.type)
   if (typeof cast !== 'string') return cast
   const expression = wording.expression(quoted, !cast && constantTakesLiteral(id, declarator, script))
   return { text: `${id.name} = ${expression}${cast}`, moved: { ...read, placeholder: quoted.placeholder } }

@@ -5,7 +5,7 @@ import type { Range } from '../../core/text/range.ts'
 import { type Change, isObstacle, type Obstacle, type OldRead, type VariableFacts } from './facts.ts'
 import * as why from './obstacles.ts'
 import { isAssigned, type ParsedScript, withWrappers } from './script.ts'
-import { annotationOf, endsInPlace, takesLiteral, typeAskedFor } from './typing.ts'
+import { annotationOf, endsInPlace, standsInForNoText, takesLiteral, typeAskedFor } from './typing.ts'
 import { cannotTellUnset, type IsSame } from './unset.ts'
 import type { Wording } from './wording.ts'
 
@@ -37,7 +37,8 @@ export function rewriteRead(
   const place = merged ? own.parent! : own
   const asked = script.hasTypes && read.way === 'import.meta.env' && typeAskedFor(place, script)
   if (asked) return why.otherType(read.name, asked, syntax)
-  const cast = endsInPlace(place) ? '' : wording.castFor(read, about)
+  const needsAny = read.way === 'import.meta.env' && standsInForNoText(place)
+  const cast = endsInPlace(place) ? '' : wording.castFor(read, about.type ?? (needsAny ? 'any' : undefined))
   if (typeof cast !== 'string') return cast
 
   const { placeholder } = quoted

@@ -1,5 +1,6 @@
 import path from 'node:path'
 import { namesIn } from '../../files/files.ts'
+import { BUILT_ON_WEBPACK } from '../../hosts/inliners.ts'
 import { type OldRead, RUNTIME_ENV } from './facts.ts'
 import type { OldApp } from './old-app.ts'
 
@@ -43,9 +44,7 @@ export function stepsLeft(app: OldApp, moved: readonly OldRead[]): string[] {
 function pluginStep({ settings: { host, detected }, dependencies, modes }: OldApp): string | undefined {
   const configs = detected?.configs.map(({ file }) => file) ?? []
   if (configs.some((file) => modes[0]!.project.read(file).includes(PACKAGE))) return undefined
-  const isOnWebpack = dependencies.some((name) =>
-    /^(webpack|react-scripts|gatsby|@vue\/cli-service)$/.test(name),
-  )
+  const isOnWebpack = ['webpack', ...BUILT_ON_WEBPACK].some((name) => dependencies.includes(name))
   const names = configs.map((file) => path.basename(file))
   const bundler = names
     .map((name) => /^(vite|webpack|rspack|rollup|rolldown)\./.exec(name)?.[1])

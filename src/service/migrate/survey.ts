@@ -8,7 +8,7 @@ import type { HostFile } from '../../hosts/setup.ts'
 import type { Project } from '../../workspace/project.ts'
 import { modulesIn, OUTSIDE_THE_APP, stemOf, targetsOf } from '../importers.ts'
 import { importsOf } from '../imports.ts'
-import { parseScripts } from './rewrite-file.ts'
+import { parseScripts } from '../parse-scripts.ts'
 import { isAssigned } from './script.ts'
 
 /** What the project's other code means for a read. */

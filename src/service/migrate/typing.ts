@@ -1,6 +1,6 @@
 // What TypeScript and ESLint make of a placeholder, where they took the read for a variable.
 import type { Node } from 'oxc-parser'
-import { memberName, type Path } from '../../core/rewrite/script/walk.ts'
+import { declarationOf, memberName, type Path } from '../../core/rewrite/script/walk.ts'
 import { globalCalledWith, isTested, type ParsedScript, withWrappers } from './script.ts'
 
 /** These hand a value on, or keep it, and do not ask what it is. */
@@ -88,6 +88,24 @@ export function typeAskedFor(path: Path, script: ParsedScript): string | undefin
   if (!type || /\b(string|any|unknown)\b(?!\[)/.test(type)) return undefined
   // An assertion may narrow a string, and an annotation may not.
   return node.type === 'VariableDeclarator' || isNoText(type) ? type : undefined
+}
+
+/** Whether a read stands beside another choice that is no text, as in `read || 5000`, and the result is handed on. */
+export function standsInForNoText(inner: Path): boolean {
+  let [path, isBesideNoText] = [withWrappers(inner), false]
+  for (; path.field !== 'test'; path = path.parent!) {
+    const { node } = path.parent!
+    if (node.type !== 'LogicalExpression' && node.type !== 'ConditionalExpression') break
+    const last = node.type === 'LogicalExpression' ? node.right : node.alternate
+    const declaration = last.type === 'Identifier' ? declarationOf(last.name, path) : undefined
+    const value = (declaration?.type === 'VariableDeclarator' && declaration.init) || last
+    isBesideNoText ||=
+      value.type === 'Literal'
+        ? /number|boolean/.test(typeof value.value)
+        : /^(Array|Object|Unary)Expression$/.test(value.type) ||
+          ('operator' in value && value.operator === '*')
+  }
+  return isBesideNoText && !endsInPlace(path)
 }
 
 export function isNoText(type: string): boolean {

@@ -61,8 +61,8 @@ export class Wording {
     return { placeholder: placeholderOf(syntax, name, takesEmpty ? '' : undefined), quote: layout.quote }
   }
 
-  /** What keeps the type that the project has declared for the variable. It is empty if `string` will do. */
-  castFor({ name, way }: OldRead, { type }: VariableFacts): string | Obstacle {
+  /** What keeps the type that the read had. It is empty if `string` will do. */
+  castFor({ name, way }: OldRead, type?: string): string | Obstacle {
     if (!type || !this.script.hasTypes || way === RUNTIME_ENV) return ''
     if (isNoText(type)) return why.otherType(name, type, this.syntax)
     const { quote } = this.layout

@@ -263,7 +263,40 @@ describe('each tool has its own prefixes and files:', () => {
       'src/a.js': `f(import.meta.env.APP_A, ${URL}, process.env.REACT_APP_A)`,
     })
     expect(texts['src/a.js']).toBe(`f('$<APP_A>', ${URL}, process.env.REACT_APP_A)`)
-    expect(left).toEqual([expect.stringContaining('does not start with APP_')])
+    expect(left).toEqual(
+      [/does not start with APP_/, /replaces no process.env/].map((each) => expect.stringMatching(each)),
+    )
+  })
+
+  test.for([
+    ['astro', 'import.meta.env.PUBLIC_A', 'process.env.PUBLIC_A'],
+    ['@rsbuild/core', 'import.meta.env.PUBLIC_A', URL],
+    ['@rsbuild/core', 'process.env.PUBLIC_A', 'process.env.REACT_APP_A'],
+    ['nuxt', URL, 'import.meta.env.NUXT_PUBLIC_A'],
+  ])('%s, with %s and not %s', async ([tool, read, other]) => {
+    const { texts } = await migrate({
+      ...dependingOn(tool),
+      '.env': 'PUBLIC_A=a\nVITE_URL=a\nREACT_APP_A=a\nNUXT_PUBLIC_A=a',
+      'src/a.js': `f(${read}, ${other})`,
+    })
+    expect(texts).toEqual({ 'src/a.js': `f('$<${read!.split('.').at(-1)}>', ${other})` })
+  })
+
+  test('Nuxt, whose server reads its own variables', async () => {
+    const { texts, left } = await migrate({ ...dependingOn('nuxt'), 'server/api/a.ts': `f(${URL})` })
+    expect({ texts, left }).toEqual({ texts: {}, left: [] })
+  })
+
+  test.for([
+    ["require('dotenv').config()", ['src/a.js']],
+    ['module.exports = {}', []],
+  ] as const)('Gatsby, which reads .env only if its config does: %s', async ([code, changed]) => {
+    const { texts } = await migrate({
+      '.env': 'GATSBY_A=a',
+      'gatsby-config.js': code,
+      'src/a.js': 'f(process.env.GATSBY_A)',
+    })
+    expect(Object.keys(texts)).toEqual(changed)
   })
 
   test('Vite 8, which loses the line after a byte order mark', async () => {
@@ -360,6 +393,9 @@ test('a program that passed the type check passes it again', async () => {
       export const other = (take: (router?: 'hash' | 'history') => void) => take(import.meta.env.VITE_ROUTER)
       export const tests = [url === 'a', all.url === 'a', frozen.url === 'a', new A().url === 'a', VITE_URL === 'a']
       export const fallbacks = [${URL} || 'a', ${URL} ?? f(), (${X} ?? 'a') === 'b', !${URL}]
+      const USUAL = 60 * 1000
+      export const limits: { time: number; size: number } = { time: ${X} || USUAL, size: ${X} || ${URL} || 5 }
+      export const isOn: boolean = ${X} ? ${X} : false
       function f() { switch (${URL}) { case 'a': return 1 } return 2 }`,
   })
   expect([texts['src/a.ts'].includes('import.meta'), left]).toEqual([false, []])
