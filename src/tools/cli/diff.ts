@@ -23,14 +23,18 @@ export const diff: Command = async (args) => {
     compared.push({ mode, uses: found.uses })
   }
   const { differences, diagnostics: ofValues } = diffModes([compared[0]!, compared[1]!])
-  const isMisnamed = ofValues.some(isFault)
+  // Every key of a mode that nothing names has this fault, and once is enough.
+  const misnamed = ofValues.find(isFault)
   const text = (args.format === 'markdown' ? asMarkdown : asText)(differences, names)
   const redact = Catalog.redactorOf(compared.map(({ mode }) => mode.env.catalog))
   const result = answer(args, {
-    data: isMisnamed ? {} : { modes: names, keys: differences.map(asJson) },
-    text: isMisnamed ? '' : text,
+    data: misnamed ? {} : { modes: names, keys: differences.map(asJson) },
+    text: misnamed ? '' : text,
     // No line is quoted, since it may hold the default of a secret.
-    diagnostics: [...diagnostics, ...ofValues].map((each) => ({ ...each, source: undefined })),
+    diagnostics: [...diagnostics, ...(misnamed ? [misnamed] : ofValues)].map((each) => ({
+      ...each,
+      source: undefined,
+    })),
     redact,
   })
   const isIncomplete = ({ status, sides }: KeyDifference): boolean =>

@@ -84,7 +84,7 @@ test('a value that cannot be resolved is shown as invalid, with the reason', () 
 test('a misspelled mode gives no answer', () => {
   const { status, stdout, stderr } = placeholders(createApp(SHOP), 'diff stagign production')
   expect({ status, stdout }).toEqual({ status: 1, stdout: '' })
-  expect(stderr).toContain('"staging"')
+  expect(stderr.match(/"staging"/g)).toHaveLength(1)
 })
 
 test.for([
