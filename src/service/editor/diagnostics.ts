@@ -39,12 +39,9 @@ export async function diagnosticsOfProject(
     for (const diagnostic of [...diagnostics, ...ofDeferred]) {
       const file = diagnostic.location && snapshot.pathOf(diagnostic.location)
       if (diagnostic.isSyntaxError || (file && closedFiles.has(file) && !open.includes(file))) continue
-      // Two modes may come to one missing key by different references.
-      const id = identityOf(
-        isMissingValue(diagnostic)
-          ? { ...diagnostic, message: diagnostic.chain?.at(-1) ?? diagnostic.message }
-          : diagnostic,
-      )
+      // Each mode may add its own references, or the place of its own definition, in brackets.
+      const gist = { ...diagnostic, message: diagnostic.message.replace(/ \(.*?\)/g, '') }
+      const id = identityOf(isMissingValue(diagnostic) || !isFault(diagnostic) ? gist : diagnostic)
       if (!findings.has(id)) findings.set(id, { ...place(diagnostic, files), modes: new Set() })
       findings.get(id)!.modes.add(mode)
     }

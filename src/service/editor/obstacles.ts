@@ -1,20 +1,31 @@
 // Why a key cannot be renamed. Each function gives a reason, or nothing.
 import { placeOf } from '../../core/environment/advice.ts'
-import { isSameKey, relaxedNames, variableName } from '../../core/environment/relaxed-names.ts'
+import {
+  isSameKey,
+  isSystemVariable,
+  relaxedNames,
+  variableName,
+} from '../../core/environment/relaxed-names.ts'
 import { languageOf } from '../../core/rewrite/file-types.ts'
 import { findVariableReads } from '../../core/rewrite/variable-reads.ts'
 import { isFault } from '../../core/text/diagnostic.ts'
+import { coveredBy, rangeOf } from '../../core/text/range.ts'
 import { mayRead } from '../../deferred/checks/other-reads.ts'
+import { scriptsOf } from '../../files/manifest.ts'
 import { globTest } from '../../workspace/sources/locations.ts'
 import { mayMatter } from '../keys/files.ts'
 import { keysInUse } from '../keys/in-use.ts'
 import type { KeyUses } from '../keys/key-uses.ts'
+import { parseScripts } from '../parse-scripts.ts'
 import { definitionsOf, writtenProperties } from './definitions.ts'
 import { mentionsOf } from './mentions.ts'
 import { filesSpelling, inspectProject, type KeyPlaces } from './references.ts'
 
 /** Frameworks also hand out variables as the exports of these modules. */
 const VARIABLES_MODULE = /['"](?:\$env\/|\$app\/env|astro:env)/
+/** What stands before a variable's name in `env.NAME` and in `stubEnv('NAME')`. */
+const BEFORE_VARIABLE = /env(?:\??\.|(?:\.get)?[([]\s*['"`])$/i
+const ENVIRONMENT_MODULE = 'unplugin-placeholders/environment'
 
 interface Renaming extends KeyPlaces {
   key: string
@@ -32,7 +43,15 @@ export async function obstacleToRename(
     const { modes, settings } = places.snapshot
     const files = await inspectProject(places.edited, (text) => mayMatter(text, settings))
     const inUse = modes.map((mode) => keysInUse(mode, files))
-    for (const check of [hasFault, isTaken, isInConfig, isSetOutsideFiles, isReadUnspelled, hasTwin]) {
+    for (const check of [
+      hasFault,
+      isTaken,
+      isInConfig,
+      isSetOutsideFiles,
+      isReadUnspelled,
+      hasTwin,
+      joinsTwoKeys,
+    ]) {
       const reason = await check({ ...places, key, name, inUse })
       if (reason) return reason
     }
@@ -48,6 +67,7 @@ function hasFault({ snapshot, edited }: Renaming): string | undefined {
 
 async function isTaken({ snapshot, edited, key, name, inUse }: Renaming): Promise<string | undefined> {
   if (isSameKey(key, name)) return undefined
+  if (isSystemVariable(variableName(name))) return `${variableName(name)} is taken by the operating system`
   const [defined] = await definitionsOf(snapshot, name)
   if (defined) return `"${name}" is taken, in ${edited.lineOf(defined)}`
   const isSet = snapshot.modes.some(({ env }) => env.catalog.winner(name))
@@ -72,7 +92,11 @@ function isInConfig({ snapshot, edited, uses, key, name, inUse }: Renaming): str
 function isSetOutsideFiles({ snapshot, key }: Renaming): string | undefined {
   const matches = snapshot.modes.flatMap(({ env }) => env.catalog.matches(key))
   const fixed = matches.find(({ ranges, copyOf }) => !ranges && !copyOf)
-  return fixed && `it is set by ${placeOf(fixed)}, where an edit cannot rename it`
+  if (fixed) return `it is set by ${placeOf(fixed)}, where an edit cannot rename it`
+  const isInScript = scriptsOf(snapshot.root)
+    .match(/\w+(?==)/g)
+    ?.includes(variableName(key))
+  return isInScript ? 'a script of package.json sets it' : undefined
 }
 
 function isReadUnspelled({ snapshot, key, name, inUse }: Renaming): string | undefined {
@@ -100,6 +124,18 @@ async function hasTwin({ snapshot, edited, definitions }: Renaming): Promise<str
   return twin && `${edited.lineOf(twin)} also defines "${twin.property.key}"`
 }
 
+/** Two spellings that do not find each other would become one. */
+function joinsTwoKeys({ edited, uses, definitions }: Renaming): string | undefined {
+  for (const definition of definitions) {
+    const { key } = definition.property
+    const neighbours = definitions.filter(({ file }) => file === definition.file)
+    const names = [...uses.map(({ name }) => name), ...neighbours.map(({ property }) => property.key)]
+    const other = names.find((name) => !isSameKey(name, key))
+    if (other) return `"${other}" would become one key with "${key}" in ${edited.lineOf(definition)}`
+  }
+  return undefined
+}
+
 /** Code that reads the variable itself would be left without a value. */
 async function isReadAsVariable(all: readonly KeyPlaces[], key: string): Promise<string | undefined> {
   const { edited, snapshot } = all[0]!
@@ -108,18 +144,28 @@ async function isReadAsVariable(all: readonly KeyPlaces[], key: string): Promise
   const saved = (await filesSpelling(edited, key)).map(({ path }) => path)
   for (const file of new Set([...saved, ...edited.texts.keys()])) {
     const owner = all.find((each) => each.edited.owns(file) || each.snapshot.isLinked(file))
-    if (!owner || !mayRead(file)) continue
+    const language = languageOf(file)
+    if (!owner || !language || !(mayRead(file) || language === 'mdx')) continue
     const text = snapshot.textOf(file)
-    const read = (await findVariableReads(text, languageOf(file)!)).find(({ name }) => names.has(name))
+    const read = (await findVariableReads(text, language)).find(({ name }) => names.has(name))
     if (read) return `${read.way.replace('NAME', read.name)} reads it, in ${edited.lineOf({ ...read, file })}`
 
+    const { scripts, comments } = await parseScripts(text, language)
     // A bundler's config gets the variables from a function, as Vite's does from `loadEnv`.
     const isConfig = owner.snapshot.settings.detected?.configs.some((config) => config.file === file)
-    const words = isConfig || VARIABLES_MODULE.test(text) ? [...text.matchAll(/\w+/g)] : []
-    const isPlaceholder = (start: number): boolean =>
-      owner.uses.some((use) => use.file === file && use.start === start)
-    const named = words.find(({ 0: word, index }) => names.has(word) && !isPlaceholder(index))
-    if (named) return `${edited.lineOf({ file, start: named.index })} reads it as a variable`
+    const hasUnseenCode = language === 'astro' || scripts.some(({ parsed }) => 'error' in parsed)
+    const anyWordCounts = isConfig || VARIABLES_MODULE.test(text) || (hasUnseenCode && /\benv\b/.test(text))
+    const variables = [...text.matchAll(/\w+/g)]
+      .filter(([word]) => names.has(word))
+      .map(rangeOf)
+      .filter(
+        ({ start }) => anyWordCounts || BEFORE_VARIABLE.test(text.slice(Math.max(0, start - 40), start)),
+      )
+    const isComment = coveredBy(comments, text)
+    const named = [...variables, ...(text.includes(ENVIRONMENT_MODULE) ? mentionsOf(key, text) : [])].find(
+      ({ start }) => !isComment(start) && !owner.uses.some((use) => use.file === file && use.start === start),
+    )
+    if (named) return `${edited.lineOf({ ...named, file })} reads it without a placeholder`
   }
   return undefined
 }

@@ -65,12 +65,30 @@ export async function placesOf(edited: EditedProject, key: string): Promise<KeyP
 async function placesIn(edited: EditedProject, key: string): Promise<KeyPlaces> {
   const snapshot = await edited.snapshot()
   const spells = maySpell(key)
-  const inValues = (await writtenProperties(snapshot))
+  const properties = await writtenProperties(snapshot)
+  const inValues = properties
     .filter(({ property }) => spells(String(property.value)))
     .flatMap((each) => keysInValue(each, snapshot.textOf(each.file), snapshot))
   const inFiles = (await inspectProject(edited, spells)).flatMap(keysIn)
-  const uses = [...inFiles, ...inValues].filter(({ name }) => isSameKey(name, key))
-  return { edited, snapshot, uses, definitions: await definitionsOf(snapshot, key) }
+  const found = [...inFiles, ...inValues]
+
+  // `api.base-url` joins `API_BASE_URL` and `API_BASEURL`, which do not find each other.
+  const written = new Set([
+    ...found.map(({ name }) => name),
+    ...properties.map(({ property }) => property.key),
+  ])
+  const spellings = new Set([key])
+  const definitions = new Set<WrittenProperty>()
+  for (const spelling of spellings) {
+    for (const name of written) if (isSameKey(name, spelling)) spellings.add(name)
+    for (const definition of await definitionsOf(snapshot, spelling)) definitions.add(definition)
+  }
+  return {
+    edited,
+    snapshot,
+    uses: found.filter(({ name }) => spellings.has(name)),
+    definitions: [...definitions],
+  }
 }
 
 /** The project's files whose text passes a test, open ones too. */

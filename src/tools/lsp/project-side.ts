@@ -9,6 +9,7 @@ import { Texts } from './texts.ts'
 
 /** An error that is not ours may quote a secret, so its message stays here. */
 const UNKNOWN_FAILURE = 'the project cannot be read\nRun "placeholders check" to see why.'
+const SHOWS_VALUES = new Set<keyof Questions>(['hover', 'completion', 'inlayHint'])
 
 /** Answers the server's questions about one project, one after the other. */
 export function answerServer(): void {
@@ -43,7 +44,7 @@ export function answerServer(): void {
     const texts = new Texts(start, open, snapshot)
     if (question === 'isStale') return snapshot !== diagnosed
     if (question === 'diagnose') return diagnose(snapshot, texts)
-    if (snapshot.isBroken) return undefined
+    if (snapshot.isBroken && SHOWS_VALUES.has(question)) return undefined
     const file = texts.fileOf((params as { textDocument: lsp.TextDocumentIdentifier }).textDocument)
     return ANSWERS[question](params as never, { edited, snapshot, texts, file })
   }

@@ -59,6 +59,16 @@ test('diagnostics name the modes, compare closed files, and show in the config a
   await shows('src/b.js', ['warning unresolved $<banner>'])
 })
 
+test('a warning shows once, wherever each mode defines its key', async () => {
+  const { editor, shows } = await edit({
+    '.env': 'API_HOST=a',
+    '.env.production': 'API_HOST=b',
+    'a.js': `'$<api.hots:c>'`,
+  })
+  editor.type('a.js')
+  await shows('a.js', ['warning ambiguous $<api.hots:c>'])
+})
+
 test('hover and hints show each mode, and no secret', async () => {
   const { editor, hover } = await edit(
     {

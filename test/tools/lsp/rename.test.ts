@@ -110,6 +110,48 @@ test('rename refuses what it cannot do everywhere, and says why', async () => {
   })
 })
 
+test('rename follows a use to the other spelling that it finds, unless two keys would merge', async () => {
+  const { rename, save } = await edit({
+    '.env': 'API_BASE_URL=a',
+    '.env.staging': 'API_BASEURL=b',
+    'a.js': `'$<api.base-url>'`,
+  })
+  expect(await rename('.env', '|API', 'HOME_URL')).toEqual({
+    '.env': 'HOME_URL=a',
+    '.env.staging': 'HOME_URL=b',
+    'a.js': `'$<home.url>'`,
+  })
+  save({ 'b.js': `'$<API_BASE_URL>'` })
+  await expect(rename('.env', '|API', 'HOME_URL')).rejects.toThrow('one key with "API_BASEURL"')
+})
+
+test('rename refuses a read that no syntax tree shows', async () => {
+  const reads = {
+    'broken.js': 'const { KEY_A } = process.env +* (',
+    'broken.vue': '<script>process.env.KEY_B +* (</script>',
+    'page.astro': '---\nconst { KEY_C } = import.meta.env\n---',
+    'page.mdx': '{import.meta.env.KEY_D}',
+    'ignored.js': '// placeholders-ignore-next-line\nf(process.env.KEY_E)',
+    'stub.test.js': "vi.stubEnv('KEY_F', 'a')",
+    'setup.js': "process.env.KEY_G = 'a'",
+    'tool.js': "import 'unplugin-placeholders/environment'\nenv.getProperty('key.h')",
+    'package.json': '{ "scripts": { "build": "KEY_I=2 vite build" } }',
+  }
+  const names = Array.from('ABCDEFGHIJ', (letter) => `KEY_${letter}`)
+  const { rename, save } = await edit({
+    ...reads,
+    '.env': names.map((name) => `${name}=1`).join('\n'),
+    'free.js': `const KEY_J = '$<KEY_J>'; f(config.KEY_J, 'KEY_J', process.env.PORT) // env.KEY_J`,
+  })
+  for (const [index, file] of Object.keys(reads).entries())
+    await expect(rename('.env', `|${names[index]}`, 'other')).rejects.toThrow(file)
+  expect(Object.keys(await rename('.env', '|KEY_J', 'other'))).toEqual(['free.js', '.env'])
+  await expect(rename('.env', '|KEY_J', 'path')).rejects.toThrow('PATH is taken by the operating system')
+
+  save(config({ wrong: 1 }))
+  await expect(rename('.env', '|KEY_J', 'other')).rejects.toThrow(/placeholders.config.\w+ has a fault/)
+})
+
 test('in a monorepo, each package has its own values, and a key reaches as far as its files are shared', async () => {
   const shared = JSON.stringify({ envDir: '../..' })
   const files = {
