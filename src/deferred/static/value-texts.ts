@@ -73,6 +73,12 @@ export class ValueTexts {
     return this.#join(this.#plan.values[id]!)
   }
 
+  /** What the output gets for a key that is made of deferred ones, where the plan says how. */
+  completed(key: string): string | undefined {
+    const guard = this.#plan.guards.find((each) => each.key === key)
+    return guard && this.#traced(guard.parts)?.[0]
+  }
+
   /** Runs the build's checks. The config file's schema, where it is at hand, replaces them key by key. */
   async check(): Promise<void> {
     if (!this.#allowsSecrets && this.#failures === 0)

@@ -48,7 +48,7 @@ export async function resolveValues(plan: Plan, mode: Mode, flags: FillFlags = {
       const match = env.catalog.winner(key)
       return { key, origin: match && originOf(match) }
     })
-    return { texts, origins, warnings: warningsAbout(plan, env, taken) }
+    return { texts, origins, warnings: warningsAbout(plan, env, taken, values) }
   } finally {
     // `vite preview` fills from one Environment again and again.
     for (const { name } of sources) env.propertySources.remove(name)

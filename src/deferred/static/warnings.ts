@@ -6,12 +6,18 @@ import { kindOfSource } from '../../core/environment/property-source.ts'
 import { type Diagnostic, warning } from '../../core/text/diagnostic.ts'
 import { ignoringFaults } from '../../core/text/error.ts'
 import { checksum, type InlinedKey, type Plan } from '../plan.ts'
+import type { ValueTexts } from './value-texts.ts'
 
 /** Among shorter names, one letter makes another word, and often a variable of the system. */
 const SHORTEST = 5
 
 /** `taken` are the variables of all keys. */
-export function warningsAbout(plan: Plan, env: Environment, taken: ReadonlySet<string>): Diagnostic[] {
+export function warningsAbout(
+  plan: Plan,
+  env: Environment,
+  taken: ReadonlySet<string>,
+  texts: ValueTexts,
+): Diagnostic[] {
   const unused = [...env.catalog.keys()].filter((name) => !taken.has(name))
   const typos = plan.keys.flatMap(({ key, suggestion = key }) => {
     const near = env.catalog.winner(key) ? undefined : unused.find((name) => isSlipOf(suggestion, name))
@@ -23,15 +29,19 @@ export function warningsAbout(plan: Plan, env: Environment, taken: ReadonlySet<s
       { key, hint },
     )
   })
-  return [...typos, ...plan.inlined.flatMap((inlined) => setInVain(inlined, env))]
+  return [...typos, ...plan.inlined.flatMap((inlined) => setInVain(inlined, env, texts))]
 }
 
-function setInVain({ key, sums }: InlinedKey, env: Environment): Diagnostic[] {
+function setInVain({ key, sums }: InlinedKey, env: Environment, texts: ValueTexts): Diagnostic[] {
   const match = env.catalog.winner(key)
-  if (!match || !isForThisDeployment(match, env, sums.length > 0)) return []
+  if (!match) return []
   // A value that is at fault is not the build's either.
   const value = ignoringFaults(() => env.catalog.resolver().valueOf(key) ?? '')
-  if (value !== undefined && sums.includes(checksum(value))) return []
+  // A reference that only the plan has a default for stays in the value, which then cannot be compared.
+  const isWhole = value !== undefined && !value.includes(env.catalog.syntax.prefix)
+  const completed = isWhole ? texts.completed(key) : undefined
+  if (!isForThisDeployment(match, env, sums.length > 0 || completed !== undefined)) return []
+  if (value !== undefined && (value === completed || sums.includes(checksum(value)))) return []
   const message = `${match.key} in ${placeOf(match)} is set in vain: "${key}" is not deferred, and the build gave it another value`
   return [
     warning('ambiguous', message, { key, hint: `Unset it, or add "${key}" to deferred and build again.` }),

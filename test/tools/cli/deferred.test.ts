@@ -162,3 +162,20 @@ test("fill finds the values where the bundler's config says, and takes nothing e
   expect(fill('find()')).toMatchObject({ status: 1, stderr: expect.stringContaining('computes "envDir"') })
   expect(fill('find()', { API_URL: '/v1', BRAND: 'Other' })).toMatchObject({ status: 0, stderr: '' })
 })
+
+test("fill warns where a mode's file replaces a key that the build made of a deferred one", async () => {
+  const app = createApp({
+    '.env.production': 'API_URL=https://$<api.host>/v1',
+    '.env.eu': 'API_HOST=eu.test\nAPI_URL=https://${API_HOST}/v1',
+    '.env.staging': 'API_URL=https://staging.test/v2',
+    'src/main.js': `fetch('$<api.url>')`,
+  })
+  await build('esbuild', app, { options: { deferred: ['api.host'], defaults: { 'api.host': 'a.test' } } })
+  const warnings = (mode) =>
+    placeholders(app, `fill dist --mode ${mode}`, mode === 'staging' ? { API_HOST: 'b.test' } : {}).stderr
+  expect(['production', 'eu', 'staging'].map(warnings)).toEqual([
+    '',
+    '',
+    expect.stringContaining('.env.staging:1 is set in vain'),
+  ])
+})
