@@ -5,7 +5,7 @@ import { escapeOf, isKey } from '../../core/placeholder/syntax.ts'
 import type { Range } from '../../core/text/range.ts'
 import { diagnosticsOfProject, type PlacedDiagnostic } from './diagnostics.ts'
 import type { EditedProject } from './edited-project.ts'
-import { keysIn, type WrittenKey } from './keys.ts'
+import { keysOfFile, type WrittenKey } from './keys.ts'
 import type { FileEdit, Snapshot } from './snapshot.ts'
 
 export interface QuickFix {
@@ -20,9 +20,7 @@ export async function fixesIn(
   range: Range,
 ): Promise<Array<[PlacedDiagnostic, QuickFix[]]>> {
   const snapshot = await edited.snapshot()
-  const [found] = snapshot.find(file)
-  const inspected = found && (await snapshot.inspect(found))
-  const keys = inspected ? keysIn(inspected) : []
+  const keys = await keysOfFile(snapshot, file)
   return (await diagnosticsOfProject(edited, snapshot))
     .filter((each) => each.file === file && each.start <= range.end && range.start <= each.end)
     .map((placed) => {

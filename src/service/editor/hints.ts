@@ -1,5 +1,5 @@
 import type { Range } from '../../core/text/range.ts'
-import { keysIn } from './keys.ts'
+import { keysOfFile } from './keys.ts'
 import type { Snapshot } from './snapshot.ts'
 import { asPlaceholder, shortened, shownValue } from './values.ts'
 
@@ -11,19 +11,14 @@ export async function hintsIn(
   file: string,
   range: Range,
 ): Promise<Array<{ offset: number; label: string }>> {
-  const [found] = snapshot.find(file)
-  const inspected = found && (await snapshot.inspect(found))
+  const text = snapshot.textOf(file)
   let done = 0
-  return (inspected ? keysIn(inspected) : []).flatMap((key) => {
+  return (await keysOfFile(snapshot, file)).flatMap((key) => {
     const { start, end } = key.placeholder!
     if (start < done) return []
     done = end
     if (end < range.start || start > range.end) return []
-    const { value, notes } = shownValue(
-      asPlaceholder(key, found!.content, snapshot),
-      snapshot.modes[0]!,
-      snapshot,
-    )
+    const { value, notes } = shownValue(asPlaceholder(key, text, snapshot), snapshot.modes[0]!, snapshot)
     if (value !== undefined) return { offset: end, label: shortened(value, LONGEST_HINT) }
     return notes.includes('deferred') ? { offset: end, label: 'deferred' } : []
   })

@@ -24,9 +24,8 @@ export async function keyAt(
   offset: number,
 ): Promise<WrittenKey | undefined> {
   const holds = ({ start, end }: Range): boolean => start <= offset && offset <= end
-  const [found] = snapshot.find(file)
-  const inspected = found && (await snapshot.inspect(found))
-  if (inspected) return keysIn(inspected).findLast(({ placeholder }) => holds(placeholder!))
+  const used = (await keysOfFile(snapshot, file)).findLast(({ placeholder }) => holds(placeholder!))
+  if (used) return used
 
   const properties = (await writtenProperties(snapshot)).filter((each) => each.file === file)
   const defined = properties.find((each) => each.start < each.end && holds(each))
@@ -35,6 +34,13 @@ export async function keyAt(
     .filter(({ property }) => property.ranges && holds(property.ranges.value))
     .flatMap((each) => keysInValue(each, snapshot.textOf(file), snapshot))
     .find(holds)
+}
+
+/** The keys that a file's placeholders ask for. */
+export async function keysOfFile(snapshot: Snapshot, file: string): Promise<WrittenKey[]> {
+  const [found] = snapshot.find(file)
+  const inspected = found && (await snapshot.inspect(found))
+  return inspected ? keysIn(inspected) : []
 }
 
 export function keysIn({ path: file, uses, source }: InspectedFile): WrittenKey[] {

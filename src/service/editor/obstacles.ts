@@ -6,10 +6,10 @@ import {
   relaxedNames,
   variableName,
 } from '../../core/environment/relaxed-names.ts'
-import { languageOf } from '../../core/rewrite/file-types.ts'
+import { type LanguageName, languageOf } from '../../core/rewrite/file-types.ts'
 import { findVariableReads } from '../../core/rewrite/variable-reads.ts'
 import { isFault } from '../../core/text/diagnostic.ts'
-import { coveredBy, rangeOf } from '../../core/text/range.ts'
+import { coveredBy, type Range, rangeOf } from '../../core/text/range.ts'
 import { mayRead } from '../../deferred/checks/other-reads.ts'
 import { scriptsOf } from '../../files/manifest.ts'
 import { globTest } from '../../workspace/sources/locations.ts'
@@ -25,6 +25,7 @@ import { filesSpelling, inspectProject, type KeyPlaces } from './references.ts'
 const VARIABLES_MODULE = /['"](?:\$env\/|\$app\/env|astro:env)/
 /** What stands before a variable's name in `env.NAME` and in `stubEnv('NAME')`. */
 const BEFORE_VARIABLE = /env(?:\??\.|(?:\.get)?[([]\s*['"`])$/i
+const REACH = 40
 const ENVIRONMENT_MODULE = 'unplugin-placeholders/environment'
 
 interface Renaming extends KeyPlaces {
@@ -138,7 +139,7 @@ function joinsTwoKeys({ edited, uses, definitions }: Renaming): string | undefin
 
 /** Code that reads the variable itself would be left without a value. */
 async function isReadAsVariable(all: readonly KeyPlaces[], key: string): Promise<string | undefined> {
-  const { edited, snapshot } = all[0]!
+  const { edited } = all[0]!
   const inDotenv = all.flatMap(({ definitions }) => definitions).filter(({ kind }) => kind === 'dotenv')
   const names = new Set([variableName(key), ...inDotenv.map(({ property }) => property.key)])
   const saved = (await filesSpelling(edited, key)).map(({ path }) => path)
@@ -146,26 +147,35 @@ async function isReadAsVariable(all: readonly KeyPlaces[], key: string): Promise
     const owner = all.find((each) => each.edited.owns(file) || each.snapshot.isLinked(file))
     const language = languageOf(file)
     if (!owner || !language || !(mayRead(file) || language === 'mdx')) continue
-    const text = snapshot.textOf(file)
+    const text = owner.snapshot.textOf(file)
     const read = (await findVariableReads(text, language)).find(({ name }) => names.has(name))
     if (read) return `${read.way.replace('NAME', read.name)} reads it, in ${edited.lineOf({ ...read, file })}`
 
-    const { scripts, comments } = await parseScripts(text, language)
-    // A bundler's config gets the variables from a function, as Vite's does from `loadEnv`.
     const isConfig = owner.snapshot.settings.detected?.configs.some((config) => config.file === file)
-    const hasUnseenCode = language === 'astro' || scripts.some(({ parsed }) => 'error' in parsed)
-    const anyWordCounts = isConfig || VARIABLES_MODULE.test(text) || (hasUnseenCode && /\benv\b/.test(text))
-    const variables = [...text.matchAll(/\w+/g)]
-      .filter(([word]) => names.has(word))
-      .map(rangeOf)
-      .filter(
-        ({ start }) => anyWordCounts || BEFORE_VARIABLE.test(text.slice(Math.max(0, start - 40), start)),
-      )
-    const isComment = coveredBy(comments, text)
-    const named = [...variables, ...(text.includes(ENVIRONMENT_MODULE) ? mentionsOf(key, text) : [])].find(
-      ({ start }) => !isComment(start) && !owner.uses.some((use) => use.file === file && use.start === start),
+    const likely = (await likelyReads(text, language, { key, names, isConfig })).find(
+      ({ start }) => !owner.uses.some((use) => use.file === file && use.start === start),
     )
-    if (named) return `${edited.lineOf({ ...named, file })} reads it without a placeholder`
+    if (likely) return `${edited.lineOf({ ...likely, file })} reads it without a placeholder`
   }
   return undefined
+}
+
+/** The reads that only the text shows. A bundler's config gets its variables from a function, such as `loadEnv`. */
+async function likelyReads(
+  text: string,
+  language: LanguageName,
+  { key, names, isConfig }: { key: string; names: ReadonlySet<string>; isConfig?: boolean },
+): Promise<Range[]> {
+  const { scripts, comments } = await parseScripts(text, language)
+  const hasUnseenCode = language === 'astro' || scripts.some(({ parsed }) => 'error' in parsed)
+  const anyWordCounts = isConfig || VARIABLES_MODULE.test(text) || (hasUnseenCode && /\benv\b/.test(text))
+  const variables = [...text.matchAll(/\w+/g)]
+    .filter(([word]) => names.has(word))
+    .map(rangeOf)
+    .filter(
+      ({ start }) => anyWordCounts || BEFORE_VARIABLE.test(text.slice(Math.max(0, start - REACH), start)),
+    )
+  const keys = text.includes(ENVIRONMENT_MODULE) ? mentionsOf(key, text) : []
+  const isComment = coveredBy(comments, text)
+  return [...variables, ...keys].filter(({ start }) => !isComment(start))
 }

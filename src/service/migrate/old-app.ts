@@ -42,13 +42,12 @@ export class OldApp {
     this.settings = modes[0]!.project.settings
     this.#folder = packageFolderOf(this.settings)
     this.dependencies = dependenciesOf(this.#folder)
-    const { host, facts, root } = this.settings
+    const { host, facts } = this.settings
     const { dependencies, devDependencies } = manifestIn(this.#folder)
-    const gatsbyConfig = namesIn(root).find((name) => name.startsWith('gatsby-config.'))
     this.#inliners = inlinersOf(host, {
       envPrefix: facts.publicPrefixes ?? [],
       versions: { ...Object(dependencies), ...Object(devDependencies) },
-      gatsbyConfig: gatsbyConfig && modes[0]!.project.read(path.join(root, gatsbyConfig)).toString(),
+      gatsbyConfig: this.fileNamed('gatsby-config')?.text,
     })
     this.#values = new ValuesInModes(modes)
     this.#survey = survey
@@ -72,6 +71,13 @@ export class OldApp {
     return new OldApp(modes, await surveyProject(usual, commands))
   }
 
+  /** The file in the root that has this name before its ending. */
+  fileNamed(stem: string): HostFile | undefined {
+    const { root } = this.settings
+    const name = namesIn(root).find((each) => each.startsWith(`${stem}.`))
+    return name === undefined ? undefined : this.modes[0]!.project.textOf(path.join(root, name))
+  }
+
   /** What the reads of one file come to. */
   factsFor(file: HostFile): MigrationFacts {
     const { syntax, host } = this.settings
@@ -93,7 +99,7 @@ export class OldApp {
           prefixes.some((prefix) => read.name.startsWith(prefix)),
         )
         if (BUNDLERS_OWN.has(read.name)) return undefined
-        if (inliner?.isAbsent) return why.NOT_REPLACED
+        if (inliner?.isAbsent) return isOnServer ? undefined : why.NOT_REPLACED
         if (inliner) return this.#obstacleInFile(file, read.way) ?? this.#about(read, inliner, file)
         const isMeantForBrowser =
           read.way === 'import.meta.env' && !host.isServerFile?.(file) && !file.name.endsWith('.astro')

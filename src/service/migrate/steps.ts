@@ -1,5 +1,4 @@
 import path from 'node:path'
-import { namesIn } from '../../files/files.ts'
 import { BUILT_ON_WEBPACK } from '../../hosts/inliners.ts'
 import { type OldRead, RUNTIME_ENV } from './facts.ts'
 import type { OldApp } from './old-app.ts'
@@ -54,19 +53,15 @@ function pluginStep({ settings: { host, detected }, dependencies, modes }: OldAp
   return `In ${config}, ${SETUPS[entry] ?? withPlugin(entry)}.`
 }
 
-function testSteps({ settings: { root }, dependencies, modes }: OldApp): string[] {
-  const lacksPlugin = (name: string): boolean =>
-    !modes[0]!.project.read(path.join(root, name)).includes(PACKAGE)
-  const configOf = (runner: string): string | undefined =>
-    namesIn(root).find((name) => name.startsWith(`${runner}.config.`))
-  const [vitest, jest = 'package.json'] = [configOf('vitest'), configOf('jest')]
-  const steps: string[] = []
-  if (vitest && lacksPlugin(vitest))
-    steps.push(`In ${vitest}, ${withPlugin('vite')}, unless it takes the plugins of your Vite config.`)
-  if (
-    dependencies.some((name) => name === 'jest' || name === 'react-scripts') &&
-    !modes[0]!.project.read(path.join(root, jest)).includes(`${PACKAGE}/jest`)
-  )
-    steps.push(`In ${jest}, make '${PACKAGE}/jest' Jest's transformer.`)
-  return steps
+function testSteps(app: OldApp): Array<string | false> {
+  const vitest = app.fileNamed('vitest.config')
+  const jest = app.fileNamed('jest.config') ?? app.fileNamed('package')
+  const usesJest = app.dependencies.some((name) => name === 'jest' || name === 'react-scripts')
+  return [
+    vitest?.text.includes(PACKAGE) === false &&
+      `In ${vitest.name}, ${withPlugin('vite')}, unless it takes the plugins of your Vite config.`,
+    usesJest &&
+      jest?.text.includes(`${PACKAGE}/jest`) === false &&
+      `In ${jest.name}, make '${PACKAGE}/jest' Jest's transformer.`,
+  ]
 }

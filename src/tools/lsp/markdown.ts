@@ -1,4 +1,5 @@
 import type { KeyHover } from '../../service/editor/hover.ts'
+import { code } from '../cli/markdown.ts'
 
 export function printHover({ key, type, description, rows }: KeyHover): string {
   const table = rows.map(({ modes, value, notes, origin = '' }) => {
@@ -20,9 +21,4 @@ export function printHover({ key, type, description, rows }: KeyHover): string {
 /** An underscore within a word means nothing, and Neovim would show its backslash. */
 function plain(text: string): string {
   return text.replace(/[\\`*[\]<>|&~]|^[#>+-]|\b_|_\b/g, '\\$&')
-}
-
-function code(text: string): string {
-  const fence = '`'.repeat(Math.max(0, ...Array.from(text.matchAll(/`+/g), ([run]) => run.length)) + 1)
-  return fence.length > 1 ? `${fence} ${text} ${fence}` : fence + text + fence
 }

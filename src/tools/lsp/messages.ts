@@ -1,5 +1,8 @@
 // What the server and the process of a project say to each other.
+import path from 'node:path'
+import { fileURLToPath, pathToFileURL } from 'node:url'
 import type * as lsp from 'vscode-languageserver'
+import { isInside } from '../../files/paths.ts'
 import type { ProjectPlace } from '../../service/editor/edited-project.ts'
 
 export interface Start extends ProjectPlace {
@@ -12,6 +15,12 @@ export interface Typed {
   file: string
   uri: string
   text?: string
+}
+
+/** A file as the editor spells it. */
+export function uriOf(file: string, { top, topUri }: Start, open: ReadonlyMap<string, Typed>): string {
+  const spelled = isInside(top, file) ? path.join(fileURLToPath(topUri), path.relative(top, file)) : file
+  return open.get(file)?.uri ?? pathToFileURL(spelled).href
 }
 
 export interface Diagnosed {

@@ -1,11 +1,10 @@
 import path from 'node:path'
-import { fileURLToPath, pathToFileURL } from 'node:url'
 import { DiagnosticSeverity, Range } from 'vscode-languageserver/node'
 import { formatOf } from '../../core/formats/index.ts'
 import { messageOf } from '../../core/text/error.ts'
 import { isConfigFile } from '../../files/own-names.ts'
 import { mainFileOf } from '../../service/project-folder.ts'
-import type { Diagnosed, Questions, Start, ToProject, Typed } from './messages.ts'
+import { type Diagnosed, type Questions, type Start, type ToProject, type Typed, uriOf } from './messages.ts'
 import { ProjectProcess } from './project-process.ts'
 
 /** A new process costs too much to start one for each letter that is typed into a config file. */
@@ -120,23 +119,9 @@ export class ServedProject {
   }
 
   #showFailure(message: string): void {
-    const { folder, top, topUri } = this.#start
-    const file = mainFileOf(folder)
-    const uri =
-      this.#open.get(file)?.uri ??
-      pathToFileURL(path.join(fileURLToPath(topUri), path.relative(top, file))).href
-    const range = Range.create(0, 0, 1, 0)
-    this.diagnostics = {
-      [uri]: [
-        {
-          range,
-          severity: DiagnosticSeverity.Error,
-          code: 'invalid-option',
-          source: 'placeholders',
-          message,
-        },
-      ],
-    }
+    const uri = uriOf(mainFileOf(this.#start.folder), this.#start, this.#open)
+    const failure = { severity: DiagnosticSeverity.Error, code: 'invalid-option', source: 'placeholders' }
+    this.diagnostics = { [uri]: [{ ...failure, range: Range.create(0, 0, 1, 0), message }] }
     this.#onDiagnosed(false)
   }
 }

@@ -1,11 +1,9 @@
-import path from 'node:path'
-import { fileURLToPath, pathToFileURL } from 'node:url'
+import { fileURLToPath } from 'node:url'
 import type * as lsp from 'vscode-languageserver'
 import { TextDocument } from 'vscode-languageserver-textdocument'
 import type { Range } from '../../core/text/range.ts'
-import { isInside } from '../../files/paths.ts'
 import type { FileEdit, FileRange, Snapshot } from '../../service/editor/snapshot.ts'
-import type { Start, Typed } from './messages.ts'
+import { type Start, type Typed, uriOf } from './messages.ts'
 
 /** Turns paths and offsets into URIs and positions, and back, for one answer. */
 export class Texts {
@@ -26,9 +24,7 @@ export class Texts {
   }
 
   uriOf(file: string): string {
-    const { top, topUri } = this.#start
-    const spelled = isInside(top, file) ? path.join(fileURLToPath(topUri), path.relative(top, file)) : file
-    return this.#open.get(file)?.uri ?? pathToFileURL(spelled).href
+    return uriOf(file, this.#start, this.#open)
   }
 
   offsetOf(file: string, position: lsp.Position): number {
