@@ -65,12 +65,14 @@ function isFrozen(start: Path, script: ParsedScript): boolean {
 /** Whether the type of an expression goes no further than the code right around it. */
 export function endsInPlace(inner: Path): boolean {
   const path = withWrappers(inner)
+  const outer = path.parent!.node.type
   return (
     path.node.type === 'TSAsExpression' ||
+    (/^(Logical|Sequence)Expression$/.test(outer) && endsInPlace(path.parent!)) ||
     path.field === 'object' ||
     isTested(path) ||
     /^(Number|String|parseInt|parseFloat)$/.test(globalCalledWith(path) ?? '') ||
-    /^(Binary|Unary)Expression$|^(TemplateLiteral|SwitchStatement)$/.test(path.parent!.node.type)
+    /^(Binary|Unary)Expression$|^(TemplateLiteral|SwitchStatement|ExpressionStatement)$/.test(outer)
   )
 }
 

@@ -101,6 +101,13 @@ describe('a read becomes', () => {
     ])
   })
 
+  test('no bracket at the start of a statement, where it would call the line above', async () => {
+    const { texts } = await migrate({ 'src/a.ts': `f()\n${X} || !f()\n${X} || !f(), f()` })
+    expect(texts['src/a.ts']).toContain(
+      "f()\ninline('$<VITE_X:>') || !f()\ninline('$<VITE_X:>') || !f(), f()",
+    )
+  })
+
   test("a placeholder in the project's own syntax", async () => {
     const code = { 'src/a.js': `f(\`a\${${URL}}\`, ${X} ?? 'a>b', ${X} ?? '}')` }
     const braces = await migrate({ ...code, ...config({ syntax: { prefix: '${', suffix: '}' } }) })
