@@ -45,24 +45,35 @@ export async function inspectAsBuild(
     if (hasSecret && !isPublic && (await serverFiles.has(file.source))) {
       const [onServer] = await inspectFiles(project, [found], 'server', factsOnServer)
       results.push({ ...onServer!, isServer: true })
-    } else results.push(byOption(file, settings))
+    } else {
+      const asShipped = async (): Promise<InspectedFile> =>
+        (await inspectFiles(project, [found], 'server', factsOf))[0]!
+      results.push(await byOption(file, settings, asShipped))
+    }
   }
   return results
 }
 
 /** In a config file, who gets a string depends on the option that it stands in. */
-function byOption(file: InspectedFile, { host, detected }: Settings): InspectedFile {
+async function byOption(
+  file: InspectedFile,
+  { host, detected }: Settings,
+  asShipped: () => Promise<InspectedFile>,
+): Promise<InspectedFile> {
   const config = detected?.configs.find((each) => each.file === file.path)
   if (!config) return file
   const isOwn = (offset: number): boolean => OWN_OPTION.test(config.optionAt(offset))
-  const mayBeSecret = (offset: number): boolean =>
-    isOwn(offset) || Boolean(host.isServerOption?.(config.optionAt(offset)))
+  const isOnServer = (offset: number): boolean => Boolean(host.isServerOption?.(config.optionAt(offset)))
+  const mayBeSecret = (offset: number): boolean => isOwn(offset) || isOnServer(offset)
+  const shipped = (await asShipped()).diagnostics.filter(
+    ({ code, range }) => code === 'secret' && range && isOnServer(range.start),
+  )
   return {
     ...file,
     uses: file.uses.map((use) => (mayBeSecret(use.start) ? { ...use, refusesSecrets: false } : use)),
-    diagnostics: file.diagnostics.filter(
-      ({ code, range }) => !range || !(code === 'secret' ? mayBeSecret : isOwn)(range.start),
-    ),
+    diagnostics: file.diagnostics
+      .filter(({ code, range }) => !range || !(code === 'secret' ? mayBeSecret : isOwn)(range.start))
+      .concat(shipped),
   }
 }
 

@@ -150,7 +150,7 @@ describe('a failed build', () => {
     ])
     // Only the build knows whether it renders on a server, and so whether a key can be deferred.
     expect(await faultsOfCheck(app.dir)).toEqual(
-      faultsOf(result).filter((fault) => !/unsupported$|:8:13 /.test(fault)),
+      faultsOf(result).filter((fault) => !fault.endsWith('unsupported')),
     )
     for (const cure of ['in runtimeConfig.public.shown', 'a file under server/', 'its NUXT_ variable'])
       expect(result.output).toContain(cure)
