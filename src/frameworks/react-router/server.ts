@@ -4,7 +4,7 @@ import { graphOf, unknownShape } from '../../bundlers/vite/server.ts'
 import type { Target, ViteFramework } from '../../bundlers/vite/setup.ts'
 import { VALUES_ROUTE } from '../../deferred/server/plan.ts'
 import type { RouterPrerendering } from './prerendered.ts'
-import type { RouterOptions } from './types.ts'
+import type { RouterContext } from './types.ts'
 
 const SERVER_BUILD = /virtual:react-router\/server-build/
 const ENTRY = /import \* as entryServer from ("[^\n]+");[^]*export const entry = \{ module: entryServer \};/
@@ -14,8 +14,9 @@ const PRERENDER = /export const prerender = (\[.*\]);/
 /** What deferred keys need of an app that React Router renders on a server. */
 export function routerServer(
   { logger }: ResolvedConfig,
-  router: RouterOptions,
+  context: RouterContext,
 ): Pick<ViteFramework, 'plugins' | 'beforeCheck' | 'facts'> {
+  const router = context.reactRouterConfig
   /** Set once a server is built, if it prerenders. Several may be built at the same time. */
   let started: Promise<RouterPrerendering> | undefined
 
@@ -46,14 +47,23 @@ export function routerServer(
     }
   }
 
+  async function removeStaleFiles(): Promise<void> {
+    const prerendering = await started
+    started = undefined
+    prerendering?.leaveToServer(logger)
+  }
+
+  // The app's own hook may upload what is prerendered. With this flag of version 7, it runs before there is any.
+  if (router.buildEnd && !router.future?.unstable_previewServerPrerendering)
+    context.reactRouterConfig = {
+      ...router,
+      buildEnd: (result) => removeStaleFiles().then(() => router.buildEnd!(result)),
+    }
+
   return {
     facts: { server: { valuesUrl: router.basename.replace(/\/?$/, '/') + VALUES_ROUTE } },
     plugins: (target) => (target.environment.config.consumer === 'server' ? [serverPlugin(target)] : []),
-    async beforeCheck() {
-      const prerendering = await started
-      started = undefined
-      prerendering?.leaveToServer(logger)
-    },
+    beforeCheck: removeStaleFiles,
   }
 }
 

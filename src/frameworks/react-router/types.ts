@@ -16,4 +16,10 @@ export interface RouterOptions {
   buildDirectory: string
   routes: Record<string, RouteEntry>
   future?: Record<string, unknown>
+  buildEnd?: (result: unknown) => unknown
+}
+
+/** The options are frozen, and React Router reads them from here each time. */
+export interface RouterContext {
+  reactRouterConfig: RouterOptions
 }
