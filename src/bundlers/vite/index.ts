@@ -11,11 +11,12 @@ import { NAME } from '../../build/session.ts'
 import { isSamePlugin } from '../same-plugin.ts'
 import { lastCheckLost, requireVersion } from '../versions.ts'
 import { lastPlugin, register, shareSession } from './app.ts'
-import { buildRuns, withPlainErrors } from './build.ts'
+import { buildRuns, throwPlain, withPlainErrors } from './build.ts'
 import { resolveServedFiles } from './dev-files.ts'
 import { reloadOnChange } from './dev-reload.ts'
 import { assetPlugin, modulePlugin, pagePlugin } from './modules.ts'
 import { pageQueryPlugin, restoreQueriesInDev } from './page-queries.ts'
+import { setServerVariables } from './preview.ts'
 import { copyPreprocessorOptions, referencePlugins } from './references.ts'
 import { type ViteFramework, type Target, type ViteEnvironment, ViteSetup } from './setup.ts'
 import { workerRuns } from './workers.ts'
@@ -93,6 +94,8 @@ export function vitePlugin(
       for (const each of setup.frameworks) each.configureServer?.(server, setup)
       return () => resolveServedFiles(server, setup)
     },
+    // A framework starts its server in this hook.
+    configurePreviewServer: ({ config }) => setServerVariables(setupOf(config)).catch(throwPlain),
     // Vitest's cache on disk knows only a file's text, so it would keep an old value and forget a fault.
     configureVitest({
       project,

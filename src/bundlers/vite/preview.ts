@@ -12,14 +12,12 @@ import type { ViteSetup } from './setup.ts'
 /** `vite preview` serves a build with deferred keys as if it were filled, and leaves the folder as it is. */
 export async function fillPreview(
   server: PreviewServer,
-  { session, frameworks }: ViteSetup,
+  setup: ViteSetup,
 ): Promise<(() => void) | undefined> {
   const { root, base, build, environments, preview, logger } = server.config
   const folder = path.resolve(root, (environments.client?.build ?? build).outDir)
   const plannedAt = (): number | undefined => statOf(path.join(folder, '_placeholders/plan.json'))?.mtimeMs
-  // A framework that prerenders through a preview must not get this machine's values.
-  const isPrerendering = globalThis.__ph_isBuilding || frameworks.some(({ isSilent }) => isSilent)
-  if (plannedAt() === undefined || isPrerendering) return undefined
+  if (plannedAt() === undefined || isPrerendering(setup)) return undefined
   const { fillFiles } = await import('../../deferred/static/fill.ts')
   const { resolveValues } = await import('../../deferred/static/values.ts')
   const { lookup } = await import('mrmime')
@@ -33,10 +31,7 @@ export async function fillPreview(
     return fillFiles(built, texts)
   }
 
-  const workspace = new Workspace(session.workspace.options, {
-    ...session.workspace.facts,
-    purpose: 'preview',
-  })
+  const workspace = workspaceOf(setup)
   let last: { project: Project; plannedAt?: number; files: ReturnType<typeof fill> } | undefined
   /** A new build or a changed source shows at the next request. */
   async function filledFiles(): ReturnType<typeof fill> {
@@ -75,6 +70,33 @@ export async function fillPreview(
   server.middlewares.use(serveBelow(new URL(base, 'http://localhost').pathname))
   // By then Vite has taken the base off, and turned a route into the path of its page.
   return () => void server.middlewares.use(serveBelow('/'))
+}
+
+/** A previewed server reads its variables like any other, so it gets the project's values in those that are not set. */
+export async function setServerVariables(setup: ViteSetup): Promise<void> {
+  if (isPrerendering(setup)) return
+  const project = await workspaceOf(setup).project()
+  if (!project.settings.options.deferred?.length) return
+  const { SideNotes } = await import('../../deferred/server/sides.ts')
+  const notes = new SideNotes(project)
+  const servers = notes.read('server')
+  if (servers.length === 0) return
+  const { env } = await project.load()
+  const keys = [...servers, ...notes.read('browser')].flatMap((side) => side.keys)
+  for (const { key, variables, suggestion } of keys) {
+    const isSet = variables.some((name) => process.env[name] || process.env[`${name}_FILE`])
+    const value = isSet ? undefined : env.getProperty(key)
+    if (suggestion && value !== undefined) process.env[suggestion] = value
+  }
+}
+
+/** A framework that prerenders through a preview must not get this machine's values. */
+function isPrerendering({ frameworks }: ViteSetup): boolean {
+  return globalThis.__ph_isBuilding || frameworks.some(({ isSilent }) => isSilent)
+}
+
+function workspaceOf({ session: { workspace } }: ViteSetup): Workspace {
+  return new Workspace(workspace.options, { ...workspace.facts, purpose: 'preview' })
 }
 
 function decoded(url: string): string {
