@@ -12,6 +12,7 @@ import type { Report } from '../workspace/report.ts'
 import type { App, Delivery } from './delivery.ts'
 import { KeyRules } from './key-rules.ts'
 import { builtFiles, KnownFiles } from './known-files.ts'
+import { TEXT_PLACES } from './places.ts'
 import { idOf, type UrlPrefix, VALUES_SCRIPT } from './plan.ts'
 import { INLINE_WORKER, type Refusal } from './refusals.ts'
 import { Runtime } from './runtime.ts'
@@ -54,7 +55,7 @@ export class DeferredKeys {
     const { project, env, resolver } = mode
     const { syntax, options, publicPrefixes, facts } = project.settings
     const { converters, secrets, deferred } = options
-    const valuesUrl = facts.server?.valuesUrl
+    const { valuesUrl, isBaseOpen } = facts.server ?? {}
     const app = { ...given, refusal: given.refusal ?? facts.deferralRefusal }
     this.project = project
     this.report = report
@@ -65,8 +66,8 @@ export class DeferredKeys {
     // All the runs of a framework's app share one name, in whichever process they are.
     this.buildId = idOf(portableIdentity(mode, facts.server ? undefined : app.identity))
     // The runtime's text counts, as not every bundler hashes what a plugin adds to a chunk.
-    const appId = idOf([this.buildId, deferred, new Runtime('', { valuesUrl }).code('')], 6)
-    this.runtime = new Runtime(appId, { ...app, valuesUrl })
+    const appId = idOf([this.buildId, deferred, new Runtime('', { valuesUrl, isBaseOpen }).code('')], 6)
+    this.runtime = new Runtime(appId, { ...app, valuesUrl, isBaseOpen })
     this.rules = new KeyRules(env, resolver, { syntax, secrets, publicPrefixes, converters })
     this.#handedOut = new Uses(this.runtime)
     this.#known = new KnownFiles(this.runtime)
@@ -94,7 +95,7 @@ export class DeferredKeys {
       ...deferral,
       marker: server && deferral.marker ? () => cannotDefer(SERVED_AS_IT_IS) : deferral.marker,
       lookup: (pieces, type) => {
-        if (type !== 'css-value') this.#env.conversionService.checkType?.(baseType(type))
+        if (!TEXT_PLACES.has(type)) this.#env.conversionService.checkType?.(baseType(type))
         if (server && !deferral.isBundled) cannotDefer(SERVED_AS_IT_IS)
         return deferral.lookup(pieces, type)
       },

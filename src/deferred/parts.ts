@@ -1,7 +1,7 @@
 import { joined, type Piece } from '../core/placeholder/grammar.ts'
 import { deferredIn } from '../core/rewrite/deferral.ts'
 import { BEYOND_ASCII, type EscapeTable } from '../core/rewrite/marker-places.ts'
-import { CSS_VALUE, escape, NOT_EMPTY, refusal, TABLE_STRING } from './places.ts'
+import { CSS_VALUE, escape, NOT_EMPTY, refusal, TABLE_STRING, TEXT_PLACES } from './places.ts'
 import { type BeyondAscii, idOf, type PlannedPart, type Plan, type PlannedPlace } from './plan.ts'
 import type { LookupUse, Marker, DeferredUse } from './uses.ts'
 
@@ -58,9 +58,8 @@ export class Parts {
   table(lookups: readonly LookupUse[]): PlannedPart[] {
     const entries = lookups.map((lookup, index): PlannedPart[] => {
       const label = `${index > 0 ? ',' : ''}"${escape(lookup.name, TABLE_STRING)}":`
-      if (lookup.type === 'string') return [`${label}"`, ...this.#of(lookup, TABLE_STRING), '"']
-      if (lookup.type === 'css-value')
-        return [`${label}"`, ...this.#of(lookup, { ...TABLE_STRING, rules: CSS_VALUE }), '"']
+      const place = lookup.type === 'string' ? TABLE_STRING : TEXT_PLACES.get(lookup.type)
+      if (place) return [`${label}"`, ...this.#of(lookup, place), '"']
       return [`${label}["`, ...this.#of(lookup, TABLE_STRING, lookup.type), '"]']
     })
     return joinTexts(['{', ...entries.flat(), '}'])

@@ -1,3 +1,4 @@
+import type { TextType } from '../core/rewrite/place.ts'
 import type { BeyondAscii, PlannedPlace, Rule } from './plan.ts'
 
 const CONTROLS = Array.from({ length: 32 }, (_, code) => String.fromCharCode(code))
@@ -35,6 +36,14 @@ export const CSS_VALUE: Rule[] = [
   { pattern: '[(][^(){}]*[)]|[{][^(){}]*[}]', replacement: '_' },
   { pattern: '[(){}]', reason: BREAKS_OUT },
 ]
+
+const LOSES_RETURN = 'the page would lose its carriage return'
+
+/** The types of lookups that give text for a place in which the app does not escape all of it. */
+export const TEXT_PLACES: ReadonlyMap<string, PlannedPlace> = new Map<TextType, PlannedPlace>([
+  ['css-value', { ...TABLE_STRING, rules: CSS_VALUE }],
+  ['html-text', { ...TABLE_STRING, rules: [{ pattern: '\r', reason: LOSES_RETURN }] }],
+])
 
 /** Why a text cannot be written at a place, if it cannot. `refusal` in places.awk is its twin. */
 export function refusal(text: string, place: PlannedPlace): string | undefined {

@@ -1,5 +1,6 @@
 import { type Range, rangeOf } from '../core/text/range.ts'
 import { VALUES_SCRIPT } from './plan.ts'
+import { VALUES_ROUTE } from './server/plan.ts'
 import { blockStartOf } from './values-script.ts'
 
 const PRERENDERED =
@@ -13,6 +14,8 @@ export interface RuntimeFacts {
   onlyPrerenders?: boolean
   /** Where a framework's server answers with the values. */
   valuesUrl?: string
+  /** Its base may be another at deployment. */
+  isBaseOpen?: boolean
 }
 
 /** What an app's scripts, its pages and its line in `placeholders.js` agree on. */
@@ -66,7 +69,7 @@ export class Runtime {
     if (onlyPrerenders)
       return `\nfunction ${this.name}(k){throw Error('unsupported: "'+k.split("~")[0]+${JSON.stringify(PRERENDERED)})}\n`
     if (this.isServer) return this.#serverCode()
-    if (valuesUrl) return this.#servedCode(valuesUrl)
+    if (valuesUrl) return this.#servedCode(valuesUrl, fileName)
     const url = '../'.repeat(depthOf(fileName)) + VALUES_SCRIPT
     const u = isShared(fileName, modules) ? `import.meta.url+"/../${url}"` : `"${url}"`
     return [
@@ -86,9 +89,11 @@ export class Runtime {
   }
 
   /** A page that was prerendered has no block, and asks the server as a worker does. So only a service worker asks early. */
-  #servedCode(valuesUrl: string): string {
+  #servedCode(valuesUrl: string, fileName: string): string {
+    const inWorker = `g.importScripts?"${'../'.repeat(depthOf(fileName))}${VALUES_ROUTE}":`
+    const u = (this.#facts.isBaseOpen ? inWorker : '') + JSON.stringify(valuesUrl)
     return [
-      `\nfunction ${this.name}(k){var g=globalThis,p=g.JSON.parse,n="${this.#table}",u=${JSON.stringify(valuesUrl)},x=g.XMLHttpRequest;`,
+      `\nfunction ${this.name}(k){var g=globalThis,p=g.JSON.parse,n="${this.#table}",u=${u},x=g.XMLHttpRequest;`,
       'try{try{g[n]=g[n]||p(g[n+1].text)}catch(e){x?k&&',
       `((x=new x).open("GET",u,!1),x.send(),g[n]=p(x.response.match(n+'",\\n(.*)')[1]))`,
       ':importScripts(u)}return(x=g[n][k]).map?p("["+x+"]")[0]:x}',

@@ -47,6 +47,8 @@ export interface ProjectFacts extends Pick<Options, 'root' | 'mode' | 'envDir'> 
 export interface ServerFacts {
   /** The path, with the app's base, at which prerendered pages and workers ask for their values. */
   valuesUrl: string
+  /** The server may be started with another base, and serves its scripts below that. A worker then asks from where it is. */
+  isBaseOpen?: boolean
   /** The expression that gives the server's variables. Default: its process env. */
   variables?: string
   /** The expression that gives an object which all of the server's code can reach. Default: the global one. */

@@ -17,7 +17,7 @@ export interface Deferral {
   marker?: (piece: Piece, hasSlashes: boolean) => string
   /**
    * A JavaScript call that gives the joined pieces as this type at run time. No minifier can fold it. It must
-   * start with a global that Vue's templates can reach. The type `css-value` is text that must be safe as bare CSS.
+   * start with a global that Vue's templates can reach. The type may also be a `TextType`.
    */
   lookup: (pieces: readonly Piece[], type: string) => string
 }

@@ -19,10 +19,13 @@ export interface Place {
   /** Writes the author's text anew, where the slot becomes another kind of place. */
   respell?: (authored: string) => string
   /** Writes the call that gives a deferred value, or throws `unsupported`. Without it, the place takes a marker. */
-  lookup?: (call: (type?: 'css-value') => string) => string
+  lookup?: (call: (type?: TextType) => string) => string
   /** Of a nested place: the innermost one, and all that lies around that. */
   layers?: readonly [inner: Place, outer: Place]
 }
+
+/** A deferred text that must be safe as bare CSS, or that a framework renders with its carriage returns unescaped. */
+export type TextType = 'css-value' | 'html-text'
 
 export const UNESCAPED: Place = { write: (value) => encodable(value) }
 

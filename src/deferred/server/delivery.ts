@@ -6,6 +6,7 @@ import { writeFile } from '../../files/write-file.ts'
 import type { DeferredKeys } from '../deferred-keys.ts'
 import type { Delivery } from '../delivery.ts'
 import { partsOf } from '../parts.ts'
+import { TEXT_PLACES } from '../places.ts'
 import { keysIn, type PlannedKey } from '../plan.ts'
 import { type BuiltFile, isPage, refuseLookups, refuseMethodCalls, withImports } from '../refusals.ts'
 import { keysOf, type LookupUse, type DeferredUse, usesIn } from '../uses.ts'
@@ -143,7 +144,7 @@ export class ServerDelivery implements Delivery {
       usesIn(text, known).filter((use) => use.kind === 'lookup')
     const found = [...new Set(files.flatMap(lookupsIn))].toSorted((a, b) => (a.name < b.name ? -1 : 1))
     const lookups = found.map(({ name, pieces, type }) => {
-      const needsConfig = (type !== 'css-value' && rules.isConverter(type)) || undefined
+      const needsConfig = (!TEXT_PLACES.has(type) && rules.isConverter(type)) || undefined
       return [name, { parts: partsOf(pieces), type, needsConfig }] as const
     })
     const side = {
@@ -159,7 +160,8 @@ export class ServerDelivery implements Delivery {
 
   #describe(key: string, isPublished: boolean): PlannedKey {
     const isRendered = this.#everyKeys().some(({ renderedKeys }) => renderedKeys.has(key))
-    return this.#keys.rules.describe(key, isPublished || isRendered)
+    // A server must know the kind of every name, to keep secrets out of what it tells a browser.
+    return { ...this.#keys.rules.describe(key, true), isPublished: isPublished || isRendered }
   }
 
   #writePlans(servers: readonly ServerSide[]): void {

@@ -45,13 +45,16 @@ function deployed(plan: ServerPlan, variables?: NodeJS.ProcessEnv): StartedServe
     asciiJson(Object.fromEntries(names.map((name) => [name, values.table[name]]))),
   ])
   const html = tables.map(([app, table]) => `${blockStartOf(app)}${table}</script>`).join('')
-  const sent = { html, script: scriptOfTables(tables) }
-  const digest = (): string => digestOf(JSON.stringify(values.table))
+  // A service worker imports the script, and so renews the pages that it has cached, also for a value that only the
+  // server renders. Secrets are left out, since a digest would let anyone test a guess.
+  const sent = { html, script: `${scriptOfTables(tables)}// ${digestOf(values.plainTexts)}\n` }
+  const digest = (): string => digestOf(values.table)
   return { read: (name) => values.table[name]!, send: plan.browsers && (() => sent), digest }
 }
 
-/** FNV-1a. It is too short to give a secret away. */
-function digestOf(text: string): string {
+/** FNV-1a. */
+function digestOf(data: unknown): string {
+  const text = JSON.stringify(data)
   let hash = 0x81_1c_9d_c5
   for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x1_00_01_93)
   return (hash >>> 0).toString(36)

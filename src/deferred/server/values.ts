@@ -3,7 +3,7 @@ import { hasSecretForm, type NameKind, ruleFor } from '../../core/environment/se
 import { baseType } from '../../core/placeholder/type-names.ts'
 import { type Diagnostic, type ErrorCode, fault } from '../../core/text/diagnostic.ts'
 import { asFaults, messageOf } from '../../core/text/error.ts'
-import { CSS_VALUE, refusal, TABLE_STRING } from '../places.ts'
+import { refusal, TEXT_PLACES } from '../places.ts'
 import type { Check, Guard, KeyPart, PlannedPart, PlannedKey } from '../plan.ts'
 import { type Given, problemOf, readKey } from '../variables.ts'
 import type { PlannedLookup, ServerPlan, TableEntry } from './plan.ts'
@@ -32,8 +32,15 @@ export class ServerValues {
     return [...this.#faults.values()]
   }
 
+  /** The keys that are set and no secrets, with their values. */
+  get plainTexts(): Array<[key: string, text: string]> {
+    const isPlain = ([key, text]: [string, string]): boolean =>
+      ruleFor(this.#keys.get(key)!.kind ?? 'plain', text)?.verdict !== 'secret'
+    return [...this.#texts].filter(isPlain)
+  }
+
   #read(entry: PlannedKey): void {
-    const { key, kind, list } = entry
+    const { key, kind, list, isPublished } = entry
     const other = list?.variables.find((name) => this.#given.variables.get(name))
     if (other) {
       const message = `${other} changes the list "${list!.key}", which only the build's "defaults" option knows`
@@ -43,7 +50,7 @@ export class ServerValues {
       const { text } = readKey(entry, this.#given) ?? {}
       if (text === undefined) return
       this.#texts.set(key, text)
-      if (kind) this.#refuseSecret(key, kind, text)
+      if (kind && isPublished) this.#refuseSecret(key, kind, text)
     } catch (error) {
       this.#faults.set(this.#variableOf(key), asFaults(error)[0]!)
     }
@@ -65,8 +72,11 @@ export class ServerValues {
     if (needsConfig) return this.#fail('unsupported', key, `"${key}" needs the converter "${type}"`, FILL_IT)
     const text = this.#join(parts, 'unresolved')
     if (text === undefined) return
-    const unsafe = type === 'css-value' && refusal(text, { ...TABLE_STRING, rules: CSS_VALUE })
-    if (unsafe) this.#fail('unsafe-value', key, `cannot write the value of ${this.#named(key)}: ${unsafe}`)
+    const unsafe = TEXT_PLACES.has(type) && refusal(text, TEXT_PLACES.get(type)!)
+    if (unsafe) {
+      const message = `cannot write the value of ${this.#named(key)}: ${unsafe}`
+      this.#fail('unsafe-value', key, message, 'Take that out of the value.')
+    }
     try {
       this.table[name] = entryOf(text, type)
     } catch (error) {
@@ -134,7 +144,7 @@ export class ServerValues {
 
 /** It throws if the text is not of the type. */
 export function entryOf(text: string, type: string): TableEntry {
-  if (type === 'string' || type === 'css-value') return text
+  if (type === 'string' || TEXT_PLACES.has(type)) return text
   if (text === '' && type.endsWith('?')) return ['']
   const name = baseType(type)
   const value = createConversionService().convert(text, name)

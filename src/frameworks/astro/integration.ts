@@ -42,7 +42,9 @@ async function setUp(options: Options | undefined, context: SetupContext): Promi
   // A preview serves what is built already.
   if (command === 'preview') return
   let { config } = context
-  const server = command === 'build' && config.adapter ? await deferringServer(options, context) : undefined
+  // `astro sync` and `astro check` run where the build does, with no value for a deferred key.
+  const canDefer = command !== 'dev'
+  const server = canDefer && config.adapter ? await deferringServer(options, context) : undefined
   const framework: ViteFramework = { destinationOf, plugins: diskReadPlugins }
   const restartTrigger = fileURLToPath(new URL(`.astro/${NAME}`, config.root))
   let hasServer = false
@@ -59,7 +61,7 @@ async function setUp(options: Options | undefined, context: SetupContext): Promi
           mode,
           envDir,
           publicPrefixes: [envPrefix].flat(),
-          canDefer: command === 'build',
+          canDefer,
           ...(server?.facts ?? { deferralRefusal: WITHOUT_A_SERVER }),
         })
       },

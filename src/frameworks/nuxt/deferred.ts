@@ -3,12 +3,17 @@ import path from 'node:path'
 import { NAME, type Session } from '../../build/session.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
 import { VALUES_ROUTE } from '../../deferred/server/plan.ts'
+import { peek } from '../../files/content.ts'
 import type { ProjectFacts, ServerFacts } from '../../workspace/settings.ts'
-import type { Nitro, NitroRoute, Nuxt } from './types.ts'
+import type { Nitro, NitroHandler, NitroRoute, Nuxt } from './types.ts'
 
 const WITHOUT_A_SERVER =
   'these pages are prerendered, and have no server that could read it\nRun nuxt build, and start its server. Or set ssr: false, run nuxt generate, and fill the site.'
 const ON_REQUEST = 'Render the routes that read it on request, with the route rule { prerender: false }.'
+const OF_NUXT = /\/node_modules\/(nuxt|@nuxt\/nitro-server)\/dist\//
+const ASKS = /\b(import\.meta|process(\.env)?)\.prerender\b/
+/** A module may name its handler without one. */
+const ENDINGS = ['', '.js', '.mjs', '.ts']
 /** A payload without data, after which a page fetches its own. */
 const EMPTY_PAYLOAD = '[{"data":1},{}]'
 
@@ -20,6 +25,7 @@ export function deliveryOf({ options }: Nuxt): Pick<ProjectFacts, 'server' | 'de
     get valuesUrl() {
       return path.posix.join('/', options.app.baseURL, VALUES_ROUTE)
     },
+    isBaseOpen: !options.app.cdnURL,
   }
   return { server }
 }
@@ -47,13 +53,14 @@ export async function serveDeferredKeys(
  * may outlive a deployment, and counts only under the values that it was made with.
  */
 function pluginCode({ valuesUrl }: ServerFacts): string {
-  return `import { useStorage } from 'nitropack/runtime'
+  return `import { useRuntimeConfig, useStorage } from 'nitropack/runtime'
 import { GET, valuesScript } from '${NAME}/server'
 
 export default ({ hooks, h3App }) => {
   const values = __ph_server().digest()
   hooks.hook('render:html', ({ head }) => void head.push(valuesScript()))
-  h3App.stack.unshift({ route: ${JSON.stringify(valuesUrl)}, handler: GET })
+  const belowBase = useRuntimeConfig().app.baseURL.replace(/\\/?$/, '/${VALUES_ROUTE}')
+  for (const route of [${JSON.stringify(valuesUrl)}, belowBase]) h3App.stack.unshift({ route, handler: GET })
 
   const storage = useStorage()
   const { getItem, setItem } = storage
@@ -75,7 +82,11 @@ async function watchPrerendering(nuxt: Nuxt, nitro: Nitro, session: Session): Pr
   const { Prerendering, refuseStaleRoutes, renderedOnRequest } =
     await import('../../deferred/server/prerendering.ts')
   let prerendering: InstanceType<typeof Prerendering>
-  nitro.hooks.hook('prerender:init', () => void (prerendering = new Prerendering()))
+  let prerenderer: Nitro
+  nitro.hooks.hook('prerender:init', (created) => {
+    prerenderer = created
+    prerendering = new Prerendering()
+  })
   nitro.hooks.hook('prerender:done', async ({ prerenderedRoutes, failedRoutes }) => {
     const runs = session.runs.filter(({ deferred }) => deferred?.app.isServer)
     const files = new Set(runs.flatMap(({ resolvedTexts }) => [...resolvedTexts.keys()]))
@@ -86,9 +97,13 @@ async function watchPrerendering(nuxt: Nuxt, nitro: Nitro, session: Session): Pr
     )
     if (stale.length === 0) return
 
-    if (!canRenderAll(nuxt, nitro)) {
+    const lost = [...prerenderedRoutes, ...failedRoutes].find((route) =>
+      needsBuild(route, nuxt, nitro, prerenderer),
+    )
+    if (lost) {
       const run = await session.untrackedRun()
-      run.report.add(refuseStaleRoutes(stale, ON_REQUEST))
+      const reason = `The server cannot take over, since ${lost.route} may answer only within the build.`
+      run.report.add(refuseStaleRoutes(stale, `${reason} ${ON_REQUEST}`))
       await run.tell(nitro.logger)
     }
     // Nuxt hides any lesser message.
@@ -100,9 +115,35 @@ async function watchPrerendering(nuxt: Nuxt, nitro: Nitro, session: Session): Pr
   })
 }
 
-function canRenderAll({ options }: Nuxt, nitro: Nitro): boolean {
-  const handlers = [...nitro.scannedHandlers, ...nitro.options.handlers]
-  return !options.experimental.noVueServer && !handlers.some(({ env }) => String(env) === 'prerender')
+/** Whether the code that has answered for a route is missing from the server, or asks if it is prerendering. */
+function needsBuild(
+  { route, contentType }: NitroRoute,
+  nuxt: Nuxt,
+  nitro: Nitro,
+  prerenderer: Nitro,
+): boolean {
+  const handlers = handlersOf(prerenderer).filter(({ handler }) => !OF_NUXT.test(handler))
+  const own = handlers.filter((handler) => !handler.middleware && matches(handler.route, route))
+  const isPage = contentType?.includes('html') || route.includes('/_payload.json')
+  if (own.length === 0 && isPage) return Boolean(nuxt.options.experimental.noVueServer)
+  // Middleware often steps aside while pages are prerendered, so it counts only where nothing else answers.
+  const answering = own.length > 0 ? own : handlers.filter((each) => each.middleware || !each.route)
+  return answering.some(
+    ({ handler, env }) =>
+      String(env) === 'prerender' ||
+      !handlersOf(nitro).some((each) => each.handler === handler) ||
+      ENDINGS.some((ending) => ASKS.test(peek(handler + ending)?.toString() ?? '')),
+  )
+}
+
+function handlersOf({ scannedHandlers, options }: Nitro): NitroHandler[] {
+  return [...scannedHandlers, ...options.handlers]
+}
+
+/** A pattern with parameters counts for all that is below its start. */
+function matches(pattern: string | undefined, route: string): boolean {
+  const [start, parameter] = pattern?.split(/[:*]/) ?? []
+  return parameter === undefined ? start === route : route.startsWith(start!)
 }
 
 /** A browser goes by the route rules, and still asks for the payload. */

@@ -33,7 +33,7 @@ interface NuxtOptions {
   rootDir: string
   srcDir: string
   buildDir: string
-  app: { baseURL: string; buildAssetsDir: string }
+  app: { baseURL: string; buildAssetsDir: string; cdnURL?: string }
   ssr: boolean
   nitro: { static?: boolean }
   dev: boolean
@@ -88,7 +88,11 @@ export interface Nitro {
   }
 }
 
-interface NitroHandler {
+export interface NitroHandler {
+  /** Its file, or the name of a virtual module. */
+  handler: string
+  route?: string
+  middleware?: boolean
   /** The kinds of build that have it. Default: all. */
   env?: string | string[]
 }
@@ -97,6 +101,7 @@ export interface NitroRoute {
   route: string
   /** From the public folder. */
   fileName: string
+  contentType?: string
 }
 
 interface NitroHooks {

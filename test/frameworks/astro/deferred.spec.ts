@@ -19,7 +19,10 @@ const inLayout = (body = '', frontMatter = '') =>
 
 const COMMON = {
   '.env': '',
-  'placeholders.config.json': JSON.stringify({ deferred: [...DEFERRED.deferred, 'brand.*'] }),
+  'placeholders.config.json': JSON.stringify({
+    deferred: [...DEFERRED.deferred, 'brand.*'],
+    required: ['db.password'],
+  }),
   'src/settings.ts': `import { inline } from 'unplugin-placeholders/inline'
     export const name = '$<shop.name>'
     export const size = inline('$<page.size>', 'integer')`,
@@ -70,6 +73,7 @@ const SHOP = {
 describeInBrowser('Astro with deferred keys', (open) => {
   test('one build serves two deployments', async () => {
     const app = bare(SHOP)
+    expect(await succeed(app.run('astro sync'))).not.toContain('ERROR')
     const output = await succeed(app.run('astro build', { SHOP_NAME: 'of the build machine' }))
     expect(output).toContain('on request: /, /404, /500, /about, /db.json, /help\n')
     await expectRefusedStarts(app.dir, SERVER)
@@ -80,6 +84,15 @@ describeInBrowser('Astro with deferred keys', (open) => {
       HOST: '127.0.0.1',
     })
     expect(leaking).toMatchObject({ status: 1, output: expect.stringContaining('(BRAND_MOTTO) is a secret') })
+    const mangling = await app.run(`node ${SERVER[0]}`, {
+      ...DEPLOYMENTS[0],
+      SHOP_NAME: 'In\r\ntext',
+      BRAND_MOTTO: 'In an\r\nattribute',
+      HOST: '127.0.0.1',
+    })
+    expect(mangling.status).toBe(1)
+    for (const name of ['SHOP_NAME', 'BRAND_MOTTO'])
+      expect(mangling.output).toContain(`(${name}): the page would lose its carriage return`)
 
     const tab = await open('about:blank')
     for (const variables of DEPLOYMENTS) {

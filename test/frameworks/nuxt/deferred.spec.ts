@@ -48,6 +48,7 @@ const SHOP = {
   'server/routes/size.ts': `export default defineEventHandler(() => JSON.parse('$<page.size>'))`,
   'server/api/db.ts': `const { length } = '$<db.password>'\nexport default defineEventHandler(() => length)`,
   'server/middleware/guard.ts': `export default defineEventHandler((event) => {
+    if (import.meta.prerender) return
     if (event.path.includes('_placeholders')) throw createError({ status: 401 })
   })`,
   'server/plugins/policy.ts': `export default defineNitroPlugin(({ hooks }) => {
@@ -86,6 +87,11 @@ describeInBrowser('Nuxt with deferred keys', (open) => {
       expect(await fetchText(`${shop}/api/db`)).toBe(String(DB_PASSWORD.length))
       expect(await visit(tab, `${shop}/worker`)).toMatchObject({ seen: name, complaints: [] })
     }
+    const moved = `${await deploy(app.dir, SERVER, { ...DEPLOYMENTS[1], NUXT_APP_BASE_URL: '/store/' })}/store`
+    const asked = tab.waitForRequest(/_placeholders/)
+    expect(await visit(tab, `${moved}/worker`)).toMatchObject({ seen: 'Second shop', complaints: [] })
+    expect((await asked).url()).toBe(`${moved}/_placeholders/values.js`)
+
     expect(readOutput(app.dir, 'cache')).toContain('Second shop')
     expect(readOutput(app.dir, '.output')).not.toMatch(/build machine|sample-password|Second shop/)
     expect(readOutput(app.dir, '.output/public')).not.toContain('deferred.invalid')
@@ -117,4 +123,20 @@ test('a route that only the build can render must not read a key', async () => {
   }).run('nuxt build')
   expect(faultsOf(result)).toEqual(['server/routes/name.txt.prerender.ts:1:42 unsupported'])
   expect(result.output).toContain('prerenders /name.txt')
+})
+
+test("a module's route that asks whether it is prerendered is not left to the server", async () => {
+  const result = await bare({
+    ...COMMON,
+    'nuxt.config.ts': configWith(
+      `ssr: false, nitro: { prerender: { routes: ['/name.txt', '/cards/a.svg'] } }`,
+    ),
+    'modules/cards/index.ts': `import { addServerHandler, createResolver } from 'nuxt/kit'
+      const handler = createResolver(import.meta.url).resolve('./card')
+      export default () => addServerHandler({ route: '/cards/**', handler })`,
+    'modules/cards/card.ts': `export default defineEventHandler(() => import.meta.prerender ? '<svg />' : createError({ status: 404 }))`,
+    'server/routes/name.txt.ts': `export default defineEventHandler(() => '$<shop.name>')`,
+  }).run('nuxt build')
+  expect(faultsOf(result)).toEqual(['server/routes/name.txt.ts:1:42 unsupported'])
+  expect(result.output).toContain('/cards/a.svg may answer only within the build')
 })

@@ -12,7 +12,10 @@ const KIND = `import { name } from './settings.js'\nexport const kind = name.sta
 
 /** The files that both apps have, in a folder of theirs. */
 const shared = (folder: string) => ({
-  'placeholders.config.json': JSON.stringify(DEFERRED),
+  'placeholders.config.json': JSON.stringify({
+    deferred: [...DEFERRED.deferred, 'motto'],
+    required: ['db.password'],
+  }),
   '.env': 'SHOP_NAME=build-machine',
   [`${folder}/settings.js`]: `import { inline } from 'unplugin-placeholders/inline'
     export const name = '$<shop.name>'
@@ -72,6 +75,7 @@ const KIT = {
       export const prerender = true
       export const GET = () => new Response(kind)`,
     'src/routes/db/+server.js': `import { length } from '../../lib/db.server.js'\nexport const GET = () => new Response(length)`,
+    'src/routes/motto/+server.js': `export const GET = () => new Response('$<motto:none>')`,
   },
   data: 'early/é 1/__data.json',
   fetching: {
@@ -107,7 +111,12 @@ const ROUTER = {
     ...shared('app'),
     'package.json': '{ "type": "module", "dependencies": { "@react-router/node": "*", "isbot": "*" } }',
     'vite.config.js': `${PLUGIN}import { reactRouter } from '@react-router/dev/vite'\nexport default { plugins: [Placeholders(), reactRouter()] }`,
-    'react-router.config.js': `export default { basename: '/shop', prerender: ['/late', '/early/é 1', '/kind.txt'] }`,
+    'react-router.config.js': `import fs from 'node:fs'
+      export default {
+        basename: '/shop',
+        prerender: ['/late', '/early/é 1', '/kind.txt'],
+        buildEnd: () => fs.cpSync('build/client', 'uploaded', { recursive: true }),
+      }`,
     'app/routes.js': `import { layout, route } from '@react-router/dev/routes'
       export default [
         layout('errors.jsx', [route('home', 'home.jsx'), route('nowhere', 'nowhere.jsx')]),
@@ -165,6 +174,8 @@ describeInBrowser('a server', (open) => {
     expect(fs.existsSync(path.join(app.dir, framework.kept))).toBe(true)
     const built = readOutput(app.dir, 'build')
     expect(built).not.toContain('build-machine')
+    if (framework === ROUTER)
+      expect(readOutput(app.dir, 'uploaded')).toBe(readOutput(app.dir, 'build/client'))
     await expectRefusedStarts(app.dir, framework.start)
 
     for (const variables of DEPLOYMENTS) {
@@ -195,6 +206,24 @@ describeInBrowser('a server', (open) => {
       expect(await page.evaluate(answer)).toBe(name)
     }
     expect(readOutput(app.dir, 'build')).toBe(built)
+
+    app.write({ '.env': 'SHOP_NAME=Previewed\nPAGE_SIZE=1\nDB_PASSWORD=four' })
+    const preview = await app.serve('vite preview --host 127.0.0.1 --port PORT')
+    expect(await fetchText(`${preview}/shop/home`)).toContain('<p id="text">Previewed</p>')
+    expect(await fetchText(`${preview}/shop/db`)).toBe('4')
+    if (framework !== KIT) return
+
+    // A browser installs a service worker anew when a script that it imports has changed.
+    const imported = async (changed: object) =>
+      fetchText(
+        `${await deploy(app.dir, KIT.start, { ...DEPLOYMENTS[0], ...changed })}/shop/_placeholders/values.js`,
+      )
+    const [first, ofMotto, ofPassword] = await Promise.all(
+      [{}, { MOTTO: 'Cheap' }, { DB_PASSWORD: 'other' }].map(imported),
+    )
+    expect(ofMotto).not.toBe(first)
+    expect(ofMotto).not.toContain('Cheap')
+    expect(ofPassword).toBe(first)
   })
 })
 

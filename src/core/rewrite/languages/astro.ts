@@ -32,7 +32,7 @@ const ELEMENT_ATTRIBUTE = except(
 const TEMPLATE_TEXT: Place = {
   ...TEXT,
   read: (authored) => readDefault(authored, 'text'),
-  lookup: (call) => `{${call()}}`,
+  lookup: (call) => `{${call('html-text')}}`,
 }
 
 const CURE = `Keep the value in a constant of the front matter, and use it in an expression, or pass it to a <style> or an inline <script> with define:vars.`
@@ -44,9 +44,10 @@ function dialectOf(input: InputText, styles: DeferredStyles): Dialect {
   return {
     place(_, token) {
       if (token.kind !== 'attribute') return input.isBundled ? TEMPLATE_TEXT : TEXT
-      const plain = /^[a-z][^.]*$/.test(token.element!.name) ? ELEMENT_ATTRIBUTE : JSX_ATTRIBUTE
+      const isElement = /^[a-z][^.]*$/.test(token.element!.name)
+      const plain = isElement ? ELEMENT_ATTRIBUTE : JSX_ATTRIBUTE
       if (!input.needsLookup(token)) return plain
-      const place = withLookups(plain, hasEntities(token))
+      const place = withLookups(plain, hasEntities(token), isElement ? 'html-text' : undefined)
       if (STYLE.test(token.attribute!)) styles.add(token, place)
       return place
     },

@@ -3,7 +3,7 @@ import { LIMITS } from '../../text/limits.ts'
 import type { InputText } from '../input-text.ts'
 import { faultMark, type Language, type Mark, withPlaces, type Wrapper } from '../language.ts'
 import type { Range } from '../../text/range.ts'
-import { encodable, type Place } from '../place.ts'
+import { encodable, type Place, type TextType } from '../place.ts'
 import { readBraced } from '../script/fragment.ts'
 import { DOUBLE_QUOTED } from '../script/places.ts'
 import { scanScript } from '../script/scan.ts'
@@ -187,9 +187,9 @@ export const JSX_ATTRIBUTE: Place = {
 const LOOKUP_END = '\0'
 
 /** An attribute that takes lookups, which `respellAttribute` joins with its text. */
-export function withLookups(attribute: Place, hasEntities: boolean): Place {
+export function withLookups(attribute: Place, hasEntities: boolean, type?: TextType): Place {
   const read = (authored: string): string => (hasEntities ? decodeHTMLAttribute(authored) : authored)
-  return { ...attribute, read, lookup: (call) => LOOKUP_END + call() + LOOKUP_END }
+  return { ...attribute, read, lookup: (call) => LOOKUP_END + call(type) + LOOKUP_END }
 }
 
 /**
