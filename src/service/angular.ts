@@ -25,8 +25,8 @@ export interface AngularApp {
 export function angularAppOf({ settings: { root } }: Project): AngularApp | undefined {
   const [command = ''] = /placeholders render [^&;\n]* -- /.exec(scriptsOf(root)) ?? []
   if (!command && !statOf(path.join(root, 'angular.json'))) return undefined
-  const template = path.resolve(root, /\S+\.template\.ts/.exec(command)?.[0] ?? USUAL_TEMPLATE)
-  const assets = path.resolve(root, /--assets[ =](\S+)/.exec(command)?.[1] ?? USUAL_ASSETS)
+  const template = path.resolve(root, /[^\s'"]+\.template\.ts/.exec(command)?.[0] ?? USUAL_TEMPLATE)
+  const assets = path.resolve(root, /--assets[ ='"]+([^\s'"]+)/.exec(command)?.[1] ?? USUAL_ASSETS)
   return statOf(template) && { template, assets }
 }
 
