@@ -37,6 +37,11 @@ export class PlaceholderError extends Error {
     return this.#diagnostics
   }
 
+  /** @internal A tool that logs the error would print each field, and each fault once more. */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return `${this.name}: ${this.message}`
+  }
+
   /** @internal */
   static of(faults: readonly Diagnostic[], footer: string, redact?: Redact): PlaceholderError {
     const message = faults.map((each) => printDiagnostic(each, redact)).join('\n\n') + footer
