@@ -14,11 +14,11 @@ const [scale = 1, ...names] = process.argv.slice(2)
 const scaled = (count) => Math.ceil(count * Number(scale))
 const [STARTS, PROCESSES, WARM_UP, ROUNDS, BATCH] = [scaled(11), scaled(3), scaled(30), scaled(20), 40]
 
-const ENV = { PATH: process.env.PATH, NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1', ...VALUES }
+const ENV = { PATH: process.env.PATH, NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1' }
 const TELLS_CPU = `data:text/javascript,process.on('message', () => process.send(process.cpuUsage()))`
 const agent = new http.Agent({ keepAlive: true })
 
-function build({ home, files, build: command }, options) {
+function build({ home, files, build: command }, options, variables) {
   const parent = path.join(ROOT, home, '.apps')
   fs.mkdirSync(parent, { recursive: true })
   const dir = fs.mkdtempSync(path.join(parent, 'bench-'))
@@ -33,7 +33,7 @@ function build({ home, files, build: command }, options) {
   const [program, ...args] = command.split(' ')
   execFileSync(path.join(ROOT, home, 'node_modules/.bin', program), args, {
     cwd: dir,
-    env: ENV,
+    env: { ...ENV, ...variables },
     stdio: 'pipe',
   })
   return dir
@@ -57,7 +57,7 @@ async function getPage(port) {
 async function start(app, dir) {
   const port = await freePort()
   const [script, ...args] = app.start.split(' ')
-  const env = { ...ENV, PORT: port, HOST: '127.0.0.1' }
+  const env = { ...ENV, ...VALUES, PORT: port, HOST: '127.0.0.1' }
   const began = performance.now()
   const stdio = ['ignore', 'ignore', 'inherit', 'ipc']
   const child = fork(path.join(dir, script), args, {
@@ -106,7 +106,8 @@ const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 
 const signed = (number) => number.toLocaleString('en', { signDisplay: 'always', maximumFractionDigits: 1 })
 
 async function measure(app) {
-  const inlined = build(app, {})
+  const inlined = build(app, {}, VALUES)
+  // Without values, this build passes only if it does defer them.
   const dirs = [inlined, build(app, { deferred: ['app.*'] }), inlined]
   const starts = await inTurn(STARTS, dirs, async (dir) => {
     const { child, stop, time } = await start(app, dir)
