@@ -48,6 +48,7 @@ const ALLOWED = {
   'frameworks/next/': [
     ...ADAPTER,
     'bundlers/',
+    'core/formats/dotenv.ts',
     'deferred/runtime.ts',
     'deferred/server/',
     'workspace/check-options.ts',

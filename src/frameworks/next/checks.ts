@@ -10,8 +10,9 @@ import { nameIn } from '../../files/paths.ts'
 import { filesIn } from '../../files/walk.ts'
 import { writeFile } from '../../files/write-file.ts'
 import { audienceInNext, factsOf, type NextApp } from './facts.ts'
-import { completeStandalone, prepareServer, refuseFinalConfig, refuseWhatWasPrerendered } from './server.ts'
+import { prepareServer, refuseFinalConfig, refuseWhatWasPrerendered } from './server.ts'
 import { SharedFolder } from './shared-folder.ts'
+import { completeStandalone } from './standalone.ts'
 
 export interface NextBuild {
   app: NextApp
@@ -138,7 +139,7 @@ async function findLateFaults(
   // A stand-in may be what has made the build fail.
   if (keys) run.report.add(refuseWhatWasPrerendered(keys, distDir, build.app, hasFailed))
   if (!hasFailed) {
-    if (keys) completeStandalone(distDir)
+    if (keys) completeStandalone(distDir, keys.project)
     await run.finish(undefined, { further: outputsOf(build) })
     // Under webpack, the plugin has printed the warnings of the modules.
     for (const { report } of process.env.TURBOPACK ? [browser, server, run] : [run])

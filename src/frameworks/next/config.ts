@@ -1,10 +1,12 @@
 import path from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Compiler } from 'webpack'
-import { Session } from '../../build/session.ts'
+import { NAME, Session } from '../../build/session.ts'
 import type { WebpackFramework } from '../../bundlers/webpack/framework.ts'
 import { attachToRspack } from '../../bundlers/webpack/rspack.ts'
 import { attachToWebpack } from '../../bundlers/webpack/webpack.ts'
+import { fault } from '../../core/text/diagnostic.ts'
+import { printDiagnostic } from '../../core/text/print.ts'
 import { nameIn } from '../../files/paths.ts'
 import type { Options } from '../../workspace/options.ts'
 import { appOf, audienceInNext, type BuildConfig, factsOf, type NextApp } from './facts.ts'
@@ -57,6 +59,8 @@ function extendConfig(config: NextConfig, options: Options, root: string): NextC
     void loadChecks().then((checks) =>
       checks.checkAtExit({ app, root, distDir: path.join(root, app.distDir) }),
     )
+  if (process.argv[2] === 'build' && !buildMode())
+    failIfUnchecked(new SharedFolder(path.resolve(root, app.distDir)))
 
   let shared: Session | undefined
   return {
@@ -84,6 +88,18 @@ function extendConfig(config: NextConfig, options: Options, root: string): NextC
 
 function buildMode(): string | undefined {
   return /--experimental-build-mode[ =](\S+)/.exec(process.argv.join(' '))?.[1]
+}
+
+/** The last check of a build removes the folder. Without our hook, no output is checked and no deferred key works. */
+function failIfUnchecked(shared: SharedFolder): void {
+  process.once('exit', (status) => {
+    if (status !== 0 || !shared.exists) return
+    shared.remove()
+    const message = `"compiler.runAfterProductionCompile" was replaced in Next.js's config, so this build is not complete`
+    const hint = 'Make withPlaceholders() the outermost wrapper, and give it the whole config.'
+    console.error(`[${NAME}] ${printDiagnostic(fault('unsupported', message, { hint }))}`)
+    process.exitCode = 1
+  })
 }
 
 function attach(compiler: Compiler, session: Session, context: WebpackContext, app: NextApp): void {

@@ -24,6 +24,11 @@ const APP_WITH_PROPS = '{default:{getInitialProps(){}}}'
 /** A page without props waits for its query until it knows that it was prerendered. With an `_app` of its own it has it at once. */
 const GIVES_QUERY =
   '\n;Promise.resolve(module.exports).then((page)=>{page.routeModule.components.App.origGetInitialProps=null},()=>{})\n'
+/** Next.js would let a CDN keep a page with `getStaticProps` for a year, and so beyond its deployment. */
+const KEEPS_FROM_CDN = `;module.exports=Promise.resolve(module.exports).then((page)=>page.getStaticProps?{...page,handler(request,response,context){
+  if(!response.getHeader("cache-control"))response.setHeader("cache-control","private, no-cache")
+  return page.handler(request,response,context)
+}}:page)\n`
 
 export function manifestOf<Manifest = Record<string, string>>(folder: string, name: string): Manifest {
   return JSON.parse(readText(path.join(folder, `${name}.json`)) ?? '{}') as Manifest
@@ -70,10 +75,8 @@ export function renderOnRequest(chosen: readonly BuiltRoute[], all: readonly Bui
     } else if (page === '/_app') {
       if (takesAllPages) writeFile(entry, withinBuild(APP_WITH_PROPS, code))
     } else if (chosen.includes(route)) {
-      writeFile(
-        entry,
-        withinBuild(isErrorPage(route) ? '{default(){}}' : PAGE_ON_REQUEST, code) + GIVES_QUERY,
-      )
+      const exports = isErrorPage(route) ? '{default(){}}' : PAGE_ON_REQUEST
+      writeFile(entry, withinBuild(exports, code) + GIVES_QUERY + KEEPS_FROM_CDN)
     } else if (takesAllPages) writeFile(entry, code + GIVES_QUERY)
   }
 }

@@ -16,7 +16,7 @@ import { type BuildConfig, type NextApp, whyNothingIsDeferred } from './facts.ts
 import { type BuiltRoute, hasFixedPaths, manifestOf, renderOnRequest, routesIn, startWith } from './routes.ts'
 
 /** Next.js loads this file when its server starts, whether or not the app has one. */
-const INSTRUMENTATION = 'server/instrumentation.js'
+export const INSTRUMENTATION = 'server/instrumentation.js'
 const LOWEST_VERSION = '16.5'
 const IN_AN_EFFECT = 'Read it only in an effect or an event handler.'
 
@@ -119,18 +119,4 @@ function prerenderedIn(distDir: string): Set<string> {
     ...Object.entries({ ...routes, ...dynamicRoutes }).map(([route, { srcRoute }]) => srcRoute ?? route),
     ...pages.filter(([, file]) => file.endsWith('.html')).map(([page]) => page),
   ])
-}
-
-/** Next.js copies the file only for an app that has one of its own. */
-export function completeStandalone(distDir: string): void {
-  const standalone = path.join(distDir, 'standalone')
-  if (!statOf(standalone)) return
-  const { relativeAppDir, config } = manifestOf<{ relativeAppDir: string; config: { distDir: string } }>(
-    distDir,
-    'required-server-files',
-  )
-  fs.copyFileSync(
-    path.join(distDir, INSTRUMENTATION),
-    path.join(standalone, relativeAppDir, config.distDir, INSTRUMENTATION),
-  )
 }

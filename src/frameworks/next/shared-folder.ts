@@ -47,6 +47,10 @@ export class SharedFolder {
     return [...new Set(lines)].filter(Boolean).map((line) => JSON.parse(line) as Notes[Topic])
   }
 
+  get exists(): boolean {
+    return statOf(this.#path) !== undefined
+  }
+
   /** Removes all that may hold a value. */
   keepOnlyFiles(): void {
     for (const file of filesIn(this.#path)) if (!file.endsWith('.files')) fs.rmSync(file)

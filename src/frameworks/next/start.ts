@@ -86,8 +86,8 @@ function insert(block: Buffer, response: ServerResponse): void {
 
 function withBlock(page: Buffer, offset: number, block: Buffer, response: ServerResponse): Buffer {
   const head = page.subarray(0, Math.max(offset, 0))
-  // A page that a CDN may keep asks for its values, as they may have changed since.
-  const isKept = /s-maxage|public/.test(String(response.getHeader('cache-control')))
+  // A page that a CDN or a browser may keep asks for its values, as they may have changed since.
+  const isKept = /max-?age=[1-9]/.test(String(response.getHeader('cache-control')))
   const outdated = OF_THE_BODY.filter((name) => response.hasHeader(name))
   if (!head.includes('/_next/static/') || isKept || (response.headersSent && outdated.length > 0)) return page
   for (const name of outdated) response.removeHeader(name)

@@ -9,7 +9,7 @@ export const deferredShop = (guard: 'middleware' | 'proxy') => ({
   ...configOf(`{ ...common, output: 'standalone', basePath: '/shop' }`, DEFERRED),
   ...LAYOUT,
   'jsconfig.json': '{ "compilerOptions": { "paths": { "@/*": ["./lib/*"] } } }',
-  '.env': 'SHOP_NAME=build-machine',
+  '.env': 'SHOP_NAME=build-machine\r\nexport DB_PASSWORD="a\r\nbuild-machine" # ours\r\nOTHER=kept',
 
   'lib/settings.js': `import { inline } from 'unplugin-placeholders/inline'
 export const name = '$<shop.name>'
@@ -31,7 +31,7 @@ export default function guard(request) {
   if (request.nextUrl.pathname.includes('_placeholders')) return new Response('Log in.', { status: 401 })
   if (request.nextUrl.pathname !== '/strict') return undefined
   const policy = "script-src 'nonce-YWJj' 'strict-dynamic'; connect-src 'none'"
-  const headers = { 'content-security-policy': policy, 'x-length': String('$<db.password>'.length) }
+  const headers = { 'content-security-policy': policy, 'cache-control': 'public, max-age=0', 'x-length': String('$<db.password>'.length) }
   return NextResponse.next({ request: { headers: new Headers(headers) }, headers })
 }`,
 
@@ -69,7 +69,7 @@ export const GET = () => new Response(length)`,
 import { Shop } from '@/shop'
 export default () => (useRouter().isReady ? <Shop /> : null)`,
   'pages/props.js': `import { length } from '@/db.server'
-export const getServerSideProps = () => ({ props: { length, other: process.env.PAGE_SIZE } })\n${SHOWS}`,
+export const getServerSideProps = () => ({ props: { length, other: [process.env.PAGE_SIZE, process.env.OTHER].join() } })\n${SHOWS}`,
   'pages/post/[id].js': `import { Shop } from '@/shop'
 import { kind } from '@/settings'
 export const getStaticPaths = () => ({ paths: ['/post/1'], fallback: 'blocking' })

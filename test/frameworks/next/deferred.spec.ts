@@ -31,14 +31,14 @@ for (const [flag, guard] of [
       await succeed(build(dir, flag, { PAGE_SIZE: '4711' }))
       const standalone = copyStandalone(dir)
       const written = readOutput(standalone, '.next')
-      expect(written).not.toContain('build-machine')
+      expect(written + fs.readFileSync(path.join(standalone, '.env'), 'utf8')).not.toContain('build-machine')
       await expectRefusedStarts(standalone, ['server.js'])
 
-      // The first name has a `$`, which Next.js expands, since `.env` has that variable too.
+      // Next.js expands a `$` in a variable that `.env` has too. The first name has one.
       for (const [index, { DB_PASSWORD, ...variables }] of DEPLOYMENTS.entries()) {
         const DB_PASSWORD_FILE = path.join(dir, 'password')
         fs.writeFileSync(DB_PASSWORD_FILE, `${DB_PASSWORD}\n`)
-        const [folder, args] = index === 0 ? [standalone, ['server.js']] : [dir, START]
+        const [folder, args] = index === 0 ? [dir, START] : [standalone, ['server.js']]
         const shop = `${await deploy(folder, args, { ...variables, DB_PASSWORD_FILE })}/shop`
         const get = async (route: string) => (await fetch(shop + route)).text()
         const { SHOP_NAME: name, PAGE_SIZE } = variables
@@ -46,10 +46,16 @@ for (const [flag, guard] of [
         const shown = { seen: [name, Number(PAGE_SIZE) + 1], text: name, complaints: [] }
         const page = await open('about:blank')
 
-        for (const route of ['', '/strict', '/edge', '/auto/1', '/props'])
+        for (const route of ['', '/strict', '/edge', '/auto/1', '/props', '/post/1'])
           expect(await visit(page, shop + route), route).toEqual({ ...shown, hasAsked: false })
-        expect(await visit(page, `${shop}/post/1`)).toEqual({ ...shown, hasAsked: true })
         expect(await page.textContent('#kind')).toBe(kind)
+        // The server may keep that page, but no CDN may.
+        const { headers } = await fetch(`${shop}/post/1`)
+        expect([headers.get('x-nextjs-cache'), headers.get('cache-control')]).toEqual([
+          'HIT',
+          'private, no-cache',
+        ])
+        expect(await get('/props')).toContain(`"other":"${PAGE_SIZE},kept"`)
         for (const route of ['/worker', '/fixed/1'])
           expect(await visit(page, shop + route), route).toMatchObject({ seen: name, complaints: [] })
 

@@ -170,7 +170,10 @@ export default () => <p title="$<no.key>">{typeof window === 'undefined' ? requi
         'lib/actions.js:2:44 secret',
         'public/a.txt:1:1 unsupported',
       ]
-      expect([faultsOf(await build(dir, flag)), await faultsOfCheck(dir)]).toEqual([faults, faults])
+      const result = await build(dir, flag)
+      expect([faultsOf(result), await faultsOfCheck(dir)]).toEqual([faults, faults])
+      expect(result.output).toContain('in robots.js')
+      expect(result.output).not.toMatch(/^\s+at /m)
     })
 
     test('the dev server follows the sources, and a real variable still wins', async () => {
@@ -218,17 +221,15 @@ test('the check runs on the exported site, and finds a prerendered secret and a 
   expect(result.output).not.toContain(SECRET)
 })
 
-test('a file that Next.js serves as it is gets refused, with a cure', async () => {
+test('a build fails if the config has lost the hook that checks it', async () => {
   const dir = createApp({
     ...BASE,
-    'app/page.js': pageOf(),
-    'app/robots.txt': 'Host: $<name>',
-    'public/a.json': '["$<name>"]',
+    'next.config.js': `import config from './inner.js'\nexport default { ...config, compiler: {} }`,
+    'inner.js': configOf('common')['next.config.js'],
+    'app/page.js': pageOf('name'),
   })
-  const result = await build(dir)
-  expect(faultsOf(result)).toEqual(['app/robots.txt:1:7 unsupported', 'public/a.json:1:3 unsupported'])
-  expect(result.output).toContain('in robots.js')
-  expect(result.output).not.toMatch(/^\s+at /m)
+  const { status, output } = await build(dir)
+  expect([status, output]).toEqual([1, expect.stringContaining('the outermost wrapper')])
 })
 
 test("from another folder, the config file's syntax holds, and the disk cache serves no old value", async () => {
@@ -257,6 +258,7 @@ export default { ${COMMON}, webpack: (config) => (config.plugins.push(Placeholde
   const result = await build(dir, '--webpack')
   expect(result.status).toBe(1)
   expect(result.output).toContain('"unplugin-placeholders/next"')
+  expect(result.output).not.toContain('faults:')
 })
 
 test('the config keeps its form and stays as it was, and options that are not JSON are refused', async () => {
