@@ -1,7 +1,7 @@
 import path from 'node:path'
 import type { Environment } from '../core/environment/environment.ts'
 import { baseType } from '../core/placeholder/type-names.ts'
-import { cannotDefer, type Deferral, noDeferral } from '../core/rewrite/deferral.ts'
+import { cannotDefer, type Deferral, noDeferral, type Refusal } from '../core/rewrite/deferral.ts'
 import { type FileKind, kindOf, languageOf } from '../core/rewrite/file-types.ts'
 import { type Diagnostic, type ErrorCode, fault } from '../core/text/diagnostic.ts'
 import { byStart } from '../core/text/range.ts'
@@ -14,17 +14,21 @@ import { KeyRules } from './key-rules.ts'
 import { builtFiles, KnownFiles } from './known-files.ts'
 import { TEXT_PLACES } from './places.ts'
 import { idOf, type UrlPrefix, VALUES_SCRIPT } from './plan.ts'
-import { INLINE_WORKER, type Refusal } from './refusals.ts'
+import { type FileRefusal, INLINE_WORKER } from './refusals.ts'
 import { Runtime } from './runtime.ts'
 import { ServerDelivery } from './server/delivery.ts'
 import { StaticDelivery } from './static/delivery.ts'
 import { keysOf, type Role, type Site, type DeferredUse, Uses, usesIn } from './uses.ts'
 import { UNFILLED_SCRIPT } from './values-script.ts'
 
-const BUNDLED =
-  'this file is bundled or has a hash in its name, so it cannot change at deployment\nMove the placeholder to a script. In a stylesheet, use var(--name), and set that custom property in a component.'
-const SERVED_AS_IT_IS =
-  'the server sends this file as it was built\nMove the placeholder to a component or a script, or answer with this text from a route.'
+const BUNDLED = {
+  message: 'this file is bundled or has a hash in its name, so it cannot change at deployment',
+  hint: 'Move the placeholder to a script. In a stylesheet, use var(--name), and set that custom property in a component.',
+}
+const SERVED_AS_IT_IS = {
+  message: 'the server sends this file as it was built',
+  hint: 'Move the placeholder to a component or a script, or answer with this text from a route.',
+}
 
 /** The deferred keys of one run: what stands for them in its files, and where. Its deliveries do the rest. */
 export class DeferredKeys {
@@ -149,36 +153,39 @@ export class DeferredKeys {
 
   /** For a file of the user's that has the name of ours. */
   refuseOwnScript(file: string): void {
-    this.fail(file, 'the values of deferred keys go to a file of this name\nRename yours.')
+    this.fail(file, {
+      message: 'the values of deferred keys go to a file of this name',
+      hint: 'Rename yours.',
+    })
   }
 
   refuseInlineWorker(code: string): void {
     this.refuse(code, INLINE_WORKER)
   }
 
-  /** Fails each use whose id stands in a text. `reason` is as `cannotDefer` wants it. */
-  refuse(text: string, reason: string): void {
-    this.report.add(this.faultsIn(text, reason))
+  /** Fails each use whose id stands in a text. */
+  refuse(text: string, refusal: Refusal): void {
+    this.report.add(this.faultsIn(text, refusal))
   }
 
   /** The same, for another run to report. */
-  faultsIn(text: string, reason: string): Diagnostic[] {
+  faultsIn(text: string, refusal: Refusal): Diagnostic[] {
     return [...this.uses.values()].flatMap((use) =>
-      text.includes(use.id) ? this.#faultsOf(use, reason) : [],
+      text.includes(use.id) ? this.#faultsOf(use, refusal) : [],
     )
   }
 
-  refuseAll(refusals: Iterable<Refusal>): void {
-    for (const { file, uses, reason, code } of refusals) {
-      if (uses.length === 0 && file) this.fail(file.path, `this build has a deferred key, and ${reason}`)
-      for (const use of uses) this.report.add(this.#faultsOf(use, reason, code))
+  refuseAll(refusals: Iterable<FileRefusal>): void {
+    for (const { file, uses, code, message, hint } of refusals) {
+      if (uses.length === 0 && file)
+        this.fail(file.path, { message: `this build has a deferred key, and ${message}`, hint })
+      for (const use of uses) this.report.add(this.#faultsOf(use, { message, hint }, code))
     }
   }
 
-  /** `reason` has its cure on a line of its own. */
-  fail(file: string, reason: string): void {
-    const [message, hint] = reason.split('\n')
-    this.report.add(fault('unsupported', message!, { hint, location: { file } }))
+  /** Fails a file as a whole, so the message stands alone. */
+  fail(file: string, { message, hint }: Refusal): void {
+    this.report.add(fault('unsupported', message, { hint, location: { file } }))
   }
 
   /** The uses in a source file or in a built one, each with its places. */
@@ -204,13 +211,12 @@ export class DeferredKeys {
     for (const delivery of this.deliveries) delivery.end?.()
   }
 
-  #faultsOf({ id, pieces }: DeferredUse, reason: string, code: ErrorCode = 'unsupported'): Diagnostic[] {
-    const [problem, hint] = reason.split('\n')
+  #faultsOf({ id, pieces }: DeferredUse, refusal: Refusal, code: ErrorCode = 'unsupported'): Diagnostic[] {
     const [key] = keysOf(pieces)
-    const message = `cannot write the value of "${key}" here: it is deferred, and ${problem}`
+    const message = `cannot write the value of "${key}" here: it is deferred, and ${refusal.message}`
     return this.#sites
       .get(id)!
-      .map(({ source, range }) => fault(code, message, { ...source.at(range), hint, key }))
+      .map(({ source, range }) => fault(code, message, { ...source.at(range), hint: refusal.hint, key }))
   }
 }
 

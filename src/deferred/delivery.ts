@@ -1,3 +1,4 @@
+import type { Refusal } from '../core/rewrite/deferral.ts'
 import type { Output } from '../files/output.ts'
 import type { BuiltFile } from './refusals.ts'
 
@@ -5,8 +6,8 @@ import type { BuiltFile } from './refusals.ts'
 export interface App {
   /** What tells it from another app on the same page: its base, entries and library name. */
   identity?: unknown
-  /** Why it can take no deferred key at all, as `cannotDefer` wants it. */
-  refusal?: string
+  /** Why it can take no deferred key at all. */
+  refusal?: Refusal
   /** A server or another program runs its code, and no browser. */
   isServer?: boolean
   /** It is a worker's code, which no page can give values. */

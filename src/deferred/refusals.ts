@@ -1,3 +1,4 @@
+import type { Refusal } from '../core/rewrite/deferral.ts'
 import { kindOf, languageOf } from '../core/rewrite/file-types.ts'
 import type { Runtime } from './runtime.ts'
 import type { DeferredUse } from './uses.ts'
@@ -17,14 +18,12 @@ export interface BuiltFile {
 }
 
 /** Why a built file cannot be filled. */
-export interface Refusal {
+export interface FileRefusal extends Refusal {
   file?: BuiltFile
   /** The uses to blame. Without any, the file itself is at fault. */
   uses: readonly DeferredUse[]
   /** Default: `unsupported`. */
   code?: 'unsupported' | 'unsafe-value'
-  /** It completes the sentence "it is deferred, and…", and gives the cure on a line of its own. */
-  reason: string
 }
 
 const SERVICE_WORKER =
@@ -33,7 +32,10 @@ const SERVICE_WORKER_NAME = /(^|\/)(sw|service-?worker)[.-]/i
 const MODULE_SYNTAX = /(?:^|[;}])\s*(?:import\s*(?:["']|[\w${*][^;()]{0,2000}?\bfrom\s*["'])|export\s*[{*])/m
 const REGISTERS_MODULE = /serviceWorker\??\.register\([^;]{0,300}?type["']?:\s*["'`]module/
 const WORKLET = /(?<![\w$.])registerPaint\(["'`]|extends AudioWorkletProcessor\b/
-const IN_WORKLET = 'a worklet cannot load values\nSend it the value in a message, or in its options.'
+const IN_WORKLET = {
+  message: 'a worklet cannot load values',
+  hint: 'Send it the value in a message, or in its options.',
+}
 
 export const isPage = ({ path }: BuiltFile): boolean => kindOf(languageOf(path)) === 'page'
 
@@ -42,17 +44,17 @@ export function* refuseLookups(
   files: readonly BuiltFile[],
   usesIn: (text: string) => DeferredUse[],
   runtime: Runtime,
-): Generator<Refusal> {
+): Generator<FileRefusal> {
   const chunks = files.filter((file) => file.isChunk)
   const hasModuleWorker = files.some(({ text }) => REGISTERS_MODULE.test(text))
   for (const file of chunks) {
     const quoted = file.text.includes('eval(')
       ? []
       : file.text.match(new RegExp(`${runtime.name}\\(\\\\["'][^)]*`, 'g'))
-    if (quoted?.length) yield { file, uses: usesIn(quoted.join()), reason: INLINE_WORKER }
+    if (quoted?.length) yield { file, uses: usesIn(quoted.join()), ...INLINE_WORKER }
 
     const inWorklet = WORKLET.test(file.text) && !file.text.includes('addModule') ? usesIn(file.text) : []
-    if (inWorklet.length > 0) yield { file, uses: inWorklet, reason: IN_WORKLET }
+    if (inWorklet.length > 0) yield { file, uses: inWorklet, ...IN_WORKLET }
 
     const isNamedSo = SERVICE_WORKER_NAME.test(file.path) && !file.text.includes('serviceWorker')
     const isModuleWorker = SERVICE_WORKER.test(file.text)
@@ -60,31 +62,38 @@ export function* refuseLookups(
       : hasModuleWorker && isNamedSo
     if (!isModuleWorker) continue
     const uses = [...withImports(file, chunks)].flatMap(({ text }) => usesIn(text))
-    const reason = `${file.path} is a module service worker, which cannot load values while it starts\nBuild it as a classic script (the format "iife"), and register it without type: 'module'.`
-    if (uses.length > 0) yield { file, uses, reason }
+    const message = `${file.path} is a module service worker, which cannot load values while it starts`
+    const hint = `Build it as a classic script (the format "iife"), and register it without type: 'module'.`
+    if (uses.length > 0) yield { file, uses, message, hint }
   }
 }
 
-const RENAMED =
-  'a minifier has renamed the call that stands for it\nKeep it from mangling properties that start with __ph_.'
+const RENAMED = {
+  message: 'a minifier has renamed the call that stands for it',
+  hint: 'Keep it from mangling properties that start with __ph_.',
+}
 
 /** A call that is still made on something has not reached the runtime. */
 export function* refuseMethodCalls(
   files: readonly BuiltFile[],
   usesIn: (text: string) => DeferredUse[],
   runtime: Runtime,
-): Generator<Refusal> {
+): Generator<FileRefusal> {
   for (const file of files) {
     const calls = file.text.match(new RegExp(`\\.${runtime.name}\\([^)]*`, 'g'))
-    const reason = `the call that stands for it has not come through to ${file.path} as it was written\nIf this file has a variable named Object, rename that. Otherwise, move the placeholder to a plain script.`
-    if (calls) yield { file, uses: usesIn(calls.join()), reason }
+    const message = `the call that stands for it has not come through to ${file.path} as it was written`
+    const hint =
+      'If this file has a variable named Object, rename that. Otherwise, move the placeholder to a plain script.'
+    if (calls) yield { file, uses: usesIn(calls.join()), message, hint }
     else if (file.isChunk && !file.text.includes(runtime.name))
-      yield { file, uses: usesIn(file.text), reason: RENAMED }
+      yield { file, uses: usesIn(file.text), ...RENAMED }
   }
 }
 
-export const INLINE_WORKER: string =
-  'an inline worker has no URL from which to find its values\nGive the worker a file of its own, or send it the value in a message.'
+export const INLINE_WORKER: Refusal = {
+  message: 'an inline worker has no URL from which to find its values',
+  hint: 'Give the worker a file of its own, or send it the value in a message.',
+}
 
 /** The chunk, and those that it names. */
 export function withImports(entry: BuiltFile, chunks: readonly BuiltFile[]): Set<BuiltFile> {

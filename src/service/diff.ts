@@ -108,7 +108,7 @@ function read(
   } catch (error) {
     // A mode that nothing names is a slip in the question, and the answer would mislead.
     for (const each of asFaults(error)) {
-      const inMode = { ...each, message: each.message.replace(/$/m, ` (in the mode ${project.mode})`) }
+      const inMode = { ...each, message: `${each.message} (in the mode ${project.mode})` }
       diagnostics.push(each.code === 'invalid-option' ? each : asWarning(inMode))
     }
     return { state: 'invalid', origin }

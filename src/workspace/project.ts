@@ -174,8 +174,7 @@ export class Project {
 /** Only the Environment knows the nearest key, and the variable to set. */
 function withAdvice(diagnostic: Diagnostic, catalog: Catalog): Diagnostic {
   const { code, key, hint } = diagnostic
-  if (code !== 'unresolved' || key === undefined || hint !== undefined || diagnostic.message.includes('\n'))
-    return diagnostic
+  if (code !== 'unresolved' || key === undefined || hint !== undefined) return diagnostic
   const { prefix, suffix, separator } = catalog.syntax
   const withDefault = separator === null ? '.' : `, or give a default: ${prefix}${key}${separator}…${suffix}`
   return { ...diagnostic, hint: adviseOnMissing(catalog, key) + withDefault }

@@ -3,6 +3,7 @@ import type { Declarations } from '../core/environment/declarations.ts'
 import { createKeyTest, expandBraces, type KeyTest } from '../core/environment/key-globs.ts'
 import { PlaceholderError } from '../core/text/error.ts'
 import { type Syntax, syntaxFrom } from '../core/placeholder/syntax.ts'
+import type { Refusal } from '../core/rewrite/deferral.ts'
 import { nameIn } from '../files/paths.ts'
 import { nearestHolding } from '../files/walk.ts'
 import { type Host, NO_FRAMEWORK } from '../hosts/host.ts'
@@ -38,8 +39,8 @@ export interface ProjectFacts extends Pick<Options, 'root' | 'mode' | 'envDir'> 
   builtWith?: Options
   /** Its output is deployed later, so deferred keys wait. Dev servers and tests resolve them like any other. */
   canDefer?: boolean
-  /** Why its output can take no deferred key. It completes "it is deferred, and…", with the cure on a second line. */
-  deferralRefusal?: string
+  /** Why its output can take no deferred key. */
+  deferralRefusal?: Refusal
   /** A framework's server reads the deferred keys when it starts, and sends browsers theirs. Nothing is filled. */
   server?: ServerFacts
 }

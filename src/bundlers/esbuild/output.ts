@@ -1,5 +1,6 @@
 import path from 'node:path'
 import type { BuildOptions, BuildResult } from 'esbuild'
+import type { Refusal } from '../../core/rewrite/deferral.ts'
 import type { DeferredKeys } from '../../deferred/deferred-keys.ts'
 import type { App } from '../../deferred/delivery.ts'
 import { fileOnDisk, type Output, type OutputFile, textOf } from '../../files/output.ts'
@@ -16,9 +17,12 @@ export function appOf(config: BuildOptions): App {
   }
 }
 
-function refusalOf({ outdir, outfile, lineLimit }: BuildOptions): string | undefined {
-  if (!(outdir ?? outfile)) return 'this build has no output folder to hold the plan\nSet outdir or outfile.'
-  return lineLimit ? 'lineLimit cuts the call that stands for it\nRemove that option.' : undefined
+function refusalOf({ outdir, outfile, lineLimit }: BuildOptions): Refusal | undefined {
+  if (!(outdir ?? outfile))
+    return { message: 'this build has no output folder to hold the plan', hint: 'Set outdir or outfile.' }
+  return lineLimit
+    ? { message: 'lineLimit cuts the call that stands for it', hint: 'Remove that option.' }
+    : undefined
 }
 
 export function entriesOf({ entryPoints = [], absWorkingDir = '' }: BuildOptions): string[] {

@@ -14,12 +14,18 @@ import { serverEntryPlugin } from './server.ts'
 import type { ViteEnvironment, ViteSetup } from './setup.ts'
 
 const INLINE_WORKER_ID = /[?&](shared)?worker&inline|[?&]inline&(shared)?worker/
-const IN_QUERY =
-  'Vite parses the condition of an at-rule, which cannot wait for a value\nMove the rule to a stylesheet in the public folder.'
-const IN_ASSET_PATH =
-  'Vite bundles the file that this path names, and must know it now\nMove the files to the public folder, and start the path with "/".'
-const IN_COLOR_SCHEME =
-  'Lightning CSS rewrites light-dark() for older browsers, and must know the color scheme for that\nSet build.cssTarget to browsers that have light-dark(), or choose the scheme by a class.'
+const IN_QUERY = {
+  message: 'Vite parses the condition of an at-rule, which cannot wait for a value',
+  hint: 'Move the rule to a stylesheet in the public folder.',
+}
+const IN_ASSET_PATH = {
+  message: 'Vite bundles the file that this path names, and must know it now',
+  hint: 'Move the files to the public folder, and start the path with "/".',
+}
+const IN_COLOR_SCHEME = {
+  message: 'Lightning CSS rewrites light-dark() for older browsers, and must know the color scheme for that',
+  hint: 'Set build.cssTarget to browsers that have light-dark(), or choose the scheme by a class.',
+}
 /** A function that no browser knows. A minifier leaves a declaration that holds it as it is. */
 const UNKNOWN_FUNCTION = '__ph()'
 

@@ -24,7 +24,9 @@ export function convert(env: Environment, [text, trace]: Traced, type: string): 
     if (!(error instanceof PlaceholderError))
       throw invalidValue(env.catalog, trace, `is not a valid ${name}`, error)
     if (!trace.secret) throw error
-    throw new PlaceholderError(error.code, env.catalog.foreignMessage(error, trace))
+    const { code, message, hint } = error.diagnostics[0]!
+    const masked = (words: string): string => env.catalog.foreignMessage(words, trace)
+    throw new PlaceholderError(code, masked(message), { hint: hint && masked(hint) })
   }
 }
 

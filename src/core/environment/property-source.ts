@@ -214,8 +214,9 @@ export function findAll(source: PropertySource, key: string): Property[] {
   if (isScalar(value)) return [{ key, value: String(value) }]
   // A source that is backed by a plain object answers `constructor` with what the object inherits.
   if (value === undefined || value === null || key in Object.prototype) return []
-  const message = `the source "${source.name}" gave no text for "${key}"\ngetProperty must return a string or undefined. Fetch values beforehand, in configure().`
-  throw new PlaceholderError('invalid-source', message, { key })
+  const message = `the source "${source.name}" gave no text for "${key}"`
+  const hint = 'getProperty must return a string or undefined. Fetch values beforehand, in configure().'
+  throw new PlaceholderError('invalid-source', message, { key, hint })
 }
 
 export function isScalar(value: unknown): value is string | number | bigint | boolean {

@@ -37,19 +37,27 @@ export function pureMarkAt(text: string, { start, end }: Range): string {
   return END_OF_VALUE.test(text) && !/\{\s*$/.test(text.slice(Math.max(0, start - 80), start)) ? PURE : ''
 }
 
-/** `reason` completes the sentence "it is deferred, and…", and gives the cure on a line of its own. */
-export function cannotDefer(reason: string): never {
-  throw new PlaceholderError('unsupported', `it is deferred, and ${reason}`)
+/** Why something can take no deferred key. */
+export interface Refusal {
+  /** It completes the sentence "it is deferred, and…". */
+  message: string
+  hint: string
+}
+
+export function cannotDefer({ message, hint }: Refusal): never {
+  throw new PlaceholderError('unsupported', `it is deferred, and ${message}`, { hint })
 }
 
 /** For a file that takes no deferred key anywhere. */
-export function noDeferral(reason: string): Deferral {
-  return { isBundled: true, marker: () => cannotDefer(reason), lookup: () => cannotDefer(reason) }
+export function noDeferral(refusal: Refusal): Deferral {
+  return { isBundled: true, marker: () => cannotDefer(refusal), lookup: () => cannotDefer(refusal) }
 }
 
 /** Why a place takes no deferred key, unless its language knows better. */
-export const HASHED: string = `this file is bundled or has a hash in its name, so it cannot change at deployment
-In a stylesheet, use var(--name), and set that custom property in the page or in a public stylesheet. Any other file can move to the public folder, or leave the placeholder to a script.`
+export const HASHED: Refusal = {
+  message: 'this file is bundled or has a hash in its name, so it cannot change at deployment',
+  hint: 'In a stylesheet, use var(--name), and set that custom property in the page or in a public stylesheet. Any other file can move to the public folder, or leave the placeholder to a script.',
+}
 
 /** The deferred pieces, with those that stand in their defaults. */
 export function deferredIn(pieces: readonly Piece[]): Piece[] {
@@ -76,6 +84,9 @@ export function keepSecretsOut(stored: readonly Piece[], trace: Trace): void {
   const texts = [stored, ...deferredIn(stored).map((piece) => piece.deferred!.fallback ?? [])].map(joined)
   for (const { label, value, pieces, trace: own } of reachable(trace.references)) {
     if (own.secret?.length === 0 && !pieces && value && texts.some((text) => text.includes(value)))
-      cannotDefer(`the secret "${label}" would be stored with it in the output\nDefer "${label}" too.`)
+      cannotDefer({
+        message: `the secret "${label}" would be stored with it in the output`,
+        hint: `Defer "${label}" too.`,
+      })
   }
 }

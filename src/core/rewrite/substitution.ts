@@ -1,5 +1,5 @@
 import { type Diagnostic, fault, withHint } from '../text/diagnostic.ts'
-import { asUserError, formatChain, PlaceholderError, unresolved } from '../text/error.ts'
+import { asFaults, formatChain, PlaceholderError, unresolved } from '../text/error.ts'
 import { Grammar, joined, type Part, type Piece } from '../placeholder/grammar.ts'
 import { LIMITS } from '../text/limits.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
@@ -134,7 +134,10 @@ export class Substitution {
     const { deferral } = this.#rules
     if (!deferral) cannotDefer(HASHED)
     if (baseType(type) === 'resource')
-      cannotDefer('a resource is read at build time\nDefer the text itself, or fetch the file by its URL.')
+      cannotDefer({
+        message: 'a resource is read at build time',
+        hint: 'Defer the text itself, or fetch the file by its URL.',
+      })
     keepSecretsOut(pieces, trace)
     const values = pieces.map((piece) => decoded(piece, (text) => text))
     return place.lookup!(() =>
@@ -277,13 +280,9 @@ function namingKey<T>(pieces: readonly Piece[], trace: Trace, write: () => T): T
   try {
     return write()
   } catch (error) {
-    const { code, message } = asUserError(error)
-    const [reason, ...cure] = message.split('\n')
+    const { code, message, hint } = asFaults(error)[0]!
     const key = keyOf(pieces, trace)
-    throw new PlaceholderError(
-      code,
-      `cannot write ${key ? `the value of "${key}"` : 'this'} here: ${reason}`,
-      { key, hint: cure.join('\n') },
-    )
+    const subject = key ? `the value of "${key}"` : 'this'
+    throw new PlaceholderError(code, `cannot write ${subject} here: ${message}`, { key, hint })
   }
 }

@@ -13,8 +13,7 @@ export function printDiagnostic(diagnostic: Diagnostic, redact?: Redact): string
 
 /** The message, the line that it is about, and the hint. Without `redact`, no line is quoted. */
 export function printBody(diagnostic: Diagnostic, redact?: Redact): string {
-  const [message, ...rest] = diagnostic.message.split('\n')
-  return [message, ...frameOf(diagnostic, redact), ...rest, diagnostic.hint].filter(Boolean).join('\n')
+  return [diagnostic.message, ...frameOf(diagnostic, redact), diagnostic.hint].filter(Boolean).join('\n')
 }
 
 /** The line, and carets under the range. */

@@ -22,10 +22,14 @@ const MAY_RUN = /\.([cm]?js|html)$/
 
 const NAMES_SCRIPT = /\bplaceholders\.js["'`?\\]/
 
-const NOT_SENT = `this app renders its pages on a server, which does not send the value to the browser
-Pass each page through withValues() from "unplugin-placeholders/server", or put valuesScript() into its head.`
-const NO_CONVERTER =
-  'a server cannot run a converter of the config file\nRead it with a built-in type, and convert it in your own code.'
+const NOT_SENT = {
+  message: 'this app renders its pages on a server, which does not send the value to the browser',
+  hint: 'Pass each page through withValues() from "unplugin-placeholders/server", or put valuesScript() into its head.',
+}
+const NO_CONVERTER = {
+  message: 'a server cannot run a converter of the config file',
+  hint: 'Read it with a built-in type, and convert it in your own code.',
+}
 
 /**
  * Puts a plan into the server's code. It is made of both sides of the build, in whichever order they come: each side

@@ -1,8 +1,9 @@
+import type { Refusal } from '../../core/rewrite/deferral.ts'
 import { isScript, languageOf } from '../../core/rewrite/file-types.ts'
 import type { Parts } from '../parts.ts'
 import { gapFor, MARKER, VALUES_SCRIPT } from '../plan.ts'
 import { hashOf, isPrecacheList, type OldFiles } from './precache.ts'
-import { type BuiltFile, isPage, type Refusal, refuseLookups, refuseMethodCalls } from '../refusals.ts'
+import { type BuiltFile, type FileRefusal, isPage, refuseLookups, refuseMethodCalls } from '../refusals.ts'
 import type { Runtime } from '../runtime.ts'
 import { scriptOfTables, UNFILLED_SCRIPT } from '../values-script.ts'
 import { refuseHashedBlocks } from './hashed-blocks.ts'
@@ -34,13 +35,16 @@ export interface OpenedFile {
 
 const MAY_HOLD_MARKER = new RegExp(MARKER.prefix, 'i')
 
-const MANGLED =
-  'a tool has rewritten or dropped the word that stands for it, as a minifier does when it folds a script\nKeep that tool away from this file, or move the placeholder to a bundled script.'
+const MANGLED = {
+  message:
+    'a tool has rewritten or dropped the word that stands for it, as a minifier does when it folds a script',
+  hint: 'Keep that tool away from this file, or move the placeholder to a bundled script.',
+}
 const CANNOT_CHANGE = 'is bundled or has a hash in its name, so it cannot change at deployment'
 
 /** Finds the built files that a deployment must change, and those that would have to change and cannot. */
 export class Changes {
-  readonly refusals: Refusal[] = []
+  readonly refusals: FileRefusal[] = []
   /** The files that hold lookups. */
   readonly scripts: BuiltFile[]
   /** The id of the value that lists what they look up. */
@@ -106,7 +110,7 @@ export class Changes {
     if (isComplete) {
       const found = new Set(this.#files.flatMap(({ text }) => this.#markersIn(text)))
       const lost = [...uses.values()].filter((use) => use.kind === 'marker' && !found.has(use))
-      if (lost.length > 0) this.refusals.push({ uses: lost, reason: MANGLED })
+      if (lost.length > 0) this.refusals.push({ uses: lost, ...MANGLED })
     }
     this.refusals.push(...refuseMethodCalls(this.scripts, (text) => this.#lookupsIn(text), runtime))
     if (this.table !== undefined && !isForServer) {
@@ -123,19 +127,20 @@ export class Changes {
       this.refusals.push({
         uses: [use],
         code: 'unsafe-value',
-        reason: `its default does not fit: ${reason}\nMend the default.`,
+        message: `its default does not fit: ${reason}`,
+        hint: 'Mend the default.',
       })
   }
 
   async #addMarkers(file: BuiltFile): Promise<void> {
     const markers = this.#markersIn(file.text)
     const count = file.text.toLowerCase().split(MARKER.prefix).length - 1
-    if (markers.length < count) return void this.refusals.push({ file, uses: [], reason: MANGLED })
+    if (markers.length < count) return void this.refusals.push({ file, uses: [], ...MANGLED })
     // Thousands of markers may stand in one script.
     const scripts = [...new Set(markers.map(({ script }) => script))]
     const changed = new Set(scripts.filter((script) => script && !file.text.includes(script)))
     const folded = markers.filter(({ script }) => changed.has(script))
-    if (folded.length > 0 && !file.isChunk) this.refusals.push({ file, uses: folded, reason: MANGLED })
+    if (folded.length > 0 && !file.isChunk) this.refusals.push({ file, uses: folded, ...MANGLED })
     else await this.#templateOf(file, 'holds it')
     if (isPage(file))
       this.refusals.push(...refuseHashedBlocks(file, this.#files, (text) => this.#markersIn(text)))
@@ -145,20 +150,22 @@ export class Changes {
   async #templateOf(file: BuiltFile, why: string): Promise<Template | undefined> {
     if (this.#templates.has(file)) return this.#templates.get(file)
     const uses = this.#markersIn(file.text)
-    const refuse = (reason: string): undefined => void this.refusals.push({ file, uses, reason })
+    const refuse = (refusal: Refusal): undefined => void this.refusals.push({ file, uses, ...refusal })
     if (file.isHashed || (file.isChunk && uses.length > 0))
-      return refuse(
-        `${file.path}, which ${why}, ${CANNOT_CHANGE}\nGive that file a name without a hash, or move the placeholder to a bundled script.`,
-      )
+      return refuse({
+        message: `${file.path}, which ${why}, ${CANNOT_CHANGE}`,
+        hint: 'Give that file a name without a hash, or move the placeholder to a bundled script.',
+      })
     if (/[\0\uFFFD]/.test(file.text) || /[\n\r]/.test(file.path))
-      return refuse(
-        `${file.path}, which ${why}, is not plain UTF-8 text with a plain name\nSave it as UTF-8.`,
-      )
+      return refuse({
+        message: `${file.path}, which ${why}, is not plain UTF-8 text with a plain name`,
+        hint: 'Save it as UTF-8.',
+      })
 
     const { template: text, strays, parts } = await this.#open(file, uses)
     this.#parts.addAll(parts)
     const template = new Template(text, this.#parts)
-    if (strays.length > 0) this.refusals.push({ file, uses: strays, reason: MANGLED })
+    if (strays.length > 0) this.refusals.push({ file, uses: strays, ...MANGLED })
     this.#templates.set(file, template)
     return template
   }
@@ -212,8 +219,9 @@ export class Changes {
 
   #refuseHashedPrecache(): void {
     for (const file of this.serviceWorkers().filter(({ isHashed }) => isHashed)) {
-      const reason = `${file.path}, which precaches a file that is filled, ${CANNOT_CHANGE}\nGive the service worker a name without a hash.`
-      this.refusals.push({ file, uses: [], reason })
+      const message = `${file.path}, which precaches a file that is filled, ${CANNOT_CHANGE}`
+      const hint = 'Give the service worker a name without a hash.'
+      this.refusals.push({ file, uses: [], message, hint })
     }
   }
 

@@ -9,8 +9,10 @@ import { makePlan } from './make-plan.ts'
 import { planFiles, writePlan } from './plan-folder.ts'
 import { readOthers, withOthers } from './shared-folder.ts'
 
-const ONLY_COMPRESSED =
-  'deferred keys cannot be found or filled in a compressed file\nKeep the original file beside it.'
+const ONLY_COMPRESSED = {
+  message: 'deferred keys cannot be found or filled in a compressed file',
+  hint: 'Keep the original file beside it.',
+}
 
 /** Writes the plan by which a deployment fills the output. */
 export class StaticDelivery implements Delivery {

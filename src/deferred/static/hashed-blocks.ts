@@ -1,5 +1,5 @@
 import { MARKER } from '../plan.ts'
-import type { BuiltFile, Refusal } from '../refusals.ts'
+import type { BuiltFile, FileRefusal } from '../refusals.ts'
 import type { DeferredUse } from '../uses.ts'
 import { digestsOf } from './template.ts'
 
@@ -11,7 +11,7 @@ export function* refuseHashedBlocks(
   page: BuiltFile,
   files: readonly BuiltFile[],
   usesIn: (text: string) => DeferredUse[],
-): Generator<Refusal> {
+): Generator<FileRefusal> {
   const policies = [page, ...files.filter(({ path }) => path === '_headers' || path === '.htaccess')]
   for (const [, element, body, attribute, value] of page.text.matchAll(INLINE_BLOCK)) {
     const block = body ?? value!
@@ -23,7 +23,8 @@ export function* refuseHashedBlocks(
     const digests = digestsOf(block)
     const isNamed = ({ text }: BuiltFile): boolean => digests.some((digest) => text.includes(digest))
     if (!policies.some(listsHashes) && !files.some(isNamed)) continue
-    const reason = `a Content-Security-Policy allows the inline ${kind}s of ${page.path} by their hashes, which a value would change\nMove this ${kind} to a file in the public folder.`
-    yield { file: page, uses: usesIn(block), reason }
+    const message = `a Content-Security-Policy allows the inline ${kind}s of ${page.path} by their hashes, which a value would change`
+    const hint = `Move this ${kind} to a file in the public folder.`
+    yield { file: page, uses: usesIn(block), message, hint }
   }
 }

@@ -2,7 +2,7 @@ import { type Built, Changes } from './changes.ts'
 import type { KeyRules } from '../key-rules.ts'
 import { Parts } from '../parts.ts'
 import { keysIn, type Plan, PLAN_VERSION, type Planned, sha256, VALUES_SCRIPT } from '../plan.ts'
-import type { Refusal } from '../refusals.ts'
+import type { FileRefusal } from '../refusals.ts'
 import { scriptRules } from './script-rules.ts'
 import { idsIn } from './template.ts'
 
@@ -14,7 +14,7 @@ export interface PlanInput extends Built {
 }
 
 /** Puts what must change in a build, and the rules for its keys, into the stored format. */
-export async function makePlan(input: PlanInput): Promise<Planned & { refusals: Refusal[] }> {
+export async function makePlan(input: PlanInput): Promise<Planned & { refusals: FileRefusal[] }> {
   const { id, runtime, rules, isForServer } = input
   const parts = new Parts((type) => rules.isConverter(type))
   const changes = await Changes.find(input, parts)

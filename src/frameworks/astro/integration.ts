@@ -25,8 +25,10 @@ export interface AstroIntegration {
   hooks: { 'astro:config:setup': (context: unknown) => Promise<void> }
 }
 
-const WITHOUT_A_SERVER =
-  'a static site has no server that could read it\nAdd an adapter, such as @astrojs/node. Or take it out of "deferred", and build once for each deployment.'
+const WITHOUT_A_SERVER = {
+  message: 'a static site has no server that could read it',
+  hint: 'Add an adapter, such as @astrojs/node. Or take it out of "deferred", and build once for each deployment.',
+}
 
 export function astroIntegration(options?: Options): AstroIntegration {
   return {

@@ -31,9 +31,10 @@ export function withResolvedRead<T>(resolve: ResolveText, start: () => T): T {
 
 /** Content is fixed by the time that a server starts, and so is the config that loads it. */
 export const CONTENT: FileFacts = {
-  deferral: noDeferral(
-    'Astro reads its content while it builds\nMove the placeholder to a page or a component. In an MDX file, use it in an expression.',
-  ),
+  deferral: noDeferral({
+    message: 'Astro reads its content while it builds',
+    hint: 'Move the placeholder to a page or a component. In an MDX file, use it in an expression.',
+  }),
   travels: false,
 }
 

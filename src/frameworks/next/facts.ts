@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import type { Refusal } from '../../core/rewrite/deferral.ts'
 import { VALUES_ROUTE } from '../../deferred/server/plan.ts'
 import { statOf } from '../../files/files.ts'
 import { obstacleTo } from '../../files/inputs.ts'
@@ -63,15 +64,24 @@ export function audienceInNext(isServerBuild: boolean): 'either' | 'browser' {
   return isServerBuild ? 'either' : 'browser'
 }
 
-export function whyNothingIsDeferred(config: BuildConfig): string | undefined {
+export function whyNothingIsDeferred(config: BuildConfig): Refusal | undefined {
   const orInline = 'or take the key out of "deferred".'
   if (config.output === 'export')
-    return `an exported site has no server to read it\nUse output: 'standalone', ${orInline}`
+    return {
+      message: 'an exported site has no server to read it',
+      hint: `Use output: 'standalone', ${orInline}`,
+    }
   if (config.cacheHandler || Object.values(config.cacheHandlers ?? {}).some(Boolean))
-    return `your cache handler may serve what another deployment has stored\nRemove it from Next.js's config, ${orInline}`
+    return {
+      message: 'your cache handler may serve what another deployment has stored',
+      hint: `Remove it from Next.js's config, ${orInline}`,
+    }
   const { NEXT_ADAPTER_PATH, NOW_BUILDER, NETLIFY } = process.env
   if (config.adapterPath || NEXT_ADAPTER_PATH || NOW_BUILDER || NETLIFY)
-    return `this host does not run Next.js's own server, which would read it\nLeave "deferred" empty in a build for this host.`
+    return {
+      message: `this host does not run Next.js's own server, which would read it`,
+      hint: 'Leave "deferred" empty in a build for this host.',
+    }
   return undefined
 }
 

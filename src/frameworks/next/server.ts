@@ -104,8 +104,8 @@ export function refuseWhatWasPrerendered(
 /** A wrapper around ours may have changed the config that the loaders were told of. */
 export function refuseFinalConfig(keys: DeferredKeys, distDir: string): Diagnostic[] {
   const { config = {} } = manifestOf<{ config?: BuildConfig }>(distDir, 'required-server-files')
-  const reason = whyNothingIsDeferred(config)
-  return reason ? keys.faultsIn([...keys.uses.keys()].join(), reason) : []
+  const refusal = whyNothingIsDeferred(config)
+  return refusal ? keys.faultsIn([...keys.uses.keys()].join(), refusal) : []
 }
 
 function prerenderedIn(distDir: string): Set<string> {

@@ -7,8 +7,10 @@ import { peek } from '../../files/content.ts'
 import type { ProjectFacts, ServerFacts } from '../../workspace/settings.ts'
 import type { Nitro, NitroHandler, NitroRoute, Nuxt } from './types.ts'
 
-const WITHOUT_A_SERVER =
-  'these pages are prerendered, and have no server that could read it\nRun nuxt build, and start its server. Or set ssr: false, run nuxt generate, and fill the site.'
+const WITHOUT_A_SERVER = {
+  message: 'these pages are prerendered, and have no server that could read it',
+  hint: 'Run nuxt build, and start its server. Or set ssr: false, run nuxt generate, and fill the site.',
+}
 const ON_REQUEST = 'Render the routes that read it on request, with the route rule { prerender: false }.'
 const OF_NUXT = /\/node_modules\/(nuxt|@nuxt\/nitro-server)\/dist\//
 const ASKS = /\b(import\.meta|process(\.env)?)\.prerender\b/

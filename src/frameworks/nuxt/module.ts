@@ -34,11 +34,16 @@ export const nuxtModule: NuxtModule = Object.assign(
 const warn = (text: string): void => console.warn(`[${NAME}] ${text}`)
 
 const OUTSIDE_THE_APP: App = {
-  refusal: `Nuxt uses this text while it builds
-Move the placeholder to a component or a script, as in useHead(). An entry of runtimeConfig can stay empty, and take its NUXT_ variable where the server runs.`,
+  refusal: {
+    message: 'Nuxt uses this text while it builds',
+    hint: 'Move the placeholder to a component or a script, as in useHead(). An entry of runtimeConfig can stay empty, and take its NUXT_ variable where the server runs.',
+  },
 }
 const ONLY_PRERENDERS: App = {
-  refusal: 'nuxt generate deploys no server code\nMove the placeholder to a component, or run nuxt build.',
+  refusal: {
+    message: 'nuxt generate deploys no server code',
+    hint: 'Move the placeholder to a component, or run nuxt build.',
+  },
 }
 
 async function setUp(nuxt: Nuxt, inline: Options): Promise<void> {
@@ -148,8 +153,9 @@ function factsOf(nuxt: Nuxt): ProjectFacts {
 function requireDefaultBuilders({ options: { builder, server } }: Nuxt): void {
   const hasVite = builder === '@nuxt/vite-builder'
   if (hasVite && (server?.builder ?? '@nuxt/nitro-server') === '@nuxt/nitro-server') return
-  const message = `${NAME}/nuxt works only with Nuxt's default builders, Vite and Nitro 2\nRemove the option "${hasVite ? 'server.builder' : 'builder'}" from nuxt.config.`
-  throw new PlaceholderError('unsupported', message)
+  const message = `${NAME}/nuxt works only with Nuxt's default builders, Vite and Nitro 2`
+  const hint = `Remove the option "${hasVite ? 'server.builder' : 'builder'}" from nuxt.config.`
+  throw new PlaceholderError('unsupported', message, { hint })
 }
 
 function turnOffBuildCache({ options: { experimental, dev } }: Nuxt): void {

@@ -6,8 +6,10 @@ import { memory } from '../../workspace/memory.ts'
 import { routerServer, visitsPlugin } from './server.ts'
 import type { RouterContext } from './types.ts'
 
-const UNKNOWN_PAGE = `React Router writes the page of this app where no deployment can reach it
-Set ssr to true or false. In version 7, false takes the future flag v8_viteEnvironmentApi.`
+const UNKNOWN_PAGE = {
+  message: 'React Router writes the page of this app where no deployment can reach it',
+  hint: 'Set ssr to true or false. In version 7, false takes the future flag v8_viteEnvironmentApi.',
+}
 
 interface RouterConfig extends ResolvedConfig {
   __reactRouterPluginContext?: RouterContext

@@ -17,10 +17,14 @@ import type { KitOptions } from './types.ts'
 /** SvelteKit cuts a shell at these, and puts the parts into a module as strings. */
 const KIT_VARIABLE = /%sveltekit\.[^%]+%/
 
-const BUILT_APART = `SvelteKit 2 writes a static site where no deployment can reach it
-Update to SvelteKit 3, or take an adapter for a server, such as adapter-node.`
-const HASH_ROUTER = `with the hash router, SvelteKit's server answers no request for it
-Take adapter-static, and fill the site.`
+const BUILT_APART = {
+  message: 'SvelteKit 2 writes a static site where no deployment can reach it',
+  hint: 'Update to SvelteKit 3, or take an adapter for a server, such as adapter-node.',
+}
+const HASH_ROUTER = {
+  message: `with the hash router, SvelteKit's server answers no request for it`,
+  hint: 'Take adapter-static, and fill the site.',
+}
 
 export function svelteKit(config: ResolvedConfig): ViteFramework {
   const { root, plugins, builder, envPrefix, command } = config

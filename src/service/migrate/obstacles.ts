@@ -96,10 +96,9 @@ export function readDifferently(name: string, tool: string, mode: string, place:
 }
 
 export function stopsBuild({ message, hint = '' }: Diagnostic, mode: string): Obstacle {
-  const [problem, ...cure] = `${message}\n${hint}`.trim().split('\n')
   return obstacle(
-    `In the mode ${mode}, a build would stop: ${problem}.`,
-    cure.join(' ') || `Mend that, ${AGAIN}.`,
+    `In the mode ${mode}, a build would stop: ${message}.`,
+    hint.replaceAll('\n', ' ') || `Mend that, ${AGAIN}.`,
   )
 }
 

@@ -36,14 +36,14 @@ export function printInColour(
   redact?: Redact,
   note = '',
 ): string {
-  const { code, location } = diagnostic
+  const { code, message, hint, location } = diagnostic
   const label = isFault(diagnostic) ? red(`${code}:`) : yellow(`warning: ${code}:`)
   const place = location ? `${bold(formatLocation(location))}  ` : ''
   const frame = frameOf(diagnostic, redact).map((line) =>
     line.replace(/(?<=^ +\| +)\^+$/, isFault(diagnostic) ? red : yellow).replace(/^[\d ]+\| /, dim),
   )
-  const [message, ...hint] = printBody(diagnostic).split('\n')
-  return `${[`${place}${label} ${message}`, ...frame, ...hint, ...(note ? [dim(note)] : [])].join('\n  ')}\n`
+  const body = [message, ...frame, hint, dim(note)].filter(Boolean).join('\n')
+  return `${place}${label} ${body.replaceAll('\n', '\n  ')}\n`
 }
 
 export function printOrigin({ source, location }: Origin): string {

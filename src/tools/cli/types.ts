@@ -28,11 +28,12 @@ export const types: Command = async (args) => {
 
   if (!isCurrent && args.strict) {
     const command = `placeholders types${args.out ? ` --out ${args.out}` : ''}`
-    const message = `this file is ${statOf(file) ? 'out of date' : 'missing'}\nRun "${command}", and commit the result.`
+    const message = `this file is ${statOf(file) ? 'out of date' : 'missing'}`
+    const hint = `Run "${command}", and commit the result.`
     return answer(args, {
       data,
       text: '',
-      diagnostics: [...warnings, fault('invalid-source', message, { location: { file: name } })],
+      diagnostics: [...warnings, fault('invalid-source', message, { location: { file: name }, hint })],
     })
   }
   const isFirst = !args.out && !settings.options.dts && !statOf(file)

@@ -86,9 +86,9 @@ export class Masks {
   #nextCharacter(): string {
     const { value, done } = this.#unused.next()
     if (!done) return value
-    const message =
-      'this file holds too many different placeholders to be formatted\nAdd it to .prettierignore.'
-    throw new PlaceholderError('limit', message)
+    const message = 'this file holds too many different placeholders to be formatted'
+    const hint = 'Add it to .prettierignore.'
+    throw new PlaceholderError('limit', message, { hint })
   }
 }
 

@@ -126,8 +126,9 @@ async function realParser(
   const entry = plugins.findLast((plugin) => plugin.parsers && name in plugin.parsers)?.parsers![name]
   const parser = typeof entry === 'function' ? await entry() : entry
   if (parser?.astFormat === astFormat) return parser
-  const message = `another Prettier plugin prints this file in a way of its own\nList that plugin last, and set "parser": "${name}" for such files in the overrides.`
-  throw new PlaceholderError('unsupported', message)
+  const message = 'another Prettier plugin prints this file in a way of its own'
+  const hint = `List that plugin last, and set "parser": "${name}" for such files in the overrides.`
+  throw new PlaceholderError('unsupported', message, { hint })
 }
 
 function restoring(printer: PrettierOptions['printer'], masks: Masks): PrettierOptions['printer'] {

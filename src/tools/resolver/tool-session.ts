@@ -25,8 +25,10 @@ interface ToolFacts {
   isTest?: boolean
 }
 
-const NO_PLAN = `a tool that uses createResolver() writes no plan for a deployment to fill
-Stop deferring the key, or build this file with a bundler and its entry of this package.`
+const NO_PLAN = {
+  message: 'a tool that uses createResolver() writes no plan for a deployment to fill',
+  hint: 'Stop deferring the key, or build this file with a bundler and its entry of this package.',
+}
 
 const logger = { warn: (text: string): void => console.warn(`[placeholders] warning: ${text}`) }
 

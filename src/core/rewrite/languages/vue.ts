@@ -52,7 +52,10 @@ const BOUND: Place = {
 }
 
 const DIRECTIVE = /^(v-|[:@#.])/
-const ASSET = `Vue imports this path at build time\nMove the files to the public folder, and start the path with a slash.`
+const ASSET = {
+  message: 'Vue imports this path at build time',
+  hint: 'Move the files to the public folder, and start the path with a slash.',
+}
 const CURE = `Keep the value in a constant of the script, and bind it: {{ value }}, :title="value", or v-bind(value) in a <style>.`
 
 /** A place in which no interpolation can stand in for white space. */

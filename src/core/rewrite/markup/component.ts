@@ -23,7 +23,10 @@ export function elementOf(tag: string): Element {
 export function readDefault(authored: string, where: 'text' | 'attribute'): string {
   if (where === 'attribute') return decodeHTMLAttribute(authored)
   if (/<[a-z/!]/i.test(authored))
-    cannotDefer('its default holds markup\nWrite the default as text, with &lt; for an angle bracket.')
+    cannotDefer({
+      message: 'its default holds markup',
+      hint: 'Write the default as text, with &lt; for an angle bracket.',
+    })
   return decodeHTML(authored)
 }
 

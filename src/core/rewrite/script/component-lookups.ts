@@ -36,10 +36,10 @@ export function finishComponent(
   cure: string,
 ): Mark[] {
   if (!input.isBundled) return marks
-  const reason = `this part of a component is fixed at build time\n${cure}`
+  const refusal = { message: 'this part of a component is fixed at build time', hint: cure }
   return marks.map((mark) => {
     if (mark.kind !== 'slot') return mark
     const slot = styles.withLookup(mark)
-    return slot.place.lookup ? slot : { ...slot, place: refusing(slot.place, reason) }
+    return slot.place.lookup ? slot : { ...slot, place: refusing(slot.place, refusal) }
   })
 }

@@ -1,4 +1,5 @@
 import type { Node } from 'oxc-parser'
+import type { Refusal } from '../deferral.ts'
 import { REFUSALS, type StringRole } from './expression.ts'
 import { declarationOf, dottedName, literalText, memberName, type Path, withoutTypes } from './walk.ts'
 
@@ -69,7 +70,7 @@ const NAMES = /^(ImportAttribute|ImportSpecifier|ExportSpecifier|TSModuleDeclara
 const TRANSPARENT =
   /^(Binary|Conditional|Logical|Unary|Array|Object|TS\w+)Expression$|^(TemplateLiteral|Property)$/
 
-function refusalOf(path: Path): string | undefined {
+function refusalOf(path: Path): Refusal | undefined {
   let outer = path
   for (let step = 0; step < MOST_CARRIERS && TRANSPARENT.test(outer.parent?.node.type ?? ''); step++) {
     // The condition that chooses between two paths is no part of either.

@@ -1,5 +1,5 @@
 import { joined } from '../../placeholder/grammar.ts'
-import { cannotDefer, pureMarkAt } from '../deferral.ts'
+import { cannotDefer, pureMarkAt, type Refusal } from '../deferral.ts'
 import type { Edit } from '../../text/range.ts'
 import type { InputText } from '../input-text.ts'
 import type { Slot } from '../language.ts'
@@ -7,13 +7,26 @@ import type { Place } from '../place.ts'
 
 /** Why a string must be known at build time, and the cure. */
 export const REFUSALS = {
-  path: `a bundler needs this path at build time
-Import each choice by its own path, and choose with the value. To load a URL at run time, keep it in a variable: import(/* @vite-ignore */ /* webpackIgnore: true */ url).`,
-  asset: `a bundler needs this path at build time
-For a URL at run time, leave out import.meta.url: new URL(path, location.href).`,
-  enum: `TypeScript needs the members of an enum at build time\nUse a plain object instead.`,
-  name: `a compiler needs this name at build time\nWrite it out, and use the placeholder in an ordinary string.`,
-  tag: `the template's tag reads this text as it was built\nPut the placeholder in a string within \${…}, so that the tag gets it as a value.`,
+  path: {
+    message: 'a bundler needs this path at build time',
+    hint: 'Import each choice by its own path, and choose with the value. To load a URL at run time, keep it in a variable: import(/* @vite-ignore */ /* webpackIgnore: true */ url).',
+  },
+  asset: {
+    message: 'a bundler needs this path at build time',
+    hint: 'For a URL at run time, leave out import.meta.url: new URL(path, location.href).',
+  },
+  enum: {
+    message: 'TypeScript needs the members of an enum at build time',
+    hint: 'Use a plain object instead.',
+  },
+  name: {
+    message: 'a compiler needs this name at build time',
+    hint: 'Write it out, and use the placeholder in an ordinary string.',
+  },
+  tag: {
+    message: `the template's tag reads this text as it was built`,
+    hint: `Put the placeholder in a string within \${…}, so that the tag gets it as a value.`,
+  },
 }
 
 /** What a string or a template stands for in the code around it. */
@@ -21,7 +34,7 @@ export interface StringRole {
   /** It is the key of a property. A `member` is a key that opens a member of a class. */
   key?: 'property' | 'member'
   /** Why it cannot take a lookup. */
-  refusal?: string
+  refusal?: Refusal
 }
 
 /** As plain keys, these set an object's prototype and name a class's constructor. */
@@ -31,8 +44,8 @@ export function isSpecialKey(slot: Slot, input: InputText): boolean {
   return SPECIAL_KEYS.has(joined(input.peek(slot)))
 }
 
-export function refusing(place: Place, reason: string): Place {
-  return { ...place, lookup: () => cannotDefer(reason) }
+export function refusing(place: Place, refusal: Refusal): Place {
+  return { ...place, lookup: () => cannotDefer(refusal) }
 }
 
 /**

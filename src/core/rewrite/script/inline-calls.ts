@@ -11,7 +11,10 @@ const EXAMPLE = `inline('$<server.port>', 'integer')`
 const ONLY_CALLED = `inline() exists only at build time, so it cannot be passed on`
 const CALL_IT = `Import it from '${INLINE_MODULE}' in each file, and call it there: ${EXAMPLE}`
 
-const NOT_BUNDLED = `inline() can wait for deployment only in a script that is bundled\nWrite the placeholder in a plain string.`
+const NOT_BUNDLED = {
+  message: 'inline() can wait for deployment only in a script that is bundled',
+  hint: 'Write the placeholder in a plain string.',
+}
 
 /** Marks the imports of `inline` for removal, and every call of it, under whatever name it was imported. */
 export function findInlineCalls(program: Node, input: InputText): Mark[] {

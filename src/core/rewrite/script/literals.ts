@@ -94,4 +94,7 @@ export function markAttribute(node: Range, input: InputText, read?: Place['read'
   return { ...string, edits: requote(string, `{${open}`, `${close}}`) }
 }
 
-const LINE_BREAK = `compilers differ on a line break in a JSX attribute\nKeep the attribute on one line, or write it as a template: name={\`…\`}.`
+const LINE_BREAK = {
+  message: 'compilers differ on a line break in a JSX attribute',
+  hint: `Keep the attribute on one line, or write it as a template: name={\`…\`}.`,
+}
