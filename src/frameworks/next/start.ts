@@ -20,7 +20,8 @@ export function start(load: NodeJS.Require, startServer: () => StartedServer, va
   cacheInMemory((fromNext('./lib/incremental-cache/file-system-cache.js') as { default: CacheClass }).default)
   if (sent.html === '') return
   const http = load('node:http') as Http
-  answerAt(valuesUrl, sent, http)
+  // A custom server may be of either kind.
+  for (const protocol of [http, load('node:https') as Http]) answerAt(valuesUrl, sent, protocol)
   addToPages(Buffer.from(sent.html), http)
 }
 

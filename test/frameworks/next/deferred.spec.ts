@@ -84,7 +84,7 @@ for (const [flag, guard] of [
 
 const SETTINGS = { 'settings.js': `export const name = '$<shop.name>'` }
 
-test('a module that every page imports reaches the error pages', async () => {
+test('a module that every page imports reaches the error pages, in a custom server for HTTPS', async () => {
   const dir = createApp({
     ...configOf('common', DEFERRED),
     ...SETTINGS,
@@ -93,9 +93,18 @@ export default ({ Component, pageProps }) => <><p id="text">{name}</p><Component
     'instrumentation.js': `import { name } from './settings'\nexport const register = () => void (globalThis.home = name)`,
     'pages/index.js': 'export default () => <p id="page">{globalThis.home}</p>',
     'pages/404.js': 'export default () => <p id="page">lost</p>',
+    // It skips the handshake, and so needs no certificate.
+    'server.js': `import https from 'node:https'
+import net from 'node:net'
+import next from 'next'
+const app = next({ dev: false })
+await app.prepare()
+const server = https.createServer(app.getRequestHandler())
+net.createServer((socket) => server.emit('secureConnection', socket)).listen(process.env.PORT, '127.0.0.1')`,
   })
   await succeed(build(dir))
-  const origin = await deploy(dir, START, { SHOP_NAME: 'Acme' })
+  const origin = await deploy(dir, ['server.js'], { SHOP_NAME: 'Acme' })
+  expect((await fetch(`${origin}/_placeholders/values.js`)).status).toBe(200)
   for (const [route, status, page] of [
     ['/', 200, 'Acme'],
     ['/nowhere', 404, 'lost'],
