@@ -24,7 +24,7 @@ const NAMES_SCRIPT = /\bplaceholders\.js["'`?\\]/
 
 const NOT_SENT = {
   message: 'this app renders its pages on a server, which does not send the value to the browser',
-  hint: 'Pass each page through withValues() from "unplugin-placeholders/server", or put valuesScript() into its head.',
+  hint: 'In code that the bundler builds, pass each page through withValues() from "unplugin-placeholders/server", or put valuesScript() into its head.',
 }
 const NO_CONVERTER = {
   message: 'a server cannot run a converter of the config file',

@@ -62,6 +62,13 @@ declare global {
 /** Below the app's base, where prerendered pages and workers ask for their values. */
 export const VALUES_ROUTE = '_placeholders/values.js'
 
+export function valuesUrlBelow(base: string): string {
+  return `/${base}/${VALUES_ROUTE}`.replace(/\/(\.?\/)+/g, '/')
+}
+
+/** Within a build, a URL in this domain stands in for a deferred text. */
+export const STAND_IN_DOMAIN = 'deferred.invalid'
+
 /** While a framework runs server code within its build, this variable names the file that logs each read. */
 export const BUILD_LOG = 'PLACEHOLDERS_BUILD_LOG'
 

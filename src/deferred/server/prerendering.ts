@@ -12,6 +12,7 @@ export interface PrerenderedRoute {
   route: string
   /** All the server code that runs for it, layouts and hooks too: source modules, or built chunks. */
   files: Iterable<string>
+  status?: number
 }
 
 /** A prerendered route whose code has read a deferred key, and so may be wrong in any deployment. */
@@ -64,6 +65,12 @@ export class Prerendering {
     )
   }
 
+  /** The faults of the routes that have failed after a read. */
+  faultsOfFailed(routes: readonly PrerenderedRoute[], deferred: ServerUses, cure: string): Diagnostic[] {
+    const failed = routes.filter(({ status = 200 }) => status >= 400)
+    return refuseStaleRoutes(this.staleOf(failed, deferred), cure)
+  }
+
   /** Ends it, and gives the last verdict. */
   end(routes: Iterable<PrerenderedRoute>, deferred: ServerUses): StaleRoute[] {
     const stale = this.staleOf(routes, deferred)
@@ -101,7 +108,7 @@ export class Prerendering {
 export function routesOf(
   visits: readonly Visit[],
   filesOf: (visit: Visit) => readonly string[],
-): Array<PrerenderedRoute & { status?: number }> {
+): PrerenderedRoute[] {
   const paths = new Set(visits.flatMap((visit) => (visit.isFetched ? visit.path : [])))
   const fetched = [...new Set(visits.filter((visit) => paths.has(visit.path)).flatMap(filesOf))]
   return visits

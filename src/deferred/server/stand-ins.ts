@@ -1,11 +1,11 @@
 // Frameworks run server code while they build, when no deferred key has a value. That code may parse what it reads.
 import { baseType } from '../../core/placeholder/type-names.ts'
 import type { PlannedPart } from '../plan.ts'
-import type { PlannedLookup, ServerPlan, TableEntry } from './plan.ts'
+import { type PlannedLookup, type ServerPlan, STAND_IN_DOMAIN, type TableEntry } from './plan.ts'
 import { entryOf } from './values.ts'
 
 /** Any text will do for a string. This one also passes `new URL()`, and the usual test of a key's length. */
-const TEXT = 'https://a-stand-in-for-a-key-that-is.deferred.invalid'
+const TEXT = `https://a-stand-in-for-a-key-that-is.${STAND_IN_DOMAIN}`
 const BY_TYPE: Record<string, string> = {
   number: '1',
   integer: '1',

@@ -1,10 +1,9 @@
-import path from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Plugin, UserConfig } from 'vite'
 import { NAME, Session } from '../../build/session.ts'
 import type { ViteFramework } from '../../bundlers/vite/setup.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
-import { VALUES_ROUTE } from '../../deferred/server/plan.ts'
+import { VALUES_ROUTE, valuesUrlBelow } from '../../deferred/server/plan.ts'
 import { writeFile } from '../../files/write-file.ts'
 import { ASTRO } from '../../hosts/astro.ts'
 import type { Options } from '../../workspace/options.ts'
@@ -47,7 +46,7 @@ export async function deferringServer(
   }
   context.updateConfig({ integrations: [{ name: NAME, hooks }] })
   return {
-    facts: { server: { valuesUrl: path.posix.join('/', config.base, VALUES_ROUTE) } },
+    facts: { server: { valuesUrl: valuesUrlBelow(config.base) } },
     plugins(target) {
       const { name } = target.environment
       return name === 'ssr' ? [START] : name === 'prerender' ? [routes.plugin(target)] : []

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { NAME, type Session } from '../../build/session.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
-import { VALUES_ROUTE } from '../../deferred/server/plan.ts'
+import { VALUES_ROUTE, valuesUrlBelow } from '../../deferred/server/plan.ts'
 import { peek } from '../../files/content.ts'
 import type { ProjectFacts, ServerFacts } from '../../workspace/settings.ts'
 import type { Nitro, NitroHandler, NitroRoute, Nuxt } from './types.ts'
@@ -25,7 +25,7 @@ export function deliveryOf({ options }: Nuxt): Pick<ProjectFacts, 'server' | 'de
   const server = {
     // The base may hold a placeholder, which is not resolved yet.
     get valuesUrl() {
-      return path.posix.join('/', options.app.baseURL, VALUES_ROUTE)
+      return valuesUrlBelow(options.app.baseURL)
     },
     isBaseOpen: !options.app.cdnURL,
   }

@@ -39,10 +39,9 @@ export class RouterPrerendering {
   readonly #tree: RouteEntry[]
   readonly #matchRoutes: MatchRoutes
   readonly #bundles: ServerBundle[] = []
-  readonly #prerendering = new Prerendering(() => {
-    const failed = this.#prerendering.visits.filter(({ status }) => status! >= 400)
-    return refuseStaleRoutes(this.#prerendering.staleOf(this.#routesOf(failed), this.#keys), CURE)
-  })
+  readonly #prerendering: Prerendering = new Prerendering(() =>
+    this.#prerendering.faultsOfFailed(this.#routesOf(this.#prerendering.visits), this.#keys, CURE),
+  )
 
   /** Paths are matched by the app's own React Router. */
   static async start(root: string, router: RouterOptions): Promise<RouterPrerendering> {

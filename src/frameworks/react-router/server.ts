@@ -2,7 +2,7 @@ import type { Plugin, ResolvedConfig } from 'vite'
 import { NAME } from '../../build/session.ts'
 import { graphOf, unknownShape } from '../../bundlers/vite/server.ts'
 import type { Target, ViteFramework } from '../../bundlers/vite/setup.ts'
-import { VALUES_ROUTE } from '../../deferred/server/plan.ts'
+import { VALUES_ROUTE, valuesUrlBelow } from '../../deferred/server/plan.ts'
 import type { RouterPrerendering } from './prerendered.ts'
 import type { RouterContext } from './types.ts'
 
@@ -61,7 +61,7 @@ export function routerServer(
     }
 
   return {
-    facts: { server: { valuesUrl: router.basename.replace(/\/?$/, '/') + VALUES_ROUTE } },
+    facts: { server: { valuesUrl: valuesUrlBelow(router.basename) } },
     plugins: (target) => (target.environment.config.consumer === 'server' ? [serverPlugin(target)] : []),
     beforeCheck: removeStaleFiles,
   }

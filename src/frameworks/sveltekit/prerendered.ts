@@ -36,7 +36,7 @@ export class KitPrerendering {
     this.#graph = graph
     this.#kit = kit
     this.#prerendering = new Prerendering(() =>
-      refuseStaleRoutes(this.#staleOf(this.#routes().filter(({ status = 200 }) => status >= 400)), CURE),
+      this.#prerendering.faultsOfFailed(this.#routes(), [run.deferred!], CURE),
     )
   }
 
@@ -46,9 +46,9 @@ export class KitPrerendering {
     const { appDir, paths: prefixes } = this.#kit
     this.#remotePaths = paths.filter((each) => each.startsWith(`${prefixes.base}/${appDir}/remote/`))
     // SvelteKit drops the code of a prerendered remote function, and no route renders a fallback page.
-    const stale = this.#staleOf(this.#routes()).filter(
-      ({ route }) => !this.#remotePaths.includes(route) && route !== '/[fallback]',
-    )
+    const stale = this.#prerendering
+      .staleOf(this.#routes(), [this.#run.deferred!])
+      .filter(({ route }) => !this.#remotePaths.includes(route) && route !== '/[fallback]')
     for (const { route } of stale) this.#removed.add(route).add(dataPathOf(route))
     for (const each of this.#removed) this.#remove(each, builder)
     paths.splice(0, Infinity, ...paths.filter((each) => !this.#removed.has(each)))
@@ -78,11 +78,7 @@ export class KitPrerendering {
         if (statOf(file)?.isFile()) fs.rmSync(file)
   }
 
-  #staleOf(routes: readonly PrerenderedRoute[]): StaleRoute[] {
-    return this.#prerendering.staleOf(routes, [this.#run.deferred!])
-  }
-
-  #routes(): ReturnType<typeof routesOf> {
+  #routes(): PrerenderedRoute[] {
     const visits = this.#prerendering.visits.filter(({ status }) => status !== SKIPPED)
     const remotes = this.#remotePaths.map((each) => ({ path: each }))
     const known = new Map<string, string[]>()

@@ -4,7 +4,7 @@ import { NAME } from '../../build/session.ts'
 import { graphOf, serviceWorkerPlugin, unknownShape } from '../../bundlers/vite/server.ts'
 import type { Target, ViteFramework } from '../../bundlers/vite/setup.ts'
 import { fault } from '../../core/text/diagnostic.ts'
-import { VALUES_ROUTE } from '../../deferred/server/plan.ts'
+import { STAND_IN_DOMAIN, valuesUrlBelow } from '../../deferred/server/plan.ts'
 import type { KitPrerendering } from './prerendered.ts'
 import type { KitBuilder, KitOptions, RouteChoice } from './types.ts'
 
@@ -16,8 +16,8 @@ export function kitServer(
   { logger }: ResolvedConfig,
   kit: KitOptions,
 ): Pick<ViteFramework, 'plugins' | 'beforeCheck' | 'facts'> {
-  const { adapter, paths } = kit
-  const valuesUrl = `${paths.base}/${VALUES_ROUTE}`
+  const { adapter } = kit
+  const valuesUrl = valuesUrlBelow(kit.paths.base)
   /** Set once the server is built, if keys are deferred. */
   let built: { run: Run; prerendering: KitPrerendering } | undefined
 
@@ -77,7 +77,10 @@ export function kitServer(
   }
 }
 
-/** The block goes into the template. So error pages have it, and a page's ETag follows its values. */
+/**
+ * The block goes into the template. So error pages have it, and a page's ETag follows its values.
+ * SvelteKit fails the build over a dead link, so one that holds a stand-in is answered as not to be prerendered.
+ */
 function withValues(code: string, valuesUrl: string): string {
   return `${code.replace(HOOKS, 'async function __get_hooks(')}
 import { GET as __GET, valuesScript as __valuesScript } from "${NAME}/server";
@@ -97,7 +100,9 @@ export async function get_hooks() {
     async handle(input) {
       let response;
       try {
-        return (response = await handle(input));
+        response = await handle(input);
+        const isMadeUp = response.status === 404 && input.event.url.pathname.includes("${STAND_IN_DOMAIN}");
+        return isMadeUp ? (response = new Response(null, { status: 204 })) : response;
       } finally {
         note({ path: pathOf(input.event.request), route: input.event.route.id, status: response?.status ?? 500 });
       }

@@ -70,7 +70,7 @@ const KIT = {
       export const prerender = true
       export const load = () => ({ kind })`,
     'src/routes/(group)/early/[id]/+page.js': `export const entries = () => [{ id: 'é 1' }]`,
-    'src/routes/(group)/early/[id]/+page.svelte': `<script>let { data } = $props()</script>{data.kind}`,
+    'src/routes/(group)/early/[id]/+page.svelte': `<script>let { data } = $props()</script>{data.kind}<img alt="" src="/shop/logos/$<shop.name>.png">`,
     'src/routes/kind.txt/+server.js': `import { kind } from '../../lib/kind.js'
       export const prerender = true
       export const GET = () => new Response(kind)`,
