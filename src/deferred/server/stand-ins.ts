@@ -4,8 +4,11 @@ import type { PlannedPart } from '../plan.ts'
 import { type PlannedLookup, type ServerPlan, STAND_IN_DOMAIN, type TableEntry } from './plan.ts'
 import { entryOf } from './values.ts'
 
-/** Any text will do for a string. This one also passes `new URL()`, and the usual test of a key's length. */
-const TEXT = `https://a-stand-in-for-a-key-that-is.${STAND_IN_DOMAIN}`
+/** Any text will do for a string. This one passes the usual test of a key's length, and can stand within a URL. */
+const WORD = `a-stand-in-for-a-key-that-is.${STAND_IN_DOMAIN}`
+/** This one passes `new URL()`. */
+const TEXT = `https://${WORD}`
+const CREDENTIAL = /(user(name)?|pass(word)?|pwd|secret|token)$/i
 const BY_TYPE: Record<string, string> = {
   number: '1',
   integer: '1',
@@ -21,7 +24,7 @@ export function standInFor({ parts, type }: PlannedLookup, { checks }: ServerPla
     if (typeof part === 'string') return part
     if (!('key' in part)) return ''
     const check = checks.find(({ key }) => key === part.key)
-    const guess = /port$/i.test(part.key) ? '1' : TEXT
+    const guess = /port$/i.test(part.key) ? '1' : CREDENTIAL.test(part.key) ? WORD : TEXT
     return part.default?.map(textOf).join('') || (check?.oneOf?.[0] ?? ofType(check?.type) ?? guess)
   }
   try {

@@ -119,22 +119,23 @@ async function watchPrerendering(nuxt: Nuxt, nitro: Nitro, session: Session): Pr
 
 /** Whether the code that has answered for a route is missing from the server, or asks if it is prerendering. */
 function needsBuild(
-  { route, contentType }: NitroRoute,
+  { route, contentType, error }: NitroRoute,
   nuxt: Nuxt,
   nitro: Nitro,
   prerenderer: Nitro,
 ): boolean {
-  const handlers = handlersOf(prerenderer).filter(({ handler }) => !OF_NUXT.test(handler))
+  const handlers = handlersOf(prerenderer)
   const own = handlers.filter((handler) => !handler.middleware && matches(handler.route, route))
   const isPage = contentType?.includes('html') || route.includes('/_payload.json')
-  if (own.length === 0 && isPage) return Boolean(nuxt.options.experimental.noVueServer)
+  if (own.length === 0 && (isPage || error)) return Boolean(nuxt.options.experimental.noVueServer)
   // Middleware often steps aside while pages are prerendered, so it counts only where nothing else answers.
   const answering = own.length > 0 ? own : handlers.filter((each) => each.middleware || !each.route)
   return answering.some(
     ({ handler, env }) =>
       String(env) === 'prerender' ||
       !handlersOf(nitro).some((each) => each.handler === handler) ||
-      ENDINGS.some((ending) => ASKS.test(peek(handler + ending)?.toString() ?? '')),
+      (!OF_NUXT.test(handler) &&
+        ENDINGS.some((ending) => ASKS.test(peek(handler + ending)?.toString() ?? ''))),
   )
 }
 

@@ -102,6 +102,7 @@ export interface NitroRoute {
   /** From the public folder. */
   fileName: string
   contentType?: string
+  error?: Error
 }
 
 interface NitroHooks {

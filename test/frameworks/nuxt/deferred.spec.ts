@@ -37,7 +37,7 @@ const SHOP = {
     `<i>{{ $route.meta.label }}</i><i>{{ useAppConfig().name }}</i><Island /><NuxtLink to="/early">Next</NuxtLink>`,
   )}<style scoped>p { color: rgb(1, 2, 3) }</style>`,
   'app/components/Island.server.vue': '<template><i>$<shop.name></i></template>',
-  'app/pages/early.vue': page(`const { data } = await useFetch('/api/kind')`, '<b>{{ data }}</b>'),
+  'app/pages/early.vue': page(`const { data } = await useFetch('/api/kind')`, '<b>{{ data }}</b><Island />'),
   'app/pages/cached.vue': page(),
   'app/pages/spa.vue': page(),
   'app/pages/worker.vue': `<script setup>

@@ -21,7 +21,8 @@ const shared = (folder: string) => ({
     export const name = '$<shop.name>'
     export const size = inline('$<page.size>', 'integer')`,
   [`${folder}/kind.js`]: KIND,
-  [`${folder}/db.server.js`]: `export const length = String('$<db.password>'.length)`,
+  [`${folder}/db.server.js`]: `export const { host } = new URL('postgres://shop:$<db.password>@db:5432/shop')
+    export const length = String('$<db.password>'.length)`,
   [`${folder}/worker.js`]: `postMessage('$<shop.name>')`,
   [`${folder}/show.js`]: `export function show(...more) {
     const worker = new Worker(new URL('./worker.js', import.meta.url), { type: 'module' })
