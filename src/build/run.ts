@@ -3,7 +3,7 @@ import { reachable, type Trace } from '../core/placeholder/trace.ts'
 import { leakToUsers } from '../core/rewrite/substitution.ts'
 import type { FileText } from '../core/text/file-text.ts'
 import { isFault } from '../core/text/diagnostic.ts'
-import { deferredKeysFor } from '../deferred/choose.ts'
+import { deferredKeysFor, dropOldPlan } from '../deferred/choose.ts'
 import type { DeferredKeys } from '../deferred/deferred-keys.ts'
 import type { App } from '../deferred/delivery.ts'
 import type { DtsUpdate } from '../service/keys/dts-option.ts'
@@ -45,6 +45,7 @@ export class Run implements CheckedRun {
   readonly #uses: Array<ResolvedFile['uses']> = []
   #hasCheckedDeferred = false
   readonly #siblings: () => readonly Run[]
+  #app?: App
   #deferred?: DeferredKeys
 
   /** `siblings` gives the runs of the same build, such as a server's that prerenders this one's pages. */
@@ -62,6 +63,7 @@ export class Run implements CheckedRun {
   /** Loads the Environment. With `app`, the deferred keys are left to a deployment. */
   async start(app?: App): Promise<void> {
     const { project, report } = this
+    this.#app = app
     report.add((await this.#dts())?.warnings ?? [])
     if (await project.failure()) return
     report.add(await project.diagnostics())
@@ -107,6 +109,7 @@ export class Run implements CheckedRun {
     const runs = [...new Set([this, ...this.#siblings(), ...parts])]
     if (own && !own.isWritten) await this.checkDeferred(own, parts)
     if (own) await this.#deferred?.finish(own)
+    if (own?.isWritten && this.#app && !this.#deferred) await dropOldPlan(this.project, this.#app, own.folder)
     // What is found on the disk later may be another build's.
     const outputs = own ? [own.isWritten ? own : await this.#asShipped(own, [this])] : []
     for (const output of further) outputs.push(await this.#asShipped(output, runs))

@@ -1,4 +1,3 @@
-import path from 'node:path'
 import type { Environment } from '../core/environment/environment.ts'
 import { baseType } from '../core/placeholder/type-names.ts'
 import { cannotDefer, type Deferral, noDeferral, type Refusal } from '../core/rewrite/deferral.ts'
@@ -9,6 +8,7 @@ import { type Output, readText } from '../files/output.ts'
 import { nameIn } from '../files/paths.ts'
 import type { FileFacts, Mode, Project, ResolvedFile } from '../workspace/project.ts'
 import type { Report } from '../workspace/report.ts'
+import { buildIdOf } from './build-id.ts'
 import type { App, Delivery } from './delivery.ts'
 import { KeyRules } from './key-rules.ts'
 import { builtFiles, KnownFiles } from './known-files.ts'
@@ -38,7 +38,7 @@ export class DeferredKeys {
   /** The code that a chunk needs if it looks a value up. */
   readonly runtime: Runtime
   readonly rules: KeyRules
-  /** It stays the same when the list of deferred keys changes, so a new build replaces the old one's plan. */
+  /** A new build replaces the plan of the old one with its id. */
   readonly buildId: string
   readonly isDeployed: boolean
   /** What a bundler emits at once, so that plugins which precache the output see it. Absent if nothing is filled. */
@@ -68,7 +68,7 @@ export class DeferredKeys {
     this.isDeployed = !app.refusal && !app.onlyPrerenders
     if (this.isDeployed && !facts.server) this.unfilled = { name: VALUES_SCRIPT, text: UNFILLED_SCRIPT }
     // All the runs of a framework's app share one name, in whichever process they are.
-    this.buildId = idOf(portableIdentity(mode, facts.server ? undefined : app.identity))
+    this.buildId = buildIdOf(mode, facts.server ? undefined : app.identity)
     // The runtime's text counts, as not every bundler hashes what a plugin adds to a chunk.
     const appId = idOf([this.buildId, deferred, new Runtime('', { valuesUrl, isBaseOpen }).code('')], 6)
     this.runtime = new Runtime(appId, { ...app, valuesUrl, isBaseOpen })
@@ -230,15 +230,4 @@ function roleOf(
   if (kind === 'page' && isParsedLater) return 'bundled page'
   if (isEmitted) return 'copy'
   return kind === 'script' || kind === 'component' ? 'module' : undefined
-}
-
-/** It holds no path of this machine, so that a build gives the same bytes anywhere. */
-function portableIdentity({ project, env }: Mode, identity: App['identity']): unknown {
-  const { root } = project.settings
-  const builtIns = env.catalog.lookup.writtenIn('built-ins', 'package.name')
-  const manifest = path.resolve(root, builtIns?.location?.file ?? 'package.json')
-  // A base ends in a slash, and the path of an entry does not.
-  const portable = (_: string, value: unknown): unknown =>
-    typeof value === 'string' && path.isAbsolute(value) && !value.endsWith('/') ? nameIn(root, value) : value
-  return [builtIns?.value, nameIn(path.dirname(manifest), root), JSON.stringify(identity, portable)]
 }

@@ -105,8 +105,8 @@ export function esbuildConfig(dir: string, { options, config, plugins = [] }: Jo
   }
 }
 
-/** Gives the warnings, or throws. */
-async function run(bundler: Bundler, dir: string, job: Job): Promise<string[]> {
+/** Builds over what the folder holds. It gives the warnings, or throws. */
+export async function buildOver(bundler: Bundler, dir: string, job: Job): Promise<string[]> {
   const warnings: string[] = []
   if (bundler === 'vite') {
     const customLogger = {
@@ -180,7 +180,7 @@ export class Output {
 
 export async function build(bundler: Bundler, dir: string, job: Job = {}): Promise<Output> {
   fs.rmSync(path.join(dir, 'dist'), { recursive: true, force: true })
-  const warnings = await run(bundler, dir, job)
+  const warnings = await buildOver(bundler, dir, job)
   return Object.assign(new Output(dir), { warnings })
 }
 

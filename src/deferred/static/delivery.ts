@@ -2,12 +2,12 @@ import type { Output } from '../../files/output.ts'
 import type { DeferredKeys } from '../deferred-keys.ts'
 import type { Delivery } from '../delivery.ts'
 import { onlyCompressed } from '../known-files.ts'
-import { PLAN_FOLDER, type Planned, VALUES_SCRIPT } from '../plan.ts'
+import { PLAN_FOLDER, VALUES_SCRIPT } from '../plan.ts'
 import type { BuiltFile } from '../refusals.ts'
 import type { OpenedFile } from './changes.ts'
 import { makePlan } from './make-plan.ts'
-import { planFiles, writePlan } from './plan-folder.ts'
-import { readOthers, withOthers } from './shared-folder.ts'
+import { planFiles } from './plan-folder.ts'
+import { addToPlan, readOthers } from './shared-folder.ts'
 
 const ONLY_COMPRESSED = {
   message: 'deferred keys cannot be found or filled in a compressed file',
@@ -35,12 +35,12 @@ export class StaticDelivery implements Delivery {
     if (taken) keys.refuseOwnScript(taken.path)
     if (uses.size > 0) for (const name of onlyCompressed(output)) keys.fail(name, ONLY_COMPRESSED)
 
-    const findOthers = (): Planned | undefined => (isWritten ? readOthers(folder, buildId, files) : undefined)
+    const others = isWritten ? readOthers(folder, buildId, files) : undefined
     const { refusals, ...own } = await makePlan({
       id: buildId,
       runtime,
       files,
-      theirs: findOthers()?.plan.files.map((file) => file.path) ?? [],
+      theirs: others?.plan.files.map((file) => file.path) ?? [],
       uses,
       isForServer: audience !== 'browser',
       isComplete: isWritten || isComplete,
@@ -51,10 +51,7 @@ export class StaticDelivery implements Delivery {
     const stored = [...Object.values(own.plan.values), ...own.plan.checks.map(({ parts }) => parts)]
     report.add([...rules.secretsIn(stored.flat(), `${PLAN_FOLDER}/plan.json, which may be served`)])
 
-    // A build that runs beside this one may have written its plan in the meantime.
-    const others = findOthers()
-    const planned = others ? withOthers(own, others) : own
-    if (isWritten && !report.hasFaults) writePlan(folder, planned)
-    if (output.emit) for (const [name, text] of planFiles(planned)) output.emit(name, text)
+    if (isWritten && !report.hasFaults) await addToPlan(folder, buildId, own, files)
+    if (output.emit) for (const [name, text] of planFiles(own)) output.emit(name, text)
   }
 }

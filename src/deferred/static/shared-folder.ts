@@ -1,10 +1,13 @@
+import fs from 'node:fs'
 import path from 'node:path'
 import { ignoringFaults } from '../../core/text/error.ts'
-import { readBuild, readSiteFile } from './plan-folder.ts'
+import { withLock } from '../../files/lock.ts'
+import { readBuild, readSiteFile, writePlan } from './plan-folder.ts'
 import {
   gapFor,
   keysIn,
   type Plan,
+  PLAN_FOLDER,
   PLAN_VERSION,
   type Planned,
   type PlannedBuild,
@@ -13,6 +16,8 @@ import {
 } from '../plan.ts'
 import type { BuiltFile } from '../refusals.ts'
 import { scriptOfTables } from '../values-script.ts'
+
+const LOCK = `${PLAN_FOLDER}.lock`
 
 /**
  * What other builds have planned for this folder, as when a service worker or a legacy bundle is built on
@@ -43,8 +48,31 @@ export function readOthers(
   }
 }
 
+/** Writes a build's plan, and keeps those of the others, which may be running in other processes. */
+export function addToPlan(
+  folder: string,
+  id: string,
+  own: Planned,
+  written: readonly BuiltFile[],
+): Promise<void> {
+  return withLock(path.join(folder, LOCK), () => {
+    const others = readOthers(folder, id, written)
+    writePlan(folder, others ? withOthers(own, others) : own)
+  })
+}
+
+/** For a build that defers nothing any more. Its old plan would let a fill succeed, and change nothing. */
+export function removeFromPlan(folder: string, id: string): Promise<void> {
+  return withLock(path.join(folder, LOCK), () => {
+    if (!ignoringFaults(() => readBuild(folder, folder))?.plan.builds?.[id]) return
+    const others = readOthers(folder, id, [])
+    if (others) writePlan(folder, withOthers(others, others))
+    else fs.rmSync(path.join(folder, PLAN_FOLDER), { recursive: true })
+  })
+}
+
 /** One plan for all the builds in a folder. Where two have written the same file, this build was the last. */
-export function withOthers(own: Planned, { plan: others, templates }: Planned): Planned {
+function withOthers(own: Planned, { plan: others, templates }: Planned): Planned {
   // Where a browser loads the script of values, a server's stay out of it. That server reads its variables.
   const forServer = [own.plan, others].filter((each) => each.files[0]!.isPrivate)
   const leftOut = forServer.length === 1 ? forServer[0] : undefined
