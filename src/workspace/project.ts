@@ -1,5 +1,6 @@
 import { adviseOnMissing } from '../core/environment/advice.ts'
 import { Catalog } from '../core/environment/catalog.ts'
+import { checkDefaults } from '../core/environment/check-declarations.ts'
 import { convert } from '../core/environment/invalid-value.ts'
 import { createKeyTest, type KeyTest } from '../core/environment/key-globs.ts'
 import { shippedSecret } from '../core/environment/shipped-secrets.ts'
@@ -158,6 +159,9 @@ export class Project {
       const leak = trace && shippedSecret(trace, resolver, env.catalog.rules)
       if (leak) diagnostics.push({ ...leak, range: { start, end } })
     }
+    for (const { start, end, parts, trace } of options.schema ? uses : [])
+      for (const each of trace ? await checkDefaults(env, parts, trace) : [])
+        diagnostics.push({ ...each, range: { start, end } })
 
     if (!decoded.isUtf8) {
       const first = edits[0] ?? diagnostics[0]?.range

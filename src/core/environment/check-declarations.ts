@@ -1,4 +1,4 @@
-import { joined } from '../placeholder/grammar.ts'
+import { joined, type Part } from '../placeholder/grammar.ts'
 import type { Resolver } from '../placeholder/resolver.ts'
 import { Trace } from '../placeholder/trace.ts'
 import { baseType } from '../placeholder/type-names.ts'
@@ -57,7 +57,41 @@ async function checkInBuild(
   checkTypeName(env, declaration)
   const fallback = (resolver.isDeferred(key) && pieces[0]!.deferred!.fallback) || []
   if (joined(fallback) === '' || fallback.some((piece) => piece.deferred)) return []
-  const faults = await faultsOfText(env, declaration, [joined(fallback), new Trace()])
+  return faultsOfDefault(env, declaration, joined(fallback))
+}
+
+/** A plain default in the code must fit its key's type and choices, where it is used or travels with the build. */
+export async function checkDefaults(
+  env: Environment,
+  parts: readonly Part[],
+  trace: Trace,
+): Promise<Diagnostic[]> {
+  const faults: Diagnostic[] = []
+  for (const part of parts) {
+    if (typeof part !== 'object' || !part.fallback) continue
+    const read = [...trace.references].find(({ key }) => key === plainText(part.key))
+    const deferred = read?.pieces?.[0]?.deferred
+    const isUsed = read?.value === undefined || (deferred?.key === read.key && !deferred.fallback)
+    if (!isUsed) continue
+    const [declaration, text] = [read && env.catalog.declarations.of(read.key), plainText(part.fallback)]
+    if (declaration && text)
+      faults.push(...(await faultsOfDefault(env, { ...declaration, validator: undefined }, text)))
+    faults.push(...(await checkDefaults(env, part.fallback, trace)))
+  }
+  return faults
+}
+
+function plainText(parts: readonly Part[]): string | undefined {
+  return parts.every((part) => typeof part === 'string') ? parts.join('') : undefined
+}
+
+async function faultsOfDefault(
+  env: Environment,
+  declaration: Declaration,
+  text: string,
+): Promise<Diagnostic[]> {
+  const { key } = declaration
+  const faults = await faultsOfText(env, declaration, [text, new Trace()])
   return faults.map(({ code, message }) => {
     const headline = message.replace(/^the text/, () => `the default of "${key}"`)
     return fault(code, headline, { key, hint: aboutKey(declaration) })

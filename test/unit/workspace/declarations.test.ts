@@ -83,3 +83,21 @@ test('a declaration and an option must not contradict each other', async () => {
     'is not deferred',
   )
 })
+
+test.for([false, true])('a default in the code must fit its declaration (deferred: %s)', async (deferred) => {
+  const schema = {
+    'auth.type': { ...AUTH, deferred },
+    size: { type: 'integer?', deferred },
+    level: { oneOf: ['a'], default: 'a', deferred },
+  } as const
+  const { project } = await open({}, { schema }, BUILD)
+  const faultsOf = async (text: string) =>
+    (await project.inspect('a.txt', text))!.diagnostics
+      .filter(({ code }) => code === 'invalid-value')
+      .map(({ message }) => message)
+  expect(await faultsOf('$<AUTH_TYPE:tokn> $<other:$<size:many>>')).toEqual([
+    'the default of "auth.type" is none of its choices',
+    expect.stringContaining('the default of "size" is not a valid integer'),
+  ])
+  expect(await faultsOf('$<auth.type:token> $<auth.type:> $<size:5> $<level:unused>')).toEqual([])
+})
