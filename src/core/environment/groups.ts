@@ -3,6 +3,7 @@ import type { Resolver } from '../placeholder/resolver.ts'
 import { keyBelow, stepsOf, withoutBrackets } from './key-steps.ts'
 import { type Lookup, splitList } from './lookup.ts'
 import { answers, holdsVariables } from './matching.ts'
+import { belongsToServiceLink } from './process-env.ts'
 import { hasText, type Property, type SourceKind } from './property-source.ts'
 import { isSystemVariable, lettersOf } from './relaxed-names.ts'
 import type { KeyTest } from './key-globs.ts'
@@ -84,6 +85,7 @@ export class KeyGroup {
       const table = this.#lookup.namesIn(source)
       const properties = table.startingWith(key).toSorted((a, b) => (a.document ?? 0) - (b.document ?? 0))
       return properties.flatMap((property) => {
+        if (table.kind === 'process' && belongsToServiceLink(this.#lookup, property.key)) return []
         const way = hasText(property) && wayDown(key, property, table.kind)
         return way ? { ...way, name: property.key, origin: originOf(source.name, property.document) } : []
       })

@@ -40,3 +40,11 @@ export function isVerbatim(lookup: Lookup, name: string): boolean {
 function processEnvOf({ sources }: Lookup): ProcessEnv | undefined {
   return sources.find((source): source is ProcessEnv => 'unset' in source && 'verbatim' in source)
 }
+
+/** What Kubernetes sets beside `API_PORT`, such as `API_SERVICE_HOST` and `API_PORT_80_TCP_ADDR`. */
+const BESIDE_SERVICE_LINK = /^(.+?)_(?:SERVICE_(?:HOST|PORT(?:_\w+)?)|PORT_\d+_(?:TCP|UDP|SCTP)(?:_[A-Z]+)?)$/
+
+export function belongsToServiceLink(lookup: Lookup, name: string): boolean {
+  const service = BESIDE_SERVICE_LINK.exec(name)?.[1]
+  return Boolean(service && !isVerbatim(lookup, name) && unsetVariable(lookup, `${service}_PORT`)?.value)
+}

@@ -118,6 +118,16 @@ describe('a variable', () => {
     expect(beside.read('$<api.port>').text).toBe('443')
     expect((await dotenv('API_PORT=443', link)).read('$<api.port>').text).toBe(link.API_PORT)
   })
+
+  test('that Kubernetes sets beside a service link is no field of an object', async () => {
+    const own = { API_SERVICE_HOST: '127.0.0.7' }
+    const link = { API_PORT: 'tcp://h:80', API_SERVICE_PORT: '80', API_SERVICE_PORT_WEB: '80' }
+    const ofPort = { API_PORT_80_TCP: 'tcp://h:80', API_PORT_80_TCP_ADDR: 'h' }
+    const objectUnder = async (variables: Record<string, string>) =>
+      (await dotenv('API_PORT=443', variables)).env.getProperty('api', 'object')
+    expect(await objectUnder({ ...own, ...link, ...ofPort })).toEqual({ port: '443' })
+    expect(await objectUnder(own)).toEqual({ port: '443', service: { host: '127.0.0.7' } })
+  })
 })
 
 describe('an empty variable', () => {
