@@ -1,5 +1,6 @@
 import fs from 'node:fs'
 import path from 'node:path'
+import { stripVTControlCharacters } from 'node:util'
 import { describe, expect, test } from 'vitest'
 import { whyShipped } from '../../src/build/output/shipped.ts'
 import { fileOnDisk } from '../../src/files/output.ts'
@@ -76,3 +77,40 @@ test.runIf(BUNDLERS.includes('rollup'))("webpack's target bun is a server", asyn
   const { files } = await build('webpack', createApp(FILES), { config: { target: 'bun' } })
   expect([...files.values()].join()).toContain('hunter2')
 })
+
+test.for(BUNDLERS.filter((name) => name === 'esbuild' || name === 'rolldown'))(
+  'on %s, a secret in a tagged template or a JSX attribute shares no line with other code',
+  async (bundler) => {
+    const items = [
+      'raw`a$<db.password>${1}$<db.password>b`! as string',
+      'String.raw`$<db.password>` satisfies string',
+      '<a b="&amp;$<db.password>" />',
+      '<a b="$<db.password>" />',
+    ]
+    const dir = createApp({
+      '.env': FILES['.env'],
+      'tsconfig.json': '{ "compilerOptions": { "jsx": "react", "jsxFactory": "h" } }',
+      'src/main.tsx': `const raw = String.raw, h = (_, { b }) => b\nexport default [${items.map((item) => `${item}, eval('0')`).join(', ')}]`,
+    })
+    const lines: string[] = []
+    const setup = ({ onEnd }: any) =>
+      onEnd(({ warnings }: any) => void lines.push(...warnings.map(({ location }: any) => location.lineText)))
+    const job =
+      bundler === 'esbuild'
+        ? {
+            config: { platform: 'node', logOverride: { 'direct-eval': 'warning' } },
+            plugins: [{ name: 'lines', setup }],
+          }
+        : { config: FOR_NODE.rolldown }
+    const output = await build(bundler, dir, job)
+    expect((await output.run()).filter(Boolean)).toEqual([
+      'ahunter21hunter2b',
+      'hunter2',
+      '&hunter2',
+      'hunter2',
+    ])
+    const quoted = stripVTControlCharacters([...lines, ...output.warnings].join('\n'))
+    expect(quoted).toContain(`eval('0')`)
+    expect(quoted).not.toMatch(/hunter2|••/)
+  },
+)

@@ -12,6 +12,8 @@ export interface Slot extends Range {
   pattern?: string | null
   /** Changes around the slot that are made once a value lands in it, such as brackets around a key. */
   edits?: Edit[]
+  /** Line breaks around a slot that can hold none. They set a secret apart. */
+  breaks?: Edit[]
 }
 
 export interface Comment extends Range {
@@ -90,6 +92,7 @@ export function relocate(marks: Mark[], toOffset: (offset: number) => number, ou
     ...move(mark),
     ...('argument' in mark && { argument: move(mark.argument) }),
     ...('edits' in mark && { edits: mark.edits?.map(moveEdit) }),
+    ...('breaks' in mark && { breaks: mark.breaks?.map(moveEdit) }),
     ...('place' in mark && outer && { place: nested(mark.place, outer) }),
   }))
 }

@@ -64,11 +64,18 @@ export class Substitution {
     )
     if (candidates.length === 0) return
     const writer = new SlotWriter(this.#input.text, slot, this.#rules)
+    const firstUse = this.uses.length
     for (const [index, candidate] of candidates.entries()) {
       const next = candidates[index + 1]?.start ?? slot.end
       this.#attempt(candidate, candidate, () => this.#replace(candidate, slot, writer, next))
     }
     if (slot.edits) this.edits.push(...slot.edits)
+    if (
+      slot.breaks &&
+      this.#rules.setsSecretsApart &&
+      this.uses.slice(firstUse).some((use) => use.trace?.secret)
+    )
+      this.edits.push(...slot.breaks)
     if (slot.place.respell) this.#respellAround(candidates, slot)
   }
 

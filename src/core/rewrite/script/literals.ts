@@ -1,7 +1,7 @@
 import type { Node, TemplateLiteral } from 'oxc-parser'
 import type { InputText } from '../input-text.ts'
 import { type Mark, type Slot, slot } from '../language.ts'
-import type { Range } from '../../text/range.ts'
+import type { Edit, Range } from '../../text/range.ts'
 import { attributeIn } from '../markup/places.ts'
 import type { Place } from '../place.ts'
 import { patternFor, roleOf } from './context.ts'
@@ -62,7 +62,22 @@ function markTemplate(node: TemplateLiteral, path: Path, input: InputText): Slot
   const pattern = patternFor(path, input.text)
   // A minifier keeps a template with a call in it, though nothing uses it. It drops a call that joins the same texts.
   const asExpression = isTagged || node.expressions.length > 0 ? asTemplate : asString
-  return textsOf(node).map((range) => asExpression({ ...slot(range, place), pattern }, input, role))
+  return textsOf(node).map((range) => {
+    const breaks = isTagged ? breaksAround(range, input) : undefined
+    return asExpression({ ...slot(range, place), pattern, breaks }, input, role)
+  })
+}
+
+/** TypeScript allows no line break before `as`, `satisfies` or `!`. */
+const CLOSING = /^(?:\$\{|`(?:[ \t]*!(?!=))*(?:[ \t]*(?:as|satisfies)\b)?|["'])/
+
+/** A tag may read its text raw, and a JSX attribute has no escapes, so the breaks go outside the delimiters. */
+function breaksAround({ start, end }: Range, { text }: InputText): Edit[] {
+  const [closing] = CLOSING.exec(text.slice(end, end + 40))!
+  return [
+    { start: start - 1, end: start, text: `\n${text[start - 1]}` },
+    { start: end, end: end + closing.length, text: `${closing}\n` },
+  ]
 }
 
 /** The last two names of a tag such as `globalThis.String.raw`. */
@@ -84,7 +99,8 @@ export function markAttribute(node: Range, input: InputText, read?: Place['read'
   let place: Place = stringIn(quote)
   if (/[&\\\r\n]/.test(text)) {
     const plain = attributeIn(quote)
-    if (!read || !input.needsLookup(range)) return slot(range, plain)
+    if (!read || !input.needsLookup(range))
+      return { ...slot(range, plain), breaks: breaksAround(range, input) }
     if (/[\r\n]/.test(text)) return slot(range, refusing(plain, LINE_BREAK))
     const { write } = place
     place = { write, read, respell: (authored) => write(read(authored)) }
