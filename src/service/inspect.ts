@@ -1,5 +1,6 @@
 import path from 'node:path'
 import { kindOf, languageOf } from '../core/rewrite/file-types.ts'
+import { fault } from '../core/text/diagnostic.ts'
 import { deferredKeysFor } from '../deferred/choose.ts'
 import { nameIn } from '../files/paths.ts'
 import type { FileFacts, Project } from '../workspace/project.ts'
@@ -68,12 +69,20 @@ async function byOption(
   const shipped = (await asShipped()).diagnostics.filter(
     ({ code, range }) => code === 'secret' && range && isOnServer(range.start),
   )
+  const inBase = file.uses
+    .filter(({ start }) => config.optionAt(start) === 'base' && file.source.name.includes('vite.config'))
+    .map((use) =>
+      fault('unsupported', 'Vite reads "base" before any placeholder is resolved', {
+        ...file.source.at(use),
+        hint: 'Resolve it in this file, with loadEnvironment().',
+      }),
+    )
   return {
     ...file,
     uses: file.uses.map((use) => (mayBeSecret(use.start) ? { ...use, refusesSecrets: false } : use)),
     diagnostics: file.diagnostics
       .filter(({ code, range }) => !range || !(code === 'secret' ? mayBeSecret : isOwn)(range.start))
-      .concat(shipped),
+      .concat(shipped, inBase),
   }
 }
 

@@ -175,3 +175,16 @@ test('a secret in a project without a framework names --server', () => {
   expect(placeholders(app, 'check').stdout).toContain('pass --server')
   expect(placeholders(app, 'check --server').status).toBe(0)
 })
+
+test("a placeholder in Vite's base is refused, and one in define is not", () => {
+  const faultsOf = (option: string) =>
+    found(
+      createApp({
+        'package.json': '{ "devDependencies": { "vite": "*" } }',
+        'vite.config.js': `export default { ${option} }`,
+        '.env': 'A=/app/',
+      }),
+    )
+  expect(faultsOf(`base: '$<a>'`)).toEqual(['unsupported vite.config.js'])
+  expect(faultsOf(`base: '/app/', define: { A: '"$<a>"' }`)).toEqual([])
+})
