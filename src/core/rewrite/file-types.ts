@@ -22,6 +22,8 @@ const FILE_TYPES = {
   scss: type('stylesheet', '.scss', '.sass'),
   less: type('stylesheet', '.less'),
   json: type('data', '.json', '.webmanifest'),
+  json5: type('data'),
+  toml: type('data'),
   yaml: type('data', '.yaml', '.yml'),
   html: type('page', '.html', '.htm'),
   xml: type('text', '.svg', '.xml'),
@@ -48,6 +50,13 @@ export function languageOf(path: string): LanguageName | undefined {
   if (/\.d\.[cm]?ts$/.test(name)) return 'dts'
   const dot = name.lastIndexOf('.')
   return BY_ENDING.get(dot < 0 ? name : name.slice(dot).toLowerCase())
+}
+
+const ONLY_RENDERED: Record<string, LanguageName> = { '.jsonc': 'json', '.json5': 'json5', '.toml': 'toml' }
+
+/** `render` knows more types than a build, to which any other included file is plain text. */
+export function languageToRender(path: string): LanguageName | undefined {
+  return languageOf(path) ?? ONLY_RENDERED[path.slice(path.lastIndexOf('.')).toLowerCase()]
 }
 
 /** The language that a module's query asks for, where that is not its file's own. */

@@ -20,6 +20,8 @@ const LANGUAGES: Record<LanguageName, () => Promise<Language>> = {
   scss: stylesheet('scss'),
   less: stylesheet('less'),
   json: async () => (await import('./languages/json.ts')).json,
+  json5: async () => (await import('./languages/json.ts')).json5,
+  toml: async () => (await import('./languages/text.ts')).toml,
   yaml: async () => (await import('./languages/yaml.ts')).yaml,
   html: async () => (await import('./languages/html.ts')).html,
   xml: async () => (await import('./languages/html.ts')).xml,

@@ -3,7 +3,7 @@ import { isFault } from '../../core/text/diagnostic.ts'
 import { combine } from '../../core/text/error.ts'
 import { cannotRead } from '../../service/keys/files.ts'
 import { writeFile } from '../../files/write-file.ts'
-import { type LanguageName, languageOf } from '../../core/rewrite/file-types.ts'
+import { type LanguageName, languageToRender } from '../../core/rewrite/file-types.ts'
 import { answer } from './answer.ts'
 import { type Command, pathFrom } from './command.ts'
 import { loadMode } from './mode.ts'
@@ -39,7 +39,7 @@ export const render: Command = async (args) => {
 
 /** `config.json.template` is JSON, and so is a template that is written to `config.json`. */
 function languageFor(file: string, out = ''): LanguageName | undefined {
-  return languageOf(file) ?? languageOf(file.replace(/\.(template|tmpl|tpl|in)$/i, '')) ?? languageOf(out)
+  return languageToRender(file.replace(/\.(template|tmpl|tpl|in)$/i, '')) ?? languageToRender(out)
 }
 
 function read(file: string, name: string): Buffer {

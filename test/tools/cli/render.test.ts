@@ -130,3 +130,16 @@ test.for([
     fs.chmodSync(folder, 0o755)
   }
 })
+
+test.for([
+  ['a.jsonc', '{ "a": "$<a>" } // $<b>', String.raw`{ "a": "say \"hi\"\\" } // $<b>`],
+  ['a.toml.in', 'a = "$<a>"\nn = $<n:1> # $<b>', 'a = "say \\"hi\\"\\\\"\nn = 1 # $<b>'],
+  [
+    'a.json5',
+    `{ a: '//$<a>', b: "$<a>" } /* $<b> */`,
+    String.raw`{ a: '//say "hi"\\', b: "say \"hi\"\\" } /* $<b> */`,
+  ],
+  ['a.conf', 'a = "$<a>"', `a = "${env.A}"`],
+] as const)('%s is read by its own rules', ([name, text, expected]) => {
+  expect(placeholders(createApp({ [name]: text }), `render ${name}`, env).stdout).toBe(expected)
+})

@@ -1,7 +1,8 @@
 import { createScanner } from 'jsonc-parser'
 import { comment, faultMark, type Language, type Mark, slot } from '../language.ts'
-import type { Place } from '../place.ts'
-import { DOUBLE_QUOTED, unicodeEscape } from '../script/places.ts'
+import { forbidden, type Place } from '../place.ts'
+import { DOUBLE_QUOTED, stringIn, unicodeEscape } from '../script/places.ts'
+import { rangeOf } from '../../text/range.ts'
 
 // What JavaScript's double quotes get is valid JSON too, and is a valid double-quoted YAML scalar.
 export const JSON_STRING: Place = { write: DOUBLE_QUOTED.write, protect: unicodeEscape, strayBackslash: '' }
@@ -31,3 +32,16 @@ export const json: Language = (input) => {
   endBareText(input.text.length)
   return marks
 }
+
+const JSON5_TOKEN = /\/\/.*|\/\*[^]*?(?:\*\/|$)|"(?:[^"\\]|\\[^])*"|'(?:[^'\\]|\\[^])*'|[^/"']+/g
+const BARE = forbidden(
+  'in JSON5, a placeholder stands in a string',
+  'Put it in quotes. The value stays text.',
+)
+
+export const json5: Language = (input) =>
+  Array.from(input.masked((placeholder) => !/["'\r\n]/.test(placeholder)).matchAll(JSON5_TOKEN), (match) => {
+    const first = match[0][0]!
+    if (first === '/') return comment(rangeOf(match))
+    return slot(rangeOf(match), /["']/.test(first) ? stringIn(first) : BARE)
+  })

@@ -59,7 +59,7 @@ function tomlText(refused: RegExp): Place {
   return except(UNESCAPED, refused, 'TOML has no escapes here', 'Put the placeholder in double quotes.')
 }
 
-const toml: Language = (input) => {
+export const toml: Language = (input) => {
   const masked = input.masked((placeholder) => !/["'\r\n]/.test(placeholder))
   return Array.from(masked.matchAll(TOML_TOKEN), (match) => {
     const [first] = match[0]
