@@ -135,11 +135,13 @@ async function findLateFaults(
   const { browser, server } = await replay(session, build)
   const run = await session.untrackedRun()
   const keys = server.deferred?.isDeployed ? server.deferred : undefined
-  if (keys) run.report.add(refuseFinalConfig(keys, distDir))
-  // A stand-in may be what has made the build fail.
-  if (keys) run.report.add(refuseWhatWasPrerendered(keys, distDir, build.app, hasFailed))
+  if (keys) {
+    run.report.add(refuseFinalConfig(keys, distDir))
+    // A stand-in may be what has made the build fail.
+    run.report.add(refuseWhatWasPrerendered(keys, distDir, build.app, hasFailed))
+    if (!hasFailed) completeStandalone(distDir, keys.project)
+  }
   if (!hasFailed) {
-    if (keys) completeStandalone(distDir, keys.project)
     await run.finish(undefined, { further: outputsOf(build) })
     // Under webpack, the plugin has printed the warnings of the modules.
     for (const { report } of process.env.TURBOPACK ? [browser, server, run] : [run])

@@ -42,11 +42,17 @@ export async function prepareServer(browser: Run, server: Run, distDir: string, 
   await keys.finish(writtenOutput(path.join(distDir, 'server'), 'server'))
 
   const chunks = [...new Set(routes.flatMap((route) => route.files))]
-  const withKeys = new Set(chunks.filter((file) => keys.isIn(readText(file) ?? '')))
+  const withKeys = new Set(chunks.filter((file) => readsKeys(readText(file) ?? '', keys)))
   const usesKeys = (route: BuiltRoute): boolean => route.files.some((file) => withKeys.has(file))
   const { root } = keys.project.settings
   const chosen = routes.filter((route) => usesKeys(route) && !cureIfPrerendered(route, root, app))
   renderOnRequest(chosen, routes)
+}
+
+/** Through `process.env`, a prerendered page would keep the build machine's value. */
+function readsKeys(code: string, keys: DeferredKeys): boolean {
+  const variables = code.match(/(?<=\bprocess\.env\.)\w+/g) ?? []
+  return keys.isIn(code) || variables.some((name) => keys.project.settings.isDeferred!(name))
 }
 
 function whyUnfit(distDir: string, routes: readonly BuiltRoute[]): Diagnostic | undefined {

@@ -29,6 +29,6 @@ function removeDeferredKeys(file: string, { settings: { syntax, isDeferred } }: 
   const text = readText(file) ?? ''
   const edits = readDotenv(text, { file, syntax, acceptsProfiles: () => true, report() {} })
     .filter(({ key }) => isDeferred!(key))
-    .map(({ ranges }) => ({ start: ranges!.key!.start, end: ranges!.value!.end, text: '' }))
+    .map(({ ranges }) => ({ start: ranges!.key.start, end: ranges!.value.end, text: '' }))
   if (edits.length > 0) writeFile(file, applyEdits(text, edits))
 }

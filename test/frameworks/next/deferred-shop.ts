@@ -50,6 +50,7 @@ export default function Page() {
   }, [])
 }`,
   'app/lazy/page.js': `export default async () => <p id="text">{(await import('@/settings')).kind}</p>`,
+  'app/variable/page.js': `export default () => <p id="text">{process.env.PAGE_SIZE}</p>`,
   'app/broken/page.js': `export default () => { throw new Error('broken') }`,
   'app/broken/error.js': `'use client'\n${SHOWS}`,
   'app/edge/page.js': `export const runtime = 'edge'\n${SHOWS}`,

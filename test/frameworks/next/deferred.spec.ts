@@ -72,6 +72,7 @@ for (const [flag, guard] of [
         expect([await get('/db'), await get('/api/db')]).toEqual([length, length])
         expect((await fetch(`${shop}/strict`)).headers.get('x-length')).toBe(length)
         for (const route of ['/item/1', '/lazy']) expect(readPage(await get(route)).text).toBe(kind)
+        expect(readPage(await get('/variable')).text).toBe(PAGE_SIZE)
         expect(await get('/robots.txt')).toContain(`Host: ${kind}`)
         expect(await get('/mail')).toBe('<html><head></head></html>')
         expect((await fetch(`${shop}/fixed/2`)).status).toBe(404)
