@@ -108,3 +108,13 @@ test("a deferred key with a secret's name fails a browser build, unless it is al
   expect(await failure('esbuild', dir, { options })).toContain('src/main.js:1:17  secret:')
   await build('esbuild', dir, { options: { ...options, secrets: { allow: 'map.token' } } })
 })
+
+test.runIf(BUNDLERS.includes('esbuild'))(
+  'esbuild names the faults of what a refused script imports',
+  async () => {
+    const dir = script("import './a.css'\ntag`$<v>`", { 'src/a.css': 'a { color: $<v> }' })
+    const message = await failure('esbuild', dir, { options: { deferred: 'v' } })
+    expect(message).toContain('src/main.js:2:5  unsupported')
+    expect(message).toContain('src/a.css:1:12  unsupported')
+  },
+)

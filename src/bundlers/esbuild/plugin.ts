@@ -100,9 +100,8 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
     // Only an error that comes before `onEnd` keeps esbuild from writing.
     const errors = messages((await new Report(run.project).add(resolved.diagnostics).error())?.message)
     const watchFiles = [file, ...inputs.watchable()]
-    const canBeParsed = !resolved.diagnostics.some(
-      ({ code }) => code === 'malformed' || code === 'unsupported',
-    )
+    const canBeParsed =
+      resolved.edits.length > 0 && !resolved.diagnostics.some(({ code }) => code === 'malformed')
     if (errors.length > 0 && config.bundle && isCode && canBeParsed) {
       const { text } = resolved
       const contents = loader.endsWith('css')
