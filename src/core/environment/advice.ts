@@ -29,11 +29,17 @@ export function adviseOnMissing(
   return `${about ? `${about}\n` : ''}${howToSet(lookup, key)}`
 }
 
+export function adviseOnUnset(lookup: Lookup, key: string): string | undefined {
+  const unset = unsetVariable(lookup, key)
+  return (
+    unset && `${unset.key} ${unset.note}, which counts as not set. Give it a value, or add it to ${VERBATIM}`
+  )
+}
+
 function howToSet(lookup: Lookup, key: string): string {
   if (key.includes(MASK)) return 'A secret holds what looks like a placeholder. Escape it, or define the key'
-  const unset = unsetVariable(lookup, key)
-  if (unset)
-    return `${unset.key} ${unset.note}, which counts as not set. Give it a value, or add it to ${VERBATIM}`
+  const onUnset = adviseOnUnset(lookup, key)
+  if (onUnset) return onUnset
   if (lookup.winner(key))
     return `Its own line refers to it, and no earlier line or lower source defines it. Set ${key} there`
   const variable = variableName(key)

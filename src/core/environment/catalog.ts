@@ -3,6 +3,7 @@ import { joined } from '../placeholder/grammar.ts'
 import { type Definition, MASK, Resolver } from '../placeholder/resolver.ts'
 import { isKey, type Syntax } from '../placeholder/syntax.ts'
 import { type Secrecy, secretReference, type Trace } from '../placeholder/trace.ts'
+import { adviseOnUnset } from './advice.ts'
 import { checkUse, isBlanked } from './check-use.ts'
 import { Computations } from './computed.ts'
 import { Declarations } from './declarations.ts'
@@ -93,6 +94,7 @@ export class Catalog {
         {
           stopAtMissing,
           isBlanked: (key) => isBlanked(this.lookup, key),
+          whyMissing: (key) => adviseOnUnset(this.lookup, key)?.concat('.'),
           checkUse: (key, value, resolver) => {
             checkUse(this.lookup, key, value, resolver)
             if (this.modes) checkAgainstModes(this.modes, this.lookup, key, value, resolver)

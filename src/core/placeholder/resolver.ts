@@ -27,6 +27,8 @@ export interface ResolverOptions {
   checkUse?: (key: string, value: string | undefined, resolver: Resolver) => void
   /** Whether an empty variable stands for the key. It counts as not set, except where empty is meant. */
   isBlanked?: (key: string) => boolean
+  /** Why a key has no value, if it seems to have one. */
+  whyMissing?: (key: string) => string | undefined
   /** The keys below a key and their values, as JSON, if there are any. */
   readGroup?: (key: string, resolver: Resolver) => string | undefined
 }
@@ -143,7 +145,7 @@ export class Resolver {
   noteMissing(key: string): void {
     // A password such as `a$<b>c` is no reference, and a message must not spell it out.
     const label = this.#trace.secret?.length === 0 && !/\w[._]\w/.test(key) ? MASK : key
-    if (this.#stopAtMissing) throw unresolved([...this.path, label])
+    if (this.#stopAtMissing) throw unresolved([...this.path, label], this.#options.whyMissing?.(label))
     this.#trace.addMissing([label])
     this.#missed++
   }

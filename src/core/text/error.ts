@@ -99,9 +99,13 @@ export function neededNow(chain: readonly string[]): PlaceholderError {
   return new PlaceholderError('unsupported', message, { key, chain, hint })
 }
 
-export function unresolved(chain: readonly string[]): PlaceholderError {
+export function unresolved(chain: readonly string[], hint?: string): PlaceholderError {
   const key = chain.at(-1)
-  return new PlaceholderError('unresolved', `no value for "${key}"${formatChain(chain)}`, { key, chain })
+  return new PlaceholderError('unresolved', `no value for "${key}"${formatChain(chain)}`, {
+    key,
+    chain,
+    hint,
+  })
 }
 
 export function circular(chain: readonly string[]): PlaceholderError {

@@ -138,7 +138,7 @@ describe('an empty variable', () => {
       { defaults: { y: 'd' } },
     )
     expect(read('$<x:a> $<y> [$<z:b>]').text).toBe('a d []')
-    expect(() => env.getProperty('url')).toThrow('no value for "X"')
+    expect(() => env.getProperty('url')).toThrow(/no value for "X".*X is empty/s)
     expect(adviseOnMissing(env.catalog, 'x')).toMatch(/^X is empty/)
   })
 
