@@ -13,6 +13,8 @@ import { unsetSecrets } from './unset-secrets.ts'
 
 /** The plugin's own options, whose placeholders are resolved where their keys are used. */
 const OWN_OPTION = /(^|\.)(overrides|defaults|sources|schema|syntax)(\.|$)/
+/** A string within a call may be resolved by that call. */
+const PLAIN_BASE = /\bbase['"]?\s*:\s*['"`][^'"`]*$/
 
 /** Resolves files as a build would. With `isServer`, the user has said that no browser gets them. */
 export async function inspectAsBuild(
@@ -71,6 +73,7 @@ async function byOption(
   )
   const inBase = file.uses
     .filter(({ start }) => config.optionAt(start) === 'base' && file.source.name.includes('vite.config'))
+    .filter(({ start }) => PLAIN_BASE.test(file.source.text.slice(0, start)))
     .map((use) =>
       fault('unsupported', 'Vite reads "base" before any placeholder is resolved', {
         ...file.source.at(use),

@@ -186,5 +186,6 @@ test("a placeholder in Vite's base is refused, and one in define is not", () => 
       }),
     )
   expect(faultsOf(`base: '$<a>'`)).toEqual(['unsupported vite.config.js'])
+  expect(faultsOf(`base: env.resolveRequiredPlaceholders('$<a>')`)).toEqual([])
   expect(faultsOf(`base: '/app/', define: { A: '"$<a>"' }`)).toEqual([])
 })
