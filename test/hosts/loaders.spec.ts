@@ -75,7 +75,11 @@ function withDotenv({ expand }: typeof expandEleven) {
   return (dir: string) => expand(dotenv.config({ path: FILES.map((name) => path.join(dir, name)) }))
 }
 
-function withC12({ setupDotenv }: typeof c12 | typeof c12Four) {
+function withC12({
+  setupDotenv,
+}: {
+  setupDotenv: (options: { cwd: string; fileName: string[] }) => unknown
+}) {
   return (cwd: string) => setupDotenv({ cwd, fileName: FILES.toReversed() })
 }
 
