@@ -48,10 +48,8 @@ export function* refuseLookups(
   const chunks = files.filter((file) => file.isChunk)
   const hasModuleWorker = files.some(({ text }) => REGISTERS_MODULE.test(text))
   for (const file of chunks) {
-    const quoted = file.text.includes('eval(')
-      ? []
-      : file.text.match(new RegExp(`${runtime.name}\\(\\\\["'][^)]*`, 'g'))
-    if (quoted?.length) yield { file, uses: usesIn(quoted.join()), ...INLINE_WORKER }
+    const quoted = file.text.match(new RegExp(`${runtime.name}\\(\\\\["'][^)]*`, 'g'))
+    if (quoted && !file.text.includes('eval(')) yield { file, uses: usesIn(quoted.join()), ...INLINE_WORKER }
 
     const inWorklet = WORKLET.test(file.text) && !file.text.includes('addModule') ? usesIn(file.text) : []
     if (inWorklet.length > 0) yield { file, uses: inWorklet, ...IN_WORKLET }

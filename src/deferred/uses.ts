@@ -55,8 +55,6 @@ export type Role =
   | 'copy'
 
 export const MARKERS: RegExp = new RegExp(`${MARKER.prefix}([\\da-f]{10})${MARKER.suffix}`, 'g')
-/** The id of a marker, or of a lookup. */
-const IDS = new RegExp(`${MARKERS.source}|~([\\da-f]{10})`, 'g')
 
 const INLINE_SCRIPT = /<script\b(?![^>]*(?:json|importmap|speculationrules))[^>]*>([^]*?)<\/script/gi
 
@@ -119,14 +117,13 @@ export class Uses {
   }
 }
 
+/** In the order of the text. One pattern for both kinds would search a bundle several times more slowly. */
 export function usesIn(text: string, byId: ReadonlyMap<string, DeferredUse>): DeferredUse[] {
-  const uses: DeferredUse[] = []
+  const starts: number[] = []
+  for (let at = text.indexOf('~'); at >= 0; at = text.indexOf('~', at + 1)) starts.push(at + 1)
   // This runs for each edit of a file, and `matchAll` would copy the pattern each time.
-  for (let match; (match = IDS.exec(text));) {
-    const use = byId.get(match[1] ?? match[2]!)
-    if (use) uses.push(use)
-  }
-  return uses
+  for (let match; (match = MARKERS.exec(text));) starts.push(match.index + MARKER.prefix.length)
+  return starts.toSorted((a, b) => a - b).flatMap((start) => byId.get(text.slice(start, start + 10)) ?? [])
 }
 
 export function keysOf(pieces: readonly Piece[]): string[] {

@@ -146,7 +146,8 @@ export class ServerDelivery implements Delivery {
       : this.#keys.uses
     const lookupsIn = ({ text }: BuiltFile): LookupUse[] =>
       usesIn(text, known).filter((use) => use.kind === 'lookup')
-    const found = [...new Set(files.flatMap(lookupsIn))].toSorted((a, b) => (a.name < b.name ? -1 : 1))
+    const byFile = files.map(lookupsIn)
+    const found = [...new Set(byFile.flat())].toSorted((a, b) => (a.name < b.name ? -1 : 1))
     const lookups = found.map(({ name, pieces, type }) => {
       const needsConfig = (!TEXT_PLACES.has(type) && rules.isConverter(type)) || undefined
       return [name, { parts: partsOf(pieces), type, needsConfig }] as const
@@ -154,7 +155,9 @@ export class ServerDelivery implements Delivery {
     const side = {
       app: runtime.name,
       folder,
-      files: files.filter((file) => lookupsIn(file).length > 0).map((file) => path.join(folder, file.path)),
+      files: files
+        .filter((_, index) => byFile[index]!.length > 0)
+        .map((file) => path.join(folder, file.path)),
       taken: rules.knownVariables().filter((name) => name.endsWith(FILE_ENDING)),
       lookups: Object.fromEntries(lookups),
       keys: keysIn(lookups.flatMap(([, { parts }]) => parts)).map((key) => this.#describe(key, isPublished)),

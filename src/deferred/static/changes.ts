@@ -2,7 +2,7 @@ import type { Refusal } from '../../core/rewrite/deferral.ts'
 import { isScript, languageOf } from '../../core/rewrite/file-types.ts'
 import type { Parts } from '../parts.ts'
 import { gapFor, MARKER, VALUES_SCRIPT } from '../plan.ts'
-import { hashOf, isPrecacheList, type OldFiles } from './precache.ts'
+import { hashOf, isPrecacheList, type OldFiles, REVISION } from './precache.ts'
 import { type BuiltFile, type FileRefusal, isPage, refuseLookups, refuseMethodCalls } from '../refusals.ts'
 import type { Runtime } from '../runtime.ts'
 import { scriptOfTables, UNFILLED_SCRIPT } from '../values-script.ts'
@@ -81,9 +81,7 @@ export class Changes {
 
   /** The scripts that precache a file which changes. */
   serviceWorkers(): BuiltFile[] {
-    const scripts = this.#files.filter(
-      ({ path, text }) => /\.[cm]?js$/.test(path) && text.includes('revision'),
-    )
+    const scripts = this.#files.filter(({ path, text }) => /\.[cm]?js$/.test(path) && REVISION.test(text))
     if (scripts.length === 0) return []
     const paths = new Set(this.#files.map(({ path }) => path))
     const hashes = new Map(Array.from(this.#templates.keys(), ({ path, text }) => [path, hashOf(text)]))

@@ -5,7 +5,7 @@ import { PLAN_FOLDER, VALUES_SCRIPT } from '../plan.ts'
 
 const ENTRY = /\{[^{}]*\}/g
 const URL = /url["'`]?: *(["'`])((?:(?!\1)[^])*)/
-const REVISION = /(revision["'`]?: *)(?:null|["'`]([^"'`]*)["'`])/
+export const REVISION: RegExp = /(revision["'`]?: *)(?:null|["'`]([^"'`]*)["'`])/
 const INTEGRITY = /(integrity["'`]?: *["'`])sha(\d+)-[A-Za-z0-9+/=]+/
 const MD5 = /^[\da-f]{32}$/
 const ANGULAR_ENTRY = /("([^"]*)": *")[\da-f]{40}"/g
@@ -26,7 +26,7 @@ export function hashOf(content: string | Buffer): string {
 /** Any object may have a `url` and a `revision`. Only a precache list has the hash of a file that is filled. */
 export function isPrecacheList(script: string, old: OldFiles): boolean {
   const pages = pagesByHash(old)
-  return (script.includes('revision') ? (script.match(ENTRY) ?? []) : []).some((entry) => {
+  return (REVISION.test(script) ? (script.match(ENTRY) ?? []) : []).some((entry) => {
     const revision = REVISION.exec(entry)?.[2] ?? ''
     const file = MD5.test(revision) ? fileOf(entry, old, pages) : undefined
     // A bundler may have minified our script after Workbox had seen it.

@@ -1,7 +1,11 @@
 import fs from 'node:fs'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { InputText } from '../../../src/core/rewrite/input-text.ts'
+import { scanIfCertain } from '../../../src/core/rewrite/languages/script.ts'
+import { environment } from '../environment/setup.ts'
 import { compareScanner } from './agreement.ts'
+import { deferring, output } from './setup.ts'
 
 const verdict = async (...input: Parameters<typeof compareScanner>) =>
   (await compareScanner(...input)).verdict
@@ -141,4 +145,42 @@ test('nor is it wrong on TypeScript that is put together at random', async () =>
     async (code, lang) => (await verdict(code, lang)) !== 'differs',
   )
   await fc.assert(agrees, { seed: 1, numRuns: Number(process.env.PROPERTY_RUNS ?? 100) * 10 })
+})
+
+const deferred = (code: string, lang: 'js' | 'tsx', isParsedLater: boolean) =>
+  output(lang, code, {}, { ...deferring(true).settings, isParsedLater })
+
+test.each([
+  `const a = '$<v>'`,
+  `fetch("$<v>/a").then(f)`,
+  `a = { b: /* c */ '$<v:x>', ['$<v>']: 1 }`,
+  `class A { a =\n'$<v>' }`,
+])('the scanner writes the lookups of %j', async (code) => {
+  const { isDeferred, deferral } = deferring(true).settings
+  const resolver = environment().catalog.resolver({ isDeferred })
+  const keys = {
+    syntax: resolver.syntax,
+    has: () => true,
+    peek: (parts) => resolver.trace(() => resolver.pieces(parts))[0],
+  }
+  expect(scanIfCertain(new InputText(code, keys, { deferral }), 'js')).toBeDefined()
+  expect(await deferred(code, 'js', true)).toContain('lookUp')
+})
+
+test('a deferred key comes out the same with and without the scanner', async () => {
+  const split = (text: string) => text.split('  ')
+  const values = split(
+    'X  (X)  [X]  ({a:X})  ({X:1})  ({a,X(){}})  ({[X]:1})  a?b:X  f(X)  f(a,X)  (X) as const  `${X}`  `$<v>`  t`$<v>`  <a b=X c={X}/>  /*=*/X  //=\nX',
+  )
+  const statements = split(
+    `X  a=X  a:X  class A{a=X\nX=1}  class A{a:X}  type A=X  enum A{a=X}  import(X)  import/**/(X)  require(X)  require.resolve(X)  import.meta.glob(X)  new URL(X,import.meta.url)  defineModel(X)  import a from X  import a from 'a' with {a:X}  export {a as X}  import a=require(X)  a.replace(/(?<v>)/,X)`,
+  )
+  for (const lang of ['js', 'tsx'] as const)
+    for (const statement of statements)
+      for (const value of values) {
+        const code = statement.replaceAll('X', () => value).replaceAll('X', () => `'$<v>'`)
+        const parsed = await deferred(code, lang, false)
+        // A broken script is the bundler's to reject.
+        if (!parsed.includes('malformed')) expect(await deferred(code, lang, true), code).toBe(parsed)
+      }
 })

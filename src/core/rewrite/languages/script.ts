@@ -4,7 +4,8 @@ import { comment, faultMark, type Language, type Mark } from '../language.ts'
 import { type Range, rangeOf } from '../../text/range.ts'
 import { OPT_OUT, OPT_OUT_COMMENT, readOptOuts } from '../opt-outs.ts'
 import { scanBroken } from '../script/broken.ts'
-import { isSpecialKey } from '../script/expression.ts'
+import { haveNoRole } from '../script/context.ts'
+import { asString, isSpecialKey } from '../script/expression.ts'
 import { findInlineCalls } from '../script/inline-calls.ts'
 import { findLiterals, markAttribute } from '../script/literals.ts'
 import { parse, type ScriptLanguage, type Unparsed } from '../script/parse.ts'
@@ -65,13 +66,18 @@ export function scanIfCertain(input: InputText, lang: ScriptLanguage): Mark[] | 
   const mayBeKey = ({ end }: Mark): boolean => /^\s*[:(/]/.test(text.slice(end + 1, end + 80))
   if (marks.some((mark) => mark.kind === 'slot' && mayBeKey(mark) && isSpecialKey(mark, input)))
     return undefined
-  return marks.concat(scanner.attributes.map((attribute) => markAttribute(attribute, input)))
+  if (scanner.attributes.some((attribute) => input.defers(attribute))) return undefined
+  const deferred = marks.filter((mark) => mark.kind === 'slot' && input.defers(mark))
+  if (deferred.length > 0 && !haveNoRole(deferred, text, scanner.comments)) return undefined
+  return [
+    ...marks.map((mark) => (mark.kind === 'slot' ? asString(mark, input, {}) : mark)),
+    ...scanner.attributes.map((attribute) => markAttribute(attribute, input)),
+  ]
 }
 
 function needsTree(input: InputText, hasTypes: boolean): boolean {
   const { text, starts } = input
-  if (text.includes(INLINE_MODULE) || text.startsWith('#!') || input.defers({ start: 0, end: text.length }))
-    return true
+  if (text.includes(INLINE_MODULE) || text.startsWith('#!')) return true
   if (hasTypes && /\bdeclare\s+(?:[\w#[]|\/[/*])/.test(text)) return true
   // `$<name>` may be the replacement in a call of `replace`.
   const couldBeGroup = (start: number): boolean => /^\$<\p{ID_Continue}+>/u.test(text.slice(start))

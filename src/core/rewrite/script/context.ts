@@ -1,6 +1,8 @@
 import type { Node } from 'oxc-parser'
+import type { Range } from '../../text/range.ts'
 import type { Refusal } from '../deferral.ts'
 import { REFUSALS, type StringRole } from './expression.ts'
+import { endOfCode } from './scan.ts'
 import { declarationOf, dottedName, literalText, memberName, type Path, withoutTypes } from './walk.ts'
 
 /** Expressions that hand a string on, whole or as a part of a longer one. */
@@ -62,6 +64,21 @@ export function roleOf(path: Path): StringRole {
   const isKey = field === 'key' && 'computed' in container && !container.computed
   const opensMember = container.type !== 'Property' && container.start === node.start
   return { key: isKey ? (opensMember ? 'member' : 'property') : undefined, refusal: refusalOf(path) }
+}
+
+/** Without these words, `refusalOf` finds nothing, and there is no import attribute and no `as const`. */
+const MAY_GIVE_ROLE =
+  /\b(?:require|enum|defineModel)\b|\bimport\s*[(./]|\b(?:with|assert)\s*[{/]|(?:\bas|<)\s*(?:const\b|\/[/*])/
+
+/** Whether these slots are strings without a role for certain. That needs no tree after a sign that only a value follows. */
+export function haveNoRole(
+  slots: readonly Range[],
+  text: string,
+  comments: ReadonlyMap<number, number>,
+): boolean {
+  const followsSign = ({ start }: Range): boolean =>
+    /^[=:([]["']$/.test(text.charAt(endOfCode(text, start - 1, comments) - 1) + text.charAt(start - 1))
+  return slots.every(followsSign) && !MAY_GIVE_ROLE.test(text)
 }
 
 /** Where the grammar wants a string literal, and no other expression. */
