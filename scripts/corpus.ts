@@ -47,8 +47,11 @@ async function judge(name: LanguageName, text: string, report: (message: string)
   // A build would not read a file without a candidate, so there a fault is no fault.
   const source = new InputText(text, environment().catalog.resolver(), { loadLanguage })
   const forced = source.starts.length > 0 ? [] : await (await loadLanguage(name))(source)
-  const own = result.diagnostics.map(({ range }) => range!)
-  const faults = [...own, ...forced.filter((mark) => mark.kind === 'fault')]
+  const own = [...result.faults, ...result.warnings]
+  const faults = [
+    ...own,
+    ...forced.flatMap((mark) => (mark.kind === 'fault' ? { ...mark.fault, ...mark } : [])),
+  ]
   const [first] = [...faults, ...result.edits]
   if (!first) return 'unchanged'
 
