@@ -24,12 +24,23 @@ async function addressed(variables: Variables): Promise<Variables> {
   return { PORT: String(port), HOST: '127.0.0.1', HOSTNAME: '127.0.0.1', ...variables }
 }
 
-/** Starts Node with these arguments and a free `PORT`, and gives the origin once it answers. */
-export async function deploy(dir: string, args: string[], variables: Variables): Promise<string> {
+/** Starts Node with these arguments and a free `PORT`, and gives the origin once it answers. It must have `early` from the first moment. */
+export async function deploy(
+  dir: string,
+  args: string[],
+  variables: Variables,
+  early?: string,
+): Promise<string> {
   const all = await addressed(variables)
   const { output } = start(dir, args, all)
   const origin = `http://127.0.0.1:${all.PORT}`
-  await expect.poll(() => fetch(origin, { redirect: 'manual' }).then(() => 'up', output), PATIENCE).toBe('up')
+  let first: Response | undefined
+  async function ask(): Promise<string> {
+    first = await (early ? fetch(origin + early) : fetch(origin, { redirect: 'manual' }))
+    return 'up'
+  }
+  await expect.poll(() => ask().catch(output), PATIENCE).toBe('up')
+  if (early) expect(first!.status, early).toBe(200)
   return origin
 }
 

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module'
-import type { Plugin, Rollup } from 'vite'
+import type { Plugin } from 'vite'
 import { NAME } from '../../build/session.ts'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { appendCode } from '../../deferred/runtime.ts'
@@ -33,15 +33,18 @@ export function serviceWorkerPlugin({ inRun }: Target, valuesUrl: string): Plugi
   }
 }
 
+type Imports = Record<'importedIds' | 'dynamicallyImportedIds', readonly string[]>
+
 /** A build's modules, kept for when the build is over. */
 export interface ModuleGraph {
   entries: string[]
-  getModuleInfo: (
-    id: string,
-  ) => Pick<Rollup.ModuleInfo, 'importedIds' | 'dynamicallyImportedIds'> | null | undefined
+  getModuleInfo: (id: string) => Imports | null | undefined
 }
 
-export function graphOf(context: Pick<Rollup.PluginContext, 'getModuleIds' | 'getModuleInfo'>): ModuleGraph {
+export function graphOf(context: {
+  getModuleIds: () => Iterable<string>
+  getModuleInfo: (id: string) => (Imports & { isEntry: boolean }) | null
+}): ModuleGraph {
   const modules = new Map(
     Array.from(context.getModuleIds(), (id) => {
       const { isEntry, importedIds, dynamicallyImportedIds } = context.getModuleInfo(id)!

@@ -43,6 +43,8 @@ export interface Visit {
   status?: number
   /** The framework's name for the route that answered. */
   route?: string | null
+  /** The values of its parameters, joined by slashes. */
+  params?: string
   /** The code of another route has asked, so its response may hold this one. */
   isFetched?: boolean
 }

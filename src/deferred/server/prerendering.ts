@@ -47,6 +47,11 @@ export class Prerendering {
     return this.#lines.filter((line) => line.startsWith('{')).map((line) => JSON.parse(line) as Visit)
   }
 
+  /** The texts that the reads have given. */
+  get standIns(): string[] {
+    return this.#lines.filter((line) => line.startsWith('["')).flatMap((line) => JSON.parse(line) as string[])
+  }
+
   /** The verdict on what has been read so far. */
   staleOf(routes: Iterable<PrerenderedRoute>, deferred: ServerUses): StaleRoute[] {
     const ids = new Set(this.#lookups.map((name) => name.split('~').at(-1)))
@@ -96,7 +101,7 @@ export class Prerendering {
   }
 
   get #lookups(): string[] {
-    return this.#lines.filter((line) => !line.startsWith('{'))
+    return this.#lines.filter((line) => !/^[{[]"/.test(line))
   }
 
   get #lines(): string[] {

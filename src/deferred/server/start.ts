@@ -72,8 +72,10 @@ function withStandIns(plan: ServerPlan, log: string): StartedServer {
   const write = (line: string): void => fileSystem()?.appendFileSync(log, `${line}\n`)
   function read(name: string): ReturnType<StartedServer['read']> {
     if (!logged.has(name)) write(name)
+    const standIn = standInFor(plan.lookups[name]!, plan)
+    if (!logged.has(name)) write(JSON.stringify([standIn].flat()))
     logged.add(name)
-    return standInFor(plan.lookups[name]!, plan)
+    return standIn
   }
   return { read, send: () => NOTHING, note: (visit) => write(JSON.stringify(visit)) }
 }

@@ -2,7 +2,7 @@ import { fileURLToPath } from 'node:url'
 import type { Plugin, UserConfig } from 'vite'
 import { NAME, Session } from '../../build/session.ts'
 import type { ViteFramework } from '../../bundlers/vite/setup.ts'
-import { PlaceholderError } from '../../core/text/error.ts'
+import { combine, PlaceholderError } from '../../core/text/error.ts'
 import { VALUES_ROUTE, valuesUrlBelow } from '../../deferred/server/plan.ts'
 import { writeFile } from '../../files/write-file.ts'
 import { ASTRO } from '../../hosts/astro.ts'
@@ -12,9 +12,17 @@ import type { AstroConfig, AstroRoute, SetupContext } from './types.ts'
 /** It is both the first middleware and the route of the values, which the app's own middleware must not keep back. */
 const SERVER_CODE = `import { GET, withValues } from '${NAME}/server'
 export { GET }
-export async function onRequest({ routePattern, isPrerendered }, next) {
+// A rewrite runs the middleware again, within the same request.
+const running = new WeakSet()
+export async function onRequest({ routePattern, isPrerendered, locals }, next) {
   if (routePattern === '/${VALUES_ROUTE}') return GET()
-  return isPrerendered ? next() : withValues(await next())
+  if (isPrerendered || running.has(locals)) return next()
+  running.add(locals)
+  try {
+    return withValues(await next())
+  } finally {
+    running.delete(locals)
+  }
 }
 `
 
@@ -39,6 +47,8 @@ export async function deferringServer(
   const hooks = {
     'astro:route:setup': ({ route }: { route: AstroRoute }) => routes.choose(route),
     'astro:build:setup'({ vite }: { vite: UserConfig }) {
+      const faults = routes.refuseRewrites()
+      if (faults.length > 0) throw combine(faults)
       const moved = routes.moved.join(', ')
       if (moved) logger.info(`These routes use deferred keys, and will be rendered on request: ${moved}`)
       keepScriptsInFiles(vite)

@@ -8,7 +8,22 @@ import type { Settings } from '../../workspace/settings.ts'
 const IMPORT =
   /(?:(?<!\btype\s+\{[^{}]{0,500}\}\s*)\bfrom\s*['"]|\bimport\s*\(?\s*['"]|^layout:\s*['"]?)([^'"\s]+)/gm
 const BROWSER_SCRIPT = /<script\s*>[^]*?<\/script>/g
+/** With its target, if that is a plain path. */
+const REWRITE =
+  /(?<=\bAstro\.|(?:\breturn|=>) (?:await )?(?:\w+\.)?)rewrite\(\s*(?:['"`](\/[^'"`$?#]*)(?:[?#]|['"`]\s*\)))?/g
 const ENDINGS = ['', '.ts', '.js', '.tsx', '.jsx', '.mts', '.mjs', '/index.ts', '/index.js']
+
+export interface AstroRewrite {
+  file: string
+  offset: number
+  target?: string
+}
+
+interface ScannedModule {
+  defers: boolean
+  imports: string[]
+  rewrites: AstroRewrite[]
+}
 
 /**
  * Guesses whether server code names a deferred key. Astro wants to know how a route is rendered before there is a
@@ -17,7 +32,7 @@ const ENDINGS = ['', '.ts', '.js', '.tsx', '.jsx', '.mts', '.mjs', '/index.ts', 
 export class DeferringFiles {
   readonly #settings: Settings
   readonly #source: string
-  readonly #known = new Map<string, { defers: boolean; imports: string[] }>()
+  readonly #known = new Map<string, ScannedModule>()
 
   constructor(settings: Settings, source: string) {
     this.#settings = settings
@@ -26,17 +41,23 @@ export class DeferringFiles {
 
   /** Whether one of these modules does, or any that they import. */
   has(...modules: string[]): boolean {
+    return this.#below(modules).some(({ defers }) => defers)
+  }
+
+  rewritesOf(...modules: string[]): AstroRewrite[] {
+    return this.#below(modules).flatMap(({ rewrites }) => rewrites)
+  }
+
+  #below(modules: string[]): ScannedModule[] {
     const files = new Set(modules.flatMap(fileOf))
     for (const file of files) {
       if (!this.#known.has(file)) this.#known.set(file, this.#read(file))
-      const { defers, imports } = this.#known.get(file)!
-      if (defers) return true
-      for (const each of imports) files.add(each)
+      for (const each of this.#known.get(file)!.imports) files.add(each)
     }
-    return false
+    return Array.from(files, (file) => this.#known.get(file)!)
   }
 
-  #read(file: string): { defers: boolean; imports: string[] } {
+  #read(file: string): ScannedModule {
     const { syntax, files, isDeferred } = this.#settings
     const language = languageOf(file)
     const isCode = ['script', 'component'].includes(kindOf(language) ?? '') || language === 'markdown'
@@ -51,7 +72,10 @@ export class DeferringFiles {
           .split(syntax.separator ?? syntax.suffix, 1)[0]!
           .trim(),
       )
+    // An article may only quote one.
+    const rewrites = /\.mdx?$/.test(file) ? [] : [...whole.matchAll(REWRITE)]
     return {
+      rewrites: rewrites.map(({ index, 1: target }) => ({ file, offset: index, target })),
       defers: files.includes(file) && keys.some((key) => isDeferred!(key)),
       imports: Array.from(text.matchAll(IMPORT), ([, name]) => this.#pathOf(name!, file)).flatMap(fileOf),
     }

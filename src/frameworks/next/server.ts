@@ -4,6 +4,7 @@ import { createRequire } from 'node:module'
 import path from 'node:path'
 import type { Run } from '../../build/run.ts'
 import { NAME } from '../../build/session.ts'
+import { unknownShape } from '../../bundlers/vite/server.ts'
 import { LOADER } from '../../bundlers/webpack/loader-path.ts'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import type { DeferredKeys } from '../../deferred/deferred-keys.ts'
@@ -18,6 +19,13 @@ import { type BuiltRoute, hasFixedPaths, manifestOf, renderOnRequest, routesIn, 
 /** Next.js loads this file when its server starts, whether or not the app has one. */
 export const INSTRUMENTATION = 'server/instrumentation.js'
 const LOWEST_VERSION = '16.5'
+/** The private names that the server relies on, by the files of Next.js that read them. */
+const RELIED_ON = {
+  'lib/router-utils/instrumentation-globals.external.js': 'INSTRUMENTATION_HOOK_FILENAME',
+  'lib/incremental-cache/index.js': '@next/cache-handlers',
+  'lib/incremental-cache/file-system-cache.js': 'flushToDisk',
+  'render.js': 'origGetInitialProps',
+}
 const IN_AN_EFFECT = 'Read it only in an effect or an event handler.'
 
 export async function prepareServer(browser: Run, server: Run, distDir: string, app: NextApp): Promise<void> {
@@ -55,14 +63,16 @@ function readsKeys(code: string, keys: DeferredKeys): boolean {
   return keys.isIn(code) || variables.some((name) => keys.project.settings.isDeferred!(name))
 }
 
-function whyUnfit(distDir: string, routes: readonly BuiltRoute[]): Diagnostic | undefined {
-  const { version } = createRequire(path.join(distDir, 'package.json'))('next/package.json') as {
-    version: string
-  }
+export function whyUnfit(distDir: string, routes: readonly BuiltRoute[]): Diagnostic | undefined {
+  const next = path.dirname(createRequire(path.join(distDir, 'package.json')).resolve('next/package.json'))
+  const { version } = manifestOf<{ version: string }>(next, 'package')
   if (version.localeCompare(LOWEST_VERSION, 'en', { numeric: true }) < 0) {
     const message = `deferred keys need Next.js ${LOWEST_VERSION} or later, and this is ${version}`
     return fault('unsupported', message, { hint: 'Upgrade Next.js.' })
   }
+  const isGone = ([file, name]: [string, string]): boolean =>
+    !readText(path.join(next, 'dist/server', file))?.includes(name)
+  if (Object.entries(RELIED_ON).some(isGone)) return unknownShape('Next.js')
   const untraced = routes.find(({ entry }) => !statOf(`${entry}.nft.json`))
   const message = `Next.js ${version} has not listed the code of ${untraced?.page}, which deferred keys need`
   return untraced && fault('unsupported', message, { hint: `Update ${NAME}.` })

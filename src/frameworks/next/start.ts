@@ -1,7 +1,7 @@
 // Runs when the server of a build with deferred keys starts. The package's build bundles it alone, as dist/next-start.js.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { blockOffsetIn } from '../../deferred/server/block.ts'
-import type { SentValues, StartedServer } from '../../deferred/server/plan.ts'
+import { type SentValues, type StartedServer, VALUES_ROUTE } from '../../deferred/server/plan.ts'
 
 type Http = typeof import('node:http')
 type CacheClass = new (context: { flushToDisk?: boolean }) => object
@@ -22,6 +22,7 @@ export function start(load: NodeJS.Require, startServer: () => StartedServer, va
   const http = load('node:http') as Http
   // A custom server may be of either kind.
   for (const protocol of [http, load('node:https') as Http]) answerAt(valuesUrl, sent, protocol)
+  redirectEarlyRequests(valuesUrl, http)
   addToPages(Buffer.from(sent.html), http)
 }
 
@@ -44,6 +45,18 @@ function answerAt(url: string, { script }: SentValues, { Server }: Http): void {
       if (event !== 'request' || request.url !== url) return Reflect.apply(emit, server, args)
       response.writeHead(200, headers).end(script)
       return true
+    },
+  })
+}
+
+/** Next.js listens before it runs this file, and has no route for the requests that have waited. They must ask again. */
+function redirectEarlyRequests(url: string, { ServerResponse: { prototype } }: Http): void {
+  prototype.writeHead = new Proxy(Reflect.get(prototype, 'writeHead'), {
+    apply(writeHead, response: ServerResponse, args: [number]) {
+      // By now, Next.js may have taken the base path off.
+      const isEarly = args[0] !== 200 && [url, `/${VALUES_ROUTE}`].includes(response.req.url!)
+      const again = [307, { location: url, 'cache-control': 'no-store' }]
+      return Reflect.apply(writeHead, response, isEarly ? again : args)
     },
   })
 }

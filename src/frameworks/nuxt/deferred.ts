@@ -1,6 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { NAME, type Session } from '../../build/session.ts'
+import { graphOf, type ModuleGraph, modulesBelow } from '../../bundlers/vite/server.ts'
 import { PlaceholderError } from '../../core/text/error.ts'
 import { VALUES_ROUTE, valuesUrlBelow } from '../../deferred/server/plan.ts'
 import { peek } from '../../files/content.ts'
@@ -12,7 +13,7 @@ const WITHOUT_A_SERVER = {
   hint: 'Run nuxt build, and start its server. Or set ssr: false, run nuxt generate, and fill the site.',
 }
 const ON_REQUEST = 'Render the routes that read it on request, with the route rule { prerender: false }.'
-const OF_NUXT = /\/node_modules\/(nuxt|@nuxt\/nitro-server)\/dist\//
+const OF_NUXT = /\/node_modules\/(nuxt|nitropack|@nuxt\/nitro-server)\/dist\//
 const ASKS = /\b(import\.meta|process(\.env)?)\.prerender\b/
 /** A module may name its handler without one. */
 const ENDINGS = ['', '.js', '.mjs', '.ts']
@@ -85,9 +86,18 @@ async function watchPrerendering(nuxt: Nuxt, nitro: Nitro, session: Session): Pr
     await import('../../deferred/server/prerendering.ts')
   let prerendering: InstanceType<typeof Prerendering>
   let prerenderer: Nitro
+  let graph: ModuleGraph
   nitro.hooks.hook('prerender:init', (created) => {
     prerenderer = created
     prerendering = new Prerendering()
+    created.hooks.hook('rollup:before', (_, { plugins }) => {
+      plugins.push({
+        name: `${NAME}:graph`,
+        buildEnd() {
+          graph = graphOf(this)
+        },
+      })
+    })
   })
   nitro.hooks.hook('prerender:done', async ({ prerenderedRoutes, failedRoutes }) => {
     const runs = session.runs.filter(({ deferred }) => deferred?.app.isServer)
@@ -100,7 +110,7 @@ async function watchPrerendering(nuxt: Nuxt, nitro: Nitro, session: Session): Pr
     if (stale.length === 0) return
 
     const lost = [...prerenderedRoutes, ...failedRoutes].find((route) =>
-      needsBuild(route, nuxt, nitro, prerenderer),
+      needsBuild(route, nuxt, nitro, prerenderer, graph),
     )
     if (lost) {
       const run = await session.untrackedRun()
@@ -123,6 +133,7 @@ function needsBuild(
   nuxt: Nuxt,
   nitro: Nitro,
   prerenderer: Nitro,
+  graph: ModuleGraph,
 ): boolean {
   const handlers = handlersOf(prerenderer)
   const own = handlers.filter((handler) => !handler.middleware && matches(handler.route, route))
@@ -134,9 +145,15 @@ function needsBuild(
     ({ handler, env }) =>
       String(env) === 'prerender' ||
       !handlersOf(nitro).some((each) => each.handler === handler) ||
-      (!OF_NUXT.test(handler) &&
-        ENDINGS.some((ending) => ASKS.test(peek(handler + ending)?.toString() ?? ''))),
+      asksIfPrerendering(handler, graph),
   )
+}
+
+/** Nuxt's own code works either way, and its virtual modules lead to every other handler. */
+function asksIfPrerendering(handler: string, graph: ModuleGraph): boolean {
+  const isApart = (id: string): boolean => !path.isAbsolute(id) || OF_NUXT.test(id)
+  const ids = OF_NUXT.test(handler) ? [] : ENDINGS.map((ending) => handler + ending)
+  return modulesBelow(graph, ids, isApart).some((file) => ASKS.test(peek(file)?.toString() ?? ''))
 }
 
 function handlersOf({ scannedHandlers, options }: Nitro): NitroHandler[] {

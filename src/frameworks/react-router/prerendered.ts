@@ -3,7 +3,8 @@ import { createRequire } from 'node:module'
 import path from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { Logger } from 'vite'
-import { type ModuleGraph, modulesBelow } from '../../bundlers/vite/server.ts'
+import { type ModuleGraph, modulesBelow, unknownShape } from '../../bundlers/vite/server.ts'
+import { combine } from '../../core/text/error.ts'
 import { printDiagnostic } from '../../core/text/print.ts'
 import type { DeferredKeys } from '../../deferred/deferred-keys.ts'
 import type { Visit } from '../../deferred/server/plan.ts'
@@ -69,10 +70,12 @@ export class RouterPrerendering {
     const { basename, buildDirectory } = this.#router
     const paths = new Set(this.#bundles.flatMap((bundle) => bundle.paths))
     const pages = Array.from(paths, (each) => path.posix.join('/', basename, each))
-    const written = new Map(
-      pages.map((page) => [page, filesOfPage(path.join(buildDirectory, 'client'), page)]),
-    )
+    const client = path.join(buildDirectory, 'client')
+    const written = new Map(pages.map((page) => [page, filesOfPage(client, page)]))
+    const unfound = this.#prerendering.visits.filter((visit) => lacksFile(client, visit))
     const stale = this.#prerendering.end(this.#routesOf(pages.map((page) => ({ path: page }))), this.#keys)
+    if (unfound.some((visit) => stale.some(({ route }) => path.relative(route, pageOf(visit.path)) === '')))
+      throw combine([unknownShape('React Router')])
     for (const { route } of stale) for (const file of written.get(route)!) fs.rmSync(file, { force: true })
 
     // Version 7 gets here after a failure too.
@@ -106,6 +109,12 @@ export class RouterPrerendering {
 /** The page whose data a path asks for, or the same path. */
 function pageOf(requested: string): string {
   return requested.replace(/(?:(?<=\/)_)?\.data$/, '')
+}
+
+/** Each answer that React Router has asked for becomes a file. */
+function lacksFile(folder: string, { path: requested, isFetched, status = 200 }: Visit): boolean {
+  const isOfItsKind = (file: string): boolean => file.endsWith('.data') === requested.endsWith('.data')
+  return !isFetched && status < 400 && !filesOfPage(folder, pageOf(requested)).some(isOfItsKind)
 }
 
 /** React Router's versions differ in how they name the data of a folder, and in whether they decode a path. */

@@ -1,8 +1,9 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import type { Run } from '../../build/run.ts'
-import { type ModuleGraph, modulesBelow } from '../../bundlers/vite/server.ts'
-import type { Visit } from '../../deferred/server/plan.ts'
+import { type ModuleGraph, modulesBelow, unknownShape } from '../../bundlers/vite/server.ts'
+import { combine } from '../../core/text/error.ts'
+import { STAND_IN_DOMAIN, type Visit } from '../../deferred/server/plan.ts'
 import {
   type PrerenderedRoute,
   Prerendering,
@@ -50,7 +51,10 @@ export class KitPrerendering {
       .staleOf(this.#routes(), [this.#run.deferred!])
       .filter(({ route }) => !this.#remotePaths.includes(route) && route !== '/[fallback]')
     for (const { route } of stale) this.#removed.add(route).add(dataPathOf(route))
+    if (paths.some((each) => this.#removed.has(each) && this.#filesOf(each).length === 0))
+      throw combine([unknownShape('SvelteKit')])
     for (const each of this.#removed) this.#remove(each, builder)
+    this.#keepLinkedRoutes(builder)
     paths.splice(0, Infinity, ...paths.filter((each) => !this.#removed.has(each)))
 
     const ids = new Set(
@@ -69,13 +73,30 @@ export class KitPrerendering {
     this.#run.report.add(refuseStaleRoutes(this.#prerendering.end(routes, [this.#run.deferred!]), CURE))
   }
 
+  /** A link with a deferred key leads to other parameters in each deployment, so the server needs its route too. */
+  #keepLinkedRoutes({ routes }: KitBuilder): void {
+    const standIns = this.#prerendering.standIns.map(wordsOf).filter((words) => words.trim())
+    for (const { path: linked, route: id, params = '' } of this.#prerendering.visits) {
+      // The slashes of a URL that stands in keep its path from matching.
+      const plain = linked.slice(this.#kit.paths.base.length).replaceAll('https://', '')
+      const route = linked.includes(STAND_IN_DOMAIN)
+        ? routes.find(({ pattern }) => pattern.test(plain))
+        : standIns.some((words) => wordsOf(params).includes(words)) && routes.find((each) => each.id === id)
+      if (route && route.prerender === true) route.prerender = 'auto'
+    }
+  }
+
   #remove(route: string, { prerendered: { pages, assets, redirects } }: KitBuilder): void {
     for (const known of [pages, assets, redirects]) known.delete(route)
+    for (const file of this.#filesOf(route)) fs.rmSync(file)
+  }
+
+  #filesOf(route: string): string[] {
     const name = route.slice(this.#kit.paths.base.length + 1)
     const page = name === '' || name.endsWith('/') ? `${name}index.html` : `${name}.html`
-    for (const kind of ['pages', 'dependencies'])
-      for (const file of [name, page].map((each) => this.#output('prerendered', kind, each)))
-        if (statOf(file)?.isFile()) fs.rmSync(file)
+    return ['pages', 'dependencies']
+      .flatMap((kind) => [name, page].map((each) => this.#output('prerendered', kind, each)))
+      .filter((file) => statOf(file)?.isFile())
   }
 
   #routes(): PrerenderedRoute[] {
@@ -105,6 +126,11 @@ export class KitPrerendering {
   #output(...names: string[]): string {
     return path.resolve(this.#run.project.settings.root, this.#kit.outDir, 'output', ...names)
   }
+}
+
+/** With a space around each word, so that "en" is found in "en-GB" and not in "ten". */
+function wordsOf(text: string): string {
+  return ` ${text} `.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, ' ')
 }
 
 function dataPathOf(page: string): string {

@@ -80,6 +80,7 @@ export function kitServer(
 /**
  * The block goes into the template. So error pages have it, and a page's ETag follows its values.
  * SvelteKit fails the build over a dead link, so one that holds a stand-in is answered as not to be prerendered.
+ * If the stand-in is in its fragment, that becomes a query. Such a page is stale, and so is never served.
  */
 function withValues(code: string, valuesUrl: string): string {
   return `${code.replace(HOOKS, 'async function __get_hooks(')}
@@ -102,9 +103,13 @@ export async function get_hooks() {
       try {
         response = await handle(input);
         const isMadeUp = response.status === 404 && input.event.url.pathname.includes("${STAND_IN_DOMAIN}");
-        return isMadeUp ? (response = new Response(null, { status: 204 })) : response;
+        if (isMadeUp) return (response = new Response(null, { status: 204 }));
+        const page = response.headers.get("content-type")?.startsWith("text/html") ? await response.clone().text() : "";
+        const mended = page.replace(/#(?=[^\\s"#]*${STAND_IN_DOMAIN})/g, "?");
+        return mended === page ? response : new Response(mended, response);
       } finally {
-        note({ path: pathOf(input.event.request), route: input.event.route.id, status: response?.status ?? 500 });
+        const { request, route, params } = input.event;
+        note({ path: pathOf(request), route: route.id, params: Object.values(params).join("/"), status: response?.status ?? 500 });
       }
     },
     handleFetch(input) {

@@ -2,6 +2,7 @@
 
 interface KitRoute {
   id: string
+  pattern: RegExp
   prerender: boolean | 'auto'
 }
 

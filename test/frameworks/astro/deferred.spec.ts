@@ -45,6 +45,7 @@ const SHOP = {
   ),
   'src/pages/404.astro': inLayout(),
   'src/pages/500.astro': inLayout(),
+  'src/pages/old.astro': inLayout('', `return Astro.rewrite('/shop/about/')`),
   'src/pages/broken.astro': `---\nexport const prerender = false\nthrow new Error('Broken')\n---`,
   'src/pages/about.md': '---\nlayout: ../layouts/Layout.astro\n---\nAbout $<which:us>',
   'src/pages/help.mdx': `export const name = '$<shop.name>'\n\n<i>{name}</i><i>{'$<shop.name>'}</i>`,
@@ -75,7 +76,7 @@ describeInBrowser('Astro with deferred keys', (open) => {
     const app = bare(SHOP)
     expect(await succeed(app.run('astro sync'))).not.toContain('ERROR')
     const output = await succeed(app.run('astro build', { SHOP_NAME: 'of the build machine' }))
-    expect(output).toContain('on request: /, /404, /500, /about, /db.json, /help\n')
+    expect(output).toContain('on request: /, /404, /500, /about, /db.json, /help, /old\n')
     await expectRefusedStarts(app.dir, SERVER)
     // Only the server renders this key, and a browser gets it all the same.
     const leaking = await app.run(`node ${SERVER[0]}`, {
@@ -99,7 +100,7 @@ describeInBrowser('Astro with deferred keys', (open) => {
       const { SHOP_NAME: name, PAGE_SIZE, DB_PASSWORD } = variables
       const shop = `${await deploy(app.dir, SERVER, variables)}/shop`
       const right = { seen: [name, Number(PAGE_SIZE) + 1], text: name, hasAsked: false, complaints: [] }
-      for (const route of ['/about/', '/headless/', '/missing/', '/broken/', '/'])
+      for (const route of ['/about/', '/old/', '/headless/', '/missing/', '/broken/', '/'])
         expect(await visit(tab, shop + route), route).toEqual(right)
       const texts = [
         await tab.title(),
@@ -134,6 +135,24 @@ test('a route with static paths must not read a key, even if it throws over the 
   expect(faultsOf(result)).toEqual(['src/pages/post/[id].astro:3:13 unsupported'])
   expect(result.output).toMatch(
     /"shop.name" is deferred, .* prerenders \/post\/\[id\]\n[^]*prerender = false/,
+  )
+})
+
+test('no rewrite may join a page that is left to the server and a prerendered one', async () => {
+  const rewriting = (target: string, body = '') => `---\nreturn Astro.rewrite(${target})\n---\n${body}`
+  const result = await bare({
+    ...COMMON,
+    'astro.config.mjs': configWith(ADAPTER),
+    'src/pages/plain.astro': '<p>Plain</p>',
+    'src/pages/name.astro': TEXT,
+    'src/pages/from-plain.astro': rewriting(`'/name'`),
+    'src/pages/to-any.astro': rewriting('Astro.locals.target', TEXT),
+    'src/pages/to-name.astro': rewriting(`'/name'`, TEXT),
+    'src/pages/to-plain.astro': rewriting(`'/plain/'`, TEXT),
+    'src/pages/within.astro': rewriting(`'/plain'`),
+  }).run('astro build')
+  expect(faultsOf(result)).toEqual(
+    ['from-plain', 'to-any', 'to-plain'].map((name) => `src/pages/${name}.astro:2:14 unsupported`),
   )
 })
 

@@ -2,6 +2,7 @@ import fs from 'node:fs'
 import os from 'node:os'
 import path from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
+import { whyUnfit } from '../../../src/frameworks/next/server.ts'
 import { PACKAGE_ROOT } from '../../support/app.ts'
 import { describeInBrowser, PATIENCE } from '../../support/browser.ts'
 import { createApp, faultsOf, readOutput, readPage, succeed } from '../../support/frameworks.ts'
@@ -9,6 +10,7 @@ import { DEFERRED, deploy, DEPLOYMENTS, expectRefusedStarts, visit } from '../..
 import { build, configOf, LAYOUT, NEXT } from './app.ts'
 import { deferredShop } from './deferred-shop.ts'
 
+const VALUES = '/shop/_placeholders/values.js'
 const START = [NEXT, 'start', '--hostname', '127.0.0.1']
 
 /** What a container gets: the standalone output and the browser's files, far from the project. Gives the app's folder. */
@@ -39,7 +41,7 @@ for (const [flag, guard] of [
         const DB_PASSWORD_FILE = path.join(dir, 'password')
         fs.writeFileSync(DB_PASSWORD_FILE, `${DB_PASSWORD}\n`)
         const [folder, args] = index === 0 ? [dir, START] : [standalone, ['server.js']]
-        const shop = `${await deploy(folder, args, { ...variables, DB_PASSWORD_FILE })}/shop`
+        const shop = `${await deploy(folder, args, { ...variables, DB_PASSWORD_FILE }, VALUES)}/shop`
         const get = async (route: string) => (await fetch(shop + route)).text()
         const { SHOP_NAME: name, PAGE_SIZE } = variables
         const kind = index === 0 ? 'secure' : 'plain'
@@ -82,6 +84,18 @@ for (const [flag, guard] of [
     })
   })
 }
+
+test('a version that has dropped a private interface is refused', () => {
+  const distDir = path.join(createApp({}), '.next')
+  const copy = path.join(distDir, '../node_modules/next')
+  for (const name of ['package.json', 'dist/server/lib', 'dist/server/render.js'])
+    fs.cpSync(path.join(import.meta.dirname, 'node_modules/next', name), path.join(copy, name), {
+      recursive: true,
+    })
+  expect(whyUnfit(distDir, [])).toBeUndefined()
+  fs.writeFileSync(path.join(copy, 'dist/server/lib/incremental-cache/index.js'), '')
+  expect(whyUnfit(distDir, [])?.message).toContain('this version of Next.js')
+})
 
 const SETTINGS = { 'settings.js': `export const name = '$<shop.name>'` }
 

@@ -45,7 +45,7 @@ const SHOP = {
     </script><template><p /></template>`,
   'app/worker.js': `postMessage('$<shop.name>')`,
   'server/api/kind.ts': `export default defineCachedEventHandler(() => '$<shop.name>'.startsWith('https') ? 'secure' : 'plain', { maxAge: 3600 })`,
-  'server/routes/size.ts': `export default defineEventHandler(() => JSON.parse('$<page.size>'))`,
+  'server/routes/size.ts': `export default defineCachedEventHandler(() => useRuntimeConfig() && JSON.parse('$<page.size>'))`,
   'server/api/db.ts': `const { length } = '$<db.password>'\nexport default defineEventHandler(() => length)`,
   'server/middleware/guard.ts': `export default defineEventHandler((event) => {
     if (import.meta.prerender) return
@@ -125,7 +125,7 @@ test('a route that only the build can render must not read a key', async () => {
   expect(result.output).toContain('prerenders /name.txt')
 })
 
-test("a module's route that asks whether it is prerendered is not left to the server", async () => {
+test("a module's route whose import asks whether it is prerendered is not left to the server", async () => {
   const result = await bare({
     ...COMMON,
     'nuxt.config.ts': configWith(
@@ -134,7 +134,8 @@ test("a module's route that asks whether it is prerendered is not left to the se
     'modules/cards/index.ts': `import { addServerHandler, createResolver } from 'nuxt/kit'
       const handler = createResolver(import.meta.url).resolve('./card')
       export default () => addServerHandler({ route: '/cards/**', handler })`,
-    'modules/cards/card.ts': `export default defineEventHandler(() => import.meta.prerender ? '<svg />' : createError({ status: 404 }))`,
+    'modules/cards/card.ts': `import { draw } from './draw'\nexport default defineEventHandler(draw)`,
+    'modules/cards/draw.ts': `export const draw = () => import.meta.prerender ? '<svg />' : createError({ status: 404 })`,
     'server/routes/name.txt.ts': `export default defineEventHandler(() => '$<shop.name>')`,
   }).run('nuxt build')
   expect(faultsOf(result)).toEqual(['server/routes/name.txt.ts:1:42 unsupported'])

@@ -13,7 +13,7 @@ const KIND = `import { name } from './settings.js'\nexport const kind = name.sta
 /** The files that both apps have, in a folder of theirs. */
 const shared = (folder: string) => ({
   'placeholders.config.json': JSON.stringify({
-    deferred: [...DEFERRED.deferred, 'motto'],
+    deferred: [...DEFERRED.deferred, 'motto', 'lang'],
     required: ['db.password'],
   }),
   '.env': 'SHOP_NAME=build-machine',
@@ -71,7 +71,16 @@ const KIT = {
       export const prerender = true
       export const load = () => ({ kind })`,
     'src/routes/(group)/early/[id]/+page.js': `export const entries = () => [{ id: 'é 1' }]`,
-    'src/routes/(group)/early/[id]/+page.svelte': `<script>let { data } = $props()</script>{data.kind}<img alt="" src="/shop/logos/$<shop.name>.png">`,
+    'src/routes/(group)/early/[id]/+page.svelte': `<script>let { data } = $props()</script>{data.kind}<img alt="" src="/shop/logos/$<shop.name>.png">
+      <a href="/shop/lang/$<lang:en>">Language</a><a href="/shop/town/$<shop.name>">Town</a><a href="/shop/post/ten">Post</a>`,
+    ...Object.fromEntries(
+      ['lang', 'town', 'post'].map((name) => [
+        `src/routes/${name}/[id]/+server.js`,
+        `export const prerender = true
+        export const entries = () => ${name === 'town' ? `[{ id: 'rome' }]` : '[]'}
+        export const GET = ({ params }) => new Response(params.id)`,
+      ]),
+    ),
     'src/routes/kind.txt/+server.js': `import { kind } from '../../lib/kind.js'
       export const prerender = true
       export const GET = () => new Response(kind)`,
@@ -82,7 +91,7 @@ const KIT = {
   fetching: {
     'src/routes/late/+page.js': `export const prerender = true
       export const load = async ({ fetch }) => ({ kind: await (await fetch('/shop/kind.txt')).text() })`,
-    'src/routes/late/+page.svelte': `<script>let { data } = $props()</script>{data.kind}`,
+    'src/routes/late/+page.svelte': `<script>let { data } = $props()</script>{data.kind}<a href="#$<shop.name>">Down</a>`,
   },
   broken: {
     'src/routes/late/+page.js': `export const prerender = true\nexport const load = () => JSON.parse('$<shop.name>')`,
@@ -200,6 +209,10 @@ describeInBrowser('a server', (open) => {
       expect(await fetchText(`${base}/db`)).toBe(String(DB_PASSWORD.length))
       if (framework !== KIT) continue
 
+      // Links with a deferred key lead to the first two routes. The third has only the paths of the build.
+      for (const route of ['lang', 'town']) expect(await fetchText(`${base}/${route}/fr`)).toBe('fr')
+      expect((await fetch(`${base}/post/draft`)).status).toBe(404)
+
       const answer = `navigator.serviceWorker.ready.then(({ active }) => new Promise((resolve) => {
         navigator.serviceWorker.onmessage = ({ data }) => resolve(data)
         active.postMessage('')
@@ -250,6 +263,21 @@ test.for([KIT, ROUTER])(
     )
   },
 )
+
+test.for([KIT, ROUTER])('$name stops if a stale file has another name', async ({ name, files, build }) => {
+  const renaming = `import fs from 'node:fs'
+    import { syncBuiltinESMExports } from 'node:module'
+    for (const [owner, name] of [[fs, 'writeFileSync'], [fs.promises, 'writeFile']]) {
+      const write = owner[name]
+      owner[name] = (file, ...rest) => write(/kind.txt$/.test(file) ? file + '.body' : file, ...rest)
+    }
+    syncBuiltinESMExports()\n`
+  const app = new App(import.meta.dirname, { ...files, 'vite.config.js': renaming + files['vite.config.js'] })
+  expect(await app.run(build)).toMatchObject({
+    status: 1,
+    output: expect.stringContaining(`this version of ${name} builds its server in a way`),
+  })
+})
 
 test.for([KIT, ROUTER])(
   '$name refuses a public file with a deferred key',
