@@ -1,8 +1,9 @@
 import type { Node } from 'oxc-parser'
-import { kindOf, languageOf } from '../core/rewrite/file-types.ts'
-import { parse, type ScriptLanguage } from '../core/rewrite/script/parse.ts'
+import { isScript, languageOf } from '../core/rewrite/file-types.ts'
+import type { Parsed } from '../core/rewrite/script/parse.ts'
 import { literalText, walk } from '../core/rewrite/script/walk.ts'
 import type { HostFile } from '../hosts/setup.ts'
+import { parseScripts } from './parse-scripts.ts'
 
 export interface Import {
   specifier: string
@@ -19,34 +20,24 @@ interface Statement {
   specifiers: string[]
 }
 
-const SCRIPT_ELEMENT = /<script\b(?:"[^"]*"|'[^']*'|[^"'>])*>([^]*?)<\/script>/g
-const FRONT_MATTER = /^\s*---([^]*?)^---/m
-
 /** What a script or a component imports at run time. A framework cuts `serverExports` out of a browser's copy. */
 export async function importsOf(
   { name, text }: HostFile,
   serverExports: readonly string[],
 ): Promise<Import[]> {
-  const language = languageOf(name)
-  if (kindOf(language) === 'script')
-    return importsOfScript(
-      await statementsIn(text, language as ScriptLanguage),
-      serverExports,
-      language!.startsWith('ts'),
-    )
+  const language = languageOf(name)!
+  const { scripts } = await parseScripts(text, language)
+  if (isScript(language))
+    return importsOfScript(statementsIn(scripts[0]!.parsed), serverExports, language.startsWith('ts'))
 
-  const imports: Import[] = []
-  const add = ({ specifiers }: Statement, audience?: 'browser'): number =>
-    imports.push(...specifiers.map((specifier) => ({ specifier, audience })))
-  for (const [, code] of text.matchAll(SCRIPT_ELEMENT))
-    for (const statement of await statementsIn(code!, 'ts'))
-      add(statement, language === 'astro' ? 'browser' : undefined)
+  // Of an Astro component, a browser gets the script elements and what the front matter imports for an island.
   const islands = Array.from(text.matchAll(/<([A-Z]\w*)[^<]*?\sclient:/g), ([, tag]) => tag!)
-  for (const statement of language === 'astro'
-    ? await statementsIn(FRONT_MATTER.exec(text)?.[1] ?? '', 'ts')
-    : [])
-    add(statement, statement.declared.some((each) => islands.includes(each)) ? 'browser' : undefined)
-  return imports
+  return scripts.flatMap(({ parsed, element }) =>
+    statementsIn(parsed).flatMap(({ declared, specifiers }) => {
+      const isSent = language === 'astro' && (element || declared.some((each) => islands.includes(each)))
+      return specifiers.map((specifier): Import => ({ specifier, audience: isSent ? 'browser' : undefined }))
+    }),
+  )
 }
 
 /** TypeScript drops an import that only types use. */
@@ -75,8 +66,7 @@ function importsOfScript(
   )
 }
 
-async function statementsIn(code: string, language: ScriptLanguage): Promise<Statement[]> {
-  const parsed = await parse(code, language, { mayReturn: true })
+function statementsIn(parsed: Parsed): Statement[] {
   return 'error' in parsed || parsed.program.type !== 'Program'
     ? []
     : parsed.program.body.flatMap((node) => split(node))

@@ -1,5 +1,5 @@
 import { isScript, type LanguageName } from '../core/rewrite/file-types.ts'
-import { type InnerScript, partsOfMarkup } from '../core/rewrite/markup/parts.ts'
+import type { InnerScript } from '../core/rewrite/markup/parts.ts'
 import { parse, type Parsed, type ScriptLanguage } from '../core/rewrite/script/parse.ts'
 import type { Range } from '../core/text/range.ts'
 
@@ -10,7 +10,7 @@ export async function parseScripts(
 ): Promise<{ scripts: Array<InnerScript & { parsed: Parsed }>; comments: Range[] }> {
   const parts = isScript(language)
     ? { scripts: [{ start: 0, end: text.length, language: language as ScriptLanguage }], comments: [] }
-    : partsOfMarkup(text, language)
+    : (await import('../core/rewrite/markup/parts.ts')).partsOfMarkup(text, language)
   const scripts = await Promise.all(
     parts.scripts.map(async (script) => {
       const code = text.slice(script.start, script.end).padStart(script.end)
