@@ -1,12 +1,11 @@
-import { createRequire } from 'node:module'
 import type { LoaderContext as AnyLoaderContext } from 'webpack'
 import { withTypesOfCalls } from '../../build/typed-literals.ts'
+import { ownFile } from '../../files/own-package.ts'
 import type { FileFacts, Project, ResolvedFile } from '../../workspace/project.ts'
 import type { Run } from '../../build/run.ts'
 import { sourceMapOf } from '../../build/source-map.ts'
 import { applyEdits } from '../../core/text/range.ts'
 import { isScript, kindOf, languageOf, languageOfQuery, pathPattern } from '../../core/rewrite/file-types.ts'
-import { INLINE_MODULE } from '../../core/rewrite/script/places.ts'
 import { Partials } from './partials.ts'
 import type { Originals } from './source-maps.ts'
 
@@ -71,7 +70,7 @@ async function loadScript(context: LoaderContext, resolved: ResolvedFile): Promi
   const checksTypes = context.loaders.some(({ path }) => /[\\/]ts-loader[\\/]/.test(path))
   const { edits, footer } =
     checksTypes && languageOf(context.resourcePath)!.startsWith('ts')
-      ? withTypesOfCalls(resolved, createRequire(import.meta.url).resolve(INLINE_MODULE))
+      ? withTypesOfCalls(resolved, ownFile('dist/inline.mjs'))
       : { edits: resolved.edits, footer: '' }
   const text = edits === resolved.edits ? resolved.text : applyEdits(source.text, edits) + footer
   if (!context.sourceMap) return [text]

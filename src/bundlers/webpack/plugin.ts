@@ -1,6 +1,7 @@
 import type { Compilation, Compiler, WebpackError } from 'webpack'
 import type { Audience } from '../../core/rewrite/audience.ts'
 import { identityOf } from '../../core/text/diagnostic.ts'
+import { ownFile } from '../../files/own-package.ts'
 import type { Project } from '../../workspace/project.ts'
 import { Report } from '../../workspace/report.ts'
 import type { Run } from '../../build/run.ts'
@@ -8,17 +9,17 @@ import { NAME } from '../../build/session.ts'
 import { lateAssets, outputOf, resolveCopiedAssets, resolveIcons } from './assets.ts'
 import { appOf, tapChunks, writesToMemory } from './deferred.ts'
 import type { WebpackFramework } from './framework.ts'
-import { LOADER } from './loader-path.ts'
 import { dependOnInputs, type LoaderResult, type LoaderContext, loadModule, needsWork } from './module.ts'
 import { Pages } from './pages.ts'
 import { type Originals, restoreSources } from './source-maps.ts'
+
+export const LOADER: string = ownFile('dist/loader.mjs')
 
 /** The compilers of one build, such as a client's and a server's, meet the same faults in the modules that they share. */
 const toldFaults = new WeakMap<Project, Set<unknown>>()
 
 /** What webpack and Rspack share. They differ only in how the loader gets to a module. */
 export class CompilerPlugin {
-  readonly loaderPath: string = LOADER
   readonly pages: Pages
   readonly #compiler: Compiler
   readonly #framework: WebpackFramework
@@ -59,9 +60,7 @@ export class CompilerPlugin {
   /** The loader's work. Nothing means that the module stays as it is. */
   readonly load = (context: LoaderContext, content: Buffer): Promise<LoaderResult> | undefined => {
     // A loader that writes requests of its own, as css-loader does, may have listed us a second time.
-    const isRepeat = context.loaders
-      .slice(context.loaderIndex + 1)
-      .some(({ path }) => path === this.loaderPath)
+    const isRepeat = context.loaders.slice(context.loaderIndex + 1).some(({ path }) => path === LOADER)
     if (isRepeat || !needsWork(this.project, context.resourcePath, content)) return undefined
     if (this.#failure) {
       dependOnInputs(context, this.project)

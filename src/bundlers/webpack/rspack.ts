@@ -7,7 +7,7 @@ import { requireVersion } from '../versions.ts'
 import { type WebpackFramework, frameworkOf } from './framework.ts'
 import type { Delegation } from './loader.ts'
 import { needsWork, PREPROCESSED, THREAD_LOADER } from './module.ts'
-import { CompilerPlugin } from './plugin.ts'
+import { CompilerPlugin, LOADER } from './plugin.ts'
 
 const IDENT = 'placeholders'
 
@@ -22,12 +22,11 @@ export function applyToRspack(compiler: Compiler, options: Options | undefined):
 export function attachToRspack(compiler: Compiler, framework: WebpackFramework): void {
   requireVersion('Rspack', (compiler.webpack as { rspackVersion?: string }).rspackVersion ?? '0')
   const plugin = new CompilerPlugin(compiler, framework)
-  const { loaderPath: loader } = plugin
 
   const delegation: Delegation = {
     load(context, content) {
       const { loaders, loaderIndex, resourcePath } = context
-      const others = loaders.map(({ path }) => path).filter((path) => path !== loader)
+      const others = loaders.map(({ path }) => path).filter((path) => path !== LOADER)
       if (!plugin.pages.isResolvedLater(resourcePath, others)) return plugin.load(context, content)
       // The template's loader stands down, and the page fails, if it finds another in the list.
       loaders[loaderIndex] = loaders[0]!
@@ -66,11 +65,11 @@ export function attachToRspack(compiler: Compiler, framework: WebpackFramework):
         : { and: [{ not: /[\\/]node_modules[\\/]/ }, isNeeded] }
     if (mentions(rules, /thread-loader/)) {
       const test = (file: string): boolean => kindOf(languageOf(file)) !== 'page'
-      const use = [{ loader, ident: `${IDENT}-first`, options: withoutThreads }]
+      const use = [{ loader: LOADER, ident: `${IDENT}-first`, options: withoutThreads }]
       rules.push({ enforce: 'post', resource, test, use })
     }
     // The last rule's loader runs first.
-    rules.push({ enforce: 'pre', resource, use: [{ loader, ident: IDENT, options: delegation }] })
+    rules.push({ enforce: 'pre', resource, use: [{ loader: LOADER, ident: IDENT, options: delegation }] })
   }
   compiler.hooks.beforeRun.tap(NAME, addRules)
   compiler.hooks.watchRun.tap(NAME, addRules)
@@ -78,7 +77,7 @@ export function attachToRspack(compiler: Compiler, framework: WebpackFramework):
   // A request that starts with `!!`, or with `-!` as css-loader's for an `@import` does, drops every `pre` loader.
   new compiler.webpack.NormalModuleReplacementPlugin(/^[-!]!/, (data) => {
     if (!data.request.includes(`??${IDENT}!`))
-      data.request = data.request.replace(/!(?=[^!]*$)/, () => `!${loader}??${IDENT}!`)
+      data.request = data.request.replace(/!(?=[^!]*$)/, () => `!${LOADER}??${IDENT}!`)
   }).apply(compiler)
 }
 

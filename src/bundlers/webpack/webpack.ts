@@ -4,7 +4,7 @@ import { NAME } from '../../build/session.ts'
 import { requireVersion } from '../versions.ts'
 import { type WebpackFramework, frameworkOf } from './framework.ts'
 import { type LoaderContext, needsWork, PREPROCESSED, THREAD_LOADER } from './module.ts'
-import { CompilerPlugin } from './plugin.ts'
+import { CompilerPlugin, LOADER } from './plugin.ts'
 
 export function applyToWebpack(compiler: Compiler, options: Options | undefined): void {
   attachToWebpack(compiler, frameworkOf(compiler, options))
@@ -18,7 +18,7 @@ export function attachToWebpack(compiler: Compiler, framework: WebpackFramework)
   requireVersion('webpack', compiler.webpack?.version ?? '4')
   const plugin = new CompilerPlugin(compiler, framework)
   const entry = {
-    loader: plugin.loaderPath,
+    loader: LOADER,
     options: '{}',
     ident: null,
     // Under Yarn PnP, an ES module finds its imports only if it is imported rather than required.

@@ -1,8 +1,7 @@
 // Each server chunk that needs values carries the code that reads them, and the plan. So it does not matter which
 // chunk runs first, and there is no file that a second bundler or a file tracer could lose.
 import fs from 'node:fs'
-import { createRequire } from 'node:module'
-import path from 'node:path'
+import { ownFile } from '../../files/own-package.ts'
 import type { ServerFacts } from '../../workspace/settings.ts'
 import { appendCode, serverFunctionOf } from '../runtime.ts'
 import { asciiJson, type ServerPlan } from './plan.ts'
@@ -57,8 +56,7 @@ export class ServerChunks {
 
   /** The first chunk that calls it starts the server, and the others find that. */
   #functionOf(plan: string): string {
-    const manifest = createRequire(import.meta.url).resolve('unplugin-placeholders/package.json')
-    startCode ??= fs.readFileSync(path.join(manifest, '../dist/start.js'), 'utf8').trim()
+    startCode ??= fs.readFileSync(ownFile('dist/start.js'), 'utf8').trim()
     const started = `(()=>{${startCode}return __ph_start.start(p,${this.#variables})})()`
     return `function ${this.#server}(p="${plan}"){return ${this.#sharedObject}[Symbol.for(p)]||=${started}}`
   }

@@ -1,7 +1,7 @@
 import fs from 'node:fs'
-import { createRequire } from 'node:module'
 import path from 'node:path'
 import { PlaceholderError } from '../../core/text/error.ts'
+import { ownFile } from '../../files/own-package.ts'
 import { type Plan, PLAN_FOLDER, PLAN_VERSION, type Planned, sha256, VALUES_SCRIPT } from '../plan.ts'
 import { UNFILLED_SCRIPT } from '../values-script.ts'
 import { upgradeVersion1 } from './version-1.ts'
@@ -22,8 +22,7 @@ export function planFiles({ plan, templates }: Planned): Map<string, string> {
   // A build may be deployed through Git, and no shell runs a script with CRLF.
   files.set('.gitattributes', '* -text\n')
 
-  const manifest = createRequire(import.meta.url).resolve('unplugin-placeholders/package.json')
-  const scripts = path.join(manifest, '../src/deferred/static/script')
+  const scripts = ownFile('src/deferred/static/script')
   for (const name of fs.readdirSync(scripts).toSorted())
     files.set(name, fs.readFileSync(path.join(scripts, name), 'utf8'))
   return new Map(Array.from(files, ([name, text]) => [`${PLAN_FOLDER}/${name}`, text]))

@@ -5,13 +5,13 @@ import path from 'node:path'
 import type { Run } from '../../build/run.ts'
 import { NAME } from '../../build/session.ts'
 import { unknownShape } from '../../bundlers/vite/server.ts'
-import { LOADER } from '../../bundlers/webpack/loader-path.ts'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import type { DeferredKeys } from '../../deferred/deferred-keys.ts'
 import { serverFunctionOf } from '../../deferred/runtime.ts'
 import { Prerendering, refuseStaleRoutes } from '../../deferred/server/prerendering.ts'
 import { statOf } from '../../files/files.ts'
 import { contentOf, readText, writtenOutput } from '../../files/output.ts'
+import { ownFile } from '../../files/own-package.ts'
 import { writeFile } from '../../files/write-file.ts'
 import { type BuildConfig, type NextApp, whyNothingIsDeferred } from './facts.ts'
 import { type BuiltRoute, hasFixedPaths, manifestOf, renderOnRequest, routesIn, startWith } from './routes.ts'
@@ -34,7 +34,7 @@ export async function prepareServer(browser: Run, server: Run, distDir: string, 
   const unfit = whyUnfit(distDir, routes)
   if (unfit) return void server.report.add(unfit)
 
-  const startCode = fs.readFileSync(path.join(LOADER, '../next-start.js'), 'utf8').trim()
+  const startCode = fs.readFileSync(ownFile('dist/next-start.js'), 'utf8').trim()
   const valuesUrl = JSON.stringify(app.facts.server!.valuesUrl)
   const start = `(()=>{${startCode}__ph_next.start(require,()=>__ph_server(),${valuesUrl})})();`
   const instrumentation = path.join(distDir, INSTRUMENTATION)

@@ -2,10 +2,10 @@ import fs from 'node:fs'
 import { createRequire } from 'node:module'
 import path from 'node:path'
 import { NAME } from '../../build/session.ts'
-import { LOADER } from '../../bundlers/webpack/loader-path.ts'
 import { escapeRegExp, syntaxFrom } from '../../core/placeholder/syntax.ts'
 import { isConfigFile } from '../../files/own-names.ts'
 import { contentFilter } from '../../files/content.ts'
+import { ownFile } from '../../files/own-package.ts'
 import type { Options } from '../../workspace/options.ts'
 import { isScript, pathPattern } from '../../core/rewrite/file-types.ts'
 import type { NextApp } from './facts.ts'
@@ -19,7 +19,7 @@ export function turbopackRules(root: string, app: NextApp): Record<string, objec
   const fromFile = peekAtConfigFile(path.resolve(root, options.root ?? ''))
   const { syntax, include, deferred, schema = {} } = { ...fromFile, ...options }
   const delimiters = syntaxFrom(syntax)
-  const loader = path.join(LOADER, '../turbopack-loader.mjs')
+  const loader = ownFile('dist/turbopack-loader.mjs')
   const ruleFor = (isServer: boolean, condition: object): object => ({
     condition: { all: [isServer ? { not: 'browser' } : 'browser', condition] },
     loaders: [{ loader, options: JSON.parse(JSON.stringify({ app, isServer } satisfies TurbopackOptions)) }],

@@ -1,6 +1,6 @@
 import fs from 'node:fs'
-import { createRequire } from 'node:module'
 import { asFaults, messageOf, PlaceholderError } from '../../core/text/error.ts'
+import { ownVersion } from '../../files/own-package.ts'
 import { answer } from './answer.ts'
 import { parseArguments, UsageError } from './arguments.ts'
 import type { Result } from './command.ts'
@@ -22,7 +22,7 @@ async function run(argv: string[]): Promise<Result> {
   try {
     const request = parseArguments(argv)
     if (request.wants === 'help') return { status: 0, stdout: help(request.command) }
-    if (request.wants === 'version') return { status: 0, stdout: `${version()}\n` }
+    if (request.wants === 'version') return { status: 0, stdout: `${ownVersion()}\n` }
     json = request.json
     const command = await COMMANDS[request.command]!.load()
     return await command(request)
@@ -31,11 +31,6 @@ async function run(argv: string[]): Promise<Result> {
       return answer({ json }, { data: {}, text: '', diagnostics: asFaults(error) })
     return { status: error instanceof UsageError ? 2 : 1, stderr: `placeholders: ${messageOf(error)}\n` }
   }
-}
-
-function version(): string {
-  const manifest: { version: string } = createRequire(import.meta.url)('unplugin-placeholders/package.json')
-  return manifest.version
 }
 
 /** Waits until the reader has it all, and returns the code of a failure. */

@@ -1,6 +1,6 @@
-import { createRequire } from 'node:module'
 import { withTypesOfCalls } from '../../build/typed-literals.ts'
 import { languageOf } from '../../core/rewrite/file-types.ts'
+import { ownFile } from '../../files/own-package.ts'
 import type { Options } from '../../workspace/options.ts'
 import { ToolSession, withMap } from '../resolver/tool-session.ts'
 
@@ -18,7 +18,7 @@ export interface Resolved {
 }
 
 /** By its path, since ts-jest may resolve modules in a way that does not know `exports`. */
-const INLINE_ENTRY = createRequire(import.meta.url).resolve('unplugin-placeholders/inline')
+const INLINE_ENTRY = ownFile('dist/inline.mjs')
 
 /** One run of Jest may hold several projects. */
 const sessions = new Map<string, ToolSession>()

@@ -1,13 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process'
-import { createRequire } from 'node:module'
-import path from 'node:path'
+import { ownFile } from '../../files/own-package.ts'
 import type { FromProject, Questions, Start, ToProject } from './messages.ts'
 
-/** It is no part of the package's `exports`, so it goes by its path. */
-const ENTRY = path.join(
-  createRequire(import.meta.url).resolve('unplugin-placeholders/inline'),
-  '../lsp-project.mjs',
-)
 /** Left to itself, V8 lets the heap of a busy process grow to many times what it holds. */
 const NODE_FLAGS = ['--max-semi-space-size=4', '--heap-growing-percent=30']
 const SLOW_SECONDS = 5
@@ -35,7 +29,7 @@ export class ProjectProcess {
 
   constructor(start: Start, onTrouble: (trouble: string) => void) {
     this.#onTrouble = onTrouble
-    this.#child = fork(ENTRY, {
+    this.#child = fork(ownFile('dist/lsp-project.mjs'), {
       cwd: start.folder,
       execArgv: NODE_FLAGS,
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],

@@ -1,11 +1,11 @@
 import { createHmac, randomUUID } from 'node:crypto'
 import fs from 'node:fs'
-import { createRequire } from 'node:module'
 import path from 'node:path'
 import { cache } from 'empathic/package'
 import { allKeys, kindOfSource } from '../../core/environment/property-source.ts'
 import { asUserError } from '../../core/text/error.ts'
 import { readIfPresent } from '../../files/content.ts'
+import { ownVersion } from '../../files/own-package.ts'
 import type { Mode, Project } from '../../workspace/project.ts'
 
 /** Takes the place of the stored salt where none can be stored. A cache then lasts only as long as the process. */
@@ -42,10 +42,9 @@ export class CacheKey {
     const { inputs, settings } = this.project
     const [salt, ...resources] = readNotes(settings.root)
     const values = isStale ? [this.#unknown, process.env] : (this.#values ??= this.#readValues())
-    const { version } = createRequire(import.meta.url)('unplugin-placeholders/package.json')
     const digest = createHmac('sha256', salt!)
     digest.update(
-      JSON.stringify([version, settings.root, settings.profiles, settings.options, values], asData),
+      JSON.stringify([ownVersion(), settings.root, settings.profiles, settings.options, values], asData),
     )
     for (const file of [...new Set([...inputs, ...resources])].toSorted()) {
       const content = readIfPresent(file)
