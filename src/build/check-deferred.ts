@@ -11,7 +11,7 @@ import type { Project, ResolvedFile } from '../workspace/project.ts'
 /** A module with such a query is a file's text or address, and does not run. */
 const IS_DATA = /[?&](raw|url)(&|$)/
 
-/** Most scripts do, and then need not be decoded. */
+/** Most scripts lack the word, and then need not be decoded. */
 const lacksEnv = (file: string): boolean => isScript(languageOf(file)) && !peek(file)?.includes('env')
 
 /** The faults of a build's deferred keys that no placeholder shows. `modules` are the ids of what the bundler compiled. */

@@ -166,7 +166,7 @@ export class Run implements CheckedRun {
     this.#fileLists.push(list)
   }
 
-  /** The same for the modules and pages that it has compiled, in which it may have replaced variables. */
+  /** Takes the ids of the modules and pages that it has compiled, in which it may have replaced variables. */
   addModules(list: FileList): void {
     this.#moduleLists.push(list)
   }

@@ -2,7 +2,7 @@ import { PlaceholderError } from '../core/text/error.ts'
 import { NAME } from '../build/session.ts'
 
 /** The tests run on each of these. npm checks none, since a project may have a bundler that it does not use with us. */
-export const LOWEST_VERSIONS = {
+const LOWEST_VERSIONS = {
   Vite: '6.0.15',
   Rollup: '4.0.0',
   Rolldown: '1.0.0',

@@ -59,8 +59,8 @@ function searchable(content: string | Uint8Array, isTextFormat: boolean): Conten
   return utf16 ? new TextDecoder(utf16).decode(bytes) : bytes
 }
 
-/** A video stream may be called `.ts` too. */
-const isScript = (file: string): boolean => languageOf(file) === 'js'
+/** Not TypeScript, since a video stream may be called `.ts` too. */
+const isJavaScript = (file: string): boolean => languageOf(file) === 'js'
 
 /** `isTextFormat` says that a zero byte is a character. */
 export function asText(content: string | Uint8Array, isTextFormat = false): string | undefined {
@@ -70,7 +70,7 @@ export function asText(content: string | Uint8Array, isTextFormat = false): stri
 /** A text, or its bytes. Nothing, if the file is binary. */
 export function contentOf({ path: file, content }: OutputFile): Content | undefined {
   const raw = content()
-  return raw === undefined ? undefined : searchable(raw, isScript(withoutCompression(file)))
+  return raw === undefined ? undefined : searchable(raw, isJavaScript(withoutCompression(file)))
 }
 
 export const textOf = (file: OutputFile): string | undefined => contentOf(file)?.toString()
@@ -90,7 +90,7 @@ function readUnlessBinary(file: string): Buffer | undefined {
     handle = fs.openSync(file, 'r')
     const buffer = Buffer.allocUnsafe(HEAD)
     const head = buffer.subarray(0, fs.readSync(handle, buffer, 0, HEAD, 0))
-    if (!isScript(file) && isBinary(head)) return undefined
+    if (!isJavaScript(file) && isBinary(head)) return undefined
     return head.length < HEAD ? head : fs.readFileSync(handle)
   } catch {
     return undefined

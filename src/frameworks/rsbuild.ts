@@ -4,6 +4,7 @@ import type { Compilation, Compiler } from 'webpack'
 import { NAME, Session } from '../build/session.ts'
 import { resolveAsset } from '../bundlers/webpack/assets.ts'
 import { attachToRspack } from '../bundlers/webpack/rspack.ts'
+import { plainError } from '../core/text/error.ts'
 import { statOf } from '../files/files.ts'
 import { isCommand } from '../hosts/copiers.ts'
 import { RSBUILD } from '../hosts/rsbuild.ts'
@@ -198,7 +199,7 @@ function finishAfterBuild(api: Api, session: () => Session, runs: ReadonlyMap<st
       }
       await last.finish(undefined, { further: folders.map(outputIn) })
       await last.tell({ warn: (text) => api.logger.warn(`[${NAME}] ${text}`) }).catch((error: Error) => {
-        throw Object.assign(new Error(`[${NAME}] ${error.message}`), { stack: '' })
+        throw plainError(`[${NAME}] ${error.message}`)
       })
     },
   })

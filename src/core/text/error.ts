@@ -91,6 +91,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
 }
 
+/** For a tool that would print the stack, and so bury the message under frames of ours. */
+export function plainError(message: string): Error {
+  return Object.assign(new Error(message), { stack: '' })
+}
+
 export function neededNow(chain: readonly string[]): PlaceholderError {
   const key = chain.at(-1)
   const message = `"${key}" is deferred, and its value is needed at build time${formatChain(chain)}`

@@ -10,6 +10,7 @@ import {
 } from '../../bundlers/webpack/module.ts'
 import type { Originals } from '../../bundlers/webpack/source-maps.ts'
 import { isScript, languageOf } from '../../core/rewrite/file-types.ts'
+import { plainError } from '../../core/text/error.ts'
 import { statOf } from '../../files/files.ts'
 import { nameIn } from '../../files/paths.ts'
 import { Workspace } from '../../workspace/workspace.ts'
@@ -93,9 +94,4 @@ function compiledFrom(file: string): string | undefined {
     if (statOf(source)?.isFile()) return source
   }
   return undefined
-}
-
-/** Turbopack prints the stack of an error. */
-function plainError(message: string): Error {
-  return Object.assign(new Error(message), { stack: '' })
 }

@@ -1,8 +1,7 @@
 // Next.js decides what to prerender by loading each route's built entry. No setting or hook reaches that decision.
-import fs from 'node:fs'
 import path from 'node:path'
 import { readText } from '../../files/output.ts'
-import { statOf } from '../../files/files.ts'
+import { namesIn, statOf } from '../../files/files.ts'
 import { writeFile } from '../../files/write-file.ts'
 
 /** A route that Next.js may prerender: no API route of the Pages Router, and none that runs outside Node. */
@@ -110,7 +109,6 @@ export function hasFixedPaths({ router, page }: BuiltRoute, root: string): boole
 /** The text of a file, whatever its ending. */
 function sourcesOf(file: string): string {
   const folder = path.dirname(file)
-  const names = statOf(folder)?.isDirectory() ? fs.readdirSync(folder) : []
-  const own = names.filter((name) => name.startsWith(`${path.basename(file)}.`))
+  const own = namesIn(folder).filter((name) => name.startsWith(`${path.basename(file)}.`))
   return own.map((name) => readText(path.join(folder, name)) ?? '').join('\n')
 }

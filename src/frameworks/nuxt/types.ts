@@ -43,7 +43,6 @@ interface NuxtOptions {
   spaLoadingTemplate?: string | boolean | null
   experimental: { buildCache?: boolean; noVueServer?: boolean }
   vite: { mode?: string; envDir?: string | false; envPrefix?: string | string[] }
-  watch: Array<string | RegExp>
   /** The project itself, and then each that it extends. */
   _layers: Array<{ configFile?: string; config: { srcDir: string; dir?: { app?: string } } }>
   _nuxtConfigFile?: string
@@ -80,7 +79,7 @@ export interface Nitro {
     srcDir: string
     ignore: string[]
     externals: { inline?: unknown[] }
-    output: { dir: string; publicDir: string; serverDir: string }
+    output: { publicDir: string; serverDir: string }
     runtimeConfig: { app: { baseURL: string } }
     publicAssets: Array<{ dir: string; baseURL?: string; fallthrough?: boolean }>
     serverAssets: Array<{ dir: string }>

@@ -9,7 +9,7 @@ export function mentionsOf(key: string, text: string): Range[] {
   return [...text.matchAll(NAME)].filter(([name]) => isSameKey(name, key)).map(rangeOf)
 }
 
-/** A quick test that no text passes over which spells the key. */
+/** A quick test of whether a text may spell the key. It misses none that does. */
 export function maySpell(key: string): (text: string) => boolean {
   const letters = Array.from(lettersOf(key), (letter) => `\\u{${letter.codePointAt(0)!.toString(16)}}`)
   const pattern = new RegExp(letters.join(String.raw`[._\-[\]]*`), 'iu')

@@ -67,7 +67,7 @@ export class Snapshot {
     return (this.#linked ??= linkedPackages(this.settings)).some((folder) => isInside(folder, file))
   }
 
-  /** The file as a search would give it, if it would. */
+  /** The file as a search of the project gives it. The list is empty if the search leaves it out. */
   find(file: string): FoundFile[] {
     const content = this.settings.files.includes(file) && !this.#isSetup(file) ? this.textOf(file) : ''
     return mayMatter(content, this.settings) ? [{ path: file, content, isLinked: false }] : []

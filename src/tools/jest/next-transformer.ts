@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module'
 import path from 'node:path'
+import { plainError } from '../../core/text/error.ts'
 
 /** The part of Jest's `TransformOptions` that is read here. */
 export interface TransformOptions {
@@ -55,10 +56,5 @@ function locate(name: string, { rootDir, testRunner }: TransformOptions['config'
 }
 
 function wrongOption(reason: string): Error {
-  return errorForJest(`invalid-option: "transformer" ${reason}`)
-}
-
-/** Without a stack, for which Jest would print a frame of our own code. */
-export function errorForJest(message: string): Error {
-  return Object.assign(new Error(message), { stack: '' })
+  return plainError(`invalid-option: "transformer" ${reason}`)
 }

@@ -1,5 +1,6 @@
 import remapping from '@jridgewell/remapping'
-import { errorForJest, type JestOutput } from './next-transformer.ts'
+import { plainError } from '../../core/text/error.ts'
+import type { JestOutput } from './next-transformer.ts'
 
 const INLINE_MAP = /\n?\/\/# sourceMappingURL=data:application\/json;[\w=;-]*base64,([\w+/=]+)\s*$/
 
@@ -16,7 +17,7 @@ export function joinMaps(output: JestOutput, ownMap: string, source: string): Je
   if (outer.sources?.length !== 1) return output
   if (outer.sourcesContent?.[0] === source) {
     const message = `unsupported: the next transformer compiled this file as it is on disk, with its placeholders\nIf it also stands alone under another pattern of "transform", wrap it there too.`
-    throw errorForJest(message)
+    throw plainError(message)
   }
   const map = remapping([outer, ownMap], () => null).toString()
   // Jest's own instrumenting and debuggers read the comment, so the old one must go.

@@ -1,8 +1,7 @@
 import { fileURLToPath } from 'node:url'
 import { workerData } from 'node:worker_threads'
 import { runAsWorker, startWorkerThread } from 'synckit'
-import { messageOf } from '../../core/text/error.ts'
-import { errorForJest } from './next-transformer.ts'
+import { messageOf, plainError } from '../../core/text/error.ts'
 import type { FileRequest, Resolved } from './resolve.ts'
 
 // Jest's require() cannot wait for a promise, and loading the configuration is async. So a second thread runs
@@ -23,13 +22,13 @@ export function resolveInThread(request: FileRequest): Resolved | undefined {
     reply = ask(JSON.stringify(request), JSON.stringify(process.env))
   } catch (error) {
     ask = undefined
-    throw errorForJest(
+    throw plainError(
       messageOf(error).includes('timed-out')
         ? `the configuration did not load in ${WAIT_SECONDS} seconds\nLook for a promise in placeholders.config that never settles.`
         : `placeholders.config stopped the thread that loads it: ${messageOf(error)}`,
     )
   }
-  if (reply.error !== undefined) throw errorForJest(reply.error)
+  if (reply.error !== undefined) throw plainError(reply.error)
   return reply.resolved
 }
 

@@ -49,7 +49,7 @@ export class Texts {
     return { uri: this.uriOf(range.file), range: this.rangeOf(range) }
   }
 
-  /** It makes the files that are missing. */
+  /** The edit also creates each file that is missing. */
   editOf(edits: readonly FileEdit[]): lsp.WorkspaceEdit {
     const changes: Record<string, lsp.TextEdit[]> = {}
     for (const edit of edits)
