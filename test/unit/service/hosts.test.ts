@@ -134,6 +134,10 @@ describe('a module may hold a secret if only server files import it', () => {
     ['data', { ...KIT, 'src/lib/db.ts': `import './a.json'`, 'src/lib/a.json': '"$<db.password>"' }],
     ['an unset secret', { ...KIT, 'src/lib/db.ts': `'$<mail.password:>'` }],
     ['a loader', { ...ROUTER, 'app/home.tsx': `${ROUTE}export default () => <p />` }],
+    [
+      'a comment too',
+      { ...KIT, 'src/routes/+page.svelte': `<!-- <script>${imports('$lib/db')}</script> -->` },
+    ],
     ["Astro's front matter", { ...ON_DEMAND, ...CARD, ...showing('<Card />') }],
     ['a route of Nuxt', { ...uses('nuxt'), 'lib/db.ts': DB, 'server/api/a.ts': imports('~~/lib/db') }],
   ])('%s', async (_, files) => expect(await check(files)).toEqual([]))
