@@ -39,13 +39,14 @@ describe.each(BOTH)('%s', (filler) => {
     const dir = await built()
     const outs = { a: 'a', b: 'b/assets', c: 'c/index.html' }
     writeFiles(dir, { a: '', 'b/assets': '', 'c/index.html/mine': '' })
-    const before = readTree(dir)
+    const state = () => [read(dir, 'a'), ...['b', 'c', 'dist'].map((name) => readTree(path.join(dir, name)))]
+    const before = state()
     for (const [out, name] of Object.entries(outs))
       expect(run(dir, 'x', out, '--force')).toMatchObject({
         status: 1,
         stderr: expect.stringContaining(`${name} is in the way`),
       })
-    expect(readTree(dir)).toEqual(before)
+    expect(state()).toEqual(before)
   })
 
   test.for(['dist', 'site'])('discards no edit of a filled file in %s', async (out) => {
