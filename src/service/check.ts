@@ -1,6 +1,7 @@
 import { kindOfSource } from '../core/environment/property-source.ts'
 import { kindOf, languageOf } from '../core/rewrite/file-types.ts'
 import { asWarning, type Diagnostic, type ErrorCode, isFault, withHint } from '../core/text/diagnostic.ts'
+import { nameIn } from '../files/paths.ts'
 import { audienceOf } from '../hosts/host.ts'
 import type { Project } from '../workspace/project.ts'
 import type { Workspace } from '../workspace/workspace.ts'
@@ -15,6 +16,15 @@ import { unsetSecrets } from './unset-secrets.ts'
 
 const SERVED_MODES = ['development', 'test']
 const LEFT_TO_DEPLOYMENT: readonly ErrorCode[] = ['unresolved', 'missing-required', 'invalid-option']
+const TEST_FILE = /\.(test|spec)\.[cm]?[jt]sx?$|(^|\/)__tests__\//
+
+/** No build holds the tests, and their values stand in `.env.test`. */
+export function filesOfMode<File extends { path: string }>(
+  { mode, settings }: Project,
+  files: readonly File[],
+): File[] {
+  return files.filter(({ path }) => mode === 'test' || !TEST_FILE.test(nameIn(settings.root, path)))
+}
 
 /** All that is wrong in one mode, given its files. Of the `others`, only the keys and defaults count. */
 export async function diagnose(

@@ -2,7 +2,7 @@ import { asWarning, type Diagnostic, identityOf, isFault, withHint } from '../..
 import { Lines } from '../../core/text/lines.ts'
 import type { Range } from '../../core/text/range.ts'
 import type { Mode } from '../../workspace/project.ts'
-import { diagnose, diagnoseDeferredValues, isMissingValue } from '../check.ts'
+import { diagnose, diagnoseDeferredValues, filesOfMode, isMissingValue } from '../check.ts'
 import type { InspectedFile } from '../keys/files.ts'
 import type { EditedProject } from './edited-project.ts'
 import { mentionsOf } from './mentions.ts'
@@ -29,13 +29,14 @@ export async function diagnosticsOfProject(
 
   const findings = new Map<string, PlacedDiagnostic & { modes: Set<Mode> }>()
   for (const mode of snapshot.modes) {
-    const inspected = await Promise.all(found.map((file) => snapshot.inspect(file, mode)))
+    const inMode = filesOfMode(mode.project, found)
+    const inspected = await Promise.all(inMode.map((file) => snapshot.inspect(file, mode)))
     const files = inspected.filter((file) => file !== undefined)
-    const others = open.length > 0 ? closedFiles.firstUses(mode) : []
+    const others = open.length > 0 ? filesOfMode(mode.project, closedFiles.firstUses(mode)) : []
     const diagnostics = await diagnose(mode.project, files, { others, importers })
     const ofDeferred = diagnostics.some(isFault)
       ? []
-      : await diagnoseDeferredValues(snapshot.workspace, mode.project, found, { wantsAll: true, importers })
+      : await diagnoseDeferredValues(snapshot.workspace, mode.project, inMode, { wantsAll: true, importers })
     for (const diagnostic of [...diagnostics, ...ofDeferred]) {
       const file = diagnostic.location && snapshot.pathOf(diagnostic.location)
       if (diagnostic.isSyntaxError || (file && closedFiles.has(file) && !open.includes(file))) continue
@@ -46,9 +47,11 @@ export async function diagnosticsOfProject(
       findings.get(id)!.modes.add(mode)
     }
   }
+  const modesOf = (path: string): Mode[] =>
+    snapshot.modes.filter(({ project }) => filesOfMode(project, [{ path }]).length > 0)
   return Array.from(findings.values(), ({ modes, diagnostic, ...range }) => ({
     ...range,
-    diagnostic: namingModes(diagnostic, modes, snapshot.modes),
+    diagnostic: namingModes(diagnostic, modes, modesOf(range.file)),
   }))
 }
 

@@ -1,16 +1,13 @@
 import { Catalog } from '../../core/environment/catalog.ts'
 import { type Diagnostic, isFault } from '../../core/text/diagnostic.ts'
-import { nameIn } from '../../files/paths.ts'
 import { NO_FRAMEWORK } from '../../hosts/host.ts'
-import { diagnose, diagnoseDeferredValues, isMissingValue } from '../../service/check.ts'
+import { diagnose, diagnoseDeferredValues, filesOfMode, isMissingValue } from '../../service/check.ts'
 import { inspectAsBuild } from '../../service/inspect.ts'
 import { findFiles } from '../../service/keys/files.ts'
 import { CheckReport } from './check/report.ts'
 import type { Command } from './command.ts'
 import { hintOnDoubts } from './doubts.ts'
 import { workspaceOf } from './mode.ts'
-
-const TEST_FILE = /\.(test|spec)\.[cm]?[jt]sx?$|(^|\/)__tests__\//
 
 export const check: Command = async (args) => {
   const workspace = workspaceOf(args, { canDefer: true })
@@ -28,10 +25,7 @@ export const check: Command = async (args) => {
   let faults: Diagnostic[] = []
   for (const project of projects) {
     const { mode } = project
-    // No build holds the tests, and their values stand in `.env.test`.
-    const inMode = found.files.filter(
-      ({ path }) => mode === 'test' || !TEST_FILE.test(nameIn(settings.root, path)),
-    )
+    const inMode = filesOfMode(project, found.files)
     const files = await inspectAsBuild(project, inMode, args.server)
     for (const { source, uses } of files) if (uses.length > 0) report.counts.set(source.name, uses.length)
     const diagnostics = await diagnose(project, files)

@@ -59,6 +59,14 @@ test('diagnostics name the modes, compare closed files, and show in the config a
   await shows('src/b.js', ['warning unresolved $<banner>'])
 })
 
+test('a test file counts only in the mode test, as in check', async () => {
+  const { editor, shows } = await edit({ '.env.test': 'FIXTURE=a' })
+  editor.type('a.test.js', `'$<fixture>'; '$<no.pe>'`)
+  editor.type('a.js', `'$<fixture>'`)
+  await shows('a.js', ['warning unresolved $<fixture>'])
+  await shows('a.test.js', ['error unresolved $<no.pe>'])
+})
+
 test('a warning shows once, wherever each mode defines its key', async () => {
   const { editor, shows } = await edit({
     '.env': 'API_HOST=a',
