@@ -1,4 +1,4 @@
-import { blockOffsetIn, withBlock } from './deferred/server/block.ts'
+import { blockOffsetIn, OF_THE_BODY, VALUES_HEADERS, withBlock } from './deferred/server/block.ts'
 import type { SentValues } from './deferred/server/plan.ts'
 
 declare const document:
@@ -30,15 +30,13 @@ export function withValues(page: string | Response): string | Response {
   const isPage = /^text\/html/i.test(headers.get('content-type') ?? '') && !headers.has('content-encoding')
   if (!isPage || !page.body) return page
   const response = new Response(withBlock(page.body, html), { status, statusText, headers })
-  // By the last two, a browser would keep a page that has an earlier deployment's values.
-  for (const name of ['content-length', 'etag', 'last-modified']) response.headers.delete(name)
+  for (const name of OF_THE_BODY) response.headers.delete(name)
   return response
 }
 
 /** Answers the request that a prerendered page or a worker makes for its values. */
 export function GET(): Response {
-  const headers = { 'content-type': 'text/javascript; charset=utf-8', 'cache-control': 'no-store' }
-  return new Response(sent().script, { headers })
+  return new Response(sent().script, { headers: VALUES_HEADERS })
 }
 
 function sent(): SentValues {

@@ -1,6 +1,6 @@
 import type { Environment } from '../core/environment/environment.ts'
 import { baseType } from '../core/placeholder/type-names.ts'
-import { cannotDefer, type Deferral, noDeferral, type Refusal } from '../core/rewrite/deferral.ts'
+import { cannotDefer, type Deferral, HASHED, noDeferral, type Refusal } from '../core/rewrite/deferral.ts'
 import { type FileKind, kindOf, languageOf } from '../core/rewrite/file-types.ts'
 import { type Diagnostic, type ErrorCode, fault } from '../core/text/diagnostic.ts'
 import { byStart } from '../core/text/range.ts'
@@ -22,7 +22,7 @@ import { keysOf, type Role, type Site, type DeferredUse, Uses, usesIn } from './
 import { UNFILLED_SCRIPT } from './values-script.ts'
 
 const BUNDLED = {
-  message: 'this file is bundled or has a hash in its name, so it cannot change at deployment',
+  message: HASHED.message,
   hint: 'Move the placeholder to a script. In a stylesheet, use var(--name), and set that custom property in a component.',
 }
 const SERVED_AS_IT_IS = {

@@ -1,5 +1,13 @@
 // Finds where the block of values goes in a page that arrives in pieces. A server bundles this file.
 
+/** The headers that the block makes untrue. By the last two, a browser would keep an earlier deployment's values. */
+export const OF_THE_BODY: readonly string[] = ['content-length', 'etag', 'last-modified']
+/** For a page without the block, which asks for its values. */
+export const VALUES_HEADERS: Record<string, string> = {
+  'content-type': 'text/javascript; charset=utf-8',
+  'cache-control': 'no-store',
+}
+
 const TAG_END = String.raw`(?=[\s/>])(?:[^>"']|"[^"]*"|'[^']*')*>`
 /** A byte order mark too, as text or as three bytes. */
 const BLANK = String.raw`[\s\xef\xbb\xbf]|<!--[^]*?-->`

@@ -1,13 +1,10 @@
 // Runs when the server of a build with deferred keys starts. The package's build bundles it alone, as dist/next-start.js.
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { blockOffsetIn } from '../../deferred/server/block.ts'
+import { blockOffsetIn, OF_THE_BODY, VALUES_HEADERS } from '../../deferred/server/block.ts'
 import { type SentValues, type StartedServer, VALUES_ROUTE } from '../../deferred/server/plan.ts'
 
 type Http = typeof import('node:http')
 type CacheClass = new (context: { flushToDisk?: boolean }) => object
-
-/** By the last two, a browser would keep a page that has an earlier deployment's values. */
-const OF_THE_BODY = ['content-length', 'etag', 'last-modified']
 
 /** `load` is the `require` of the build's own folder. */
 export function start(load: NodeJS.Require, startServer: () => StartedServer, valuesUrl: string): void {
@@ -38,12 +35,11 @@ function cacheInMemory(FileSystemCache: CacheClass): void {
 
 /** A plugin can add no route. This one also stands before the app's proxy, which may send a visitor to a login. */
 function answerAt(url: string, { script }: SentValues, { Server }: Http): void {
-  const headers = { 'content-type': 'text/javascript; charset=utf-8', 'cache-control': 'no-store' }
   Server.prototype.emit = new Proxy(Reflect.get(Server.prototype, 'emit'), {
     apply(emit, server, args: [string, IncomingMessage, ServerResponse]) {
       const [event, request, response] = args
       if (event !== 'request' || request.url !== url) return Reflect.apply(emit, server, args)
-      response.writeHead(200, headers).end(script)
+      response.writeHead(200, VALUES_HEADERS).end(script)
       return true
     },
   })
