@@ -18,6 +18,7 @@ import { AWKWARD, filled, page, pathWith, readTree, type Variables } from './fil
 
 const RECIPES = fs.readFileSync(path.join(PACKAGE_ROOT, 'docs/guide/deployment-recipes.md'), 'utf8')
 const HASHED = /assetsDir: '(.*?)'/.exec(RECIPES)![1]!
+const STARTED = new Date()
 const STRICT_POLICY = "default-src 'self'"
 const options = { deferred: ['app.*'] }
 
@@ -75,6 +76,10 @@ async function startContainer(dir: string, port: number, variables: Variables, p
       () => false,
     )
   await expect.poll(async () => child.exitCode !== null || (await answers()), PATIENCE).toBe(true)
+  // Containers that start together fill within one second, so here all of them do.
+  if (child.exitCode === null)
+    for (const name of Object.keys(readTree(`${dir}/site`)))
+      fs.utimesSync(`${dir}/site/${name}`, STARTED, STARTED)
   return { stop, status: child.exitCode, log: () => log }
 }
 
@@ -102,7 +107,7 @@ if (lacksCompose)
   process.stderr.write('SKIPPED the test of the Compose recipe: docker-compose was not found\n')
 
 describeInBrowser('a deployed build', (open) => {
-  test("nginx revalidates a public file, and serves an inlined image and a folder's page", async () => {
+  test("nginx renews a public file, and serves an inlined image and a folder's page", async () => {
     const dir = createApp({
       'index.html': page(),
       'src/main.js': `${SHOW}
@@ -113,18 +118,23 @@ describeInBrowser('a deployed build', (open) => {
       'src/logo.svg': '<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"/>',
       'public/assets/site-settings.json': '"$<app.name>"',
       'public/docs/index.html': '<title>Docs</title>',
+      'public/photo.png': 'A picture.',
     })
     await build('vite', dir, { options, config: { build: { assetsDir: HASHED, assetsInlineLimit: 4096 } } })
     const port = await freePort()
     const url = `http://127.0.0.1:${port}/`
     let tab: Page | undefined
-    for (const name of ['first', 'the second']) {
+    for (const name of ['first', 'other']) {
       const container = await startContainer(dir, port, { APP_NAME: name })
       if (tab) await tab.goto(`${url}some/route`)
       else tab = await open(url)
       await shownIn(tab).toEqual({ image: 'data:', file: name })
       expect((await fetch(`${url}docs`, { redirect: 'manual' })).headers.get('location')).toBe('/docs/')
       expect((await fetch(`${url}${HASHED}/gone.js`)).status).toBe(404)
+      expect((await fetch(`${url}${HASHED}/gone.png`)).status).toBe(404)
+      const { headers } = await fetch(`${url}photo.png`)
+      expect([headers.get('cache-control'), headers.has('etag')]).toEqual(['no-cache', true])
+      expect(await (await fetch(`${url}a/route.png`)).text()).toContain('<script')
       expect(container.log()).toContain('The scripts of the image ran.')
       await container.stop()
     }
