@@ -24,10 +24,16 @@ function node(args, variables) {
   execFileSync(process.execPath, args, { cwd: root, stdio: 'inherit', env: { ...process.env, ...variables } })
 }
 
+function fail(message) {
+  console.error(message)
+  process.exit(1)
+}
+
 const packages = ['test', 'editors']
   .flatMap((folder) => packagesIn(folder))
   .filter((name) => words.length === 0 || words.some((word) => name.includes(word)) !== isExcept)
-const failed = packages.filter((name) => {
+if (packages.length === 0) fail(`No test package matches: ${words.join(', ')}`)
+for (const name of packages) {
   const config = `${name}/vitest.config.ts`
   const hasOwnTests = fs.existsSync(path.join(root, config))
   try {
@@ -36,11 +42,8 @@ const failed = packages.filter((name) => {
       ['node_modules/vitest/vitest.mjs', 'run', ...(hasOwnTests ? ['--config', config] : SCENARIOS)],
       hasOwnTests ? {} : { BUNDLERS_FROM: name },
     )
-    return false
   } catch {
-    return true
+    // The run ends here, so that the end of a long log shows the cause.
+    fail(`Failed: ${name}`)
   }
-})
-if (packages.length === 0) console.error(`No test package matches: ${words.join(', ')}`)
-if (failed.length > 0) console.error(`Failed: ${failed.join(', ')}`)
-process.exitCode = packages.length === 0 || failed.length > 0 ? 1 : 0
+}
