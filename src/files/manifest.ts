@@ -1,5 +1,6 @@
 import path from 'node:path'
 import { readIfPresent } from './content.ts'
+import { statOf } from './files.ts'
 
 /** The package.json in a folder. It is empty if the file is missing or broken: loading reports the project's own. */
 export function manifestIn(folder: string): Record<string, unknown> {
@@ -21,4 +22,9 @@ export function dependenciesOf(folder: string, { withDev = true } = {}): string[
 /** The commands of the package in a folder, one on each line. */
 export function scriptsOf(folder: string): string {
   return Object.values(Object(manifestIn(folder).scripts)).join('\n')
+}
+
+/** Whether a folder is the top of several packages. */
+export function isMonorepo(folder: string): boolean {
+  return 'workspaces' in manifestIn(folder) || statOf(path.join(folder, 'pnpm-workspace.yaml')) !== undefined
 }

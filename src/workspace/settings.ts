@@ -4,11 +4,12 @@ import { createKeyTest, expandBraces, type KeyTest } from '../core/environment/k
 import { PlaceholderError } from '../core/text/error.ts'
 import { type Syntax, syntaxFrom } from '../core/placeholder/syntax.ts'
 import type { Refusal } from '../core/rewrite/deferral.ts'
-import { nameIn } from '../files/paths.ts'
+import { isMonorepo } from '../files/manifest.ts'
+import { isInside, nameIn } from '../files/paths.ts'
 import { nearestHolding } from '../files/walk.ts'
 import { type Host, NO_FRAMEWORK } from '../hosts/host.ts'
 import { checkOptions } from './check-options.ts'
-import { findConfigFile, loadConfigFile } from './config-file.ts'
+import { findConfigFile, loadConfigFile, nearestConfigFolder } from './config-file.ts'
 import type { Detected } from './detect.ts'
 import { createFileFilter, type FileFilter } from './file-filter.ts'
 import type { Inputs } from '../files/inputs.ts'
@@ -87,7 +88,7 @@ export async function loadSettings(direct: Options, facts: ProjectFacts, inputs:
   checkOptions(direct)
   if (facts.host === 'detect') return loadDetected(direct, facts, inputs)
   const start = path.resolve(facts.root ?? '', direct.root ?? '')
-  const { fromFile, root } = await readConfig(start, inputs, direct.root !== undefined)
+  const { fromFile, root } = await readConfig(start, inputs, direct)
   if (!statOf(root)?.isDirectory())
     throw new PlaceholderError('invalid-option', `"root" is not a folder: ${root}`)
   const options: Options = { ...facts.builtWith, ...fromFile, ...definedIn(direct) }
@@ -121,18 +122,22 @@ function definedIn(options: Options): Options {
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined))
 }
 
-/** The config file stands in `start`, or beside the package.json above it. In no place may it be ignored. */
+/**
+ * The config file stands in `start`, beside the package.json above it, or at the top of its monorepo. In no place may
+ * it be ignored.
+ */
 async function readConfig(
   start: string,
   inputs: Inputs,
-  isRootGiven: boolean,
+  direct: Options,
 ): Promise<{ fromFile: Options; root: string }> {
   const own = findConfigFile(start, inputs)
   const above = own ? undefined : nearestHolding(start, 'package.json')
   const file = above && above !== start ? findConfigFile(above, inputs, start) : own
-  if (!file) return { fromFile: {}, root: start }
+  if (!file) return { fromFile: await readTopConfig(start, inputs, direct), root: start }
   const fromFile = await loadConfigFile(file, inputs, start)
-  const root = own && isRootGiven ? start : path.resolve(path.dirname(file), fromFile.root ?? '')
+  const root =
+    own && direct.root !== undefined ? start : path.resolve(path.dirname(file), fromFile.root ?? '')
   const location = { file: nameIn(start, file) }
   if (!own && root !== start) {
     const name = nameIn(above!, start)
@@ -146,6 +151,23 @@ async function readConfig(
   if (!second) return { fromFile, root }
   const message = `the root that this file names has a config file too, ${nameIn(start, second)}`
   throw new PlaceholderError('invalid-option', message, { location, hint: 'Keep one of them.' })
+}
+
+/** A monorepo's config file is for the app that it names as its root. Without one, it may be meant for every app. */
+async function readTopConfig(start: string, inputs: Inputs, direct: Options): Promise<Options> {
+  const top = nearestConfigFolder(start)
+  const file = top && isMonorepo(top) && findConfigFile(top, inputs, start)
+  if (!file) return {}
+  const options = await loadConfigFile(file, inputs, start)
+  const root = path.resolve(top, options.root ?? '')
+  if (!isInside(root, start)) return {}
+  // The bundler's config may have imported it, and passed all of it on.
+  if (root === start || Object.keys(options).every((name) => name in direct)) return options
+  const name = nameIn(start, file)
+  throw new PlaceholderError('invalid-option', 'an app does not read the config file of its monorepo', {
+    location: { file: name },
+    hint: `Give ${nameIn(top, start)} a placeholders.config.mjs that says: export { default } from '${name}'\nTo do without it, write: export default {}`,
+  })
 }
 
 export async function settingsFor(folder: string, given: Options, facts: ProjectFacts): Promise<Settings> {

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { combine } from '../../../src/core/text/error.ts'
 import { loadEnvironment } from '../../../src/workspace/load.ts'
 import { Workspace } from '../../../src/workspace/workspace.ts'
@@ -82,6 +82,44 @@ test.each([
   [{ 'placeholders.config.json': '{}', 'web/placeholders.config.json': CONFIG }, '/web'],
 ])('and is read where that is certain: %j', async (files, folder) => {
   expect(await valueIn(createApp(files) + folder)).toBe('v')
+})
+
+describe('a config file at the top of a monorepo', () => {
+  const inMonorepo = (files: object) =>
+    `${createApp({ 'package.json': '{ "workspaces": ["apps/*"] }', 'apps/web/package.json': '{}', ...files })}/apps/web`
+
+  test.each([
+    { 'placeholders.config.json': CONFIG },
+    { 'placeholders.config.ts': `export default ${CONFIG}` },
+    { 'placeholders.config.json': CONFIG, 'package.json': '{}', 'pnpm-workspace.yaml': '' },
+  ])('stops an app that would ignore it, with a cure that reads it: %j', async (files) => {
+    const root = inMonorepo(files)
+    const [fault] = (await new Workspace({}, { root }).project()).brokenSettings
+    expect(fault).toMatchObject({
+      code: 'invalid-option',
+      location: { file: `../../${Object.keys(files)[0]}` },
+    })
+    const [, name, content] = /Give apps\/web a (\S+) that says: (.*)/.exec(fault!.hint!)!
+    writeFiles(root, { [name!]: content! })
+    expect(await valueIn(root)).toBe('v')
+  })
+
+  test.each([
+    [{ 'placeholders.config.json': '{ "root": "apps/web", "defaults": { "k": "v" } }' }, 'v'],
+    [{ 'placeholders.config.json': '{ "root": "apps/api", "defaults": { "k": "v" } }' }, undefined],
+    [
+      { 'placeholders.config.json': CONFIG, 'apps/web/placeholders.config.mjs': 'export default {}' },
+      undefined,
+    ],
+    [{ 'placeholders.config.json': CONFIG, 'package.json': '{}' }, undefined],
+  ])('passes where it is clear whose it is: %j', async (files, value) => {
+    expect(await valueIn(inMonorepo(files))).toBe(value)
+  })
+
+  test('passes where the plugin is given its options', async () => {
+    const root = inMonorepo({ 'placeholders.config.json': CONFIG })
+    expect((await loadEnvironment({ root, ...JSON.parse(CONFIG) })).getProperty('k')).toBe('v')
+  })
 })
 
 test("an option replaces the file's, but a denied key stays denied", async () => {
