@@ -67,6 +67,13 @@ const PASSWORD_FIELD = anyOf(
   `:thin:[A-Za-z0-9_]+/[^${SPACE}:@]+@`,
 )
 
+const JSON_FIELD = `${anyOf(`"${anyWord('password passwd')}`, anyWord('secret secret_key secret_access_key'))}" *: *"`
+/** A label has no digit, and a route has a slash. */
+const JSON_PASSWORD = [JSON_FIELD + `[^${SPACE}"/]`.repeat(8), `${JSON_FIELD}[^${SPACE}"0-9]*[0-9]`]
+
+const SCHEME = '(Bearer|Basic)( |%20)'
+const AUTHORIZATION = [SCHEME + TOKEN.repeat(16), `${SCHEME}[A-Za-z_+/=.-]*[0-9]`]
+
 /** The second and third are the first in base64. */
 const PRIVATE_KEY = anyOf(
   '-----BEGIN [A-Z0-9 ]*PRIVATE KEY',
@@ -132,11 +139,13 @@ export const SECRET_RULES: readonly SecretRule[] = [
   secretForm('a private key', PRIVATE_KEY),
   secretForm('a line that sets a secret, as after a quote left open', SEVERAL_LINES, SECRET_LINE),
   secretForm('a connection string with a password', PASSWORD_FIELD),
+  secretForm('JSON with a password', ...JSON_PASSWORD),
   secretForm('a well-known kind of secret', WELL_KNOWN),
   secretForm('a well-known kind of secret', ...SERVICE_ROLE),
   { verdict: 'secret', name: 'secret' },
   { verdict: 'public', name: 'public' },
   { verdict: 'secret', name: 'suspect', value: RANDOM, holds: 'what could be a random key' },
+  secretForm('the credentials of an Authorization header', ...AUTHORIZATION),
   secretForm("a webhook's URL", WELL_KNOWN_WEBHOOK),
   { verdict: 'secret', name: 'webhook', value: RANDOM, holds: 'what could be a random key' },
   { verdict: 'secret', name: 'webhook', value: { matches: ['^https?://[^/]+/.'] }, holds: "a webhook's URL" },
