@@ -131,6 +131,10 @@ test('all apply the same rules for secrets', async () => {
     ['token.within', `https://a.test/?t=${SECRET}`, true],
     ['denied.within', 'a denied-sample-text', true],
     ['url.within', 'a p@ss-word-sample', true],
+    ['settings', '{"password": "sample-22"}', true],
+    ['header', 'Bearer Zk39aa0Qp1x7Lm44', true],
+    ['public.header', 'Bearer Zk39aa0Qp1x7Lm55', false],
+    ['labels', '{"password": "Password"}', false],
     ['sort.key', 'Zk39aa0Qp1x7Ln', false],
     ['port', 'https://a.test:8080?from=me@b.test', false],
     ['public.copy', 'shared-sample-value-1', false],
@@ -205,4 +209,19 @@ test('the command does not send the values of development to production', async 
   expect(placeholders(dir, 'fill dist --mode staging').stderr).toMatch(
     /FIXED in \.env\.staging:2 is set in vain/,
   )
+})
+
+test("the command takes development's files only if it is told to", async () => {
+  const dir = await built({ '.env': 'APP_NAME=shared' })
+  const fill = (flags: string, variables = {}) =>
+    placeholders(dir, `fill dist --dry-run${flags}`, { NODE_ENV: 'development', ...variables })
+  expect(fill('').stdout).toContain('from .env:1')
+  writeFiles(dir, { '.env.development': 'APP_NAME=dev', '.env.staging': 'APP_NAME=stage' })
+  expect(fill('')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/ambiguous: NODE_ENV[^]*--mode/),
+  })
+  expect(fill(' --mode development').stdout).toContain('from .env.development:1')
+  expect(fill('', { NODE_ENV: 'staging' }).stdout).toContain('from .env.staging:1')
+  expect(fill('', { APP_NAME: 'given' }).status).toBe(0)
 })

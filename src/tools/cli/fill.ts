@@ -1,9 +1,13 @@
+import { DEVELOPMENT_MODES } from '../../core/environment/mistakes.ts'
 import { variableFor } from '../../core/environment/relaxed-names.ts'
 import { type Diagnostic, warning } from '../../core/text/diagnostic.ts'
+import { PlaceholderError } from '../../core/text/error.ts'
 import { readBuild } from '../../deferred/static/plan-folder.ts'
 import { type KeyOrigin, resolveValues } from '../../deferred/static/values.ts'
 import { writeSite } from '../../deferred/static/write-site.ts'
+import type { Project } from '../../workspace/project.ts'
 import { WHERE_VALUES_ARE } from '../../workspace/settings.ts'
+import { modesWithFiles } from '../../workspace/sources/modes.ts'
 import { answer, originAsJson, printOrigin } from './answer.ts'
 import { type Command, pathFrom } from './command.ts'
 import { hintOnDoubts } from './doubts.ts'
@@ -17,9 +21,11 @@ export const fill: Command = async (args) => {
   const { publicPrefixes, ...built } = build.plan.options
   const mode = await loadMode(args, { publicPrefixes, builtWith: built, purpose: 'fill' })
   const { texts, origins, warnings } = await resolveValues(build.plan, mode, args)
-  const doubt = hintOnDoubts(mode.project.settings, WHERE_VALUES_ARE)
-  if (doubt && origins.some(({ origin }) => origin?.source !== 'process env'))
-    warnings.push(warning('invalid-option', doubt))
+  if (origins.some(({ origin }) => origin?.source !== 'process env')) {
+    if (args.modes.length === 0) refuseDevelopmentByChance(mode.project)
+    const doubt = hintOnDoubts(mode.project.settings, WHERE_VALUES_ARE)
+    if (doubt) warnings.push(warning('invalid-option', doubt))
+  }
   const isStopped = args.strict && warnings.length > 0
   const target =
     args.out === undefined ? {} : { out: pathFrom(args, args.out), outName: withoutSlash(args.out) }
@@ -38,6 +44,15 @@ export const fill: Command = async (args) => {
     },
     text: isStopped ? '' : lines([...new Set(align(rows)), summary]),
     diagnostics: isStopped ? warnings.map(asFault) : warnings,
+  })
+}
+
+/** CI often sets `NODE_ENV` to install or run its tools, and a bundler still builds for production then. */
+function refuseDevelopmentByChance({ mode, settings, inputs }: Project): void {
+  if (settings.options.mode !== undefined || !DEVELOPMENT_MODES.includes(mode)) return
+  if (!modesWithFiles(settings, inputs.files).some((name) => name === mode || name === 'production')) return
+  throw new PlaceholderError('ambiguous', `NODE_ENV would fill the site with the values of "${mode}"`, {
+    hint: `Pass --mode production. If those values are meant, pass --mode ${mode}.`,
   })
 }
 
