@@ -66,6 +66,16 @@ describe.each(BUNDLERS)('%s', (bundler) => {
   })
 })
 
+test('a placeholder that import.meta.env hands on is traced to its line, with a cure that works', async () => {
+  const dir = createApp({
+    'src/main.js': `export default import.meta.env.VITE_URL`,
+    '.env': 'API_HOST=a.test\nVITE_URL=https://$<api.host>/v1',
+  })
+  const [, cure] = /\.env:2\S* {2}unsupported: .*VITE_URL[^]*Write ('.*')/.exec(await failure('vite', dir))!
+  writeFiles(dir, { 'src/main.js': `export default ${cure}` })
+  expect((await build('vite', dir)).text()).toContain('https://a.test/v1')
+})
+
 test('an asset behind a Sass variable is named', async () => {
   const dir = createApp({
     'src/main.js': `import './a.scss'`,

@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto'
 import path from 'node:path'
+import type { Property } from '../../core/environment/property-source.ts'
 import type { Resolver } from '../../core/placeholder/resolver.ts'
 import { isScript, kindOf, languageOf } from '../../core/rewrite/file-types.ts'
 import { createLookAlikeTest, hasLookAlikes } from '../../core/rewrite/recognition.ts'
@@ -10,6 +11,7 @@ import { nameIn } from '../../files/paths.ts'
 import { filesIn } from '../../files/walk.ts'
 import type { FileStatus } from '../../workspace/file-filter.ts'
 import { memory } from '../../workspace/memory.ts'
+import type { Mode } from '../../workspace/project.ts'
 import type { CheckedRun } from './checked-run.ts'
 import { isCopy, type Sighting } from './accounts.ts'
 import { InputFiles, type Unresolved } from './inputs.ts'
@@ -127,7 +129,8 @@ export class PlaceholderSearch {
     }
     const byFile = new Map(open.map(({ file }) => [file, [] as Suspect[]]))
     for (const found of open) byFile.get(found.file)!.push(found)
-    return [...byFile].flatMap(([file, found]) => this.#faultsIn(file, found, inputs))
+    const variables = open.length > 0 ? publicLinesOf(await this.#run.project.load()) : []
+    return [...byFile].flatMap(([file, found]) => this.#faultsIn(file, found, inputs, variables))
   }
 
   /** A plugin may copy a package's file, such as a PDF viewer's worker, and then keeps its name. */
@@ -141,13 +144,19 @@ export class PlaceholderSearch {
       yield* this.#foreign.scriptsOfPackages()
   }
 
-  #faultsIn(file: OutputFile, open: readonly Suspect[], inputs: InputFiles): Diagnostic[] {
+  #faultsIn(
+    file: OutputFile,
+    open: readonly Suspect[],
+    inputs: InputFiles,
+    written: readonly PublicLine[],
+  ): Diagnostic[] {
     const { prefix, suffix } = this.#resolver.syntax
     const content = contentOf(file) ?? ''
     const name = nameIn(this.#run.project.settings.root, file.path)
     const placeAt = placesIn(name, content)
     const text = content.toString()
     const byKey = new Map<string, Unresolved[]>()
+    const variables = written.filter(({ value }) => text.includes(value))
 
     return open.flatMap((found) => {
       const { key, start, uriAt, meaning } = found
@@ -156,6 +165,16 @@ export class PlaceholderSearch {
       const [origin] = origins
       if (origin ? origins.every((each) => this.#isForeignText(each, found)) : meaning === 'doubtful')
         return []
+      const variable = origin ? undefined : variables.find(({ value }) => value.includes(prefix + key))
+      if (variable) {
+        const { key: read, location } = variable
+        const hint = `Write '${prefix}${read}${suffix}' where your code reads that variable.`
+        return fault('unsupported', `the bundler wrote ${read} as it is, with its placeholder`, {
+          location,
+          key,
+          hint,
+        })
+      }
       const length = `${prefix}${key}${suffix}`.length
       const isCertain = origin && origins.every(({ input }) => input === origin.input)
       const place = isCertain
@@ -172,6 +191,19 @@ export class PlaceholderSearch {
     if (this.#resolver.has(key) || (hasDefault && key.includes('.'))) return false
     return status === 'left out' || (status === 'unknown type' && isCopy(input, found))
   }
+}
+
+type PublicLine = Property & { value: string }
+
+/** The lines of dotenv files that `import.meta.env` and its kin would give with a placeholder in them. */
+function publicLinesOf({ env: { catalog } }: Mode): PublicLine[] {
+  return Array.from(catalog.keys())
+    .filter((key) => catalog.rules.kindOf(key) === 'public')
+    .map((key): Property | undefined => catalog.winner(key))
+    .filter(
+      (each): each is PublicLine =>
+        each?.format === 'dotenv' && String(each.value).includes(catalog.syntax.prefix),
+    )
 }
 
 /** A page is the project's own, and a name with a hash is the bundler's. */
