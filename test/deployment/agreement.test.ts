@@ -66,7 +66,22 @@ const TEXTS: Record<string, fc.Arbitrary<string>> = {
     .tuple(
       fc.constantFrom('https://', 'https://', 'wss://', 'app://', 'mailto:', 'file://', ' http://', '//', ''),
       mixOf(
-        ['a', 'example.com', '.', '-', '1', '127.0.0.1', '[::1]', 'xn--a', 'é', ' ', 'u@', 'u:p@', '0x1'],
+        [
+          'a',
+          'example.com',
+          '.',
+          '-',
+          '1',
+          '127.0.0.1',
+          '[::1]',
+          'xn--a',
+          'é',
+          ' ',
+          'u@',
+          'u:p@',
+          '0x1',
+          'https://',
+        ],
         3,
       ),
       fc.constantFrom('', '', ':80', ':65536', ':', ':x'),

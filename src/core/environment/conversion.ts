@@ -68,6 +68,8 @@ const BUILT_IN: Record<string, Converter> = {
   },
   url(text) {
     if (text !== text.trim()) expected('a URL with no white space at its ends')
+    // `https://https://a.test` parses, with `https` as its host.
+    if (/^\w+:\/\/\w+:\/\//.test(text)) expected('a URL with one scheme')
     // `localhost:3000` parses, with `localhost` as its scheme.
     const isUrl = URL.canParse(text) && !/^(?!tel:|sms:)[\w.-]+:\d+(\/|$)/.test(text)
     return isUrl ? text : expected('an absolute URL such as https://example.com')

@@ -26,7 +26,11 @@ const TYPES: Array<[TypeName, valid: Record<string, unknown>, invalid: string[]]
   ],
   ['url?', { '': undefined, 'https://a.test': 'https://a.test' }, ['/path']],
   ['object', { '': {}, '{"a":["1"]}': { a: ['1'] } }, ['a', '{"a":1}']],
-  ['url', { 'https://a.test': 'https://a.test' }, ['', '/path', 'localhost:3000']],
+  [
+    'url',
+    { 'https://a.test': 'https://a.test', 'https://a.test/https://b.test': 'https://a.test/https://b.test' },
+    ['', '/path', 'localhost:3000', 'https://https://a.test'],
+  ],
   [
     'duration',
     { '250ms': 250, '1.1s': 1100, '5m': 3e5, '2h': 72e5, '1d': 864e5, 'PT1.5S': 1500, p1dt1h1m: 90_060_000 },

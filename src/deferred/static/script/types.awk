@@ -100,6 +100,10 @@ function to_url(url,    host, port) {
     expected = "a URL with no white space at its ends"
     return
   }
+  if (url ~ /^[_a-zA-Z0-9]+:\/\/[_a-zA-Z0-9]+:\/\//) {
+    expected = "a URL with one scheme"
+    return
+  }
   if (url ~ /^(mailto|tel|sms|data|urn):[^\/]/ && url !~ /[\t\n\r]/) return json_string(url)
   if (!index(url, ":") || url ~ /^[-_.a-zA-Z0-9]+:[0-9]+(\/|$)/ || url ~ /^[\/.]/) {
     expected = "an absolute URL such as https://example.com"
