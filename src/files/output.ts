@@ -12,6 +12,8 @@ export interface OutputFile {
   path: string
   /** As the host has it. It is read on demand, since all files together may not fit into memory. */
   content: () => string | Uint8Array | undefined
+  /** Its content is what lies at its path. */
+  isOnDisk?: boolean
   /** The user's file that it is a copy of, if the host knows one. */
   copyOf?: string
   /** The build has compressed it, and may have dropped the original. */
@@ -60,7 +62,7 @@ function searchable(content: string | Uint8Array, isTextFormat: boolean): Conten
 }
 
 /** Not TypeScript, since a video stream may be called `.ts` too. */
-const isJavaScript = (file: string): boolean => languageOf(file) === 'js'
+export const isJavaScript = (file: string): boolean => languageOf(file) === 'js'
 
 /** `isTextFormat` says that a zero byte is a character. */
 export function asText(content: string | Uint8Array, isTextFormat = false): string | undefined {
@@ -80,6 +82,7 @@ export const readText = (file: string): string | undefined => textOf(fileOnDisk(
 export const fileOnDisk = (file: string): OutputFile => ({
   path: file,
   content: () => readUnlessBinary(file),
+  isOnDisk: true,
 })
 
 /** Of a binary file, only the start is read. */

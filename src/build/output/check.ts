@@ -5,6 +5,7 @@ import { statOf } from '../../files/files.ts'
 import {
   contentOf,
   fileOnDisk,
+  isJavaScript,
   type Output,
   type OutputFile,
   unpacked,
@@ -15,7 +16,7 @@ import { memory } from '../../workspace/memory.ts'
 import type { CheckedRun } from './checked-run.ts'
 import { findDeadLink, findGarbledValue, wordsOutsideAscii } from './pages.ts'
 import type { Foreign, PlaceholderSearch } from './placeholders.ts'
-import { decoded, holds, layersOf } from './search.ts'
+import { decoded, hasSuspectPiece, holds, layersOf } from './search.ts'
 import { isClientFolder, secretSearch } from './secrets.ts'
 import { spellingsOf } from './spellings.ts'
 
@@ -25,6 +26,9 @@ export interface CheckOptions {
   /** For a folder that no run of ours has built. Every searchable secret is then searched for. */
   foreign?: Foreign
 }
+
+const MAP_NAME = /\.map(\.json)?$/
+const DIGEST = /sha\d{3}-/g
 
 /** The last step of a build. It searches the output for what must not ship, and adds that to the run's report. */
 export async function checkOutput(
@@ -50,9 +54,23 @@ export async function checkOutput(
   const words = wordsOutsideAscii(runs)
   let placeholders: PlaceholderSearch | undefined
 
+  /** Scripts and their maps are the largest files, and few hold anything that the checks below start from. */
+  function needsReading(output: Output, file: OutputFile, isServed: boolean): boolean {
+    if (MAP_NAME.test(file.path)) return secrets !== undefined
+    if (!file.isOnDisk || !isJavaScript(file.path)) return true
+    return hasSuspectPiece(
+      file.path,
+      (piece) =>
+        [prefix, DIGEST].some((pattern) => piece.search(pattern) >= 0) ||
+        [...layersOf(piece, { withMaps: secrets !== undefined })].length > 1 ||
+        secrets?.mayBeIn(output, file, piece, isServed) === true,
+    )
+  }
+
   for (const output of outputs) {
     const isServed = isShared(output, [...outputs, ...earlier])
-    for await (const [file, content] of textFilesOf(output, foreign !== undefined)) {
+    const files = output.files.filter((file) => needsReading(output, file, isServed))
+    for await (const [file, content] of textFilesOf({ ...output, files }, foreign !== undefined)) {
       const name = nameIn(root, file.path)
       if (secrets) report.add(secrets.in(output, file, content, isServed))
       if (isSourceMap(name, content)) continue
@@ -107,10 +125,10 @@ async function* textFilesOf(
 
 /** A source map holds the sources, with their placeholders. A bundler's config may give it any name. */
 function isSourceMap(name: string, content: Content): boolean {
-  if (/\.map(\.json)?$/.test(withoutCompression(name))) return true
+  if (MAP_NAME.test(withoutCompression(name))) return true
   return /^\{\s*"version": ?3,/.test(decoded(content, 0, 100)) && content.includes('"mappings"')
 }
 
 function mayHoldIntegrity(content: Content): boolean {
-  return holds(content, /sha\d{3}-/g) && holds(content, /integrity/gi)
+  return holds(content, DIGEST) && holds(content, /integrity/gi)
 }

@@ -1,6 +1,8 @@
+import fs from 'node:fs'
 import { FileText } from '../../core/text/file-text.ts'
 import type { Range } from '../../core/text/range.ts'
-import type { Content } from '../../files/content.ts'
+import { type Content, utf16Of } from '../../files/content.ts'
+import { statOf } from '../../files/files.ts'
 import { asText } from '../../files/output.ts'
 
 // Offsets here count the characters of a string, and the bytes of a buffer.
@@ -32,6 +34,28 @@ export function* matchesIn(content: Content, pattern: RegExp): Generator<Range> 
 }
 
 export const holds = (content: Content, pattern: RegExp): boolean => !matchesIn(content, pattern).next().done
+
+const scratch = Buffer.allocUnsafeSlow(PIECE + OVERLAP)
+
+/** Tests a file on disk piece by piece, read as Latin-1, and never holds the whole. In any doubt it says yes. */
+export function hasSuspectPiece(file: string, isSuspect: (piece: string) => boolean): boolean {
+  const stat = statOf(file)
+  if (!stat?.isFile()) return true
+  let handle: number | undefined
+  try {
+    handle = fs.openSync(file, 'r')
+    for (let offset = 0; offset < stat.size; offset += PIECE) {
+      const piece = scratch.subarray(0, fs.readSync(handle, scratch, 0, scratch.length, offset))
+      const isWhole = piece.length === Math.min(scratch.length, stat.size - offset)
+      if (!isWhole || utf16Of(piece) || isSuspect(piece.toString('latin1'))) return true
+    }
+    return false
+  } catch {
+    return true
+  } finally {
+    if (handle !== undefined) fs.closeSync(handle)
+  }
+}
 
 /** Any `WORD` characters in a row hold a `SAMPLE` that starts at a multiple of `STRIDE`. */
 const [WORD, SAMPLE, STRIDE] = [8, 4, 5]

@@ -55,6 +55,11 @@ class SecretSearch {
     this.#wordsIn = wordSearch([...new Set(this.#secrets.map(({ word }) => word))])
   }
 
+  /** False if `in` finds nothing in this piece of a script's own text. */
+  mayBeIn(output: Output, script: OutputFile, piece: string, isServed: boolean): boolean {
+    return (isServed || roleOf(script, piece, output) !== 'code') && this.#wordsIn(piece).size > 0
+  }
+
   /** The faults have no code frame, which would show the secret. `isServed` says that the folder is a client's too. */
   in(output: Output, file: OutputFile, content: Content, isServed: boolean): Diagnostic[] {
     const role = roleOf(file, content, output)

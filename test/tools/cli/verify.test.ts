@@ -121,3 +121,18 @@ test('a dependency that is installed further up raises no alarm, and nor does a 
   })
   expect(placeholders(app, 'verify dist').status).toBe(0)
 })
+
+test('what stands deep in a large script is found, also across two of the pieces that are read', () => {
+  const script = (text: string) => `${' '.repeat(2 ** 17 - 2)}"${text}"${' '.repeat(20_000)}`
+  const dir = project({
+    'dist/clean.js': script('nothing'),
+    'dist/placeholder.js': script('$<api.url>'),
+    'dist/secret.js': script('sample value&more'),
+    'dist/uri.js': script(`data:text/plain;base64,${btoa('$<api.url>')}`),
+    'dist/utf-16.js': Buffer.from(`\uFEFF${script('$<api.url>')}`, 'utf16le'),
+  })
+  const { faults } = placeholders(dir, 'verify dist --json').json()
+  expect(faults.map(({ location }: any) => location.file).toSorted()).toEqual(
+    ['placeholder', 'secret', 'uri', 'utf-16'].map((name) => `dist/${name}.js`),
+  )
+})
