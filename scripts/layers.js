@@ -55,6 +55,8 @@ const ALLOWED = {
     'workspace/sources/copied-variables.ts',
     'workspace/workspace.ts',
   ],
+  // Astro decides how to render a route before there is a bundler's module graph.
+  'frameworks/astro/': [...ADAPTER, 'bundlers/', 'service/importers.ts', 'service/imports.ts'],
   'frameworks/': [...ADAPTER, 'bundlers/'],
   'tools/': [...SERVICE, 'build/'],
 }

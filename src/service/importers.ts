@@ -86,8 +86,8 @@ export function stemOf(name: string): string {
 }
 
 /** The stems that a specifier may stand for, the likeliest first. */
-export function targetsOf(specifier: string, importer: string): string[] {
+export function targetsOf(specifier: string, importer: string, bases: string[] = ALIAS_BASES): string[] {
   const written = withoutQuery(specifier)
   if (written.startsWith('.')) return [stemOf(path.posix.join(importer, '..', written))]
-  return ALIAS_BASES.map((base) => stemOf(base + written.replace(/^[~@#$]*\/?/, '')))
+  return bases.map((base) => stemOf(base + written.replace(/^[~@#$]*\/?/, '')))
 }

@@ -91,12 +91,11 @@ export class Prerendering {
 
   readonly #onExit = (status: number): void => {
     const keys = new Set(this.#lookups.flatMap((name) => name.split('~')[0]!.split(' ')))
-    if (status !== 0 && keys.size > 0) {
-      const faults = this.#explain().map((each) => printDiagnostic(each))
-      const note = `Server code ran within this build, and got stand-ins for the deferred keys ${[...keys].join(', ')}.
+    const faults = status === 0 ? [] : this.#explain().map((each) => printDiagnostic(each))
+    const note = `Server code ran within this build, and got stand-ins for the deferred keys ${[...keys].join(', ')}.
   If one of them caused the error above, use it in a function that runs on request.`
+    if (status !== 0 && faults.length + keys.size > 0)
       console.error(`\n[unplugin-placeholders] ${faults.join('\n\n') || note}`)
-    }
     fs.rmSync(this.#log, { force: true })
   }
 

@@ -16,13 +16,19 @@ export { GET }
 const running = new WeakSet()
 export async function onRequest({ routePattern, isPrerendered, locals }, next) {
   if (routePattern === '/${VALUES_ROUTE}') return GET()
-  if (isPrerendered || running.has(locals)) return next()
+  if (isPrerendered) return next().catch((error) => noteLostRewrite(routePattern, error))
+  if (running.has(locals)) return next()
   running.add(locals)
   try {
     return withValues(await next())
   } finally {
     running.delete(locals)
   }
+}
+function noteLostRewrite(path, error) {
+  const route = /component instance for route (.+)/.exec(error?.message)?.[1]
+  if (route) __ph_server().note?.({ path, route })
+  throw error
 }
 `
 
@@ -33,9 +39,11 @@ export async function deferringServer(
 ): Promise<ViteFramework | undefined> {
   const { config, logger } = context
   const root = fileURLToPath(config.root)
-  // The mode is not known yet, and the options do not depend on it.
-  const { settings } = await new Session(options, { host: ASTRO, root, canDefer: true }).project()
-  if (!settings.isDeferred) return undefined
+  // Astro tells no hook its mode. It matters here only for a guess, at the keys that refer to a deferred one.
+  const mode = /--mode[ =](\S+)/.exec(process.argv.join(' '))?.[1] ?? 'production'
+  const { envDir } = config.vite
+  const project = await new Session(options, { host: ASTRO, root, mode, envDir, canDefer: true }).project()
+  if (!project.settings.isDeferred) return undefined
   refuseLastingCache(config)
 
   const entrypoint = new URL('server.mjs', context.createCodegenDir())
@@ -43,14 +51,14 @@ export async function deferringServer(
   context.addMiddleware({ entrypoint, order: 'pre' })
   context.injectRoute({ pattern: `/${VALUES_ROUTE}`, entrypoint, prerender: false })
 
-  const routes = new (await import('./routes.ts')).AstroRoutes(settings, config)
+  const routes = new (await import('./routes.ts')).AstroRoutes(project, config)
   const hooks = {
     'astro:route:setup': ({ route }: { route: AstroRoute }) => routes.choose(route),
     'astro:build:setup'({ vite }: { vite: UserConfig }) {
       const faults = routes.refuseRewrites()
       if (faults.length > 0) throw combine(faults)
       const moved = routes.moved.join(', ')
-      if (moved) logger.info(`These routes use deferred keys, and will be rendered on request: ${moved}`)
+      if (moved) logger.info(`Because of deferred keys, these routes will be rendered on request: ${moved}`)
       keepScriptsInFiles(vite)
     },
   }

@@ -8,6 +8,7 @@ export interface AstroConfig {
   cacheDir: URL
   base: string
   adapter?: unknown
+  vite: UserConfig
   build: { server: URL }
   cache?: { provider?: { entrypoint: string | URL } }
 }

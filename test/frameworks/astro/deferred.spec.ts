@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { describeInBrowser } from '../../support/browser.ts'
-import { fetchText } from '../../support/framework-app.ts'
+import { type App, fetchText } from '../../support/framework-app.ts'
 import { faultsOf, readOutput, succeed } from '../../support/frameworks.ts'
 import { DEFERRED, deploy, DEPLOYMENTS, expectRefusedStarts, visit } from '../../support/servers.ts'
 import { bare, configWith } from './site.ts'
@@ -66,8 +66,9 @@ const SHOP = {
     if (url.pathname.includes('_placeholders')) return new Response('', { status: 401 })
     if (!isPrerendered) cookies.set('visited', 'yes')
     const response = await next()
-    if (url.pathname.includes('headless')) response.headers.set('content-security-policy', "script-src 'self'")
-    return response
+    if (!url.pathname.includes('headless')) return response
+    response.headers.set('content-security-policy', "script-src 'nonce-abc' 'strict-dynamic'")
+    return new Response((await response.text()).replaceAll('<script', '<script nonce="abc"'), response)
   }`,
 }
 
@@ -138,22 +139,77 @@ test('a route with static paths must not read a key, even if it throws over the 
   )
 })
 
-test('no rewrite may join a page that is left to the server and a prerendered one', async () => {
-  const rewriting = (target: string, body = '') => `---\nreturn Astro.rewrite(${target})\n---\n${body}`
-  const result = await bare({
-    ...COMMON,
-    'astro.config.mjs': configWith(ADAPTER),
-    'src/pages/plain.astro': '<p>Plain</p>',
-    'src/pages/name.astro': TEXT,
+const rewriting = (target: string, body = '') => `---\nreturn Astro.rewrite(${target})\n---\n${body}`
+const withPaths = (code = '') =>
+  `---\nexport const getStaticPaths = () => [{ params: { id: 'a' } }]\n${code}\n---`
+const JOINED = {
+  ...COMMON,
+  'astro.config.mjs': configWith(ADAPTER),
+  'src/pages/name.astro': TEXT,
+  'src/pages/plain.astro': '<p>Plain</p>',
+  'src/pages/post/[id].astro': withPaths(`if (!Astro.params.id) return Astro.rewrite('/name')`),
+}
+
+async function expectPages(app: App, pages: Record<string, string>): Promise<void> {
+  const origin = await deploy(app.dir, SERVER, DEPLOYMENTS[1])
+  for (const [route, text] of Object.entries(pages))
+    expect(await fetchText(origin + route), route).toContain(text)
+}
+
+test('a page is left to the server if a rewrite or another key joins it to a deferred key', async () => {
+  const app = bare({
+    ...JOINED,
+    '.env.eu': 'GREETING=$<shop.name>!',
+    'src/pages/404.astro': '<p>Nowhere</p>',
+    'src/pages/apart.astro': rewriting(`'/still'`),
+    'src/pages/by-key.astro': '<p>$<greeting></p>',
+    'src/pages/docs/one.astro': '<p>One</p>',
     'src/pages/from-plain.astro': rewriting(`'/name'`),
-    'src/pages/to-any.astro': rewriting('Astro.locals.target', TEXT),
-    'src/pages/to-name.astro': rewriting(`'/name'`, TEXT),
-    'src/pages/to-plain.astro': rewriting(`'/plain/'`, TEXT),
+    'src/pages/still.astro': `---\n// $<shop.name>\nconst next = (step) => step\n---\n<p>{next(1)}</p>`,
+    'src/pages/to-docs.astro': rewriting('`/docs/${Astro.url.searchParams.get("page")}`', TEXT),
+    'src/pages/to-plain.astro': rewriting(`new URL('/plain/', Astro.url)`, TEXT),
     'src/pages/within.astro': rewriting(`'/plain'`),
-  }).run('astro build')
-  expect(faultsOf(result)).toEqual(
-    ['from-plain', 'to-any', 'to-plain'].map((name) => `src/pages/${name}.astro:2:14 unsupported`),
+  })
+  expect(await succeed(app.run('astro build --mode eu'))).toContain(
+    'on request: /404, /by-key, /docs/one, /from-plain, /name, /plain, /to-docs, /to-plain, /within\n',
   )
+  await expectPages(app, {
+    '/by-key': 'Second shop!',
+    '/from-plain': 'Second shop',
+    '/to-docs?page=one': 'One',
+    '/to-docs?page=two': 'Nowhere',
+    '/to-plain': 'Plain',
+    '/within': 'Plain',
+  })
+})
+
+test("the middleware's next() rewrites to and from a page that is left to the server", async () => {
+  const app = bare({
+    ...JOINED,
+    'src/pages/old.astro': '',
+    'src/middleware.ts': `export const onRequest = ({ url }, next) =>
+      url.search ? next('/plain') : url.pathname.startsWith('/old') ? next('/name') : next()`,
+  })
+  await succeed(app.run('astro build'))
+  await expectPages(app, { '/name?plain': 'Plain', '/old': 'Second shop' })
+})
+
+test('no rewrite may join a page that is left to the server and a route with static paths', async () => {
+  const app = bare({
+    ...JOINED,
+    'src/pages/to-any.astro': rewriting('Astro.locals.target', TEXT),
+    'src/pages/to-post.astro': rewriting(`'/post/a'`, TEXT),
+  })
+  expect(faultsOf(await app.run('astro build'))).toEqual(
+    ['to-any', 'to-post'].map((name) => `src/pages/${name}.astro:2:14 unsupported`),
+  )
+
+  app.write({
+    'src/pages/to-any.astro': `---\nexport const prerender = false\nreturn Astro.rewrite(Astro.locals.target)\n---\n${TEXT}`,
+    'src/pages/to-post.astro': '',
+    'src/pages/post/[id].astro': withPaths(`return Astro.rewrite('/name')`),
+  })
+  expect(faultsOf(await app.run('astro build'))).toEqual(['src/pages/post/[id].astro:3:14 unsupported'])
 })
 
 test('a static site has no server for a deferred key', async () => {
