@@ -16,8 +16,18 @@ const CHUNKS = {
     'src/core/text/nearest.ts',
     'src/core/rewrite/file-types.ts',
   ],
-  workspace: ['src/workspace/workspace.ts', 'src/core/formats/dotenv.ts'],
-  build: ['src/build/session.ts', 'src/build/source-map.ts'],
+  workspace: [
+    'src/workspace/workspace.ts',
+    'src/core/formats/dotenv.ts',
+    'src/hosts/sveltekit.ts',
+    'src/core/rewrite/references/reference.ts',
+  ],
+  build: [
+    'src/build/session.ts',
+    'src/build/source-map.ts',
+    'src/bundlers/packages.ts',
+    'src/bundlers/versions.ts',
+  ],
   script: ['src/core/rewrite/languages/script.ts'],
 }
 

@@ -1,6 +1,5 @@
 import fs from 'node:fs'
 import path from 'node:path'
-import { up } from 'empathic/walk'
 import { statOf } from './files.ts'
 
 /**
@@ -32,6 +31,8 @@ export function filesIn(
 }
 
 /** The folder, or the first one above it, that holds one of these names. */
-export function nearestHolding(folder: string, ...names: string[]): string | undefined {
-  return up(folder).find((each) => names.some((name) => statOf(path.join(each, name))))
+export function nearestHolding(start: string, ...names: string[]): string | undefined {
+  const folder = path.resolve(start)
+  if (names.some((name) => statOf(path.join(folder, name)))) return folder
+  return path.dirname(folder) === folder ? undefined : nearestHolding(path.dirname(folder), ...names)
 }
