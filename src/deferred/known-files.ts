@@ -24,20 +24,23 @@ export class KnownFiles {
 
   /** The files as they are now, with what was known of them in the folder `builtIn`. */
   onDisk({ folder, audience, files }: Output, builtIn: string): Output {
+    const late = new Map(files.map((file) => [file.path, this.#finishLate(folder, file)]))
     const known = (this.#byFolder.get(builtIn) ?? []).map(({ path: built, ...facts }) => {
       const file = path.join(folder, path.relative(builtIn, built))
-      return { ...facts, ...fileOnDisk(file) }
+      return { ...facts, content: (late.get(file) ?? fileOnDisk(file)).content, path: file }
     })
-    const late = Array.from(files, (file) => this.#finishLate(folder, file))
-    return { folder, audience, files: [...known, ...late], isWritten: true }
+    return { folder, audience, files: [...known, ...late.values()], isWritten: true }
   }
 
   /** A plugin may bundle a script in a build of its own, as vite-plugin-pwa does with a service worker. */
   #finishLate(folder: string, file: OutputFile): OutputFile {
     const code = kindOf(languageOf(file.path)) === 'script' ? textOf(file) : undefined
-    if (!code?.includes(this.#runtime.name)) return { ...file, isLate: true }
-    if (this.#runtime.receiversIn(code).length > 0)
-      writeFile(file.path, this.#runtime.addTo(code, nameIn(folder, file.path)))
+    if (!code) return { ...file, isLate: true }
+    // A bundle takes time to decode, so its text is kept.
+    const read = { ...file, isLate: true, content: () => code }
+    if (!this.#runtime.isIn(code)) return read
+    if (this.#runtime.receiversIn(code).length === 0) return { ...read, isChunk: true }
+    writeFile(file.path, this.#runtime.addTo(code, nameIn(folder, file.path)))
     return { ...file, isLate: true, isChunk: true }
   }
 }

@@ -83,8 +83,7 @@ export function* refuseMethodCalls(
     const hint =
       'If this file has a variable named Object, rename that. Otherwise, move the placeholder to a plain script.'
     if (calls) yield { file, uses: usesIn(calls.join()), message, hint }
-    else if (file.isChunk && !file.text.includes(runtime.name))
-      yield { file, uses: usesIn(file.text), ...RENAMED }
+    else if (file.isChunk && !runtime.isIn(file.text)) yield { file, uses: usesIn(file.text), ...RENAMED }
   }
 }
 

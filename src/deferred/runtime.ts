@@ -47,6 +47,11 @@ export class Runtime {
     return `Object(0).${this.name}(${JSON.stringify(id)})`
   }
 
+  /** Whether a text names the function. It stands at the end of a chunk, so the search starts there. */
+  isIn(text: string): boolean {
+    return text.lastIndexOf(this.name) >= 0
+  }
+
   /** Where a chunk has an `Object(0).` that must go. Spaces take its place, so that no column moves. */
   receiversIn(code: string): Range[] {
     return Array.from(code.matchAll(this.#receivers), rangeOf)
