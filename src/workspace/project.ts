@@ -23,7 +23,7 @@ import type { Settings } from './settings.ts'
 export interface FileFacts
   extends
     Omit<Destination, 'audience'>,
-    Pick<Rules, 'isParsedLater' | 'setsSecretsApart' | 'reserved' | 'deferral'> {
+    Pick<Rules, 'isParsedLater' | 'secretGap' | 'reserved' | 'deferral'> {
   /** Default: what the file holds. */
   content?: Content
   /** Who gets the bundle that holds it. Default: `browser`. */
@@ -149,7 +149,7 @@ export class Project {
       secrets,
       secretCure: host.secretCure,
       isParsedLater: facts.isParsedLater,
-      setsSecretsApart: facts.setsSecretsApart,
+      secretGap: facts.secretGap,
       reserved: facts.reserved,
       deferral: facts.deferral,
     })

@@ -93,7 +93,7 @@ export async function setUpEsbuild(esbuild: PluginBuild, options: Options | unde
       isHashed: isEmitted && isHashed(config, file),
       isString: !isCode && !isEmitted,
       isParsedLater: isCode,
-      setsSecretsApart: isCode,
+      secretGap: isCode ? '\n' : '',
     } as const
     const resolved = await run.resolve(file, { ...facts, content: Buffer.from(content) })
     if (!resolved) return undefined

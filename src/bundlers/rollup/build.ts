@@ -178,7 +178,7 @@ export class RollupBuild {
           const { audience } = build.#facts
           const resolved = await resolveLoaded(build.run, code, id, {
             audience,
-            setsSecretsApart: audience === 'server',
+            secretGap: audience === 'server' ? '\n' : '',
           })
           if (!resolved) return undefined
           // A resource joins the inputs only when a module asks for it. Rollup loses a link that it watches twice.

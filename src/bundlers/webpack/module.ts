@@ -17,7 +17,7 @@ export interface Pass {
   destination: FileFacts
   /** Gets the files whose source map cannot travel with their text. */
   originals?: Originals
-  /** Turbopack also drops the map of a script. */
+  /** Turbopack also drops the map of a script with `'use server'`. */
   dropsMaps?: boolean
 }
 
@@ -49,8 +49,11 @@ export async function loadModule(
   const facts = { ...factsOf(context), ...destination }
   if (project.concerns(file, content)) dependOnInputs(context, project)
   const resolved = await run.resolve(file, { content, ...facts, isParsedLater: !facts.isEmitted })
-  if (resolved?.edits.length && isScript(languageOf(file)) && !facts.isEmitted && !dropsMaps)
+  if (resolved?.edits.length && isScript(languageOf(file)) && !facts.isEmitted) {
+    const { source, text, edits } = resolved
+    if (dropsMaps) originals?.set(text, { file: source.name, text: source.text, edits })
     return loadScript(context, resolved)
+  }
 
   const source = resolved?.source.text ?? content.toString()
   let text = resolved?.text ?? source

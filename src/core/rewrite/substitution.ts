@@ -26,8 +26,8 @@ export interface Rules extends WriterRules {
   secretCure?: string
   /** A bundler parses the file next, so we need not prove that its scripts parse. */
   isParsedLater?: boolean
-  /** The bundler's messages quote a line of code and cannot be masked, so a secret gets a line of its own. */
-  setsSecretsApart?: boolean
+  /** The line breaks on each side of a secret, where the bundler's messages quote code and cannot be masked. */
+  secretGap?: string
 }
 
 /** A placeholder or an `inline()` call, and what resolving it came across. */
@@ -70,12 +70,9 @@ export class Substitution {
       this.#attempt(candidate, candidate, () => this.#replace(candidate, slot, writer, next))
     }
     if (slot.edits) this.edits.push(...slot.edits)
-    if (
-      slot.breaks &&
-      this.#rules.setsSecretsApart &&
-      this.uses.slice(firstUse).some((use) => use.trace?.secret)
-    )
-      this.edits.push(...slot.breaks)
+    const { secretGap } = this.#rules
+    if (slot.breaks && secretGap && this.uses.slice(firstUse).some((use) => use.trace?.secret))
+      this.edits.push(...slot.breaks.map((edit) => ({ ...edit, text: edit.text.replace('\n', secretGap) })))
     if (slot.place.respell) this.#respellAround(candidates, slot)
   }
 
@@ -92,9 +89,8 @@ export class Substitution {
       return writer.write(candidate, pieces, next)
     }
     const edit = this.#write(pieces, () => namingKey(pieces, trace, write))
-    return trace.secret && this.#rules.setsSecretsApart
-      ? { ...edit, text: onOwnLine(edit.text, slot.place) }
-      : edit
+    const gap = trace.secret && this.#rules.secretGap
+    return gap ? { ...edit, text: onOwnLine(edit.text, slot.place, gap) } : edit
   }
 
   evaluate(call: Call): void {
@@ -118,7 +114,7 @@ export class Substitution {
         const value = convert([joined(pieces), trace], type)
         // A resource shows that it is a secret only once it is read.
         if (this.#leaks(argument, trace)) return 'undefined'
-        const gap = trace.secret && this.#rules.setsSecretsApart ? '\n' : ''
+        const gap = (trace.secret && this.#rules.secretGap) ?? ''
         return place.write(gap + toLiteral(value) + gap)
       }
       return this.#write(pieces, () => ({ start, end, text: write() }))

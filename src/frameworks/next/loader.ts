@@ -23,6 +23,9 @@ export interface TurbopackOptions {
   isServer: boolean
 }
 
+/** Turbopack's messages quote what the loader has made, up to three lines from the error. */
+const BEYOND_A_FRAME = '\n'.repeat(4)
+
 export function loader(this: LoaderContext, content: Uint8Array, map?: string): void {
   const done = this.async()
   load(this, Buffer.from(content)).then(([text, ownMap]) => done(null, text, ownMap ?? map), done)
@@ -55,7 +58,8 @@ async function load(context: LoaderContext, content: Buffer): Promise<LoaderResu
   }
 
   const originals: Originals = new Map()
-  const pass = { run, destination: { audience }, originals, dropsMaps: !isDev }
+  const secretGap = isScript(languageOf(file)) ? BEYOND_A_FRAME : ''
+  const pass = { run, destination: { audience, secretGap }, originals, dropsMaps: true }
   const [text, map] = await loadModule(context, content, pass)
   const code = typeof text === 'string' ? withRuntime(text, file, run) : text
   if (code !== text) originals.set(code as string, originals.get(text as string)!)

@@ -156,6 +156,22 @@ export default () => <p title="$<no.key>">{typeof window === 'undefined' ? requi
       expect(result.output).not.toContain(SECRET)
     })
 
+    test("Next.js's own errors quote no secret, and name the right line", async () => {
+      const dir = createApp({
+        ...BASE,
+        'app/a/page.js': `import { useState } from 'react'
+const password = '$<db.password>'
+export default () => useState(password.length)`,
+        'app/b/route.js': `const password = '$<db.password>'
+import missing from './missing'
+export const GET = () => missing(password)`,
+      })
+      const { output } = await build(dir, flag)
+      expect(output).toContain('useState')
+      if (flag === '--turbopack') expect(output).toContain('b/route.js:2:1')
+      expect(output).not.toContain(SECRET)
+    })
+
     test('the build and check refuse what is served as it is, and an action that the Pages Router imports', async () => {
       const dir = createApp({
         ...BASE,

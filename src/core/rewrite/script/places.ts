@@ -59,8 +59,9 @@ export function stringIn(quote: string | undefined): Place {
 }
 
 /** The same text of a string or an untagged template, on a line of its own. */
-export function onOwnLine(text: string, place: Place): string {
-  return [DOUBLE_QUOTED, SINGLE_QUOTED, TEMPLATE].includes(place) ? `\\\n${text}\\\n` : text
+export function onOwnLine(text: string, place: Place, gap: string): string {
+  const continued = gap.replaceAll('\n', '\\\n')
+  return [DOUBLE_QUOTED, SINGLE_QUOTED, TEMPLATE].includes(place) ? continued + text + continued : text
 }
 
 export function quoted(value: string): string {
