@@ -12,8 +12,8 @@ import { meantKeys } from './names.ts'
 
 export interface BrowserCode {
   files: Iterable<FileText>
-  /** Whether `process.env` in a file is the browser's. Default: it is. */
-  isBundled?: (source: FileText) => boolean
+  /** Whether the bundler fixes this variable of `process.env` in a file. Default: it does. */
+  isBundled?: (source: FileText, name: string) => boolean
   /** Whether a tool has replaced this text of a page. Only a build can tell. */
   isReplaced?: (written: string) => boolean
 }
@@ -34,7 +34,7 @@ export async function findOtherReads(
     if (!language || !mayRead(source.name)) continue
     const isPartlyCutOut = settings.host.serverExports?.some((name) => source.text.includes(name))
     for (const read of await findVariableReads(source.text, language)) {
-      if (read.way === 'process.env' && isBundled?.(source) === false) continue
+      if (read.way === 'process.env' && isBundled?.(source, read.name) === false) continue
       if (read.way === 'process.env' && isPartlyCutOut && env.catalog.rules.kindOf(read.name) !== 'public')
         continue
       const key = keysBehind(read.name, resolver).find((each) => isMeant(each))
@@ -78,7 +78,7 @@ function isFixedByBuild(
 }
 
 /** The variable itself if it is deferred, or the deferred keys that its line in a dotenv file refers to. */
-function keysBehind(name: string, resolver: Resolver): string[] {
+export function keysBehind(name: string, resolver: Resolver): string[] {
   // No placeholder asks for this key, so its faults are not ours to tell.
   const [pieces = []] = ignoringFaults(() => resolver.trace(() => resolver.piecesOf(name))) ?? []
   return deferredIn(pieces).map((piece) => piece.deferred!.key)

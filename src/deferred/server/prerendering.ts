@@ -52,6 +52,11 @@ export class Prerendering {
     return this.#lines.filter((line) => line.startsWith('["')).flatMap((line) => JSON.parse(line) as string[])
   }
 
+  /** The variables that server code has read for itself, where an adapter has logged them. */
+  get variables(): string[] {
+    return this.#lines.filter((line) => line.startsWith('=')).map((line) => line.slice(1))
+  }
+
   /** The verdict on what has been read so far. */
   staleOf(routes: Iterable<PrerenderedRoute>, deferred: ServerUses): StaleRoute[] {
     const ids = new Set(this.#lookups.map((name) => name.split('~').at(-1)))
@@ -100,7 +105,7 @@ export class Prerendering {
   }
 
   get #lookups(): string[] {
-    return this.#lines.filter((line) => !/^[{[]"/.test(line))
+    return this.#lines.filter((line) => !/^([{[]"|=)/.test(line))
   }
 
   get #lines(): string[] {
@@ -137,6 +142,6 @@ export function renderedOnRequest(stale: readonly StaleRoute[]): string {
   return `[unplugin-placeholders] Rendered on request, and not prerendered: ${listed(routes)}. Their code reads ${listed(keys)}.`
 }
 
-function listed(names: ReadonlySet<string>): string {
+export function listed(names: ReadonlySet<string>): string {
   return [...names].slice(0, 10).join(', ') + (names.size > 10 ? ` and ${names.size - 10} more` : '')
 }

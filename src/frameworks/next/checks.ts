@@ -4,13 +4,14 @@ import { checkServedAsIs, checkStubs } from '../../build/past-loaders.ts'
 import type { Run } from '../../build/run.ts'
 import { NAME, Session } from '../../build/session.ts'
 import { type Originals, restore } from '../../bundlers/webpack/source-maps.ts'
+import { DeferredVariables } from '../../deferred/server/own-reads.ts'
 import { Prerendering } from '../../deferred/server/prerendering.ts'
 import { fileOnDisk, type Output, readText, writtenOutput } from '../../files/output.ts'
 import { nameIn } from '../../files/paths.ts'
 import { filesIn } from '../../files/walk.ts'
 import { writeFile } from '../../files/write-file.ts'
 import { audienceInNext, factsOf, type NextApp } from './facts.ts'
-import { prepareServer, refuseFinalConfig, refuseWhatWasPrerendered } from './server.ts'
+import { type Compiled, prepareServer, refuseFinalConfig, refuseWhatWasPrerendered } from './server.ts'
 import { SharedFolder } from './shared-folder.ts'
 import { completeStandalone } from './standalone.ts'
 
@@ -57,28 +58,35 @@ async function findFaults(run: Run, root: string): Promise<Error | undefined> {
 }
 
 async function finishDeferred(session: Session, build: NextBuild): Promise<Error | undefined> {
-  const { browser, server } = await replay(session, build)
-  if (server.deferred?.isDeployed) await prepareServer(browser, server, build.distDir, build.app)
+  const compiled = await replay(session, build)
+  const { browser, server, variables } = compiled
+  if (variables) await prepareServer(compiled, build.distDir, build.app)
   return (await browser.report.error()) ?? server.report.error()
 }
 
 /** Other processes have compiled, so this one resolves their files again. */
-async function replay(session: Session, build: NextBuild): Promise<Record<'browser' | 'server', Run>> {
+async function replay(session: Session, build: NextBuild): Promise<Compiled> {
   const shared = sharedFolderOf(build)
   shared.agreeOnComputedValues(await session.project())
   const notes = shared
     .read('files')
     .map(([name, audience]) => ({ file: path.resolve(build.root, name), audience }))
+  const modulesFor = (isServer: boolean): string[] =>
+    notes.filter(({ audience }) => audience === audienceInNext(isServer)).map(({ file }) => file)
   async function runFor(isServer: boolean): Promise<Run> {
     const audience = audienceInNext(isServer)
     const run = await session.startRun(audience, { isServer })
-    const modules = notes.filter((note) => note.audience === audience).map(({ file }) => file)
+    const modules = modulesFor(isServer)
     run.addFilesRead(() => notes.map(({ file }) => file))
     run.addModules(() => modules)
     for (const file of modules) await run.resolve(file, { audience })
     return run
   }
-  return { browser: await runFor(false), server: await runFor(true) }
+  const [browser, server] = [await runFor(false), await runFor(true)]
+  if (!server.deferred?.isDeployed) return { browser, server }
+  const sides = [browser.deferred!, server.deferred]
+  const variables = new DeferredVariables(await server.project.load(), sides, modulesFor(true))
+  return { browser, server, variables }
 }
 
 /** Turbopack's source maps show what the loader gave it, and so the values. */
@@ -132,14 +140,17 @@ async function findLateFaults(
   hasFailed: boolean,
 ): Promise<Error | undefined> {
   const { distDir } = build
-  const { browser, server } = await replay(session, build)
+  const compiled = await replay(session, build)
+  const { browser, server, variables } = compiled
   const run = await session.untrackedRun()
-  const keys = server.deferred?.isDeployed ? server.deferred : undefined
-  if (keys) {
-    run.report.add(refuseFinalConfig(keys, distDir))
+  if (variables) {
+    // Next.js writes each public variable that is set into the server's code too.
+    const isInlined = (name: string): boolean => name.startsWith('NEXT_PUBLIC_') && name in process.env
+    run.report.add(await variables.refuseInlined(isInlined))
+    run.report.add(refuseFinalConfig(compiled, distDir))
     // A stand-in may be what has made the build fail.
-    run.report.add(refuseWhatWasPrerendered(keys, distDir, build.app, hasFailed))
-    if (!hasFailed) completeStandalone(distDir, keys.project)
+    run.report.add(refuseWhatWasPrerendered(compiled, distDir, build.app, hasFailed))
+    if (!hasFailed) run.report.add(completeStandalone(distDir, await server.project.load()))
   }
   if (!hasFailed) {
     await run.finish(undefined, { further: outputsOf(build) })

@@ -5,6 +5,7 @@ import { NAME, Session } from '../../build/session.ts'
 import type { WebpackFramework } from '../../bundlers/webpack/framework.ts'
 import { attachToRspack } from '../../bundlers/webpack/rspack.ts'
 import { attachToWebpack } from '../../bundlers/webpack/webpack.ts'
+import { isScript, languageOf } from '../../core/rewrite/file-types.ts'
 import { fault } from '../../core/text/diagnostic.ts'
 import { printDiagnostic } from '../../core/text/print.ts'
 import { nameIn } from '../../files/paths.ts'
@@ -117,11 +118,17 @@ function attach(compiler: Compiler, session: Session, context: WebpackContext, a
       shared?.add('files', [[nameIn(dir, file), audience]])
       return { audience }
     },
-    handleOwnFiles: async (_, run) =>
+    async handleOwnFiles({ modules }, run) {
+      // A server's script without a placeholder passes no loader of ours, and may yet read `process.env`.
+      const compiled = new Set(isServer ? Array.from(modules, (module) => module.nameForCondition()) : [])
+      const isCompiled = (file: string): boolean => compiled.has(file) && isScript(languageOf(file))
       shared?.add(
         'files',
-        (await run.filesRead()).map((file) => [nameIn(dir, file)]),
-      ),
+        (await run.filesRead()).map((file) =>
+          isCompiled(file) ? [nameIn(dir, file), audience] : [nameIn(dir, file)],
+        ),
+      )
+    },
   }
   // next-rspack puts Rspack in webpack's place.
   if ('rspack' in compiler) attachToRspack(compiler, framework)

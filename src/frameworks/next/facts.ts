@@ -15,6 +15,8 @@ export interface BuildConfig {
   output?: string
   distDir?: string
   basePath?: string
+  assetPrefix?: string
+  env?: object
   cacheComponents?: boolean
   cacheHandler?: string
   cacheHandlers?: Record<string, string | undefined>
@@ -38,7 +40,7 @@ export function appOf(config: BuildConfig, options: Options, root: string): Next
   const isExport = config.output === 'export'
   const deferralRefusal = whyNothingIsDeferred(config)
   const server = {
-    valuesUrl: `${config.basePath ?? ''}/${VALUES_ROUTE}`,
+    valuesUrl: `${config.basePath || zoneOf(config)}/${VALUES_ROUTE}`,
     variables: 'globalThis.__ph_variables??process.env',
     // Next.js hands this class to the edge runtime, which could not read a NAME_FILE for itself.
     sharedObject: '(globalThis.AsyncLocalStorage??globalThis)',
@@ -53,6 +55,12 @@ export function appOf(config: BuildConfig, options: Options, root: string): Next
       copiedVariables: process.env.NODE_ENV === 'development' ? copiedByNext(root) : undefined,
     },
   }
+}
+
+/** Where several apps share an origin and have no base path, only the prefix of its assets is sure to lead to this one. */
+function zoneOf({ assetPrefix = '' }: BuildConfig): string {
+  const prefix = assetPrefix.replace(/^(\w+:)?\/\/[^/]*|\/+$/g, '')
+  return prefix.startsWith('/') ? `${prefix}/_next` : ''
 }
 
 export function factsOf(app: NextApp, root: string, isDev: boolean): ProjectFacts {

@@ -1,5 +1,6 @@
 // Next.js decides what to prerender by loading each route's built entry. No setting or hook reaches that decision.
 import path from 'node:path'
+import { BUILD_LOG } from '../../deferred/server/plan.ts'
 import { readText } from '../../files/output.ts'
 import { namesIn, statOf } from '../../files/files.ts'
 import { writeFile } from '../../files/write-file.ts'
@@ -14,6 +15,7 @@ export interface BuiltRoute {
   files: string[]
 }
 
+const IN_BUILD = 'process.env.NEXT_PHASE==="phase-production-build"'
 const APP_ON_REQUEST =
   '{patchFetch(){},routeModule:{definition:{kind:"APP_ROUTE",page:"/route",pathname:"/"},ensureUserland(){},userland:{dynamic:"force-dynamic"}}}'
 const PAGE_ON_REQUEST = '{default(){},getServerSideProps(){}}'
@@ -28,6 +30,12 @@ const KEEPS_FROM_CDN = `;module.exports=Promise.resolve(module.exports).then((pa
   if(!response.getHeader("cache-control"))response.setHeader("cache-control","private, no-cache")
   return page.handler(request,response,context)
 }}:page)\n`
+/** Within the build, this logs the name of each variable that is read. */
+const LOGS_VARIABLES = [
+  `if(${IN_BUILD}&&process.env.${BUILD_LOG})globalThis.__ph_env??=process.env=new Proxy(process.env,{`,
+  'seen:new Set,set:(env,name,text)=>Reflect.set(env,name,text),get(env,name){if(!this.seen.has(name))',
+  `this.seen.add(name),require("fs").appendFileSync(env.${BUILD_LOG},"="+String(name)+"\\n");return env[name]}});`,
+].join('')
 
 export function manifestOf<Manifest = Record<string, string>>(folder: string, name: string): Manifest {
   return JSON.parse(readText(path.join(folder, `${name}.json`)) ?? '{}') as Manifest
@@ -80,11 +88,12 @@ export function renderOnRequest(chosen: readonly BuiltRoute[], all: readonly Bui
   }
 }
 
+export function logVariablesIn({ entry }: BuiltRoute): void {
+  writeFile(entry, startWith(LOGS_VARIABLES, readText(entry) ?? ''))
+}
+
 function withinBuild(exports: string, code: string): string {
-  return startWith(
-    `if(process.env.NEXT_PHASE==="phase-production-build")return module.exports=${exports};`,
-    code,
-  )
+  return startWith(`if(${IN_BUILD})return module.exports=${exports};`, code)
 }
 
 /** No line moves, and strict code stays so. */

@@ -6,21 +6,30 @@ import type { Run } from '../../build/run.ts'
 import { NAME } from '../../build/session.ts'
 import { unknownShape } from '../../bundlers/vite/server.ts'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
-import type { DeferredKeys } from '../../deferred/deferred-keys.ts'
 import { serverFunctionOf } from '../../deferred/runtime.ts'
+import type { DeferredVariables } from '../../deferred/server/own-reads.ts'
 import { Prerendering, refuseStaleRoutes } from '../../deferred/server/prerendering.ts'
 import { statOf } from '../../files/files.ts'
 import { contentOf, readText, writtenOutput } from '../../files/output.ts'
 import { ownFile } from '../../files/own-package.ts'
 import { writeFile } from '../../files/write-file.ts'
 import { type BuildConfig, type NextApp, whyNothingIsDeferred } from './facts.ts'
-import { type BuiltRoute, hasFixedPaths, manifestOf, renderOnRequest, routesIn, startWith } from './routes.ts'
+import {
+  type BuiltRoute,
+  hasFixedPaths,
+  logVariablesIn,
+  manifestOf,
+  renderOnRequest,
+  routesIn,
+  startWith,
+} from './routes.ts'
 
 /** Next.js loads this file when its server starts, whether or not the app has one. */
 export const INSTRUMENTATION = 'server/instrumentation.js'
 const LOWEST_VERSION = '16.5'
 /** The private names that the server relies on, by the files of Next.js that read them. */
 const RELIED_ON = {
+  'image-optimizer.js': '_extractetag.getHash',
   'lib/router-utils/instrumentation-globals.external.js': 'INSTRUMENTATION_HOOK_FILENAME',
   'lib/incremental-cache/index.js': '@next/cache-handlers',
   'lib/incremental-cache/file-system-cache.js': 'flushToDisk',
@@ -28,7 +37,19 @@ const RELIED_ON = {
 }
 const IN_AN_EFFECT = 'Read it only in an effect or an event handler.'
 
-export async function prepareServer(browser: Run, server: Run, distDir: string, app: NextApp): Promise<void> {
+/** The two sides of a build. */
+export interface Compiled {
+  browser: Run
+  server: Run
+  /** Absent unless the server reads deferred keys. */
+  variables?: DeferredVariables
+}
+
+export async function prepareServer(
+  { browser, server, variables }: Compiled,
+  distDir: string,
+  app: NextApp,
+): Promise<void> {
   const keys = server.deferred!
   const routes = routesIn(distDir)
   const unfit = whyUnfit(distDir, routes)
@@ -50,17 +71,15 @@ export async function prepareServer(browser: Run, server: Run, distDir: string, 
   await keys.finish(writtenOutput(path.join(distDir, 'server'), 'server'))
 
   const chunks = [...new Set(routes.flatMap((route) => route.files))]
-  const withKeys = new Set(chunks.filter((file) => readsKeys(readText(file) ?? '', keys)))
-  const usesKeys = (route: BuiltRoute): boolean => route.files.some((file) => withKeys.has(file))
-  const { root } = keys.project.settings
-  const chosen = routes.filter((route) => usesKeys(route) && !cureIfPrerendered(route, root, app))
+  const withKeys = new Set(chunks.filter((file) => keys.isIn(readText(file) ?? '')))
+  const chosen: BuiltRoute[] = []
+  for (const route of routes) {
+    const hasVariables = variables!.namedIn(route.files).length > 0
+    if (!hasVariables && !route.files.some((file) => withKeys.has(file))) continue
+    if (!cureIfPrerendered(route, keys.project.settings.root, app)) chosen.push(route)
+    else if (hasVariables) logVariablesIn(route)
+  }
   renderOnRequest(chosen, routes)
-}
-
-/** Through `process.env`, a prerendered page would keep the build machine's value. */
-function readsKeys(code: string, keys: DeferredKeys): boolean {
-  const variables = code.match(/(?<=\bprocess\.env\.)\w+/g) ?? []
-  return keys.isIn(code) || variables.some((name) => keys.project.settings.isDeferred!(name))
 }
 
 export function whyUnfit(distDir: string, routes: readonly BuiltRoute[]): Diagnostic | undefined {
@@ -92,11 +111,12 @@ function cureIfPrerendered(route: BuiltRoute, root: string, { hasShells }: NextA
 
 /** The routes that were prerendered after all, and have read a key. */
 export function refuseWhatWasPrerendered(
-  keys: DeferredKeys,
+  { server, variables }: Compiled,
   distDir: string,
   app: NextApp,
   hasFailed: boolean,
 ): Diagnostic[] {
+  const keys = server.deferred!
   const names = manifestOf(distDir, 'app-path-routes-manifest')
   const prerendered = prerenderedIn(distDir)
   const routes = routesIn(distDir).flatMap((built) => {
@@ -106,22 +126,31 @@ export function refuseWhatWasPrerendered(
     return (hasFailed ? cure : prerendered.has(route)) ? { ...built, route, cure: cure ?? IN_AN_EFFECT } : []
   })
   const prerendering = new Prerendering()
-  return [...new Set(routes.map(({ cure }) => cure))].flatMap((cure) =>
-    refuseStaleRoutes(
-      prerendering.staleOf(
-        routes.filter((route) => route.cure === cure),
-        [keys],
-      ),
-      cure,
-    ),
-  )
+  return [...new Set(routes.map(({ cure }) => cure))].flatMap((cure) => {
+    const alike = routes.filter((route) => route.cure === cure)
+    return [
+      ...refuseStaleRoutes(prerendering.staleOf(alike, [keys]), cure),
+      ...variables!.refusePrerendered(prerendering.variables, alike, cure),
+    ]
+  })
 }
 
 /** A wrapper around ours may have changed the config that the loaders were told of. */
-export function refuseFinalConfig(keys: DeferredKeys, distDir: string): Diagnostic[] {
+export function refuseFinalConfig({ server, variables }: Compiled, distDir: string): Diagnostic[] {
   const { config = {} } = manifestOf<{ config?: BuildConfig }>(distDir, 'required-server-files')
   const refusal = whyNothingIsDeferred(config)
-  return refusal ? keys.faultsIn([...keys.uses.keys()].join(), refusal) : []
+  const keys = server.deferred!
+  if (refusal) return keys.faultsIn([...keys.uses.keys()].join(), refusal)
+  const hint =
+    'Take it out of "env". A server has it in process.env anyway, and a browser needs a placeholder.'
+  return Object.keys(config.env ?? {})
+    .filter((name) => variables!.has(name))
+    .map((key) =>
+      fault('unsupported', `${key} is deferred, but "env" in Next.js's config fixes its value`, {
+        key,
+        hint,
+      }),
+    )
 }
 
 function prerenderedIn(distDir: string): Set<string> {

@@ -12,9 +12,11 @@ export function start(load: NodeJS.Require, startServer: () => StartedServer, va
   // Next.js has added the dotenv files, which may be the build machine's, and has expanded a variable that they name.
   const { initialEnv } = fromNext('@next/env') as { initialEnv?: NodeJS.ProcessEnv }
   Object.assign(globalThis, { __ph_variables: initialEnv })
-  const sent = startServer().send!()
+  const server = startServer()
+  const sent = server.send!()
 
   cacheInMemory((fromNext('./lib/incremental-cache/file-system-cache.js') as { default: CacheClass }).default)
+  keepImagesApart(server.digest!(), fromNext)
   if (sent.html === '') return
   const http = load('node:http') as Http
   // A custom server may be of either kind.
@@ -33,12 +35,24 @@ function cacheInMemory(FileSystemCache: CacheClass): void {
   Reflect.set(globalThis, Symbol.for('@next/cache-handlers'), { FetchCache })
 }
 
+/** A route may draw an image from a value, and the optimizer keeps that on the disk. To load the optimizer itself is slow. */
+function keepImagesApart(digest: string, fromNext: NodeJS.Require): void {
+  const file = fromNext.resolve('./image-optimizer/extract-etag.js')
+  const own = fromNext(file) as { getHash: (parts: unknown[]) => string }
+  fromNext.cache[file]!.exports = { ...own, getHash: (parts: unknown[]) => own.getHash([digest, ...parts]) }
+}
+
+/** A proxy, or Next.js itself, may have taken the base path or the prefix off. */
+function asksFor(valuesUrl: string, { url }: IncomingMessage): boolean {
+  return url!.endsWith(`/${VALUES_ROUTE}`) && valuesUrl.endsWith(url!)
+}
+
 /** A plugin can add no route. This one also stands before the app's proxy, which may send a visitor to a login. */
 function answerAt(url: string, { script }: SentValues, { Server }: Http): void {
   Server.prototype.emit = new Proxy(Reflect.get(Server.prototype, 'emit'), {
     apply(emit, server, args: [string, IncomingMessage, ServerResponse]) {
       const [event, request, response] = args
-      if (event !== 'request' || request.url !== url) return Reflect.apply(emit, server, args)
+      if (event !== 'request' || !asksFor(url, request)) return Reflect.apply(emit, server, args)
       response.writeHead(200, VALUES_HEADERS).end(script)
       return true
     },
@@ -49,8 +63,7 @@ function answerAt(url: string, { script }: SentValues, { Server }: Http): void {
 function redirectEarlyRequests(url: string, { ServerResponse: { prototype } }: Http): void {
   prototype.writeHead = new Proxy(Reflect.get(prototype, 'writeHead'), {
     apply(writeHead, response: ServerResponse, args: [number]) {
-      // By now, Next.js may have taken the base path off.
-      const isEarly = args[0] !== 200 && [url, `/${VALUES_ROUTE}`].includes(response.req.url!)
+      const isEarly = args[0] !== 200 && asksFor(url, response.req)
       const again = [307, { location: url, 'cache-control': 'no-store' }]
       return Reflect.apply(writeHead, response, isEarly ? again : args)
     },

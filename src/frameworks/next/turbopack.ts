@@ -34,19 +34,14 @@ export function turbopackRules(root: string, app: NextApp): Record<string, objec
   const isWanted = String(include).includes('node_modules') ? [] : [{ not: 'foreign' }]
   // The check of the output must also know of a dependency that holds what reads like a placeholder.
   const likePlaceholder = new RegExp(`${escapeRegExp(delimiters.prefix)}[\\w.-]+[^\\w\\s.;,)&|?=-]`)
-  const inCode = [
-    { all: [...isWanted, { content: contentFilter(delimiters) }] },
-    { content: likePlaceholder },
-  ]
-  // Browser code that reads a deferred key from the process env would get the build's value.
+  // Code that reads a deferred key from the process env may get the build's value.
   const defers = deferred?.length || Object.values(schema).some((entry) => Object(entry).deferred)
-  const readsVariables = defers ? [{ all: [...isWanted, { content: /process\.env\.NEXT_PUBLIC_/ }] }] : []
+  const readsVariables = defers ? [{ all: [...isWanted, { content: /process\.env/ }] }] : []
+  const hasPlaceholder = { all: [...isWanted, { content: contentFilter(delimiters) }] }
+  const isCode = { any: [hasPlaceholder, { content: likePlaceholder }, ...readsVariables] }
   const isOther = { all: [...isWanted, { path: new RegExp(`\\.(${others.join('|')})$`) }] }
   return {
-    [`*.{${code.join()}}`]: [
-      ruleFor(true, { any: inCode }),
-      ruleFor(false, { any: [...inCode, ...readsVariables] }),
-    ],
+    [`*.{${code.join()}}`]: [ruleFor(true, isCode), ruleFor(false, isCode)],
     // Next.js takes a glob that names Sass files for a sass-loader of the user's, and warns.
     [`{*,${NAME}}`]: [ruleFor(true, isOther), ruleFor(false, isOther)],
   }

@@ -10,6 +10,7 @@ export const deferredShop = (guard: 'middleware' | 'proxy') => ({
   ...LAYOUT,
   'jsconfig.json': '{ "compilerOptions": { "paths": { "@/*": ["./lib/*"] } } }',
   '.env': 'SHOP_NAME=build-machine\r\nexport DB_PASSWORD="a\r\nbuild-machine" # ours\r\nOTHER=kept',
+  '.env.production': '# OLD_TOKEN=build-machine\nDB_URL=postgres://shop:${DB_PASSWORD}@db',
 
   'lib/settings.js': `import { inline } from 'unplugin-placeholders/inline'
 export const name = '$<shop.name>'
@@ -51,6 +52,8 @@ export default function Page() {
 }`,
   'app/lazy/page.js': `export default async () => <p id="text">{(await import('@/settings')).kind}</p>`,
   'app/variable/page.js': `export default () => <p id="text">{process.env.PAGE_SIZE}</p>`,
+  'app/taken/page.js': `const pick = (name) => process.env[name]
+export default () => <p id="text">{['PAGE_SIZE'].map(pick)}</p>`,
   'app/broken/page.js': `export default () => { throw new Error('broken') }`,
   'app/broken/error.js': `'use client'\n${SHOWS}`,
   'app/edge/page.js': `export const runtime = 'edge'\n${SHOWS}`,

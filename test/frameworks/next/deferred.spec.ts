@@ -33,7 +33,10 @@ for (const [flag, guard] of [
       await succeed(build(dir, flag, { PAGE_SIZE: '4711' }))
       const standalone = copyStandalone(dir)
       const written = readOutput(standalone, '.next')
-      expect(written + fs.readFileSync(path.join(standalone, '.env'), 'utf8')).not.toContain('build-machine')
+      expect(written).not.toContain('build-machine')
+      expect(
+        ['.env', '.env.production'].map((name) => fs.readFileSync(path.join(standalone, name), 'utf8')),
+      ).toEqual(['OTHER=kept\n', 'DB_URL=postgres://shop:${DB_PASSWORD}@db\n'])
       await expectRefusedStarts(standalone, ['server.js'])
 
       // Next.js expands a `$` in a variable that `.env` has too. The first name has one.
@@ -74,7 +77,7 @@ for (const [flag, guard] of [
         expect([await get('/db'), await get('/api/db')]).toEqual([length, length])
         expect((await fetch(`${shop}/strict`)).headers.get('x-length')).toBe(length)
         for (const route of ['/item/1', '/lazy']) expect(readPage(await get(route)).text).toBe(kind)
-        expect(readPage(await get('/variable')).text).toBe(PAGE_SIZE)
+        for (const route of ['/variable', '/taken']) expect(readPage(await get(route)).text).toBe(PAGE_SIZE)
         expect(await get('/robots.txt')).toContain(`Host: ${kind}`)
         expect(await get('/mail')).toBe('<html><head></head></html>')
         expect((await fetch(`${shop}/fixed/2`)).status).toBe(404)
@@ -85,10 +88,69 @@ for (const [flag, guard] of [
   })
 }
 
+describeInBrowser('a zone of Next.js', (open) => {
+  test('asks below its own prefix, and serves no image that another deployment has drawn', async () => {
+    const dir = createApp({
+      ...configOf(`{ ...common, assetPrefix: '/zone', images: { dangerouslyAllowSVG: true } }`, DEFERRED),
+      'pages/blog/[id].js': deferredShop('proxy')['pages/fixed/[id].js']!.replace('/fixed/', '/blog/'),
+      'pages/api/logo.js': `export default (_, response) => response.send('<svg xmlns="http://www.w3.org/2000/svg">$<db.password></svg>')`,
+    })
+    await succeed(build(dir))
+    for (const variables of DEPLOYMENTS) {
+      const origin = await deploy(dir, START, variables, '/zone/_next/_placeholders/values.js')
+      const page = await open('about:blank')
+      // Every other path is another zone's.
+      await page.route(
+        (url) => !/^\/(blog|zone)\//.test(url.pathname),
+        (route) => route.fulfill(),
+      )
+      expect(await visit(page, `${origin}/blog/1`)).toMatchObject({
+        seen: variables.SHOP_NAME,
+        complaints: [],
+      })
+
+      const logo = () => fetch(`${origin}/_next/image?url=/api/logo&w=64&q=75`)
+      expect(await (await logo()).text()).toContain(variables.DB_PASSWORD)
+      await expect.poll(async () => (await logo()).headers.get('x-nextjs-cache'), PATIENCE).toBe('HIT')
+    }
+  })
+})
+
+test.each(['--turbopack', '--webpack'])(
+  `with %s, no variable of the build machine's travels`,
+  async (flag) => {
+    const options = {
+      deferred: ['api.url', 'next.public.*', 'next.public.site', 'next.public.unset', 'region'],
+      secrets: { server: 'kept.token' },
+    }
+    const dir = createApp({
+      ...configOf(`{ ...common, output: 'standalone', env: { REGION: 'eu', OTHER: 'a' } }`, options),
+      '.env':
+        'NEXT_PUBLIC_SITE=a\nNEXT_PUBLIC_VERSION=1\nMAIL_TOKEN=x7Kq92mVb41ZpR8w\nKEPT_TOKEN=p3Lw81nXc52YqT7v',
+      'pages/api/site.js': `export default (_, response) => response.json([
+process.env.NEXT_PUBLIC_SITE, process.env.NEXT_PUBLIC_UNSET, process.env.NEXT_PUBLIC_VERSION])`,
+      'pages/[id].js': `export const getStaticPaths = () => ({ paths: ['/1'], fallback: false })
+export const getStaticProps = () => ({ props: { isSet: !process.env.API_URL } })
+export default () => null`,
+    })
+    const result = await build(dir, flag)
+    expect(faultsOf(result)).toEqual(['pages/[id].js:2:57 unsupported', 'pages/api/site.js:2:1 unsupported'])
+    expect(result.output).toMatch(/API_URL is deferred.* prerenders \/\[id\]/)
+    expect(result.output).toContain('REGION is deferred, but "env"')
+    expect(result.output).toContain('.env:3  secret: "MAIL_TOKEN"')
+    expect(result.output).toContain('4 faults')
+  },
+)
+
 test('a version that has dropped a private interface is refused', () => {
   const distDir = path.join(createApp({}), '.next')
   const copy = path.join(distDir, '../node_modules/next')
-  for (const name of ['package.json', 'dist/server/lib', 'dist/server/render.js'])
+  for (const name of [
+    'package.json',
+    'dist/server/lib',
+    'dist/server/render.js',
+    'dist/server/image-optimizer.js',
+  ])
     fs.cpSync(path.join(import.meta.dirname, 'node_modules/next', name), path.join(copy, name), {
       recursive: true,
     })
@@ -174,13 +236,14 @@ test('with cacheComponents, only a read that a shell can hold is refused', async
     'app/early/page.js': `export default () => '$<shop.name>'`,
     'app/late/page.js': `import { connection } from 'next/server'
 import { Suspense } from 'react'
-const Late = async () => (await connection(), '$<shop.name>')
+const Late = async () => (await connection(), '$<shop.name>' + process.env.PAGE_SIZE)
 export default () => <Suspense><Late /></Suspense>`,
     'app/name/route.js': `export const GET = () => new Response('$<shop.name>')`,
   })
   const result = await build(dir)
   expect(faultsOf(result)).toEqual(['app/early/page.js:1:23 unsupported'])
   expect(result.output).toContain('await connection()')
+  expect(result.output).not.toContain('PAGE_SIZE')
 })
 
 test('a cache handler is refused, also where an outer wrapper adds it', async () => {
