@@ -2,6 +2,7 @@ import type { Environment } from '../core/environment/environment.ts'
 import { baseType } from '../core/placeholder/type-names.ts'
 import { cannotDefer, type Deferral, HASHED, noDeferral, type Refusal } from '../core/rewrite/deferral.ts'
 import { type FileKind, kindOf, languageOf } from '../core/rewrite/file-types.ts'
+import { findMarkerPlaces } from '../core/rewrite/marker-places.ts'
 import { type Diagnostic, type ErrorCode, fault } from '../core/text/diagnostic.ts'
 import { byStart } from '../core/text/range.ts'
 import { type Output, readText } from '../files/output.ts'
@@ -12,8 +13,9 @@ import { buildIdOf } from './build-id.ts'
 import type { App, Delivery } from './delivery.ts'
 import { KeyRules } from './key-rules.ts'
 import { builtFiles, KnownFiles } from './known-files.ts'
+import { partsOf, placeOf } from './parts.ts'
 import { TEXT_PLACES } from './places.ts'
-import { idOf, type UrlPrefix, VALUES_SCRIPT } from './plan.ts'
+import { idOf, MARKER, type UrlPrefix, VALUES_SCRIPT } from './plan.ts'
 import { type FileRefusal, INLINE_WORKER } from './refusals.ts'
 import { Runtime } from './runtime.ts'
 import { ServerDelivery } from './server/delivery.ts'
@@ -104,6 +106,26 @@ export class DeferredKeys {
         return deferral.lookup(pieces, type)
       },
     }
+  }
+
+  /** For a page that a server's code holds as text. It takes markers, until `lookUpMarkers` replaces them. */
+  templateDeferralFor(file: string): Deferral {
+    const { marker } = this.#handedOut.deferralFor(nameIn(this.project.settings.root, file), 'html', 'copy')
+    return { ...noDeferral(SERVED_AS_IT_IS), isBundled: false, marker: (piece) => marker!(piece, false) }
+  }
+
+  /** Each marker of such a page, with a call that gives its value as it must be written there. */
+  async lookUpMarkers(page: string): Promise<Array<[marker: string, call: string]>> {
+    const { text, places } = await findMarkerPlaces(page, 'html', MARKER)
+    return places.map(({ start, end, table }) => {
+      const { id, pieces } = this.#handedOut.in(text.slice(start, end))[0]!
+      const [keys, place] = [keysOf(pieces), placeOf(table)]
+      const name = `${keys.join(' ')}~${id}`
+      const inPage = { parts: partsOf(pieces, { id, place }), place }
+      this.uses.set(id, { kind: 'lookup', id, pieces, type: 'string', name, inPage })
+      for (const key of keys) this.renderedKeys.add(key)
+      return [text.slice(start, end), this.runtime.call(name)]
+    })
   }
 
   /** Notes where each use of a resolved file stands. */

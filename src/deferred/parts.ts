@@ -92,7 +92,7 @@ export function partsOf(pieces: readonly Piece[], at?: { id: string; place: Plan
   return joinTexts(parts)
 }
 
-function placeOf({
+export function placeOf({
   escapes,
   refused,
   refusesEmpty,

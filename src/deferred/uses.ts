@@ -5,6 +5,7 @@ import type { Range } from '../core/text/range.ts'
 import { idOf, MARKER, type UrlPrefix } from './plan.ts'
 import { type Deferral, PURE } from '../core/rewrite/deferral.ts'
 import type { Runtime } from './runtime.ts'
+import type { PlannedLookup } from './server/plan.ts'
 
 /** One way in which a build uses deferred keys. Its id stands in the built files. */
 export type DeferredUse = LookupUse | Marker
@@ -23,6 +24,8 @@ export interface LookupUse {
   type: string
   /** What the call passes. It names the keys, for the message of a build that was never filled. */
   name: string
+  /** What it gives, if that goes into a page's markup as it is. */
+  inPage?: Pick<PlannedLookup, 'parts' | 'place'>
 }
 
 /** A word in a file that is filled. */

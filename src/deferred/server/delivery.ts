@@ -148,9 +148,9 @@ export class ServerDelivery implements Delivery {
       usesIn(text, known).filter((use) => use.kind === 'lookup')
     const byFile = files.map(lookupsIn)
     const found = [...new Set(byFile.flat())].toSorted((a, b) => (a.name < b.name ? -1 : 1))
-    const lookups = found.map(({ name, pieces, type }) => {
+    const lookups = found.map(({ name, pieces, type, inPage }) => {
       const needsConfig = (!TEXT_PLACES.has(type) && rules.isConverter(type)) || undefined
-      return [name, { parts: partsOf(pieces), type, needsConfig }] as const
+      return [name, { parts: partsOf(pieces), type, needsConfig, ...inPage }] as const
     })
     const side = {
       app: runtime.name,

@@ -1,5 +1,5 @@
 // What a build tells its server, and what the two agree on. A server bundles this file, so it imports only types.
-import type { Check, Guard, PlannedPart, PlannedKey } from '../plan.ts'
+import type { Check, Guard, PlannedPart, PlannedKey, PlannedPlace } from '../plan.ts'
 
 /** All that a server needs to know of its build. It stands within the server's own code. */
 export interface ServerPlan {
@@ -21,6 +21,8 @@ export interface PlannedLookup {
   type: string
   /** The type is one of the user's converters. */
   needsConfig?: boolean
+  /** It goes into a page's markup as it is, so its values are escaped for this place. */
+  place?: PlannedPlace
 }
 
 /** A lookup's value: its text, or the JSON of any other type in a list. */
@@ -43,8 +45,7 @@ export interface Visit {
   status?: number
   /** The framework's name for the route that answered. */
   route?: string | null
-  /** The values of its parameters, joined by slashes. */
-  params?: string
+  params?: Record<string, string>
   /** The code of another route has asked, so its response may hold this one. */
   isFetched?: boolean
 }

@@ -3,8 +3,8 @@ import { hasSecretForm, type NameKind, ruleFor } from '../../core/environment/se
 import { baseType } from '../../core/placeholder/type-names.ts'
 import { type Diagnostic, type ErrorCode, fault } from '../../core/text/diagnostic.ts'
 import { asFaults, messageOf } from '../../core/text/error.ts'
-import { refusal, TEXT_PLACES } from '../places.ts'
-import type { Check, Guard, KeyPart, PlannedPart, PlannedKey } from '../plan.ts'
+import { escape, refusal, TEXT_PLACES } from '../places.ts'
+import type { Check, Guard, KeyPart, PlannedPart, PlannedKey, PlannedPlace } from '../plan.ts'
 import { type Given, problemOf, readKey } from '../variables.ts'
 import type { PlannedLookup, ServerPlan, TableEntry } from './plan.ts'
 
@@ -67,22 +67,24 @@ export class ServerValues {
     if (problem) this.#fail('invalid-value', key, `the value of ${this.#named(key)} ${problem}`)
   }
 
-  #lookUp(name: string, { parts, type, needsConfig }: PlannedLookup): void {
+  #lookUp(name: string, { parts, type, needsConfig, place }: PlannedLookup): void {
     const { key } = parts.find((part) => typeof part === 'object') as KeyPart
     if (needsConfig) return this.#fail('unsupported', key, `"${key}" needs the converter "${type}"`, FILL_IT)
-    const text = this.#join(parts, 'unresolved')
+    const text = this.#join(parts, 'unresolved', place)
     if (text === undefined) return
-    const unsafe = TEXT_PLACES.has(type) && refusal(text, TEXT_PLACES.get(type)!)
-    if (unsafe) {
-      const message = `cannot write the value of ${this.#named(key)}: ${unsafe}`
-      this.#fail('unsafe-value', key, message, 'Take that out of the value.')
-    }
+    if (TEXT_PLACES.has(type)) this.#refuseUnfit(key, text, TEXT_PLACES.get(type)!)
     try {
       this.table[name] = entryOf(text, type)
     } catch (error) {
       const problem = `is not a valid ${baseType(type)}: ${messageOf(error)}`
       this.#fail('invalid-value', key, `the value of ${this.#named(key)} ${problem}`)
     }
+  }
+
+  #refuseUnfit(key: string, text: string, place: PlannedPlace): void {
+    const reason = refusal(text, place)
+    const message = `cannot write the value of ${this.#named(key)}: ${reason}`
+    if (reason) this.#fail('unsafe-value', key, message, 'Take that out of the value.')
   }
 
   /** A part that is a secret by itself has been judged under its own key. */
@@ -105,20 +107,30 @@ export class ServerValues {
   }
 
   /** Nothing, if one of the parts is at fault. `code` is the fault of a key that has no value. */
-  #join(parts: readonly PlannedPart[], code: ErrorCode): string | undefined {
-    const texts = parts.map((part) => (typeof part === 'string' ? part : this.#textOf(part as KeyPart, code)))
+  #join(parts: readonly PlannedPart[], code: ErrorCode, place?: PlannedPlace): string | undefined {
+    const texts = parts.map((part) =>
+      typeof part === 'string' ? part : this.#textOf(part as KeyPart, code, place),
+    )
     return texts.includes(undefined) ? undefined : texts.join('')
   }
 
-  #textOf({ key, default: fallback, replacesEmpty }: KeyPart, code: ErrorCode): string | undefined {
+  #textOf(
+    { key, default: fallback, replacesEmpty }: KeyPart,
+    code: ErrorCode,
+    place?: PlannedPlace,
+  ): string | undefined {
     if (this.#faults.has(this.#variableOf(key))) return undefined
     const { variables, suggestion } = this.#keys.get(key)!
+    const written = (value: string): string => {
+      if (place) this.#refuseUnfit(key, value, place)
+      return place ? escape(value, place) : value
+    }
     const text = this.#texts.get(key)
-    if (text || (text === '' && !replacesEmpty)) return text
+    if (text || (text === '' && !replacesEmpty)) return written(text)
     const empty = variables.find((name) => this.#given.variables.get(name) === '')
     // `${KEY-text}` says that an empty variable is meant.
-    if (empty && replacesEmpty === false) return ''
-    if (fallback) return this.#join(fallback, code)
+    if (empty && replacesEmpty === false) return written('')
+    if (fallback) return this.#join(fallback, code, place)
     const hint = empty ? `${empty} is empty. Give it a value.` : `Set ${suggestion}.`
     this.#fail(code, key, `no value for "${key}"`, hint)
     return undefined

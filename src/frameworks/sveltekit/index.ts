@@ -127,12 +127,17 @@ async function editsFor(run: Run, shell: string, code: string): Promise<Edit[]> 
   const before = asStrings(original)
   if (!run.project.concerns(shell, original) || !before.every((part) => code.includes(part))) return []
 
+  const keys = run.project.settings.facts.server && run.deferred
   const resolved = await run.resolve(shell, {
     content: original,
     ...PAGE_FACTS,
     reserved: /(%)(?=sveltekit\.)/,
+    ...(keys && { deferral: keys.templateDeferralFor(shell) }),
   })
-  const after = asStrings(resolved?.text ?? original)
+  const page = resolved?.text ?? original
+  let after = asStrings(page)
+  for (const [marker, call] of (await keys?.lookUpMarkers(page)) ?? [])
+    after = after.map((part) => part.replace(marker, () => `" + ${call} + "`))
   if (after.length !== before.length) {
     const message = 'a default in this file holds a %sveltekit.…% variable'
     const hint = 'Move the variable out of the placeholder.'

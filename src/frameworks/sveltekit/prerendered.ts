@@ -2,6 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import type { Run } from '../../build/run.ts'
 import { type ModuleGraph, modulesBelow, unknownShape } from '../../bundlers/vite/server.ts'
+import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { combine } from '../../core/text/error.ts'
 import { STAND_IN_DOMAIN, type Visit } from '../../deferred/server/plan.ts'
 import {
@@ -53,14 +54,16 @@ export class KitPrerendering {
     for (const { route } of stale) this.#removed.add(route).add(dataPathOf(route))
     if (paths.some((each) => this.#removed.has(each) && this.#filesOf(each).length === 0))
       throw combine([unknownShape('SvelteKit')])
-    for (const each of this.#removed) this.#remove(each, builder)
     this.#keepLinkedRoutes(builder)
     paths.splice(0, Infinity, ...paths.filter((each) => !this.#removed.has(each)))
 
-    const ids = new Set(
-      this.#prerendering.visits.map((visit) => this.#removed.has(visit.path) && visit.route),
-    )
-    for (const route of builder.routes) if (ids.has(route.id)) route.prerender = false
+    const { visits } = this.#prerendering
+    for (const route of builder.routes) {
+      const own = visits.filter((visit) => visit.route === route.id)
+      if (own.some((visit) => this.#removed.has(visit.path))) route.prerender = false
+      if (route.prerender === true) this.#run.report.add(this.#refuseLoneLink(route.id, own, stale))
+    }
+    for (const each of this.#removed) this.#remove(each, builder)
     // `vite preview` and some adapters take their routes from this file.
     if (stale.length > 0)
       fs.copyFileSync(this.#output('server/manifest-full.js'), this.#output('server/manifest.js'))
@@ -76,14 +79,39 @@ export class KitPrerendering {
   /** A link with a deferred key leads to other parameters in each deployment, so the server needs its route too. */
   #keepLinkedRoutes({ routes }: KitBuilder): void {
     const standIns = this.#prerendering.standIns.map(wordsOf).filter((words) => words.trim())
-    for (const { path: linked, route: id, params = '' } of this.#prerendering.visits) {
+    for (const { path: linked, route: id, params = {} } of this.#prerendering.visits) {
       // The slashes of a URL that stands in keep its path from matching.
       const plain = linked.slice(this.#kit.paths.base.length).replaceAll('https://', '')
       const route = linked.includes(STAND_IN_DOMAIN)
         ? routes.find(({ pattern }) => pattern.test(plain))
-        : standIns.some((words) => wordsOf(params).includes(words)) && routes.find((each) => each.id === id)
+        : standIns.some((words) => wordsOf(Object.values(params).join()).includes(words)) &&
+          routes.find((each) => each.id === id)
       if (route && route.prerender === true) route.prerender = 'auto'
     }
+  }
+
+  /**
+   * Code may change a value beyond recognition before it makes a link of it. A sign is a parameter with one value in
+   * the whole build, which a stale page links to and does not spell out. To serve the route could publish its drafts.
+   */
+  #refuseLoneLink(id: string, visits: readonly Visit[], stale: readonly StaleRoute[]): Diagnostic[] {
+    const lone = Object.keys(Object.assign({}, ...visits.map(({ params }) => params))).flatMap((name) => {
+      const values = new Set(visits.flatMap(({ params }) => params?.[name] || []))
+      return values.size === 1 ? [...values] : []
+    })
+    const { project } = this.#run
+    const textOf = (file: string): string => `${file}\n${project.read(file).toString()}`
+    for (const value of lone) {
+      const link = stale.find(({ route }) => holdsSegment(this.#filesOf(route).map(textOf), value))
+      if (!link) continue
+      const { files } = this.#routes().find(({ route }) => route === link.route)!
+      const own = [...files].filter(project.settings.files.includes).map(textOf)
+      if (holdsSegment([...own, ...this.#kit.prerender.entries], value)) continue
+      const message = `"${link.key}" is deferred, and may be what makes ${link.route} link to "${value}" in the prerendered ${id}`
+      const hint = `Give ${id} "export const prerender = 'auto'". If that link never changes, add its path to SvelteKit's prerender.entries.`
+      return [fault('unsupported', message, { ...link.site.source.at(link.site.range), key: link.key, hint })]
+    }
+    return []
   }
 
   #remove(route: string, { prerendered: { pages, assets, redirects } }: KitBuilder): void {
@@ -101,12 +129,15 @@ export class KitPrerendering {
 
   #routes(): PrerenderedRoute[] {
     const visits = this.#prerendering.visits.filter(({ status }) => status !== SKIPPED)
+    const { root } = this.#run.project.settings
+    const shell = path.resolve(root, this.#kit.files.appTemplate)
     const remotes = this.#remotePaths.map((each) => ({ path: each }))
     const known = new Map<string, string[]>()
     return routesOf([...visits, ...remotes], (visit) => {
       const entries = this.#graph.entries.filter((entry) => this.#mayRun(entry, visit))
       const id = entries.join()
-      if (!known.has(id)) known.set(id, modulesBelow(this.#graph, entries))
+      const isPage = !entries.some((entry) => path.basename(entry).startsWith('+server.'))
+      if (!known.has(id)) known.set(id, [...modulesBelow(this.#graph, entries), ...(isPage ? [shell] : [])])
       return known.get(id)!
     })
   }
@@ -131,6 +162,12 @@ export class KitPrerendering {
 /** With a space around each word, so that "en" is found in "en-GB" and not in "ten". */
 function wordsOf(text: string): string {
   return ` ${text} `.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, ' ')
+}
+
+function holdsSegment(texts: readonly string[], value: string): boolean {
+  const after = (text: string): string[] =>
+    [value, encodeURI(value)].flatMap((each) => text.split(`/${each}`).slice(1))
+  return texts.flatMap(after).some((rest) => !/^[\w-]/.test(rest))
 }
 
 function dataPathOf(page: string): string {

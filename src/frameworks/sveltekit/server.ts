@@ -109,7 +109,7 @@ export async function get_hooks() {
         return mended === page ? response : new Response(mended, response);
       } finally {
         const { request, route, params } = input.event;
-        note({ path: pathOf(request), route: route.id, params: Object.values(params).join("/"), status: response?.status ?? 500 });
+        note({ path: pathOf(request), route: route.id, params, status: response?.status ?? 500 });
       }
     },
     handleFetch(input) {

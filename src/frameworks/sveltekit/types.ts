@@ -28,6 +28,7 @@ export interface KitOptions {
   experimental?: { remoteFunctions?: boolean }
   env: { dir: string; publicPrefix?: string }
   files: Record<'appTemplate' | 'errorTemplate' | 'assets' | 'routes', string>
+  prerender: { entries: string[] }
   router?: { type: string }
   paths: { base: string; assets: string }
 }

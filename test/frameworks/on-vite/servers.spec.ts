@@ -294,6 +294,67 @@ test.for([KIT, ROUTER])('$name ships no secret in its server', async ({ files, f
   expect(faultsOf(await app.run(build, { API_TOKEN: 'sample-token-0001' }))).toEqual([`${file}:1:24 secret`])
 })
 
+const BARE_KIT = {
+  ...shared('src/lib'),
+  'vite.config.js': KIT.files['vite.config.js'].replace(', csp })', ' })'),
+  'src/app.html': KIT.files['src/app.html'],
+  'src/routes/+layout.js': 'export const prerender = true',
+}
+
+describeInBrowser("SvelteKit's app.html and error.html", (open) => {
+  test('hold deferred keys', async () => {
+    const app = new App(import.meta.dirname, {
+      ...BARE_KIT,
+      'src/app.html': `<!doctype html><html lang=$<lang:en> style="color: $<motto:rgb(1, 2, 3)>"><head><meta charset="utf-8">
+        <link rel="icon" href="data:,">%sveltekit.head%</head><body title="$<shop.name>"><p id="text">$<shop.name></p><div>%sveltekit.body%</div>
+        <script>const { lang, style } = document.documentElement
+        window.seen = ['$<shop.name>', document.body.title, lang, style.color]</script></body></html>`,
+      'src/error.html': '<p>%sveltekit.status% in $<lang:en></p>',
+      'src/routes/+page.svelte': '',
+      'src/routes/broken/+server.js': `export function GET() { throw new Error('Broken') }`,
+      'src/routes/a.txt/+server.js': `export const prerender = true\nexport const GET = () => new Response('a')`,
+    })
+    expect(await succeed(app.run(KIT.build))).toContain('not prerendered: /shop/. Their')
+
+    const [variables] = DEPLOYMENTS
+    const name = variables.SHOP_NAME
+    const base = `${await deploy(app.dir, KIT.start, { ...variables, lang: 'a <b' })}/shop`
+    expect(await visit(await open('about:blank'), `${base}/`)).toMatchObject({
+      seen: [name, name, 'a <b', 'rgb(1, 2, 3)'],
+      text: name,
+      complaints: [],
+    })
+    const broken = await fetch(`${base}/broken`, { headers: { accept: 'text/html' } })
+    expect(await broken.text()).toBe('<p>500 in a &lt;b</p>')
+
+    const unfit = { MOTTO: 'red; top: 0', SHOP_NAME: 'https://a:sample-password@b.test', HOST: '127.0.0.1' }
+    expect(await app.run(`node ${KIT.start[0]}`, { ...variables, ...unfit })).toMatchObject({
+      status: 1,
+      output: expect.stringMatching(/\(SHOP_NAME\) is a secret[^]*\(MOTTO\): it holds a semicolon/),
+    })
+  })
+})
+
+test('SvelteKit stops at a link that may be made of a changed value, and at no other', async () => {
+  const app = new App(import.meta.dirname, {
+    ...BARE_KIT,
+    'src/routes/+page.svelte': `<a href="/shop/docs/{'$<lang:en-US>'.slice(0, 2)}">Docs</a><a href="/shop/legal/terms">Terms</a>
+      {#each ['one', 'two'] as id}<a href="/shop/post/{id}">Post</a>{/each}`,
+    ...Object.fromEntries(
+      ['docs', 'legal', 'post'].map((name) => [`src/routes/${name}/[id]/+page.svelte`, name]),
+    ),
+  })
+  const result = await app.run(KIT.build)
+  expect(faultsOf(result)).toEqual(['src/routes/+page.svelte:1:23 unsupported'])
+  expect(result.output).toContain('link to "en" in the prerendered /docs/[id]')
+
+  app.write({ 'src/routes/docs/[id]/+page.js': `export const prerender = 'auto'` })
+  await succeed(app.run(KIT.build))
+  const base = `${await deploy(app.dir, KIT.start, { ...DEPLOYMENTS[0], lang: 'fr-FR' })}/shop`
+  const statusOf = async (route: string) => (await fetch(base + route)).status
+  expect(await Promise.all(['/docs/fr', '/post/two', '/post/draft'].map(statusOf))).toEqual([200, 200, 404])
+})
+
 test("SvelteKit's remote functions get a deferred secret, unless they are prerendered", async () => {
   const remote = (kind: string) =>
     `import { ${kind} } from '$app/server'\nexport const length = ${kind}(() => '$<db.password>'.length)`
