@@ -20,7 +20,7 @@ const ON_REQUEST =
 const OR_CHOOSE = '\nIf the rewrite never leads there, give that line to the first route instead.'
 
 /** A route that the app would have prerendered. */
-interface Page {
+interface StaticRoute {
   route: AstroRoute
   /** Those of the middleware too. */
   rewrites: AstroRewrite[]
@@ -34,8 +34,8 @@ export class AstroRoutes {
   readonly #source: string
   readonly #code: ServerCode
   readonly #names = new Set<string>()
-  readonly #staying = new Map<string, Page>()
-  readonly #moved = new Map<string, Page>()
+  readonly #staying = new Map<string, StaticRoute>()
+  readonly #moved = new Map<string, StaticRoute>()
   #built?: { keys: DeferredKeys; graph: ModuleGraph; prerendering: Prerendering }
 
   constructor(project: Project, config: AstroConfig) {
@@ -79,13 +79,13 @@ export class AstroRoutes {
   }
 
   /** Astro cannot rewrite between a prerendered route and one on request, so the two move together. */
-  #pulls(moved: Page, other: Page): boolean {
+  #pulls(moved: StaticRoute, other: StaticRoute): boolean {
     const isJoined = this.#rewriteOf(moved, other) ?? this.#rewriteOf(other, moved)
     return isJoined !== undefined || (moved.mayMiss && other.route.route === '/404')
   }
 
   /** One that may lead from the first to the second. A route with parameters counts for all below its start. */
-  #rewriteOf({ rewrites }: Page, { route: { route, params } }: Page): AstroRewrite | undefined {
+  #rewriteOf({ rewrites }: StaticRoute, { route: { route, params } }: StaticRoute): AstroRewrite | undefined {
     return rewrites.find(({ start, isWhole }) => {
       const isBelow = params.length > 0 && `${start}/`.startsWith(route.split('[')[0]!)
       if (!isWhole) return isBelow || route.startsWith(start)
@@ -145,7 +145,12 @@ export class AstroRoutes {
   }
 }
 
-function refusalOf(rewrite: AstroRewrite | undefined, moved: Page, page: Page, more = ''): Diagnostic[] {
+function refusalOf(
+  rewrite: AstroRewrite | undefined,
+  moved: StaticRoute,
+  page: StaticRoute,
+  more = '',
+): Diagnostic[] {
   if (!rewrite) return []
   const message = `deferred keys leave ${moved.route.route} to the server, so no rewrite can join it to the prerendered ${page.route.route}`
   const hint = ON_REQUEST + more
