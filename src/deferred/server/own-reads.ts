@@ -48,6 +48,11 @@ export class DeferredVariables {
     return findOtherReads(this.#mode, this.#keys, { files: this.#sources(), isBundled })
   }
 
+  /** The reads in a file that only the build runs. */
+  refuseReadsIn(file: string): Promise<Diagnostic[]> {
+    return findOtherReads(this.#mode, this.#keys, { files: [this.#mode.project.textOf(file)] })
+  }
+
   /** `read` are the variables that were read while these routes were prerendered. */
   refusePrerendered(
     read: readonly string[],

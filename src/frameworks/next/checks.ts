@@ -147,7 +147,7 @@ async function findLateFaults(
     // Next.js writes each public variable that is set into the server's code too.
     const isInlined = (name: string): boolean => name.startsWith('NEXT_PUBLIC_') && name in process.env
     run.report.add(await variables.refuseInlined(isInlined))
-    run.report.add(refuseFinalConfig(compiled, distDir))
+    run.report.add(await refuseFinalConfig(compiled, distDir))
     // A stand-in may be what has made the build fail.
     run.report.add(refuseWhatWasPrerendered(compiled, distDir, build.app, hasFailed))
     if (!hasFailed) run.report.add(completeStandalone(distDir, await server.project.load()))

@@ -17,6 +17,8 @@ export interface BuildConfig {
   basePath?: string
   assetPrefix?: string
   env?: object
+  /** Next.js adds this. */
+  configFileName?: string
   cacheComponents?: boolean
   cacheHandler?: string
   cacheHandlers?: Record<string, string | undefined>

@@ -15,6 +15,8 @@ export interface BuiltRoute {
   files: string[]
 }
 
+/** `/_global-error` loads the app's global-error file, but always shows Next.js's own page. */
+const LEFT_ALONE = { app: /^\/_global-error\/page$/, pages: /^\/(api(\/|$)|_document$)/ }
 const IN_BUILD = 'process.env.NEXT_PHASE==="phase-production-build"'
 const APP_ON_REQUEST =
   '{patchFetch(){},routeModule:{definition:{kind:"APP_ROUTE",page:"/route",pathname:"/"},ensureUserland(){},userland:{dynamic:"force-dynamic"}}}'
@@ -50,12 +52,7 @@ export function routesIn(distDir: string): BuiltRoute[] {
   }
   return (['app', 'pages'] as const).flatMap((router) =>
     Object.entries(manifests[router]).flatMap(([page, name]) => {
-      if (
-        page in functions ||
-        name.endsWith('.json') ||
-        (router === 'pages' && /^\/(api(\/|$)|_document$)/.test(page))
-      )
-        return []
+      if (page in functions || name.endsWith('.json') || LEFT_ALONE[router].test(page)) return []
       const entry = path.join(folder, name.replace(/\.html$/, '.js'))
       const { files = [] } = manifestOf<{ files?: string[] }>(
         path.dirname(entry),

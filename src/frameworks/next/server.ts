@@ -35,6 +35,7 @@ const RELIED_ON = {
   'lib/incremental-cache/file-system-cache.js': 'flushToDisk',
   'render.js': 'origGetInitialProps',
 }
+const NOT_IN_CONFIG = `Read it in the app's code. Rewrites, redirects and headers can move to your proxy. If the build's value is meant, put a placeholders-ignore-next-line comment above it.`
 const IN_AN_EFFECT = 'Read it only in an effect or an event handler.'
 
 /** The two sides of a build. */
@@ -100,7 +101,6 @@ export function whyUnfit(distDir: string, routes: readonly BuiltRoute[]): Diagno
 /** Nothing, if the route can be rendered on request. */
 function cureIfPrerendered(route: BuiltRoute, root: string, { hasShells }: NextApp): string | undefined {
   const { router, page } = route
-  if (page === '/_global-error/page') return IN_AN_EFFECT
   if (hasShells && router === 'app' && page.endsWith('/page'))
     return 'With cacheComponents, read it within a function, after "await connection()". Hand it to a client component as a prop.'
   if (!hasFixedPaths(route, root)) return undefined
@@ -136,21 +136,26 @@ export function refuseWhatWasPrerendered(
 }
 
 /** A wrapper around ours may have changed the config that the loaders were told of. */
-export function refuseFinalConfig({ server, variables }: Compiled, distDir: string): Diagnostic[] {
-  const { config = {} } = manifestOf<{ config?: BuildConfig }>(distDir, 'required-server-files')
+export async function refuseFinalConfig(
+  { server, variables }: Compiled,
+  distDir: string,
+): Promise<Diagnostic[]> {
+  const { config = {}, appDir = '' } = manifestOf<{ config?: BuildConfig; appDir?: string }>(
+    distDir,
+    'required-server-files',
+  )
   const refusal = whyNothingIsDeferred(config)
   const keys = server.deferred!
   if (refusal) return keys.faultsIn([...keys.uses.keys()].join(), refusal)
+
+  const reads = await variables!.refuseReadsIn(path.join(appDir, config.configFileName ?? ''))
+  if (reads.length > 0) return reads.map((each) => ({ ...each, hint: NOT_IN_CONFIG }))
+  const fixed = Object.keys(config.env ?? {}).filter((name) => variables!.has(name))
   const hint =
     'Take it out of "env". A server has it in process.env anyway, and a browser needs a placeholder.'
-  return Object.keys(config.env ?? {})
-    .filter((name) => variables!.has(name))
-    .map((key) =>
-      fault('unsupported', `${key} is deferred, but "env" in Next.js's config fixes its value`, {
-        key,
-        hint,
-      }),
-    )
+  return fixed.map((key) =>
+    fault('unsupported', `${key} is deferred, but "env" in Next.js's config fixes its value`, { key, hint }),
+  )
 }
 
 function prerenderedIn(distDir: string): Set<string> {

@@ -11,6 +11,7 @@ import { build, configOf, LAYOUT, NEXT } from './app.ts'
 import { deferredShop } from './deferred-shop.ts'
 
 const VALUES = '/shop/_placeholders/values.js'
+const SETTINGS = { 'settings.js': `export const name = '$<shop.name>'` }
 const START = [NEXT, 'start', '--hostname', '127.0.0.1']
 
 /** What a container gets: the standalone output and the browser's files, far from the project. Gives the app's folder. */
@@ -93,9 +94,15 @@ describeInBrowser('a zone of Next.js', (open) => {
     const dir = createApp({
       ...configOf(`{ ...common, assetPrefix: '/zone', images: { dangerouslyAllowSVG: true } }`, DEFERRED),
       'pages/blog/[id].js': deferredShop('proxy')['pages/fixed/[id].js']!.replace('/fixed/', '/blog/'),
+      ...LAYOUT,
+      ...SETTINGS,
+      'app/page.js': 'export default () => null',
+      'app/global-error.js': `'use client'\nimport { name } from '../settings'\nexport default () => name`,
       'pages/api/logo.js': `export default (_, response) => response.send('<svg xmlns="http://www.w3.org/2000/svg">$<db.password></svg>')`,
     })
     await succeed(build(dir))
+    // The global error file reads a key when it loads, and no page of the build shows that.
+    expect(readOutput(dir, '.next/server', /\.(html|rsc)$/)).not.toContain('deferred.invalid')
     for (const variables of DEPLOYMENTS) {
       const origin = await deploy(dir, START, variables, '/zone/_next/_placeholders/values.js')
       const page = await open('about:blank')
@@ -158,8 +165,6 @@ test('a version that has dropped a private interface is refused', () => {
   fs.writeFileSync(path.join(copy, 'dist/server/lib/incremental-cache/index.js'), '')
   expect(whyUnfit(distDir, [])?.message).toContain('this version of Next.js')
 })
-
-const SETTINGS = { 'settings.js': `export const name = '$<shop.name>'` }
 
 test('a module that every page imports reaches the error pages, in a custom server for HTTPS', async () => {
   const dir = createApp({
@@ -244,6 +249,18 @@ export default () => <Suspense><Late /></Suspense>`,
   expect(faultsOf(result)).toEqual(['app/early/page.js:1:23 unsupported'])
   expect(result.output).toContain('await connection()')
   expect(result.output).not.toContain('PAGE_SIZE')
+})
+
+test('a deferred variable in the config is refused, unless a comment says that it is meant', async () => {
+  const config = `{ ...common, rewrites: () => [{ source: '/a', destination:
+process.env.SHOP_NAME ?? '/' }],
+// placeholders-ignore-next-line
+generateEtags: !process.env.PAGE_SIZE, compress: !process.env.CI }`
+  const result = await build(
+    createApp({ ...configOf(config, DEFERRED), 'pages/index.js': 'export default () => null' }),
+  )
+  expect(faultsOf(result)).toEqual(['next.config.js:4:1 unsupported'])
+  expect(result.output).toContain('your proxy')
 })
 
 test('a cache handler is refused, also where an outer wrapper adds it', async () => {
