@@ -51,6 +51,8 @@ export interface ServerFacts {
   valuesUrl: string
   /** The server may be started with another base, and serves its scripts below that. A worker then asks from where it is. */
   isBaseOpen?: boolean
+  /** Its chunks are ES modules, so they can import their start code from one file. */
+  hasModules?: boolean
   /** The expression that gives the server's variables. Default: its process env. */
   variables?: string
   /** The expression that gives an object which all of the server's code can reach. Default: the global one. */

@@ -79,6 +79,12 @@ test.for(BUNDLERS)(
   },
 )
 
+test('Rollup takes an entry with a hashbang for a program of Node', async () => {
+  const dir = createApp({ 'src/main.js': `#!/usr/bin/env node\nconsole.log('$<shop.name>')` })
+  await build('rollup', dir, { options: { deferred: ['shop.name'] } })
+  expect(start(dir, { SHOP_NAME: 'Shop' })).toMatchObject({ status: 0, stdout: 'Shop' })
+})
+
 describe('a start', () => {
   const options = {
     deferred: ['api.url', 'auth.type', 'db.password', 'mail.from', 'retries', 'title', 'dsn'],
@@ -252,6 +258,7 @@ describe("a server of the user's own", () => {
     const dir = createApp(files)
     await buildApp(dir)
     expect(shown(dir)).toBe(variables.SHOP_NAME)
+    expect(fs.existsSync(path.join(dir, 'dist/server/_placeholders'))).toBe(false)
     const leak = start(dir, { ...variables, SHOP_NAME: 'https://a:hunter2@b.test' }, 'dist/server/main.mjs')
     expect([leak.status, leak.stderr.includes('hunter2')]).toEqual([1, false])
     expect(leak.stderr).toContain('secret: "shop.name" (SHOP_NAME) is a secret')

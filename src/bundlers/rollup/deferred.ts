@@ -14,10 +14,14 @@ const WITH_LOOKUPS = { filter: { code: '__ph_' } }
 export function runtimePlugin(current: () => Run, isWorker = false): Plugin {
   return {
     name: `${NAME}:runtime`,
-    // Rollup has no option for the platform. But no browser can load a bundle that imports a module of Node's.
+    // Rollup has no option for the platform. But no browser can load a bundle that imports a module of Node's,
+    // and an entry with a hashbang is a command.
     buildEnd() {
       const runtime = current().deferred?.runtime
-      const isOfNode = (id: string): boolean => isBuiltin(id) && this.getModuleInfo(id)!.importers.length > 0
+      const isOfNode = (id: string): boolean => {
+        const { importers, isEntry, code } = this.getModuleInfo(id)!
+        return isEntry ? /^#!/.test(code ?? '') : isBuiltin(id) && importers.length > 0
+      }
       if (runtime) runtime.isServer ||= [...this.getModuleIds()].some(isOfNode)
     },
     renderChunk: {

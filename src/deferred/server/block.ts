@@ -17,8 +17,8 @@ const IN_HEAD = new RegExp(
     String.raw`|<(title|style|script|noscript|template)${TAG_END}[^]*?</\1\s*>)`,
   'iy',
 )
-/** How many bytes are looked at in one go. Most heads are shorter. */
-const STEP = 2048
+/** How many bytes are looked at in one go. Most heads are short, and a long one must not be read again too often. */
+const STEP = { least: 512, most: 32_768 }
 /** What may yet become one of the above. */
 const UNFINISHED =
   /^(?:$|<[!\w-]*$|<!--|<(?:!doctype|html|head|meta|link|base|title|style|script|noscript|template)[\s/>])/i
@@ -48,10 +48,10 @@ export function withBlock(body: ReadableStream<Uint8Array>, block: string): Read
       if (!value) break
       held.push(value)
       // One character for each byte, so that offsets agree in any encoding.
-      for (let at = 0; offset === undefined && at < value.length; at += STEP)
-        offset = blockOffsetIn(
-          (start += Reflect.apply(String.fromCharCode, null, value.subarray(at, at + STEP))),
-        )
+      for (let at = 0; offset === undefined && at < value.length;) {
+        const bytes = value.subarray(at, (at += Math.min(STEP.least + start.length, STEP.most)))
+        offset = blockOffsetIn((start += Reflect.apply(String.fromCharCode, null, bytes)))
+      }
     }
     let left = offset ?? -1
     for (const bytes of held) {
@@ -70,9 +70,13 @@ export function withBlock(body: ReadableStream<Uint8Array>, block: string): Read
   })
 }
 
+/** A server sends the same block with every page. */
+let encoded: { text: string; bytes: Uint8Array } | undefined
+
 /** As one piece, since each piece costs the server a write. */
 function inserted(bytes: Uint8Array, offset: number, text: string): Uint8Array {
-  const added = new TextEncoder().encode(text)
+  if (encoded?.text !== text) encoded = { text, bytes: new TextEncoder().encode(text) }
+  const added = encoded.bytes
   const all = new Uint8Array(bytes.length + added.length)
   all.set(bytes.subarray(0, offset))
   all.set(added, offset)

@@ -1,5 +1,5 @@
-// Each server chunk that needs values carries the code that reads them, and the plan. So it does not matter which
-// chunk runs first, and there is no file that a second bundler or a file tracer could lose.
+// Each server chunk that needs values carries or imports the code that reads them, and the plan. So it does not
+// matter which chunk runs first, and there is no file that a second bundler or a file tracer could lose.
 import fs from 'node:fs'
 import { ownFile } from '../../files/own-package.ts'
 import type { ServerFacts } from '../../workspace/settings.ts'
@@ -40,7 +40,7 @@ export class ServerChunks {
   /** The chunk with this plan, in the place of any earlier one. An entry also starts the server. No line moves. */
   withPlan(given: string, plan: ServerPlan, isEntry = false): string {
     const server = this.#server
-    const encoded = this.#prefix + btoa(asciiJson(plan))
+    const encoded = this.#encode(plan)
     const code = given.replace(new RegExp(`${this.#prefix}[\\w+/=]+`, 'g'), encoded)
     const hasPlan = code.includes(encoded)
     const isCalled = hasPlan ? lacks(code, SHARED_NAME) : needsSharedName(code)
@@ -54,11 +54,29 @@ export class ServerChunks {
     return appendCode(early, `\n${own}${added}\n`)
   }
 
+  /** A module with the start code, and how to make a chunk that has this plan import it in the place of its own. */
+  shared(plan: ServerPlan): { module: string; importIn: (code: string, specifier: string) => string } {
+    const [server, own] = [this.#server, this.#functionOf(this.#encode(plan))]
+    const importing = (specifier: string): string =>
+      `import ${server}_shared from"${specifier}";function ${server}(){return ${server}_shared()}`
+    return {
+      // Under the function's own name, a second bundler's chunks would seem to lack it.
+      module: `${own}\nexport default function ${server}_shared(){return ${server}()}\n`,
+      importIn: (code, specifier) => code.replace(own, () => importing(specifier)),
+    }
+  }
+
+  #encode(plan: ServerPlan): string {
+    return this.#prefix + btoa(asciiJson(plan))
+  }
+
   /** The first chunk that calls it starts the server, and the others find that. */
   #functionOf(plan: string): string {
     startCode ??= fs.readFileSync(ownFile('dist/start.js'), 'utf8').trim()
     const started = `(()=>{${startCode}return __ph_start.start(p,${this.#variables})})()`
-    return `function ${this.#server}(p="${plan}"){return ${this.#sharedObject}[Symbol.for(p)]||=${started}}`
+    // Each lookup comes here, and the search for a symbol would be most of its cost.
+    const symbol = `${this.#server}.key||=Symbol.for(p)`
+    return `function ${this.#server}(p="${plan}"){return ${this.#sharedObject}[${symbol}]||=${started}}`
   }
 }
 

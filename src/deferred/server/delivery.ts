@@ -1,5 +1,6 @@
 import path from 'node:path'
 import { fault } from '../../core/text/diagnostic.ts'
+import { statOf } from '../../files/files.ts'
 import { type Output, readText } from '../../files/output.ts'
 import { nameIn } from '../../files/paths.ts'
 import { writeFile } from '../../files/write-file.ts'
@@ -176,14 +177,26 @@ export class ServerDelivery implements Delivery {
       // A framework's server is one process, whichever runs have built it.
       const plan = this.#planFor(this.#isServed ? servers : [server])
       if (this.#keys.report.hasFaults) return
-      for (const file of server.files) {
-        const before = readText(file)
-        const after = before && this.#chunksOf(server).withPlan(before, plan)
-        if (after !== before) writeFile(file, after!)
-      }
+      this.#writePlan(server, plan)
       const builtWith = Object.fromEntries(this.#browserSides().map(({ app, folder }) => [app, folder]))
       if (server.sends) this.#notes.write('server', { ...server, builtWith })
     }
+  }
+
+  #writePlan(server: ServerSide, plan: ServerPlan): void {
+    const chunks = this.#chunksOf(server)
+    const module = path.join(server.folder, `${server.app}.mjs`)
+    const files = server.files.filter((file) => file !== module && statOf(file))
+    const shares =
+      this.#keys.project.settings.facts.server?.hasModules && (files.length > 1 || statOf(module))
+    const shared = shares ? chunks.shared(plan) : undefined
+    for (const file of files) {
+      const before = readText(file)!
+      const code = chunks.withPlan(before, plan)
+      const after = shared?.importIn(code, `./${nameIn(path.dirname(file), module)}`) ?? code
+      if (after !== before) writeFile(file, after)
+    }
+    if (shared) writeFile(module, shared.module)
   }
 
   #planFor(servers: readonly ServerSide[]): ServerPlan {

@@ -4,10 +4,11 @@ import type { Delivery } from '../delivery.ts'
 import { onlyCompressed } from '../known-files.ts'
 import { PLAN_FOLDER, VALUES_SCRIPT } from '../plan.ts'
 import type { BuiltFile } from '../refusals.ts'
+import { sendsValues } from '../server/chunks.ts'
 import type { OpenedFile } from './changes.ts'
 import { makePlan } from './make-plan.ts'
 import { planFiles } from './plan-folder.ts'
-import { addToPlan, readOthers } from './shared-folder.ts'
+import { addToPlan, readOthers, removeFromPlan } from './shared-folder.ts'
 
 const ONLY_COMPRESSED = {
   message: 'deferred keys cannot be found or filled in a compressed file',
@@ -51,6 +52,9 @@ export class StaticDelivery implements Delivery {
     const stored = [...Object.values(own.plan.values), ...own.plan.checks.map(({ parts }) => parts)]
     report.add([...rules.secretsIn(stored.flat(), `${PLAN_FOLDER}/plan.json, which may be served`)])
 
+    // A server that sends values to browsers reads its variables, and is never filled.
+    if (runtime.isServer && files.some(({ text, isLate }) => !isLate && sendsValues(text)))
+      return isWritten ? removeFromPlan(folder, buildId) : undefined
     if (isWritten && !report.hasFaults) await addToPlan(folder, buildId, own, files)
     if (output.emit) for (const [name, text] of planFiles(own)) output.emit(name, text)
   }

@@ -64,7 +64,7 @@ export async function deferringServer(
   }
   context.updateConfig({ integrations: [{ name: NAME, hooks }] })
   return {
-    facts: { server: { valuesUrl: valuesUrlBelow(config.base) } },
+    facts: { server: { valuesUrl: valuesUrlBelow(config.base), hasModules: true } },
     plugins(target) {
       const { name } = target.environment
       return name === 'ssr' ? [START] : name === 'prerender' ? [routes.plugin(target)] : []

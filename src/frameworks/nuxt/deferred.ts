@@ -29,6 +29,7 @@ export function deliveryOf({ options }: Nuxt): Pick<ProjectFacts, 'server' | 'de
       return valuesUrlBelow(options.app.baseURL)
     },
     isBaseOpen: !options.app.cdnURL,
+    hasModules: true,
   }
   return { server }
 }

@@ -64,7 +64,7 @@ export function kitServer(
   }
 
   return {
-    facts: { server: { valuesUrl } },
+    facts: { server: { valuesUrl, hasModules: true } },
     plugins(target) {
       const { name } = target.environment
       if (name === 'serviceWorker') return [serviceWorkerPlugin(target, valuesUrl)]

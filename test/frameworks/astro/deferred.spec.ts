@@ -78,6 +78,7 @@ describeInBrowser('Astro with deferred keys', (open) => {
     expect(await succeed(app.run('astro sync'))).not.toContain('ERROR')
     const output = await succeed(app.run('astro build', { SHOP_NAME: 'of the build machine' }))
     expect(output).toContain('on request: /, /404, /500, /about, /db.json, /help, /old\n')
+    expect(readOutput(app.dir, 'dist').match(/The server cannot start/g)).toHaveLength(1)
     await expectRefusedStarts(app.dir, SERVER)
     // Only the server renders this key, and a browser gets it all the same.
     const leaking = await app.run(`node ${SERVER[0]}`, {

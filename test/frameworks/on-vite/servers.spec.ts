@@ -184,6 +184,7 @@ describeInBrowser('a server', (open) => {
     expect(fs.existsSync(path.join(app.dir, framework.kept))).toBe(true)
     const built = readOutput(app.dir, 'build')
     expect(built).not.toContain('build-machine')
+    expect(built.match(/The server cannot start/g)).toHaveLength(1)
     if (framework === ROUTER)
       expect(readOutput(app.dir, 'uploaded')).toBe(readOutput(app.dir, 'build/client'))
     await expectRefusedStarts(app.dir, framework.start)
