@@ -56,7 +56,13 @@ const ALLOWED = {
     'workspace/workspace.ts',
   ],
   // Astro decides how to render a route before there is a bundler's module graph.
-  'frameworks/astro/': [...ADAPTER, 'bundlers/', 'service/importers.ts', 'service/imports.ts'],
+  'frameworks/astro/': [
+    ...ADAPTER,
+    'bundlers/',
+    'frameworks/on-vite.ts',
+    'service/importers.ts',
+    'service/imports.ts',
+  ],
   'frameworks/': [...ADAPTER, 'bundlers/'],
   'tools/': [...SERVICE, 'build/'],
 }

@@ -20,7 +20,7 @@ export function runtimePlugin(current: () => Run, isWorker = false): Plugin {
       const runtime = current().deferred?.runtime
       const isOfNode = (id: string): boolean => {
         const { importers, isEntry, code } = this.getModuleInfo(id)!
-        return isEntry ? /^#!/.test(code ?? '') : isBuiltin(id) && importers.length > 0
+        return isEntry ? code?.startsWith('#!') === true : isBuiltin(id) && importers.length > 0
       }
       if (runtime) runtime.isServer ||= [...this.getModuleIds()].some(isOfNode)
     },

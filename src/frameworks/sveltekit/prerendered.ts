@@ -13,7 +13,7 @@ import {
   type StaleRoute,
 } from '../../deferred/server/prerendering.ts'
 import { statOf } from '../../files/files.ts'
-import { isInside } from '../../files/paths.ts'
+import { isInside, nameIn } from '../../files/paths.ts'
 import type { KitBuilder, KitOptions } from './types.ts'
 
 const REMOTE_ENTRY = /sveltekit-remote:(\w+)/
@@ -100,13 +100,14 @@ export class KitPrerendering {
       return values.size === 1 ? [...values] : []
     })
     const { project } = this.#run
-    const textOf = (file: string): string => `${file}\n${project.read(file).toString()}`
+    const textOf = (file: string): string => project.read(file).toString()
     for (const value of lone) {
       const link = stale.find(({ route }) => holdsSegment(this.#filesOf(route).map(textOf), value))
       if (!link) continue
       const { files } = this.#routes().find(({ route }) => route === link.route)!
-      const own = [...files].filter(project.settings.files.includes).map(textOf)
-      if (holdsSegment([...own, ...this.#kit.prerender.entries], value)) continue
+      const own = [...files].filter(project.settings.files.includes)
+      const names = own.map((file) => nameIn(project.settings.root, file))
+      if (holdsSegment([...names, ...own.map(textOf), ...this.#kit.prerender.entries], value)) continue
       const message = `"${link.key}" is deferred, and may be what makes ${link.route} link to "${value}" in the prerendered ${id}`
       const hint = `Give ${id} "export const prerender = 'auto'". If that link never changes, add its path to SvelteKit's prerender.entries.`
       return [fault('unsupported', message, { ...link.site.source.at(link.site.range), key: link.key, hint })]
