@@ -68,7 +68,11 @@ async function load(context: LoaderContext, content: Buffer): Promise<LoaderResu
   const error = await run.report.error()
   // Not thrown: the modules that this one imports may have faults too.
   if (error) context.emitError(plainError(error.message))
-  return [code, map]
+  // A browser gets only stubs of server actions, with a source map of what we return. Only a build can mend that map.
+  const { host, options } = project.settings
+  const holdsSecret = run.secretsWritten.size > 0 && options.secrets !== false
+  const wouldShow = isDev && !isServer && holdsSecret && host.isStubbed!(project.textOf(file))
+  return wouldShow ? [content] : [code, map]
 }
 
 /** A loader has no start of a build to wait for, so a project lasts until one of its inputs changes. */

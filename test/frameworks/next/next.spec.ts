@@ -200,9 +200,14 @@ export const GET = () => missing(password)`,
         '.env.local': 'FILE=fir${SHELL_SET:+st}\nGONE=here',
         'app.yaml': 'title: One',
         'app/page.js': pageOf('file', 'gone', 'shell.set', 'title'),
+        'app/form/actions.js': SHOP['app/actions.js'],
+        'app/form/page.js': `'use client'\nimport { measure } from './actions'\nexport default () => <p onClick={measure} />`,
         'public/a.txt': '$<title>',
       })
-      const { get, output } = await serve(dir, [NEXT, 'dev', flag, ...LOOPBACK], { SHELL_SET: 'shell' })
+      const { get, output } = await serve(dir, [NEXT, 'dev', flag, ...LOOPBACK], {
+        SHELL_SET: 'shell',
+        DB_PASSWORD: SECRET,
+      })
       const expectPage = (values: object) =>
         expect
           .poll(async () => readPage(await get()), PATIENCE)
@@ -210,6 +215,10 @@ export const GET = () => missing(password)`,
 
       await expectPage({ file: 'first', gone: 'here', title: 'One' })
       expect(output().match(/public\/a\.txt:1:1 {2}unsupported/g)).toHaveLength(1)
+      await get('/form')
+      const forBrowsers = path.join(dir, '.next/dev/static')
+      expect(filesWith('form/actions.js', forBrowsers)).not.toEqual([])
+      expect(filesWith(SECRET, forBrowsers)).toEqual([])
       writeFiles(dir, { 'app.yaml': 'title: Two' })
       await expectPage({ title: 'Two' })
       writeFiles(dir, { '.env.local': null })
