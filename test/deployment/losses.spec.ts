@@ -4,6 +4,7 @@ import { createHash } from 'node:crypto'
 import { once } from 'node:events'
 import fs from 'node:fs'
 import path from 'node:path'
+import { setTimeout } from 'node:timers/promises'
 import { gunzipSync, gzipSync } from 'node:zlib'
 import { describe, expect, test } from 'vitest'
 import { writeFiles } from '../support/app.ts'
@@ -140,6 +141,24 @@ test.for(['dist', 'site'])(
     expect(Object.fromEntries(site)).toEqual(readTree(path.join(dir, 'alone')))
   },
 )
+
+test.for(FILLERS)('%s waits for a replica that is halfway, though a record was lost', async (filler) => {
+  const dir = await built({ 'public/a.txt': '$<app.name>' })
+  fill('command', dir, { APP_NAME: 'first' }, { out: 'site' })
+  fill('command', dir, { APP_NAME: 'second' }, { out: 'second' })
+  // The second has looked at the site before the first wrote it, and has now replaced the script alone.
+  const script = read(dir, 'second/placeholders.js')
+  writeFiles(dir, { 'site/placeholders.js': script, 'site/.placeholders-drafts-second/known': script })
+
+  const closed = once(spawn(...commandLine(filler, dir, { APP_NAME: 'third' }, { out: 'site' })), 'close')
+  await setTimeout(300)
+  for (const name of ['a.txt', 'index.html']) fs.renameSync(`${dir}/second/${name}`, `${dir}/site/${name}`)
+  expect([(await closed)[0], read(dir, 'site/a.txt')]).toEqual([0, 'third'])
+
+  // The drafts of a fill that was killed excuse no edit.
+  writeFiles(dir, { 'site/a.txt': 'edited' })
+  expect(fill(filler, dir, { APP_NAME: 'fourth' }, { out: 'site' }).stderr).toContain('a.txt was changed')
+})
 
 test('every hash of a filled file stays true, fill after fill', async () => {
   const lookalike = `CONFIG = { url: '/', revision: '${digest('md5', 'a release')}' }`

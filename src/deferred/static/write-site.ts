@@ -2,13 +2,13 @@ import fs from 'node:fs'
 import path from 'node:path'
 import { brotliCompressSync, gzipSync } from 'node:zlib'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
-import { combine, PlaceholderError } from '../../core/text/error.ts'
+import { combine, messageOf, PlaceholderError } from '../../core/text/error.ts'
 import { realFolderOf, statOf } from '../../files/files.ts'
 import { Drafts } from './drafts.ts'
 import { fillFiles, wasEdited } from './fill.ts'
 import { type Build, readSiteFile } from './plan-folder.ts'
 import { PLAN_FOLDER, VALUES_SCRIPT } from '../plan.ts'
-import { DRAFTS_PREFIX, EarlierFills } from './record.ts'
+import { DRAFTS_PREFIX, draftsIn, EarlierFills } from './record.ts'
 import { FILLED_SIGN } from '../values-script.ts'
 
 /** The endings under which a server looks for a compressed copy. One that cannot be made anew is removed. */
@@ -55,6 +55,7 @@ export function writeSite(build: Build, values: ReadonlyMap<string, string>, opt
   const isPrivate = (file: string): boolean =>
     build.plan.files.some((each) => each.path === file && each.isPrivate)
   const drafts = new Drafts(to)
+  let firstLook: string | undefined
   try {
     for (;;) {
       const before = currentScript()
@@ -67,7 +68,11 @@ export function writeSite(build: Build, values: ReadonlyMap<string, string>, opt
         if (from !== to && !force) checkOut(to, outName, site)
       } catch (error) {
         // What looks like an edit may be the work of another fill.
-        if (currentScript() === before) throw error
+        if (currentScript() !== before) continue
+        // Two fills that cross may lose a record. So a fault counts once a second look finds it again.
+        if (before + messageOf(error) === firstLook) throw error
+        firstLook = before + messageOf(error)
+        if (draftsIn(to).length > 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000)
         continue
       }
       if (dryRun) return [...filled.keys()]

@@ -49,9 +49,10 @@ check_links() {
 check_room() {
   (cd "$_dir" && find -L . -path ./_placeholders -prune -o -print) | while IFS= read -r _file; do
     _target=$_out${_file#.}
+    [ -e "$_target" ] || continue
     if [ -d "$_dir/$_file" ]; then _kind=folder; else _kind='file'; fi
     if [ -d "$_target" ]; then _found=folder; else _found='file'; fi
-    [ ! -e "$_target" ] || [ "$_found" = "$_kind" ] ||
+    [ "$_found" = "$_kind" ] ||
       fail "invalid-option: $_target is in the way: the site has a $_kind there" 'Remove it, or name a new folder.'
   done
 }
@@ -105,7 +106,8 @@ finish_drafts() {
 # A compressed file that an earlier build has left in OUT must not outlive its original.
 renew_siblings() (
   cd "$_out" || exit
-  find . -name '.placeholders-drafts-*' -prune -o '(' -name '*.gz' -o -name '*.br' -o -name '*.zst' ')' -print |
+  # The drafts of another fill may go while this searches.
+  find . -name '.placeholders-drafts-*' -prune -o '(' -name '*.gz' -o -name '*.br' -o -name '*.zst' ')' -print 2>/dev/null |
     while IFS= read -r _sibling; do
       _file=${_sibling%.*}
       if [ ! -f "$_copies/$_file" ] || [ -e "$_copies/$_sibling" ] || cmp -s "$_copies/$_file" "$_file"; then continue; fi
@@ -208,7 +210,7 @@ case $_flags in
 esac
 # Replicas that share a volume may have the same process id.
 _drafts=$_drafts/.placeholders-drafts-$(od -An -N6 -tx1 /dev/urandom | tr -d ' \n')
-_copies=$_drafts/copies _me=$(id -u):$(id -g) _is_halfway=false _has_out=false
+_copies=$_drafts/copies _me=$(id -u):$(id -g) _is_halfway=false _has_out=false _first_look=''
 [ ! -e "$_out" ] || _has_out=true
 export _plan _dir _out _drafts _flags
 trap clean_up EXIT
@@ -223,6 +225,12 @@ while :; do
   if [ "$_status" = 3 ]; then
     # What looks like an edit may be the work of another fill.
     [ "$(sum_of "$_out/placeholders.js")" = "$_before" ] || continue
+    # Two fills that cross may lose a record. So a fault counts once a second look finds it again.
+    if [ "$_before$_said" != "$_first_look" ]; then
+      _first_look=$_before$_said
+      if ls "$_out"/.placeholders-drafts-*/known >/dev/null 2>&1; then sleep 1; fi
+      continue
+    fi
     printf '%s\n' "$_said" >&2
     exit 1
   fi
