@@ -1,6 +1,7 @@
 import fs from 'node:fs'
 import path from 'node:path'
 import { PlaceholderError } from '../core/text/error.ts'
+import { pause } from './pause.ts'
 
 const DESCRIPTORS: Record<string, number> = { '/dev/stdout': 1, '/dev/stderr': 2 }
 /** A rename fails so where the file is a mount of its own, or may be written while its folder may not. */
@@ -97,7 +98,7 @@ function writeAll(descriptor: number, bytes: Uint8Array): void {
     } catch (error) {
       if (codeOf(error) !== 'EAGAIN') throw error
       // The pipe is full, and its reader needs a moment.
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5)
+      pause(5)
     }
   }
 }

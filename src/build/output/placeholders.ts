@@ -129,8 +129,8 @@ export class PlaceholderSearch {
     }
     const byFile = new Map(open.map(({ file }) => [file, [] as Suspect[]]))
     for (const found of open) byFile.get(found.file)!.push(found)
-    const variables = open.length > 0 ? publicLinesOf(await this.#run.project.load()) : []
-    return [...byFile].flatMap(([file, found]) => this.#faultsIn(file, found, inputs, variables))
+    const lines = open.length > 0 ? publicLinesOf(await this.#run.project.load()) : []
+    return [...byFile].flatMap(([file, found]) => this.#faultsIn(file, found, inputs, lines))
   }
 
   /** A plugin may copy a package's file, such as a PDF viewer's worker, and then keeps its name. */
@@ -148,7 +148,7 @@ export class PlaceholderSearch {
     file: OutputFile,
     open: readonly Suspect[],
     inputs: InputFiles,
-    written: readonly PublicLine[],
+    lines: readonly PublicLine[],
   ): Diagnostic[] {
     const { prefix, suffix } = this.#resolver.syntax
     const content = contentOf(file) ?? ''
@@ -156,7 +156,7 @@ export class PlaceholderSearch {
     const placeAt = placesIn(name, content)
     const text = content.toString()
     const byKey = new Map<string, Unresolved[]>()
-    const variables = written.filter(({ value }) => text.includes(value))
+    const linesInFile = lines.filter(({ value }) => text.includes(value))
 
     return open.flatMap((found) => {
       const { key, start, uriAt, meaning } = found
@@ -165,11 +165,11 @@ export class PlaceholderSearch {
       const [origin] = origins
       if (origin ? origins.every((each) => this.#isForeignText(each, found)) : meaning === 'doubtful')
         return []
-      const variable = origin ? undefined : variables.find(({ value }) => value.includes(prefix + key))
-      if (variable) {
-        const { key: read, location } = variable
-        const hint = `Write '${prefix}${read}${suffix}' where your code reads that variable.`
-        return fault('unsupported', `the bundler wrote ${read} as it is, with its placeholder`, {
+      const line = origin ? undefined : linesInFile.find(({ value }) => value.includes(prefix + key))
+      if (line) {
+        const { key: variable, location } = line
+        const hint = `Write '${prefix}${variable}${suffix}' where your code reads that variable.`
+        return fault('unsupported', `the bundler wrote ${variable} as it is, with its placeholder`, {
           location,
           key,
           hint,

@@ -4,6 +4,7 @@ import { brotliCompressSync, gzipSync } from 'node:zlib'
 import { type Diagnostic, fault } from '../../core/text/diagnostic.ts'
 import { combine, messageOf, PlaceholderError } from '../../core/text/error.ts'
 import { realFolderOf, statOf } from '../../files/files.ts'
+import { pause } from '../../files/pause.ts'
 import { Drafts } from './drafts.ts'
 import { fillFiles, wasEdited } from './fill.ts'
 import { type Build, readSiteFile } from './plan-folder.ts'
@@ -72,7 +73,7 @@ export function writeSite(build: Build, values: ReadonlyMap<string, string>, opt
         // Two fills that cross may lose a record. So a fault counts once a second look finds it again.
         if (before + messageOf(error) === firstLook) throw error
         firstLook = before + messageOf(error)
-        if (draftsIn(to).length > 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000)
+        if (draftsIn(to).length > 0) pause(1000)
         continue
       }
       if (dryRun) return [...filled.keys()]
